@@ -1,0 +1,81 @@
+"""Checks of arguments, and the wording of their errors."""
+
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ._typing import Array
+
+
+def list_names(names: Iterable[str], most: int = 8) -> str:
+    """Join names for a message, shortening a long list."""
+    quoted = [repr(str(name)) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def check_option(name: str, value: Any, options: Collection[Any]) -> None:
+    """Refuse a value that is not one of ``options``."""
+    if not isinstance(value, str | bool | None) or value not in options:
+        allowed = ", ".join(repr(option) for option in options)
+        raise ValueError(f"{name} must be one of {allowed}, got {value!r}.")
+
+
+def check_type(name: str, value: Any, kind: type) -> None:
+    """Refuse a value that is no instance of ``kind``."""
+    if not isinstance(value, kind):
+        raise TypeError(
+            f"{name} must be an instance of {kind.__name__}, got "
+            f"{type(value).__name__}."
+        )
+
+
+def check_number(
+    name: str,
+    value: Any,
+    low: float = -np.inf,
+    high: float = np.inf,
+    *,
+    strict: bool = False,
+) -> float:
+    """Return a finite number within bounds, which ``strict`` excludes."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, got {value!r}.")
+    number = float(value)
+    inside = low < number < high if strict else low <= number <= high
+    if not (inside and np.isfinite(number)):
+        words = ("above", "below") if strict else ("at least", "at most")
+        limits = [f"{w} {x:g}" for w, x in zip(words, (low, high)) if np.isfinite(x)]
+        raise ValueError(
+            f"{name} must be {' and '.join(limits or ['finite'])}, got {number:g}."
+        )
+    return number
+
+
+def check_count(name: str, value: Any, low: int = 1, high: float = np.inf) -> int:
+    """Return a whole number within bounds."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number, got {value!r}.")
+    return int(check_number(name, value, low, high))
+
+
+def check_points(name: str, value: Any) -> Array:
+    """Return finite vectors as an array of shape (n, 3)."""
+    points = np.atleast_2d(np.asarray(value, float))
+    if points.ndim != 2 or points.shape[1] != 3 or not len(points):
+        raise ValueError(f"{name} must have shape (n, 3), got {np.shape(value)}.")
+    if not np.isfinite(points).all():
+        raise ValueError(f"{name} must be finite, but holds NaN or infinity.")
+    return points
+
+
+def check_time(time: Any, times: Array, name: str = "time") -> int:
+    """Return the index of the sample nearest to a time within ``times``."""
+    slack = (times[1] - times[0]) / 2 if len(times) > 1 else 1e-6
+    if not times[0] - slack <= check_number(name, time) <= times[-1] + slack:
+        raise ValueError(
+            f"{name} must lie between {times[0]:g} and {times[-1]:g} s, got {time:g}."
+        )
+    return int(np.abs(times - time).argmin())

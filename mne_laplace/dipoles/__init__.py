@@ -1,0 +1,1 @@
+"""Spherical head models, and fits of several dipoles at once."""

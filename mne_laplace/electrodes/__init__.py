@@ -1,0 +1,1 @@
+"""Channel names, electrode positions and the shape of the head."""

@@ -1,0 +1,79 @@
+"""Reading channel labels as devices write them."""
+
+import re
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+from .._checks import list_names
+
+OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+
+# Suffixes that say "the common reference" and name no electrode.
+_COMMON_REFERENCES = {"", "REF", "REF1", "G2", "CAR", "AV", "AVG", "AVE", "AVR"}
+
+_NON_SCALP = {
+    "eog": r"EOG|^(LOC|ROC|[LRS]O[12]|IO[12]?|PG[12]|[HV]EO[LRU]?)\b|EYE",
+    "ecg": r"ECG|EKG",
+    "emg": r"EMG|^CHIN",
+    "stim": r"TRIG|^(STI|STIM|STATUS|EVENTS?|MARKERS?|MKR|DIG)(\b|\d|_)",
+    "resp": r"^(RESP|AIRFLOW|FLOW|THOR|ABD|CHEST)",
+    "misc": (
+        r"^(POL|SAO2|SPO2|EXG|AUX|MISC|GSR|EDA|TEMP|PLET|PLETH|PULSE|PHOTIC|LIGHT|"
+        r"SOUND|ERG|ACC|GYRO|DC|BIO|BURSTS|SUPPR|IBI)(\b|\d|_)"
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a label says: an upper-case site, its reference and its type."""
+
+    site: str
+    reference: str
+    ch_type: str
+
+
+def site_key(name: str) -> str:
+    """Reduce the spellings of one electrode's name to one."""
+    key = re.sub(r"^EEG[\s_:.-]*(?=\w)", "", name.strip().upper())
+    key = re.sub(r"[\s.\x00]", "", key).strip("_")
+    return re.sub(r"^([A-Z]*)0+(?=\d)", r"\1", key)
+
+
+def parse_label(name: str, sites: Container[str]) -> Label:
+    """Split a label, given the `site_key` of every known electrode."""
+    key = site_key(name)
+    if key in sites:
+        return Label(key, "", "eeg")
+    plain = re.sub(r"^EEG[\s_:.-]+", "", name.strip().upper())
+    for ch_type, pattern in _NON_SCALP.items():
+        if re.search(pattern, plain):
+            return Label(key, "", ch_type)
+    site, *rest = re.split(r"[-–:/]|_(?=[A-Z])", key, maxsplit=1)
+    site, reference = site_key(site), "".join(rest)
+    if site not in sites:
+        return Label(key, "", "eeg")
+    return Label(site, "" if reference in _COMMON_REFERENCES else reference, "eeg")
+
+
+def check_one_reference(names: Sequence[str], sites: Container[str]) -> None:
+    """Refuse channels whose labels show that they have no reference in common."""
+    example: dict[str, str] = {}
+    for name in names:
+        label = parse_label(name, sites)
+        if label.ch_type == "eeg" and label.site in sites:
+            # MNE numbers repeated labels: Fp1-Ref-0, Fp1-Ref-1.
+            reference = re.sub(r"(^|-)\d+$", "", label.reference)
+            common = reference in _COMMON_REFERENCES
+            example.setdefault("" if common else reference, name)
+    if len(example) > 1:
+        raise ValueError(
+            f"Channels such as {list_names(example.values(), 4)} are bipolar leads, or "
+            "have different references. All electrodes need one common reference: "
+            "use the referential recording, or remove such leads with drop_channels."
+        )
+
+
+def is_lettered(site: str) -> bool:
+    """Say whether a site could be a bank letter and a number, as on dense caps."""
+    return re.fullmatch(r"[A-H]\d+", site) is not None

@@ -1,0 +1,189 @@
+"""Reading electrode positions from the files that labs keep them in."""
+
+import codecs
+import csv
+import re
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from .._checks import list_names
+from .._typing import Array
+
+_TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt")
+_READ_BY_MNE = (".loc", ".locs", ".eloc", ".elc", ".elp", ".csd", ".bvef")
+_NAME_COLUMNS = ("name", "label", "labels", "channel", "ch_name", "electrode", "site")
+_FIDUCIALS = {
+    "nasion": ("NZ", "NAS", "NASION", "FIDNZ"),
+    "lpa": ("LPA", "FIDT9"),
+    "rpa": ("RPA", "FIDT10"),
+}
+_MISSING = ("", "n/a", "na", "nan")
+_UNITS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
+_HEAD_RADIUS = 0.095
+
+
+def read_position_file(path: Path) -> mne.channels.DigMontage:
+    """Read a position file, whatever its encoding, separator and unit of length."""
+    suffix = path.suffix.lower()
+    try:
+        if path.name.lower().endswith((".fif", ".fif.gz")):
+            return mne.channels.read_dig_fif(path)
+        if suffix not in _TABLES + _READ_BY_MNE:
+            known = ", ".join([".fif", *_TABLES, *_READ_BY_MNE])
+            raise ValueError(f"the known formats are {known}")
+        text = _decode(path.read_bytes())
+        if suffix in _TABLES:
+            return _make_montage(_parse_table(text, suffix))
+        return _read_with_mne(text, suffix)
+    except (ValueError, LookupError, RuntimeError, SyntaxError, TypeError) as error:
+        raise ValueError(f"Cannot read positions from {path}: {error}.") from error
+
+
+def _decode(content: bytes) -> str:
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        # Numbers and standard names are ASCII, which every code page shares.
+        text = content.decode("latin-1")
+    if "\x00" in text:
+        raise ValueError("its encoding is unknown; save it as UTF-8")
+    return text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
+
+
+def _read_with_mne(text: str, suffix: str) -> mne.channels.DigMontage:
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        # MNE only warns of a repeated name, and keeps the last position.
+        warnings.simplefilter("error", RuntimeWarning)
+        clean = Path(folder, f"positions{suffix}")
+        clean.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        try:
+            # An .elc file states its unit; the others hold angles or no unit.
+            size = None if suffix == ".elc" else _HEAD_RADIUS
+            return mne.channels.read_custom_montage(clean, size, verbose="warning")
+        except RuntimeWarning as warning:
+            raise ValueError(str(warning)) from None
+
+
+def _split_rows(text: str) -> list[tuple[int, list[str]]]:
+    """Return the cells of every line that has some, with its number."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.splitlines(), 1)
+        if line.strip(' \t,;|"') and not line.lstrip().startswith(("#", "//"))
+    ]
+    for separator in ";|\t,":
+        if (
+            sum(line.strip().count(separator) >= 2 for _, line in lines)
+            > len(lines) / 2
+        ):
+            rows = [
+                (
+                    number,
+                    next(
+                        csv.reader([line], delimiter=separator, skipinitialspace=True)
+                    ),
+                )
+                for number, line in lines
+            ]
+            break
+    else:
+        rows = [(number, line.split()) for number, line in lines]
+    return [
+        (number, [cell.strip().strip('"') for cell in cells]) for number, cells in rows
+    ]
+
+
+def _number(cell: str) -> float | None:
+    """Read a number with a decimal point or comma; NaN if it is marked missing."""
+    if cell.lower() in _MISSING:
+        return np.nan
+    if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", cell):
+        return float(cell.replace(",", "."))
+    return None
+
+
+def _find_columns(
+    rows: list[tuple[int, list[str]]], suffix: str
+) -> tuple[int, int, list[int]]:
+    """Return the first row of data, the column of names and those of coordinates."""
+    for index, (_, cells) in enumerate(rows):
+        titles = [re.sub(r"\s*[(\[].*", "", cell.lower()) for cell in cells]
+        for axes in (("x", "y", "z"), ("theta", "phi")):
+            if set(axes) <= set(titles):
+                columns = [titles.index(axis) for axis in axes]
+                named = [titles.index(t) for t in _NAME_COLUMNS if t in titles]
+                others = [c for c in range(len(titles)) if c not in columns]
+                if not others:
+                    raise ValueError("it has no column of electrode names")
+                return index + 1, (named or others)[0], columns
+    for index, (_, cells) in enumerate(rows):
+        numeric = [cell != "" and _number(cell) is not None for cell in cells]
+        if len(cells) >= 4 and all(numeric[1:4]):
+            numbered = suffix == ".xyz" and len(cells) >= 5 and numeric[0]
+            return index, 4 if numbered else 0, [1, 2, 3]
+        if suffix == ".xyz" and len(cells) == 4 and all(numeric[:3]):
+            return index, 3, [0, 1, 2]
+    raise ValueError("expected the columns name, x, y, z or name, theta, phi")
+
+
+def _parse_table(text: str, suffix: str) -> dict[str, Array]:
+    rows = _split_rows(text)
+    start, name_column, columns = _find_columns(rows, suffix)
+    if suffix == ".xyz" and len(rows[0][1]) == 2 and start == 1:
+        # Cartool: a line with the count and the radius, then x, y, z, name.
+        name_column, columns = 3, [0, 1, 2]
+    positions: dict[str, Array] = {}
+    for number, cells in rows[start:]:
+        if len(cells) <= max(name_column, *columns) or not cells[name_column]:
+            raise ValueError(f"line {number} lacks a name or a coordinate")
+        name, values = cells[name_column], [_number(cells[c]) for c in columns]
+        if None in values:
+            found = list_names(cells[column] for column in columns)
+            raise ValueError(f"line {number} has {found} where numbers belong")
+        if name in positions:
+            raise ValueError(f"line {number} repeats the name {name!r}")
+        if name != "headshape" and not np.isnan(np.array(values)).any():
+            positions[name] = _cartesian(np.array(values))
+    if len(positions) < 4:
+        raise ValueError("it holds fewer than four positions")
+    return positions
+
+
+def _cartesian(values: Array) -> Array:
+    if len(values) == 3:
+        return values
+    theta, phi = np.deg2rad(values)
+    ring = np.sin(theta)
+    return np.array([ring * np.cos(phi), ring * np.sin(phi), np.cos(theta)])
+
+
+def _make_montage(positions: dict[str, Array]) -> mne.channels.DigMontage:
+    """Convert to metres. Heads vary far less than the factor between two units."""
+    points = np.array(list(positions.values()))
+    spread = np.sqrt(points.var(axis=0).sum())
+    units = [unit for unit, scale in _UNITS.items() if 0.02 <= spread * scale < 0.2]
+    if np.allclose(np.linalg.norm(points, axis=1), 1, atol=0.03):
+        unit, scale = "head radii", _HEAD_RADIUS
+    elif units:
+        unit, scale = units[0], _UNITS[units[0]]
+    else:
+        raise ValueError("the positions fit no head, in metres, cm or mm")
+    logger.info(f"Read {len(positions)} positions in {unit}")
+    positions = {name: xyz * scale for name, xyz in positions.items()}
+    fiducials = {
+        key: name
+        for key, spellings in _FIDUCIALS.items()
+        for name in positions
+        if name.upper() in spellings
+    }
+    if len(fiducials) < 3:
+        return mne.channels.make_dig_montage(positions, coord_frame="head")
+    landmarks = {key: positions.pop(name) for key, name in fiducials.items()}
+    return mne.channels.make_dig_montage(positions, **landmarks)

@@ -1,0 +1,184 @@
+"""From a recording as a device wrote it to one with names, types and positions."""
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from mne.utils import logger
+
+from .._checks import list_names
+from .._mne_compat import set_info, verbose
+from .._recordings import check_recording, names_of_type
+from .._typing import FileName, Recording, Verbose
+from ._labels import Label, check_one_reference, is_lettered, parse_label
+from ._montages import (
+    resolve_montage,
+    site_names,
+    suggest_montages,
+    template_montage,
+    template_sites,
+)
+from ._positions import (
+    check_enough,
+    check_potentials,
+    electrode_names,
+    locations,
+    read_positions,
+)
+
+
+@verbose
+def prepare_eeg(
+    inst: Recording,
+    montage: FileName | mne.channels.DigMontage = "auto",
+    *,
+    copy: bool = True,
+    verbose: Verbose = None,
+) -> Recording:
+    """Tidy the names, types and positions of a recording as it comes off a device.
+
+    Labels such as ``"EEG FP1-Ref"``, ``"Cz.."`` and ``"T3"`` become ``"Fp1"``,
+    ``"Cz"`` and ``"T7"``. EOG, ECG, EMG, trigger and other non-scalp channels get
+    their type. An EEG channel that cannot be placed becomes ``misc`` and is
+    logged. No channel is removed and no sample changes.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The recording. It need not be loaded.
+    montage : str | path-like | mne.channels.DigMontage
+        ``"auto"`` keeps the recording's own positions if it has any, and otherwise
+        places 10-05 names on the Colin27 head. Anything else replaces them: the
+        name of one of MNE's montages, ``"klein49"``, a position file or a montage.
+    copy : bool
+        Whether to return a copy or to change ``inst``.
+    %(verbose)s
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The recording with positions for all its EEG channels.
+
+    Raises
+    ------
+    ValueError
+        For a cap that its names do not identify, bipolar leads, two channels at
+        one position, flat positions, positions not in metres, or fewer than five
+        electrodes.
+    """
+    check_recording(inst)
+    check_potentials(inst.info)
+    eeg = names_of_type(inst.info, "eeg")
+    digitised = {
+        name for name, xyz in zip(eeg, locations(inst.info, eeg)) if np.isfinite(xyz[0])
+    }
+    auto = isinstance(montage, str) and montage == "auto"
+    source = template_montage() if auto else resolve_montage(montage)
+    sites = template_sites() if auto else site_names(source)
+    check_one_reference(eeg, sites)
+    labels = {name: parse_label(name, sites) for name in eeg}
+    scalp = {name: label for name, label in labels.items() if label.ch_type == "eeg"}
+    named = {name: sites[lab.site] for name, lab in scalp.items() if lab.site in sites}
+
+    keep_positions = auto and bool(digitised & set(scalp))
+    if keep_positions:
+        rename = {} if _is_ambiguous(scalp) else named
+        placed = {name: rename.get(name, name) for name in scalp if name in digitised}
+    elif (
+        _is_ambiguous(scalp)
+        if auto
+        else len(named) < min(len(scalp), len(source.ch_names)) / 2
+    ):
+        raise ValueError(_unknown_cap(scalp, named, auto))
+    else:
+        placed = named
+    _check_distinct(placed, inst.ch_names)
+    check_enough(list(placed))
+    unplaced = [name for name in scalp if name not in placed]
+    types = {name: lab.ch_type for name, lab in labels.items() if name not in scalp}
+
+    # Work on the Info alone until every check has passed.
+    info = inst.info.copy()
+    _set_types(info, types | dict.fromkeys(unplaced, "misc"))
+    renamed = {old: new for old, new in placed.items() if old != new}
+    mne.rename_channels(info, renamed)
+    if not keep_positions:
+        _set_positions(info, source)
+    read_positions(info, electrode_names(info))
+
+    inst = inst.copy() if copy else inst
+    inst.rename_channels(renamed)  # annotations name channels too
+    inst.info = info
+    origin = "their own" if keep_positions else "10-05" if auto else "the montage's"
+    logger.info(f"Placed {len(placed)} EEG channels at {origin} positions")
+    _log_changes(renamed, types, unplaced)
+    return inst
+
+
+def _is_ambiguous(scalp: dict[str, Label]) -> bool:
+    """Say whether names that look like 10-20 sites may be something else."""
+    known = [lab.site for lab in scalp.values() if lab.site in template_sites()]
+    strangers = sum(is_lettered(lab.site) for lab in scalp.values()) - sum(
+        is_lettered(site) for site in known
+    )
+    certain = sum(not is_lettered(site) for site in known)
+    return len(known) < len(scalp) / 2 or (strangers > 0 and strangers >= certain)
+
+
+def _unknown_cap(scalp: dict[str, Label], named: dict[str, str], auto: bool) -> str:
+    unknown = list_names((name for name in scalp if name not in named), 4)
+    problem = (
+        f"The channels have no positions, and names such as {unknown} are not 10-05 "
+        "sites, so the cap is ambiguous."
+        if auto
+        else f"The montage places only {len(named)} of {len(scalp)} EEG channels: it "
+        f"lacks {unknown}."
+    )
+    fits = suggest_montages({label.site for label in scalp.values()})
+    hint = f" Built-in montages with these names: {list_names(fits)}." if fits else ""
+    return f"{problem} Pass the cap's name or position file as montage.{hint}"
+
+
+def _check_distinct(placed: dict[str, str], ch_names: list[str]) -> None:
+    owner = {name: name for name in ch_names if name not in placed}
+    for old, new in placed.items():
+        if owner.setdefault(new, old) != old:
+            raise ValueError(
+                f"Channels {owner[new]!r} and {old!r} both name the site {new}, so they "
+                "would be at the same position. Remove one with drop_channels."
+            )
+
+
+def _set_types(info: mne.Info, types: dict[str, str]) -> None:
+    # MNE will not retype a channel that a projector names, though it stays valid.
+    projs = info["projs"]
+    set_info(info, projs=[])
+    info.set_channel_types(types, on_unit_change="ignore")
+    set_info(info, projs=projs)
+
+
+def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:
+    """Set a montage, keeping the head shape and MEG coils that it would erase."""
+    kept_kinds = (FIFF.FIFFV_POINT_HPI, FIFF.FIFFV_POINT_EXTRA)
+    kept = [point for point in info["dig"] or [] if point["kind"] in kept_kinds]
+    eeg = mne.pick_info(info, mne.pick_types(info, eeg=True, exclude=()))
+    eeg.set_montage(None)
+    eeg.set_montage(montage)
+    placed = {channel["ch_name"]: channel for channel in eeg["chs"]}
+    set_info(
+        info,
+        chs=[placed.get(channel["ch_name"], channel) for channel in info["chs"]],
+        dig=[*eeg["dig"], *kept],
+    )
+
+
+def _log_changes(
+    renamed: dict[str, str], types: dict[str, str], unplaced: list[str]
+) -> None:
+    if renamed:
+        pairs = ", ".join(f"{old} -> {new}" for old, new in renamed.items())
+        logger.info(f"Renamed: {pairs}")
+    if types:
+        pairs = ", ".join(f"{name} ({ch_type})" for name, ch_type in types.items())
+        logger.info(f"Not scalp EEG: {pairs}")
+    if unplaced:
+        logger.warning(f"Could not place, so set to misc: {', '.join(unplaced)}")

@@ -1,0 +1,1 @@
+"""Surface Laplacians: splines with GCV, grids and Hjorth's derivation."""

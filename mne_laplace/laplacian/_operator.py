@@ -1,0 +1,376 @@
+"""The Laplacian: a matrix with labelled rows and columns."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from .._checks import check_option, check_points, list_names
+from .._mne_compat import verbose, warn
+from .._projectors import pending_projector
+from .._recordings import (
+    check_recording,
+    find_rows,
+    names_of_type,
+    read_all,
+    readable,
+)
+from .._tables import make_data_frame
+from .._typing import Array, FileName, Recording, Verbose
+from ..electrodes._positions import check_enough, check_potentials, locations
+from ._estimators import Estimator, SplineEstimator, StencilEstimator
+from ._gcv import GCV
+from ._kernels import KERNELS, QUANTITIES
+from ._solver import SplineSolver
+from ._spline import Spline
+from ._transform import (
+    ChannelMap,
+    transform_covariance,
+    transform_forward,
+    transform_recording,
+)
+
+BAD_RULES = ("estimate", "drop", "raise")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The electrodes of a Laplacian, and what to do about the bad ones."""
+
+    names: list[str]
+    positions: Array
+    good: Array
+    bad_rule: str
+    ch_type: str = "eeg"
+    unused: Sequence[str] = ()
+
+    def pick(self, mask: Array) -> list[str]:
+        """Return the names under a mask."""
+        return [name for name, keep in zip(self.names, mask) if keep]
+
+
+class Laplacian:
+    """A surface Laplacian, ready to apply to any data from the same electrodes.
+
+    Make one with :func:`make_spline_laplacian`, :func:`make_grid_laplacian`,
+    :func:`make_hjorth_laplacian` or :func:`read_laplacian`.
+
+    Attributes
+    ----------
+    matrix : ndarray, shape (n_outputs, n_channels)
+        Maps potentials in V to −∇²V, which is positive over a source.
+    ch_names : list of str
+        The columns of ``matrix``: the good channels.
+    out_names : list of str
+        The rows of ``matrix``.
+    method : str
+        The spline's kernel, ``"grid"`` or ``"hjorth"``.
+    units : "V/m2" | "V"
+        The unit of the output.
+    lambda2 : float | None
+        A spline's smoothing: what is added to the diagonal of its kernel matrix.
+    df : float | None
+        A spline's effective degrees of freedom.
+    sphere : tuple of float | None
+        The centre and radius (x, y, z, r) of a spline's sphere, in metres.
+    gcv : GCV | None
+        The cross-validation curve, if it chose the smoothing.
+    """
+
+    def __init__(
+        self,
+        estimator: Estimator,
+        layout: Layout,
+        gcv: GCV | None = None,
+        solver: SplineSolver | None = None,
+    ) -> None:
+        good = layout.good
+        if layout.bad_rule == "raise" and not good.all():
+            raise ValueError(
+                f"Channels {list_names(layout.pick(~good))} are marked bad. Use "
+                "bads='estimate' or bads='drop'."
+            )
+        self._estimator, self._layout, self.gcv = estimator, layout, gcv
+        self._spline: Spline | None = None
+        self.lambda2: float | None = None
+        self.df: float | None = None
+        self.sphere: tuple[float, ...] | None = None
+        outputs = good | (layout.bad_rule == "estimate")
+        if isinstance(estimator, SplineEstimator):
+            check_enough(layout.pick(good))
+            basis, self.lambda2 = estimator.basis, estimator.lambda2
+            self._spline = Spline(basis, layout.positions[good], self.lambda2, solver)
+            self.matrix = self._spline.matrix(layout.positions[outputs])
+            self.df, self.units = self._spline.df, "V/m2"
+            self.sphere = (*basis.sphere.center.tolist(), basis.sphere.radius)
+            self.method = {cls: name for name, cls in KERNELS.items()}[
+                type(basis.kernel)
+            ]
+        else:
+            outputs &= estimator.weights.any(axis=1)
+            self.matrix = estimator.matrix(good)[outputs]
+            self.method, self.units = estimator.method, estimator.units
+        if not outputs.any():
+            raise ValueError("Every output channel is bad. Use bads='estimate'.")
+        self.ch_names, self.out_names = layout.pick(good), layout.pick(outputs)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.ch_names)} -> {len(self.out_names)} channels"
+        if self.df is not None:
+            chosen = " by GCV" if self.gcv else ""
+            size += f", lambda2 {self.lambda2:.3g}{chosen}, df {self.df:.2f}"
+        return f"<Laplacian | {self.method}, {size}>"
+
+    @verbose
+    def apply(
+        self,
+        inst: Recording | mne.Covariance | mne.Forward,
+        *,
+        copy: bool = True,
+        preload: bool = True,
+        verbose: Verbose = None,
+    ) -> Any:
+        """Turn potentials into current source density.
+
+        Channels are matched by name, and those of other types pass through. If
+        ``inst`` marks further channels bad, the operator is rebuilt without them,
+        with the same smoothing. A bad channel that was estimated is no longer
+        marked bad. Inactive EEG projectors are applied first, and all EEG
+        projectors are then removed, since they do not hold for the output.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Covariance | mne.Forward
+            The potentials, their covariance, or their forward model.
+        copy : bool
+            Whether to return a copy or to change ``inst``.
+        preload : bool
+            If False, a Raw is transformed piece by piece when it is read, so that
+            ``apply(raw, preload=False).save(...)`` needs little memory.
+        %(verbose)s
+
+        Returns
+        -------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Covariance | mne.Forward
+            −∇²V in V/m², in channels of type ``csd``. The channels of a forward model
+            keep their type, so that MNE can save it.
+        """
+        if not preload and not (copy and isinstance(inst, mne.io.BaseRaw)):
+            raise ValueError("preload=False needs a Raw, and copy=True.")
+        if isinstance(inst, mne.Covariance):
+            adapted = self._without(inst["bads"])
+            change = adapted._map(adapted.matrix, inst["projs"], inst["bads"])
+            return transform_covariance(inst, change, copy)
+        if isinstance(inst, mne.Forward):
+            adapted = self._adapt(inst["info"])
+            return transform_forward(inst, adapted._map(adapted.matrix), copy)
+        check_recording(inst)
+        adapted = self._adapt(inst.info)
+        change = adapted._map(adapted.matrix, inst.info["projs"], inst.info["bads"])
+        return transform_recording(inst, change, copy=copy, preload=preload)
+
+    @verbose
+    def smooth(
+        self, inst: Recording, *, copy: bool = True, verbose: Verbose = None
+    ) -> Recording:
+        """Replace potentials by the spline's fit to them.
+
+        This is eq. 48 of Carvalhaes and de Barros (2015). It keeps the reference.
+        Bad channels and projectors are treated as in :meth:`apply`.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked
+            The potentials.
+        copy : bool
+            Whether to return a copy or to change ``inst``.
+        %(verbose)s
+
+        Returns
+        -------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked
+            The smoothed potentials, in V.
+        """
+        check_recording(inst)
+        adapted = self._adapt(inst.info)
+        spline, layout = adapted._need_spline("smooth"), adapted._layout
+        rows = find_rows(layout.names, adapted.out_names)
+        matrix = spline.matrix(layout.positions[rows], "potential")
+        matrix[layout.good[rows]] = spline.smoother
+        change = adapted._map(matrix, inst.info["projs"], inst.info["bads"])
+        return transform_recording(inst, replace(change, kind="potential"), copy=copy)
+
+    def get_matrix(self, points: Any, quantity: str = "laplacian") -> Array:
+        """Return the matrix that evaluates the spline anywhere on the scalp.
+
+        Parameters
+        ----------
+        points : array-like, shape (n_points, 3)
+            Head coordinates in metres. They are projected onto the surface.
+        quantity : "laplacian" | "potential" | "field"
+            −∇²V in V/m², V itself, or the tangential electric field −∇V in V/m.
+
+        Returns
+        -------
+        matrix : ndarray, shape (n_points, n_channels) or (n_points, 3, n_channels)
+            Weights on ``ch_names``. The field has three components.
+        """
+        check_option("quantity", quantity, QUANTITIES)
+        spline = self._need_spline("Evaluation between electrodes")
+        points, sphere = check_points("points", points), spline.basis.sphere
+        distance = np.linalg.norm(points - sphere.center, axis=1) / sphere.radius
+        if distance.min() < 0.3 or distance.max() > 3:
+            raise ValueError(
+                "points must lie near the scalp, in head coordinates and in metres. "
+                "See .sphere for the head's centre and radius."
+            )
+        return spline.matrix(points, quantity)
+
+    @verbose
+    def evaluate(
+        self,
+        inst: Recording,
+        points: Any = None,
+        quantity: str = "laplacian",
+        *,
+        verbose: Verbose = None,
+    ) -> Array:
+        """Evaluate the spline through some data anywhere on the scalp.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked
+            The potentials.
+        points : array-like, shape (n_points, 3) | None
+            Head coordinates in metres. By default, the positions of ``out_names``.
+        quantity : "laplacian" | "potential" | "field"
+            −∇²V in V/m², V itself, or the tangential electric field −∇V in V/m.
+        %(verbose)s
+
+        Returns
+        -------
+        values : ndarray, shape ([n_epochs,] n_points, [3,] n_times)
+            The field has three components, in head coordinates.
+        """
+        inst = readable(inst)
+        adapted = self._adapt(inst.info)
+        if points is None:
+            points = self._layout.positions[
+                find_rows(self._layout.names, self.out_names)
+            ]
+        matrix = adapted.get_matrix(points, quantity)
+        names, info = adapted.ch_names, inst.info
+        matrix = matrix @ pending_projector(info["projs"], names, info["bads"])
+        data = read_all(inst, names)
+        return matrix @ (data[..., None, :, :] if quantity == "field" else data)
+
+    @verbose
+    def save(
+        self, fname: FileName, *, overwrite: bool = False, verbose: Verbose = None
+    ) -> None:
+        """Save to a file that :func:`read_laplacian` reads.
+
+        Parameters
+        ----------
+        fname : path-like
+            The name, ending in ``.npz``.
+        overwrite : bool
+            Whether to replace an existing file.
+        %(verbose)s
+        """
+        from ._io import write_laplacian
+
+        write_laplacian(self, fname, overwrite)
+
+    def to_data_frame(self) -> Any:
+        """Return the matrix with its labels.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            A row for each output and a column for each input.
+        """
+        table = make_data_frame(dict(zip(self.ch_names, self.matrix.T)))
+        return table.set_axis(self.out_names)
+
+    def plot(
+        self, ch_name: str | None = None, *, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Plot the weights that make one output channel.
+
+        Parameters
+        ----------
+        ch_name : str | None
+            The output channel. By default, the most central one.
+        axes : matplotlib.axes.Axes | None
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._laplacian import plot_weights
+
+        points = self._layout.positions
+        if isinstance(self._estimator, StencilEstimator):
+            points = self._estimator.coordinates
+        places = dict(zip(self._layout.names, points))
+        return plot_weights(self, places, ch_name, axes, show)
+
+    def _need_spline(self, purpose: str) -> Spline:
+        if self._spline is None:
+            raise ValueError(
+                f"{purpose} needs a spline, and this is a {self.method} Laplacian. Use "
+                "make_spline_laplacian."
+            )
+        return self._spline
+
+    def _without(self, bads: Collection[str]) -> "Laplacian":
+        """Return this operator, rebuilt if it uses any of the bad channels."""
+        extra = [name for name in self.ch_names if name in bads]
+        if not extra:
+            return self
+        logger.info(f"Rebuilding the Laplacian without bad {list_names(extra)}")
+        good = self._layout.good & ~np.isin(self._layout.names, extra)
+        return Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
+
+    def _adapt(self, info: mne.Info, bads: Collection[str] = ()) -> "Laplacian":
+        """Check that a recording has these electrodes, and leave out its bad ones."""
+        check_potentials(info)
+        layout = self._layout
+        present = names_of_type(info, layout.ch_type)
+        known = {*layout.names, *layout.unused}
+        adapted = self._without({*info["bads"], *bads})
+        find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
+        if unknown := [name for name in present if name not in known]:
+            raise ValueError(
+                f"The Laplacian was made without channels {list_names(unknown)}. Remove "
+                "them with drop_channels, or make it from this recording."
+            )
+        ours = layout.positions[adapted._layout.good]
+        shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
+        if (shift > 0.005).any():
+            warn(
+                f"Electrodes lie up to {1e3 * np.nanmax(shift):.0f} mm from where they "
+                "were when the Laplacian was made, and the old positions are used. To "
+                "use the new ones, make a Laplacian from this recording; lambda2= keeps "
+                "the smoothing."
+            )
+        return adapted
+
+    def _map(
+        self, matrix: Array, projs: Sequence[Any] = (), bads: Sequence[str] = ()
+    ) -> ChannelMap:
+        return ChannelMap(
+            matrix @ pending_projector(projs, self.ch_names, bads),
+            self.ch_names,
+            self.out_names,
+            {*self._layout.names, *self._layout.unused},
+            "csd" if self.units == "V/m2" else "derivation",
+        )

@@ -1,0 +1,34 @@
+"""What all figures share."""
+
+from typing import Any
+
+import numpy as np
+
+
+def get_axes(axes: Any, size: tuple[float, float] = (5.5, 3.6)) -> Any:
+    """Return the user's axes, or those of a new figure."""
+    return new_figure(1, 1, size)[1][0, 0] if axes is None else axes
+
+
+def new_figure(
+    n_rows: int, n_columns: int, size: tuple[float, float], **options: Any
+) -> tuple[Any, Any]:
+    """Return a figure and a 2-D array of its axes."""
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(
+        n_rows, n_columns, figsize=size, layout="constrained", squeeze=False, **options
+    )
+
+
+def finish(axes: Any, show: bool) -> Any:
+    """Return the figure of some axes, after showing it if asked."""
+    from mne.viz.utils import plt_show
+
+    plt_show(show)
+    return np.ravel(axes)[0].figure
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a name with dollar signs as mathematics."""
+    return text.replace("$", r"\$")

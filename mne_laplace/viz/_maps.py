@@ -1,0 +1,72 @@
+"""Scalp maps in MNE's style, drawn from a spline itself."""
+
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ..electrodes._surfaces import unit
+
+_PIXELS = 96
+
+
+def to_plane(vectors: Array) -> Array:
+    """Project directions as MNE does: the vertex to 0, the equator to radius 1."""
+    x, y, z = unit(vectors).T
+    radius, azimuth = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
+    return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
+
+
+def pixel_directions() -> Array:
+    """Return the unit vectors of a square image of the upper hemisphere."""
+    x, y = np.meshgrid(*[np.linspace(-1, 1, _PIXELS)] * 2)
+    # Pixels beyond the outline are clipped, and must not set the colour scale.
+    polar = np.minimum(np.hypot(x, y), 1).ravel() * np.pi / 2
+    azimuth = np.arctan2(y, x).ravel()
+    ring = np.sin(polar)
+    return np.column_stack(
+        [ring * np.cos(azimuth), ring * np.sin(azimuth), np.cos(polar)]
+    )
+
+
+class ScalpMap:
+    """A head outline, into which values at `pixel_directions` are drawn."""
+
+    def __init__(
+        self, axes: Any, electrodes: Array, limits: tuple[float, float], cmap: str
+    ) -> None:
+        from matplotlib.patches import Circle, Ellipse
+
+        style: dict[str, Any] = {"color": "k", "linewidth": 1, "zorder": 3}
+        self._outline = axes.add_patch(Circle((0, 0), 1, fill=False, **style))
+        for side in (-1, 1):
+            axes.add_patch(Ellipse((1.05 * side, 0), 0.1, 0.4, fill=False, **style))
+        axes.plot([-0.17, 0, 0.17], [0.985, 1.15, 0.985], **style)
+        dots = to_plane(electrodes)
+        axes.scatter(*dots[np.hypot(*dots.T) < 1.001].T, s=2, c="k", lw=0, zorder=3)
+        self.image = axes.imshow(
+            np.zeros((_PIXELS, _PIXELS)),
+            extent=(-1, 1, -1, 1),
+            origin="lower",
+            interpolation="bilinear",
+            cmap=cmap,
+            vmin=limits[0],
+            vmax=limits[1],
+        )
+        self.image.set_clip_path(self._outline)
+        axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.2))
+        axes.set_axis_off()
+        self._axes, self._levels = axes, np.linspace(*limits, 11)[1:-1]
+        self._contours: Any = None
+
+    def draw(self, values: Array) -> None:
+        """Show a map with its contours, in place of the last."""
+        image = values.reshape(_PIXELS, _PIXELS)
+        self.image.set_data(image)
+        if self._contours is not None:
+            self._contours.remove()
+        steps = np.linspace(-1, 1, _PIXELS)
+        self._contours = self._axes.contour(
+            steps, steps, image, self._levels, colors="k", linewidths=0.4
+        )
+        self._contours.set_clip_path(self._outline)

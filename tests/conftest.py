@@ -1,0 +1,68 @@
+import os
+
+import matplotlib.pyplot as plt
+import mne
+import pytest
+from hypothesis import settings
+
+import mne_laplace as ml
+from mne_laplace.simulation import make_info, simulate_raw
+from tests.support import DATA
+
+os.environ["MPLBACKEND"] = "agg"
+plt.switch_backend("agg")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=15, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def quiet():
+    with mne.use_log_level("WARNING"):
+        yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings."""
+    if not DATA.is_dir():
+        pytest.skip(f"no real recordings in {DATA}: set MNE_LAPLACE_TEST_DATA")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def _raw():
+    return simulate_raw(make_info("biosemi64", 100), 8, rng=0, verbose=False)[0]
+
+
+@pytest.fixture
+def raw(_raw):
+    """Eight simulated seconds of 64 channels."""
+    return _raw.copy()
+
+
+@pytest.fixture
+def epochs(raw):
+    return mne.make_fixed_length_epochs(raw, 0.4, preload=True)
+
+
+@pytest.fixture
+def evoked(epochs):
+    return epochs.average()
+
+
+@pytest.fixture
+def sample(data):
+    """A real MEG and EEG average, with a baseline and its bad channels marked."""
+    evoked = mne.read_evokeds(data / "sample-ave.fif.gz", 1, baseline=(None, 0))
+    evoked.info["bads"] = ["EEG 053", "MEG 2443"]
+    return evoked
+
+
+@pytest.fixture
+def eeglab_epochs(data):
+    raw = ml.prepare_eeg(mne.io.read_raw(data / "eeglab_data.set"))
+    events, codes = mne.events_from_annotations(raw)
+    return mne.Epochs(raw, events, codes["square"], -0.2, 0.8, preload=True)

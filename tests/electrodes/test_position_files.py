@@ -1,0 +1,96 @@
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from mne_laplace.simulation import make_info
+from tests.support import cap, positions
+
+INFO = cap("biosemi16")[0]
+POINTS = dict(zip(INFO["ch_names"], positions(INFO)))
+
+
+def table(row, header="", scale=1.0):
+    lines = [
+        row.format(i=i, name=name, x=x, y=y, z=z)
+        for i, (name, point) in enumerate(POINTS.items(), 1)
+        for x, y, z in [np.round(point * scale, 7)]
+    ]
+    return header + "\n".join(lines) + "\n"
+
+
+CSV = table("{name},{x},{y},{z}", "name,x,y,z\n")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text", "encoding"),
+    [
+        (".csv", CSV, "utf-8"),
+        (".CSV", CSV.replace("\n", "\r\n"), "utf-8-sig"),
+        (".csv", CSV, "utf-16"),
+        (".csv", "Cap of été\n\n" + CSV + ",,,\n", "cp1252"),
+        (".csv", CSV.replace(",", ";").replace(".", ","), "utf-8"),
+        (".csv", table("{name},{x},{y},{z}"), "utf-8"),
+        (
+            ".csv",
+            table('{z},{x},"{name}",{y}', "Z (mm),X (mm),Label,Y (mm)\n", 1e3),
+            "utf-8",
+        ),
+        (
+            ".tsv",
+            table("{name}\t{x}\t{y}\t{z}", "name\tx\ty\tz\nEOG\tn/a\tn/a\tn/a\n"),
+            "utf-8",
+        ),
+        (".sfp", table("{name}  {x} {y} {z}", scale=100), "utf-8"),
+        (".xyz", table("{i}\t{x}\t{y}\t{z}\t{name}", scale=1 / 0.095), "utf-8"),
+        (".xyz", table("{x} {y} {z} {name}", "16 95\n", 1e3), "utf-8"),
+    ],
+)
+def test_every_dialect_gives_the_same_positions(tmp_path, suffix, text, encoding):
+    path = tmp_path / f"cap{suffix}"
+    path.write_bytes(text.encode(encoding))
+    info = make_info(path)
+    assert info["ch_names"] == INFO["ch_names"]
+    assert_allclose(positions(info), positions(INFO), atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix"),
+    [("biosemi64", "txt"), ("GSN-HydroCel-32", "sfp")],
+)
+def test_files_agree_with_mne(name, suffix):
+    folder = mne.__path__[0] + "/channels/data/montages"
+    ours, theirs = (
+        positions(make_info(f"{folder}/{name}.{suffix}")),
+        positions(make_info(name)),
+    )
+    # MNE rescales its built-in montages to one head size; a file keeps its own.
+    assert_allclose(ours / ours.std(), theirs / theirs.std(), atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "text", "message"),
+    [
+        (".csv", CSV + "Fp1,0,0,0.1\n", "line 18 repeats the name 'Fp1'"),
+        (".csv", CSV + "X,0,oops,0.1\n", "line 18 has .*oops"),
+        (".csv", CSV + "X,0\n", "line 18 lacks"),
+        (".csv", "", "expected the columns"),
+        (".csv", table("{name},{x},{y},{z}", scale=1e6), "fit no head"),
+        (".elc", "nothing", "Cannot read positions"),
+        (".doc", CSV, "known formats"),
+    ],
+)
+def test_faults_are_named(tmp_path, suffix, text, message):
+    path = tmp_path / f"cap{suffix}"
+    path.write_text(text)
+    with pytest.raises(ValueError, match=message):
+        make_info(path)
+
+
+def test_elc_keeps_its_stated_unit(tmp_path):
+    head = "UnitPosition mm\nNumberPositions= 19\nPositions\n0 95 0\n-95 0 0\n95 0 0\n"
+    text = table("{x} {y} {z}", head, 1e3) + table("{name}", "Labels\nNz\nLPA\nRPA\n")
+    (tmp_path / "cap.elc").write_bytes(text.replace("\n", " \r\n").encode("utf-16"))
+    assert_allclose(
+        positions(make_info(tmp_path / "cap.elc")), positions(INFO), atol=1e-7
+    )

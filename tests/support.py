@@ -1,0 +1,75 @@
+"""Small constructions that several test files use."""
+
+import os
+from pathlib import Path
+
+import mne
+import numpy as np
+from hypothesis import strategies
+
+from mne_laplace import SphereModel
+from mne_laplace.simulation import make_info
+
+_BESIDE = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("MNE_LAPLACE_TEST_DATA", _BESIDE))
+RADIUS = 0.095
+
+seeds = strategies.integers(0, 2**32 - 1)
+
+
+def positions(info, names=None):
+    points = {ch["ch_name"]: ch["loc"][:3] for ch in info["chs"]}
+    return np.array([points[name] for name in names or info["ch_names"]])
+
+
+def info_at(points, names=None, ch_type="eeg"):
+    names = names or [f"S{index}" for index in range(len(points))]
+    info = mne.create_info(names, 100, ch_type)
+    montage = mne.channels.make_dig_montage(
+        dict(zip(names, points)), coord_frame="head"
+    )
+    return info.set_montage(montage)
+
+
+def cap(montage):
+    """Return a cap's Info on a sphere about the origin, and its unit vectors."""
+    info = make_info(montage)
+    vectors = positions(info) - SphereModel.from_electrodes(info).center
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return info_at(RADIUS * vectors, info["ch_names"]), vectors
+
+
+def spiral(count, lowest=-1.0):
+    """Return unit vectors spread evenly above a height."""
+    index = np.arange(count) + 0.5
+    z = 1 - (1 - lowest) * index / count
+    ring, azimuth = np.sqrt(1 - z**2), np.pi * (1 + 5**0.5) * index
+    return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])
+
+
+def second_degree(vectors):
+    """Return the five harmonics for which -∇²V = 6 V / r²."""
+    x, y, z = vectors.T
+    return np.column_stack([x * y, x * z, y * z, x**2 - y**2, 3 * z**2 - 1])
+
+
+def error(estimate, truth):
+    return np.linalg.norm(estimate - truth) / np.linalg.norm(truth)
+
+
+def rows(info, names):
+    return [info["ch_names"].index(name) for name in names]
+
+
+def klein_stencil():
+    """Return Klein and Carney's array on the unit sphere, and their Laplacian."""
+    import mne_laplace as ml
+
+    info = make_info("klein49")
+    laplacian = ml.make_grid_laplacian(info, spacing=2.0, edges="along")
+    return positions(info) / RADIUS, laplacian
+
+
+def unit_head(relative_radii=(1,), sigmas=(1,)):
+    """Return a head in which potentials come in units of 1 / (4π σ R²)."""
+    return SphereModel((0, 0, 0), 1, relative_radii, np.array(sigmas) / (4 * np.pi))
