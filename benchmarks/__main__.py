@@ -1,0 +1,25 @@
+"""Run all benchmarks, or the named ones, and rewrite their tables in the manual."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import mne
+
+from .measure import DATA
+
+HERE = Path(__file__).parent
+NAMES = sorted(p.stem for p in HERE.glob("[a-z]*.py") if p.stem != "measure")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+    mne.set_log_level("ERROR")
+    for name in sys.argv[1:] or NAMES:
+        module = importlib.import_module(f"benchmarks.{name}")
+        if getattr(module, "NEEDS_DATA", False) and not DATA.is_dir():
+            print(f"Skipping {name}: no recordings in {DATA}")
+            continue
+        text = "\n\n".join(module.run()) + "\n"
+        print(f"## {name}\n\n{text}", flush=True)
+        (HERE.parent / "docs" / "results" / f"{name}.md").write_text(text, "utf-8")

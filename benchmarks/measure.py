@@ -1,0 +1,44 @@
+"""Timing, memory and tables for the benchmarks."""
+
+import time
+import tracemalloc
+
+from tests.support import DATA
+
+__all__ = ["DATA", "best_times", "peak_bytes", "table", "verdict"]
+
+
+def best_times(*calls, repeats=5):
+    """Return each call's shortest time. Taking turns spreads any drift evenly."""
+    best = [float("inf")] * len(calls)
+    for _ in range(repeats):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def peak_bytes(call):
+    """Return the most memory that a call has allocated at once."""
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def verdict(value, *, most=None, least=None):
+    """Return table cells for a figure and its target."""
+    met = value <= most if least is None else value >= least
+    target = f"≤ {most}" if least is None else f"≥ {least}"
+    return [f"{value:.3g}", target if met else f"{target}, **missed**"]
+
+
+def table(header, rows):
+    """Return a Markdown table."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = [
+        [f"{c:.2f}" if isinstance(c, float) else str(c) for c in line] for line in lines
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
