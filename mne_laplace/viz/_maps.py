@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._typing import Array
-from ..electrodes._surfaces import unit
+from ..electrodes._positions import read_positions
+from ..electrodes._surfaces import fit_sphere, unit
 
 _PIXELS = 96
 
@@ -15,6 +17,12 @@ def to_plane(vectors: Array) -> Array:
     x, y, z = unit(vectors).T
     radius, azimuth = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
     return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
+
+
+def topomap_sphere(info: mne.Info) -> tuple[float, ...]:
+    """Return the sphere of the electrodes, for MNE's own maps."""
+    sphere = fit_sphere(read_positions(info, info["ch_names"]))
+    return (*sphere.center, sphere.radius)
 
 
 def pixel_directions() -> Array:

@@ -1,0 +1,93 @@
+"""Surface energy components: peaks of SE between peaks of DSED."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.integrate import trapezoid
+
+from .._tables import make_data_frame
+from .._typing import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EnergyComponents:
+    """The components that :meth:`SurfaceEnergy.find_components` found, in order.
+
+    Attributes
+    ----------
+    latency : ndarray, shape (n_components,)
+        The time of the SE peak in seconds.
+    start, end : ndarray, shape (n_components,)
+        The times of the nearest DSED peaks, or of the ends of the recording.
+    peak : ndarray, shape (n_components,)
+        SE at the peak, in V²/m².
+    energy : ndarray, shape (n_components,)
+        The integral of SE from ``start`` to ``end``, in V² s/m².
+    """
+
+    latency: Array
+    start: Array
+    end: Array
+    peak: Array
+    energy: Array
+
+    def __len__(self) -> int:
+        return len(self.latency)
+
+    def __repr__(self) -> str:
+        more = f", ... {len(self)} in all" * (len(self) > 8)
+        return f"<EnergyComponents | {', '.join(self.names[:8]) or 'none'}{more}>"
+
+    @property
+    def names(self) -> list[str]:
+        """Names in the paper's manner, such as ``SEC175`` for a peak at 175 ms."""
+        return [f"SEC{1e3 * latency:z.0f}" for latency in self.latency]
+
+    def to_data_frame(self) -> Any:
+        """Return the components as a table.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            A row for each component and a column for each attribute.
+        """
+        return make_data_frame({"name": self.names, **asdict(self)})
+
+    def to_annotations(self) -> mne.Annotations:
+        """Return the components as annotations.
+
+        Returns
+        -------
+        annotations : mne.Annotations
+            On the time axis of the recording, ready for ``raw.set_annotations``.
+        """
+        return mne.Annotations(self.start, self.end - self.start, self.names)
+
+
+def _prominent_peaks(wave: Array, prominence: float) -> Array:
+    from scipy.signal import find_peaks  # slow to import
+
+    return find_peaks(wave, prominence=max(prominence * wave.max(initial=0), 1e-9))[0]
+
+
+def find_components(
+    times: Array, se: Array, dsed: Array, prominence: float
+) -> EnergyComponents:
+    """Return the highest SE peak in each stretch between DSED peaks."""
+    se = np.nan_to_num(se)
+    # Where the map is undefined, one component certainly ends.
+    dsed = np.nan_to_num(dsed, nan=np.nan_to_num(dsed).max(initial=0))
+    steps = _prominent_peaks(dsed, prominence)
+    edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
+    peaks = _prominent_peaks(se / (se.max() or 1), prominence)
+    stretch, rows = np.searchsorted(steps, peaks), []
+    for index in np.unique(stretch):
+        peak = max(peaks[stretch == index], key=se.__getitem__)
+        start, end = edges[index : index + 2]
+        inside = times[slice(*np.searchsorted(times, [start, end]))]
+        at = np.r_[start, inside, end]
+        energy = trapezoid(np.interp(at, times, se), at)
+        rows.append([times[peak], start, end, se[peak], energy])
+    return EnergyComponents(*np.reshape(rows, (-1, 5)).T)

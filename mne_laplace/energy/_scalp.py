@@ -1,0 +1,135 @@
+"""One spline and one region, shared by all the recordings that are compared."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_count, check_type
+from .._mne_compat import warn
+from .._projectors import pending_projector
+from .._recordings import check_same_times, iter_blocks, names_of_type, read_all
+from .._typing import Array, Recording
+from ..electrodes._surfaces import Sphere, unit
+from ..laplacian._make_spline import make_spline_laplacian
+from ..laplacian._operator import Laplacian
+from ._measures import Measure, global_field
+from ._quadrature import Quadrature, even_grid
+from ._regions import resolve_region
+
+
+class Scalp:
+    """The measures for some recordings, on the channels that are good in all."""
+
+    def __init__(
+        self,
+        insts: Sequence[Recording],
+        laplacian: Laplacian | None,
+        region: Any,
+        grid: tuple[int, int] | None = None,
+        tune: bool = True,
+    ) -> None:
+        if len(insts) > 1:
+            check_same_times(insts)
+        if laplacian is None:
+            # Global field power takes only the electrodes from it, not the smoothing.
+            smoothing = "gcv" if tune else 1e-5
+            laplacian = make_spline_laplacian(
+                list(insts), lambda2=smoothing, bads="drop"
+            )
+        check_type("laplacian", laplacian, Laplacian)
+        bads = {name for inst in insts for name in inst.info["bads"]}
+        for inst in insts:
+            laplacian = laplacian._adapt(inst.info, bads)
+        basis = laplacian._need_spline("Surface energy").basis
+        if not isinstance(basis.surface, Sphere):
+            raise ValueError(
+                "Surface energy is defined on a sphere. Make the Laplacian with "
+                "surface='sphere'."
+            )
+        layout = laplacian._layout
+        self.laplacian, self.names, self.sphere = (
+            laplacian,
+            laplacian.ch_names,
+            basis.sphere,
+        )
+        directions = unit(layout.positions - self.sphere.center)
+        self.electrodes, self._grid = directions[layout.good], grid
+        self.region = resolve_region(region, layout.names, directions)
+
+    @cached_property
+    def quadrature(self) -> Quadrature:
+        """The nodes of the integral over the region."""
+        if self._grid is None:
+            # Two and a half nodes between neighbouring electrodes, or more.
+            nodes = self.region.quadrature(max(20, 3.2 * np.sqrt(len(self.names))))
+        else:
+            if np.shape(self._grid) != (2,):
+                raise ValueError(f"grid must be two counts, got {self._grid!r}.")
+            nodes = even_grid(*(check_count("grid", count, 4) for count in self._grid))
+            nodes = nodes.where(self.region.contains(nodes.directions))
+        if not len(nodes.weights):
+            raise ValueError(
+                "region holds no part of the upper hemisphere, or no node of grid. "
+                "Choose a higher or a larger one."
+            )
+        nearest = (nodes.directions @ self.electrodes.T).max(axis=1)
+        covered = np.average(nearest > np.cos(np.deg2rad(25)), weights=nodes.weights)
+        if covered < 0.8:
+            warn(
+                f"Electrodes cover only {covered:.0%} of the region (to within 25°), and "
+                "the spline extrapolates the rest. Choose a region under the cap."
+            )
+        return nodes
+
+    def laplacian_at(self, directions: Array) -> Array:
+        """Return the map to -∇²V in some directions from the centre."""
+        return self.laplacian.get_matrix(
+            self.sphere.center + self.sphere.radius * directions
+        )
+
+    @cached_property
+    def surface(self) -> Measure:
+        """SE and DSED."""
+        directions, weights = self.quadrature
+        root_area = self.sphere.radius * np.sqrt(weights)[:, None]
+        return Measure(root_area * self.laplacian_at(directions), unsigned=True)
+
+    @cached_property
+    def field(self) -> Measure:
+        """The square of global field power, and global dissimilarity."""
+        members = self.region.contains(self.electrodes)
+        if members.sum() < 2:
+            raise ValueError(
+                "Global field power needs two good electrodes in the region, and it has "
+                f"{members.sum()}. Choose a larger one."
+            )
+        return global_field(members)
+
+    def projector(self, inst: Recording) -> Array | None:
+        """Return a recording's inactive projectors as a matrix, if it has any."""
+        unused = [
+            name for name in names_of_type(inst.info, "eeg") if name not in self.names
+        ]
+        matrix = pending_projector(inst.info["projs"], self.names, unused)
+        return None if np.array_equal(matrix, np.eye(len(matrix))) else matrix
+
+    def blocks(
+        self, inst: Recording, width: int | None = None
+    ) -> Iterator[tuple[tuple[Any, ...], Array]]:
+        """Yield `iter_blocks` of the shared channels, with projectors applied."""
+        projector = self.projector(inst)
+        # One width for all, so that the blocks of two recordings line up.
+        for where, block in iter_blocks(inst, self.names, width=4096):
+            block = block if projector is None else projector @ block
+            first, step = where[-1].start, width or block.shape[1]
+            for start in range(0, block.shape[1], step):
+                part = block[:, start : start + step]
+                span = slice(first + start, first + start + part.shape[1])
+                yield (*where[:-1], span), part
+
+    def read(self, inst: Recording) -> Array:
+        """Return all the data that `blocks` yields."""
+        data, projector = read_all(inst, self.names), self.projector(inst)
+        return data if projector is None else projector @ data

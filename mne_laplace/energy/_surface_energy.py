@@ -1,0 +1,331 @@
+"""Surface energy of one recording over time."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_number, check_option, check_time
+from .._mne_compat import verbose
+from .._recordings import find_rows, read_block, readable, sample_shape
+from .._tables import make_data_frame
+from .._typing import Array, Recording, Verbose
+from ..laplacian._operator import Laplacian
+from ._measures import Measure, distance_from_overlap, separation
+from ._peaks import EnergyComponents, find_components
+from ._scalp import Scalp
+
+
+class SurfaceEnergy:
+    """The surface energy of a recording, with its density and their changes.
+
+    Made by :func:`compute_surface_energy`. All but ``se`` is computed from the
+    recording when first asked for; if its data have changed by then, that is an
+    error. For Epochs, every array has a first axis of epochs.
+
+    Attributes
+    ----------
+    times : ndarray, shape (n_times,)
+        In seconds.
+    se : ndarray, shape (..., n_times)
+        The integral of (∇²V)² over the region, in V²/m². It is 0 for a flat sample.
+    laplacian : Laplacian
+        The spline.
+    points : ndarray, shape (n_points, 3)
+        The nodes of the integral, in head coordinates.
+    areas : ndarray, shape (n_points,)
+        The area that each node stands for, in m².
+    """
+
+    def __init__(self, inst: Recording, scalp: Scalp) -> None:
+        self._inst, self._scalp, self.laplacian = inst, scalp, scalp.laplacian
+        self.times, self.se = inst.times.copy(), np.empty(sample_shape(inst))
+        for where, block in scalp.blocks(inst):
+            self.se[where] = scalp.surface.energy(block)
+        self.se.flags.writeable = False
+        directions, weights = scalp.quadrature
+        self.points = scalp.sphere.center + scalp.sphere.radius * directions
+        self.areas = scalp.sphere.radius**2 * weights
+
+    def __repr__(self) -> str:
+        epochs = f"{len(self.se)} epochs, " * (self.se.ndim > 1)
+        span = f"{self.times[0]:g} to {self.times[-1]:g} s"
+        return f"<SurfaceEnergy | {epochs}{span}, df {self.laplacian.df:.1f}>"
+
+    @cached_property
+    def dsed(self) -> Array:
+        """DSED from each sample to the next, of shape (..., n_times - 1).
+
+        It lies between 0 and √2, ignores scale and polarity, and is NaN beside a
+        flat sample.
+        """
+        return self._successive(self._scalp.surface)
+
+    @cached_property
+    def diss(self) -> Array:
+        """Global dissimilarity from each sample to the next, like ``dsed``.
+
+        It lies between 0 and 2, and does not ignore polarity.
+        """
+        return self._successive(self._scalp.field)
+
+    @property
+    def step_times(self) -> Array:
+        """The times of ``dsed`` and ``diss``: midway between the samples."""
+        return (self.times[1:] + self.times[:-1]) / 2
+
+    @cached_property
+    def gfp(self) -> Array:
+        """Global field power of the region's good electrodes, in V, like ``se``."""
+        power = np.empty(self.se.shape)
+        for where, block in self._blocks():
+            power[where] = self._scalp.field.energy(block)
+        return np.sqrt(power)
+
+    def get_sed(self, time: float, *, density: str = "area") -> Array:
+        """Return the surface energy density at ``points``.
+
+        Parameters
+        ----------
+        time : float
+            In seconds. The nearest sample is used.
+        density : "area" | "angle"
+            Per m², so that ``sed @ areas`` is 1, or per unit of polar angle and
+            azimuth, as in eq. 2.7 of Wang et al. (1994), which is 0 at the vertex.
+
+        Returns
+        -------
+        sed : ndarray, shape (..., n_points)
+            NaN for a flat sample.
+        """
+        check_option("density", density, ("area", "angle"))
+        sed = self._scalp.surface.shapes(self._sample(time))[..., 0] ** 2 / self.areas
+        if density == "angle":
+            ring = np.hypot(*self._scalp.quadrature.directions[:, :2].T)
+            return sed * ring * self._scalp.sphere.radius**2
+        return sed
+
+    def get_dsed_matrix(
+        self, tmin: float | None = None, tmax: float | None = None
+    ) -> Array:
+        """Return DSED between every two samples.
+
+        Parameters
+        ----------
+        tmin, tmax : float | None
+            The window in seconds. By default, the whole recording.
+
+        Returns
+        -------
+        dsed : ndarray, shape (..., n_window, n_window)
+            NaN in the row and the column of a flat sample.
+        """
+        start = 0 if tmin is None else check_time(tmin, self.times, "tmin")
+        stop = (
+            len(self.times)
+            if tmax is None
+            else check_time(tmax, self.times, "tmax") + 1
+        )
+        if not 0 < stop - start <= 20_000:
+            raise ValueError(
+                f"The window must hold 1 to 20000 samples, got {max(stop - start, 0)}. "
+                "Choose another with tmin and tmax."
+            )
+        data = self._window(slice(start, stop))
+        matrix = np.empty((*data.shape[:-2], stop - start, stop - start))
+        for epoch in np.ndindex(data.shape[:-2]):
+            shapes = self._scalp.surface.shapes(data[epoch])
+            overlap = shapes.T @ shapes
+            np.fill_diagonal(overlap, overlap.diagonal().round())
+            matrix[epoch] = distance_from_overlap(overlap)
+        return matrix
+
+    def find_components(self, prominence: float = 0.1) -> EnergyComponents:
+        """Find surface energy components: peaks of SE between peaks of DSED.
+
+        Parameters
+        ----------
+        prominence : float
+            How far a peak must stand above its surroundings, as a share of the
+            highest value of its wave.
+
+        Returns
+        -------
+        components : EnergyComponents
+            One for each stretch between DSED peaks that holds a peak of SE.
+        """
+        self._need_one_wave("find_components")
+        check_number("prominence", prominence, 0, 1)
+        return find_components(self.times, self.se, self.dsed, prominence)
+
+    def to_data_frame(self) -> Any:
+        """Return the waves as a table.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``time``, ``se``, ``dsed``, ``gfp`` and ``diss``, after ``epoch`` for
+            Epochs. The two distances are from the sample before, so they start with
+            NaN.
+        """
+        index = np.indices(self.se.shape).reshape(self.se.ndim, -1)
+        columns = {"epoch": index[0]} if self.se.ndim > 1 else {}
+        columns["time"] = self.times[index[-1]]
+        for name in ("se", "dsed", "gfp", "diss"):
+            wave = getattr(self, name)
+            if wave.shape != self.se.shape:
+                wave = np.insert(wave, 0, np.nan, axis=-1)
+            columns[name] = wave.ravel()
+        return make_data_frame(columns)
+
+    def plot(self, *, components: bool = True, show: bool = True) -> Any:
+        """Plot SE with global field power, and DSED with global dissimilarity.
+
+        Parameters
+        ----------
+        components : bool
+            Whether to mark the result of :meth:`find_components`. For Epochs, the
+            mean over epochs is drawn and nothing is marked.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._energy import plot_waves
+
+        marked = self.find_components() if components and self.se.ndim == 1 else None
+        return plot_waves(self, marked, show)
+
+    def plot_topomap(self, times: Any = None, *, show: bool = True) -> Any:
+        """Plot maps of SED, drawn from the spline itself.
+
+        Parameters
+        ----------
+        times : float | list of float | None
+            In seconds. By default, the peaks of the five strongest components.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._energy import plot_densities
+        from ..viz._maps import pixel_directions
+
+        self._need_one_wave("plot_topomap")
+        if times is None:
+            found = self.find_components()
+            times = np.sort(found.latency[np.argsort(-found.peak)[:5]])
+            times = times if len(times) else self.times[np.nanargmax(self.se)]
+        pixels, maps = pixel_directions(), {}
+        matrix = self._scalp.laplacian_at(pixels)
+        matrix[~self._scalp.region.contains(pixels)] = np.nan
+        for time in np.atleast_1d(times):
+            index = check_time(time, self.times)
+            if not self.se[index] > 0:
+                raise ValueError(f"The sample at {time:g} s is flat, so it has no SED.")
+            maps[self.times[index]] = (matrix @ self._sample(time)) ** 2 / self.se[
+                index
+            ]
+        return plot_densities(maps, self._scalp.electrodes, show)
+
+    def _need_one_wave(self, method: str) -> None:
+        if self.se.ndim > 1:
+            raise ValueError(
+                f"{method} needs one wave, and Epochs have many. Compute the surface "
+                "energy of epochs.average()."
+            )
+
+    def _check_unchanged(self, data: Array | None = None, where: Any = None) -> None:
+        same = sample_shape(self._inst) == self.se.shape
+        if same and data is not None:
+            now = self._scalp.surface.energy(data)
+            same = np.allclose(now, self.se[where], rtol=1e-6, atol=0, equal_nan=True)
+        if not same:
+            raise RuntimeError(
+                "The recording has changed since its surface energy was computed. Call "
+                "compute_surface_energy again."
+            )
+
+    def _blocks(self, width: int | None = None) -> Iterator[tuple[Any, Array]]:
+        self._check_unchanged()
+        for where, block in self._scalp.blocks(self._inst, width):
+            self._check_unchanged(block, where)
+            yield where, block
+
+    def _window(self, span: slice) -> Array:
+        self._check_unchanged()
+        rows = find_rows(self._inst.ch_names, self._scalp.names)
+        epochs = self.se.shape[:-1]
+        data = np.array(
+            [read_block(self._inst, rows, (*e, span)) for e in np.ndindex(epochs)]
+        )
+        data = data.reshape(*epochs, len(rows), -1)
+        if (projector := self._scalp.projector(self._inst)) is not None:
+            data = projector @ data
+        self._check_unchanged(data, (..., span))
+        return data
+
+    def _sample(self, time: float) -> Array:
+        index = check_time(time, self.times)
+        return self._window(slice(index, index + 1))
+
+    def _successive(self, measure: Measure) -> Array:
+        steps = np.empty((*self.se.shape[:-1], len(self.times) - 1))
+        last = np.empty(0)
+        for (*epoch, span), block in self._blocks(measure.block_width):
+            shapes = measure.shapes(block)
+            wave = steps[tuple(epoch)]
+            wave[span.start : span.stop - 1] = separation(shapes[:, :-1], shapes[:, 1:])
+            if span.start:
+                wave[span.start - 1] = np.linalg.norm(shapes[:, 0] - last)
+            last = shapes[:, -1]
+        return steps
+
+
+@verbose
+def compute_surface_energy(
+    inst: Recording,
+    laplacian: Laplacian | None = None,
+    *,
+    region: Any = None,
+    grid: tuple[int, int] | None = None,
+    verbose: Verbose = None,
+) -> SurfaceEnergy:
+    """Compute the surface energy of Wang, Begleiter and Porjesz (1994, eq. 2.6).
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        Potentials in any reference, not their Laplacian.
+    laplacian : Laplacian | None
+        A spline on a sphere. By default one is fitted to ``inst``. Energies can be
+        compared only if they share one spline. The paper's is
+        ``make_spline_laplacian(info, stiffness=3, lambda2=0)``.
+    region : str | list of str | dict | None
+        The part of the upper hemisphere to integrate over, by default all of it:
+
+        - ``"left"``, ``"right"``, ``"anterior"``, ``"posterior"``, or a quadrant
+          such as ``"left-posterior"``;
+        - channel names, for the scalp nearer to them than to other electrodes;
+        - ``dict(center="Cz", radius=30)``, a cap with its radius in degrees;
+        - ``dict(latitude=(0, 45), longitude=(180, 360))`` in degrees. Latitude is
+          90 at the vertex. Longitude is 0 at the right ear and 90 at the nose.
+    grid : (int, int) | None
+        Sum over equal steps of latitude and longitude; the paper's is ``(20, 80)``.
+        The default is a Gauss-Legendre rule that grows with the cap.
+    %(verbose)s
+
+    Returns
+    -------
+    energy : SurfaceEnergy
+        SE, SED and DSED, which on a region are the paper's LSE, LSED and LDSED.
+    """
+    inst = readable(inst)
+    return SurfaceEnergy(inst, Scalp([inst], laplacian, region, grid))
