@@ -2,9 +2,16 @@
 
 from . import simulation
 from ._version import __version__
+from .components._components import Components
+from .components._compute import compute_components
+from .components._rotate import rotate_loadings
 from .dipoles._sphere_model import SphereModel
 from .electrodes._montages import make_klein_montage
 from .electrodes._prepare import prepare_eeg
+from .energy._compare import TopographyTest, compare_topographies
+from .energy._distance import compute_dissimilarity, compute_dsed, compute_energy_ttest
+from .energy._peaks import EnergyComponents
+from .energy._surface_energy import SurfaceEnergy, compute_surface_energy
 from .laplacian._gcv import GCV, pool_gcv
 from .laplacian._io import read_laplacian
 from .laplacian._make_grid import compute_grid_laplacian, make_grid_laplacian
@@ -13,13 +20,23 @@ from .laplacian._make_spline import compute_spline_laplacian, make_spline_laplac
 from .laplacian._operator import Laplacian
 
 __all__ = [
+    "Components",
+    "EnergyComponents",
     "GCV",
     "Laplacian",
     "SphereModel",
+    "SurfaceEnergy",
+    "TopographyTest",
     "__version__",
+    "compare_topographies",
+    "compute_components",
+    "compute_dissimilarity",
+    "compute_dsed",
+    "compute_energy_ttest",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",
     "compute_spline_laplacian",
+    "compute_surface_energy",
     "make_grid_laplacian",
     "make_hjorth_laplacian",
     "make_klein_montage",
@@ -27,5 +44,6 @@ __all__ = [
     "pool_gcv",
     "prepare_eeg",
     "read_laplacian",
+    "rotate_loadings",
     "simulation",
 ]

@@ -1,0 +1,1 @@
+"""Principal components, rotated by oblimax and its relatives."""

@@ -1,0 +1,260 @@
+"""Components of a recording: maps, and the time courses that multiply them."""
+
+from dataclasses import dataclass, replace
+from itertools import cycle
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_count
+from .._recordings import check_same_times
+from .._tables import make_data_frame
+from .._typing import Array, Recording
+from ._data import Dataset
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Components:
+    """The result of :func:`compute_components`.
+
+    ``patterns @ time_courses + mean`` approximates the data. Components are ordered
+    by explained variance. The rotated side (``patterns`` over space,
+    ``time_courses`` over time) has length one and a positive largest entry; the other
+    side has the data's unit, and a first axis for epochs or for a list of Evoked.
+
+    Attributes
+    ----------
+    patterns : ndarray, shape (..., n_channels, n_components)
+        The maps.
+    time_courses : ndarray, shape (..., n_components, n_times)
+        The waveforms.
+    explained_variance_ratio : ndarray, shape (n_components,)
+        Oblique components overlap. Each is given its own variance plus half of what
+        it shares with each other one, so the shares add up to that of the unrotated
+        components. Two that cancel can leave one share negative.
+    eigenvalues : ndarray, shape (rank,)
+        Those of the matrix that was decomposed, falling.
+    mean : ndarray, shape (n_channels, 1) or (1, n_times)
+        What was removed first. It is zero for ``matrix="moment"``.
+    times : ndarray, shape (n_times,)
+        In seconds.
+    info : mne.Info
+        The channels of ``patterns``.
+    domain, rotation : str
+        As they were asked for.
+    """
+
+    patterns: Array
+    time_courses: Array
+    explained_variance_ratio: Array
+    eigenvalues: Array
+    mean: Array
+    times: Array
+    info: mne.Info
+    domain: str
+    rotation: str | None
+    _filters: Array
+    _naves: list[float]
+
+    def __len__(self) -> int:
+        return len(self.explained_variance_ratio)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Components | {len(self)} over {self.domain}, {self.rotation or 'none'}, "
+            f"{len(self.ch_names)} {self._ch_type} channels, "
+            f"{self.explained_variance_ratio.sum():.1%} of variance>"
+        )
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The rows of ``patterns``."""
+        return list(self.info["ch_names"])
+
+    @property
+    def _ch_type(self) -> str:
+        return self.info.get_channel_types()[0]
+
+    def project(self, inst: Recording | list[mne.Evoked]) -> Array:
+        """Express new data in these components.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
+            Data with these channels, and the same Laplacian or reference.
+
+        Returns
+        -------
+        scores : ndarray
+            New ``time_courses`` for components over space, or new ``patterns`` for
+            components over time.
+        """
+        data = Dataset(inst, self._ch_type, self.ch_names)
+        if self.domain == "space":
+            return data.transform(self._filters) - self._filters @ self.mean
+        check_same_times([self, *data.insts])
+        return (data.transform() - self.mean) @ self._filters.T
+
+    def to_potentials(self, inst: Recording | list[mne.Evoked]) -> "Components":
+        """Find the potential maps of components that were found on Laplacians.
+
+        A Laplacian separates sources, but a dipole fit or an inverse operator wants
+        potentials. Their maps come from regression on the same time courses.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
+            The potentials from which the Laplacians were computed.
+
+        Returns
+        -------
+        components : Components
+            The same time courses, order and variance shares, with maps of potential.
+        """
+        data = Dataset(inst, "eeg")
+        check_same_times([self, *data.insts])
+        values, usable = data.transform(), data.usable()
+        if values.shape[:-2] != (
+            self.patterns.shape[:-2] or self.time_courses.shape[:-2]
+        ):
+            raise ValueError(
+                "inst must hold the epochs or averages that were decomposed."
+            )
+        if self.domain == "time":
+            mean = (
+                values.reshape(-1, values.shape[-1]).mean(axis=0)[None]
+                * self.mean.any()
+            )
+            patterns, filters = (values - mean) @ self._filters.T, self._filters
+        else:
+            maps, courses = (
+                np.moveaxis(x[..., usable], -2, 0).reshape(x.shape[-2], -1)
+                for x in (values, self.time_courses)
+            )
+            mean = maps.mean(axis=1, keepdims=True) * self.mean.any()
+            patterns = np.linalg.lstsq(courses.T, (maps - mean).T, rcond=None)[0].T
+            filters = np.linalg.pinv(patterns)
+        return replace(
+            self, patterns=patterns, mean=mean, info=data.make_info(), _filters=filters
+        )
+
+    def to_evoked(self, include: Any = None) -> mne.Evoked | list[mne.Evoked]:
+        """Return the part of the data that some components make.
+
+        Parameters
+        ----------
+        include : int | list of int | None
+            The components. By default, all of them together with ``mean``.
+
+        Returns
+        -------
+        evoked : mne.Evoked | list of mne.Evoked
+            A list, with one for each item, if a list or Epochs were decomposed.
+        """
+        picks = self._pick(include)
+        data = self.patterns[..., picks] @ self.time_courses[..., picks, :]
+        data += self.mean * (include is None)
+        comment = f"components {', '.join(map(str, picks))}"
+        evokeds = [
+            mne.EvokedArray(one, self.info, self.times[0], comment, nave, verbose=False)
+            for one, nave in zip(data.reshape(-1, *data.shape[-2:]), cycle(self._naves))
+        ]
+        return evokeds if data.ndim == 3 else evokeds[0]
+
+    def to_data_frame(self) -> Any:
+        """Return the dimensionality table of Kavanagh (1972, table 3-1).
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            For each count of unrotated components, ``n_components``, ``eigenvalue``,
+            ``variance_ratio`` and ``cumulative``.
+        """
+        share = self.eigenvalues / self.eigenvalues.sum()
+        return make_data_frame(
+            {
+                "n_components": np.arange(1, len(share) + 1),
+                "eigenvalue": self.eigenvalues,
+                "variance_ratio": share,
+                "cumulative": share.cumsum(),
+            }
+        )
+
+    def plot(self, include: Any = None, *, show: bool = True) -> Any:
+        """Plot each map beside its time course.
+
+        Parameters
+        ----------
+        include : int | list of int | None
+            The components. By default, all.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._components import plot_components
+
+        return plot_components(self, self._pick(include), show)
+
+    def plot_scree(self, *, axes: Any = None, show: bool = True) -> Any:
+        """Plot each unrotated component's share of variance, and the running sum.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes | None
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._components import plot_scree
+
+        return plot_scree(self.eigenvalues, len(self), axes, show)
+
+    def plot_oblimax(
+        self, pair: tuple[int, int] = (0, 1), *, axes: Any = None, show: bool = True
+    ) -> Any:
+        """Plot the oblimax function of cos(α) first + sin(α) second against α.
+
+        This is fig. 1 of Klein and Carney (1995). After an oblimax rotation its
+        maxima lie at 0° and 90°.
+
+        Parameters
+        ----------
+        pair : (int, int)
+            The two components.
+        axes : matplotlib.axes.Axes | None
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._components import plot_oblimax
+
+        if len(picks := self._pick(pair)) != 2:
+            raise ValueError(f"pair must name two different components, got {pair!r}.")
+        loadings = self.patterns if self.domain == "space" else self.time_courses.T
+        return plot_oblimax(loadings[:, picks], picks, axes, show)
+
+    def _pick(self, include: Any) -> list[int]:
+        wanted = (
+            range(len(self)) if include is None else np.atleast_1d(include).tolist()
+        )
+        if not len(wanted):
+            raise ValueError("include is empty. Name at least one component.")
+        picks = (
+            check_count("A component's index", i, 0, len(self) - 1) for i in wanted
+        )
+        return list(dict.fromkeys(picks))

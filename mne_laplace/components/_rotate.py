@@ -1,0 +1,100 @@
+"""Rotating loadings towards simple structure."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_option
+from .._mne_compat import verbose, warn
+from .._typing import Array, Verbose
+from ._oblimax import oblimax, oblimax_criterion
+from ._varimax import promax, varimax
+
+ROTATIONS = ("oblimax", "varimax", "promax", "none", None)
+
+
+def peak_signs(columns: Array) -> Array:
+    """Return the sign of each column's largest entry, the first of any that tie."""
+    size = np.abs(columns)
+    peak = (size >= (1 - 1e-7) * size.max(axis=0)).argmax(axis=0)
+    return np.sign(columns[peak, np.arange(columns.shape[1])])
+
+
+def descending(values: Array, columns: Array) -> Array:
+    """Order columns by falling value. Mirror images, which tie, go by their peak."""
+    peak = np.abs(columns / np.abs(columns).max(axis=0)).round(7).argmax(axis=0)
+    return np.lexsort((peak, -(values / np.abs(values).max()).round(8)))
+
+
+@verbose
+def rotate_loadings(
+    loadings: Any,
+    method: str | None = "oblimax",
+    *,
+    normalize: bool = True,
+    verbose: Verbose = None,
+) -> tuple[Array, Array]:
+    """Rotate loadings so that each column is concentrated on few rows.
+
+    Parameters
+    ----------
+    loadings : array-like, shape (n_channels, n_components)
+        Linearly independent columns.
+    method : "oblimax" | "varimax" | "promax" | "none" | None
+        ``"oblimax"`` makes each column a distinct local maximum of Σe⁴ / (Σe²)²
+        within the span of the loadings (Klein and Carney, 1995, eq. 4). If there are
+        too few maxima it warns, and takes the remaining columns from what is
+        orthogonal to them. ``"varimax"`` is orthogonal. ``"promax"`` is oblique, with
+        a power of 4.
+    normalize : bool
+        Whether varimax and promax use Kaiser's normalisation, which scales each row
+        to length one while the rotation is found.
+    %(verbose)s
+
+    Returns
+    -------
+    rotated : ndarray, shape (n_channels, n_components)
+        ``loadings @ rotation``. After a rotation, each column's largest entry is
+        positive. Oblimax columns have length one, and the most compact comes first;
+        the others are ordered by length.
+    rotation : ndarray, shape (n_components, n_components)
+        Invertible. Scores become ``inv(rotation) @ scores``.
+    """
+    check_option("method", method, ROTATIONS)
+    loadings = np.asarray(loadings)
+    if loadings.ndim != 2 or not loadings.size or loadings.dtype.kind not in "fiu":
+        raise ValueError(
+            "loadings must be a real array of shape (n_channels, n_components), got "
+            f"{loadings.dtype} of shape {loadings.shape}."
+        )
+    if not np.isfinite(loadings := loadings.astype(float)).all():
+        raise ValueError("loadings hold NaN or infinity. Remove those rows.")
+    size, lengths = loadings.shape[1], np.linalg.norm(loadings, axis=0)
+    rank = np.linalg.matrix_rank(loadings / np.where(lengths, lengths, 1), tol=1e-10)
+    if rank < size:
+        raise ValueError(
+            f"loadings have {size} columns but rank {rank}. Keep at most {rank}, with "
+            "channels as rows."
+        )
+    if method in ("none", None):
+        return loadings, np.eye(size)
+    if method == "oblimax":
+        basis, triangle = np.linalg.qr(loadings)
+        directions, found = oblimax(basis)
+        if found < size:
+            warn(
+                f"Oblimax found only {found} distinct maxim{'um' if found == 1 else 'a'} "
+                f"for {size} components; the others only complete the subspace and are "
+                "not sources. The sources overlap too much, or are fewer: use a "
+                "Laplacian, or fewer components."
+            )
+        rotation = np.linalg.solve(triangle, directions)
+        merit = oblimax_criterion(loadings @ rotation) + (np.arange(size) < found)
+    else:
+        rows = np.linalg.norm(loadings, axis=1, keepdims=True)
+        scale = np.maximum(rows, 1e-12 * rows.max()) if normalize else rows.max()
+        rotation = (varimax if method == "varimax" else promax)(loadings / scale)
+        merit = np.linalg.norm(loadings @ rotation, axis=0)
+    rotation = rotation * peak_signs(loadings @ rotation)
+    rotation = rotation[:, descending(merit, loadings @ rotation)]
+    return loadings @ rotation, rotation

@@ -1,0 +1,42 @@
+"""Kaiser's varimax rotation, and the promax rotation that starts from it."""
+
+from itertools import combinations
+
+import numpy as np
+
+from .._typing import Array
+
+
+def varimax(loadings: Array) -> Array:
+    """Return the orthogonal rotation that spreads the squared loadings most."""
+    # Starts that depend only on the subspace and its metric, not on the basis given.
+    principal = np.linalg.svd(loadings, full_matrices=False)[2].T
+    mixes = np.random.default_rng(0).normal(size=(4, *loadings.shape))
+    starts = [principal, *(np.linalg.qr(loadings.T @ mix)[0] for mix in mixes)]
+    rotations = [_sweep(loadings, start) for start in starts]
+    return max(rotations, key=lambda one: ((loadings @ one) ** 2).var(axis=0).sum())
+
+
+def _sweep(loadings: Array, rotation: Array) -> Array:
+    """Turn each pair of columns to its best angle until none moves."""
+    both, count = np.r_[loadings @ rotation, rotation], len(loadings)
+    for _ in range(1000):
+        largest = 0.0
+        for first, second in combinations(range(len(rotation)), 2):
+            pair = both[:, first] + 1j * both[:, second]
+            squares = pair[:count] ** 2
+            angle = np.angle(squares @ squares - squares.sum() ** 2 / count) / 4
+            pair *= np.exp(-1j * angle)
+            both[:, first], both[:, second] = pair.real, pair.imag
+            largest = max(largest, abs(angle))
+        if largest < 1e-10:
+            break
+    return both[count:]
+
+
+def promax(loadings: Array) -> Array:
+    """Return the oblique fit to the fourth power of the varimax loadings."""
+    rotation = varimax(loadings)
+    simple = loadings @ rotation
+    fit = np.linalg.lstsq(simple, simple * np.abs(simple) ** 3, rcond=None)[0]
+    return rotation @ fit * np.linalg.norm(np.linalg.inv(fit), axis=1)
