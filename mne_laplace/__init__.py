@@ -1,6 +1,6 @@
 """Reference-free EEG topography and focal source localisation for MNE-Python."""
 
-from . import simulation
+from . import simulation, viz
 from ._version import __version__
 from .components._components import Components
 from .components._compute import compute_components
@@ -12,6 +12,16 @@ from .energy._compare import TopographyTest, compare_topographies
 from .energy._distance import compute_dissimilarity, compute_dsed, compute_energy_ttest
 from .energy._peaks import EnergyComponents
 from .energy._surface_energy import SurfaceEnergy, compute_surface_energy
+from .inverse._apply import apply_inverse, compute_inverse_gcv
+from .inverse._focus import Focus, locate_focus
+from .inverse._make import (
+    make_epifocus_operator,
+    make_laura_operator,
+    make_loreta_operator,
+    make_minimum_norm_operator,
+)
+from .inverse._merit import LocalizationError, compute_localization_error
+from .inverse._volume import make_source_image
 from .laplacian._gcv import GCV, pool_gcv
 from .laplacian._io import read_laplacian
 from .laplacian._make_grid import compute_grid_laplacian, make_grid_laplacian
@@ -22,12 +32,15 @@ from .laplacian._operator import Laplacian
 __all__ = [
     "Components",
     "EnergyComponents",
+    "Focus",
     "GCV",
     "Laplacian",
+    "LocalizationError",
     "SphereModel",
     "SurfaceEnergy",
     "TopographyTest",
     "__version__",
+    "apply_inverse",
     "compare_topographies",
     "compute_components",
     "compute_dissimilarity",
@@ -35,15 +48,24 @@ __all__ = [
     "compute_energy_ttest",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",
+    "compute_inverse_gcv",
+    "compute_localization_error",
     "compute_spline_laplacian",
     "compute_surface_energy",
+    "locate_focus",
+    "make_epifocus_operator",
     "make_grid_laplacian",
     "make_hjorth_laplacian",
     "make_klein_montage",
+    "make_laura_operator",
+    "make_loreta_operator",
+    "make_minimum_norm_operator",
+    "make_source_image",
     "make_spline_laplacian",
     "pool_gcv",
     "prepare_eeg",
     "read_laplacian",
     "rotate_loadings",
     "simulation",
+    "viz",
 ]

@@ -200,3 +200,16 @@ def second_moment(
         )
     mean = sums[0, 1:] / count
     return sums[1:, 1:] / count - demean * np.outer(mean, mean), mean, count
+
+
+def noise_matrix(cov: mne.Covariance, names: Sequence[str]) -> Array:
+    """Return the square, checked covariance of the named channels."""
+    rows = find_rows(cov.ch_names, names, "noise covariance")
+    matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
+    if cov.get("laplacian_applied"):
+        raise ValueError(
+            "The covariance is that of a Laplacian. Pass that of potentials."
+        )
+    if not (np.isfinite(matrix).all() and matrix.any()):
+        raise ValueError("The noise covariance is zero or holds NaN. Compute it again.")
+    return matrix

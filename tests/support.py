@@ -73,3 +73,31 @@ def klein_stencil():
 def unit_head(relative_radii=(1,), sigmas=(1,)):
     """Return a head in which potentials come in units of 1 / (4π σ R²)."""
     return SphereModel((0, 0, 0), 1, relative_radii, np.array(sigmas) / (4 * np.pi))
+
+
+def grid_points(steps, radius):
+    """Return the points of a grid within a radius, except the centre."""
+    index = np.mgrid[-20:21, -20:21, -20:21].reshape(3, -1).T
+    points = index * steps
+    distance = np.linalg.norm(points, axis=1)
+    return points[(distance > 0) & (distance <= radius)]
+
+
+def discrete_forward(info, points, bem):
+    normals = np.tile([0.0, 0, 1], (len(points), 1))
+    src = mne.setup_volume_source_space(
+        pos={"rr": points, "nn": normals}, verbose=False
+    )
+    return mne.make_forward_solution(info, None, src, bem, verbose=False)
+
+
+def table_one_forward(n_electrodes=148, lowest=-1.0):
+    """Return the set-up of Grave de Peralta and Gonzalez's table I, on a 10 cm head."""
+    info = info_at(0.1 * spiral(n_electrodes, lowest))
+    bem = mne.make_sphere_model(
+        (0, 0, 0), 0.1, None, (0.87, 0.92, 1), (1, 1 / 80, 1), verbose=False
+    )
+    points = grid_points(0.0133, 0.08)
+    # MNE's sphere model divides by zero at the very centre.
+    points = np.r_[points[points[:, 2] > -3.5 * 0.0133], [[0, 0, 1e-7]]]
+    return info, discrete_forward(info, points, bem)

@@ -1,1 +1,5 @@
-"""Figures and the movie."""
+"""Figures that belong to no one result class, and the movie."""
+
+from ._sources import plot_source_slices
+
+__all__ = ["plot_source_slices"]

@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+# The axes that run across and up in each view of the head.
+VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
+
 
 def get_axes(axes: Any, size: tuple[float, float] = (5.5, 3.6)) -> Any:
     """Return the user's axes, or those of a new figure."""

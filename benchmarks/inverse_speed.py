@@ -1,0 +1,95 @@
+"""Time and memory to build inverse operators, with 128 electrodes."""
+
+from functools import partial
+from pathlib import Path
+
+import mne
+import numpy as np
+from mne.minimum_norm import make_inverse_operator, prepare_inverse_operator
+
+import mne_laplace as ml
+from mne_laplace.simulation import make_info
+
+from .measure import best_times, peak_bytes, table, verdict
+
+
+def eloreta(info, forward):
+    operator = make_inverse_operator(info, forward, mne.make_ad_hoc_cov(info))
+    return prepare_inverse_operator(operator, 1, 1 / 9, "eLORETA")
+
+
+def cortex(bem):
+    """Return two closed meshes of 10,242 vertices each, the size of an ico-5 cortex."""
+    path = Path(mne.__file__).parent / "data" / "icos.fif.gz"
+    ico = mne.read_bem_surfaces(path, s_id=9005)
+    spaces = []
+    for side, surface_id in ((-1, 101), (1, 102)):
+        points = ico["rr"] * [0.025, 0.06, 0.045] + [0.03 * side, 0, 0.01] + bem["r0"]
+        space = mne.setup_volume_source_space(pos={"rr": points, "nn": ico["rr"]})[0]
+        space.update(type="surf", id=surface_id, tris=ico["tris"], use_tris=ico["tris"])
+        spaces.append(space)
+    return mne.SourceSpaces(spaces)
+
+
+def invertmeeg_laura(forward):
+    from invert import Solver
+
+    Solver("LAURA").make_inverse_operator(forward.copy(), alpha=0.1)
+
+
+def run():
+    info = make_info("biosemi128")
+    info = (
+        mne.EvokedArray(np.zeros((128, 1)), info)
+        .set_eeg_reference(projection=True)
+        .info
+    )
+    bem, rows = mne.make_sphere_model("auto", "auto", info), []
+    for step in (7, 6, 5, None):
+        src = (
+            mne.setup_volume_source_space(pos=step, sphere=bem, exclude=1)
+            if step
+            else cortex(bem)
+        )
+        forward = mne.make_forward_solution(info, None, src, bem)
+        name = f"{step} mm grid" if step else "Two meshes"
+        name += f", {forward['nsource']:,} sources"
+        laura = partial(ml.make_laura_operator, info, forward)
+        if step == 7:
+            peer = best_times(partial(invertmeeg_laura, forward), repeats=1)[0]
+            rows.append(
+                [
+                    name,
+                    "invertmeeg's LAURA / LAURA, time",
+                    *verdict(peer / best_times(laura)[0], least=10),
+                ]
+            )
+            continue
+        if step:
+            ours, peer, focus, plain = best_times(
+                laura,
+                partial(eloreta, info, forward),
+                partial(ml.make_epifocus_operator, info, forward),
+                partial(
+                    make_inverse_operator, info, forward, mne.make_ad_hoc_cov(info)
+                ),
+                repeats=2,
+            )
+            rows.append(
+                [name, "LAURA / eLORETA, time", *verdict(ours / peer, most=0.5)]
+            )
+            rows.append(
+                [
+                    name,
+                    "EPIFOCUS / `make_inverse_operator`, time",
+                    *verdict(focus / plain, most=1),
+                ]
+            )
+        rows.append(
+            [
+                name,
+                "LAURA, peak allocation in GB",
+                *verdict(peak_bytes(laura) / 1e9, most=1.5),
+            ]
+        )
+    yield table(["Source space", "Figure", "Measured", "Target"], rows)

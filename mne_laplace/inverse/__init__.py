@@ -1,0 +1,1 @@
+"""LAURA, EPIFOCUS and their peers (Grave de Peralta and Gonzalez, 2002)."""

@@ -1,0 +1,203 @@
+"""The five inverse operators of Grave de Peralta and Gonzalez (2002)."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.minimum_norm import InverseOperator
+
+from .._checks import check_number, check_option
+from .._mne_compat import verbose
+from .._typing import Array, Verbose
+from ._graph import autoregression, source_graphs
+from ._lattice import find_lattice
+from ._layered import LayeredSolver
+from ._problem import Problem, is_fixed
+from ._solutions import UNREGULARIZED, column_norms, epifocus, regularized
+
+_BRAIN_CONDUCTIVITY = 0.33  # S/m
+
+
+@verbose
+def make_laura_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    exponent: float = 2,
+    model: str = "current",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a LAURA operator: local autoregressive averages (eqs. A-6 to A-10).
+
+    Apply it with :func:`apply_inverse`, or with MNE's functions and
+    ``method="MNE"``. Their default, dSPM, is another estimator.
+
+    Parameters
+    ----------
+    info : mne.Info
+        That of the data. Its good channels are used, of each kind (MEG, EEG) that
+        ``forward`` has. EEG gets the average reference.
+    forward : mne.Forward
+        On a volume, discrete, surface or mixed source space, with free or fixed
+        orientations.
+    noise_cov : mne.Covariance | None
+        By default the noise is white, at the levels of :func:`mne.make_ad_hoc_cov`.
+    exponent : float
+        A neighbour's weight falls with its distance to this power.
+    model : "current" | "electra"
+        Estimate current dipoles in A·m, or on a grid the scalar potential in depth φ,
+        in V, of a current density 0.33 S/m × ∇φ.
+    rank : None | "info" | "full" | dict
+        The rank of the noise, as for :func:`mne.compute_rank`.
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator.
+    """
+    check_number("exponent", exponent, 0, strict=True)
+    check_option("model", model, ("current", "electra"))
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    if model == "electra":
+        gain, weights = _potential_gain(forward, gain), np.ones(len(gain))
+    else:
+        weights = column_norms(gain).mean(axis=1)
+    solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
+    return problem.make_operator(
+        *regularized(gain, weights, solver), scalar=model == "electra"
+    )
+
+
+def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
+    """Turn the lead field of dipoles into that of the potential in depth."""
+    blocks, start = [], 0
+    for space in forward["src"]:
+        lattice = None
+        if space["type"] != "surf" and not is_fixed(forward):
+            lattice = find_lattice(np.asarray(space["rr"][space["vertno"]], float))
+        if lattice is None or min(lattice.shape) < 2:
+            raise ValueError(
+                "model='electra' needs free orientations on a three-dimensional grid. Use "
+                "mne.setup_volume_source_space, or model='current'."
+            )
+        dipoles = gain[start : (start := start + space["nuse"])].reshape(
+            -1, gain.shape[-1]
+        )
+        moment = _BRAIN_CONDUCTIVITY * abs(np.linalg.det(lattice.steps))
+        blocks.append(moment * (lattice.gradient().T @ dipoles))
+    return np.concatenate(blocks)[:, None]
+
+
+@verbose
+def make_loreta_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a LORETA operator, which gives the smoothest depth-weighted current.
+
+    On a grid, smoothness is measured by the six-neighbour Laplacian with no current
+    outside. On a mesh, it is measured over the mesh's edges.
+
+    Parameters
+    ----------
+    info, forward, noise_cov, rank : object
+        As for :func:`make_laura_operator`.
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator, in A·m.
+    """
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    weights = np.linalg.norm(column_norms(gain), axis=1)
+    solver = LayeredSolver(*autoregression(source_graphs(forward["src"], True), 2))
+    return problem.make_operator(*regularized(gain, weights, solver))
+
+
+@verbose
+def make_minimum_norm_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    weighted: bool = False,
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a minimum-norm operator, plain or weighted by the lead field's columns.
+
+    Parameters
+    ----------
+    info, forward, noise_cov : object
+        As for :func:`make_laura_operator`.
+    weighted : bool
+        Whether each current is weighted by the norm of its column.
+    rank : object
+        As for :func:`make_laura_operator`.
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator, in A·m.
+    """
+    check_option("weighted", weighted, (True, False))
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    weights = column_norms(gain) if weighted else np.ones(len(gain))
+    return problem.make_operator(*regularized(gain, weights))
+
+
+@verbose
+def make_epifocus_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    projector: str = "columns",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make an EPIFOCUS operator, whose map peaks at one focal source.
+
+    The map is a score for each place, not a current, and ``lambda2`` has no effect
+    on it. With one kind of sensor and white noise it has the unit of the data.
+
+    Parameters
+    ----------
+    info, forward, noise_cov : object
+        As for :func:`make_laura_operator`.
+    projector : "columns" | "orthonormal"
+        ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` makes the
+        map the size of the data that each place explains, which peaks at any single
+        noise-free source whatever its orientation.
+    rank : object
+        As for :func:`make_laura_operator`.
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator.
+
+    See Also
+    --------
+    locate_focus : The peak over time, and how well it explains the data.
+    """
+    check_option("projector", projector, ("columns", "orthonormal"))
+    problem = Problem(info, forward, noise_cov, rank)
+    blocks = epifocus(problem.whitened_gain(), projector == "orthonormal")
+    size, variances = blocks.shape[-1], problem.noise_cov["eig"]
+    blocks *= UNREGULARIZED * np.sqrt(np.median(variances[variances > 0]))
+    sing = np.full(size, UNREGULARIZED)
+    return problem.make_operator(blocks.reshape(-1, size), sing, np.eye(size))

@@ -1,0 +1,128 @@
+"""Figures of distributed source estimates."""
+
+from typing import Any
+
+import numpy as np
+from mne.minimum_norm import InverseOperator
+from scipy.ndimage import map_coordinates
+
+from .._checks import check_number, check_time
+from .._mne_compat import verbose
+from .._typing import Array, Verbose
+from ..inverse._focus import Focus
+from ..inverse._volume import load_mri, make_source_image
+from ._figures import VIEWS, finish, get_axes, new_figure
+
+
+@verbose
+def plot_source_slices(
+    stc: Any,
+    operator: InverseOperator,
+    time: float | None = None,
+    *,
+    mri: Any = None,
+    threshold: float | None = None,
+    show: bool = True,
+    verbose: Verbose = None,
+) -> Any:
+    """Plot three slices through the peak of a volume source estimate.
+
+    Parameters
+    ----------
+    stc : mne.VolSourceEstimate | mne.VolVectorSourceEstimate
+        The estimate. Its size is drawn, as a share of the peak.
+    operator : mne.minimum_norm.InverseOperator
+        The operator that made it.
+    time : float | None
+        In seconds. By default, the time of the highest peak.
+    mri : path-like | nibabel.spatialimages.SpatialImage | None
+        The subject's FreeSurfer T1, to draw over.
+    threshold : float | None
+        Hide what is below this share of the peak: by default 0.6 over an MRI, and 0
+        without.
+    show : bool
+        Whether to show the figure.
+    %(verbose)s
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        Left is left. Coordinates are those of :func:`make_source_image`.
+    """
+    mri = None if mri is None else load_mri(mri)
+    threshold = 0.6 * (mri is not None) if threshold is None else threshold
+    check_number("threshold", threshold, 0, 1)
+    image = make_source_image(stc, operator, mri=mri)
+    volumes = np.abs(np.asarray(image.dataobj))
+    index = (
+        volumes.max(axis=(0, 1, 2)).argmax()
+        if time is None
+        else check_time(time, stc.times)
+    )
+    volume = volumes[..., index]
+    if not volume.max() > 0:
+        raise ValueError("The estimate is zero or NaN at this time, so it has no peak.")
+    inside = (
+        np.c_[np.argwhere(volume), np.ones(np.count_nonzero(volume))]
+        @ image.affine[:3].T
+    )
+    peak, margin = inside[volume[volume != 0].argmax()], 10 if mri is None else 30
+    steps = [
+        np.arange(low, high)
+        for low, high in zip(inside.min(0) - margin, inside.max(0) + margin)
+    ]
+    anatomy = None if mri is None else np.asarray(mri.dataobj, float)
+
+    widths = [len(steps[across]) for across, _ in VIEWS.values()]
+    figure, axes = new_figure(1, 3, (9, 3.2), width_ratios=widths)
+    for one, (name, (across, up)) in zip(axes[0], VIEWS.items()):
+        plane = np.tile(np.r_[peak, 1], (len(steps[up]), len(steps[across]), 1))
+        plane[..., across], plane[..., up] = np.meshgrid(steps[across], steps[up])
+        style = {
+            "origin": "lower",
+            "extent": (*steps[across][[0, -1]], *steps[up][[0, -1]]),
+        }
+        if mri is not None:
+            one.imshow(_sample(anatomy, mri.affine, plane, 1), cmap="gray", **style)
+        values = _sample(volume / volume.max(), image.affine, plane, 0)
+        values[(values < threshold) | (values == 0)] = np.nan
+        alpha = 1 if mri is None else 0.75
+        drawn = one.imshow(
+            values, cmap="inferno", vmin=threshold, vmax=1, alpha=alpha, **style
+        )
+        one.plot(peak[across], peak[up], "+", color="c", markersize=10)
+        fixed = 3 - across - up
+        one.set_title(f"{name}, {'xyz'[fixed]} = {peak[fixed]:z.0f} mm", size=10)
+        one.set(xlabel=f"{'xyz'[across]} (mm)", ylabel=f"{'xyz'[up]} (mm)")
+    figure.colorbar(
+        drawn, ax=axes, shrink=0.7, label=f"Share of peak at {stc.times[index]:z.3f} s"
+    )
+    return finish(axes, show)
+
+
+def _sample(volume: Any, affine: Array, points: Array, order: int) -> Array:
+    voxels = np.moveaxis(points @ np.linalg.inv(affine)[:3].T, -1, 0)
+    return map_coordinates(volume, voxels, order=order, mode="grid-constant")
+
+
+def plot_focus(focus: Focus, show: bool) -> Any:
+    """Plot the focus's coordinates above the share that it explains."""
+    top, bottom = new_figure(2, 1, (7, 4), sharex=True)[1][:, 0]
+    top.plot(focus.times, 1e3 * focus.pos, ".", markersize=4, label=list("xyz"))
+    top.legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97))
+    top.set_ylabel("Head coordinate (mm)")
+    bottom.plot(focus.times, 100 * focus.explained, "k.-", markersize=3)
+    bottom.set(xlabel="Time (s)", ylabel="Explained (%)", ylim=(0, 102))
+    return finish(top, show)
+
+
+def plot_errors(
+    eccentricity: Array, errors: Array, label: str | None, axes: Any, show: bool
+) -> Any:
+    """Plot mean localisation error against eccentricity."""
+    axes = get_axes(axes)
+    axes.plot(eccentricity, 1e3 * errors, ".-", label=label)
+    axes.set(xlabel="Eccentricity", ylabel="Mean localisation error (mm)")
+    if label is not None:
+        axes.legend(frameon=False)
+    return finish(axes, show)
