@@ -5,6 +5,9 @@ from ._version import __version__
 from .components._components import Components
 from .components._compute import compute_components
 from .components._rotate import rotate_loadings
+from .dipoles._correction import correct_for_shells
+from .dipoles._fit import fit_dipoles
+from .dipoles._result import DipoleFit
 from .dipoles._sphere_model import SphereModel
 from .electrodes._montages import make_klein_montage
 from .electrodes._prepare import prepare_eeg
@@ -31,6 +34,7 @@ from .laplacian._operator import Laplacian
 
 __all__ = [
     "Components",
+    "DipoleFit",
     "EnergyComponents",
     "Focus",
     "GCV",
@@ -52,6 +56,8 @@ __all__ = [
     "compute_localization_error",
     "compute_spline_laplacian",
     "compute_surface_energy",
+    "correct_for_shells",
+    "fit_dipoles",
     "locate_focus",
     "make_epifocus_operator",
     "make_grid_laplacian",

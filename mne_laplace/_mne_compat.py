@@ -141,26 +141,29 @@ def set_forward_gain(forward: mne.Forward, change: Callable[[Array], Array]) -> 
             forward[f"_orig_{key}"] = change(forward[f"_orig_{key}"])
 
 
-def bem_field_function(
-    info: mne.Info, trans: mne.Transform, bem: mne.bem.ConductorModel
-) -> Callable[[Array], Array]:
-    """Prepare MNE's EEG forward model once, for use at any positions.
+class BemField:
+    """MNE's EEG forward model, prepared once for use at any positions."""
 
-    The function maps head coordinates (n, 3) to a lead field (3 n, n_channels).
-    """
-    from mne.forward._compute_forward import _compute_forwards_meeg
-    from mne.forward._make_forward import _ForwardModeler
+    def __init__(
+        self, info: mne.Info, trans: mne.Transform, bem: mne.bem.ConductorModel
+    ) -> None:
+        from mne.forward._make_forward import _ForwardModeler
 
-    model = _ForwardModeler(info, trans, bem, verbose=False)
+        model = _ForwardModeler(info, trans, bem, verbose=False)
+        self._prepared = {"sensors": model.sensors, "fwd_data": model.fwd_data}
 
-    def compute(positions: Array) -> Array:
+    def __call__(self, positions: Array) -> Array:
+        """Map head coordinates (n, 3) to a lead field (n, n_channels, 3)."""
+        from mne.forward._compute_forward import _compute_forwards_meeg
+
         fields = _compute_forwards_meeg(
-            np.ascontiguousarray(positions),
-            sensors=model.sensors,
-            fwd_data=model.fwd_data,
-            n_jobs=1,
-            silent=True,
+            np.ascontiguousarray(positions), **self._prepared, n_jobs=1, silent=True
         )
-        return fields["eeg"]
+        return fields["eeg"].reshape(len(positions), 3, -1).swapaxes(1, 2)
 
-    return compute
+
+def show_figures(show: bool) -> None:
+    """Show matplotlib's figures as MNE does."""
+    from mne.viz.utils import plt_show
+
+    plt_show(show)

@@ -43,14 +43,6 @@ def artefact_projs(
     ]
 
 
-def reference_free_projector(
-    projs: Sequence[mne.Projection], names: Sequence[str]
-) -> Array:
-    """Return the matrix that removes the mean and all artefact vectors at once."""
-    vectors = [*artefact_projs(projs, names), make_average_reference(names)]
-    return projector_matrix(vectors, names)
-
-
 def pending_projector(
     projs: Sequence[mne.Projection], names: Sequence[str], bads: Sequence[str]
 ) -> Array:

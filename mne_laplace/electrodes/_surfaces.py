@@ -25,8 +25,8 @@ def unit(vectors: Array) -> Array:
 
 def tangent_frame(normal: Array) -> Array:
     """Return two tangents and the normal, as the rows of a rotation."""
-    first = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin()]))
-    return np.array([first, np.cross(normal, first), normal])
+    first = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=-1)]))
+    return np.stack([first, np.cross(normal, first), normal], axis=-2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -197,7 +197,7 @@ def make_epifocus_operator(
     check_option("projector", projector, ("columns", "orthonormal"))
     problem = Problem(info, forward, noise_cov, rank)
     blocks = epifocus(problem.whitened_gain(), projector == "orthonormal")
-    size, variances = blocks.shape[-1], problem.noise_cov["eig"]
+    size, variances = blocks.shape[-1], problem.whitening.noise_cov["eig"]
     blocks *= UNREGULARIZED * np.sqrt(np.median(variances[variances > 0]))
     sing = np.full(size, UNREGULARIZED)
     return problem.make_operator(blocks.reshape(-1, size), sing, np.eye(size))

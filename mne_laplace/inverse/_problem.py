@@ -9,10 +9,9 @@ from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
 from .._checks import check_type, list_names
-from .._mne_compat import projector_matrix, set_info
-from .._projectors import artefact_projs, make_average_reference
-from .._recordings import find_rows, names_of_type, noise_matrix
+from .._recordings import find_rows, names_of_type
 from .._typing import Array
+from .._whitening import Whitening
 from ..electrodes._positions import check_potentials
 
 _MODALITIES = (("mag", "grad"), ("eeg",))
@@ -78,9 +77,9 @@ class Problem:
                 f"are {list_names(forward.ch_names, 3)}. Compute it from this info."
             )
         self.forward, self.names = forward, names
-        self.info = mne.pick_info(info, find_rows(info["ch_names"], names))
+        self.whitening = Whitening(info, names, noise_cov, rank)
         if (
-            self.info.get("comps")
+            self.whitening.info.get("comps")
             and info.compensation_grade != forward["info"].compensation_grade
         ):
             raise ValueError(
@@ -88,27 +87,9 @@ class Problem:
                 "the forward model from this info."
             )
 
-        projs = [*info["projs"], *(noise_cov["projs"] if noise_cov is not None else [])]
-        self.projs = deepcopy(artefact_projs(projs, names))
-        if eeg := names_of_type(self.info, "eeg"):
-            self.projs.append(make_average_reference(eeg))
-        for proj in self.projs:
-            proj["active"] = True
-        set_info(
-            self.info,
-            projs=self.projs,
-            custom_ref_applied=FIFF.FIFFV_MNE_CUSTOM_REF_OFF,
-        )
-        self.noise_cov = _prepare_covariance(noise_cov, self.info, rank)
-        whitener = mne.cov.compute_whitener(self.noise_cov, pca="white", verbose=False)[
-            0
-        ]
-        self._kept = self.noise_cov["eig"] > 0
-        self._whitener = whitener[self._kept] @ projector_matrix(self.projs, names)
-
     def whitened_gain(self) -> Array:
         """Return a new array of shape (n_sources, n_ori, rank)."""
-        gain = read_gain(self.forward, self.names, self._whitener)
+        gain = read_gain(self.forward, self.names, self.whitening.matrix)
         if not gain.any():
             raise ValueError(
                 "The forward model is zero. Are the sources inside the head?"
@@ -122,7 +103,7 @@ class Problem:
         forward, size, count = self.forward, len(self.names), self.forward["nsource"]
         extra = size - len(sing)
         padded = np.zeros((size, size))
-        padded[: len(sing), self._kept] = fields
+        padded[: len(sing), self.whitening.kept] = fields
         if scalar:
             normals = np.tile([0.0, 0.0, 1.0], (count, 1))
         elif is_fixed(forward):
@@ -139,14 +120,14 @@ class Problem:
             eigen_leads_weighted=True,
             eigen_fields=_named_matrix(padded, self.names),
             sing=np.pad(sing, (0, extra)),
-            noise_cov=self.noise_cov,
+            noise_cov=self.whitening.noise_cov,
             source_cov=_unit_prior(len(leads), FIFF.FIFFV_MNE_SOURCE_COV),
             orient_prior=None
             if fixed
             else _unit_prior(len(leads), FIFF.FIFFV_MNE_ORIENT_PRIOR_COV),
             depth_prior=None,
             fmri_prior=None,
-            projs=self.projs,
+            projs=self.whitening.projs,
             nave=1.0,
             methods=FIFF.FIFFV_MNE_MEG * has_meg + FIFF.FIFFV_MNE_EEG * has_eeg,
             source_ori=FIFF.FIFFV_MNE_FIXED_ORI if fixed else FIFF.FIFFV_MNE_FREE_ORI,
@@ -158,17 +139,6 @@ class Problem:
             src=forward["src"].copy(),
             info=info,
         )
-
-
-def _prepare_covariance(
-    cov: mne.Covariance | None, info: mne.Info, rank: Any
-) -> mne.Covariance:
-    names = info["ch_names"]
-    if cov is None:
-        cov = mne.make_ad_hoc_cov(info, verbose=False)
-    data = noise_matrix(cov, names)
-    cov = mne.Covariance(data, list(names), [], [], cov["nfree"], verbose=False)
-    return mne.cov.prepare_noise_cov(cov, info, list(names), rank, verbose=False)
 
 
 def _named_matrix(data: Array, col_names: list[str]) -> dict[str, Any]:

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from .._mne_compat import show_figures
+
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
 
@@ -26,9 +28,7 @@ def new_figure(
 
 def finish(axes: Any, show: bool) -> Any:
     """Return the figure of some axes, after showing it if asked."""
-    from mne.viz.utils import plt_show
-
-    plt_show(show)
+    show_figures(show)
     return np.ravel(axes)[0].figure
 
 

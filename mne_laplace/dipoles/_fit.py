@@ -1,0 +1,184 @@
+"""Fitting several dipoles to an Evoked at once."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from .._checks import check_count, check_option, check_points, check_type
+from .._mne_compat import set_data, set_projs, verbose, warn
+from .._recordings import find_rows, read_all
+from .._typing import Array, Verbose
+from .._whitening import Whitening
+from ..electrodes._positions import check_enough, electrode_names
+from ..laplacian._operator import Laplacian
+from ._heads import Head, make_head
+from ._model import MIRROR, Model
+from ._result import DipoleFit
+from ._solution import Solution
+from ._sphere_model import SphereModel
+from ._uncertainty import count_steps
+
+
+@verbose
+def fit_dipoles(
+    evoked: mne.Evoked,
+    bem: mne.bem.ConductorModel | SphereModel,
+    n_dipoles: int = 1,
+    *,
+    cov: mne.Covariance | None = None,
+    laplacian: Laplacian | None = None,
+    mode: str = "moving",
+    trans: Any = None,
+    symmetric: bool = False,
+    starts: Any = None,
+    min_dist: float | None = None,
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> DipoleFit:
+    """Fit one to four simultaneous dipoles to EEG potentials, or to their Laplacian.
+
+    Moments come from linear regression and positions from Levenberg-Marquardt descent
+    (Kavanagh, 1972, chapter IV; Klein and Carney, 1995, eqs. 35 to 38). Data and model
+    get the same bad channels and projectors, and the average reference.
+
+    Parameters
+    ----------
+    evoked : mne.Evoked
+        Potentials in any reference, cropped to the times of interest. Only good EEG
+        channels are used.
+    bem : mne.bem.ConductorModel | SphereModel
+        A sphere model, onto whose scalp the electrodes are projected, or a BEM solution
+        of three layers.
+    n_dipoles : int
+        From 1 to 4. Compare the ``bic`` of the results to choose it.
+    cov : mne.Covariance | None
+        The noise covariance of the potentials. By default the noise is white. Only its
+        shape matters: the size of the noise is taken from the residual.
+    laplacian : Laplacian | None
+        Apply this operator to data and model, and fit by least squares there. ``cov``
+        then enters the standard errors alone, since whitening would undo the operator.
+    mode : "moving" | "rotating" | "fixed"
+        Fit each sample by itself; one set of positions to all samples; or one set of
+        positions and orientations to all samples.
+    trans : mne.transforms.Transform | path-like | "fsaverage" | None
+        The head-to-MRI transform, which a BEM needs. A sphere does not use it.
+    symmetric : bool
+        Whether dipoles come in pairs, left then right, whose positions mirror each other
+        in the sagittal plane through the centre of the brain. Their moments are free.
+    starts : array-like, shape (n_dipoles, 3) | None
+        Descend from these head coordinates, in metres, to the nearest minimum. The
+        result keeps their order. By default the whole brain is searched.
+    min_dist : float | None
+        The least distance in metres from a sphere's innermost shell, by default 1 mm; or
+        from the vertices of a BEM's inner skull, by default 5 mm as in MNE.
+    rank : None | "info" | "full" | dict
+        The rank of ``cov``, as for :func:`mne.compute_rank`.
+    %(verbose)s
+
+    Returns
+    -------
+    fit : DipoleFit
+        The dipoles, with their standard errors and the residual.
+    """
+    check_type("evoked", evoked, mne.Evoked)
+    check_count("n_dipoles", n_dipoles, 1, 4)
+    check_option("mode", mode, ("moving", "rotating", "fixed"))
+    check_option("symmetric", symmetric, (False, True))
+    if symmetric and n_dipoles % 2:
+        raise ValueError("symmetric=True fits pairs. Use n_dipoles=2 or 4.")
+    names, weights, variances, whitening = _weigh(evoked.info, cov, laplacian, rank)
+    head = make_head(bem, trans, whitening.info, min_dist)
+    model = Model(head, weights, mode == "fixed", symmetric)
+
+    potentials = read_all(evoked, names)
+    data = weights @ potentials
+    size = np.linalg.norm(np.abs(weights) @ np.abs(potentials), axis=0)
+    flat = np.linalg.norm(data, axis=0) <= 1e-12 * size
+    if flat.all():
+        raise ValueError("The data are flat: every channel has the same value.")
+    data[:, flat] = 0
+    fitted = ~flat if mode == "moving" else np.ones(len(flat), bool)
+    data = data.T[fitted, :, None] if mode == "moving" else data[None]
+    _check_determined(model, n_dipoles, data.shape[2])
+    starts = (
+        None if starts is None else _scale_starts(starts, head, n_dipoles, symmetric)
+    )
+    solution = Solution(model, data, variances, n_dipoles, starts)
+
+    potentials[:, fitted] -= solution.potentials
+    residual = evoked.copy().pick(find_rows(evoked.ch_names, names))
+    set_data(residual, whitening.projector @ potentials)
+    set_projs(residual, whitening.projs)
+    fit = DipoleFit(solution, fitted, residual, mode, head)
+    if not fitted.all():
+        warn(f"{flat.sum()} of {len(flat)} samples are flat. Their positions are NaN.")
+    if fit.cancelling.any():
+        warn(
+            f"Two dipoles form a cancelling pair in {fit.cancelling.sum()} of {len(flat)} "
+            "samples, so that their moments mean nothing there. See .cancelling, and fit "
+            "fewer dipoles."
+        )
+    logger.info(f"Fitted {fit}")
+    return fit
+
+
+def _weigh(
+    info: mne.Info, cov: mne.Covariance | None, laplacian: Laplacian | None, rank: Any
+) -> tuple[list[str], Array, Array, Whitening]:
+    """Return the channels, the matrix into the fit's space, and the noise in its rows."""
+    if cov is not None:
+        check_type("cov", cov, mne.Covariance)
+    bads = {*info["bads"], *(cov["bads"] if cov is not None else ())}
+    names = [name for name in electrode_names(info) if name not in bads]
+    if laplacian is not None:
+        check_type("laplacian", laplacian, Laplacian)
+        laplacian = laplacian._adapt(info, bads)
+        names = [name for name in names if name in laplacian.ch_names]
+    check_enough(names)
+    whitening = Whitening(info, names, cov, rank)
+    if laplacian is None:
+        return names, whitening.matrix, np.ones(len(whitening.matrix)), whitening
+    matrix = laplacian.matrix[:, find_rows(laplacian.ch_names, names)]
+    # Turning the rows changes no sum of squares, and leaves their noise uncorrelated.
+    _, singular, rows = np.linalg.svd(matrix @ whitening.projector, full_matrices=False)
+    weights = (singular[:, None] * rows)[singular > 1e-10 * singular[0]]
+    variances, turn = np.linalg.eigh(weights @ whitening.noise @ weights.T)
+    return (
+        names,
+        turn.T @ weights,
+        np.maximum(variances / variances.max(), 0),
+        whitening,
+    )
+
+
+def _check_determined(model: Model, n_dipoles: int, n_times: int) -> None:
+    needed = n_dipoles * (1 if model.fixed else 3) + count_steps(
+        model, n_dipoles, n_times
+    )
+    if len(model.weights) <= needed:
+        raise ValueError(
+            f"Too many parameters: n_dipoles={n_dipoles} needs more than {needed:.0f} "
+            f"independent channels, and the data have {len(model.weights)} once the "
+            "reference and projectors are removed. Fit fewer dipoles, or use "
+            "symmetric=True, or mode='fixed' on a window."
+        )
+
+
+def _scale_starts(starts: Any, head: Head, n_dipoles: int, symmetric: bool) -> Array:
+    points = (check_points("starts", starts) - head.center) / head.radius
+    if len(points) != n_dipoles:
+        raise ValueError(
+            f"starts must have {n_dipoles} rows, one for each dipole, got {len(points)}."
+        )
+    if head.clearance(points)[0].min() < -0.2:
+        raise ValueError(
+            "starts must lie in the brain, in head coordinates and in metres."
+        )
+    if symmetric:
+        points[::2] = (points[::2] + MIRROR * points[1::2]) / 2
+        points[1::2] = MIRROR * points[::2]
+    if len(np.unique(points.round(9) + 0.0, axis=0)) < n_dipoles:
+        raise ValueError("Two of the starts coincide. Set them apart.")
+    return points

@@ -1,0 +1,180 @@
+"""Where a dipole may lie, and its field there, in a sphere or a boundary-element model.
+
+A fit works in head radii about the centre, so that its tolerances suit any head.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from scipy.spatial import KDTree
+
+from .._checks import check_number
+from .._mne_compat import BemField
+from .._typing import Array
+from ..electrodes._head import resolve_trans
+from ..electrodes._positions import read_positions
+from ..electrodes._surfaces import unit
+from ._fields import MAX_ECCENTRICITY
+from ._sphere_model import SphereModel
+
+# Fields are sharper near the scalp, so the scan is denser there.
+_SHELLS = {0.2: 6, 0.42: 30, 0.62: 80, 0.8: 150, 0.94: 220}
+
+
+class Head(ABC):
+    """A brain, and the electrodes that record from it."""
+
+    center: Array
+    radius: float
+    grid: Array  # points for a coarse scan, the deepest first
+
+    @abstractmethod
+    def fields(self, points: Array, order: int) -> list[Array]:
+        """Return the lead field (n, m, 3), and its derivative if ``order`` is 1."""
+
+    @abstractmethod
+    def clearance(self, points: Array) -> tuple[Array, Array]:
+        """Return the room between points and each wall, and the way to that wall."""
+
+    @abstractmethod
+    def surfaces(self) -> list[Array]:
+        """Return points on the brain's surface and on the scalp, in metres."""
+
+    def confine(self, points: Array) -> Array:
+        """Move points that lie outside the brain onto its boundary."""
+        for _ in range(20):
+            room, outward = self.clearance(points)
+            if room.min() >= -1e-9:
+                break
+            points = points + (np.minimum(room, 0)[..., None] * outward).sum(axis=-2)
+        return points
+
+
+def make_head(bem: Any, trans: Any, info: mne.Info, min_dist: float | None) -> Head:
+    """Return the head for one of MNE's conductor models, or for a SphereModel."""
+    if isinstance(bem, mne.bem.ConductorModel) and not bem["is_sphere"]:
+        return BemHead(bem, trans, info, 0.005 if min_dist is None else min_dist)
+    model = SphereModel.from_bem(bem)
+    return SphereHead(model, info, 0.001 if min_dist is None else min_dist)
+
+
+def spiral(count: int) -> Array:
+    """Return unit vectors spread evenly over the sphere."""
+    index = np.arange(count) + 0.5
+    z, azimuth = 1 - 2 * index / count, np.pi * (1 + 5**0.5) * index
+    ring = np.sqrt(1 - z**2)
+    return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])
+
+
+def _fill_ball() -> Array:
+    return np.vstack([radius * spiral(count) for radius, count in _SHELLS.items()])
+
+
+def _margin(min_dist: float, radius: float) -> float:
+    return check_number("min_dist, in metres,", min_dist, 0, radius / 2) / radius
+
+
+class SphereHead(Head):
+    """Concentric shells, with analytic derivatives."""
+
+    def __init__(self, model: SphereModel, info: mne.Info, min_dist: float) -> None:
+        self.center, self.radius, self._model = model.center, model.radius, model
+        extent = max(0.4, 4 * model.radius)
+        electrodes = read_positions(info, info["ch_names"], max_extent=extent)
+        self._electrodes = model._check(model.center, electrodes)[1]
+        reach = model.relative_radii[0] - _margin(min_dist, model.radius)
+        self._reach = min(reach, MAX_ECCENTRICITY - 1e-6)
+        # The sharpest fields of all arise right under an electrode.
+        self.grid = self._reach * np.r_[_fill_ball(), unit(electrodes - self.center)]
+
+    def fields(self, points: Array, order: int) -> list[Array]:
+        positions = self.center + self.radius * points
+        parts = self._model._fields(positions, self._electrodes, order)
+        return [part * self.radius**k for k, part in enumerate(parts)]
+
+    def clearance(self, points: Array) -> tuple[Array, Array]:
+        distance = np.linalg.norm(points, axis=-1, keepdims=True)
+        return self._reach - distance, (points / np.maximum(distance, 1e-300))[
+            ..., None, :
+        ]
+
+    def surfaces(self) -> list[Array]:
+        radii = self._model.relative_radii[[0, -1]] * self.radius
+        return [self.center + radius * spiral(4000) for radius in radii]
+
+
+class BemHead(Head):
+    """MNE's three-layer model, with derivatives by finite differences.
+
+    Its field is singular at the vertices of the inner skull. As in MNE, a dipole stays
+    inside that surface and keeps its distance from the vertices.
+    """
+
+    def __init__(
+        self, bem: mne.bem.ConductorModel, trans: Any, info: mne.Info, min_dist: float
+    ) -> None:
+        if len(bem["surfs"]) < 3:
+            raise ValueError(
+                "EEG needs a BEM of three layers. Give mne.make_bem_model three "
+                "conductivities."
+            )
+        trans = resolve_trans(trans)
+        layers = {surface["id"]: surface for surface in bem["surfs"]}
+        brain = layers[FIFF.FIFFV_BEM_SURF_ID_BRAIN]
+        self._surfaces = [
+            mne.transforms.apply_trans(trans, surface["rr"])
+            for surface in (brain, layers[FIFF.FIFFV_BEM_SURF_ID_HEAD])
+        ]
+        electrodes = read_positions(info, info["ch_names"])
+        gap = np.median(KDTree(self._surfaces[1]).query(electrodes)[0])
+        if gap > 0.03:
+            raise ValueError(
+                f"The electrodes lie {1e3 * gap:.0f} mm from the BEM's scalp. Check "
+                "trans with mne.viz.plot_alignment."
+            )
+        self._field = BemField(info, trans, bem)
+        low, high = self._surfaces[0].min(axis=0), self._surfaces[0].max(axis=0)
+        self.center, self.radius = (low + high) / 2, float((high - low).max() / 2)
+        self._margin = _margin(min_dist, self.radius)
+        self._vertices = KDTree((self._surfaces[0] - self.center) / self.radius)
+
+        # The nearest of many points on each triangle tells the nearest triangle.
+        corners = self._vertices.data[brain["tris"]]
+        self._normals = unit(
+            np.cross(*(corners[:, 1:] - corners[:, :1]).swapaxes(0, 1))
+        )
+        self._offsets = (self._normals * corners[:, 0]).sum(axis=1)
+        side = int(np.sqrt(60_000 / len(corners))) + 1
+        steps = [(i, j, side - 1 - i - j) for i in range(side) for j in range(side - i)]
+        self._tree = KDTree(((np.array(steps) + 1 / 3) / side @ corners).reshape(-1, 3))
+        # A coarse mesh makes the field uneven close to it, so scan there as well.
+        lining = self._tree.data[:: self._tree.n // 1500]
+        self.grid = np.r_[(high - low) / 2 / self.radius * _fill_ball(), 0.98 * lining]
+
+    def fields(self, points: Array, order: int) -> list[Array]:
+        step = 1e-6
+        shifts = step * np.eye(4, 3, -1)[: 1 + 3 * order]
+        positions = self.center + self.radius * (points + shifts[:, None])
+        values = self._field(positions.reshape(-1, 3))
+        values = values.reshape(len(shifts), len(points), -1, 3)
+        slope = np.moveaxis(values[1:] - values[0], 0, -1) / step
+        return [values[0], slope][: 1 + order]
+
+    def clearance(self, points: Array) -> tuple[Array, Array]:
+        nearest = self._tree.query(points)[1] * len(self._normals) // self._tree.n
+        outward = self._normals[nearest]
+        depth = self._offsets[nearest] - (outward * points).sum(axis=-1)
+        distance, vertex = self._vertices.query(points)
+        toward = (self._vertices.data[vertex] - points) / np.maximum(distance, 1e-300)[
+            ..., None
+        ]
+        room = np.stack([depth - 1e-3, distance - self._margin], axis=-1)
+        # From outside, the way back leads through the surface and not around a vertex.
+        room[depth < 0, 1] = np.inf
+        return room, np.stack([outward, toward], axis=-2)
+
+    def surfaces(self) -> list[Array]:
+        return self._surfaces

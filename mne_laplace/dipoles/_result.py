@@ -1,0 +1,185 @@
+"""The result of a dipole fit."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_number, check_option, check_time
+from .._tables import make_data_frame
+from .._typing import Array
+from ._heads import Head
+from ._solution import Solution
+
+_PARAMETERS = ("x", "y", "z", "qx", "qy", "qz")
+
+
+class DipoleFit:
+    """The result of :func:`fit_dipoles`.
+
+    Each dipole has six parameters: x, y and z in head coordinates in metres, then its
+    moment along those axes in A·m. A flat sample has no moving dipole: its amplitude
+    and goodness of fit are 0, and the rest NaN.
+
+    Attributes
+    ----------
+    dipoles : list of mne.Dipole
+        One for each dipole, the strongest first. With ``mode="fixed"`` the amplitude has
+        a sign, which is positive at its peak.
+    residual : mne.Evoked
+        The potentials that are left on the fitted channels, in the average reference.
+    times : ndarray, shape (n_times,)
+        In seconds.
+    mode : str
+        The mode of the fit.
+    gof : ndarray, shape (n_times,)
+        The percentage of power that the dipoles explain together: of the whitened data,
+        or of their Laplacian.
+    parameters, standard_errors : ndarray, shape (n_dipoles, n_times, 6)
+        The estimates and their errors. These reflect noise, and not a wrong head model.
+    correlations : ndarray, shape (n_times, 6 * n_dipoles, 6 * n_dipoles)
+        Between the estimates, dipole by dipole.
+    dof : ndarray, shape (n_times,)
+        The degrees of freedom of the standard errors.
+    bic : float
+        The Bayesian information criterion. Among fits to the same data with the same
+        ``cov``, ``laplacian`` and ``mode``, the lowest marks the number of dipoles that
+        the data support.
+    cancelling : ndarray of bool, shape (n_times,)
+        Where two dipoles are large and all but cancel.
+    at_boundary : ndarray of bool, shape (n_dipoles, n_times)
+        Where the brain's surface stopped a dipole. Its errors do not hold there.
+    """
+
+    def __init__(
+        self,
+        solution: Solution,
+        fitted: Array,
+        residual: mne.Evoked,
+        mode: str,
+        head: Head,
+    ) -> None:
+        self._solution, self._fitted, self._head = solution, fitted, head
+        self.residual, self.mode, self.times = residual, mode, residual.times.copy()
+        estimates = np.concatenate([solution.positions, solution.moments], axis=2)
+        self.parameters = self._fill(estimates).swapaxes(0, 1)
+        covariance = self._fill(solution.covariance)
+        errors = np.sqrt(np.einsum("tpp->tp", covariance))
+        self.standard_errors = errors.reshape(len(fitted), -1, 6).swapaxes(0, 1)
+        with np.errstate(invalid="ignore"):
+            self.correlations = covariance / errors[:, None] / errors[..., None]
+        self.gof = 100 * self._fill(solution.explained, 0.0)
+        self.dof, self.bic = self._fill(solution.dof), solution.bic
+        self.cancelling = self._fill(solution.cancelling, False)
+        self.at_boundary = self._fill(solution.at_boundary, False).T
+        self.dipoles = [self._make_dipole(one) for one in self.parameters]
+
+    def __repr__(self) -> str:
+        count, best = len(self.dipoles), self.gof.argmax()
+        return (
+            f"<DipoleFit | {count} {self.mode} dipole{'s' * (count > 1)}, "
+            f"{len(self.times)} sample{'s' * (len(self.times) > 1)}, best fit "
+            f"{self.gof[best]:.1f} % at {self.times[best]:z.3f} s>"
+        )
+
+    def _fill(self, values: Array, missing: Any = np.nan) -> Array:
+        filled = np.full((len(self._fitted), *values.shape[1:]), missing)
+        filled[self._fitted] = values
+        return filled
+
+    def _make_dipole(self, parameters: Array) -> mne.Dipole:
+        moments = np.nan_to_num(parameters[:, 3:])
+        amplitude = np.linalg.norm(moments, axis=1)
+        main = moments[amplitude.argmax()] / (amplitude.max() or 1)
+        ori = np.where(self._fitted[:, None], main, np.nan)
+        if self.mode == "fixed":
+            amplitude = moments @ main
+        else:
+            np.divide(
+                moments, amplitude[:, None], out=ori, where=amplitude[:, None] > 0
+            )
+        return mne.Dipole(
+            self.times,
+            parameters[:, :3],
+            amplitude,
+            ori,
+            self.gof,
+            self.residual.comment,
+        )
+
+    def confidence_limits(
+        self, kind: str = "one_parameter", level: float = 0.95
+    ) -> Array:
+        """Return the lower and upper limit of every parameter.
+
+        These are eqs. 1 to 3 of Kavanagh (1972, chapter V).
+
+        Parameters
+        ----------
+        kind : "one_parameter" | "support_plane" | "nonlinear"
+            The first holds for each parameter by itself, and the second, which is wider,
+            for all of a sample's at once. The third varies one parameter, with the others
+            held, until the misfit is significantly worse or the brain ends. It shows how
+            far the fit is from linear, but is too narrow where parameters correlate.
+        level : float
+            The confidence level.
+
+        Returns
+        -------
+        limits : ndarray, shape (n_dipoles, n_times, 6, 2)
+            In the units of ``parameters``.
+        """
+        check_option("kind", kind, ("one_parameter", "support_plane", "nonlinear"))
+        check_number("level", level, 0, 1, strict=True)
+        offsets = self._fill(self._solution.offsets(kind, level))
+        return self.parameters[..., None] + offsets.swapaxes(0, 1)
+
+    def to_data_frame(self) -> Any:
+        """Return a row for each dipole and sample.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``dipole``, ``time``, ``gof``, ``amplitude``, the parameters ``x`` to ``qz``,
+            and their standard errors ``x_se`` to ``qz_se``.
+        """
+        count = len(self.dipoles)
+        columns = {
+            "dipole": np.repeat(np.arange(count), len(self.times)),
+            "time": np.tile(self.times, count),
+            "gof": np.tile(self.gof, count),
+            "amplitude": np.concatenate([one.amplitude for one in self.dipoles]),
+        }
+        for suffix, values in (("", self.parameters), ("_se", self.standard_errors)):
+            columns |= {
+                name + suffix: one
+                for name, one in zip(_PARAMETERS, values.reshape(-1, 6).T)
+            }
+        return make_data_frame(columns)
+
+    def plot(
+        self, time: float | None = None, *, level: float = 0.95, show: bool = True
+    ) -> Any:
+        """Plot the dipoles from three sides, each with its confidence region.
+
+        Parameters
+        ----------
+        time : float | None
+            In seconds. By default, the time of the best fit.
+        level : float
+            The confidence level of the ellipsoid around each position.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure, in head coordinates.
+        """
+        from ..viz._dipoles import plot_dipoles
+
+        index = int(self.gof.argmax()) if time is None else check_time(time, self.times)
+        if not self._fitted[index]:
+            raise ValueError(f"The data are flat at {time:g} s. Choose another time.")
+        check_number("level", level, 0, 1, strict=True)
+        return plot_dipoles(self, index, level, self._head.surfaces(), show)

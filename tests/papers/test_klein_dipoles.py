@@ -1,0 +1,19 @@
+"""Klein and Carney (1995), problem 2: half-sphere data fitted with a full sphere."""
+
+import pytest
+
+from tests.support import half_sphere_error
+
+
+@pytest.mark.filterwarnings("ignore:Two dipoles form")
+@pytest.mark.parametrize(
+    ("reference", "checked"),
+    [
+        (None, [0.257, 0.155, 0.077]),
+        ("average", [0.060, 0.024, 0.010]),
+        ("laplacian", [0.035, 0.008, 0.0015]),
+    ],
+)
+def test_error_of_the_weaker_dipole(reference, checked):
+    errors = [half_sphere_error(radius, reference) for radius in (0.4, 0.55, 0.7)]
+    assert errors == pytest.approx(checked, rel=0.1)
