@@ -56,6 +56,7 @@ class Components:
     rotation: str | None
     _filters: Array
     _naves: list[float]
+    _labels: list[str]
 
     def __len__(self) -> int:
         return len(self.explained_variance_ratio)

@@ -122,6 +122,7 @@ def compute_components(
         rotation,
         filters,
         [getattr(one, "nave", 1) for one in data.insts],
+        [getattr(one, "comment", None) or "" for one in data.insts],
     )
     logger.info(f"Made {components}")
     return components

@@ -11,7 +11,7 @@ from .._mne_compat import warn
 from .._projectors import pending_projector
 from .._recordings import check_same_times, iter_blocks, names_of_type, read_all
 from .._typing import Array, Recording
-from ..electrodes._surfaces import Sphere, unit
+from ..electrodes._surfaces import unit
 from ..laplacian._make_spline import make_spline_laplacian
 from ..laplacian._operator import Laplacian
 from ._measures import Measure, global_field
@@ -43,7 +43,7 @@ class Scalp:
         for inst in insts:
             laplacian = laplacian._adapt(inst.info, bads)
         basis = laplacian._need_spline("Surface energy").basis
-        if not isinstance(basis.surface, Sphere):
+        if not laplacian._is_spherical_spline:
             raise ValueError(
                 "Surface energy is defined on a sphere. Make the Laplacian with "
                 "surface='sphere'."

@@ -43,6 +43,8 @@ class GCV:
         The curve, by rising degrees of freedom.
     boundary : None | "smooth" | "rough"
         The end of the curve at which the minimum lies, if it does.
+    collapsed : bool
+        Whether the minimum lies at or near the smooth end, where all detail is lost.
     """
 
     def __init__(self, spectra: Sequence[Spectrum]) -> None:
@@ -64,6 +66,9 @@ class GCV:
                 self.boundary, found = name, end
         self.lambda2 = float(np.exp(found))
         self.df = float(self._evaluate(found)[0])
+        least = self._spectra[0].n_free
+        nearly = bool(self.df < least + min(2, (self.dfs[-1] - least) / 4))
+        self.collapsed = nearly or self.boundary == "smooth"
 
     def __repr__(self) -> str:
         frames = sum(spectrum.n_frames for spectrum in self._spectra)

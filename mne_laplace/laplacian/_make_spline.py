@@ -146,7 +146,7 @@ def make_spline_laplacian(
         scores = [_score(one, layout, basis, solver, demean, frame) for one in insts]
         gcv = GCV([spectrum for spectrum, _ in scores])
         suspects = sorted({name for _, names in scores for name in names})
-        warn_of_poor_minimum(gcv, solver.n_free, suspects)
+        warn_of_poor_minimum(gcv, suspects)
         amount = gcv.lambda2
     elif frame is not None:
         raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")

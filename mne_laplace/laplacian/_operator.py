@@ -21,6 +21,7 @@ from .._recordings import (
 from .._tables import make_data_frame
 from .._typing import Array, FileName, Recording, Verbose
 from ..electrodes._positions import check_enough, check_potentials, locations
+from ..electrodes._surfaces import Sphere
 from ._estimators import Estimator, SplineEstimator, StencilEstimator
 from ._gcv import GCV
 from ._kernels import KERNELS, QUANTITIES
@@ -322,6 +323,12 @@ class Laplacian:
             points = self._estimator.coordinates
         places = dict(zip(self._layout.names, points))
         return plot_weights(self, places, ch_name, axes, show)
+
+    @property
+    def _is_spherical_spline(self) -> bool:
+        return self._spline is not None and isinstance(
+            self._spline.basis.surface, Sphere
+        )
 
     def _need_spline(self, purpose: str) -> Spline:
         if self._spline is None:

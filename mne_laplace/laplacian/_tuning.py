@@ -65,10 +65,9 @@ def outlying_channels(names: Sequence[str], moment: Array) -> list[str]:
     return [name for name, one in zip(names, power) if one > 25 * np.median(power)]
 
 
-def warn_of_poor_minimum(gcv: GCV, n_free: int, suspects: Sequence[str]) -> None:
+def warn_of_poor_minimum(gcv: GCV, suspects: Sequence[str]) -> None:
     """Warn if the minimum has collapsed or lies at an end of the curve."""
-    collapsed = gcv.df < n_free + min(2, (gcv.dfs[-1] - n_free) / 4)
-    if gcv.boundary == "smooth" or collapsed:
+    if gcv.collapsed:
         hint = f" Far larger than the rest: {list_names(suspects)}." if suspects else ""
         warn(
             f"GCV collapsed to df = {gcv.df:.1f}, which smooths away nearly all detail. "

@@ -1,5 +1,8 @@
-"""Figures that belong to no one result class, and the movie."""
+"""Figures that belong to no one result class, the movie and the report."""
 
+from ._comparison import plot_maps
+from ._movie import write_movie
+from ._report import make_report
 from ._sources import plot_source_slices
 
-__all__ = ["plot_source_slices"]
+__all__ = ["make_report", "plot_maps", "plot_source_slices", "write_movie"]

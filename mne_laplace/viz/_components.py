@@ -8,7 +8,7 @@ import numpy as np
 from .._typing import Array
 from ..components._components import Components
 from ..components._oblimax import oblimax_criterion
-from ._figures import finish, get_axes, literal, new_figure
+from ._figures import ABOVE, finish, get_axes, literal, new_figure
 from ._maps import topomap_sphere
 
 
@@ -35,6 +35,9 @@ def plot_components(components: Components, picks: list[int], show: bool) -> Any
         right.set_ylabel(f"{literal(components.ch_names[peak])} ({unit})", size=9)
         right.margins(x=0)
     axes[-1, 1].set_xlabel("Time (s)")
+    if len(lines := axes[0, 1].lines) == len(components._labels) > 1:
+        labels = [literal(label) for label in components._labels]
+        axes[0, 1].legend(lines, labels, ncols=4, fontsize=8, **ABOVE)
     return finish(axes, show)
 
 

@@ -8,7 +8,7 @@ from .._typing import Array
 from ..energy._compare import TopographyTest
 from ..energy._peaks import EnergyComponents
 from ..energy._surface_energy import SurfaceEnergy
-from ._figures import finish, new_figure
+from ._figures import ABOVE, finish, new_figure
 from ._maps import ScalpMap
 
 _LABELS = {
@@ -36,12 +36,15 @@ def plot_waves(
         beside = top.twinx()
         beside.plot(energy.times, 1e6 * wave(energy.gfp), **style)
         beside.set_ylabel("GFP (µV)", color="0.45")
-        beside.set_ylim(bottom=0)
+        beside.set_ylim(0, 1.25 * beside.get_ylim()[1])
         bottom.plot(
             energy.step_times, wave(energy.diss), label="Dissimilarity", **style
         )
     if marked is not None:
-        strongest = np.argsort(-marked.peak)[:6]
+        strongest: list[int] = []  # those to name, far enough apart to be read
+        for index in np.argsort(-marked.peak)[:8]:
+            gaps = np.abs(marked.latency[strongest] - marked.latency[index])
+            strongest += [index] * bool((gaps > 0.09 * np.ptp(energy.times)).all())
         for index, (start, end) in enumerate(zip(marked.start, marked.end)):
             for axes in (top, bottom):
                 axes.axvspan(start, end, color=f"C{1 + index % 2}", alpha=0.13, lw=0)
@@ -60,7 +63,7 @@ def plot_waves(
     top.set_ylim(bottom=0)
     bottom.set(xlabel="Time (s)", ylabel="Change per sample", ylim=(0, None))
     bottom.margins(x=0)
-    bottom.legend(frameon=False, ncols=2, loc="upper right")
+    bottom.legend(ncols=2, **ABOVE)
     return finish(top, show)
 
 
@@ -95,7 +98,7 @@ def plot_test(test: TopographyTest, alpha: float, show: bool) -> Any:
             span = test.times[start] - half, test.times[stop - 1] + half
             axes.axvspan(*span, color="C1", alpha=0.2, linewidth=0)
         axes.margins(x=0)
-        axes.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
+        axes.legend(ncols=2, **ABOVE)
     top.set_ylabel(_LABELS[test.name])
     bottom.set(xlabel="Time (s)", ylabel="p")
     return finish(top, show)

@@ -8,6 +8,12 @@ from .._mne_compat import show_figures
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
+# A legend that sits on top of its axes, where it hides no data.
+ABOVE: dict[str, Any] = {
+    "frameon": False,
+    "loc": "lower right",
+    "bbox_to_anchor": (1, 0.97),
+}
 
 
 def get_axes(axes: Any, size: tuple[float, float] = (5.5, 3.6)) -> Any:

@@ -64,7 +64,7 @@ class ScalpMap:
         self.image.set_clip_path(self._outline)
         axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.2))
         axes.set_axis_off()
-        self._axes, self._levels = axes, np.linspace(*limits, 11)[1:-1]
+        self._axes, self._levels = axes, np.linspace(*limits, 12)[1:-1]
         self._contours: Any = None
 
     def draw(self, values: Array) -> None:

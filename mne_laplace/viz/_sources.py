@@ -11,7 +11,7 @@ from .._mne_compat import verbose
 from .._typing import Array, Verbose
 from ..inverse._focus import Focus
 from ..inverse._volume import load_mri, make_source_image
-from ._figures import VIEWS, finish, get_axes, new_figure
+from ._figures import ABOVE, VIEWS, finish, get_axes, new_figure
 
 
 @verbose
@@ -109,7 +109,7 @@ def plot_focus(focus: Focus, show: bool) -> Any:
     """Plot the focus's coordinates above the share that it explains."""
     top, bottom = new_figure(2, 1, (7, 4), sharex=True)[1][:, 0]
     top.plot(focus.times, 1e3 * focus.pos, ".", markersize=4, label=list("xyz"))
-    top.legend(frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 0.97))
+    top.legend(ncols=3, **ABOVE)
     top.set_ylabel("Head coordinate (mm)")
     bottom.plot(focus.times, 100 * focus.explained, "k.-", markersize=3)
     bottom.set(xlabel="Time (s)", ylabel="Explained (%)", ylim=(0, 102))

@@ -1,0 +1,5 @@
+"""The ``mne-laplace`` command."""
+
+from ._main import main
+
+__all__ = ["main"]

@@ -1,0 +1,173 @@
+"""The command line, and the settings that it asks for."""
+
+import argparse
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+
+SPLINES = ("spherical", "thin_plate", "gaussian", "new_orleans")
+# The options that are passed on to make_*_laplacian, and the methods that take them.
+_OPTIONS = {
+    "stiffness": ("spherical", "thin_plate"),
+    "n_legendre_terms": ("spherical",),
+    "lambda2": SPLINES,
+    "df": SPLINES,
+    "demean": SPLINES,
+    "surface": ("thin_plate", "new_orleans"),
+    "edges": ("grid",),
+    "neighbors": ("hjorth",),
+    "bads": (*SPLINES, "grid", "hjorth"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that bears on the results."""
+
+    method: str = "spherical"
+    options: dict[str, Any] = field(default_factory=dict)
+    montage: str = "auto"
+    mark_bad: list[str] = field(default_factory=list)
+    pooled: bool = False
+    events: list[str] | None = None
+    window: tuple[float, float] = (-0.2, 0.8)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser of both subcommands."""
+    parser = argparse.ArgumentParser(
+        prog="mne-laplace",
+        description="Turn EEG recordings into current source density (CSD).",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser(
+        "run",
+        help="convert recordings",
+        description="Write a CSD file and a report for each recording. Running the same "
+        "command again does only what is missing.",
+        allow_abbrev=False,
+    )
+    add = run.add_argument
+    add("inputs", nargs="+", metavar="FILE", help="recordings, folders or patterns")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="compute again, and replace the results",
+    )
+
+    add = run.add_argument_group("electrodes").add_argument
+    add("--montage", default="auto", help="a built-in montage or a position file")
+    add("--mark-bad", nargs="+", default=[], metavar="NAME", help="bad channels")
+    add("--bads", choices=("estimate", "drop", "raise"), help="their fate (estimate)")
+
+    add = run.add_argument_group("Laplacian").add_argument
+    add(
+        "--method",
+        choices=_OPTIONS["bads"],
+        default="spherical",
+        metavar="NAME",
+        help="%(choices)s (spherical)",
+    )
+    add("--stiffness", type=float, metavar="M", help="a spline's order (3)")
+    add("--n-legendre-terms", type=int, metavar="N", help="cut the spherical series")
+    add("--surface", choices=("sphere", "ellipsoid"), help="the scalp (sphere)")
+    add("--edges", choices=("one_sided", "along", "drop"), help="of a grid (one_sided)")
+    add("--neighbors", choices=("small", "large"), help="Hjorth's (small)")
+
+    group = run.add_argument_group(
+        "smoothing", "By default GCV chooses it for each recording."
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--lambda2", type=float, help="a fixed smoothing")
+    add("--df", type=float, help="fixed degrees of freedom")
+    add("--pooled", action="store_true", help="let GCV choose one for all recordings")
+    group.add_argument(
+        "--demean",
+        action="store_true",
+        default=None,
+        help="GCV ignores channel means in epochs and averages too",
+    )
+
+    add = run.add_argument_group("averages in the report").add_argument
+    add(
+        "--events",
+        nargs="*",
+        metavar="NAME",
+        help="annotations, trigger codes or conditions; all if none is named",
+    )
+    add(
+        "--window",
+        nargs=2,
+        type=float,
+        metavar=("TMIN", "TMAX"),
+        help="in seconds around each event (-0.2 0.8)",
+    )
+
+    add = run.add_argument_group("workers").add_mutually_exclusive_group().add_argument
+    add(
+        "--n-jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="processes; -1 for every core",
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="a Dask cluster that shares these folders",
+    )
+
+    demo = commands.add_parser("demo", help="convert a simulated recording")
+    demo.add_argument(
+        "--out",
+        type=Path,
+        default=Path("mne-laplace-demo"),
+        metavar="DIR",
+        help="the folder to write to (%(default)s)",
+    )
+    demo.add_argument(
+        "--overwrite", action="store_true", help="replace an earlier demo"
+    )
+    return parser
+
+
+def read_settings(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> Settings:
+    """Return the settings, or exit if they contradict each other."""
+    options = {
+        name: vars(args)[name] for name in _OPTIONS if vars(args)[name] is not None
+    }
+    for name in options:
+        if args.method not in _OPTIONS[name]:
+            parser.error(
+                f"--{name.replace('_', '-')} needs --method {' or '.join(_OPTIONS[name])}"
+            )
+    if args.pooled and args.method not in SPLINES:
+        parser.error(
+            f"--pooled needs a spline: --method {args.method} has no smoothing"
+        )
+    if args.window and args.events is None:
+        parser.error("--window needs --events")
+    tmin, tmax = args.window or Settings.window
+    if not -math.inf < tmin < tmax < math.inf:
+        parser.error("--window takes the earlier time first")
+    if args.n_jobs == 0:
+        parser.error("--n-jobs cannot be 0")
+    montage = Path(args.montage).expanduser()
+    return Settings(
+        args.method,
+        options,
+        str(montage.resolve()) if montage.is_file() else args.montage,
+        sorted(args.mark_bad),
+        args.pooled,
+        args.events,
+        (tmin, tmax),
+    )

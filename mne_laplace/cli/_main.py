@@ -1,0 +1,56 @@
+"""The entry point, which turns every failure into one line and an exit code."""
+
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ._arguments import make_parser, read_settings
+from ._demo import run_demo
+from ._messages import complain, describe
+from ._study import run_study
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command.
+
+    Parameters
+    ----------
+    argv : list of str | None
+        The arguments. By default, those of the process.
+
+    Returns
+    -------
+    code : int
+        0 on success, 1 if any input failed, and 130 after an interruption.
+    """
+    parser = make_parser()
+    args = parser.parse_args(argv)
+    out = args.out.expanduser().absolute()
+    try:
+        with _interrupt_on_termination():
+            if args.command == "demo":
+                return run_demo(out, args.overwrite)
+            settings = read_settings(parser, args)
+            return run_study(
+                args.inputs, out, settings, args.overwrite, args.n_jobs, args.scheduler
+            )
+    except KeyboardInterrupt:
+        complain("interrupted. Run the same command again to do what is missing.")
+        return 130
+    except Exception as error:
+        complain(f"error: {describe(error)}")
+        return 1
+
+
+@contextmanager
+def _interrupt_on_termination() -> Iterator[None]:
+    """Clean up when a batch system ends the job, as after Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,123 @@
+"""The potential beside its Laplacian."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.signal import find_peaks
+
+from .._checks import check_time, check_type
+from .._mne_compat import verbose
+from .._projectors import pending_projector
+from .._recordings import find_rows, read_all
+from .._typing import Array, Verbose
+from ..laplacian._operator import Laplacian
+from ._figures import ABOVE, finish, literal, new_figure
+from ._maps import topomap_sphere
+
+
+def _read_both(
+    evoked: mne.Evoked, laplacian: Laplacian
+) -> list[tuple[Array, mne.Info, str]]:
+    """Return average-referenced potentials and their Laplacian, in the units of a plot."""
+    check_type("evoked", evoked, mne.Evoked)
+    check_type("laplacian", laplacian, Laplacian)
+    info, used = evoked.info, laplacian._adapt(evoked.info)
+    volts = pending_projector(info["projs"], used.ch_names, info["bads"]) @ read_all(
+        evoked, used.ch_names
+    )
+    present = np.isin(used.out_names, info["ch_names"])
+    scale, unit = (1e3, "mV/m²") if used.units == "V/m2" else (1e6, "µV")
+    return [
+        (values, mne.pick_info(info, find_rows(info["ch_names"], names)), label)
+        for values, names, label in (
+            (1e6 * (volts - volts.mean(axis=0)), used.ch_names, "Potential (µV)"),
+            (
+                scale * used.matrix[present] @ volts,
+                np.array(used.out_names)[present].tolist(),
+                f"−Laplacian ({unit})",
+            ),
+        )
+    ]
+
+
+def _peak_samples(potentials: Array, count: int = 4) -> Array:
+    power = (potentials**2).sum(axis=0)
+    peaks = find_peaks(np.r_[-1, power, -1], distance=max(len(power) // 12, 1))[0] - 1
+    return np.sort(peaks[np.argsort(-power[peaks])[:count]])
+
+
+@verbose
+def plot_maps(
+    evoked: mne.Evoked,
+    laplacian: Laplacian,
+    times: Any = None,
+    *,
+    show: bool = True,
+    verbose: Verbose = None,
+) -> Any:
+    """Plot maps of the potential above maps of its Laplacian.
+
+    Parameters
+    ----------
+    evoked : mne.Evoked
+        The potentials. They are drawn in the average reference.
+    laplacian : Laplacian
+        The operator, of any kind.
+    times : float | list of float | None
+        In seconds. By default, the four highest peaks of global field power.
+    show : bool
+        Whether to show the figure.
+    %(verbose)s
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        Each row has one colour scale.
+    """
+    rows = _read_both(evoked, laplacian)
+    if times is None:
+        samples = _peak_samples(rows[0][0])
+    else:
+        samples = np.array(
+            [check_time(time, evoked.times) for time in np.atleast_1d(times)]
+        )
+    figure, axes = new_figure(2, len(samples), (1.1 + 1.8 * len(samples), 3.9))
+    sphere = topomap_sphere(rows[0][1])
+    for row, (values, info, label) in zip(axes, rows):
+        limit = np.abs(values[:, samples]).max() or 1
+        for one, sample in zip(row, samples):
+            image = mne.viz.plot_topomap(
+                values[:, sample],
+                info,
+                axes=one,
+                sphere=sphere,
+                cmap="RdBu_r",
+                vlim=(-limit, limit),
+                res=128,
+                show=False,
+            )[0]
+        figure.colorbar(image, ax=row, label=label, shrink=0.85, aspect=12)
+    for one, sample in zip(axes[0], samples):
+        one.set_title(f"{evoked.times[sample]:z.3f} s", size=10)
+    return finish(axes, show)
+
+
+def plot_traces(evoked: mne.Evoked, laplacian: Laplacian) -> Any:
+    """Plot every channel's potential above every channel's Laplacian."""
+    axes = new_figure(2, 1, (8.3, 3.8), sharex=True)[1][:, 0]
+    for one, (values, info, label) in zip(axes, _read_both(evoked, laplacian)):
+        largest = (values**2).sum(axis=1).argmax()
+        one.plot(evoked.times, values.T, color="0.35", linewidth=0.3)
+        one.plot(
+            evoked.times,
+            values[largest],
+            "C3",
+            linewidth=0.8,
+            label=f"largest: {literal(info['ch_names'][largest])}",
+        )
+        one.legend(fontsize=8, **ABOVE)
+        one.set_ylabel(label)
+        one.margins(x=0)
+    axes[1].set_xlabel("Time (s)")
+    return finish(axes, False)

@@ -1,0 +1,284 @@
+"""A page on which to check a Laplacian before trusting it."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._checks import check_type
+from .._mne_compat import verbose
+from .._recordings import check_recording, names_of_type
+from .._typing import FileName, Recording, Verbose
+from ..components._compute import compute_components
+from ..energy._surface_energy import compute_surface_energy
+from ..laplacian._make_spline import make_spline_laplacian
+from ..laplacian._operator import Laplacian
+from ._comparison import plot_maps, plot_traces
+from ._movie import write_movie
+
+_MOST_AVERAGES = 6
+_EXCERPT = 5  # seconds
+
+
+@verbose
+def make_report(
+    inst: Recording,
+    laplacian: Laplacian,
+    *,
+    averages: Sequence[mne.Evoked] = (),
+    original: mne.Info | None = None,
+    movie: FileName | None = None,
+    title: str = "Surface Laplacian",
+    notes: Sequence[str] = (),
+    verbose: Verbose = None,
+) -> mne.Report:
+    """Make the page that ``mne-laplace run`` writes for a recording.
+
+    It shows the potential beside its Laplacian, the GCV curve and the channels. Averages
+    add their surface energy and their components.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The potentials. Of a Raw, five seconds are drawn.
+    laplacian : Laplacian
+        The operator.
+    averages : list of mne.Evoked
+        The potentials of each condition, of which the first six are drawn. By default
+        an Evoked stands for itself, and Epochs for their average.
+    original : mne.Info | None
+        That of ``inst`` before :func:`~mne_laplace.prepare_eeg`, to show what changed.
+    movie : path-like | None
+        A new GIF file, in which to save the movie of the averages. The page plays it.
+    title : str
+        The title of the page.
+    notes : list of str
+        Warnings to show at the top.
+    %(verbose)s
+
+    Returns
+    -------
+    report : mne.Report
+        Write it with its ``save`` method.
+    """
+    check_recording(inst)
+    check_type("laplacian", laplacian, Laplacian)
+    laplacian, averages = laplacian._adapt(inst.info), list(averages)
+    if not averages and not isinstance(inst, mne.io.BaseRaw):
+        averages = [inst if isinstance(inst, mne.Evoked) else inst.average()]
+    if movie is not None and not averages:
+        raise ValueError("A movie needs averages. Pass them, or leave out movie.")
+    report = mne.Report(title=title, image_format="png")
+    if len(averages) > _MOST_AVERAGES:
+        notes = [
+            *notes,
+            f"The first {_MOST_AVERAGES} of {len(averages)} averages are drawn.",
+        ]
+    alerts = "".join(
+        f'<div class="alert alert-warning">{escape(note)}</div>' for note in notes
+    )
+    report.add_html(
+        alerts + _table((), _summarize(laplacian)), "Summary", tags="summary"
+    )
+    if isinstance(inst, mne.io.BaseRaw):
+        caption = "An excerpt, without its channel means."
+        _add_comparison(report, _excerpt(inst), laplacian, "Recording", caption)
+    if laplacian.gcv is not None:
+        caption = "At the minimum, each electrode is best predicted from the others."
+        _add(report, laplacian.gcv.plot(show=False), "GCV curve", caption)
+    if averages:
+        _add_averages(report, averages[:_MOST_AVERAGES], laplacian, movie)
+    header = ("In the file", "Type in the file", "Name", "Type", "Role")
+    rows = _map_channels(
+        inst.info, inst.info if original is None else original, laplacian
+    )
+    report.add_html(_table(header, rows), "Channel mapping", tags="channels")
+    return report
+
+
+def _add(
+    report: mne.Report,
+    figure: Any,
+    title: str,
+    caption: str,
+    section: str | None = None,
+) -> None:
+    import matplotlib.pyplot as plt
+
+    report.add_figure(figure, title, caption=caption, section=section, tags="figure")
+    plt.close(figure)
+
+
+@contextmanager
+def _warnings_as_text() -> Iterator[list[str]]:
+    """Collect the warnings that belong beside a figure."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
+        warnings.simplefilter("always", RuntimeWarning)
+        yield texts
+    texts += [str(one.message) for one in caught if one.category is RuntimeWarning]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [[f'<th class="pe-4">{escape(cell)}</th>' for cell in header]]
+    lines += [
+        [f'<td class="pe-4">{escape(str(cell))}</td>' for cell in row] for row in rows
+    ]
+    body = "".join(f"<tr>{''.join(line)}</tr>" for line in lines if line)
+    return f'<table class="table table-sm w-auto">{body}</table>'
+
+
+def _summarize(laplacian: Laplacian) -> list[tuple[str, str]]:
+    rows = [
+        ("Method", laplacian.method),
+        ("Channels", f"{len(laplacian.ch_names)} in, {len(laplacian.out_names)} out"),
+        (
+            "Output",
+            f"−∇²V in {laplacian.units.replace('2', '²')}, positive over a source",
+        ),
+    ]
+    if laplacian.sphere is not None:
+        x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
+        chosen = ", chosen by GCV" if laplacian.gcv else ""
+        rows.append(
+            (
+                "Smoothing",
+                f"lambda2 {laplacian.lambda2:.3g}, df {laplacian.df:.2f}{chosen}",
+            )
+        )
+        rows.append(("Sphere", f"radius {radius} mm, centre ({x}, {y}, {z}) mm"))
+    return rows
+
+
+def _map_channels(
+    info: mne.Info, original: mne.Info, laplacian: Laplacian
+) -> Iterable[tuple[str, ...]]:
+    if original["nchan"] != info["nchan"]:
+        raise ValueError(
+            "original must have the same channels as inst, in the same order."
+        )
+    before, after = (
+        zip(one["ch_names"], one.get_channel_types()) for one in (original, info)
+    )
+    meg = names_of_type(info, "mag", "grad", "ref_meg")
+    for old, (name, ch_type) in zip(before, after):
+        if name in laplacian.out_names:
+            role = "used" if name in laplacian.ch_names else "bad: estimated"
+        elif ch_type == "eeg":
+            role = (
+                "used, but has no output" if name in laplacian.ch_names else "dropped"
+            )
+        else:
+            role = "passed through"
+        if name not in meg:
+            yield *old, name, ch_type, role
+    if meg:
+        yield f"{len(meg)} MEG channels", "", "", "", "passed through"
+
+
+def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
+    """Return the stretch outside BAD spans that lies nearest to the middle."""
+    info = mne.pick_info(raw.info, mne.pick_types(raw.info, eeg=True, exclude=()))
+    width = int(_EXCERPT * info["sfreq"]) + 1
+    for start in sorted(
+        range(0, raw.n_times, width),
+        key=lambda at: abs(at + width / 2 - raw.n_times / 2),
+    ):
+        stop = min(start + width, raw.n_times)
+        data = raw.get_data(info["ch_names"], start, stop, reject_by_annotation="NaN")
+        edges = (
+            np.diff(np.r_[0, np.isfinite(data).any(axis=0), 0])
+            .nonzero()[0]
+            .reshape(-1, 2)
+        )
+        if len(edges):
+            first, last = edges[np.diff(edges).argmax()]
+            data = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
+            return mne.EvokedArray(data, info, (start + first) / info["sfreq"])
+    raise ValueError(
+        "Every sample lies in a span annotated BAD. Remove some annotations."
+    )
+
+
+def _add_comparison(
+    report: mne.Report,
+    evoked: mne.Evoked,
+    laplacian: Laplacian,
+    section: str,
+    caption: str,
+) -> None:
+    maps = plot_maps(evoked, laplacian, show=False)
+    _add(
+        report,
+        maps,
+        "Potential and Laplacian",
+        "At the peaks of global field power.",
+        section,
+    )
+    _add(report, plot_traces(evoked, laplacian), "Traces", caption, section)
+
+
+def _add_averages(
+    report: mne.Report,
+    averages: list[mne.Evoked],
+    laplacian: Laplacian,
+    movie: FileName | None,
+) -> None:
+    spline, source = laplacian, ""
+    if not laplacian._is_spherical_spline:
+        spline, source = make_spline_laplacian(averages), " From a spherical spline."
+    for number, evoked in enumerate(averages, 1):
+        span = (
+            "no baseline"
+            if evoked.baseline is None
+            else "baseline {:z.3g} to {:z.3g} s".format(*evoked.baseline)
+        )
+        # MNE builds the page's anchors from a section's name.
+        name = "".join(
+            c if c.isalnum() or c in "-_/:+" else " " for c in evoked.comment or ""
+        )
+        section = f"Average {number}: {name}".strip(": ")
+        _add_comparison(
+            report,
+            evoked,
+            laplacian,
+            section,
+            f"{evoked.comment}: {evoked.nave:g} trials, {span}.",
+        )
+        if len(evoked.times) > 2:
+            with _warnings_as_text() as doubts:
+                waves = compute_surface_energy(evoked, spline).plot(show=False)
+            caption = " ".join(
+                [f"Shaded: components, between peaks of DSED.{source}", *doubts]
+            )
+            _add(report, waves, "Surface energy", caption, section)
+    timed = [one for one in averages if np.array_equal(one.times, averages[0].times)]
+    csds = [laplacian.apply(one) for one in timed]
+    power = (
+        np.linalg.svd(
+            np.hstack([one.get_data(laplacian.out_names) for one in csds]),
+            compute_uv=False,
+        )
+        ** 2
+    )
+    if power.any():
+        count = min(int(np.searchsorted(power.cumsum(), 0.9 * power.sum())) + 1, 5)
+        caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
+        for fewer in range(count, 0, -1):
+            with _warnings_as_text() as doubts:
+                components = compute_components(csds, fewer)
+            if not doubts:
+                break
+        _add(report, components.plot(show=False), "Components", caption)
+    if movie is not None:
+        write_movie(movie, timed, spline)
+        report.add_image(
+            movie,
+            "Movie",
+            caption=f"One scale for all frames and conditions.{source}",
+            tags="movie",
+        )
