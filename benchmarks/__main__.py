@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import warnings
 from pathlib import Path
 
 import mne
@@ -15,6 +16,7 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
     mne.set_log_level("ERROR")
+    warnings.simplefilter("ignore")
     for name in sys.argv[1:] or NAMES:
         module = importlib.import_module(f"benchmarks.{name}")
         if getattr(module, "NEEDS_DATA", False) and not DATA.is_dir():

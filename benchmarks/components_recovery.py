@@ -1,0 +1,62 @@
+"""How well four known sources come back from their mixture, with 128 electrodes."""
+
+import mne
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import mne_laplace as ml
+from mne_laplace.simulation import make_info, simulate_evoked
+from tests.support import separated_dipoles
+
+from .measure import table
+
+
+def draw_waves(kind, rng):
+    if kind == "Independent":
+        return rng.laplace(size=(4, 1000))
+    times = np.linspace(0, 1, 1000)
+    return np.exp(
+        -(
+            ((times - rng.uniform(0.3, 0.7, (4, 1))) / rng.uniform(0.05, 0.15, (4, 1)))
+            ** 2
+        )
+    )
+
+
+def estimates(evoked):
+    for rotation in (None, "varimax", "oblimax"):
+        yield ml.compute_components(evoked, 4, rotation=rotation).patterns
+    ica = mne.preprocessing.ICA(4, random_state=0, max_iter=1000)
+    yield ica.fit(mne.io.RawArray(evoked.data, evoked.info)).get_components()
+
+
+def cosine(found, truth):
+    found, truth = (one / np.linalg.norm(one, axis=0) for one in (found, truth))
+    cosines = np.abs(found.T @ truth)
+    return cosines[linear_sum_assignment(-cosines)].mean()
+
+
+def run():
+    info, rng, rows = make_info("biosemi128"), np.random.default_rng(0), []
+    head = ml.SphereModel.from_electrodes(info)
+    for kind in ("Overlapping peaks", "Independent"):
+        scores = []
+        for _ in range(50):
+            dipoles = separated_dipoles(head, 4, rng, 0.05, (0.6, 0.85))
+            maps = simulate_evoked(info, *dipoles, np.eye(4))[0].set_eeg_reference()
+            evoked = simulate_evoked(
+                info, *dipoles, draw_waves(kind, rng), snr=30, rng=rng
+            )[0].set_eeg_reference()
+            laplacian = ml.make_spline_laplacian(evoked)
+            spaces = (evoked, maps), (laplacian.apply(evoked), laplacian.apply(maps))
+            scores.append(
+                [
+                    [cosine(one, truth.data) for one in estimates(data)]
+                    for data, truth in spaces
+                ]
+            )
+        for space, values in zip(("Potential", "Laplacian"), np.median(scores, axis=0)):
+            rows.append([kind, space, *(f"{value:.3f}" for value in values)])
+    yield table(
+        ["Time courses", "Data", "PCA", "Varimax", "Oblimax", "MNE's ICA"], rows
+    )
