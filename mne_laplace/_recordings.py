@@ -180,26 +180,35 @@ def second_moment(
 ) -> tuple[Array, Array, int]:
     """Return the mean of x xᵀ and of x, and the number of frames outside BAD spans.
 
-    ``rereference`` refers x to its first channel. A large common signal would
-    otherwise swamp the differences between channels when it is squared.
+    ``rereference`` refers x to its first channel.
     """
-    # With a row of ones on top, one product also gives the sums and the count.
-    sums = np.zeros((len(names) + 1,) * 2)
-    buffer = np.empty((0, 0))
+    moment, mean, count = _average_products(inst, names, False)
+    if rereference:
+        before = moment.trace()
+        moment, mean = moment - moment[0] - moment[:, :1] + moment[0, 0], mean - mean[0]
+        if moment.trace() < 1e-3 * before:
+            # A large common signal has swamped the differences between channels.
+            moment, mean, count = _average_products(inst, names, True)
+    return moment - demean * np.outer(mean, mean), mean, count
+
+
+def _average_products(
+    inst: Recording, names: Sequence[str], rereference: bool
+) -> tuple[Array, Array, int]:
+    products, sums, count = np.zeros((len(names),) * 2), np.zeros(len(names)), 0
     for where, block in iter_blocks(inst, names, skip_bad=True, check=False):
-        if buffer.shape != (len(names) + 1, block.shape[1]):
-            buffer = np.ones((len(names) + 1, block.shape[1]))
+        block = block - block[0] if rereference else block
         with np.errstate(invalid="ignore"):
-            np.subtract(block, block[0] if rereference else 0, out=buffer[1:])
-            sums += buffer @ buffer.T
-        if not np.isfinite(sums[0]).all():
+            products += block @ block.T
+            sums += block @ np.ones(block.shape[1])
+        count += block.shape[1]
+        if not np.isfinite(sums).all():
             check_finite(inst, block, names, where)
-    if not (count := int(sums[0, 0])):
+    if not count:
         raise ValueError(
             "Every sample lies in a span annotated BAD. Remove some annotations."
         )
-    mean = sums[0, 1:] / count
-    return sums[1:, 1:] / count - demean * np.outer(mean, mean), mean, count
+    return products / count, sums / count, count
 
 
 def noise_matrix(cov: mne.Covariance, names: Sequence[str]) -> Array:

@@ -137,8 +137,14 @@ def _parse_table(text: str, suffix: str) -> dict[str, Array]:
     rows = _split_rows(text)
     start, name_column, columns = _find_columns(rows, suffix)
     if suffix == ".xyz" and len(rows[0][1]) == 2 and start == 1:
-        # Cartool: a line with the count and the radius, then x, y, z, name.
+        # Cartool: the count and the radius, then x, y, z, name, and perhaps remarks.
         name_column, columns = 3, [0, 1, 2]
+        while _number(rows[-1][1][0]) is None:
+            rows.pop()
+        if _number(rows[0][1][0]) != len(rows) - 1:
+            raise ValueError(
+                f"it announces {rows[0][1][0]} electrodes, but has {len(rows) - 1}"
+            )
     positions: dict[str, Array] = {}
     for number, cells in rows[start:]:
         if len(cells) <= max(name_column, *columns) or not cells[name_column]:

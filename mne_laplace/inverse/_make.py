@@ -5,6 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
+from mne.utils import logger
 
 from .._checks import check_number, check_option
 from .._mne_compat import verbose
@@ -13,7 +14,7 @@ from ._graph import autoregression, source_graphs
 from ._lattice import find_lattice
 from ._layered import LayeredSolver
 from ._problem import Problem, is_fixed
-from ._solutions import UNREGULARIZED, column_norms, epifocus, regularized
+from ._solutions import UNREGULARIZED, column_norms, epifocus, regularized, share_found
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
 
@@ -180,7 +181,8 @@ def make_epifocus_operator(
     projector : "columns" | "orthonormal"
         ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` makes the
         map the size of the data that each place explains, which peaks at any single
-        noise-free source whatever its orientation.
+        noise-free source whatever its orientation. Prefer it: where the source space
+        reaches far below the cap, the paper's peaks down there wherever the source is.
     rank : object
         As for :func:`make_laura_operator`.
     %(verbose)s
@@ -196,7 +198,13 @@ def make_epifocus_operator(
     """
     check_option("projector", projector, ("columns", "orthonormal"))
     problem = Problem(info, forward, noise_cov, rank)
-    blocks = epifocus(problem.whitened_gain(), projector == "orthonormal")
+    gain = problem.whitened_gain()
+    blocks = epifocus(gain, projector == "orthonormal")
+    if projector == "columns" and (found := share_found(blocks, gain)) < 0.75:
+        logger.warning(
+            f"This operator finds only about {found:.0%} of its own noise-free sources, "
+            "as happens when some lie far from every sensor. Use projector='orthonormal'."
+        )
     size, variances = blocks.shape[-1], problem.whitening.noise_cov["eig"]
     blocks *= UNREGULARIZED * np.sqrt(np.median(variances[variances > 0]))
     sing = np.full(size, UNREGULARIZED)

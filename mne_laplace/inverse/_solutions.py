@@ -63,6 +63,14 @@ def block_power(
     return vectors * scaled[:, None] @ vectors.swapaxes(1, 2), keep
 
 
+def share_found(blocks: Array, gain: Array) -> float:
+    """Return the share of some noise-free sources at which a map of blocks peaks."""
+    sources = np.linspace(0, len(gain) - 1, 30).astype(int)
+    fields = gain[sources, np.arange(30) % gain.shape[1]]
+    maps = (blocks.reshape(-1, gain.shape[2]) @ fields.T).reshape(len(gain), -1, 30)
+    return float(np.mean((maps**2).sum(axis=1).argmax(axis=0) == sources))
+
+
 def epifocus(gain: Array, orthonormal: bool) -> Array:
     """Return the blocks of eq. A-13, or orthonormal bases of the same blocks."""
     gram = gain @ gain.swapaxes(1, 2)

@@ -94,3 +94,17 @@ def test_elc_keeps_its_stated_unit(tmp_path):
     assert_allclose(
         positions(make_info(tmp_path / "cap.elc")), positions(INFO), atol=1e-7
     )
+
+
+def test_cartool_remarks_are_skipped_but_missing_rows_are_not(tmp_path):
+    truth = make_info("biosemi16")
+    lines = [
+        f"{x} {y} {z} {name}"
+        for (x, y, z), name in zip(1e3 * positions(truth), truth.ch_names)
+    ]
+    path = tmp_path / "cap.xyz"
+    path.write_text("\n".join(["16 95", *lines, "", "Averaged over 13 heads"]))
+    assert_allclose(positions(make_info(path)), positions(truth), atol=1e-9)
+    path.write_text("\n".join(["16 95", *lines[:-1]]))
+    with pytest.raises(ValueError, match="announces 16"):
+        make_info(path)

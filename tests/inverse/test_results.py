@@ -6,6 +6,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
+from mne_laplace.simulation import make_info
 from tests.support import error, seeds
 
 
@@ -142,3 +143,15 @@ def test_image_puts_the_peak_at_the_focus(data, sample, real_forwards, tmp_path,
         peak = np.unravel_index(volume.argmax(), volume.shape)
         assert_allclose(image.affine @ [*peak, 1], scanner, atol=0.01)
         assert_allclose(volume.sum(), stc.data[:, 0].sum(), rtol=1e-5)
+
+
+def test_epifocus_says_when_the_papers_projector_is_misled():
+    info = make_info("biosemi64")
+    bem = mne.make_sphere_model("auto", "auto", info)
+    src = mne.setup_volume_source_space(pos=15, sphere=bem, exclude=1)
+    forward = mne.make_forward_solution(info, None, src, bem)
+    for projector in ("columns", "orthonormal"):
+        with mne.utils.catch_logging() as log:
+            operator = ml.make_epifocus_operator(info, forward, projector=projector)
+        misled = ml.compute_localization_error(operator, forward).zero_share < 0.75
+        assert ("finds only" in log.getvalue()) == misled == (projector == "columns")
