@@ -1,0 +1,90 @@
+"""
+Choosing the smoothing
+======================
+
+*The Laplacian amplifies noise. How much should the spline smooth?*
+
+Generalised cross-validation (GCV) picks the smoothing with which each electrode is best
+predicted from the others. Its natural scale is the degrees of freedom, ``df``: from 1 for
+a flat map to the number of electrodes for interpolation.
+"""
+
+# %%
+# A real recording
+# ----------------
+# The pycartool package ships 390 s of resting EEG from 204 electrodes, with their positions.
+
+from importlib.resources import files
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+from pycartool.sef import read_sef
+
+import mne_laplace as ml
+
+data = files("pycartool") / "data"
+raw = read_sef(data / "sample-sef.sef")  # <- mne.io.read_raw(your file)
+raw.apply_function(lambda microvolts: 1e-6 * microvolts)  # Cartool stores µV
+raw = ml.prepare_eeg(raw, montage=data / "EGI257.GenevaAverage13.10-10.xyz")
+
+laplacian = ml.make_spline_laplacian(raw)
+laplacian.gcv.plot()
+
+# %%
+# One moment of that recording, with too much smoothing, GCV's choice, and none.
+
+moment = mne.EvokedArray(raw.get_data(tmin=100, tmax=101), raw.info)
+peak = moment.data.std(axis=0).argmax()
+figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
+for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
+    other = ml.make_spline_laplacian(raw, **options)
+    csd = other.apply(moment)
+    mne.viz.plot_topomap(
+        csd.data[:, peak],
+        csd.info,
+        axes=ax,
+        sphere=other.sphere,
+        contours=0,
+        show=False,
+    )
+    ax.set_title(f"df = {other.df:.0f}")
+
+# %%
+# Is GCV's choice right?
+# ----------------------
+# In a simulation the true Laplacian is known. GCV (the dots) never sees it, yet lands near
+# the least error at every noise level. No fixed smoothing could do that.
+
+info = ml.simulation.make_info("biosemi128")
+dfs = np.linspace(5, 125, 25)
+figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
+for snr in (2, 10, 50):
+    noisy, exact = ml.simulation.simulate_raw(info, 4, n_dipoles=30, snr=snr, rng=0)
+    chosen = ml.make_spline_laplacian(noisy).df
+    results = [ml.compute_spline_laplacian(noisy, df=df) for df in [*dfs, chosen]]
+    errors = [
+        np.std(one.get_data() - exact.get_data()) / exact.get_data().std()
+        for one in results
+    ]
+    (line,) = ax.plot(dfs, errors[:-1], label=f"SNR {snr}")
+    ax.plot(chosen, errors[-1], "o", color=line.get_color())
+ax.set(xlabel="Degrees of freedom", ylabel="Relative error", ylim=(0, 1.3))
+ax.legend()
+
+# %%
+# When GCV is misled
+# ------------------
+# To GCV, noise is whatever neighbouring electrodes do not share. One loose electrode can
+# make it smooth everything away. It then warns, and names the suspect.
+
+broken = noisy.copy()
+broken["A19"] = 1e-3 * np.random.default_rng(0).normal(size=broken.n_times)
+print(ml.make_spline_laplacian(broken))
+broken.info["bads"] = ["A19"]
+print(ml.make_spline_laplacian(broken))
+
+# %%
+# The opposite happens after ICA, interpolation of bad channels or bridging. They leave
+# noise that electrodes share, so GCV smooths too little. Make the operator before those
+# steps, and apply it after them.

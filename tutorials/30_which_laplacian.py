@@ -1,0 +1,105 @@
+"""
+Which Laplacian?
+================
+
+*Papers use splines, grids and Hjorth's derivation. Does the choice matter for my cap?*
+
+All of them are a :class:`~mne_laplace.Laplacian`, with one sign and one unit, so they can
+be compared directly. :doc:`../choosing` has the full table.
+"""
+
+# %%
+# Simulate your own cap
+# ---------------------
+
+import matplotlib.pyplot as plt
+import mne
+import numpy as np
+
+import mne_laplace as ml
+
+info = ml.simulation.make_info("biosemi64")  # <- your montage or position file
+head = ml.SphereModel.from_electrodes(info)
+dipoles = ml.simulation.draw_dipoles(head, 150, eccentricity=(0.5, 0.8), rng=1)
+three_at_a_time = np.repeat(np.eye(50), 3, axis=0)
+
+
+def make_all(evoked):
+    return {
+        "Spherical": ml.make_spline_laplacian(evoked),
+        "New Orleans": ml.make_spline_laplacian(evoked, kernel="new_orleans"),
+        "Hjorth": ml.make_hjorth_laplacian(evoked),
+        "Large Hjorth": ml.make_hjorth_laplacian(evoked, "large"),
+        "Grid": ml.make_grid_laplacian(evoked, edges="drop"),
+    }
+
+
+# %%
+# What each one weighs
+# --------------------
+# A stencil uses a few neighbours. A spline uses every electrode, in rings of alternating
+# sign.
+
+evoked, exact = ml.simulation.simulate_evoked(
+    info, *dipoles, three_at_a_time, snr=10, rng=0
+)
+laplacians = make_all(evoked)
+figure, axes = plt.subplots(1, 3, figsize=(10, 2.8), layout="constrained")
+for ax, name in zip(axes, ["Spherical", "Hjorth", "Grid"]):
+    laplacians[name].plot("Cz", axes=ax, show=False)
+
+# %%
+# How close each one comes
+# ------------------------
+# We score them where all have an output, which leaves out the rim. On clean data they differ
+# little. In noise the splines win, because they adapt their smoothing.
+
+inner, snrs, errors = laplacians["Grid"].out_names, [2, 5, 10, 30], []
+for snr in snrs:
+    evoked, exact = ml.simulation.simulate_evoked(
+        info, *dipoles, three_at_a_time, snr=snr, rng=0
+    )
+    truth = exact.get_data(inner)
+    errors.append(
+        [
+            np.std(one.apply(evoked).get_data(inner) - truth) / truth.std()
+            for one in make_all(evoked).values()
+        ]
+    )
+figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
+ax.semilogx(snrs, errors, "o-", label=list(laplacians))
+ax.set(xlabel="SNR", ylabel="Relative error", ylim=(0, None))
+ax.set_xticks(snrs, snrs)
+ax.legend()
+
+# %%
+# A real head is no sphere
+# ------------------------
+# With digitised electrodes, the thin-plate and New Orleans splines can follow a fitted
+# ellipsoid or the scalp itself. Here is the share by which that changes the result on the
+# fsaverage head.
+
+scalp = (
+    mne.__path__[0] + "/data/fsaverage/fsaverage-head.fif"
+)  # <- your subject's scalp
+adult = mne.create_info(info["ch_names"], 250, "eeg")
+adult = ml.prepare_eeg(mne.EvokedArray(evoked.data, adult))
+options = {"kernel": "new_orleans", "df": 40}
+on_sphere = ml.compute_spline_laplacian(adult, **options).data
+for name, surface, trans in [
+    ("ellipsoid", "ellipsoid", None),
+    ("scalp", scalp, "fsaverage"),
+]:
+    csd = ml.compute_spline_laplacian(adult, surface=surface, trans=trans, **options)
+    print(f"{name}: {np.std(csd.data - on_sphere) / on_sphere.std():.0%}")
+
+# %%
+# The classic BCI derivation
+# --------------------------
+# ``units="V"`` gives the centre minus the mean of its neighbours, and needs no more than
+# those five electrodes.
+
+cross = evoked.copy().pick(["C3", "FC3", "CP3", "C1", "C5"])
+ml.make_hjorth_laplacian(
+    cross, {"C3": ["FC3", "CP3", "C1", "C5"]}, units="V"
+).to_data_frame()

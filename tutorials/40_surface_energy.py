@@ -1,0 +1,76 @@
+"""
+Surface energy, and comparing conditions
+========================================
+
+*When does my ERP change from one map to the next, and when do two conditions differ?*
+
+Surface energy (SE) is the squared Laplacian, summed over the scalp. Its density (SED) says
+where that energy lies, and DSED is the distance between two densities. None depends on the
+reference.
+"""
+
+# %%
+# Two conditions
+# --------------
+# Both have an occipital, a central and a parietal response. The second of these lies further
+# to the left in condition "a" than in "b".
+
+import mne
+import numpy as np
+
+import mne_laplace as ml
+
+info, rng = ml.simulation.make_info("biosemi64", sfreq=200), np.random.default_rng(0)
+head, times = ml.SphereModel.from_electrodes(info), np.arange(-20, 101) / 200
+waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.33]]) / np.c_[[0.03, 0.04, 0.06]]) ** 2))
+
+
+def simulate(x, n_trials=30):
+    places = np.array([[0, -0.062, 0.02], [x, 0.01, 0.058], [0.015, -0.035, 0.052]])
+    response = ml.simulation.simulate_evoked(
+        info, head.center + places, 5e-7 * places, waves
+    )[0]
+    ongoing = ml.simulation.simulate_raw(
+        info, n_trials * len(times) / 200, n_dipoles=60, snr=5, rng=rng
+    )[0]
+    noise = 0.1 * np.stack(np.split(ongoing.get_data(), n_trials, axis=1))
+    return mne.EpochsArray(response.data + noise, info, tmin=times[0])
+
+
+a, b = simulate(-0.03), simulate(-0.018)  # <- your epochs["a"], epochs["b"]
+
+# %%
+# Components in time
+# ------------------
+# SE peaks when a source is active, and DSED peaks when one map gives way to the next. Fit
+# one spline to everything that you mean to compare.
+
+laplacian = ml.make_spline_laplacian([a, b])
+energy = ml.compute_surface_energy(a.average(), laplacian)
+energy.plot()
+energy.find_components().to_data_frame()
+
+# %%
+# The density shows where each component's energy lies. It has no sign.
+
+energy.plot_topomap()
+
+# %%
+# Regions that tile the scalp add up to the whole.
+
+for side in ("left", "right"):
+    local = ml.compute_surface_energy(a.average(), laplacian, region=side)
+    print(f"{side}: {local.se.sum() / energy.se.sum():.1%}")
+
+# %%
+# Do the conditions differ?
+# -------------------------
+# The test permutes trials, and corrects for looking at every sample. ``"dsed"`` asks whether
+# the shape of the map differs, whatever its size or polarity.
+
+test = ml.compare_topographies(a, b, statistic="dsed", laplacian=laplacian, rng=0)
+test.plot()
+
+# %%
+# Use ``"se"`` to compare size instead, or ``"diss"`` and ``"gfp"`` for the same two questions
+# about potentials. For a group, pass two lists of Evoked: see :doc:`80_group_study`.
