@@ -12,7 +12,8 @@ a flat map to the number of electrodes for interpolation.
 # %%
 # A real recording
 # ----------------
-# The pycartool package ships 390 s of resting EEG from 204 electrodes, with their positions.
+# The pycartool package ships a recording from 204 electrodes, with their positions. All
+# its samples hold the same map, so we take one. GCV needs no more than that.
 
 from importlib.resources import files
 
@@ -24,29 +25,22 @@ from pycartool.sef import read_sef
 import mne_laplace as ml
 
 data = files("pycartool") / "data"
-raw = read_sef(data / "sample-sef.sef")  # <- mne.io.read_raw(your file)
-raw.apply_function(lambda microvolts: 1e-6 * microvolts)  # Cartool stores µV
-raw = ml.prepare_eeg(raw, montage=data / "EGI257.GenevaAverage13.10-10.xyz")
+sef = read_sef(data / "sample-sef.sef", verbose="WARNING")  # in µV
+evoked = mne.EvokedArray(1e-6 * sef.get_data(stop=1), sef.info)  # <- your Evoked
+evoked = ml.prepare_eeg(evoked, montage=data / "EGI257.GenevaAverage13.10-10.xyz")
 
-laplacian = ml.make_spline_laplacian(raw)
+laplacian = ml.make_spline_laplacian(evoked)
 laplacian.gcv.plot()
 
 # %%
-# One moment of that recording, with too much smoothing, GCV's choice, and none.
+# The map's Laplacian with too much smoothing, with GCV's choice, and with none.
 
-moment = mne.EvokedArray(raw.get_data(tmin=100, tmax=101), raw.info)
-peak = moment.data.std(axis=0).argmax()
 figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
 for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
-    other = ml.make_spline_laplacian(raw, **options)
-    csd = other.apply(moment)
+    other = ml.make_spline_laplacian(evoked, **options)
+    csd = other.apply(evoked)
     mne.viz.plot_topomap(
-        csd.data[:, peak],
-        csd.info,
-        axes=ax,
-        sphere=other.sphere,
-        contours=0,
-        show=False,
+        csd.data[:, 0], csd.info, axes=ax, sphere=other.sphere, show=False
     )
     ax.set_title(f"df = {other.df:.0f}")
 

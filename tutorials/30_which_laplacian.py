@@ -12,6 +12,8 @@ be compared directly. :doc:`../choosing` has the full table.
 # Simulate your own cap
 # ---------------------
 
+from pathlib import Path
+
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
@@ -51,10 +53,10 @@ for ax, name in zip(axes, ["Spherical", "Hjorth", "Grid"]):
 # %%
 # How close each one comes
 # ------------------------
-# We score them where all have an output, which leaves out the rim. On clean data they differ
-# little. In noise the splines win, because they adapt their smoothing.
+# We score them where all have an output, which leaves out the rim. In noise the
+# splines win, because they adapt their smoothing.
 
-inner, snrs, errors = laplacians["Grid"].out_names, [2, 5, 10, 30], []
+inner, snrs, errors = laplacians["Grid"].out_names, [2, 5, 10, 20], []
 for snr in snrs:
     evoked, exact = ml.simulation.simulate_evoked(
         info, *dipoles, three_at_a_time, snr=snr, rng=0
@@ -79,9 +81,8 @@ ax.legend()
 # ellipsoid or the scalp itself. Here is the share by which that changes the result on the
 # fsaverage head.
 
-scalp = (
-    mne.__path__[0] + "/data/fsaverage/fsaverage-head.fif"
-)  # <- your subject's scalp
+fsaverage = Path(mne.__file__).parent / "data" / "fsaverage"
+scalp = fsaverage / "fsaverage-head.fif"  # <- your subject's scalp
 adult = mne.create_info(info["ch_names"], 250, "eeg")
 adult = ml.prepare_eeg(mne.EvokedArray(evoked.data, adult))
 options = {"kernel": "new_orleans", "df": 40}

@@ -12,8 +12,8 @@ reference.
 # %%
 # Two conditions
 # --------------
-# Both have an occipital, a central and a parietal response. The second of these lies further
-# to the left in condition "a" than in "b".
+# Both have an occipital, a central and a parietal response. The central one lies
+# further to the left in condition "a" than in "b".
 
 import mne
 import numpy as np
@@ -58,19 +58,20 @@ energy.plot_topomap()
 # %%
 # Regions that tile the scalp add up to the whole.
 
-for side in ("left", "right"):
+for side in ("anterior", "posterior"):
     local = ml.compute_surface_energy(a.average(), laplacian, region=side)
     print(f"{side}: {local.se.sum() / energy.se.sum():.1%}")
 
 # %%
 # Do the conditions differ?
 # -------------------------
-# The test permutes trials, and corrects for looking at every sample. ``"dsed"`` asks whether
-# the shape of the map differs, whatever its size or polarity.
+# The test permutes trials, and corrects for looking at every sample. ``"dsed"`` asks
+# whether the shape of the map differs, whatever its size or polarity.
 
 test = ml.compare_topographies(a, b, statistic="dsed", laplacian=laplacian, rng=0)
 test.plot()
 
 # %%
-# Use ``"se"`` to compare size instead, or ``"diss"`` and ``"gfp"`` for the same two questions
-# about potentials. For a group, pass two lists of Evoked: see :doc:`80_group_study`.
+# Use ``"se"`` to compare size instead, or ``"diss"`` and ``"gfp"`` for the same two
+# questions about potentials. For a group, pass two lists of Evoked: see
+# :doc:`80_group_study`.

@@ -26,7 +26,7 @@ fsaverage = Path(mne.__file__).parent / "data" / "fsaverage"
 info = ml.simulation.make_info("colin27_1020", sfreq=250)  # <- your evoked.info
 bem = mne.make_sphere_model("auto", "auto", info)
 src = mne.setup_volume_source_space(
-    pos=8, bem=fsaverage / "fsaverage-inner_skull-bem.fif", add_interpolator=False
+    pos=9, bem=fsaverage / "fsaverage-inner_skull-bem.fif", add_interpolator=False
 )
 forward = mne.make_forward_solution(info, "fsaverage", src, bem)
 
@@ -36,10 +36,11 @@ forward = mne.make_forward_solution(info, "fsaverage", src, bem)
 times = np.arange(75) / 250
 waves = np.exp(-(((times - np.c_[[0.07, 0.2, 0.2]]) / np.c_[[0.025, 0.04, 0.04]]) ** 2))
 places = np.array([[-0.045, 0.0, 0.075], [0.04, 0.05, 0.07], [-0.02, -0.04, 0.085]])
-moments = 1e-7 * np.array([[-1, 0.5, 0.5], [0.5, 0.3, 0.2], [0, -0.5, 0.3]])
-evoked, _ = ml.simulation.simulate_evoked(
-    info, places, moments, waves, bem=bem, snr=10, rng=0
-)  # <- your Evoked
+directions = np.array([[-0.8, 0.6, 0], [0.6, 0, 0.8], [0, -0.8, 0.6]])
+dipoles = mne.Dipole(np.zeros(3), places, np.ones(3), directions, np.ones(3))
+gain = mne.make_forward_dipole(dipoles, bem, info)[0]["sol"]["data"]
+noise = np.random.default_rng(0).normal(0, 2e-7, (len(gain), len(times)))
+evoked = mne.EvokedArray(1e-7 * gain @ waves + noise, info)  # <- your Evoked
 
 # %%
 # LAURA

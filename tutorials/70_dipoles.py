@@ -42,9 +42,8 @@ fit.plot()
 limits = 1e3 * fit.confidence_limits()[:, 0, :3]
 for dipole, axis in np.ndindex(2, 3):
     low, high = limits[dipole, axis]
-    print(
-        f"Dipole {dipole}, {'xyz'[axis]}: {low:.0f} to {high:.0f} mm (true: {1e3 * places[dipole, axis]:.0f})"
-    )
+    print(f"Dipole {dipole}, {'xyz'[axis]}: {low:.0f} to {high:.0f} mm")
+print("The truth:", np.round(1e3 * places), sep="\n")
 
 # %%
 # For a window of samples use ``mode="rotating"`` or ``"fixed"``, which hold the positions
@@ -82,5 +81,6 @@ for ax, title in zip(axes, ["Fitted to potentials", "Fitted to their Laplacian"]
 axes[0].set_ylabel("z (mm)")
 
 # %%
-# Circles are the sources, and dots the fits for twelve orientations. The Laplacian helps less
-# against a wrong skull conductivity, and it costs precision in noise. See :doc:`../benchmarks`.
+# Circles are the sources, and dots the fits for twelve orientations. The Laplacian helps
+# less against a wrong skull conductivity, and it costs precision in noise. See
+# :doc:`../benchmarks`.

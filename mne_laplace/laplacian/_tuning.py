@@ -47,9 +47,10 @@ def scored_moment(
         sample = sample[:, 0] - rereference * sample[0] - bool(demean) * mean
         moment, count = np.outer(sample, sample), 1
     if not np.diag(moment).sum() > 1e-14 * size.sum():
+        hint = ", or demean=False to score their constant map"
         raise ValueError(
             "The data are flat, so GCV has nothing to choose the smoothing from. Pass "
-            "a number as lambda2."
+            f"a number as lambda2{hint if demean and mean.any() else ''}."
         )
     return moment, count
 

@@ -82,6 +82,16 @@ def test_noise_free_and_flat_data():
         ml.make_spline_laplacian(mne.EvokedArray(np.ones((128, 3)), raw.info))
 
 
+def test_a_constant_map_is_scored_with_its_mean(raw):
+    one = raw.get_data(stop=1)
+    constant = mne.io.RawArray(np.tile(one, 50), raw.info)
+    with pytest.raises(ValueError, match="flat.*demean=False"):
+        ml.make_spline_laplacian(constant)
+    assert ml.make_spline_laplacian(constant, demean=False).df == pytest.approx(
+        ml.make_spline_laplacian(mne.EvokedArray(one, raw.info)).df
+    )
+
+
 def test_pooling_equals_concatenation(raw):
     noisy = simulate_raw(raw.info, 3, snr=1, rng=1)[0]
     pooled = ml.make_spline_laplacian([raw, noisy], demean=False)
