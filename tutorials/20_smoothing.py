@@ -33,15 +33,15 @@ laplacian = ml.make_spline_laplacian(evoked)
 laplacian.gcv.plot()
 
 # %%
-# The map's Laplacian with too much smoothing, with GCV's choice, and with none.
+# The map's Laplacian with too much smoothing, with GCV's choice, and with none. Each has
+# its own scale.
 
 figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
 for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
     other = ml.make_spline_laplacian(evoked, **options)
     csd = other.apply(evoked)
-    mne.viz.plot_topomap(
-        csd.data[:, 0], csd.info, axes=ax, sphere=other.sphere, show=False
-    )
+    style = {"sphere": other.sphere, "extrapolate": "local", "contours": 0}
+    mne.viz.plot_topomap(csd.data[:, 0], csd.info, axes=ax, show=False, **style)
     ax.set_title(f"df = {other.df:.0f}")
 
 # %%
@@ -53,7 +53,7 @@ for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}])
 info = ml.simulation.make_info("biosemi128")
 dfs = np.linspace(5, 125, 25)
 figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
-for snr in (2, 10, 50):
+for snr in (2, 6, 20):
     noisy, exact = ml.simulation.simulate_raw(info, 4, n_dipoles=30, snr=snr, rng=0)
     chosen = ml.make_spline_laplacian(noisy).df
     results = [ml.compute_spline_laplacian(noisy, df=df) for df in [*dfs, chosen]]

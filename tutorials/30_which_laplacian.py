@@ -39,11 +39,11 @@ def make_all(evoked):
 # %%
 # What each one weighs
 # --------------------
-# A stencil uses a few neighbours. A spline uses every electrode, in rings of alternating
-# sign.
+# A stencil uses a few neighbours. A spline uses every electrode, and the noisier the data,
+# the wider it spreads its weights.
 
 evoked, exact = ml.simulation.simulate_evoked(
-    info, *dipoles, three_at_a_time, snr=10, rng=0
+    info, *dipoles, three_at_a_time, snr=3, rng=0
 )
 laplacians = make_all(evoked)
 figure, axes = plt.subplots(1, 3, figsize=(10, 2.8), layout="constrained")
@@ -56,7 +56,7 @@ for ax, name in zip(axes, ["Spherical", "Hjorth", "Grid"]):
 # We score them where all have an output, which leaves out the rim. In noise the
 # splines win, because they adapt their smoothing.
 
-inner, snrs, errors = laplacians["Grid"].out_names, [2, 5, 10, 20], []
+inner, snrs, errors = laplacians["Grid"].out_names, [1, 2, 5, 10], []
 for snr in snrs:
     evoked, exact = ml.simulation.simulate_evoked(
         info, *dipoles, three_at_a_time, snr=snr, rng=0
@@ -72,6 +72,7 @@ figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
 ax.semilogx(snrs, errors, "o-", label=list(laplacians))
 ax.set(xlabel="SNR", ylabel="Relative error", ylim=(0, None))
 ax.set_xticks(snrs, snrs)
+ax.minorticks_off()
 ax.legend()
 
 # %%

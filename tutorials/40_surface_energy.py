@@ -23,18 +23,17 @@ import mne_laplace as ml
 info, rng = ml.simulation.make_info("biosemi64", sfreq=200), np.random.default_rng(0)
 head, times = ml.SphereModel.from_electrodes(info), np.arange(-20, 101) / 200
 waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.33]]) / np.c_[[0.03, 0.04, 0.06]]) ** 2))
+ongoing, _ = ml.simulation.simulate_raw(info, 60, n_dipoles=60, snr=5, rng=rng)
 
 
 def simulate(x, n_trials=30):
     places = np.array([[0, -0.062, 0.02], [x, 0.01, 0.058], [0.015, -0.035, 0.052]])
-    response = ml.simulation.simulate_evoked(
+    response, _ = ml.simulation.simulate_evoked(
         info, head.center + places, 5e-7 * places, waves
-    )[0]
-    ongoing = ml.simulation.simulate_raw(
-        info, n_trials * len(times) / 200, n_dipoles=60, snr=5, rng=rng
-    )[0]
-    noise = 0.1 * np.stack(np.split(ongoing.get_data(), n_trials, axis=1))
-    return mne.EpochsArray(response.data + noise, info, tmin=times[0])
+    )
+    starts = rng.integers(ongoing.n_times - len(times), size=n_trials)
+    noise = np.array([ongoing.get_data(start=n, stop=n + len(times)) for n in starts])
+    return mne.EpochsArray(response.data + 0.1 * noise, info, tmin=times[0])
 
 
 a, b = simulate(-0.03), simulate(-0.018)  # <- your epochs["a"], epochs["b"]

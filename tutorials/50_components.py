@@ -37,7 +37,7 @@ plain = ml.compute_components(csd, 3, rotation=None)
 plain.plot_scree()
 
 # %%
-# Without rotation each map shows all three sources.
+# Without rotation each map is a mixture of the sources.
 
 plain.plot()
 

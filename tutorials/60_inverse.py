@@ -12,7 +12,8 @@ and scores every place for it. Both are ordinary MNE inverse operators.
 # The template
 # ------------
 # MNE's wheel holds the inner skull of fsaverage, which we fill with a grid. For the
-# conductor we use shells. With a three-layer BEM, pass that in their place.
+# conductor we use shells, and MNE drops the points outside the innermost. If you have a
+# three-layer BEM, pass that in their place.
 
 from pathlib import Path
 
@@ -58,7 +59,7 @@ ml.viz.plot_source_slices(stc, laura, time=0.07)
 # EPIFOCUS
 # --------
 # The orthonormal projector is the safer of the two where sources lie below the cap. The
-# share that the focus explains is near 100 % for the spike. It stays far lower for the slow
+# share that the focus explains is near 100 % for the spike. It stays near 80 % for the slow
 # wave, whose "focus" therefore means nothing.
 
 epifocus = ml.make_epifocus_operator(evoked.info, forward, projector="orthonormal")

@@ -61,7 +61,7 @@ electrodes = [channel["loc"][:3] for channel in info["chs"]]
 stencil = ml.make_grid_laplacian(info, spacing=0.025, edges="along")
 
 figure, axes = plt.subplots(
-    1, 2, figsize=(8, 2.9), layout="constrained", sharex=True, sharey=True
+    1, 2, figsize=(8, 1.9), layout="constrained", sharex=True, sharey=True
 )
 turns = np.deg2rad(np.arange(0, 180, 15))
 across, up = np.sin(turns), np.cos(turns)

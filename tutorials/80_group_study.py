@@ -22,7 +22,7 @@ import numpy as np
 import mne_laplace as ml
 
 info, rng = ml.simulation.make_info("biosemi64", sfreq=100), np.random.default_rng(0)
-head, times = ml.SphereModel.from_electrodes(info), np.arange(-5, 36) / 100
+head, times = ml.SphereModel.from_electrodes(info), np.arange(36) / 100
 waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.2]]) / 0.04) ** 2))
 typical = np.array([[0, -0.06, 0.02], [-0.04, -0.04, 0.035], [0.04, -0.04, 0.035]])
 left, right = [], []  # <- one Evoked of yours for each subject
