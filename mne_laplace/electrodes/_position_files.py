@@ -12,6 +12,7 @@ import numpy as np
 from mne.utils import logger
 
 from .._checks import list_names
+from .._mne_compat import warn
 from .._typing import Array
 
 _TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt")
@@ -36,24 +37,35 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
         if suffix not in _TABLES + _READ_BY_MNE:
             known = ", ".join([".fif", *_TABLES, *_READ_BY_MNE])
             raise ValueError(f"the known formats are {known}")
-        text = _decode(path.read_bytes())
+        text, guessed = _decode(path.read_bytes())
         if suffix in _TABLES:
-            return _make_montage(_parse_table(text, suffix))
-        return _read_with_mne(text, suffix)
+            montage = _make_montage(_parse_table(text, suffix))
+        else:
+            montage = _read_with_mne(text, suffix)
     except (ValueError, LookupError, RuntimeError, SyntaxError, TypeError) as error:
         raise ValueError(f"Cannot read positions from {path}: {error}.") from error
+    if guessed and (unsure := [one for one in montage.ch_names if not one.isascii()]):
+        warn(
+            f"{path} is not in UTF-8, so the names {list_names(unsure)} may be misread. "
+            "If they are, save it as UTF-8."
+        )
+    return montage
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes) -> tuple[str, bool]:
+    """Return the text, and whether its encoding is a guess."""
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+        text, guessed = content.decode("utf-16" if utf16 else "utf-8-sig"), False
     except UnicodeDecodeError:
         # Numbers and standard names are ASCII, which every code page shares.
-        text = content.decode("latin-1")
+        text, guessed = content.decode("latin-1"), True
     if "\x00" in text:
         raise ValueError("its encoding is unknown; save it as UTF-8")
-    return text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
+    text = text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
+    if not text.strip():
+        raise ValueError("it is empty")
+    return text, guessed
 
 
 def _read_with_mne(text: str, suffix: str) -> mne.channels.DigMontage:
@@ -67,8 +79,8 @@ def _read_with_mne(text: str, suffix: str) -> mne.channels.DigMontage:
             # An .elc file states its unit; the others hold angles or no unit.
             size = None if suffix == ".elc" else _HEAD_RADIUS
             return mne.channels.read_custom_montage(clean, size, verbose="warning")
-        except RuntimeWarning as warning:
-            raise ValueError(str(warning)) from None
+        except (RuntimeWarning, RuntimeError) as problem:
+            raise ValueError(str(problem).replace(f" {clean}", "")) from None
 
 
 def _split_rows(text: str) -> list[tuple[int, list[str]]]:
@@ -78,25 +90,20 @@ def _split_rows(text: str) -> list[tuple[int, list[str]]]:
         for number, line in enumerate(text.splitlines(), 1)
         if line.strip(' \t,;|"') and not line.lstrip().startswith(("#", "//"))
     ]
-    for separator in ";|\t,":
-        if (
-            sum(line.strip().count(separator) >= 2 for _, line in lines)
-            > len(lines) / 2
-        ):
-            rows = [
-                (
-                    number,
-                    next(
-                        csv.reader([line], delimiter=separator, skipinitialspace=True)
-                    ),
-                )
-                for number, line in lines
-            ]
-            break
-    else:
-        rows = [(number, line.split()) for number, line in lines]
+    separators = [
+        mark
+        for mark in ";|\t,"
+        if sum(line.strip().count(mark) >= 2 for _, line in lines) > len(lines) / 2
+    ]
+
+    def split(line: str) -> list[str]:
+        if not separators:
+            return line.split()
+        return next(csv.reader([line], delimiter=separators[0], skipinitialspace=True))
+
     return [
-        (number, [cell.strip().strip('"') for cell in cells]) for number, cells in rows
+        (number, [cell.strip().strip('"') for cell in split(line)])
+        for number, line in lines
     ]
 
 
@@ -170,26 +177,36 @@ def _cartesian(values: Array) -> Array:
     return np.array([ring * np.cos(phi), ring * np.sin(phi), np.cos(theta)])
 
 
+def _find_unit(points: Array, centred: bool) -> tuple[str, float]:
+    """Return the unit and its metres. Heads vary far less than one unit from the next."""
+    norms = np.linalg.norm(points, axis=1)
+    if np.allclose(norms, 1, atol=0.03):
+        return "head radii", _HEAD_RADIUS
+    # Medians, so that one stray row cannot change the unit of all the others.
+    spread = np.median(np.linalg.norm(points - np.median(points, axis=0), axis=1))
+    for unit, scale in _UNITS.items():
+        # A small patch in mm has the spread of a whole cap in cm, but lies far out.
+        far_out = centred and np.median(norms) * scale > 0.5
+        if 0.02 <= spread * scale < 0.2 and not far_out:
+            return unit, scale
+    raise ValueError(
+        "the positions fit no head, in metres, cm or mm. Pass them in metres to "
+        "mne.channels.make_dig_montage"
+    )
+
+
 def _make_montage(positions: dict[str, Array]) -> mne.channels.DigMontage:
-    """Convert to metres. Heads vary far less than the factor between two units."""
-    points = np.array(list(positions.values()))
-    spread = np.sqrt(points.var(axis=0).sum())
-    units = [unit for unit, scale in _UNITS.items() if 0.02 <= spread * scale < 0.2]
-    if np.allclose(np.linalg.norm(points, axis=1), 1, atol=0.03):
-        unit, scale = "head radii", _HEAD_RADIUS
-    elif units:
-        unit, scale = units[0], _UNITS[units[0]]
-    else:
-        raise ValueError("the positions fit no head, in metres, cm or mm")
-    logger.info(f"Read {len(positions)} positions in {unit}")
-    positions = {name: xyz * scale for name, xyz in positions.items()}
     fiducials = {
         key: name
         for key, spellings in _FIDUCIALS.items()
         for name in positions
         if name.upper() in spellings
     }
-    if len(fiducials) < 3:
+    in_head_frame = len(fiducials) < 3
+    unit, scale = _find_unit(np.array(list(positions.values())), in_head_frame)
+    logger.info(f"Read {len(positions)} positions in {unit}")
+    positions = {name: xyz * scale for name, xyz in positions.items()}
+    if in_head_frame:
         return mne.channels.make_dig_montage(positions, coord_frame="head")
     landmarks = {key: positions.pop(name) for key, name in fiducials.items()}
     return mne.channels.make_dig_montage(positions, **landmarks)

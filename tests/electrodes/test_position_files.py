@@ -20,6 +20,7 @@ def table(row, header="", scale=1.0):
 
 
 CSV = table("{name},{x},{y},{z}", "name,x,y,z\n")
+PATCH_IN_MM = "".join(f"E{i}{j} {10 * i} {10 * j} 85\n" for i, j in np.ndindex(4, 4))
 
 
 @pytest.mark.parametrize(
@@ -74,9 +75,11 @@ def test_files_agree_with_mne(name, suffix):
         (".csv", CSV + "Fp1,0,0,0.1\n", "line 18 repeats the name 'Fp1'"),
         (".csv", CSV + "X,0,oops,0.1\n", "line 18 has .*oops"),
         (".csv", CSV + "X,0\n", "line 18 lacks"),
-        (".csv", "", "expected the columns"),
+        (".csv", "a,b\n1,2\n", "expected the columns"),
+        (".locs", " \n", "it is empty"),
+        (".sfp", PATCH_IN_MM, "fit no head"),
         (".csv", table("{name},{x},{y},{z}", scale=1e6), "fit no head"),
-        (".elc", "nothing", "Cannot read positions"),
+        (".elc", "nothing", r"cap.elc: Could not detect units in file\.$"),
         (".doc", CSV, "known formats"),
     ],
 )
@@ -108,3 +111,16 @@ def test_cartool_remarks_are_skipped_but_missing_rows_are_not(tmp_path):
     path.write_text("\n".join(["16 95", *lines[:-1]]))
     with pytest.raises(ValueError, match="announces 16"):
         make_info(path)
+
+
+def test_a_stray_row_does_not_change_the_unit(tmp_path):
+    path = tmp_path / "cap.csv"
+    path.write_text(table("{name},{x},{y},{z}", scale=100) + "Total,0,0,150\n")
+    assert_allclose(positions(make_info(path))[:-1], positions(INFO), atol=1e-7)
+
+
+def test_names_in_a_code_page_get_a_warning(tmp_path):
+    path = tmp_path / "cap.csv"
+    path.write_bytes(CSV.replace("Fp1", "Лоб").encode("cp1251"))
+    with pytest.warns(RuntimeWarning, match="may be misread.*UTF-8"):
+        assert make_info(path)["ch_names"][1:] == INFO["ch_names"][1:]

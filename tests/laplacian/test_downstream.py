@@ -66,9 +66,15 @@ def test_ica_and_covariance(csd):
 
 
 def test_the_manuals_route_to_edf(csd, tmp_path):
-    csd = csd.copy().pick("csd")
+    csd.set_meas_date(1e9).set_annotations(mne.Annotations([3], [0.5], ["tone"]))
+    csd = csd.crop(1).pick("csd")
     info = mne.create_info(csd.ch_names, csd.info["sfreq"], "eeg")
     out = mne.io.RawArray(csd.get_data() * 1e-4, info, csd.first_samp)
+    out.set_meas_date(csd.info["meas_date"])
+    out.annotations.append(
+        csd.annotations.onset, csd.annotations.duration, csd.annotations.description
+    )
     out.export(tmp_path / "csd.edf")
     back = mne.io.read_raw(tmp_path / "csd.edf")
+    assert back.annotations.onset.tolist() == [2]
     assert error(back.get_data() * 1e4, csd.get_data()) < 1e-3
