@@ -61,6 +61,7 @@ evoked.plot(sphere=(*head.center, head.radius))
 # what it chose. Halfway between the two peaks the potential shows one broad hill, and its
 # Laplacian shows both sources.
 
+# sphinx_gallery_thumbnail_number = 2
 laplacian = ml.make_spline_laplacian(raw)
 print(laplacian)
 potentials = mne.Epochs(raw, tmin=-0.1, tmax=0.4).average()

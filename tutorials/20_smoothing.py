@@ -36,7 +36,7 @@ laplacian.gcv.plot()
 # The map's Laplacian with too much smoothing, with GCV's choice, and with none. Each has
 # its own scale.
 
-figure, axes = plt.subplots(1, 3, figsize=(7.5, 2.8), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.1), layout="constrained")
 for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
     other = ml.make_spline_laplacian(evoked, **options)
     csd = other.apply(evoked)

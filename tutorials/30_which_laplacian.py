@@ -54,7 +54,8 @@ for ax, name in zip(axes, ["Spherical", "Hjorth", "Grid"]):
 # How close each one comes
 # ------------------------
 # We score them where all have an output, which leaves out the rim. In noise the
-# splines win, because they adapt their smoothing.
+# splines win, because they adapt their smoothing. The two splines nearly coincide, and so
+# do Hjorth and the grid.
 
 inner, snrs, errors = laplacians["Grid"].out_names, [1, 2, 5, 10], []
 for snr in snrs:
