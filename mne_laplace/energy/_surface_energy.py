@@ -179,14 +179,16 @@ class SurfaceEnergy:
             columns[name] = wave.ravel()
         return make_data_frame(columns)
 
-    def plot(self, *, components: bool = True, show: bool = True) -> Any:
+    def plot(
+        self, *, components: bool | EnergyComponents = True, show: bool = True
+    ) -> Any:
         """Plot SE with global field power, and DSED with global dissimilarity.
 
         Parameters
         ----------
-        components : bool
-            Whether to mark the result of :meth:`find_components`. For Epochs, the
-            mean over epochs is drawn and nothing is marked.
+        components : bool | EnergyComponents
+            The result of :meth:`find_components` to mark, or whether to mark its default
+            one. For Epochs, the mean over epochs is drawn and there is no default.
         show : bool
             Whether to show the figure.
 
@@ -197,6 +199,8 @@ class SurfaceEnergy:
         """
         from ..viz._energy import plot_waves
 
+        if isinstance(components, EnergyComponents):
+            return plot_waves(self, components, show)
         marked = self.find_components() if components and self.se.ndim == 1 else None
         return plot_waves(self, marked, show)
 

@@ -27,6 +27,7 @@ def make_laura_operator(
     *,
     exponent: float = 2,
     model: str = "current",
+    depth_limit: float | None = None,
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -50,6 +51,10 @@ def make_laura_operator(
     model : "current" | "electra"
         Estimate current dipoles in A·m, or on a grid the scalar potential in depth φ,
         in V, of a current density 0.33 S/m × ∇φ.
+    depth_limit : float | None
+        The largest ratio between two sources' weights, which are the norms of their lead
+        fields. The paper has no limit. **For MEG in a volume set it to about 4**, or the
+        nearly silent centre of the head draws the peak to itself.
     rank : None | "info" | "full" | dict
         The rank of the noise, as for :func:`mne.compute_rank`.
     %(verbose)s
@@ -61,16 +66,31 @@ def make_laura_operator(
     """
     check_number("exponent", exponent, 0, strict=True)
     check_option("model", model, ("current", "electra"))
+    if model == "electra" and depth_limit is not None:
+        raise ValueError("model='electra' has no weights. Leave out depth_limit.")
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
     if model == "electra":
         gain, weights = _potential_gain(forward, gain), np.ones(len(gain))
     else:
-        weights = column_norms(gain).mean(axis=1)
+        weights = _limit(column_norms(gain).mean(axis=1), depth_limit)
     solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
     return problem.make_operator(
         *regularized(gain, weights, solver), scalar=model == "electra"
     )
+
+
+def _limit(weights: Array, depth_limit: float | None) -> Array:
+    """Raise the weights of the faintest sources, or say that they need it."""
+    if depth_limit is not None:
+        floor = weights.max() / check_number("depth_limit", depth_limit, 1)
+        return np.maximum(weights, floor)
+    if np.quantile(weights, 0.95) > 10 * weights.min():
+        logger.warning(
+            "Some sources are nearly silent, as deep ones are in MEG, and their weights "
+            "can draw the peak to them. Use depth_limit=4."
+        )
+    return weights
 
 
 def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
@@ -99,6 +119,7 @@ def make_loreta_operator(
     forward: mne.Forward,
     noise_cov: mne.Covariance | None = None,
     *,
+    depth_limit: float | None = None,
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -109,7 +130,7 @@ def make_loreta_operator(
 
     Parameters
     ----------
-    info, forward, noise_cov, rank : object
+    info, forward, noise_cov, depth_limit, rank : object
         As for :func:`make_laura_operator`.
     %(verbose)s
 
@@ -120,7 +141,7 @@ def make_loreta_operator(
     """
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
-    weights = np.linalg.norm(column_norms(gain), axis=1)
+    weights = _limit(np.linalg.norm(column_norms(gain), axis=1), depth_limit)
     solver = LayeredSolver(*autoregression(source_graphs(forward["src"], True), 2))
     return problem.make_operator(*regularized(gain, weights, solver))
 
@@ -132,6 +153,7 @@ def make_minimum_norm_operator(
     noise_cov: mne.Covariance | None = None,
     *,
     weighted: bool = False,
+    depth_limit: float | None = None,
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -143,7 +165,7 @@ def make_minimum_norm_operator(
         As for :func:`make_laura_operator`.
     weighted : bool
         Whether each current is weighted by the norm of its column.
-    rank : object
+    depth_limit, rank : object
         As for :func:`make_laura_operator`.
     %(verbose)s
 
@@ -153,9 +175,13 @@ def make_minimum_norm_operator(
         The operator, in A·m.
     """
     check_option("weighted", weighted, (True, False))
+    if not weighted and depth_limit is not None:
+        raise ValueError("depth_limit needs weighted=True.")
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
-    weights = column_norms(gain) if weighted else np.ones(len(gain))
+    weights = (
+        _limit(column_norms(gain), depth_limit) if weighted else np.ones(len(gain))
+    )
     return problem.make_operator(*regularized(gain, weights))
 
 

@@ -38,7 +38,7 @@ class GCV:
     lambda2 : float
         The smoothing at the minimum.
     df : float
-        The degrees of freedom at the minimum.
+        The degrees of freedom at the minimum. For a pool it is the mean over its frames.
     lambda2s, dfs, scores : ndarray, shape (n_points,)
         The curve, by rising degrees of freedom.
     boundary : None | "smooth" | "rough"

@@ -81,6 +81,42 @@ def test_loreta_and_minimum_norms_are_equation_a10(small):
         )
 
 
+def test_depth_limit_puts_a_floor_under_the_weights(small):
+    info, forward, _ = small
+    gain = referenced(forward)
+    norms = np.linalg.norm(gain, axis=0)
+    floored = np.maximum(norms, norms.max() / 1.5)
+    assert (floored > norms).any()
+    operator = ml.make_minimum_norm_operator(
+        info, forward, weighted=True, depth_limit=1.5
+    )
+    expected = equation_a10(gain, np.diag(floored), 0.1)
+    assert error(kernel(info, operator, 0.1), expected) < 1e-8
+    for make, options, message in (
+        (ml.make_minimum_norm_operator, {"depth_limit": 4}, "weighted=True"),
+        (ml.make_laura_operator, {"depth_limit": 4, "model": "electra"}, "no weights"),
+        (ml.make_loreta_operator, {"depth_limit": 0.5}, "depth_limit must be"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            make(info, forward, **options)
+
+
+@pytest.mark.parametrize("make", [ml.make_laura_operator, ml.make_loreta_operator])
+def test_depth_limit_keeps_auditory_meg_out_of_the_centre(
+    data, sample, real_forwards, make
+):
+    evoked, forward = sample.pick("meg").crop(0.08, 0.11), real_forwards["volume"]
+    cov = mne.read_cov(data / "sample-cov.fif.gz")
+    sphere = mne.make_sphere_model((0, 0, 0.04), None)
+    dipole = mne.fit_dipole(evoked.copy().crop(0.09, 0.09), cov, sphere)[0]
+    for limit in (None, 4):
+        with mne.utils.catch_logging() as log:
+            operator = make(evoked.info, forward, cov, depth_limit=limit)
+        peak = ml.apply_inverse(evoked, operator).get_peak(vert_as_index=True)[0]
+        steps = np.linalg.norm(forward["source_rr"][peak] - dipole.pos[0]) / 0.015
+        assert (steps > 2) == ("depth_limit=4" in log.getvalue()) == (limit is None)
+
+
 def test_epifocus_is_equation_a13(small):
     info, forward, _ = small
     gain = referenced(forward)

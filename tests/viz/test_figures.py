@@ -53,6 +53,9 @@ def test_energy_figures(response):
     top, bottom = energy.plot().axes[:2]
     assert_allclose(top.lines[0].get_ydata(), 1e6 * energy.se)
     assert_allclose(bottom.lines[0].get_ydata(), energy.dsed)
+    found = energy.find_components(prominence=0.01)
+    assert len(energy.plot(components=found).axes[0].patches) == len(found.start)
+    assert not energy.plot(components=False).axes[0].patches
     image = energy.plot_topomap(0.08).axes[0].images[0].get_array()
     assert (
         pixel_directions()[image.argmax()] @ PLACES[0] / np.linalg.norm(PLACES[0])
