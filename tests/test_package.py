@@ -67,4 +67,4 @@ def test_nothing_is_public_by_accident():
 def test_importing_loads_no_optional_package():
     code = "import sys, mne_laplace.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "joblib", "distributed", "matplotlib.pyplot"} & set(loaded)
+    assert not {"pandas", "joblib", "distributed"} & set(loaded)

@@ -238,7 +238,9 @@ def test_flat_samples(scene):
 
 def test_results_save_and_plot_in_mne(scene, tmp_path):
     fit = ml.fit_dipoles(scene.evoked(scene.waves, 50), scene.head, 2, mode="rotating")
-    for name in ("one.dip", "one.bdip"):
+    # Before 1.13, MNE fails to write .bdip for a dipole without its own kind of limits.
+    binary = ["one.bdip"] if mne.utils.check_version("mne", "1.13") else []
+    for name in ["one.dip", *binary]:
         fit.dipoles[1].save(tmp_path / name)
         assert_allclose(
             mne.read_dipole(tmp_path / name).pos, fit.dipoles[1].pos, atol=1e-5

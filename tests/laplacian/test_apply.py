@@ -112,7 +112,7 @@ def test_delayed_projectors(raw, laplacian):
     raw.add_proj(mne.compute_proj_raw(raw, n_eeg=1))
     events = mne.make_fixed_length_events(raw, start=1, stop=7)
     delayed, direct = (
-        laplacian.apply(mne.Epochs(raw, events, proj=proj)).drop_bad().apply_proj()
+        laplacian.apply(mne.Epochs(raw, events, proj=proj)).load_data().apply_proj()
         for proj in ("delayed", True)
     )
     assert error(delayed.get_data(), direct.get_data()) < 1e-10
