@@ -5,9 +5,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import mne_laplace as ml
-from mne_laplace.simulation import make_info, simulate_evoked
+from mne_laplace.simulation import simulate_evoked
 from tests.support import misses, separated_dipoles
 
+from .inverse_speed import referenced_info
 from .measure import table
 
 
@@ -23,18 +24,13 @@ def peak_errors(maps, points, sources):
 
 
 def run():
-    info = make_info("biosemi128")
+    info = referenced_info()
     bem = mne.make_sphere_model("auto", "auto", info)
     true = ml.SphereModel(
         bem["r0"], bem.radius, (0.87, 0.92, 1), (0.33, 0.33 / 50, 0.33)
     )
     src = mne.setup_volume_source_space(pos=7, sphere=bem, exclude=1)
     forward = mne.make_forward_solution(info, None, src, bem)
-    info = (
-        mne.EvokedArray(np.zeros((128, 1)), info)
-        .set_eeg_reference(projection=True)
-        .info
-    )
     theirs = mne.minimum_norm.make_inverse_operator(
         info, forward, mne.make_ad_hoc_cov(info)
     )

@@ -13,6 +13,12 @@ from mne_laplace.simulation import make_info
 from .measure import best_times, peak_bytes, table, verdict
 
 
+def referenced_info():
+    """Return 128 electrodes with the average reference that MNE's operators require."""
+    empty = mne.EvokedArray(np.zeros((128, 1)), make_info("biosemi128"))
+    return empty.set_eeg_reference(projection=True).info
+
+
 def eloreta(info, forward):
     operator = make_inverse_operator(info, forward, mne.make_ad_hoc_cov(info))
     return prepare_inverse_operator(operator, 1, 1 / 9, "eLORETA")
@@ -38,12 +44,7 @@ def invertmeeg_laura(forward):
 
 
 def run():
-    info = make_info("biosemi128")
-    info = (
-        mne.EvokedArray(np.zeros((128, 1)), info)
-        .set_eeg_reference(projection=True)
-        .info
-    )
+    info = referenced_info()
     bem, rows = mne.make_sphere_model("auto", "auto", info), []
     for step in (7, 6, 5, None):
         src = (

@@ -57,11 +57,11 @@ def make_averages(insts: list[Any], settings: Settings) -> list[mne.Evoked]:
         present = [
             name for name, code in inst.event_id.items() if code in inst.events[:, 2]
         ]
+        names = _choose(present, settings.events)
         averages = [
-            inst[inst.events[:, 2] == inst.event_id[name]].average()
-            for name in _choose(present, settings.events)
+            inst[inst.events[:, 2] == inst.event_id[name]].average() for name in names
         ]
-        for evoked, name in zip(averages, _choose(present, settings.events)):
+        for evoked, name in zip(averages, names):
             evoked.comment = name
     elif settings.events is None:
         return []

@@ -8,7 +8,7 @@ from .._typing import Array
 from ..energy._compare import TopographyTest
 from ..energy._peaks import EnergyComponents
 from ..energy._surface_energy import SurfaceEnergy
-from ._figures import ABOVE, finish, new_figure
+from ._figures import ABOVE, find_runs, finish, new_figure
 from ._maps import ScalpMap
 
 _LABELS = {
@@ -92,7 +92,7 @@ def plot_test(test: TopographyTest, alpha: float, show: bool) -> Any:
     bottom.semilogy(test.times, test.p_corrected, label=f"{test.correction}-corrected")
     bottom.axhline(alpha, color="k", linestyle=":", linewidth=0.8)
     half = np.diff(test.times).mean() / 2 if len(test.times) > 1 else 0
-    edges = np.diff(np.r_[0, test.p_corrected <= alpha, 0]).nonzero()[0].reshape(-1, 2)
+    edges = find_runs(test.p_corrected <= alpha)
     for axes in (top, bottom):
         for start, stop in edges:
             span = test.times[start] - half, test.times[stop - 1] + half

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._mne_compat import show_figures
+from .._typing import Array
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
@@ -36,6 +37,11 @@ def finish(axes: Any, show: bool) -> Any:
     """Return the figure of some axes, after showing it if asked."""
     show_figures(show)
     return np.ravel(axes)[0].figure
+
+
+def find_runs(mask: Array) -> Array:
+    """Return the start and the past-the-end index of each run of True, (n_runs, 2)."""
+    return np.diff(np.r_[0, mask, 0]).nonzero()[0].reshape(-1, 2)
 
 
 def literal(text: str) -> str:

@@ -80,7 +80,8 @@ def _evaluate(
     """Return both kinds of map (2, n_pixels, n_frames), and the electrodes' directions."""
     sphere = laplacian._need_spline("A movie").basis.sphere
     frames = mne.EvokedArray(evoked.data[:, samples], evoked.info)
-    electrodes = locations(evoked.info, laplacian._adapt(evoked.info).ch_names)
+    laplacian = laplacian._adapt(evoked.info)
+    electrodes = locations(evoked.info, laplacian.ch_names)
     pixels = sphere.center + sphere.radius * pixel_directions()
     reference = laplacian.evaluate(frames, electrodes, "potential").mean(axis=0)
     potential = laplacian.evaluate(frames, pixels, "potential") - reference

@@ -14,10 +14,12 @@ from .._mne_compat import verbose
 from .._recordings import check_recording, names_of_type
 from .._typing import FileName, Recording, Verbose
 from ..components._compute import compute_components
+from ..components._dimension import count_components
 from ..energy._surface_energy import compute_surface_energy
 from ..laplacian._make_spline import make_spline_laplacian
 from ..laplacian._operator import Laplacian
 from ._comparison import plot_maps, plot_traces
+from ._figures import find_runs
 from ._movie import write_movie
 
 _MOST_AVERAGES = 6
@@ -190,11 +192,7 @@ def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
     ):
         stop = min(start + width, raw.n_times)
         data = raw.get_data(info["ch_names"], start, stop, reject_by_annotation="NaN")
-        edges = (
-            np.diff(np.r_[0, np.isfinite(data).any(axis=0), 0])
-            .nonzero()[0]
-            .reshape(-1, 2)
-        )
+        edges = find_runs(np.isfinite(data).any(axis=0))
         if len(edges):
             first, last = edges[np.diff(edges).argmax()]
             data = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
@@ -266,7 +264,7 @@ def _add_averages(
         ** 2
     )
     if power.any():
-        count = min(int(np.searchsorted(power.cumsum(), 0.9 * power.sum())) + 1, 5)
+        count = min(count_components(0.9, power), 5)
         caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
         for fewer in range(count, 0, -1):
             with _warnings_as_text() as doubts:
