@@ -7,7 +7,7 @@ from pathlib import Path
 
 import mne
 
-from .measure import DATA
+from testbed import DATA
 
 HERE = Path(__file__).parent
 NAMES = sorted(p.stem for p in HERE.glob("[a-z]*.py") if p.stem != "measure")

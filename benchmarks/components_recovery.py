@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
-from tests.support import separated_dipoles
+from testbed import separated_dipoles
 
 from .measure import table
 

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 
 import mne_laplace as ml
-from tests.support import THESIS_DIPOLES, THESIS_SHELLS, info_at, spiral
+from testbed import THESIS_DIPOLES, THESIS_SHELLS, info_at, spiral
 
 from .measure import table
 

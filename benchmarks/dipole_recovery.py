@@ -5,7 +5,7 @@ import numpy as np
 
 import mne_laplace as ml
 from mne_laplace.simulation import simulate_evoked
-from tests.support import misses, separated_dipoles, spiral_cap
+from testbed import misses, separated_dipoles, spiral_cap
 
 from .measure import table
 

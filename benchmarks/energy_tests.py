@@ -5,8 +5,9 @@ import numpy as np
 
 import mne_laplace as ml
 from mne_laplace.simulation import simulate_evoked
+from testbed import DATA
 
-from .measure import DATA, table
+from .measure import table
 
 NEEDS_DATA = True
 TESTS = [(name, "max") for name in ("dsed", "se", "diss", "gfp")] + [

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 import mne_laplace as ml
-from tests.support import cap, error, rows
+from testbed import cap, error, rows
 
 from .measure import table
 from .spline_accuracy import random_maps

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 import mne_laplace as ml
 from mne_laplace.simulation import simulate_evoked
-from tests.support import misses, separated_dipoles
+from testbed import misses, separated_dipoles
 
 from .inverse_speed import referenced_info
 from .measure import table

@@ -3,10 +3,6 @@
 import time
 import tracemalloc
 
-from tests.support import DATA
-
-__all__ = ["DATA", "best_times", "peak_bytes", "table", "verdict"]
-
 
 def best_times(*calls, repeats=5):
     """Return each call's shortest time. Taking turns spreads any drift evenly."""

@@ -1,6 +1,6 @@
 """Klein and Carney's figs. 3 and 4: half-sphere data fitted with a full sphere."""
 
-from tests.support import half_sphere_error
+from testbed import half_sphere_error
 
 from .measure import table
 

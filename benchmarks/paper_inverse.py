@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 import mne_laplace as ml
-from tests.support import table_one_forward
+from testbed import table_one_forward
 
 from .measure import table
 

@@ -5,7 +5,7 @@ import numpy as np
 
 import mne_laplace as ml
 from mne_laplace.simulation import draw_dipoles, make_info, simulate_evoked
-from tests.support import error
+from testbed import error
 
 from .measure import table
 

@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
-from tests.support import DATA
+from testbed import DATA
 
 os.environ["MPLBACKEND"] = "agg"
 plt.switch_backend("agg")

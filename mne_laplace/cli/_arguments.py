@@ -6,21 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-
-SPLINES = ("spherical", "thin_plate", "gaussian", "new_orleans")
-# The options that are passed on to make_*_laplacian, and the methods that take them.
-_OPTIONS = {
-    "stiffness": ("spherical", "thin_plate"),
-    "n_legendre_terms": ("spherical",),
-    "lambda2": SPLINES,
-    "df": SPLINES,
-    "demean": SPLINES,
-    "surface": ("thin_plate", "new_orleans"),
-    "edges": ("grid",),
-    "neighbors": ("hjorth",),
-    "bads": (*SPLINES, "grid", "hjorth"),
-}
+from .._version import __version__
+from ._methods import METHODS
 
 
 @dataclass(frozen=True)
@@ -70,7 +57,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = run.add_argument_group("Laplacian").add_argument
     add(
         "--method",
-        choices=_OPTIONS["bads"],
+        choices=METHODS,
         default="spherical",
         metavar="NAME",
         help="%(choices)s (spherical)",
@@ -142,15 +129,15 @@ def read_settings(
     parser: argparse.ArgumentParser, args: argparse.Namespace
 ) -> Settings:
     """Return the settings, or exit if they contradict each other."""
-    options = {
-        name: vars(args)[name] for name in _OPTIONS if vars(args)[name] is not None
-    }
+    flags = sorted({name for method in METHODS.values() for name in method.options})
+    options = {name: vars(args)[name] for name in flags if vars(args)[name] is not None}
     for name in options:
-        if args.method not in _OPTIONS[name]:
+        takers = [key for key, method in METHODS.items() if name in method.options]
+        if args.method not in takers:
             parser.error(
-                f"--{name.replace('_', '-')} needs --method {' or '.join(_OPTIONS[name])}"
+                f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
             )
-    if args.pooled and args.method not in SPLINES:
+    if args.pooled and not METHODS[args.method].is_spline:
         parser.error(
             f"--pooled needs a spline: --method {args.method} has no smoothing"
         )

@@ -5,8 +5,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .. import SphereModel
-from .._files import atomic_path
+from .._core import atomic_path
+from ..heads import SphereModel
 from ..simulation import make_info, simulate_evoked, simulate_raw
 from ._arguments import Settings
 from ._messages import overhear, say

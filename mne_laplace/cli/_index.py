@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from .._files import atomic_path
+from .._core import atomic_path
 from ._messages import one_line
-from ._records import SUFFIX, Record
+from ._outputs import RECORD, REPORT
+from ._records import Record
 
 _COLUMNS = (
     "recording",
@@ -66,7 +67,7 @@ def write_index(
                 "name": name,
                 "recording": record["source"],
                 "status": status if whole else "incomplete",
-                "report": f"{name}_report.html",
+                "report": name + REPORT,
                 "messages": " | ".join(record["warnings"]),
             }
         )
@@ -117,7 +118,7 @@ def _make_page(rows: list[dict[str, Any]]) -> str:
         title, files = text(row["recording"]), ""
         if name := row.get("name"):
             title = link(row["report"], name)
-            files = f"{link(row['csd'], 'CSD')}, {link(name + SUFFIX, 'settings')}"
+            files = f"{link(row['csd'], 'CSD')}, {link(name + RECORD, 'settings')}"
         cells = [title, *(text(row.get(key)) for key in shown), files]
         lines.append(
             f'<tr class="{row["status"]}">'

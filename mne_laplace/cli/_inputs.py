@@ -10,10 +10,10 @@ from pathlib import Path
 import mne
 
 from ._messages import overhear, say
+from ._outputs import is_result
 
 # A file with any other ending that MNE reads can still be named on the command line.
 _ENDINGS = r"\.(fif|fif\.gz|edf|bdf|gdf|vhdr|ahdr|set|cnt|mff|nxe|cdt|nedf|lay|eeg)$"
-_OUR_OWN = r"_csd(_raw|-epo|-ave)(-\d+)?\.fif$"
 _FIF_KINDS = {
     "epo": "epochs",
     "ave": "evoked",
@@ -68,7 +68,7 @@ def _walk(path: Path, out: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]
             for child in sorted(path.iterdir()):
                 if not child.name.startswith(".") and child.resolve() != out.resolve():
                     yield from _walk(child, out, (*above, path.resolve()))
-    elif re.search(_ENDINGS, name) and not re.search(_OUR_OWN, name):
+    elif re.search(_ENDINGS, name) and not is_result(name):
         companion = name.endswith(".eeg") and any(
             path.with_suffix(one).exists() for one in (".vhdr", ".ahdr")
         )

@@ -1,7 +1,6 @@
 """The work on one recording, which may run in another process or on another machine."""
 
 import json
-import shutil
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,21 +11,16 @@ import mne
 
 import mne_laplace as ml
 
+from .._core import draft_folder
 from ._arguments import Settings
 from ._messages import describe, overhear
+from ._methods import make_laplacian
+from ._outputs import CSD_ENDINGS, ENDINGS, MOVIE, OPERATOR, RECORD, REPORT
 from ._reading import make_averages, read_input
-from ._records import SUFFIX, Record, start_record
+from ._records import Record, start_record
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
-_ENDINGS = (
-    "_csd_raw.fif",
-    "_csd-epo.fif",
-    "_csd-ave.fif",
-    "_laplacian.npz",
-    "_report.html",
-    "_movie.gif",
-)
 
 
 @dataclass(frozen=True)
@@ -44,7 +38,7 @@ class Job:
 
     def existing(self, record: Record | None) -> list[str]:
         """Return the files under this name that the folder already has."""
-        names = {self.name + ending for ending in _ENDINGS}
+        names = {self.name + ending for ending in ENDINGS}
         names |= {Path(name).name for name in (record["outputs"] if record else ())}
         return sorted(name for name in names if (self.out / name).exists())
 
@@ -86,31 +80,29 @@ def convert(job: Job, notes: list[str]) -> Record:
         laplacian = _make_laplacian(insts, job.settings, notes)
     else:
         notes.extend(note for note in job.notes if note not in notes)
-        laplacian = ml.make_spline_laplacian(
+        laplacian = make_laplacian(
+            job.settings.method,
             first.info,
-            kernel=job.settings.method,
             lambda2=job.gcv.lambda2,
             **job.settings.options,
         )
         laplacian.gcv = job.gcv
     averages = make_averages(insts, job.settings)
 
-    draft = job.out / f".partial-{job.name}"
-    shutil.rmtree(draft, ignore_errors=True)
-    draft.mkdir(parents=True)
-    try:
+    job.out.mkdir(parents=True, exist_ok=True)
+    with draft_folder(job.out) as draft:
         csd = _write_csd(insts, laplacian, draft, job.name)
-        laplacian.save(draft / f"{job.name}_laplacian.npz")
+        laplacian.save(draft / (job.name + OPERATOR))
         report = ml.viz.make_report(
             first,
             laplacian,
             averages=averages,
             original=original,
-            movie=draft / f"{job.name}_movie.gif" if averages else None,
+            movie=draft / (job.name + MOVIE) if averages else None,
             title=job.source.name,
             notes=notes,
         )
-        report.save(draft / f"{job.name}_report.html", open_browser=False)
+        report.save(draft / (job.name + REPORT), open_browser=False)
         record |= {
             "pool": job.pool,
             "outputs": sorted(path.name for path in draft.iterdir()),
@@ -125,20 +117,14 @@ def convert(job: Job, notes: list[str]) -> Record:
             "warnings": list(notes),
         }
         _publish(job, draft, record)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
     return record
 
 
 def _make_laplacian(
     insts: list[Any], settings: Settings, notes: list[str]
 ) -> ml.Laplacian:
-    if settings.method == "grid":
-        return ml.make_grid_laplacian(insts, **settings.options)
-    if settings.method == "hjorth":
-        return ml.make_hjorth_laplacian(insts, **settings.options)
-    before, options = len(notes), {"kernel": settings.method, **settings.options}
-    laplacian = ml.make_spline_laplacian(insts, **options)
+    before, options = len(notes), settings.options
+    laplacian = make_laplacian(settings.method, insts, **options)
     demeaned = "demean" in options or isinstance(insts[0], mne.io.BaseRaw)
     if (
         laplacian.gcv
@@ -147,7 +133,7 @@ def _make_laplacian(
         and len(insts[0].times) > 1
     ):
         del notes[before:]
-        laplacian = ml.make_spline_laplacian(insts, demean=True, **options)
+        laplacian = make_laplacian(settings.method, insts, demean=True, **options)
         notes.append(
             "GCV collapsed, as it does without a baseline, so it scored the data without "
             "their channel means (--demean). The CSD file keeps those means."
@@ -159,13 +145,13 @@ def _write_csd(
     insts: list[Any], laplacian: ml.Laplacian, folder: Path, name: str
 ) -> str:
     if isinstance(insts[0], mne.io.BaseRaw):
-        name += "_csd_raw.fif"
+        name += CSD_ENDINGS["raw"]
         laplacian.apply(insts[0], preload=False).save(folder / name)
     elif isinstance(insts[0], mne.BaseEpochs):
-        name += "_csd-epo.fif"
+        name += CSD_ENDINGS["epochs"]
         laplacian.apply(insts[0]).save(folder / name)
     else:
-        name += "_csd-ave.fif"
+        name += CSD_ENDINGS["evoked"]
         mne.write_evokeds(folder / name, [laplacian.apply(one) for one in insts])
     return name
 
@@ -176,10 +162,10 @@ def _publish(job: Job, draft: Path, record: Record) -> None:
     Old files go before the new record comes, and new files come after it. So the
     files that exist always belong to the record that exists.
     """
-    (draft / SUFFIX).write_text(json.dumps(record, indent=2), "utf-8")
+    (draft / RECORD).write_text(json.dumps(record, indent=2), "utf-8")
     for name in job.replace:
         (job.out / name).unlink(missing_ok=True)
-    (draft / SUFFIX).replace(job.out / (job.name + SUFFIX))
+    (draft / RECORD).replace(job.out / (job.name + RECORD))
     for name in record["outputs"]:
         if not (job.out / name).exists():
             (draft / name).replace(job.out / name)

@@ -6,9 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ._arguments import make_parser, read_settings
-from ._demo import run_demo
-from ._messages import complain, describe
-from ._study import run_study
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,12 +23,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     parser = make_parser()
     args = parser.parse_args(argv)
+    settings = read_settings(parser, args) if args.command == "run" else None
+    # Imported late, so that --help and wrong options need not wait for MNE.
+    from ._demo import run_demo
+    from ._messages import complain, describe
+    from ._study import run_study
+
     out = args.out.expanduser().absolute()
     try:
         with _interrupt_on_termination():
-            if args.command == "demo":
+            if settings is None:
                 return run_demo(out, args.overwrite)
-            settings = read_settings(parser, args)
             return run_study(
                 args.inputs, out, settings, args.overwrite, args.n_jobs, args.scheduler
             )

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .. import prepare_eeg
+from ..electrodes import prepare_eeg
 from ._arguments import Settings
 from ._inputs import kind_of
 

@@ -11,12 +11,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .. import __version__
+from .._version import __version__
 from ._arguments import Settings
+from ._outputs import RECORD
 
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
-SUFFIX = "_record.json"
 _KEYS = {
     "source",
     "source_from_here",
@@ -32,7 +32,7 @@ _KEYS = {
 def read_records(out: Path) -> dict[str, Record]:
     """Return the records in a folder, by the name of their recording."""
     records = {}
-    for path in sorted(out.glob(f"*{SUFFIX}")):
+    for path in sorted(out.glob(f"*{RECORD}")):
         try:
             record = json.loads(path.read_text("utf-8"))
             newer = record["format"] > FORMAT
@@ -45,7 +45,7 @@ def read_records(out: Path) -> dict[str, Record]:
             raise ValueError(
                 f"{path} is damaged, or is no record of mne-laplace. Move it away."
             )
-        records[path.name.removesuffix(SUFFIX)] = record
+        records[path.name.removesuffix(RECORD)] = record
     return records
 
 

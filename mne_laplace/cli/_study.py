@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from .. import GCV, pool_gcv, read_laplacian
+from .._core import GCV, pool_gcv
+from ..laplacian import read_laplacian
 from ._arguments import Settings
 from ._index import check_index, write_index
 from ._inputs import find_inputs, name_inputs
 from ._job import Job, Outcome, convert, score
 from ._messages import complain, say
+from ._outputs import OPERATOR
 from ._records import Record, find_change, pool_key, read_records, same_pool, source_of
 from ._workers import Runner, open_workers
 
@@ -110,7 +112,7 @@ class _Study:
         ):
             return None
         for job, record in done:
-            path = self.out / f"{job.name}_laplacian.npz"
+            path = self.out / (job.name + OPERATOR)
             if record["pool"] == key and path.exists():
                 return read_laplacian(path).gcv
         return None

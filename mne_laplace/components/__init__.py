@@ -1,1 +1,5 @@
 """Principal components, rotated by oblimax and its relatives."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

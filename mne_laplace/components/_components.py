@@ -7,10 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_count
-from .._recordings import check_same_times
-from .._tables import make_data_frame
-from .._typing import Array, Recording
+from .._core import Array, Recording, check_count, check_same_times, make_data_frame
 from ._data import Dataset
 
 
@@ -197,9 +194,9 @@ class Components:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._components import plot_components
+        from ..viz._results import plot_components
 
-        return plot_components(self, self._pick(include), show)
+        return plot_components(self, self._pick(include), self._labels, show)
 
     def plot_scree(self, *, axes: Any = None, show: bool = True) -> Any:
         """Plot each unrotated component's share of variance, and the running sum.
@@ -216,7 +213,7 @@ class Components:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._components import plot_scree
+        from ..viz._results import plot_scree
 
         return plot_scree(self.eigenvalues, len(self), axes, show)
 
@@ -242,7 +239,7 @@ class Components:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._components import plot_oblimax
+        from ..viz._results import plot_oblimax
 
         if len(picks := self._pick(pair)) != 2:
             raise ValueError(f"pair must name two different components, got {pair!r}.")

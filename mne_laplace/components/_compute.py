@@ -4,9 +4,7 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._checks import check_option
-from .._mne_compat import verbose
-from .._typing import Array, Recording, Seed, Verbose
+from .._core import Array, Recording, Seed, Verbose, check_option, verbose
 from ._components import Components
 from ._data import Dataset
 from ._dimension import count_components, parallel_analysis

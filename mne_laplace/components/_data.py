@@ -6,20 +6,24 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_option, list_names
-from .._mne_compat import set_info
-from .._projectors import channels_of, is_average_reference, pending_projector
-from .._recordings import (
+from .._core import (
+    Array,
+    Recording,
     as_recordings,
+    channels_of,
+    check_option,
     check_same_times,
     find_rows,
+    is_average_reference,
     iter_blocks,
     iter_slices,
+    list_names,
     names_of_type,
+    pending_projector,
     sample_shape,
     second_moment,
+    set_info,
 )
-from .._typing import Array, Recording
 
 
 class Dataset:

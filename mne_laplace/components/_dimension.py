@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count, check_number, check_option
-from .._typing import Array
+from .._core import Array, check_count, check_number, check_option
 
 
 def count_components(n_components: Any, eigenvalues: Array) -> int:

@@ -7,8 +7,7 @@ Every function takes an orthonormal basis of the subspace. A map is then
 import numpy as np
 from scipy.linalg import null_space
 
-from .._typing import Array
-from ..electrodes._surfaces import unit
+from .._core import Array, unit
 
 
 def oblimax_criterion(maps: Array) -> Array:

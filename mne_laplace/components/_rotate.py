@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_option
-from .._mne_compat import verbose, warn
-from .._typing import Array, Verbose
+from .._core import Array, Verbose, check_option, verbose, warn
 from ._oblimax import oblimax, oblimax_criterion
 from ._varimax import promax, varimax
 

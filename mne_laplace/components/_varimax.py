@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._typing import Array
+from .._core import Array
 
 
 def varimax(loadings: Array) -> Array:

@@ -1,1 +1,5 @@
-"""Spherical head models, and fits of several dipoles at once."""
+"""Fits of several dipoles at once."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -3,10 +3,8 @@
 import mne
 import numpy as np
 
-from .._checks import check_number, check_type
-from .._typing import Array
-from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
-from ._sphere_model import SphereModel
+from .._core import Array, check_number, check_type
+from ..heads import MAX_ECCENTRICITY, SphereModel, count_terms, shell_gains
 
 
 def correct_for_shells(

@@ -6,18 +6,28 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._checks import check_count, check_option, check_points, check_type
-from .._mne_compat import set_data, set_projs, verbose, warn
-from .._recordings import find_rows, read_all
-from .._typing import Array, Verbose
-from .._whitening import Whitening
-from ..electrodes._positions import check_enough, electrode_names
-from ..laplacian._operator import Laplacian
+from .._core import (
+    Array,
+    Verbose,
+    Whitening,
+    check_count,
+    check_option,
+    check_points,
+    check_type,
+    find_rows,
+    read_all,
+    set_data,
+    set_projs,
+    verbose,
+    warn,
+)
+from ..electrodes import check_enough, electrode_names
+from ..heads import SphereModel
+from ..laplacian import Laplacian
 from ._heads import Head, make_head
 from ._model import MIRROR, Model
 from ._result import DipoleFit
 from ._solution import Solution
-from ._sphere_model import SphereModel
 from ._uncertainty import count_steps
 
 
@@ -134,7 +144,7 @@ def _weigh(
     names = [name for name in electrode_names(info) if name not in bads]
     if laplacian is not None:
         check_type("laplacian", laplacian, Laplacian)
-        laplacian = laplacian._adapt(info, bads)
+        laplacian = laplacian.adapt(info, bads)
         names = [name for name in names if name in laplacian.ch_names]
     check_enough(names)
     whitening = Whitening(info, names, cov, rank)

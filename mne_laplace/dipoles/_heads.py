@@ -11,14 +11,9 @@ import numpy as np
 from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
-from .._checks import check_number
-from .._mne_compat import BemField
-from .._typing import Array
-from ..electrodes._head import resolve_trans
-from ..electrodes._positions import read_positions
-from ..electrodes._surfaces import unit
-from ._fields import MAX_ECCENTRICITY
-from ._sphere_model import SphereModel
+from .._core import Array, BemField, check_number, spiral, unit
+from ..electrodes import read_positions
+from ..heads import MAX_ECCENTRICITY, SphereModel, field_function, resolve_trans
 
 # Fields are sharper near the scalp, so the scan is denser there.
 _SHELLS = {0.2: 6, 0.42: 30, 0.62: 80, 0.8: 150, 0.94: 220}
@@ -61,14 +56,6 @@ def make_head(bem: Any, trans: Any, info: mne.Info, min_dist: float | None) -> H
     return SphereHead(model, info, 0.001 if min_dist is None else min_dist)
 
 
-def spiral(count: int) -> Array:
-    """Return unit vectors spread evenly over the sphere."""
-    index = np.arange(count) + 0.5
-    z, azimuth = 1 - 2 * index / count, np.pi * (1 + 5**0.5) * index
-    ring = np.sqrt(1 - z**2)
-    return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])
-
-
 def _fill_ball() -> Array:
     return np.vstack([radius * spiral(count) for radius, count in _SHELLS.items()])
 
@@ -84,7 +71,7 @@ class SphereHead(Head):
         self.center, self.radius, self._model = model.center, model.radius, model
         extent = max(0.4, 4 * model.radius)
         electrodes = read_positions(info, info["ch_names"], max_extent=extent)
-        self._electrodes = model._check(model.center, electrodes)[1]
+        self._fields = field_function(model, electrodes)
         reach = model.relative_radii[0] - _margin(min_dist, model.radius)
         self._reach = min(reach, MAX_ECCENTRICITY - 1e-6)
         # The sharpest fields of all arise right under an electrode.
@@ -92,7 +79,7 @@ class SphereHead(Head):
 
     def fields(self, points: Array, order: int) -> list[Array]:
         positions = self.center + self.radius * points
-        parts = self._model._fields(positions, self._electrodes, order)
+        parts = self._fields(positions, order=order)
         return [part * self.radius**k for k, part in enumerate(parts)]
 
     def clearance(self, points: Array) -> tuple[Array, Array]:

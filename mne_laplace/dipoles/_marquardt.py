@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._typing import Array
+from .._core import Array
 from ._model import Model, regress
 
 _SHORTEST_STEP, _LONGEST_STEP = 1e-5, 0.3  # in head radii

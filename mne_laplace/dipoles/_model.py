@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
-from ..electrodes._surfaces import tangent_frame, unit
+from .._core import Array, tangent_frame, unit
 from ._heads import Head
 
 MIRROR = np.array([-1.0, 1, 1])

@@ -5,9 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_number, check_option, check_time
-from .._tables import make_data_frame
-from .._typing import Array
+from .._core import Array, check_number, check_option, check_time, make_data_frame
 from ._heads import Head
 from ._solution import Solution
 
@@ -176,7 +174,7 @@ class DipoleFit:
         figure : matplotlib.figure.Figure
             The figure, in head coordinates.
         """
-        from ..viz._dipoles import plot_dipoles
+        from ..viz._results import plot_dipoles
 
         index = int(self.gof.argmax()) if time is None else check_time(time, self.times)
         if not self._fitted[index]:

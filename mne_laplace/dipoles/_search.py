@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._typing import Array
+from .._core import Array
 from ._marquardt import descend
 from ._model import MIRROR, Model, regress
 

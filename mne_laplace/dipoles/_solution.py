@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from .._typing import Array
+from .._core import Array
 from ._marquardt import descend
 from ._model import MIRROR, Model, regress
 from ._search import Search

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._typing import Array
+from .._core import Array
 
 _MEMORY = 0.8  # the weight that a track's past keeps at each sample
 

@@ -1,1 +1,5 @@
-"""Channel names, electrode positions and the shape of the head."""
+"""Channel names, electrode positions and position files."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

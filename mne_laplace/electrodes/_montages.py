@@ -8,8 +8,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._mne_compat import builtin_montage_name
-from .._typing import Array, FileName
+from .._core import Array, FileName, builtin_montage_name
 from ._labels import OLD_NAMES, site_key
 from ._position_files import read_position_file
 

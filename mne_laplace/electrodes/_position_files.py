@@ -11,9 +11,7 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._checks import list_names
-from .._mne_compat import warn
-from .._typing import Array
+from .._core import Array, list_names, warn
 
 _TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt")
 _READ_BY_MNE = (".loc", ".locs", ".eloc", ".elc", ".elp", ".csd", ".bvef")

@@ -1,15 +1,14 @@
 """The electrodes of a recording, checked for what would spoil a result."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import mne
 import numpy as np
 from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
-from .._checks import list_names
-from .._recordings import find_rows, names_of_type
-from .._typing import Array
+from .._core import Array, find_rows, list_names, names_of_type
 from ._labels import check_one_reference
 from ._montages import template_sites
 
@@ -76,15 +75,19 @@ def check_enough(names: Sequence[str]) -> None:
         )
 
 
-def read_positions(
-    info: mne.Info,
+def read_positions(info: mne.Info, names: Sequence[str], **limits: Any) -> Array:
+    """Return the positions of channels in metres, after `check_positions`."""
+    return check_positions(locations(info, names), names, **limits)
+
+
+def check_positions(
+    points: Array,
     names: Sequence[str],
     *,
     allow_flat: bool = False,
     max_extent: float = 0.4,
 ) -> Array:
-    """Return the checked positions of channels, in metres."""
-    points = locations(info, names)
+    """Return positions, unless some are missing or coincide, or they fit no head."""
     if missing := [name for name, xyz in zip(names, points) if np.isnan(xyz[0])]:
         raise ValueError(
             f"Channels {list_names(missing)} have no position. Call "

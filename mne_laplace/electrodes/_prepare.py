@@ -5,10 +5,17 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._checks import list_names
-from .._mne_compat import set_info, verbose
-from .._recordings import check_recording, names_of_type
-from .._typing import FileName, Recording, Verbose
+from .._core import (
+    FileName,
+    Recording,
+    Verbose,
+    check_recording,
+    list_names,
+    names_of_type,
+    set_info,
+    verbose,
+    warn,
+)
 from ._labels import Label, check_one_reference, is_lettered, parse_label
 from ._montages import (
     resolve_montage,
@@ -38,8 +45,8 @@ def prepare_eeg(
 
     Labels such as ``"EEG FP1-Ref"``, ``"Cz.."`` and ``"T3"`` become ``"Fp1"``,
     ``"Cz"`` and ``"T7"``. EOG, ECG, EMG, trigger and other non-scalp channels get
-    their type. An EEG channel that cannot be placed becomes ``misc`` and is
-    logged. No channel is removed and no sample changes.
+    their type. An EEG channel that cannot be placed becomes ``misc``, with a
+    warning. No channel is removed and no sample changes.
 
     Parameters
     ----------
@@ -104,13 +111,18 @@ def prepare_eeg(
     if not keep_positions:
         _set_positions(info, source)
     read_positions(info, electrode_names(info))
+    if unplaced:
+        warn(
+            f"Could not place, so set to misc: {', '.join(unplaced)}. If they are scalp "
+            "electrodes, pass a montage that has them."
+        )
 
     inst = inst.copy() if copy else inst
     inst.rename_channels(renamed)  # annotations name channels too
     inst.info = info
     origin = "their own" if keep_positions else "10-05" if auto else "the montage's"
     logger.info(f"Placed {len(placed)} EEG channels at {origin} positions")
-    _log_changes(renamed, types, unplaced)
+    _log_changes(renamed, types)
     return inst
 
 
@@ -171,14 +183,10 @@ def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:
     )
 
 
-def _log_changes(
-    renamed: dict[str, str], types: dict[str, str], unplaced: list[str]
-) -> None:
+def _log_changes(renamed: dict[str, str], types: dict[str, str]) -> None:
     if renamed:
         pairs = ", ".join(f"{old} -> {new}" for old, new in renamed.items())
         logger.info(f"Renamed: {pairs}")
     if types:
         pairs = ", ".join(f"{name} ({ch_type})" for name, ch_type in types.items())
         logger.info(f"Not scalp EEG: {pairs}")
-    if unplaced:
-        logger.warning(f"Could not place, so set to misc: {', '.join(unplaced)}")

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
-from .._mne_compat import verbose, warn
-from .._recordings import readable, sample_shape
-from .._typing import Array, Recording, Verbose
-from ..laplacian._operator import Laplacian
+from .._core import Array, Recording, Verbose, readable, sample_shape, verbose, warn
+from ..laplacian import Laplacian
 from ._measures import Measure
 from ._scalp import Scalp
 

@@ -5,7 +5,7 @@ Data have shape (..., n_channels, n_times).
 
 import numpy as np
 
-from .._typing import Array
+from .._core import Array
 
 
 class Measure:

@@ -7,8 +7,7 @@ import mne
 import numpy as np
 from scipy.integrate import trapezoid
 
-from .._tables import make_data_frame
-from .._typing import Array
+from .._core import Array, make_data_frame
 
 
 @dataclass(frozen=True, eq=False, repr=False)

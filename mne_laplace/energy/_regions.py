@@ -6,11 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._checks import check_number, list_names
-from .._recordings import find_rows
-from .._typing import Array
-from . import _quadrature
-from ._quadrature import QUARTER, Quadrature
+from .._core import Array, check_number, find_rows, list_names
+from ._quadrature import QUARTER, Quadrature, box, cap
 
 _NAMED = {
     "anterior": (0, 180),
@@ -45,7 +42,7 @@ class Box:
 
     def quadrature(self, density: float) -> Quadrature:
         """Return nodes, ``density`` of them to a quarter turn."""
-        return _quadrature.box(self.polar, self.azimuth, density)
+        return box(self.polar, self.azimuth, density)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +58,7 @@ class Cap:
 
     def quadrature(self, density: float) -> Quadrature:
         """Return nodes, ``density`` of them to a quarter turn."""
-        return _quadrature.cap(self.center, self.radius, density)
+        return cap(self.center, self.radius, density)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_count, check_type
-from .._mne_compat import warn
-from .._projectors import pending_projector
-from .._recordings import check_same_times, iter_blocks, names_of_type, read_all
-from .._typing import Array, Recording
-from ..electrodes._surfaces import unit
-from ..laplacian._make_spline import make_spline_laplacian
-from ..laplacian._operator import Laplacian
+from .._core import (
+    Array,
+    Recording,
+    check_count,
+    check_same_times,
+    check_type,
+    find_rows,
+    iter_blocks,
+    names_of_type,
+    pending_projector,
+    read_all,
+    unit,
+    warn,
+)
+from ..heads import Sphere
+from ..laplacian import Laplacian, make_spline_laplacian, no_surface
 from ._measures import Measure, global_field
 from ._quadrature import Quadrature, even_grid
 from ._regions import resolve_region
@@ -41,22 +49,20 @@ class Scalp:
         check_type("laplacian", laplacian, Laplacian)
         bads = {name for inst in insts for name in inst.info["bads"]}
         for inst in insts:
-            laplacian = laplacian._adapt(inst.info, bads)
-        basis = laplacian._need_spline("Surface energy").basis
-        if not laplacian._is_spherical_spline:
+            laplacian = laplacian.adapt(inst.info, bads)
+        if laplacian.sphere is None:
+            raise no_surface(laplacian, "Surface energy")
+        if laplacian.surface != "sphere":
             raise ValueError(
                 "Surface energy is defined on a sphere. Make the Laplacian with "
                 "surface='sphere'."
             )
-        layout = laplacian._layout
-        self.laplacian, self.names, self.sphere = (
-            laplacian,
-            laplacian.ch_names,
-            basis.sphere,
-        )
-        directions = unit(layout.positions - self.sphere.center)
-        self.electrodes, self._grid = directions[layout.good], grid
-        self.region = resolve_region(region, layout.names, directions)
+        self.laplacian, self.names = laplacian, laplacian.ch_names
+        self.sphere = Sphere(np.array(laplacian.sphere[:3]), laplacian.sphere[3])
+        sites = list(laplacian.positions)
+        directions = unit(list(laplacian.positions.values()) - self.sphere.center)
+        self.electrodes, self._grid = directions[find_rows(sites, self.names)], grid
+        self.region = resolve_region(region, sites, directions)
 
     @cached_property
     def quadrature(self) -> Quadrature:

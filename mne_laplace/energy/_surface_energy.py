@@ -1,17 +1,26 @@
 """Surface energy of one recording over time."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from .._checks import check_number, check_option, check_time
-from .._mne_compat import verbose
-from .._recordings import find_rows, read_block, readable, sample_shape
-from .._tables import make_data_frame
-from .._typing import Array, Recording, Verbose
-from ..laplacian._operator import Laplacian
+from .._core import (
+    Array,
+    Recording,
+    Verbose,
+    check_number,
+    check_option,
+    check_time,
+    find_rows,
+    make_data_frame,
+    read_block,
+    readable,
+    sample_shape,
+    verbose,
+)
+from ..laplacian import Laplacian
 from ._measures import Measure, distance_from_overlap, separation
 from ._peaks import EnergyComponents, find_components
 from ._scalp import Scalp
@@ -197,12 +206,13 @@ class SurfaceEnergy:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._energy import plot_waves
+        from ..viz._results import plot_waves
 
-        if isinstance(components, EnergyComponents):
-            return plot_waves(self, components, show)
-        marked = self.find_components() if components and self.se.ndim == 1 else None
-        return plot_waves(self, marked, show)
+        marked = components if isinstance(components, EnergyComponents) else None
+        if marked is None and components and self.se.ndim == 1:
+            marked = self.find_components()
+        inside = self._scalp.region.contains(self._scalp.electrodes).sum()
+        return plot_waves(self, marked, inside > 1, show)
 
     def plot_topomap(self, times: Any = None, *, show: bool = True) -> Any:
         """Plot maps of SED, drawn from the spline itself.
@@ -219,25 +229,26 @@ class SurfaceEnergy:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._energy import plot_densities
-        from ..viz._maps import pixel_directions
+        from ..viz._results import plot_densities
 
         self._need_one_wave("plot_topomap")
         if times is None:
             found = self.find_components()
             times = np.sort(found.latency[np.argsort(-found.peak)[:5]])
             times = times if len(times) else self.times[np.nanargmax(self.se)]
-        pixels, maps = pixel_directions(), {}
-        matrix = self._scalp.laplacian_at(pixels)
-        matrix[~self._scalp.region.contains(pixels)] = np.nan
-        for time in np.atleast_1d(times):
+        densities = partial(self._densities, np.atleast_1d(times))
+        return plot_densities(densities, self._scalp.electrodes, show)
+
+    def _densities(self, times: Array, directions: Array) -> dict[float, Array]:
+        matrix, maps = self._scalp.laplacian_at(directions), {}
+        matrix[~self._scalp.region.contains(directions)] = np.nan
+        for time in times:
             index = check_time(time, self.times)
             if not self.se[index] > 0:
                 raise ValueError(f"The sample at {time:g} s is flat, so it has no SED.")
-            maps[self.times[index]] = (matrix @ self._sample(time)) ** 2 / self.se[
-                index
-            ]
-        return plot_densities(maps, self._scalp.electrodes, show)
+            squares = (matrix @ self._sample(time)) ** 2
+            maps[self.times[index]] = squares / self.se[index]
+        return maps
 
     def _need_one_wave(self, method: str) -> None:
         if self.se.ndim > 1:

@@ -1,1 +1,5 @@
 """LAURA, EPIFOCUS and their peers (Grave de Peralta and Gonzalez, 2002)."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

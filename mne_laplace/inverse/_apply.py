@@ -7,14 +7,24 @@ import numpy as np
 from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 
-from .._checks import check_number, check_option
-from .._mne_compat import verbose, warn
-from .._recordings import iter_blocks, readable, sample_shape
-from .._typing import Recording, Verbose
-from ..laplacian._gcv import GCV, Spectrum
-from ..laplacian._tuning import mode_energy, scored_moment
-from ._operator import check_data, field_matrix, is_epifocus, kernel_of
+from .._core import (
+    GCV,
+    Recording,
+    Spectrum,
+    Verbose,
+    check_number,
+    check_option,
+    iter_blocks,
+    mode_energy,
+    readable,
+    sample_shape,
+    scored_moment,
+    verbose,
+    warn,
+)
+from ._operator import check_data, field_matrix, kernel_of
 from ._problem import is_fixed
+from ._unregularized import is_epifocus
 
 
 @verbose

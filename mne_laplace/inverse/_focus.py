@@ -7,13 +7,18 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._checks import check_time, check_type
-from .._mne_compat import verbose
-from .._recordings import read_all
-from .._tables import make_data_frame
-from .._typing import Array, Verbose
-from ._operator import check_data, field_matrix, is_epifocus, source_positions
+from .._core import (
+    Array,
+    Verbose,
+    check_time,
+    check_type,
+    make_data_frame,
+    read_all,
+    verbose,
+)
+from ._operator import check_data, field_matrix, source_positions
 from ._solutions import block_power
+from ._unregularized import is_epifocus
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +83,7 @@ class Focus:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._sources import plot_focus
+        from ..viz._results import plot_focus
 
         return plot_focus(self, show)
 

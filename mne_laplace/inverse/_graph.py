@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from .._typing import Array
+from .._core import Array
 from ._lattice import find_lattice
 
 

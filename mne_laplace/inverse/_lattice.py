@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._core import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._core import Array
 
 
 class LayeredSolver:

@@ -5,16 +5,14 @@ from typing import Any
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
-from mne.utils import logger
 
-from .._checks import check_number, check_option
-from .._mne_compat import verbose
-from .._typing import Array, Verbose
+from .._core import Array, Verbose, check_number, check_option, verbose, warn
 from ._graph import autoregression, source_graphs
 from ._lattice import find_lattice
 from ._layered import LayeredSolver
 from ._problem import Problem, is_fixed
-from ._solutions import UNREGULARIZED, column_norms, epifocus, regularized, share_found
+from ._solutions import column_norms, epifocus, regularized, share_found
+from ._unregularized import as_unregularized
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
 
@@ -86,7 +84,7 @@ def _limit(weights: Array, depth_limit: float | None) -> Array:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
         return np.maximum(weights, floor)
     if np.quantile(weights, 0.95) > 10 * weights.min():
-        logger.warning(
+        warn(
             "Some sources are nearly silent, as deep ones are in MEG, and their weights "
             "can draw the peak to them. Use depth_limit=4."
         )
@@ -227,11 +225,10 @@ def make_epifocus_operator(
     gain = problem.whitened_gain()
     blocks = epifocus(gain, projector == "orthonormal")
     if projector == "columns" and (found := share_found(blocks, gain)) < 0.75:
-        logger.warning(
+        warn(
             f"This operator finds only about {found:.0%} of its own noise-free sources, "
             "as happens when some lie far from every sensor. Use projector='orthonormal'."
         )
-    size, variances = blocks.shape[-1], problem.whitening.noise_cov["eig"]
-    blocks *= UNREGULARIZED * np.sqrt(np.median(variances[variances > 0]))
-    sing = np.full(size, UNREGULARIZED)
-    return problem.make_operator(blocks.reshape(-1, size), sing, np.eye(size))
+    variances = problem.whitening.noise_cov["eig"]
+    blocks *= np.sqrt(np.median(variances[variances > 0]))
+    return problem.make_operator(*as_unregularized(blocks))

@@ -7,13 +7,19 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._checks import check_count, check_number
-from .._mne_compat import projector_matrix, verbose
-from .._recordings import names_of_type
-from .._tables import make_data_frame
-from .._typing import Array, Seed, Verbose
-from ..electrodes._positions import locations
-from ..electrodes._surfaces import fit_sphere
+from .._core import (
+    Array,
+    Seed,
+    Verbose,
+    check_count,
+    check_number,
+    make_data_frame,
+    names_of_type,
+    projector_matrix,
+    verbose,
+)
+from ..electrodes import locations
+from ..heads import fit_sphere
 from ._operator import channel_names, kernel_of, source_positions
 from ._problem import is_fixed, read_gain
 from ._solutions import SILENT, column_norms
@@ -112,7 +118,7 @@ class LocalizationError:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._sources import plot_errors
+        from ..viz._results import plot_errors
 
         return plot_errors(*self.by_eccentricity(), label, axes, show)
 

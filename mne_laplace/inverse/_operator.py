@@ -7,24 +7,25 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from .._checks import check_type, list_names
-from .._mne_compat import projector_matrix, set_info
-from .._projectors import artefact_projs, make_average_reference
-from .._recordings import find_rows, names_of_type
-from .._typing import Array, Recording
-from ..electrodes._positions import check_potentials
-from ._solutions import UNREGULARIZED
+from .._core import (
+    Array,
+    Recording,
+    artefact_projs,
+    check_type,
+    find_rows,
+    list_names,
+    make_average_reference,
+    names_of_type,
+    projector_matrix,
+    set_info,
+)
+from ..electrodes import check_potentials
 
 
 def channel_names(operator: InverseOperator) -> list[str]:
     """Return the channels that an operator uses."""
     check_type("operator", operator, InverseOperator)
     return list(operator["eigen_fields"]["col_names"])
-
-
-def is_epifocus(operator: InverseOperator) -> bool:
-    """Say whether an operator is EPIFOCUS. The mark survives a FIF file."""
-    return bool(operator["sing"][0] == UNREGULARIZED)
 
 
 def field_matrix(operator: InverseOperator) -> Array:

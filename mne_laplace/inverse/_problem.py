@@ -8,11 +8,8 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from .._checks import check_type, list_names
-from .._recordings import find_rows, names_of_type
-from .._typing import Array
-from .._whitening import Whitening
-from ..electrodes._positions import check_potentials
+from .._core import Array, Whitening, check_type, find_rows, list_names, names_of_type
+from ..electrodes import check_potentials
 
 _MODALITIES = (("mag", "grad"), ("eeg",))
 

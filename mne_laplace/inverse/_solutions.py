@@ -6,14 +6,11 @@ Each returns ``leads``, ``sing`` and ``fields``, such that the inverse matrix is
 
 import numpy as np
 
-from .._typing import Array
+from .._core import Array
 from ._layered import LayeredSolver
 
 # Below this share of the strongest, a direction is silent: single-precision rounding.
 SILENT = 1e-5
-
-# As every singular value, this makes lambda2 vanish from MNE's formula.
-UNREGULARIZED = 2.0**30
 
 
 def column_norms(gain: Array) -> Array:

@@ -7,9 +7,7 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._checks import check_type
-from .._mne_compat import verbose
-from .._typing import Verbose
+from .._core import Verbose, check_type, verbose
 from ._lattice import find_lattice
 from ._operator import source_positions
 

@@ -1,1 +1,5 @@
-"""Surface Laplacians: splines with GCV, grids and Hjorth's derivation."""
+"""The Laplacian class, its file and its estimators."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

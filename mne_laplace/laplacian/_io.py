@@ -3,28 +3,44 @@
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
-from .._files import atomic_path
-from .._mne_compat import verbose
-from .._typing import FileName, Verbose
-from ..electrodes._surfaces import Ellipsoid, Mesh, Sphere
-from ._estimators import Estimator, SplineEstimator, StencilEstimator
-from ._gcv import GCV, Spectrum
-from ._kernels import KERNELS
-from ._operator import BAD_RULES, Laplacian, Layout
-from ._spline import SplineBasis
+from .._core import (
+    GCV,
+    FileName,
+    Spectrum,
+    Verbose,
+    atomic_path,
+    check_count,
+    check_number,
+    check_option,
+    check_type,
+    spectra_of,
+    verbose,
+)
+from ._archive import Archive, LimitError, check_limit
+from ._estimator import Estimator
+from ._layout import BAD_RULES, Layout
+from ._operator import Laplacian
+from .spline import SplineEstimator
+from .stencil import StencilEstimator
 
 FORMAT = "mne-laplace Laplacian"
 VERSION = 1
 
-_SURFACES = {"sphere": Sphere, "ellipsoid": Ellipsoid, "mesh": Mesh}
+ESTIMATORS: tuple[type[Estimator], ...] = (SplineEstimator, StencilEstimator)
+
+MAX_ELECTRODES = 4096
+MAX_POOLED = 10_000
+_LONGEST_NAME = 1000
+_LONGEST_HEADER = 5_000_000
+
 _DAMAGE = (
+    ArithmeticError,
     ValueError,
     LookupError,
     TypeError,
@@ -39,16 +55,23 @@ _DAMAGE = (
 )
 
 
-class _NewerFormatError(Exception):
-    pass
-
-
-def write_laplacian(laplacian: Laplacian, fname: FileName, overwrite: bool) -> None:
+def write_laplacian(
+    laplacian: Laplacian,
+    estimator: Estimator,
+    layout: Layout,
+    fname: FileName,
+    overwrite: bool,
+) -> None:
     """Write a Laplacian as plain arrays and a JSON header."""
     if Path(fname).suffix != ".npz":
         raise ValueError(f"fname must end in .npz, got {str(fname)!r}.")
-    layout, estimator = laplacian._layout, laplacian._estimator
-    header: dict[str, Any] = {
+    spectra = spectra_of(laplacian.gcv)
+    try:
+        _check_size(layout.names, len(spectra))
+        header, arrays = estimator.store(layout)
+    except LimitError as error:
+        raise ValueError(f"This Laplacian is too large to save: {error}.") from None
+    header |= {
         "format": FORMAT,
         "method": laplacian.method,
         "units": laplacian.units,
@@ -56,25 +79,15 @@ def write_laplacian(laplacian: Laplacian, fname: FileName, overwrite: bool) -> N
         "unused": list(layout.unused),
         "ch_type": layout.ch_type,
         "bads": layout.bad_rule,
+        "n_gcv": len(spectra),
     }
-    arrays: dict[str, Any] = {
-        "version": VERSION,
+    arrays |= {
+        "version": estimator.format_version,
         "matrix": laplacian.matrix,
         "ch_names": laplacian.ch_names,
         "out_names": laplacian.out_names,
         "positions": layout.positions,
     }
-    if isinstance(estimator, SplineEstimator):
-        basis = estimator.basis
-        header["kernel"] = asdict(basis.kernel)
-        header["surface"] = type(basis.surface).__name__.lower()
-        header["lambda2"] = estimator.lambda2
-        arrays["sphere"] = laplacian.sphere
-        arrays |= {f"surface_{k}": v for k, v in asdict(basis.surface).items()}
-    else:
-        arrays |= {"weights": estimator.weights, "coordinates": estimator.coordinates}
-    spectra = laplacian.gcv._spectra if laplacian.gcv else ()
-    header["n_gcv"] = len(spectra)
     for index, spectrum in enumerate(spectra):
         arrays |= {f"gcv{index}_{k}": v for k, v in spectrum._asdict().items()}
     with atomic_path(fname, overwrite) as draft:
@@ -98,58 +111,93 @@ def read_laplacian(fname: FileName, *, verbose: Verbose = None) -> Laplacian:
     """
     with Path(fname).expanduser().open("rb") as file:
         try:
-            with np.load(file, allow_pickle=False) as content:
-                arrays = {key: content[key][()] for key in content}
-            if int(arrays["version"]) > VERSION:
-                raise _NewerFormatError
-            return _assemble(json.loads(arrays["header"]), arrays)
-        except _NewerFormatError:
-            raise ValueError(
-                f"{fname} has format version {arrays['version']}, which is newer than "
-                f"this release reads ({VERSION}). Upgrade mne-laplace."
-            ) from None
+            with zipfile.ZipFile(file) as content, np.errstate(all="ignore"):
+                archive = Archive(content)
+                version = check_count("version", archive.numbers("version"))
+                if version <= VERSION:
+                    return _assemble(archive)
+        except LimitError as error:
+            raise ValueError(f"{fname} is damaged or too large: {error}.") from None
         except _DAMAGE as error:
             raise ValueError(
-                f"{fname} is damaged, or is not a saved Laplacian. Restore it, or make "
-                "and save the Laplacian again."
+                f"{fname} is damaged, or is not a saved Laplacian "
+                f"({str(error).rstrip('.'):.200}). Restore it, or make and save the "
+                "Laplacian again."
             ) from error
+    raise ValueError(
+        f"{fname} has format version {version}, which is newer than this release reads "
+        f"({VERSION}). Upgrade mne-laplace."
+    )
 
 
-def _assemble(header: dict[str, Any], arrays: dict[str, Any]) -> Laplacian:
-    def group(prefix: str) -> dict[str, Any]:
-        return {k[len(prefix) :]: v for k, v in arrays.items() if k.startswith(prefix)}
+def _check_size(names: list[str], n_gcv: int) -> None:
+    check_limit("electrodes", len(names), MAX_ELECTRODES)
+    check_limit("letters in a name", max(map(len, names)), _LONGEST_NAME)
+    check_limit("pooled recordings", n_gcv, MAX_POOLED)
 
-    if header["format"] != FORMAT or header["bads"] not in BAD_RULES:
-        raise ValueError("unknown header")
-    estimator: Estimator
-    if header["method"] in KERNELS:
-        basis = SplineBasis(
-            KERNELS[header["method"]](**header["kernel"]),
-            _SURFACES[header["surface"]](**group("surface_")),
-            Sphere(arrays["sphere"][:3], float(arrays["sphere"][3])),
-        )
-        estimator = SplineEstimator(basis, header["lambda2"])
-    else:
-        estimator = StencilEstimator(
-            header["method"], arrays["weights"], arrays["coordinates"], header["units"]
-        )
+
+def _assemble(archive: Archive) -> Laplacian:
+    """Check everything that the file holds, and only then solve the estimator."""
+    header = json.loads(archive.text("header", longest=_LONGEST_HEADER))
+    check_option("format", header["format"], (FORMAT,))
+    kinds = {method: kind for kind in ESTIMATORS for method in kind.methods}
+    check_option("method", header["method"], kinds)
+    names = _check_names(header["electrodes"])
+    _check_size(names, check_count("n_gcv", header["n_gcv"], 0))
+    inputs, outputs = (_read_labels(archive, key) for key in ("ch_names", "out_names"))
+    check_option("bads", header["bads"], BAD_RULES)
+    check_option("ch_type", header["ch_type"], ("eeg", "ecog"))
     layout = Layout(
-        header["electrodes"],
-        arrays["positions"],
-        np.isin(header["electrodes"], arrays["ch_names"]),
+        names,
+        archive.numbers("positions", len(names), 3, finite=False),
+        np.isin(names, inputs),
         header["bads"],
         header["ch_type"],
-        header["unused"],
+        _check_names(header["unused"]),
     )
-    spectra = [Spectrum(**group(f"gcv{index}_")) for index in range(header["n_gcv"])]
+    estimator = kinds[header["method"]].restore(header, archive, layout)
+    matrix = archive.numbers("matrix", len(outputs), len(inputs))
+    spectra = [_read_spectrum(archive, f"gcv{n}_") for n in range(header["n_gcv"])]
+
     laplacian = Laplacian(estimator, layout, GCV(spectra) if spectra else None)
-    matrix = arrays["matrix"]
-    labels = arrays["ch_names"].tolist(), arrays["out_names"].tolist()
-    if (
-        labels != (laplacian.ch_names, laplacian.out_names)
-        or matrix.shape != laplacian.matrix.shape
-        or not np.isfinite(matrix).all()
-    ):
+    labels = laplacian.ch_names, laplacian.out_names, laplacian.units
+    if labels != (inputs, outputs, header["units"]):
         raise ValueError("the matrix does not match its labels")
+    if not np.isfinite(laplacian.matrix).all():
+        raise ValueError("its settings give no finite operator")
     laplacian.matrix = matrix
     return laplacian
+
+
+def _check_names(names: Any) -> list[str]:
+    check_type("a list of channels", names, list)
+    if len({name for name in names if isinstance(name, str)}) < len(names):
+        raise ValueError("channels need names, each its own")
+    return names
+
+
+def _count_electrodes(archive: Archive, key: str) -> int:
+    (count,) = archive.shape(key)
+    check_limit(f"entries in {key}", count, MAX_ELECTRODES)
+    return count
+
+
+def _read_labels(archive: Archive, key: str) -> list[str]:
+    return archive.text(key, _count_electrodes(archive, key), longest=_LONGEST_NAME)
+
+
+def _read_spectrum(archive: Archive, prefix: str) -> Spectrum:
+    count = _count_electrodes(archive, prefix + "eigenvalues")
+    values, energy = (archive.numbers(prefix + k, count) for k in Spectrum._fields[:2])
+    n_free, n_frames, floor = (
+        archive.numbers(prefix + k) for k in Spectrum._fields[2:]
+    )
+    if min(values.min(), energy.min()) < 0:
+        raise ValueError("a GCV spectrum is negative")
+    return Spectrum(
+        values,
+        energy,
+        check_count("n_free", n_free, 0, MAX_ELECTRODES),
+        check_count("n_frames", n_frames),
+        check_number("noise_floor", floor, 0, strict=True),
+    )

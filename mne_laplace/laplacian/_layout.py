@@ -1,15 +1,32 @@
 """The electrodes that one Laplacian for some recordings is built on."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._checks import check_option, list_names
-from .._recordings import info_of
-from ..electrodes._positions import electrode_names, locations
-from ._operator import BAD_RULES, Layout
+from .._core import Array, check_option, info_of, list_names
+from ..electrodes import electrode_names, locations
+
+BAD_RULES = ("estimate", "drop", "raise")
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The electrodes of a Laplacian, and what to do about the bad ones."""
+
+    names: list[str]
+    positions: Array
+    good: Array
+    bad_rule: str
+    ch_type: str = "eeg"
+    unused: Sequence[str] = ()
+
+    def pick(self, mask: Array) -> list[str]:
+        """Return the names under a mask."""
+        return [name for name, keep in zip(self.names, mask) if keep]
 
 
 def infos_of(inst: Any) -> list[mne.Info]:

@@ -1,56 +1,42 @@
 """The Laplacian: a matrix with labelled rows and columns."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import mne
 import numpy as np
 from mne.utils import logger
 
-from .._checks import check_option, check_points, list_names
-from .._mne_compat import verbose, warn
-from .._projectors import pending_projector
-from .._recordings import (
+from .._core import (
+    GCV,
+    Array,
+    FileName,
+    Recording,
+    Verbose,
+    check_option,
+    check_points,
     check_recording,
     find_rows,
+    info_of,
+    list_names,
+    make_data_frame,
     names_of_type,
+    pending_projector,
     read_all,
     readable,
+    verbose,
+    warn,
 )
-from .._tables import make_data_frame
-from .._typing import Array, FileName, Recording, Verbose
-from ..electrodes._positions import check_enough, check_potentials, locations
-from ..electrodes._surfaces import Sphere
-from ._estimators import Estimator, SplineEstimator, StencilEstimator
-from ._gcv import GCV
-from ._kernels import KERNELS, QUANTITIES
-from ._solver import SplineSolver
-from ._spline import Spline
+from ..electrodes import check_potentials, locations
+from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
+from ._layout import Layout
 from ._transform import (
     ChannelMap,
     transform_covariance,
     transform_forward,
     transform_recording,
 )
-
-BAD_RULES = ("estimate", "drop", "raise")
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """The electrodes of a Laplacian, and what to do about the bad ones."""
-
-    names: list[str]
-    positions: Array
-    good: Array
-    bad_rule: str
-    ch_type: str = "eeg"
-    unused: Sequence[str] = ()
-
-    def pick(self, mask: Array) -> list[str]:
-        """Return the names under a mask."""
-        return [name for name, keep in zip(self.names, mask) if keep]
 
 
 class Laplacian:
@@ -77,6 +63,10 @@ class Laplacian:
         A spline's effective degrees of freedom.
     sphere : tuple of float | None
         The centre and radius (x, y, z, r) of a spline's sphere, in metres.
+    surface : "sphere" | "ellipsoid" | "mesh" | None
+        The scalp on which it can be evaluated between electrodes. A stencil has none.
+    positions : dict
+        The position in metres of each electrode, good or bad, by name.
     gcv : GCV | None
         The cross-validation curve, if it chose the smoothing.
     """
@@ -86,7 +76,7 @@ class Laplacian:
         estimator: Estimator,
         layout: Layout,
         gcv: GCV | None = None,
-        solver: SplineSolver | None = None,
+        fit: Fit | None = None,
     ) -> None:
         good = layout.good
         if layout.bad_rule == "raise" and not good.all():
@@ -95,27 +85,16 @@ class Laplacian:
                 "bads='estimate' or bads='drop'."
             )
         self._estimator, self._layout, self.gcv = estimator, layout, gcv
-        self._spline: Spline | None = None
-        self.lambda2: float | None = None
-        self.df: float | None = None
-        self.sphere: tuple[float, ...] | None = None
-        outputs = good | (layout.bad_rule == "estimate")
-        if isinstance(estimator, SplineEstimator):
-            check_enough(layout.pick(good))
-            basis, self.lambda2 = estimator.basis, estimator.lambda2
-            self._spline = Spline(basis, layout.positions[good], self.lambda2, solver)
-            self.matrix = self._spline.matrix(layout.positions[outputs])
-            self.df, self.units = self._spline.df, "V/m2"
-            self.sphere = (*basis.sphere.center.tolist(), basis.sphere.radius)
-            self.method = {cls: name for name, cls in KERNELS.items()}[
-                type(basis.kernel)
-            ]
-        else:
-            outputs &= estimator.weights.any(axis=1)
-            self.matrix = estimator.matrix(good)[outputs]
-            self.method, self.units = estimator.method, estimator.units
+        self._fit = fit or estimator.fit(layout)
+        self.method, self.units = estimator.method, estimator.units
+        self.lambda2, self.df = estimator.lambda2, self._fit.df
+        self.surface, head = estimator.surface, estimator.sphere
+        self.sphere = None if head is None else (*head.center.tolist(), head.radius)
+        self.positions = dict(zip(layout.names, layout.positions.copy()))
+        outputs = (good | (layout.bad_rule == "estimate")) & estimator.reach(layout)
         if not outputs.any():
             raise ValueError("Every output channel is bad. Use bads='estimate'.")
+        self.matrix = self._fit.rows(outputs)
         self.ch_names, self.out_names = layout.pick(good), layout.pick(outputs)
 
     def __repr__(self) -> str:
@@ -166,10 +145,10 @@ class Laplacian:
             change = adapted._map(adapted.matrix, inst["projs"], inst["bads"])
             return transform_covariance(inst, change, copy)
         if isinstance(inst, mne.Forward):
-            adapted = self._adapt(inst["info"])
+            adapted = self.adapt(inst["info"])
             return transform_forward(inst, adapted._map(adapted.matrix), copy)
         check_recording(inst)
-        adapted = self._adapt(inst.info)
+        adapted = self.adapt(inst.info)
         change = adapted._map(adapted.matrix, inst.info["projs"], inst.info["bads"])
         return transform_recording(inst, change, copy=copy, preload=preload)
 
@@ -196,13 +175,54 @@ class Laplacian:
             The smoothed potentials, in V.
         """
         check_recording(inst)
-        adapted = self._adapt(inst.info)
-        spline, layout = adapted._need_spline("smooth"), adapted._layout
+        adapted = self.adapt(inst.info)
+        fit, layout = adapted._surface_fit("smooth"), adapted._layout
         rows = find_rows(layout.names, adapted.out_names)
-        matrix = spline.matrix(layout.positions[rows], "potential")
-        matrix[layout.good[rows]] = spline.smoother
+        matrix = fit.matrix(layout.positions[rows], "potential")
+        matrix[layout.good[rows]] = fit.smoother
         change = adapted._map(matrix, inst.info["projs"], inst.info["bads"])
         return transform_recording(inst, replace(change, kind="potential"), copy=copy)
+
+    def adapt(
+        self, inst: Recording | mne.Info, bads: Collection[str] = ()
+    ) -> "Laplacian":
+        """Return the operator that :meth:`apply` uses for a recording.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info
+            A recording from these electrodes.
+        bads : list of str
+            Channels to leave out besides those that ``inst`` marks bad.
+
+        Returns
+        -------
+        laplacian : Laplacian
+            This one, or if it uses a bad channel, one with the same smoothing that
+            does not.
+        """
+        info, bads = info_of(inst), [bads] if isinstance(bads, str) else bads
+        check_potentials(info)
+        layout = self._layout
+        present = names_of_type(info, layout.ch_type)
+        known = {*layout.names, *layout.unused}
+        adapted = self._without({*info["bads"], *bads})
+        find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
+        if unknown := [name for name in present if name not in known]:
+            raise ValueError(
+                f"The Laplacian was made without channels {list_names(unknown)}. Remove "
+                "them with drop_channels, or make it from this recording."
+            )
+        ours = layout.positions[adapted._layout.good]
+        shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
+        if (shift > 0.005).any():
+            warn(
+                f"Electrodes lie up to {1e3 * np.nanmax(shift):.0f} mm from where they "
+                "were when the Laplacian was made, and the old positions are used. To "
+                "use the new ones, make a Laplacian from this recording; lambda2= keeps "
+                "the smoothing."
+            )
+        return adapted
 
     def get_matrix(self, points: Any, quantity: str = "laplacian") -> Array:
         """Return the matrix that evaluates the spline anywhere on the scalp.
@@ -220,15 +240,15 @@ class Laplacian:
             Weights on ``ch_names``. The field has three components.
         """
         check_option("quantity", quantity, QUANTITIES)
-        spline = self._need_spline("Evaluation between electrodes")
-        points, sphere = check_points("points", points), spline.basis.sphere
-        distance = np.linalg.norm(points - sphere.center, axis=1) / sphere.radius
+        fit = self._surface_fit("Evaluation between electrodes")
+        points, sphere = check_points("points", points), np.array(self.sphere)
+        distance = np.linalg.norm(points - sphere[:3], axis=1) / sphere[3]
         if distance.min() < 0.3 or distance.max() > 3:
             raise ValueError(
                 "points must lie near the scalp, in head coordinates and in metres. "
                 "See .sphere for the head's centre and radius."
             )
-        return spline.matrix(points, quantity)
+        return fit.matrix(points, quantity)
 
     @verbose
     def evaluate(
@@ -257,11 +277,9 @@ class Laplacian:
             The field has three components, in head coordinates.
         """
         inst = readable(inst)
-        adapted = self._adapt(inst.info)
+        adapted = self.adapt(inst.info)
         if points is None:
-            points = self._layout.positions[
-                find_rows(self._layout.names, self.out_names)
-            ]
+            points = [self.positions[name] for name in self.out_names]
         matrix = adapted.get_matrix(points, quantity)
         names, info = adapted.ch_names, inst.info
         matrix = matrix @ pending_projector(info["projs"], names, info["bads"])
@@ -284,7 +302,7 @@ class Laplacian:
         """
         from ._io import write_laplacian
 
-        write_laplacian(self, fname, overwrite)
+        write_laplacian(self, self._estimator, self._layout, fname, overwrite)
 
     def to_data_frame(self) -> Any:
         """Return the matrix with its labels.
@@ -316,27 +334,15 @@ class Laplacian:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._laplacian import plot_weights
+        from ..viz._results import plot_weights
 
-        points = self._layout.positions
-        if isinstance(self._estimator, StencilEstimator):
-            points = self._estimator.coordinates
-        places = dict(zip(self._layout.names, points))
+        places = dict(zip(self._layout.names, self._estimator.places(self._layout)))
         return plot_weights(self, places, ch_name, axes, show)
 
-    @property
-    def _is_spherical_spline(self) -> bool:
-        return self._spline is not None and isinstance(
-            self._spline.basis.surface, Sphere
-        )
-
-    def _need_spline(self, purpose: str) -> Spline:
-        if self._spline is None:
-            raise ValueError(
-                f"{purpose} needs a spline, and this is a {self.method} Laplacian. Use "
-                "make_spline_laplacian."
-            )
-        return self._spline
+    def _surface_fit(self, purpose: str) -> SurfaceFit:
+        if not isinstance(self._fit, SurfaceFit):
+            raise no_surface(self, purpose)
+        return self._fit
 
     def _without(self, bads: Collection[str]) -> "Laplacian":
         """Return this operator, rebuilt if it uses any of the bad channels."""
@@ -346,30 +352,6 @@ class Laplacian:
         logger.info(f"Rebuilding the Laplacian without bad {list_names(extra)}")
         good = self._layout.good & ~np.isin(self._layout.names, extra)
         return Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
-
-    def _adapt(self, info: mne.Info, bads: Collection[str] = ()) -> "Laplacian":
-        """Check that a recording has these electrodes, and leave out its bad ones."""
-        check_potentials(info)
-        layout = self._layout
-        present = names_of_type(info, layout.ch_type)
-        known = {*layout.names, *layout.unused}
-        adapted = self._without({*info["bads"], *bads})
-        find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
-        if unknown := [name for name in present if name not in known]:
-            raise ValueError(
-                f"The Laplacian was made without channels {list_names(unknown)}. Remove "
-                "them with drop_channels, or make it from this recording."
-            )
-        ours = layout.positions[adapted._layout.good]
-        shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
-        if (shift > 0.005).any():
-            warn(
-                f"Electrodes lie up to {1e3 * np.nanmax(shift):.0f} mm from where they "
-                "were when the Laplacian was made, and the old positions are used. To "
-                "use the new ones, make a Laplacian from this recording; lambda2= keeps "
-                "the smoothing."
-            )
-        return adapted
 
     def _map(
         self, matrix: Array, projs: Sequence[Any] = (), bads: Sequence[str] = ()
@@ -381,3 +363,11 @@ class Laplacian:
             {*self._layout.names, *self._layout.unused},
             "csd" if self.units == "V/m2" else "derivation",
         )
+
+
+def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:
+    """Return the error for asking a stencil for values between its electrodes."""
+    return ValueError(
+        f"{purpose} needs a spline, and this is a {laplacian.method} Laplacian. Use "
+        "make_spline_laplacian."
+    )

@@ -9,18 +9,29 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .. import _mne_compat as compat
-from .._checks import list_names
-from .._projectors import artefact_projs, channels_of, is_average_reference
-from .._recordings import (
+from .._core import (
+    Array,
+    Recording,
+    StreamedRaw,
+    artefact_projs,
     as_slice,
+    become,
+    channels_of,
     check_finite,
+    copy_without_data,
+    data_of,
     find_rows,
+    is_average_reference,
     iter_slices,
+    list_names,
+    mark_csd,
     read_block,
     readable,
+    set_data,
+    set_forward_gain,
+    set_info,
+    set_projs,
 )
-from .._typing import Array, Recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +88,12 @@ def transform_recording(
     plan = _Plan(change, inst.ch_names)
     if not preload:
         info = mne.pick_info(inst.info, find_rows(inst.ch_names, plan.kept))
-        streamed = compat.StreamedRaw(inst, info, partial(_read, inst.copy(), plan))
+        streamed = StreamedRaw(inst, info, partial(_read, inst.copy(), plan))
         _relabel_recording(streamed, change, plan)
         return streamed
 
     source = readable(inst if inst.preload else inst.copy().load_data())
-    data = compat.data_of(source)
+    data = data_of(source)
     dtype = np.result_type(data, float)
     mine = source is not inst or not copy
     reusable = data.dtype == dtype and data.flags.writeable
@@ -104,14 +115,14 @@ def transform_recording(
             check_finite(source, block[plan.read], plan.inputs, where)
             plan(block, out[*where[:-1], :, where[-1]])
 
-    result = compat.copy_without_data(source)
+    result = copy_without_data(source)
     if plan.dropped:
         result.drop_channels(plan.dropped)
-    compat.set_data(result, out)
+    set_data(result, out)
     _relabel_recording(result, change, plan)
     if copy:
         return result
-    vars(inst).update(vars(result))
+    become(inst, result)
     return inst
 
 
@@ -142,14 +153,14 @@ def _relabel_info(info: mne.Info, change: ChannelMap, plan: _Plan) -> None:
         logger.info(f"Estimated {list_names(estimated)} from the good channels")
     info["bads"] = [name for name in info["bads"] if name not in change.electrodes]
     if change.kind != "potential":
-        compat.set_info(info, custom_ref_applied=FIFF.FIFFV_MNE_CUSTOM_REF_CSD)
+        set_info(info, custom_ref_applied=FIFF.FIFFV_MNE_CUSTOM_REF_CSD)
     if change.kind == "csd":
-        compat.mark_csd(info, plan.outputs)
+        mark_csd(info, plan.outputs)
 
 
 def _relabel_recording(inst: Recording, change: ChannelMap, plan: _Plan) -> None:
     _relabel_info(inst.info, change, plan)
-    compat.set_projs(inst, _remaining_projs(inst.info["projs"], change))
+    set_projs(inst, _remaining_projs(inst.info["projs"], change))
     if isinstance(inst, mne.BaseEpochs) and change.kind != "potential":
         # Thresholds for potentials mean nothing for their Laplacian.
         left = set(inst.get_channel_types()) - {"eeg"}
@@ -194,7 +205,7 @@ def transform_forward(
     plan = _Plan(change, forward["sol"]["row_names"])
     _check_rows(forward["sol"]["data"][plan.read], plan, "forward model")
     forward = forward.copy() if copy else forward
-    compat.set_forward_gain(forward, plan)
+    set_forward_gain(forward, plan)
     for key in ("sol", "sol_grad"):
         if forward.get(key) is not None:
             forward[key].update(row_names=list(plan.kept), nrow=len(plan.kept))

@@ -1,5 +1,5 @@
 """Known sources, with their exact potentials and exact Laplacians."""
 
-from ._simulate import draw_dipoles, make_info, simulate_evoked, simulate_raw
+import lazy_loader as _lazy
 
-__all__ = ["draw_dipoles", "make_info", "simulate_evoked", "simulate_raw"]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

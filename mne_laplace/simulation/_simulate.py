@@ -5,15 +5,21 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_count, check_number, check_points
-from .._mne_compat import mark_csd, verbose
-from .._recordings import find_rows
-from .._typing import Array, FileName, Seed, Verbose
-from ..dipoles._sphere_model import SphereModel
-from ..electrodes._labels import OLD_NAMES
-from ..electrodes._montages import resolve_montage
-from ..electrodes._positions import electrode_names, read_positions
-from ..electrodes._surfaces import unit
+from .._core import (
+    Array,
+    FileName,
+    Seed,
+    Verbose,
+    check_count,
+    check_number,
+    check_points,
+    find_rows,
+    mark_csd,
+    unit,
+    verbose,
+)
+from ..electrodes import OLD_NAMES, electrode_names, read_positions, resolve_montage
+from ..heads import SphereModel
 
 
 @verbose

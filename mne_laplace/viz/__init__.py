@@ -1,8 +1,5 @@
 """Figures that belong to no one result class, the movie and the report."""
 
-from ._comparison import plot_maps
-from ._movie import write_movie
-from ._report import make_report
-from ._sources import plot_source_slices
+import lazy_loader as _lazy
 
-__all__ = ["make_report", "plot_maps", "plot_source_slices", "write_movie"]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

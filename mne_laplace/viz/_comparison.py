@@ -6,12 +6,17 @@ import mne
 import numpy as np
 from scipy.signal import find_peaks
 
-from .._checks import check_time, check_type
-from .._mne_compat import verbose
-from .._projectors import pending_projector
-from .._recordings import find_rows, read_all
-from .._typing import Array, Verbose
-from ..laplacian._operator import Laplacian
+from .._core import (
+    Array,
+    Verbose,
+    check_time,
+    check_type,
+    find_rows,
+    pending_projector,
+    read_all,
+    verbose,
+)
+from ..laplacian import Laplacian
 from ._figures import ABOVE, finish, literal, new_figure
 from ._maps import topomap_sphere
 
@@ -22,7 +27,7 @@ def _read_both(
     """Return average-referenced potentials and their Laplacian, in the units of a plot."""
     check_type("evoked", evoked, mne.Evoked)
     check_type("laplacian", laplacian, Laplacian)
-    info, used = evoked.info, laplacian._adapt(evoked.info)
+    info, used = evoked.info, laplacian.adapt(evoked.info)
     volts = pending_projector(info["projs"], used.ch_names, info["bads"]) @ read_all(
         evoked, used.ch_names
     )

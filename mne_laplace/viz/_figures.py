@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._mne_compat import show_figures
-from .._typing import Array
+from .._core import Array, show_figures
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}

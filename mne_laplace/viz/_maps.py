@@ -5,9 +5,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._typing import Array
-from ..electrodes._positions import read_positions
-from ..electrodes._surfaces import fit_sphere, unit
+from .._core import Array, unit
+from ..electrodes import read_positions
+from ..heads import fit_sphere
 
 _PIXELS = 96
 

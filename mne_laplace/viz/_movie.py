@@ -6,14 +6,20 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_number, check_time, check_type
-from .._files import atomic_path
-from .._mne_compat import verbose
-from .._recordings import as_recordings, check_same_times
-from .._typing import Array, FileName, Verbose
-from ..electrodes._positions import locations
-from ..laplacian._make_spline import make_spline_laplacian
-from ..laplacian._operator import Laplacian
+from .._core import (
+    Array,
+    FileName,
+    Verbose,
+    as_recordings,
+    atomic_path,
+    check_number,
+    check_same_times,
+    check_time,
+    check_type,
+    verbose,
+)
+from ..electrodes import locations
+from ..laplacian import Laplacian, make_spline_laplacian, no_surface
 from ._figures import literal, new_figure
 from ._maps import ScalpMap, pixel_directions
 
@@ -78,16 +84,18 @@ def _evaluate(
     evoked: mne.Evoked, laplacian: Laplacian, samples: Array
 ) -> tuple[Array, Array]:
     """Return both kinds of map (2, n_pixels, n_frames), and the electrodes' directions."""
-    sphere = laplacian._need_spline("A movie").basis.sphere
+    if laplacian.sphere is None:
+        raise no_surface(laplacian, "A movie")
+    center, radius = np.array(laplacian.sphere[:3]), laplacian.sphere[3]
     frames = mne.EvokedArray(evoked.data[:, samples], evoked.info)
-    laplacian = laplacian._adapt(evoked.info)
+    laplacian = laplacian.adapt(evoked.info)
     electrodes = locations(evoked.info, laplacian.ch_names)
-    pixels = sphere.center + sphere.radius * pixel_directions()
+    pixels = center + radius * pixel_directions()
     reference = laplacian.evaluate(frames, electrodes, "potential").mean(axis=0)
     potential = laplacian.evaluate(frames, pixels, "potential") - reference
     return np.array(
         [1e6 * potential, 1e3 * laplacian.evaluate(frames, pixels)]
-    ), electrodes - sphere.center
+    ), electrodes - center
 
 
 def _draw_frames(

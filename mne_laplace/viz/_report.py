@@ -9,15 +9,18 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._checks import check_type
-from .._mne_compat import verbose
-from .._recordings import check_recording, names_of_type
-from .._typing import FileName, Recording, Verbose
-from ..components._compute import compute_components
-from ..components._dimension import count_components
-from ..energy._surface_energy import compute_surface_energy
-from ..laplacian._make_spline import make_spline_laplacian
-from ..laplacian._operator import Laplacian
+from .._core import (
+    FileName,
+    Recording,
+    Verbose,
+    check_recording,
+    check_type,
+    names_of_type,
+    verbose,
+)
+from ..components import compute_components, count_components
+from ..energy import compute_surface_energy
+from ..laplacian import Laplacian, make_spline_laplacian
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
 from ._movie import write_movie
@@ -69,7 +72,7 @@ def make_report(
     """
     check_recording(inst)
     check_type("laplacian", laplacian, Laplacian)
-    laplacian, averages = laplacian._adapt(inst.info), list(averages)
+    laplacian, averages = laplacian.adapt(inst.info), list(averages)
     if not averages and not isinstance(inst, mne.io.BaseRaw):
         averages = [inst if isinstance(inst, mne.Evoked) else inst.average()]
     if movie is not None and not averages:
@@ -227,7 +230,7 @@ def _add_averages(
     movie: FileName | None,
 ) -> None:
     spline, source = laplacian, ""
-    if not laplacian._is_spherical_spline:
+    if laplacian.surface != "sphere":
         spline, source = make_spline_laplacian(averages), " From a spherical spline."
     for number, evoked in enumerate(averages, 1):
         span = (

@@ -6,12 +6,9 @@ import numpy as np
 from mne.minimum_norm import InverseOperator
 from scipy.ndimage import map_coordinates
 
-from .._checks import check_number, check_time
-from .._mne_compat import verbose
-from .._typing import Array, Verbose
-from ..inverse._focus import Focus
-from ..inverse._volume import load_mri, make_source_image
-from ._figures import ABOVE, VIEWS, finish, get_axes, new_figure
+from .._core import Array, Verbose, check_number, check_time, verbose
+from ..inverse import load_mri, make_source_image
+from ._figures import VIEWS, finish, new_figure
 
 
 @verbose
@@ -103,26 +100,3 @@ def plot_source_slices(
 def _sample(volume: Any, affine: Array, points: Array, order: int) -> Array:
     voxels = np.moveaxis(points @ np.linalg.inv(affine)[:3].T, -1, 0)
     return map_coordinates(volume, voxels, order=order, mode="grid-constant")
-
-
-def plot_focus(focus: Focus, show: bool) -> Any:
-    """Plot the focus's coordinates above the share that it explains."""
-    top, bottom = new_figure(2, 1, (7, 4), sharex=True)[1][:, 0]
-    top.plot(focus.times, 1e3 * focus.pos, ".", markersize=4, label=list("xyz"))
-    top.legend(ncols=3, **ABOVE)
-    top.set_ylabel("Head coordinate (mm)")
-    bottom.plot(focus.times, 100 * focus.explained, "k.-", markersize=3)
-    bottom.set(xlabel="Time (s)", ylabel="Explained (%)", ylim=(0, 102))
-    return finish(top, show)
-
-
-def plot_errors(
-    eccentricity: Array, errors: Array, label: str | None, axes: Any, show: bool
-) -> Any:
-    """Plot mean localisation error against eccentricity."""
-    axes = get_axes(axes)
-    axes.plot(eccentricity, 1e3 * errors, ".-", label=label)
-    axes.set(xlabel="Eccentricity", ylabel="Mean localisation error (mm)")
-    if label is not None:
-        axes.legend(frameon=False)
-    return finish(axes, show)

@@ -9,7 +9,7 @@ import pytest
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from tests.support import error
+from testbed import error
 
 
 def files():
@@ -232,7 +232,7 @@ def test_demo(tmp_path):
 
 
 def test_every_real_recording(data, record, run, no_figures):
-    code, _, errors = run(data)
+    code, _, errors = run(*(data / f"*.{end}" for end in ("?df", "set", "fif.gz")))
     assert code == 0 and len(list(Path("out").glob("*.fif"))) == 6
     assert "'P8'" in errors and "baseline" in errors
     assert ml.read_laplacian("out/sample_laplacian.npz").df > 10

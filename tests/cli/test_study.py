@@ -9,7 +9,7 @@ import pytest
 import mne_laplace as ml
 from mne_laplace.cli._index import _as_cell
 from mne_laplace.cli._inputs import name_inputs
-from tests.support import error
+from testbed import error
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 

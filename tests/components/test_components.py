@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
-from tests.support import error, spiral
+from testbed import error, spiral
 
 INFO = make_info("biosemi128", 100)
 HEAD = ml.SphereModel.from_electrodes(INFO)

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.components._oblimax import oblimax_criterion
-from tests.support import seeds, spiral, unit_head
+from testbed import spiral, unit_head
+from tests.support import seeds
 
 
 def cosines(first, second):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mne_laplace.simulation import simulate_evoked
-from tests.support import spiral_cap
+from testbed import spiral_cap
 
 
 class Scene:

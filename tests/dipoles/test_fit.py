@@ -8,15 +8,15 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
-from tests.support import (
+from testbed import (
     discrete_forward,
     error,
     misses,
     positions,
-    seeds,
     separated_dipoles,
     spiral_cap,
 )
+from tests.support import seeds
 
 
 def places(fit, sample=0):

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 from scipy.ndimage import gaussian_filter1d
 
 import mne_laplace as ml
-from tests.support import positions
+from testbed import positions
 
 
 def covered(fit, truth, kind="one_parameter"):

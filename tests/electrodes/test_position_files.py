@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from mne_laplace.simulation import make_info
-from tests.support import cap, positions
+from testbed import cap, positions
 
 INFO = cap("biosemi16")[0]
 POINTS = dict(zip(INFO["ch_names"], positions(INFO)))

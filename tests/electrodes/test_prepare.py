@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from tests.support import info_at, positions
+from testbed import info_at, positions
 
 SITES = ["Fp1", "Fp2", "F3", "F4", "C3", "Cz", "C4", "T7", "T8", "P7", "Pz", "O1"]
 
@@ -46,7 +46,7 @@ def test_spellings_give_the_same_sites(spell):
     assert raw.get_montage() is None
 
 
-def test_other_channels_are_retyped_and_the_unplaced_logged(capsys):
+def test_other_channels_are_retyped_and_the_unplaced_named():
     others = {
         "VEOG": "eog",
         "EEG LOC-A2": "eog",
@@ -57,9 +57,9 @@ def test_other_channels_are_retyped_and_the_unplaced_logged(capsys):
         "SaO2 X9": "misc",
         "Mystery": "misc",
     }
-    prepared = ml.prepare_eeg(bare([*SITES, *others]))
+    with pytest.warns(RuntimeWarning, match="set to misc: Mystery. If"):
+        prepared = ml.prepare_eeg(bare([*SITES, *others]))
     assert prepared.get_channel_types(list(others)) == list(others.values())
-    assert "Could not place, so set to misc: Mystery" in capsys.readouterr().out
 
 
 def test_bads_annotations_and_projectors_follow_the_names():
@@ -136,6 +136,7 @@ def test_refusals_name_the_cause_and_change_nothing(raw, montage, message):
         ("eeglab_data.set", 30, {"EOG1": "eog", "Fpz": "eeg"}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Could not place, so set to misc. REF_EEG")
 def test_device_files(data, fname, n_eeg, retyped):
     prepared = ml.prepare_eeg(mne.io.read_raw(data / fname))
     assert not prepared.preload

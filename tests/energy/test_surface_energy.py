@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import ttest_rel
 
 import mne_laplace as ml
-from tests.support import RADIUS, cap, seeds
+from testbed import RADIUS, cap
+from tests.support import seeds
 
 INFO, VECTORS = cap("biosemi128")
 EXACT = ml.make_spline_laplacian(INFO, lambda2=0, verbose=False)

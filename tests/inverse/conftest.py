@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from tests.support import cap, discrete_forward, grid_points
+from testbed import cap, discrete_forward, grid_points
 
 STEPS = np.array([0.02, 0.024, 0.03])
 

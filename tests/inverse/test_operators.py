@@ -1,3 +1,4 @@
+import warnings
 from functools import partial
 
 import mne
@@ -12,7 +13,14 @@ from scipy.spatial.transform import Rotation
 import mne_laplace as ml
 from mne_laplace.inverse._graph import autoregression, source_graphs
 from mne_laplace.inverse._lattice import find_lattice
-from tests.support import discrete_forward, error, grid_points, seeds, spiral
+from testbed import discrete_forward, error, grid_points, spiral
+from tests.support import seeds
+
+# The published forms are tested also where they localise poorly.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:This operator finds only", "ignore:Some sources are nearly silent"
+)
+
 
 MAKERS = [
     ml.make_laura_operator,
@@ -110,11 +118,15 @@ def test_depth_limit_keeps_auditory_meg_out_of_the_centre(
     sphere = mne.make_sphere_model((0, 0, 0.04), None)
     dipole = mne.fit_dipole(evoked.copy().crop(0.09, 0.09), cov, sphere)[0]
     for limit in (None, 4):
-        with mne.utils.catch_logging() as log:
+        with warnings.catch_warnings(record=True, action="always") as said:
             operator = make(evoked.info, forward, cov, depth_limit=limit)
         peak = ml.apply_inverse(evoked, operator).get_peak(vert_as_index=True)[0]
         steps = np.linalg.norm(forward["source_rr"][peak] - dipole.pos[0]) / 0.015
-        assert (steps > 2) == ("depth_limit=4" in log.getvalue()) == (limit is None)
+        assert (
+            (steps > 2)
+            == ("depth_limit=4" in str([one.message for one in said]))
+            == (limit is None)
+        )
 
 
 def test_epifocus_is_equation_a13(small):

@@ -1,3 +1,5 @@
+import warnings
+
 import mne
 import nibabel
 import numpy as np
@@ -7,7 +9,13 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from tests.support import error, seeds
+from testbed import error
+from tests.support import seeds
+
+# The published forms are tested also where they localise poorly.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:This operator finds only", "ignore:Some sources are nearly silent"
+)
 
 
 def from_source(small, seed, noise=0.1, source=17):
@@ -151,7 +159,11 @@ def test_epifocus_says_when_the_papers_projector_is_misled():
     src = mne.setup_volume_source_space(pos=15, sphere=bem, exclude=1)
     forward = mne.make_forward_solution(info, None, src, bem)
     for projector in ("columns", "orthonormal"):
-        with mne.utils.catch_logging() as log:
+        with warnings.catch_warnings(record=True, action="always") as said:
             operator = ml.make_epifocus_operator(info, forward, projector=projector)
         misled = ml.compute_localization_error(operator, forward).zero_share < 0.75
-        assert ("finds only" in log.getvalue()) == misled == (projector == "columns")
+        assert (
+            ("finds only" in str([one.message for one in said]))
+            == misled
+            == (projector == "columns")
+        )

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
-from tests.support import error
+from testbed import error, positions
 
 
 @pytest.fixture
@@ -174,3 +174,14 @@ def test_peak_allocation(raw, copy, limit):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < limit * data.nbytes
+
+
+def test_adapt_gives_the_operator_that_apply_uses(raw):
+    laplacian = ml.make_spline_laplacian(raw, df=20)
+    assert laplacian.adapt(raw) is laplacian and laplacian.surface == "sphere"
+    assert_array_equal(laplacian.positions["Cz"], positions(raw.info, ["Cz"])[0])
+    raw.info["bads"] = ["Cz"]
+    used = laplacian.adapt(raw.info)
+    assert set(raw.ch_names) - set(used.adapt(raw, "Pz").ch_names) == {"Cz", "Pz"}
+    expected = used.matrix @ raw.get_data(used.ch_names)
+    assert error(laplacian.apply(raw).get_data(), expected) < 1e-12

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
-from tests.support import error
+from testbed import error
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
-from tests.support import error
+from testbed import error
 
 
 def test_curve_is_equation_50(evoked):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from tests.support import cap, error, second_degree, spiral
+from testbed import cap, error, second_degree, spiral
 
 MESH = {"rr": 0.095 * spiral(2000) + [0, 0, 0.04]}
 

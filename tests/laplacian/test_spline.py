@@ -8,19 +8,10 @@ from scipy.spatial.transform import Rotation
 from scipy.special import spence
 
 import mne_laplace as ml
-from mne_laplace.laplacian._legendre import cap_factors, converged_series
+from mne_laplace.laplacian.spline._legendre import cap_factors, converged_series
 from mne_laplace.simulation import make_info, simulate_raw
-from tests.support import (
-    RADIUS,
-    cap,
-    error,
-    info_at,
-    positions,
-    rows,
-    second_degree,
-    seeds,
-    spiral,
-)
+from testbed import RADIUS, cap, error, info_at, positions, rows, second_degree, spiral
+from tests.support import seeds
 
 KERNELS = ["spherical", "thin_plate", "gaussian", "new_orleans"]
 U = np.r_[0, 1e-30, 1e-12, np.linspace(1e-4, 1, 99)]

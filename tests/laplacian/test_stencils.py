@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from tests.support import (
+from testbed import (
     RADIUS,
     cap,
     error,
@@ -17,8 +17,8 @@ from tests.support import (
     positions,
     rows,
     second_degree,
-    seeds,
 )
+from tests.support import seeds
 
 
 def array(xs, ys):

@@ -7,8 +7,8 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 import mne_laplace as ml
-from mne_laplace.electrodes._surfaces import fit_ellipsoid
-from tests.support import cap, error, info_at, spiral
+from mne_laplace.heads._surfaces import fit_ellipsoid
+from testbed import cap, error, info_at, spiral
 
 RADII = np.array([0.075, 0.1, 0.088])
 TILT = Rotation.from_euler("xyz", [15, -5, 10], degrees=True)

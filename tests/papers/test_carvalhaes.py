@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.io import loadmat
 
 import mne_laplace as ml
-from tests.support import error, info_at
+from testbed import error, info_at
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
-from tests.support import table_one_forward
+from testbed import table_one_forward
 
 
 @pytest.mark.parametrize(

@@ -7,14 +7,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import simulate_evoked
-from tests.support import (
-    THESIS_DIPOLES,
-    THESIS_SHELLS,
-    error,
-    info_at,
-    spiral,
-    unit_head,
-)
+from testbed import THESIS_DIPOLES, THESIS_SHELLS, error, info_at, spiral, unit_head
 
 
 @pytest.mark.parametrize(

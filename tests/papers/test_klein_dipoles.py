@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import half_sphere_error
+from testbed import half_sphere_error
 
 
 @pytest.mark.filterwarnings("ignore:Two dipoles form")

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.components._oblimax import oblimax_criterion
-from tests.support import klein_stencil, unit_head
+from testbed import klein_stencil, unit_head
 
 ELECTRODES, LAPLACIAN = klein_stencil()
 

@@ -10,7 +10,7 @@ from mne_laplace.simulation import (
     simulate_evoked,
     simulate_raw,
 )
-from tests.support import error
+from testbed import error
 
 INFO = make_info("biosemi64")
 HEAD = ml.SphereModel.from_electrodes(INFO)

@@ -9,7 +9,7 @@ from PIL import Image
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from mne_laplace.viz._maps import pixel_directions
-from tests.support import error
+from testbed import error
 
 INFO = make_info("biosemi64", 100)
 HEAD = ml.SphereModel.from_electrodes(INFO)

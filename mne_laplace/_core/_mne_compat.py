@@ -1,0 +1,174 @@
+"""Every use of MNE's private names, and of names that differ between its versions."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from typing import Any, TypeVar
+
+import mne
+import numpy as np
+from mne._fiff.proj import make_projector
+from mne._fiff.utils import _mult_cal_one
+from mne.annotations import _annotations_starts_stops
+from mne.io.constants import FIFF
+
+from ._typing import Array, Recording
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def verbose(function: Function) -> Function:
+    """Apply MNE's ``verbose`` decorator, keeping the function's type."""
+    return mne.verbose(function)
+
+
+def warn(message: str) -> None:
+    """Warn as MNE does, pointing at the caller's line."""
+    mne.utils.warn(
+        message, module="mne_laplace", ignore_namespaces=("mne", "mne_laplace")
+    )
+
+
+def builtin_montage_name(name: str) -> str:
+    """Spell ``standard_*`` and ``colin27_*`` as the installed MNE does."""
+    family, _, variant = name.partition("_")
+    if family not in ("standard", "colin27"):
+        return name
+    renamed = f"colin27_{variant}"
+    known = renamed in mne.channels.get_builtin_montages()
+    return renamed if known else f"standard_{variant}"
+
+
+def set_info(info: mne.Info, **entries: Any) -> None:
+    """Set entries of an Info that MNE locks."""
+    with info._unlock():
+        info.update(entries)
+
+
+def mark_csd(info: mne.Info, names: Iterable[str]) -> None:
+    """Give channels the type and unit of current source density."""
+    wanted = set(names)
+    for channel in info["chs"]:
+        if channel["ch_name"] in wanted:
+            channel.update(
+                kind=FIFF.FIFFV_EEG_CH,
+                coil_type=FIFF.FIFFV_COIL_EEG_CSD,
+                unit=FIFF.FIFF_UNIT_V_M2,
+            )
+
+
+def projector_matrix(projs: Sequence[mne.Projection], names: Sequence[str]) -> Array:
+    """Return the matrix that applies projectors to the named channels."""
+    return make_projector(list(projs), list(names))[0]
+
+
+def set_projs(inst: Recording, projs: list[mne.Projection]) -> None:
+    """Replace the projectors, active ones too, and the matrix cached from them."""
+    set_info(inst.info, projs=projs)
+    if getattr(inst, "_projector", None) is not None:
+        matrix, count, _ = make_projector(projs, inst.ch_names, inst.info["bads"])
+        inst._projector = matrix if count else None
+
+
+def bad_spans(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
+    """Return the first and past-the-end samples of each BAD annotation, in order."""
+    starts, stops = _annotations_starts_stops(raw, "BAD")
+    return sorted(zip(starts.tolist(), stops.tolist()))
+
+
+def data_of(inst: Recording) -> Array:
+    """Return the array that a loaded recording holds, without a copy."""
+    return inst._data
+
+
+def set_data(inst: Recording, data: Array) -> None:
+    """Make a loaded recording hold another array."""
+    inst._data = data
+
+
+def become(inst: Recording, other: Recording) -> None:
+    """Give a recording the whole state of another of its class."""
+    vars(inst).update(vars(other))
+
+
+def copy_without_data(inst: Recording) -> Recording:
+    """Copy all but the samples of a loaded recording, which then has none."""
+    memo: dict[int, Any] = {id(inst._data): inst._data[..., :0].copy()}
+    if getattr(inst, "_init_kwargs", None) is not None:
+        # A RawArray keeps the array that it was made from here.
+        memo[id(inst._init_kwargs)] = None
+    return deepcopy(inst, memo)
+
+
+class StreamedRaw(mne.io.BaseRaw):
+    """A Raw whose samples are computed when they are read."""
+
+    def __init__(
+        self,
+        source: mne.io.BaseRaw,
+        info: mne.Info,
+        read: Callable[[int, int], Array],
+    ) -> None:
+        for channel in info["chs"]:
+            channel.update(cal=1.0, range=1.0)
+        super().__init__(
+            info,
+            first_samps=[source.first_samp],
+            last_samps=[source.last_samp],
+            raw_extras=[{"read": read, "first": source.first_samp}],
+            buffer_size_sec=source.buffer_size_sec,
+            verbose=False,
+        )
+        self._init_kwargs = None
+        self._annotations = source.annotations.copy()
+        self._annotations._prune_ch_names(info, on_missing="ignore")
+
+    def _read_segment_file(
+        self,
+        data: Array,
+        idx: Any,
+        fi: int,
+        start: int,
+        stop: int,
+        cals: Array | None,
+        mult: Array | None,
+    ) -> None:
+        extras = self._raw_extras[fi]
+        block = extras["read"](start - extras["first"], stop - extras["first"])
+        _mult_cal_one(data, block, idx, cals, mult)
+
+
+def set_forward_gain(forward: mne.Forward, change: Callable[[Array], Array]) -> None:
+    """Transform every copy of the gain that a Forward keeps."""
+    for key in ("sol", "sol_grad"):
+        if forward.get(key) is not None:
+            forward[key]["data"] = change(forward[key]["data"])
+        if forward.get(f"_orig_{key}") is not None:
+            forward[f"_orig_{key}"] = change(forward[f"_orig_{key}"])
+
+
+class BemField:
+    """MNE's EEG forward model, prepared once for use at any positions."""
+
+    def __init__(
+        self, info: mne.Info, trans: mne.Transform, bem: mne.bem.ConductorModel
+    ) -> None:
+        from mne.forward._make_forward import _ForwardModeler
+
+        model = _ForwardModeler(info, trans, bem, verbose=False)
+        self._prepared = {"sensors": model.sensors, "fwd_data": model.fwd_data}
+
+    def __call__(self, positions: Array) -> Array:
+        """Map head coordinates (n, 3) to a lead field (n, n_channels, 3)."""
+        from mne.forward._compute_forward import _compute_forwards_meeg
+
+        fields = _compute_forwards_meeg(
+            np.ascontiguousarray(positions), **self._prepared, n_jobs=1, silent=True
+        )
+        return fields["eeg"].reshape(len(positions), 3, -1).swapaxes(1, 2)
+
+
+def show_figures(show: bool) -> None:
+    """Show matplotlib's figures as MNE does."""
+    from mne.viz.utils import plt_show
+
+    plt_show(show)

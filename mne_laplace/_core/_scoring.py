@@ -1,0 +1,58 @@
+"""The second moment of a recording, from which GCV chooses."""
+
+from collections.abc import Sequence
+
+import mne
+import numpy as np
+
+from ._checks import check_count, check_option
+from ._recordings import (
+    check_finite,
+    find_rows,
+    read_block,
+    sample_shape,
+    second_moment,
+)
+from ._typing import Array, Recording
+
+
+def scored_moment(
+    inst: Recording,
+    names: Sequence[str],
+    demean: bool | str,
+    frame: int | None = None,
+    *,
+    rereference: bool = True,
+) -> tuple[Array, int]:
+    """Return the second moment of the data that GCV scores, and their frames."""
+    check_option("demean", demean, ("auto", True, False))
+    shape = sample_shape(inst)
+    if demean == "auto":
+        demean = isinstance(inst, mne.io.BaseRaw) and shape[-1] > 1
+    moment, mean, count = second_moment(
+        inst, names, demean=bool(demean), rereference=rereference
+    )
+    size = np.diag(moment) + mean**2
+    if frame is not None:
+        if len(shape) > 1:
+            raise ValueError(
+                "frame needs a Raw or an Evoked. Average the Epochs first."
+            )
+        frame = check_count("frame", frame, 0, shape[0] - 1)
+        where = (slice(frame, frame + 1),)
+        sample = read_block(inst, find_rows(inst.ch_names, names), where)
+        check_finite(inst, sample, names, where)
+        sample = sample[:, 0] - rereference * sample[0] - bool(demean) * mean
+        moment, count = np.outer(sample, sample), 1
+    if not np.diag(moment).sum() > 1e-14 * size.sum():
+        hint = ", or demean=False to score their constant map"
+        raise ValueError(
+            "The data are flat, so GCV has nothing to choose the smoothing from. Pass "
+            f"a number as lambda2{hint if demean and mean.any() else ''}."
+        )
+    return moment, count
+
+
+def mode_energy(modes: Array, moment: Array) -> Array:
+    """Return the mean squared amplitude of each row of ``modes``."""
+    return np.maximum(((modes @ moment) * modes).sum(axis=1), 0)

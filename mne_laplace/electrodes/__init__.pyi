@@ -1,0 +1,27 @@
+from ._labels import OLD_NAMES, site_key
+from ._montages import make_klein_montage, resolve_montage
+from ._positions import (
+    check_enough,
+    check_positions,
+    check_potentials,
+    electrode_names,
+    is_flat,
+    locations,
+    read_positions,
+)
+from ._prepare import prepare_eeg
+
+__all__ = [
+    "OLD_NAMES",
+    "check_enough",
+    "check_positions",
+    "check_potentials",
+    "electrode_names",
+    "is_flat",
+    "locations",
+    "make_klein_montage",
+    "prepare_eeg",
+    "read_positions",
+    "resolve_montage",
+    "site_key",
+]

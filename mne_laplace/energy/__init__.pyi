@@ -1,0 +1,17 @@
+from ._distance import compute_dissimilarity, compute_dsed, compute_energy_ttest
+from ._measures import Measure, distance_from_overlap
+from ._peaks import EnergyComponents
+from ._scalp import Scalp
+from ._surface_energy import SurfaceEnergy, compute_surface_energy
+
+__all__ = [
+    "EnergyComponents",
+    "Measure",
+    "Scalp",
+    "SurfaceEnergy",
+    "compute_dissimilarity",
+    "compute_dsed",
+    "compute_energy_ttest",
+    "compute_surface_energy",
+    "distance_from_overlap",
+]

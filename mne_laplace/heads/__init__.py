@@ -1,0 +1,5 @@
+"""The shape of the scalp, and models of the head as a conductor."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

@@ -1,0 +1,139 @@
+"""The sphere and the scalp surface that the user asks for."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from mne.utils import logger
+
+from .._core import Array, check_points, warn
+from ._surfaces import Mesh, Sphere, Surface, fit_ellipsoid, fit_sphere
+
+
+def resolve_sphere(sphere: Any, points: Array) -> Sphere:
+    """Return the sphere for ``"auto"``, (x, y, z, radius) or a sphere model."""
+    if isinstance(sphere, str) and sphere == "auto":
+        fitted = fit_sphere(points)
+        if not 0.02 < fitted.radius < 0.2:
+            raise ValueError(
+                f"The sphere through the electrodes has a radius of {fitted.radius:.3g}"
+                " m, which fits no head. Give positions in metres, or, if they cover a "
+                "small patch, pass sphere=(x, y, z, radius)."
+            )
+        place = ", ".join(f"{1e3 * value:z.1f}" for value in fitted.center)
+        logger.info(f"Fitted a sphere of {1e3 * fitted.radius:.1f} mm at ({place}) mm")
+        return fitted
+    given = check_sphere(sphere, points)
+    distance = np.median(np.linalg.norm(points - given.center, axis=1))
+    if not 2 / 3 < distance / given.radius < 3 / 2:
+        warn(
+            f"The electrodes lie {distance:.3g} m from the centre of a sphere of radius "
+            f"{given.radius:.3g} m. The Laplacian scales with 1 / radius²."
+        )
+    return given
+
+
+def check_sphere(sphere: Any, points: Array) -> Sphere:
+    """Return the sphere for (x, y, z, radius) or a sphere model."""
+    if isinstance(sphere, mne.bem.ConductorModel) and sphere["is_sphere"]:
+        sphere = (*sphere["r0"], sphere.radius)
+    try:
+        values = np.array(sphere, float).reshape(4)
+    except (TypeError, ValueError):
+        values = np.full(4, np.nan)
+    center, radius = values[:3], values[3]
+    if not (0 < radius <= 1 and np.isfinite(center).all()):
+        raise ValueError(
+            "sphere must be 'auto', a sphere model with a head radius, or (x, y, z, "
+            f"radius) in metres, got {sphere!r}."
+        )
+    distance = np.linalg.norm(points - center, axis=1)
+    if distance.min() < 1e-3 * distance.max():
+        raise ValueError(
+            "An electrode lies at the centre of sphere. Use sphere='auto'."
+        )
+    return Sphere(center, float(radius))
+
+
+def resolve_trans(trans: Any) -> mne.Transform:
+    """Return the MRI-to-head transform from one in either direction, or its file."""
+    if isinstance(trans, str) and trans == "fsaverage":
+        trans = Path(mne.__file__).parent / "data/fsaverage/fsaverage-trans.fif"
+    if isinstance(trans, str | PathLike):
+        trans = mne.read_trans(trans)
+    frames = (FIFF.FIFFV_COORD_MRI, FIFF.FIFFV_COORD_HEAD)
+    if isinstance(trans, mne.Transform):
+        if (trans["from"], trans["to"]) == frames:
+            return trans
+        if (trans["to"], trans["from"]) == frames:
+            return mne.transforms.invert_transform(trans)
+    raise ValueError(
+        "A surface in MRI coordinates needs trans: the head-to-MRI transform, its "
+        f"file, or 'fsaverage'. Got {trans!r}. If the two frames coincide, pass "
+        "mne.Transform('head', 'mri')."
+    )
+
+
+def resolve_surface(surface: Any, trans: Any, sphere: Sphere, points: Array) -> Surface:
+    """Return the scalp for a name, an MNE surface or a surface file."""
+    if isinstance(surface, str) and surface in ("sphere", "ellipsoid"):
+        if trans is not None:
+            raise ValueError("trans places a mesh. Pass one as surface, or omit trans.")
+        if surface == "sphere":
+            return sphere
+        if len(points) < 12:
+            raise ValueError(
+                f"Too few electrodes to fit an ellipsoid: {len(points)}, where 12 are "
+                "needed. Use surface='sphere'."
+            )
+        return fit_ellipsoid(points)
+    vertices, in_head = _read_vertices(surface)
+    if not in_head or trans is not None:
+        vertices = mne.transforms.apply_trans(resolve_trans(trans), vertices)
+    mesh = check_mesh(vertices)
+    gap = np.linalg.norm(mesh.project(points).points - points, axis=1)
+    if not np.median(gap) < 0.015:
+        raise ValueError(
+            f"The electrodes lie {1e3 * np.median(gap):.0f} mm from surface. Check that "
+            "it is this subject's scalp, and check trans with mne.viz.plot_alignment."
+        )
+    logger.info(f"The electrodes lie {1e3 * np.median(gap):.1f} mm from the scalp mesh")
+    return mesh
+
+
+def check_mesh(vertices: Array) -> Mesh:
+    """Return the scalp through vertices that are in metres."""
+    if len(vertices) < 100 or np.ptp(vertices, axis=0).max() > 0.6:
+        raise ValueError(
+            "surface must have 100 vertices or more. They are in metres in an MNE "
+            "surface, and in millimetres in a FreeSurfer or GIFTI file."
+        )
+    return Mesh(vertices)
+
+
+def _read_vertices(surface: Any) -> tuple[Array, bool]:
+    """Return a scalp's vertices in metres, and whether they are in the head frame."""
+    if isinstance(surface, str | PathLike) and Path(surface).is_file():
+        name = Path(surface).name.lower()
+        if not name.endswith((".fif", ".fif.gz")):
+            import nibabel
+
+            if name.endswith((".gii", ".gii.gz")):
+                vertices = nibabel.load(surface).agg_data("NIFTI_INTENT_POINTSET")
+            else:
+                vertices = nibabel.freesurfer.read_geometry(surface)[0]
+            return check_points("surface", vertices) / 1e3, False
+        surface = mne.read_bem_surfaces(surface, verbose=False)
+    if isinstance(surface, list) and all(isinstance(one, dict) for one in surface):
+        scalps = [s for s in surface if s.get("id") == FIFF.FIFFV_BEM_SURF_ID_HEAD]
+        surface = scalps[0] if scalps else None
+    if not isinstance(surface, dict) or "rr" not in surface:
+        raise ValueError(
+            "surface must be 'sphere', 'ellipsoid', an MNE head surface, or the path "
+            f"of a scalp in a FIF, FreeSurfer or GIFTI file, got {surface!r:.60}."
+        )
+    frame = surface.get("coord_frame", FIFF.FIFFV_COORD_HEAD)
+    return check_points("surface", surface["rr"]), frame == FIFF.FIFFV_COORD_HEAD

@@ -1,0 +1,25 @@
+from ._apply import apply_inverse, compute_inverse_gcv
+from ._focus import Focus, locate_focus
+from ._make import (
+    make_epifocus_operator,
+    make_laura_operator,
+    make_loreta_operator,
+    make_minimum_norm_operator,
+)
+from ._merit import LocalizationError, compute_localization_error
+from ._volume import load_mri, make_source_image
+
+__all__ = [
+    "Focus",
+    "LocalizationError",
+    "apply_inverse",
+    "compute_inverse_gcv",
+    "compute_localization_error",
+    "load_mri",
+    "locate_focus",
+    "make_epifocus_operator",
+    "make_laura_operator",
+    "make_loreta_operator",
+    "make_minimum_norm_operator",
+    "make_source_image",
+]

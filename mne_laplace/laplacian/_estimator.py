@@ -1,0 +1,77 @@
+"""What a way of estimating the Laplacian has to provide."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from .._core import Array
+from ..heads import Sphere
+from ._archive import Archive
+from ._layout import Layout
+
+QUANTITIES = ("laplacian", "potential", "field")
+
+
+class Fit(ABC):
+    """An estimator on one set of good electrodes. Its matrices have a column for each."""
+
+    df: float | None = None
+
+    @abstractmethod
+    def rows(self, outputs: Array) -> Array:
+        """Return the map to -∇²V at the electrodes under a mask."""
+
+
+class SurfaceFit(Fit):
+    """A fit that has values between the electrodes too."""
+
+    smoother: Array  # to the fitted potentials at the good electrodes
+
+    def __init__(self, layout: Layout) -> None:
+        self._positions = layout.positions
+
+    @abstractmethod
+    def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
+        """Return the map to one of `QUANTITIES` at points, in SI units."""
+
+    def rows(self, outputs: Array) -> Array:
+        """Return the map to -∇²V at the electrodes under a mask."""
+        return self.matrix(self._positions[outputs])
+
+
+class Estimator(ABC):
+    """All that a Laplacian keeps in order to do without any of its electrodes.
+
+    A new kind is a subclass in a folder of its own, listed in ``_io.ESTIMATORS``.
+    """
+
+    methods: ClassVar[tuple[str, ...]]  # those that `restore` reads
+    format_version: ClassVar[int] = 1  # the first that has this kind
+
+    method: str
+    units: str = "V/m2"
+    lambda2: float | None = None
+    sphere: Sphere | None = None
+    surface: str | None = None
+
+    @abstractmethod
+    def fit(self, layout: Layout) -> Fit:
+        """Solve for the good electrodes of a layout."""
+
+    @abstractmethod
+    def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return what a file needs: entries for its JSON header, and arrays."""
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, header: dict[str, Any], archive: Archive, layout: Layout) -> Self:
+        """Undo `store`, refusing whatever the builder would."""
+
+    def reach(self, layout: Layout) -> Array:
+        """Return a mask of the electrodes at which there is an estimate."""
+        return np.ones(len(layout.names), bool)
+
+    def places(self, layout: Layout) -> Array:
+        """Return where the estimator takes the electrodes to be."""
+        return layout.positions

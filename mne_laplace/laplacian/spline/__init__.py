@@ -1,0 +1,5 @@
+"""Smoothing splines, with GCV (Carvalhaes and de Barros, 2015)."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

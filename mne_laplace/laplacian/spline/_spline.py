@@ -1,0 +1,72 @@
+"""A spline on a scalp: a kernel, a surface and an amount of smoothing."""
+
+from dataclasses import dataclass
+
+from ..._core import Array
+from ...heads import Sites, Sphere, Surface
+from .._estimator import SurfaceFit
+from .._layout import Layout
+from ._kernels import Kernel
+from ._solver import SplineSolver
+
+
+@dataclass(frozen=True, eq=False)
+class SplineBasis:
+    """A kernel on a surface. Lengths enter the kernel in radii of ``sphere``."""
+
+    kernel: Kernel
+    surface: Surface
+    sphere: Sphere
+
+    def sites(self, points: Array) -> Sites:
+        """Project points onto the surface, and scale the head to radius one."""
+        on_surface, normals, curvature = self.surface.project(points)
+        center, radius = self.sphere.center, self.sphere.radius
+        return Sites((on_surface - center) / radius, normals, curvature * radius)
+
+    def solver(self, positions: Array) -> SplineSolver:
+        """Diagonalise the spline through electrodes at these positions."""
+        sites = self.sites(positions)
+        first = Sites(*(column[:1] for column in sites))
+        polynomials = self.kernel.basis(sites, first, "potential")[1]
+        if len(positions) < polynomials.shape[1] + 2:
+            raise ValueError(
+                f"Too few electrodes: {len(positions)} good ones, where this kernel "
+                f"needs {polynomials.shape[1] + 2}. Use kernel='spherical' or a lower "
+                "stiffness."
+            )
+        return SplineSolver(self.kernel.gram(sites), polynomials)
+
+
+class Spline(SurfaceFit):
+    """The linear maps from potentials at electrodes to anywhere on the scalp."""
+
+    def __init__(
+        self,
+        basis: SplineBasis,
+        layout: Layout,
+        lambda2: float,
+        solver: SplineSolver | None = None,
+    ) -> None:
+        super().__init__(layout)
+        positions = layout.positions[layout.good]
+        solver = solver or basis.solver(positions)
+        self.basis, self.df = basis, solver.df(lambda2)
+        self._sites = basis.sites(positions)
+        self._kernel_weights, self._polynomial_weights, self.smoother = solver.solve(
+            lambda2
+        )
+
+    def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
+        """Return the map to a quantity at points, in SI units."""
+        kernels, polynomials = self.basis.kernel.basis(
+            self.basis.sites(points), self._sites, quantity
+        )
+        matrix = kernels @ self._kernel_weights + polynomials @ self._polynomial_weights
+        # Rounding in an ill-conditioned solve must not let the reference leak through.
+        matrix -= matrix.mean(axis=-1, keepdims=True)
+        if quantity == "potential":
+            return matrix + 1 / matrix.shape[-1]
+        return matrix / self.basis.sphere.radius ** (
+            2 if quantity == "laplacian" else 1
+        )

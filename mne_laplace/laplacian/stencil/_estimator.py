@@ -1,0 +1,90 @@
+"""Fixed weights between electrodes, and stand-ins for the bad ones."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ..._core import Array, check_option
+from ...heads import Sites
+from .._archive import Archive
+from .._estimator import Estimator, Fit
+from .._layout import Layout
+from ..spline import SplineSolver, ThinPlateKernel
+
+
+@dataclass(eq=False)
+class StencilEstimator(Estimator):
+    """Weights between all electrodes. A row of zeros has no estimate.
+
+    ``coordinates`` place the electrodes for interpolating the bad ones.
+    """
+
+    methods = ("grid", "hjorth")
+
+    method: str
+    weights: Array
+    coordinates: Array
+    units: str = "V/m2"
+
+    def fit(self, layout: Layout) -> Fit:
+        """Let the good electrodes stand in for the bad."""
+        good = layout.good
+        needed, weights = ~good & self.weights.any(axis=0), self.weights[:, good]
+        if needed.any():
+            stand_in = _interpolate(self.coordinates[good], self.coordinates[needed])
+            weights = weights + self.weights[:, needed] @ stand_in
+        return _Weights(weights)
+
+    def reach(self, layout: Layout) -> Array:
+        """Return a mask of the electrodes that have a stencil."""
+        return np.any(self.weights, axis=1)
+
+    def places(self, layout: Layout) -> Array:
+        """Return the coordinates, which for a grid with a given spacing are flat."""
+        return self.coordinates
+
+    def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return the weights and the coordinates."""
+        return {}, {"weights": self.weights, "coordinates": self.coordinates}
+
+    @classmethod
+    def restore(cls, header: dict[str, Any], archive: Archive, layout: Layout) -> Self:
+        """Read the weights and the coordinates."""
+        check_option("units", header["units"], ("V/m2", "V"))
+        count = len(layout.names)
+        weights = archive.numbers("weights", count, count)
+        coordinates = archive.numbers("coordinates", count, 3, finite=False)
+        return cls(header["method"], weights, coordinates, header["units"])
+
+
+@dataclass(eq=False)
+class _Weights(Fit):
+    weights: Array
+
+    def rows(self, outputs: Array) -> Array:
+        return self.weights[outputs]
+
+
+def _interpolate(known: Array, wanted: Array) -> Array:
+    """Return a thin-plate interpolator. It keeps stencils exact for quadratics."""
+    points = np.vstack([known, wanted])
+    if not np.isfinite(points).all():
+        raise ValueError(
+            "A bad channel can be estimated only from positions. Call "
+            "mne_laplace.prepare_eeg or set_montage, and make the Laplacian again."
+        )
+    points = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+    sites = Sites(points, points, points[:, 0])  # potentials use no normals
+    gram, polynomials = ThinPlateKernel(3).basis(sites, sites, "potential")
+    n = len(known)
+    solver = SplineSolver(gram[:n, :n], polynomials[:n]) if n else None
+    singular = np.linalg.svd(polynomials, compute_uv=False)
+    if solver is None or solver.n_free < (singular > 1e-9 * singular[0]).sum():
+        raise ValueError(
+            f"Too few electrodes are good ({n}) to stand in for the bad ones. Remove "
+            "the bad ones with drop_channels and make the Laplacian from the rest."
+        )
+    kernel_weights, polynomial_weights, _ = solver.solve(0)
+    matrix = gram[n:, :n] @ kernel_weights + polynomials[n:] @ polynomial_weights
+    return matrix + (1 - matrix.sum(axis=1, keepdims=True)) / n

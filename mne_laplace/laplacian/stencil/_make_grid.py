@@ -1,0 +1,190 @@
+"""Five-point Laplacians on rectangular arrays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from ..._core import (
+    Array,
+    Recording,
+    Verbose,
+    check_number,
+    check_option,
+    check_recording,
+    find_rows,
+    names_of_type,
+    verbose,
+)
+from ...electrodes import check_enough, read_positions
+from .._layout import find_layout, infos_of, restrict
+from .._operator import Laplacian
+from ._estimator import StencilEstimator
+from ._find_grid import grid_from_names, grid_from_positions
+from ._stencils import grid_neighbors, grid_weights
+
+
+@verbose
+def make_grid_laplacian(
+    inst: Recording | mne.Info | list[Recording],
+    grid: str | Sequence[Sequence[str | None]] = "auto",
+    *,
+    spacing: float | tuple[float, float] | None = None,
+    edges: str = "one_sided",
+    bads: str = "estimate",
+    verbose: Verbose = None,
+) -> Laplacian:
+    """Make a five-point Laplacian on a rectangular array of EEG or ECoG electrodes.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
+        The recording or recordings. Only the electrodes matter.
+    grid : "auto" | list of list of str
+        The channel names row by row, with ``None`` or ``""`` for a hole. ``"auto"``
+        takes rows AF to PO of the 10-10 or 10-20 system, or else finds rows and
+        columns in the positions.
+    spacing : float | (float, float) | None
+        The step in metres, or the steps between rows and between columns. This gives
+        the textbook weights and needs no positions. By default the weights follow
+        the measured positions, which corrects for uneven steps and curved rows; where
+        rows and columns cross at a slant, the diagonal neighbours correct for that.
+    edges : "one_sided" | "along" | "drop"
+        What to do at borders and holes. ``"one_sided"``: eqs. 22 and 23 of Carvalhaes
+        and de Barros (2015). ``"along"``: twice the second difference along the
+        border, and no corners, as in eqs. 16 to 18 of Klein and Carney (1995).
+        ``"drop"``: no output.
+    bads : "estimate" | "drop" | "raise"
+        A bad channel's potential is interpolated from the good ones. Keep its
+        output, leave it out, or raise an error.
+    %(verbose)s
+
+    Returns
+    -------
+    laplacian : Laplacian
+        The operator. Electrodes off the grid, or without a stencil, have no output.
+
+    See Also
+    --------
+    compute_grid_laplacian : Make and apply the operator in one step.
+    """
+    check_option("edges", edges, ("one_sided", "along", "drop"))
+    infos = infos_of(inst)
+    info = infos[0]
+    eeg, ecog = names_of_type(info, "eeg"), names_of_type(info, "ecog")
+    if isinstance(grid, str):
+        check_option("grid", grid, ("auto",))
+        layout = find_layout(infos, bads, "ecog" if ecog and not eeg else "eeg")
+        cells = _find_grid(info, layout.names, layout.ch_type)
+        table = np.array([*layout.names, ""])[cells]
+    else:
+        table = _read_grid(grid)
+        layout = find_layout(
+            infos, bads, "ecog" if np.isin(table, ecog).any() else "eeg"
+        )
+    members = table[table != ""].tolist()
+    find_rows(layout.names, members, f"{layout.ch_type.upper()} data")
+    layout = restrict(layout, members)
+    cells = np.full(table.shape, -1)
+    cells[table != ""] = find_rows(layout.names, members)
+
+    stencils = grid_neighbors(cells, edges)
+    if not any(len(stencil) == 4 for stencil in stencils.values()):
+        raise ValueError(
+            f"A grid of {table.shape[0]} x {table.shape[1]} with these holes is too small"
+            " for a five-point stencil, which needs three electrodes in a row and three "
+            "in a column. Use make_hjorth_laplacian or make_spline_laplacian."
+        )
+    if spacing is None:
+        points = _measured_positions(info, layout.names)
+    else:
+        points = np.zeros((len(members), 3))
+        rows, columns = np.nonzero(cells >= 0)
+        points[cells[rows, columns], :2] = (
+            np.c_[columns, -rows] * _read_spacing(spacing)[::-1]
+        )
+    weights = grid_weights(points, cells, stencils)
+    if not weights.any():
+        raise ValueError(
+            "At their positions the electrodes of grid form no rows and columns. Check "
+            "its order, or use make_hjorth_laplacian."
+        )
+    laplacian = Laplacian(StencilEstimator("grid", weights, points), layout)
+    logger.info(f"Made {laplacian} on a {table.shape[0]} x {table.shape[1]} grid")
+    return laplacian
+
+
+def _find_grid(info: mne.Info, names: list[str], ch_type: str) -> Array:
+    check_enough(names)
+    cells = grid_from_names(names) if ch_type == "eeg" else None
+    if cells is None:
+        cells = grid_from_positions(_measured_positions(info, names))
+    if cells is None:
+        raise ValueError(
+            "Found no rectangular grid in the channels' names or positions. Pass grid "
+            "as rows of names, or use make_hjorth_laplacian or make_spline_laplacian."
+        )
+    return cells
+
+
+def _measured_positions(info: mne.Info, names: list[str]) -> Array:
+    try:
+        return read_positions(info, names, allow_flat=True)
+    except ValueError as error:
+        raise ValueError(f"{error} Or pass both grid and spacing.") from None
+
+
+def _read_grid(grid: Any) -> Array:
+    rows: list[Any] = [row if np.ndim(row) == 1 else [] for row in grid]
+    if len({len(row) for row in rows}) != 1 or not len(rows[0]):
+        raise ValueError(
+            "grid must be a list of rows of equal length. Fill holes with None."
+        )
+    table = np.array(
+        [["" if name is None else name for name in row] for row in rows], str
+    )
+    names, counts = np.unique(table[table != ""], return_counts=True)
+    if (counts > 1).any():
+        raise ValueError(f"grid names {str(names[counts > 1][0])!r} more than once.")
+    return table
+
+
+def _read_spacing(spacing: Any) -> Array:
+    steps = [spacing] * 2 if np.ndim(spacing) == 0 else list(spacing)
+    if len(steps) != 2:
+        raise ValueError(f"spacing must be one number or two, got {spacing!r}.")
+    return np.array([check_number("spacing, in metres,", s, 1e-9, 2) for s in steps])
+
+
+@verbose
+def compute_grid_laplacian(
+    inst: Recording,
+    grid: str | Sequence[Sequence[str | None]] = "auto",
+    *,
+    copy: bool = True,
+    verbose: Verbose = None,
+    **options: Any,
+) -> Recording:
+    """Compute current source density by finite differences on a grid.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The potentials, in any reference.
+    grid : "auto" | list of list of str
+        See :func:`make_grid_laplacian`.
+    copy : bool
+        Whether to return a copy or to change ``inst``.
+    %(verbose)s
+    **options
+        Passed to :func:`make_grid_laplacian`.
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        −∇²V in V/m², as from :meth:`Laplacian.apply`.
+    """
+    check_recording(inst)
+    return make_grid_laplacian(inst, grid, **options).apply(inst, copy=copy)

@@ -1,0 +1,183 @@
+"""Hjorth's local Laplacian on any cap."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from ..._core import (
+    Array,
+    Recording,
+    Verbose,
+    check_number,
+    check_option,
+    check_recording,
+    find_rows,
+    verbose,
+)
+from ...electrodes import check_enough, read_positions
+from .._layout import find_layout, infos_of, restrict, without_lost_bads
+from .._operator import Laplacian
+from ._estimator import StencilEstimator
+from ._neighbors import (
+    consistent_weights,
+    nearest_neighbors,
+    neighbors_within,
+    next_nearest_neighbors,
+)
+from ._stencils import stencil_row
+
+
+@verbose
+def make_hjorth_laplacian(
+    inst: Recording | mne.Info | list[Recording],
+    neighbors: str | float | Mapping[str, Sequence[str]] = "small",
+    *,
+    units: str = "V/m2",
+    bads: str = "estimate",
+    verbose: Verbose = None,
+) -> Laplacian:
+    """Make a Laplacian from each electrode's neighbours, after Hjorth (1975).
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
+        The recording or recordings. Only the electrodes matter.
+    neighbors : "small" | "large" | float | dict
+        The nearest electrodes in each direction, the next-nearest, all within a
+        distance in metres, or a dict from each output channel to its neighbours.
+    units : "V/m2" | "V"
+        ``"V/m2"`` weights the neighbours so that the result is exact for any
+        quadratic, however unevenly they lie. Where ``"small"`` or ``"large"`` gives
+        too few for that, as on the rim, the next electrodes join them. ``"V"`` is
+        the classic derivation, centre minus the mean of the neighbours, and its
+        output keeps the type ``eeg``.
+    bads : "estimate" | "drop" | "raise"
+        A bad channel's potential is interpolated from the good ones. Keep its
+        output, leave it out, or raise an error.
+    %(verbose)s
+
+    Returns
+    -------
+    laplacian : Laplacian
+        The operator. An electrode whose neighbours allow no estimate has no output.
+
+    See Also
+    --------
+    compute_hjorth_laplacian : Make and apply the operator in one step.
+    """
+    check_option("units", units, ("V/m2", "V"))
+    infos = infos_of(inst)
+    layout = without_lost_bads(find_layout(infos, bads))
+    points = layout.positions
+    if isinstance(neighbors, Mapping):
+        chosen = _read_neighbors(neighbors, layout.names)
+        # A derivation needs no positions, unless a bad channel must be interpolated.
+        if np.isnan(points).any():
+            members = {
+                *neighbors,
+                *(name for ring in neighbors.values() for name in ring),
+            }
+            layout = restrict(layout, list(members))
+            chosen, points = _read_neighbors(neighbors, layout.names), layout.positions
+        if units != "V" or not layout.good.all():
+            read_positions(infos[0], layout.names, allow_flat=True)
+    else:
+        check_enough(layout.names)
+        read_positions(infos[0], layout.names, allow_flat=True)
+        chosen = dict(enumerate(_find_neighbors(neighbors, points)))
+
+    weights = np.zeros((len(points),) * 2)
+    for center, ring in chosen.items():
+        stencil: tuple[Array, Array] | None = None
+        if units == "V/m2":
+            spares = _spares(points, center, ring, neighbors)
+            stencil = consistent_weights(points, center, ring, spares)
+        elif len(ring) >= (1 if isinstance(neighbors, Mapping) else 2):
+            stencil = ring, np.full(len(ring), 1 / len(ring))
+        if stencil is not None:
+            weights[center] = stencil_row(len(points), center, *stencil)
+        elif isinstance(neighbors, Mapping):
+            raise ValueError(
+                f"The neighbours of {layout.names[center]!r} do not determine a "
+                "Laplacian. Give it some on all sides, or use units='V'."
+            )
+    if not weights.any():
+        raise ValueError(
+            f"With neighbors={neighbors!r} no electrode has enough neighbours. Use "
+            "'small', a longer distance in metres, or make_spline_laplacian."
+        )
+    laplacian = Laplacian(StencilEstimator("hjorth", weights, points, units), layout)
+    logger.info(f"Made {laplacian}")
+    return laplacian
+
+
+def _find_neighbors(neighbors: str | float, points: Array) -> list[Array]:
+    if not isinstance(neighbors, str):
+        limit = check_number("neighbors, a distance in metres,", neighbors, 0, 0.3)
+        return neighbors_within(points, limit)
+    check_option("neighbors", neighbors, ("small", "large"))
+    return (nearest_neighbors if neighbors == "small" else next_nearest_neighbors)(
+        points
+    )
+
+
+def _read_neighbors(
+    neighbors: Mapping[str, Sequence[str]], names: list[str]
+) -> dict[int, Array]:
+    chosen = {}
+    for name, ring in neighbors.items():
+        if isinstance(ring, str) or not len(ring) or len({name, *ring}) <= len(ring):
+            raise ValueError(
+                f"neighbors[{name!r}] must be a list of other channels, each named "
+                f"once, got {ring!r}."
+            )
+        center, *others = find_rows(names, [name, *ring], "EEG data")
+        chosen[int(center)] = np.array(others)
+    return chosen
+
+
+def _spares(points: Array, center: int, ring: Array, neighbors: Any) -> Array:
+    """Return the electrodes that may join a neighbourhood which we chose."""
+    if not isinstance(neighbors, str) or not len(ring):
+        return ring[:0]
+    distance = np.linalg.norm(points - points[center], axis=1)
+    shortest = 0.9 * distance[ring].min() if neighbors == "large" else 0
+    reach = (2.3 if neighbors == "large" else 3) * distance[ring].mean()
+    return np.setdiff1d(
+        np.flatnonzero((distance > shortest) & (distance <= reach)), ring
+    )
+
+
+@verbose
+def compute_hjorth_laplacian(
+    inst: Recording,
+    neighbors: str | float | Mapping[str, Sequence[str]] = "small",
+    *,
+    copy: bool = True,
+    verbose: Verbose = None,
+    **options: Any,
+) -> Recording:
+    """Compute current source density from each electrode's neighbours.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The potentials, in any reference.
+    neighbors : "small" | "large" | float | dict
+        See :func:`make_hjorth_laplacian`.
+    copy : bool
+        Whether to return a copy or to change ``inst``.
+    %(verbose)s
+    **options
+        Passed to :func:`make_hjorth_laplacian`.
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        −∇²V, as from :meth:`Laplacian.apply`.
+    """
+    check_recording(inst)
+    return make_hjorth_laplacian(inst, neighbors, **options).apply(inst, copy=copy)

@@ -1,0 +1,3 @@
+from ._compare import TopographyTest, compare_topographies
+
+__all__ = ["TopographyTest", "compare_topographies"]

@@ -1,0 +1,6 @@
+from ._comparison import plot_maps
+from ._movie import write_movie
+from ._report import make_report
+from ._sources import plot_source_slices
+
+__all__ = ["make_report", "plot_maps", "plot_source_slices", "write_movie"]

@@ -1,0 +1,20 @@
+from ._components import plot_components, plot_oblimax, plot_scree
+from ._dipoles import plot_dipoles
+from ._energy import plot_densities, plot_waves
+from ._inverse import plot_errors, plot_focus
+from ._laplacian import plot_gcv, plot_weights
+from ._stats import plot_test
+
+__all__ = [
+    "plot_components",
+    "plot_densities",
+    "plot_dipoles",
+    "plot_errors",
+    "plot_focus",
+    "plot_gcv",
+    "plot_oblimax",
+    "plot_scree",
+    "plot_test",
+    "plot_waves",
+    "plot_weights",
+]

@@ -1,0 +1,50 @@
+"""The caps, heads, recordings and scores that tests and benchmarks share."""
+
+from ._caps import (
+    RADIUS,
+    cap,
+    discrete_forward,
+    grid_points,
+    info_at,
+    positions,
+    rows,
+    second_degree,
+    separated_dipoles,
+    spiral,
+    spiral_cap,
+    unit_head,
+)
+from ._data import DATA
+from ._papers import (
+    THESIS_DIPOLES,
+    THESIS_SHELLS,
+    half_sphere_error,
+    klein_pairs,
+    klein_stencil,
+    table_one_forward,
+)
+from ._scores import error, misses
+
+__all__ = [
+    "DATA",
+    "RADIUS",
+    "THESIS_DIPOLES",
+    "THESIS_SHELLS",
+    "cap",
+    "discrete_forward",
+    "error",
+    "grid_points",
+    "half_sphere_error",
+    "info_at",
+    "klein_pairs",
+    "klein_stencil",
+    "misses",
+    "positions",
+    "rows",
+    "second_degree",
+    "separated_dipoles",
+    "spiral",
+    "spiral_cap",
+    "table_one_forward",
+    "unit_head",
+]
