@@ -27,10 +27,12 @@ from .inverse import (
     make_source_image,
 )
 from .laplacian import (
+    BadElectrodes,
     Laplacian,
     compute_grid_laplacian,
     compute_hjorth_laplacian,
     compute_spline_laplacian,
+    find_bad_electrodes,
     make_grid_laplacian,
     make_hjorth_laplacian,
     make_spline_laplacian,
@@ -39,6 +41,7 @@ from .laplacian import (
 from .stats import TopographyTest, compare_topographies
 
 __all__ = [
+    "BadElectrodes",
     "Components",
     "DipoleFit",
     "EnergyComponents",
@@ -63,6 +66,7 @@ __all__ = [
     "compute_spline_laplacian",
     "compute_surface_energy",
     "correct_for_shells",
+    "find_bad_electrodes",
     "fit_dipoles",
     "locate_focus",
     "make_epifocus_operator",

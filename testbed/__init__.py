@@ -14,7 +14,8 @@ from ._caps import (
     spiral_cap,
     unit_head,
 )
-from ._data import DATA
+from ._data import DATA, read_real, recordings_of_64
+from ._faults import FAULTS, spoil
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
@@ -27,6 +28,7 @@ from ._scores import error, misses
 
 __all__ = [
     "DATA",
+    "FAULTS",
     "RADIUS",
     "THESIS_DIPOLES",
     "THESIS_SHELLS",
@@ -40,11 +42,14 @@ __all__ = [
     "klein_stencil",
     "misses",
     "positions",
+    "read_real",
+    "recordings_of_64",
     "rows",
     "second_degree",
     "separated_dipoles",
     "spiral",
     "spiral_cap",
+    "spoil",
     "table_one_forward",
     "unit_head",
 ]

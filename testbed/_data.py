@@ -3,7 +3,23 @@
 import os
 from pathlib import Path
 
+import mne
+
+import mne_laplace as ml
+
 _BESIDE = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 DATA = Path(os.environ.get("MNE_LAPLACE_TEST_DATA", _BESIDE))
+
+
+def read_real(path):
+    """Return the loaded EEG channels of a recording, with positions."""
+    raw = mne.io.read_raw(DATA / path, preload=True, verbose="error")
+    return ml.prepare_eeg(raw, verbose="error").pick("eeg")
+
+
+def recordings_of_64():
+    """Return the seven real recordings with 64 channels, of two minutes each."""
+    paths = [DATA / "bci2000-64.edf", *sorted(DATA.rglob("S001R*.edf"))]
+    return [read_real(path) for path in paths]

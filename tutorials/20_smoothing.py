@@ -69,8 +69,8 @@ ax.legend()
 # %%
 # When GCV is misled
 # ------------------
-# To GCV, noise is whatever neighbouring electrodes do not share. One loose electrode can
-# make it smooth everything away. It then warns, and names the suspect.
+# To GCV, noise is whatever neighbouring electrodes do not share. One loose electrode would
+# make it smooth everything away. So it scores the data without suspects, and names them.
 
 broken = noisy.copy()
 broken["A19"] = 1e-3 * np.random.default_rng(0).normal(size=broken.n_times)

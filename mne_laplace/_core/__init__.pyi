@@ -1,3 +1,4 @@
+from ._amplitude import check_amplitude, warn_of_units
 from ._checks import (
     check_count,
     check_number,
@@ -7,6 +8,7 @@ from ._checks import (
     check_type,
     list_names,
 )
+from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._files import atomic_path, draft_folder
 from ._gcv import GCV, Spectrum, pool_gcv, spectra_of
 from ._mne_compat import (
@@ -16,8 +18,10 @@ from ._mne_compat import (
     builtin_montage_name,
     copy_without_data,
     data_of,
+    forget_file_units,
     mark_csd,
     projector_matrix,
+    revise_annotations,
     set_data,
     set_forward_gain,
     set_info,
@@ -26,6 +30,7 @@ from ._mne_compat import (
     verbose,
     warn,
 )
+from ._moments import Moments, second_moment
 from ._projectors import (
     artefact_projs,
     channels_of,
@@ -39,8 +44,10 @@ from ._recordings import (
     check_finite,
     check_recording,
     check_same_times,
+    excused_spans,
     find_rows,
     info_of,
+    is_finite,
     iter_blocks,
     iter_slices,
     names_of_type,
@@ -48,9 +55,9 @@ from ._recordings import (
     read_block,
     readable,
     sample_shape,
-    second_moment,
 )
 from ._scoring import mode_energy, scored_moment
+from ._spans import Span, Timeline, read_spans
 from ._tables import make_data_frame
 from ._typing import Array, FileName, Recording, Seed, Verbose
 from ._vectors import spiral, tangent_frame, unit
@@ -61,10 +68,13 @@ __all__ = [
     "BemField",
     "FileName",
     "GCV",
+    "Moments",
     "Recording",
     "Seed",
+    "Span",
     "Spectrum",
     "StreamedRaw",
+    "Timeline",
     "Verbose",
     "Whitening",
     "artefact_projs",
@@ -74,6 +84,7 @@ __all__ = [
     "become",
     "builtin_montage_name",
     "channels_of",
+    "check_amplitude",
     "check_count",
     "check_finite",
     "check_number",
@@ -86,15 +97,20 @@ __all__ = [
     "copy_without_data",
     "data_of",
     "draft_folder",
+    "excused_spans",
     "find_rows",
+    "forget_file_units",
     "info_of",
     "is_average_reference",
+    "is_finite",
+    "is_laplacian_covariance",
     "iter_blocks",
     "iter_slices",
     "list_names",
     "make_average_reference",
     "make_data_frame",
     "mark_csd",
+    "mark_laplacian_covariance",
     "mode_energy",
     "names_of_type",
     "pending_projector",
@@ -102,7 +118,9 @@ __all__ = [
     "projector_matrix",
     "read_all",
     "read_block",
+    "read_spans",
     "readable",
+    "revise_annotations",
     "sample_shape",
     "scored_moment",
     "second_moment",
@@ -117,4 +135,5 @@ __all__ = [
     "unit",
     "verbose",
     "warn",
+    "warn_of_units",
 ]

@@ -69,10 +69,63 @@ def set_projs(inst: Recording, projs: list[mne.Projection]) -> None:
         inst._projector = matrix if count else None
 
 
-def bad_spans(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
-    """Return the first and past-the-end samples of each BAD annotation, in order."""
-    starts, stops = _annotations_starts_stops(raw, "BAD")
-    return sorted(zip(starts.tolist(), stops.tolist()))
+def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
+    """Return each BAD annotation's index, epoch, first and past-the-end sample.
+
+    One that touches several epochs comes once for each. A Raw has the epoch 0.
+    """
+    notes = getattr(inst, "annotations", None)
+    if notes is None or not len(notes):
+        return []
+    bad = [
+        n for n, text in enumerate(notes.description) if text.upper().startswith("BAD")
+    ]
+    if isinstance(inst, mne.io.BaseRaw):
+        starts, stops = _annotations_starts_stops(inst, "BAD")
+        return [(n, 0, a, b) for n, a, b in zip(bad, starts.tolist(), stops.tolist())]
+    found, length = [], len(inst.times)
+    first = inst.events[:, 0] / inst._raw_sfreq + inst.times[0]
+    for index in bad:
+        ends = notes.onset[index] + np.array([[0], [notes.duration[index]]])
+        start, stop = (
+            np.round((ends - first) * inst.info["sfreq"]).clip(0, length).astype(int)
+        )
+        found += [
+            (index, int(e), int(start[e]), int(stop[e]))
+            for e in np.flatnonzero(stop > start)
+        ]
+    return found
+
+
+def revise_annotations(
+    inst: Recording, changes: dict[int, list[tuple[str, tuple[str, ...]]]]
+) -> None:
+    """Replace some annotations, by index, each by some descriptions with their channels."""
+    old = inst.annotations
+    rows = [
+        (index, *one)
+        for index in range(len(old))
+        for one in changes.get(index, [(old.description[index], old.ch_names[index])])
+    ]
+    source, descriptions, channels = map(list, zip(*rows))
+    inst._annotations = mne.Annotations(
+        old.onset[source],
+        old.duration[source],
+        descriptions,
+        old.orig_time,
+        channels,
+        extras=[old.extras[index] for index in source],
+    )
+
+
+def forget_file_units(raw: mne.io.BaseRaw) -> None:
+    """Keep an export from writing new data in the units and the range of the old file."""
+    stale = ("units", "physical_min", "physical_max", "digital_min", "digital_max")
+    raw._raw_extras = [
+        {key: value for key, value in (extras or {}).items() if key not in stale}
+        for extras in raw._raw_extras
+    ]
+    raw._orig_units = {}
 
 
 def data_of(inst: Recording) -> Array:
@@ -116,6 +169,7 @@ class StreamedRaw(mne.io.BaseRaw):
             last_samps=[source.last_samp],
             raw_extras=[{"read": read, "first": source.first_samp}],
             buffer_size_sec=source.buffer_size_sec,
+            dtype=np.result_type(source.get_data([0], 0, 1, verbose=False), float).type,
             verbose=False,
         )
         self._init_kwargs = None

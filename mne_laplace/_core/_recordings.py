@@ -7,7 +7,8 @@ import mne
 import numpy as np
 
 from ._checks import list_names
-from ._mne_compat import bad_spans, data_of
+from ._mne_compat import data_of
+from ._spans import Timeline, read_spans
 from ._typing import Array, Recording
 
 # Values in a block: few enough for the processor's cache, and enough to pay for a read.
@@ -99,18 +100,22 @@ def iter_slices(
     inst: Recording, *, skip_bad: bool = False, width: int | None = None
 ) -> Iterator[tuple[Any, ...]]:
     """Yield indices into `sample_shape` that cover the recording in order."""
+    if getattr(inst, "kind", None) == "standard_error":
+        raise ValueError(
+            "The data are standard errors, which no sum of channels carries over. Apply "
+            "this step to the Epochs, and call standard_error on its result."
+        )
     *epochs, n_times = sample_shape(inst)
     if width is None:
         size = _BLOCK_IN_MEMORY if inst.preload else _BLOCK_FROM_DISK
         width = max(size // inst.info["nchan"], 2048)
-    skipped = bad_spans(inst) if skip_bad and isinstance(inst, mne.io.BaseRaw) else []
+    skipped = Timeline(read_spans(inst) if skip_bad else ())
     for epoch in np.ndindex(*epochs):
-        position = 0
-        for gap_start, gap_stop in [*skipped, (n_times, n_times)]:
-            stop = min(gap_start, n_times)
-            for start in range(position, stop, width):
-                yield (*epoch, slice(start, min(start + width, stop)))
-            position = max(position, gap_stop)
+        position, gaps = 0, skipped.within((*epoch, slice(0, n_times)))
+        for gap in [*(columns for columns, _ in gaps), slice(n_times, n_times)]:
+            for start in range(position, gap.start, width):
+                yield (*epoch, slice(start, min(start + width, gap.start)))
+            position = gap.stop
 
 
 def read_block(inst: Recording, rows: slice | Array, where: tuple[Any, ...]) -> Array:
@@ -134,6 +139,7 @@ def iter_blocks(
     A caller that would notice NaN in its result anyway can spare the ``check``.
     """
     rows = as_slice(find_rows(inst.ch_names, names))
+    excused = excused_spans(inst) if check and not skip_bad else None
     for where in iter_slices(inst, skip_bad=skip_bad, width=width):
         block = read_block(inst, rows, where)
         if np.iscomplexobj(block):
@@ -142,7 +148,7 @@ def iter_blocks(
                 "their real part."
             )
         if check:
-            check_finite(inst, block, names, where)
+            check_finite(block, names, where, excused)
         yield where, np.asarray(block, float)
 
 
@@ -155,70 +161,32 @@ def read_all(inst: Recording, names: Sequence[str]) -> Array:
     return data
 
 
-def check_finite(
-    inst: Recording, block: Array, names: Sequence[str], where: tuple[Any, ...]
-) -> None:
-    """Refuse NaN and infinity, except within the BAD annotations of a Raw."""
+def excused_spans(inst: Recording) -> Timeline:
+    """Return where a result may be NaN: within the BAD annotations of a Raw."""
+    return Timeline(read_spans(inst) if isinstance(inst, mne.io.BaseRaw) else ())
+
+
+def is_finite(block: Array) -> bool:
+    """Say whether a block is free of NaN and infinity."""
     # One product finds them several times faster than a test of every value.
     with np.errstate(invalid="ignore"):
-        if np.isfinite(block @ np.ones(block.shape[1])).all():
-            return
+        return bool(np.isfinite(block @ np.ones(block.shape[1])).all())
+
+
+def check_finite(
+    block: Array,
+    names: Sequence[str],
+    where: tuple[Any, ...] = (),
+    excused: Timeline | None = None,
+) -> None:
+    """Refuse NaN and infinity, except within some spans."""
+    if is_finite(block):
+        return
     faulty = ~np.isfinite(block)
-    if isinstance(inst, mne.io.BaseRaw):
-        offset = where[-1].start
-        for start, stop in bad_spans(inst):
-            faulty[:, max(start - offset, 0) : max(stop - offset, 0)] = False
+    for columns, _ in excused.within(where) if excused else ():
+        faulty[:, columns] = False
     if culprits := [name for name, row in zip(names, faulty) if row.any()]:
         raise ValueError(
             f"Good channels hold NaN or infinity: {list_names(culprits)}. Add them to "
             "info['bads'], or mark the span with mne.preprocessing.annotate_nan."
         )
-
-
-def second_moment(
-    inst: Recording, names: Sequence[str], *, demean: bool, rereference: bool = False
-) -> tuple[Array, Array, int]:
-    """Return the mean of x xᵀ and of x, and the number of frames outside BAD spans.
-
-    ``rereference`` refers x to its first channel.
-    """
-    moment, mean, count = _average_products(inst, names, False)
-    if rereference:
-        before = moment.trace()
-        moment, mean = moment - moment[0] - moment[:, :1] + moment[0, 0], mean - mean[0]
-        if moment.trace() < 1e-3 * before:
-            # A large common signal has swamped the differences between channels.
-            moment, mean, count = _average_products(inst, names, True)
-    return moment - demean * np.outer(mean, mean), mean, count
-
-
-def _average_products(
-    inst: Recording, names: Sequence[str], rereference: bool
-) -> tuple[Array, Array, int]:
-    products, sums, count = np.zeros((len(names),) * 2), np.zeros(len(names)), 0
-    for where, block in iter_blocks(inst, names, skip_bad=True, check=False):
-        block = block - block[0] if rereference else block
-        with np.errstate(invalid="ignore"):
-            products += block @ block.T
-            sums += block @ np.ones(block.shape[1])
-        count += block.shape[1]
-        if not np.isfinite(sums).all():
-            check_finite(inst, block, names, where)
-    if not count:
-        raise ValueError(
-            "Every sample lies in a span annotated BAD. Remove some annotations."
-        )
-    return products / count, sums / count, count
-
-
-def noise_matrix(cov: mne.Covariance, names: Sequence[str]) -> Array:
-    """Return the square, checked covariance of the named channels."""
-    rows = find_rows(cov.ch_names, names, "noise covariance")
-    matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
-    if cov.get("laplacian_applied"):
-        raise ValueError(
-            "The covariance is that of a Laplacian. Pass that of potentials."
-        )
-    if not (np.isfinite(matrix).all() and matrix.any()):
-        raise ValueError("The noise covariance is zero or holds NaN. Compute it again.")
-    return matrix

@@ -1,4 +1,4 @@
-"""The second moment of a recording, from which GCV chooses."""
+"""The part of a recording that GCV scores."""
 
 from collections.abc import Sequence
 
@@ -6,32 +6,28 @@ import mne
 import numpy as np
 
 from ._checks import check_count, check_option
-from ._recordings import (
-    check_finite,
-    find_rows,
-    read_block,
-    sample_shape,
-    second_moment,
-)
+from ._moments import Moments
+from ._recordings import check_finite, find_rows, read_block, sample_shape
 from ._typing import Array, Recording
 
 
 def scored_moment(
     inst: Recording,
     names: Sequence[str],
+    moments: Moments,
     demean: bool | str,
     frame: int | None = None,
-    *,
-    rereference: bool = True,
 ) -> tuple[Array, int]:
-    """Return the second moment of the data that GCV scores, and their frames."""
+    """Return the second moment of the data that GCV scores, and their frames.
+
+    With a ``frame``, ``moments`` must be referred to the first channel.
+    """
     check_option("demean", demean, ("auto", True, False))
     shape = sample_shape(inst)
     if demean == "auto":
         demean = isinstance(inst, mne.io.BaseRaw) and shape[-1] > 1
-    moment, mean, count = second_moment(
-        inst, names, demean=bool(demean), rereference=rereference
-    )
+    moment = moments.centred if demean else moments.products
+    mean, count = moments.mean, moments.n_frames
     size = np.diag(moment) + mean**2
     if frame is not None:
         if len(shape) > 1:
@@ -41,8 +37,8 @@ def scored_moment(
         frame = check_count("frame", frame, 0, shape[0] - 1)
         where = (slice(frame, frame + 1),)
         sample = read_block(inst, find_rows(inst.ch_names, names), where)
-        check_finite(inst, sample, names, where)
-        sample = sample[:, 0] - rereference * sample[0] - bool(demean) * mean
+        check_finite(sample, names)
+        sample = sample[:, 0] - sample[0] - bool(demean) * mean
         moment, count = np.outer(sample, sample), 1
     if not np.diag(moment).sum() > 1e-14 * size.sum():
         hint = ", or demean=False to score their constant map"

@@ -7,9 +7,10 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from ._covariance import noise_matrix
 from ._mne_compat import projector_matrix, set_info
 from ._projectors import artefact_projs, make_average_reference
-from ._recordings import find_rows, names_of_type, noise_matrix
+from ._recordings import find_rows, names_of_type
 
 
 class Whitening:

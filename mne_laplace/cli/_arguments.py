@@ -21,6 +21,8 @@ class Settings:
     pooled: bool = False
     events: list[str] | None = None
     window: tuple[float, float] = (-0.2, 0.8)
+    by_order: bool = False
+    find_bad: bool = False
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -51,6 +53,8 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = run.add_argument_group("electrodes").add_argument
     add("--montage", default="auto", help="a built-in montage or a position file")
+    add("--by-order", action="store_true", help="place channels in the montage's order")
+    add("--find-bad", action="store_true", help="find bad electrodes, and mark them")
     add("--mark-bad", nargs="+", default=[], metavar="NAME", help="bad channels")
     add("--bads", choices=("estimate", "drop", "raise"), help="their fate (estimate)")
 
@@ -146,6 +150,8 @@ def read_settings(
     tmin, tmax = args.window or Settings.window
     if not -math.inf < tmin < tmax < math.inf:
         parser.error("--window takes the earlier time first")
+    if args.by_order and args.montage == "auto":
+        parser.error("--by-order needs --montage")
     if args.n_jobs == 0:
         parser.error("--n-jobs cannot be 0")
     montage = Path(args.montage).expanduser()
@@ -157,4 +163,6 @@ def read_settings(
         args.pooled,
         args.events,
         (tmin, tmax),
+        args.by_order,
+        args.find_bad,
     )

@@ -24,6 +24,7 @@ _COLUMNS = (
     "lambda2",
     "df",
     "messages",
+    "suspects",
 )
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="generator" content="mne-laplace">
@@ -37,7 +38,7 @@ td { vertical-align: top; overflow-wrap: break-word; max-width: 36em }
 """
 _OPENINGS = {
     "index.html": _PAGE[: _PAGE.index("<title>")],
-    "summary.csv": ",".join(f'"{name}"' for name in _COLUMNS) + "\n",
+    "summary.csv": ",".join(f'"{name}"' for name in _COLUMNS[:10]),
 }
 
 
@@ -108,7 +109,16 @@ def _make_page(rows: list[dict[str, Any]]) -> str:
     def link(target: str, label: str) -> str:
         return f'<a href="{quote(target, errors="surrogateescape")}">{text(label)}</a>'
 
-    shown = ("status", "method", "channels", "bad", "lambda2", "df", "messages")
+    shown = (
+        "status",
+        "method",
+        "channels",
+        "bad",
+        "suspects",
+        "lambda2",
+        "df",
+        "messages",
+    )
     lines = [
         "<tr>"
         + "".join(f"<th>{name}</th>" for name in ("recording", *shown, "files"))

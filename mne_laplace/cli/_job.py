@@ -12,12 +12,14 @@ import mne
 import mne_laplace as ml
 
 from .._core import draft_folder
+from ..laplacian import SUSPECTS
 from ._arguments import Settings
 from ._messages import describe, overhear
 from ._methods import make_laplacian
 from ._outputs import CSD_ENDINGS, ENDINGS, MOVIE, OPERATOR, RECORD, REPORT
 from ._reading import make_averages, read_input
 from ._records import Record, start_record
+from ._screening import screen
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -63,6 +65,8 @@ def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> Outcome:
 def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     """Return a recording's own GCV curve, and the warnings about it."""
     insts = read_input(job.source, job.settings)[0]
+    if job.settings.find_bad:
+        screen(insts, True, notes)
     before = len(notes)
     gcv = _make_laplacian(insts, job.settings, notes).gcv
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
@@ -76,6 +80,7 @@ def convert(job: Job, notes: list[str]) -> Record:
     record = start_record(
         job.source, [job.source, *map(Path, filter(None, parts))], job.out, job.settings
     )
+    suspects = screen(insts, job.settings.find_bad, notes)
     if job.gcv is None:
         laplacian = _make_laplacian(insts, job.settings, notes)
     else:
@@ -87,6 +92,7 @@ def convert(job: Job, notes: list[str]) -> Record:
             **job.settings.options,
         )
         laplacian.gcv = job.gcv
+    laplacian.suspects = suspects
     averages = make_averages(insts, job.settings)
 
     job.out.mkdir(parents=True, exist_ok=True)
@@ -113,6 +119,9 @@ def convert(job: Job, notes: list[str]) -> Record:
                 "bad": " ".join(first.info["bads"]),
                 "lambda2": laplacian.lambda2,
                 "df": laplacian.df,
+                "suspects": ", ".join(
+                    f"{name} ({why})" for name, why in suspects.items()
+                ),
             },
             "warnings": list(notes),
         }
@@ -138,6 +147,8 @@ def _make_laplacian(
             "GCV collapsed, as it does without a baseline, so it scored the data without "
             "their channel means (--demean). The CSD file keeps those means."
         )
+    # The command has said the same in its own terms.
+    notes[before:] = [note for note in notes[before:] if not note.startswith(SUSPECTS)]
     return laplacian
 
 

@@ -36,7 +36,7 @@ def read_input(path: Path, settings: Settings) -> tuple[list[Any], mne.Info]:
         )
     original = insts[0].info.copy()
     for inst in insts:
-        prepare_eeg(inst, settings.montage, copy=False)
+        prepare_eeg(inst, settings.montage, by_order=settings.by_order, copy=False)
         tidy = dict(zip(original["ch_names"], inst.ch_names)) | {
             n: n for n in inst.ch_names
         }

@@ -17,6 +17,15 @@ from ._outputs import RECORD
 
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
+_ALWAYS_RECORDED = (
+    "method",
+    "options",
+    "montage",
+    "mark_bad",
+    "pooled",
+    "events",
+    "window",
+)
 _KEYS = {
     "source",
     "source_from_here",
@@ -79,7 +88,17 @@ def stamp(path: Path) -> list[int] | None:
 
 def describe_settings(settings: Settings) -> dict[str, Any]:
     """Return the settings as JSON has them, with a position file known by its content."""
-    described = json.loads(json.dumps(asdict(settings)))
+    # Leaving out what is at its default keeps records valid when a setting is added.
+    defaults = asdict(Settings())
+    described = json.loads(
+        json.dumps(
+            {
+                key: value
+                for key, value in asdict(settings).items()
+                if key in _ALWAYS_RECORDED or value != defaults[key]
+            }
+        )
+    )
     if (path := Path(settings.montage)).is_file():
         described["montage"] = {
             "name": path.name,

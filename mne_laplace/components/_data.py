@@ -13,10 +13,10 @@ from .._core import (
     channels_of,
     check_option,
     check_same_times,
+    excused_spans,
     find_rows,
     is_average_reference,
     iter_blocks,
-    iter_slices,
     list_names,
     names_of_type,
     pending_projector,
@@ -89,7 +89,7 @@ class Dataset:
         """Return the channels' second moment and mean, outside BAD spans."""
         moments, means = [], []
         for inst, projector in zip(self.insts, self.projectors):
-            moment, mean, _ = second_moment(inst, self.names, demean=False)
+            moment, mean, *_ = second_moment(inst, self.names)
             moments.append(projector @ moment @ projector.T)
             means.append(projector @ mean)
         mean = np.mean(means, axis=0) * demean
@@ -108,9 +108,9 @@ class Dataset:
 
     def usable(self) -> Array:
         """Return a mask of the times outside BAD spans."""
-        mask = np.zeros(len(self.insts[0].times), bool)
-        for where in iter_slices(self.insts[0], skip_bad=True):
-            mask[where[-1]] = True
+        mask = np.ones(len(self.insts[0].times), bool)
+        for span in excused_spans(self.insts[0]).pieces:
+            mask[span.start : span.stop] = False
         return mask
 
     def make_info(self) -> mne.Info:

@@ -10,6 +10,7 @@ from .._core import (
     Array,
     Verbose,
     Whitening,
+    check_amplitude,
     check_count,
     check_option,
     check_points,
@@ -21,7 +22,7 @@ from .._core import (
     verbose,
     warn,
 )
-from ..electrodes import check_enough, electrode_names
+from ..electrodes import check_enough, check_orientation, electrode_names, locations
 from ..heads import SphereModel
 from ..laplacian import Laplacian
 from ._heads import Head, make_head
@@ -103,6 +104,8 @@ def fit_dipoles(
     model = Model(head, weights, mode == "fixed", symmetric)
 
     potentials = read_all(evoked, names)
+    check_amplitude(evoked, names)
+    check_orientation(dict(zip(names, locations(evoked.info, names))))
     data = weights @ potentials
     size = np.linalg.norm(np.abs(weights) @ np.abs(potentials), axis=0)
     flat = np.linalg.norm(data, axis=0) <= 1e-12 * size

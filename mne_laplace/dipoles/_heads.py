@@ -13,7 +13,14 @@ from scipy.spatial import KDTree
 
 from .._core import Array, BemField, check_number, spiral, unit
 from ..electrodes import read_positions
-from ..heads import MAX_ECCENTRICITY, SphereModel, field_function, resolve_trans
+from ..heads import (
+    MAX_ECCENTRICITY,
+    Sphere,
+    SphereModel,
+    check_on_sphere,
+    field_function,
+    resolve_trans,
+)
 
 # Fields are sharper near the scalp, so the scan is denser there.
 _SHELLS = {0.2: 6, 0.42: 30, 0.62: 80, 0.8: 150, 0.94: 220}
@@ -72,6 +79,7 @@ class SphereHead(Head):
         extent = max(0.4, 4 * model.radius)
         electrodes = read_positions(info, info["ch_names"], max_extent=extent)
         self._fields = field_function(model, electrodes)
+        check_on_sphere(Sphere(model.center, model.radius), electrodes)
         reach = model.relative_radii[0] - _margin(min_dist, model.radius)
         self._reach = min(reach, MAX_ECCENTRICITY - 1e-6)
         # The sharpest fields of all arise right under an electrode.

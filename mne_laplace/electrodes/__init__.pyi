@@ -1,6 +1,8 @@
 from ._labels import OLD_NAMES, site_key
 from ._montages import make_klein_montage, resolve_montage
+from ._plausibility import check_orientation
 from ._positions import (
+    MIN_ELECTRODES,
     check_enough,
     check_positions,
     check_potentials,
@@ -12,8 +14,10 @@ from ._positions import (
 from ._prepare import prepare_eeg
 
 __all__ = [
+    "MIN_ELECTRODES",
     "OLD_NAMES",
     "check_enough",
+    "check_orientation",
     "check_positions",
     "check_potentials",
     "electrode_names",

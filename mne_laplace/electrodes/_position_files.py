@@ -12,6 +12,7 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import Array, list_names, warn
+from ._plausibility import describe_axes, find_axes
 
 _TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt")
 _READ_BY_MNE = (".loc", ".locs", ".eloc", ".elc", ".elp", ".csd", ".bvef")
@@ -47,7 +48,24 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
             f"{path} is not in UTF-8, so the names {list_names(unsure)} may be misread. "
             "If they are, save it as UTF-8."
         )
-    return montage
+    return _straighten(montage, path)
+
+
+def _straighten(
+    montage: mne.channels.DigMontage, path: Path
+) -> mne.channels.DigMontage:
+    """Exchange the axes, if the names of the electrodes show that they are not MNE's."""
+    placed = montage.get_positions()
+    if all(placed[key] is not None for key in _FIDUCIALS):
+        placed = mne.channels.transform_to_head(montage.copy()).get_positions()
+    if (exchange := find_axes(placed["ch_pos"])) is None:
+        return montage
+    warn(
+        f"The axes in {path} are {describe_axes(exchange)}. They were changed to MNE's: "
+        "x to the right, y to the front and z up."
+    )
+    positions = {name: exchange @ xyz for name, xyz in placed["ch_pos"].items()}
+    return mne.channels.make_dig_montage(positions, coord_frame="head")
 
 
 def _decode(content: bytes) -> tuple[str, bool]:

@@ -9,8 +9,8 @@ from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
 from .._core import Array, find_rows, list_names, names_of_type
+from ._builtin import template_sites
 from ._labels import check_one_reference
-from ._montages import template_sites
 
 MIN_ELECTRODES = 5  # one electrode and its four neighbours
 

@@ -1,29 +1,37 @@
 """From a recording as a device wrote it to one with names, types and positions."""
 
+from collections.abc import Collection
+
 import mne
 import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
 from .._core import (
+    Array,
     FileName,
     Recording,
     Verbose,
     check_recording,
+    data_of,
+    find_rows,
     list_names,
     names_of_type,
     set_info,
     verbose,
     warn,
 )
-from ._labels import Label, check_one_reference, is_lettered, parse_label
-from ._montages import (
-    resolve_montage,
+from ._builtin import (
+    montages_of_size,
+    positions_of,
     site_names,
     suggest_montages,
     template_montage,
     template_sites,
 )
+from ._labels import Label, check_one_reference, is_lettered, parse_label, site_key
+from ._montages import resolve_montage
+from ._plausibility import check_orientation, infer_positions, is_partly_filled
 from ._positions import (
     check_enough,
     check_potentials,
@@ -38,6 +46,7 @@ def prepare_eeg(
     inst: Recording,
     montage: FileName | mne.channels.DigMontage = "auto",
     *,
+    by_order: bool = False,
     copy: bool = True,
     verbose: Verbose = None,
 ) -> Recording:
@@ -46,7 +55,8 @@ def prepare_eeg(
     Labels such as ``"EEG FP1-Ref"``, ``"Cz.."`` and ``"T3"`` become ``"Fp1"``,
     ``"Cz"`` and ``"T7"``. EOG, ECG, EMG, trigger and other non-scalp channels get
     their type. An EEG channel that cannot be placed becomes ``misc``, with a
-    warning. No channel is removed and no sample changes.
+    warning. A reference that :func:`mne.add_reference_channels` restored is placed among
+    the others by its name. No channel is removed and no sample changes.
 
     Parameters
     ----------
@@ -56,6 +66,9 @@ def prepare_eeg(
         ``"auto"`` keeps the recording's own positions if it has any, and otherwise
         places 10-05 names on the Colin27 head. Anything else replaces them: the
         name of one of MNE's montages, ``"klein49"``, a position file or a montage.
+    by_order : bool
+        Whether the scalp channels get the names and positions of ``montage`` in its
+        order, whatever their labels. A BioSemi 64 labelled A1 to B32 needs this.
     copy : bool
         Whether to return a copy or to change ``inst``.
     %(verbose)s
@@ -81,13 +94,19 @@ def prepare_eeg(
     auto = isinstance(montage, str) and montage == "auto"
     source = template_montage() if auto else resolve_montage(montage)
     sites = template_sites() if auto else site_names(source)
+    if by_order and auto:
+        raise ValueError("by_order needs the cap's name or position file as montage.")
     check_one_reference(eeg, sites)
     labels = {name: parse_label(name, sites) for name in eeg}
     scalp = {name: label for name, label in labels.items() if label.ch_type == "eeg"}
     named = {name: sites[lab.site] for name, lab in scalp.items() if lab.site in sites}
 
     keep_positions = auto and bool(digitised & set(scalp))
-    if keep_positions:
+    inferred = _place_references(inst, scalp, digitised) if keep_positions else {}
+    digitised |= set(inferred)
+    if by_order:
+        placed = _in_order(list(scalp), source.ch_names)
+    elif keep_positions:
         rename = {} if _is_ambiguous(scalp) else named
         placed = {name: rename.get(name, name) for name in scalp if name in digitised}
     elif (
@@ -98,6 +117,12 @@ def prepare_eeg(
         raise ValueError(_unknown_cap(scalp, named, auto))
     else:
         placed = named
+        if not auto and is_partly_filled(positions_of(source), set(named.values())):
+            warn(
+                f"The recording fills only {len(named)} of the montage's "
+                f"{len(source.ch_names)} places, and leaves part of the head empty, so it "
+                f"may come from another cap with the same labels.{_order_hint(scalp)}"
+            )
     _check_distinct(placed, inst.ch_names)
     check_enough(list(placed))
     unplaced = [name for name in scalp if name not in placed]
@@ -105,12 +130,16 @@ def prepare_eeg(
 
     # Work on the Info alone until every check has passed.
     info = inst.info.copy()
+    for name, xyz in inferred.items():
+        loc = info["chs"][info["ch_names"].index(name)]["loc"]
+        loc[:] = np.r_[xyz, np.nan_to_num(loc[3:])]
     _set_types(info, types | dict.fromkeys(unplaced, "misc"))
     renamed = {old: new for old, new in placed.items() if old != new}
     mne.rename_channels(info, renamed)
     if not keep_positions:
         _set_positions(info, source)
-    read_positions(info, electrode_names(info))
+    names = electrode_names(info)
+    check_orientation(dict(zip(names, read_positions(info, names))))
     if unplaced:
         warn(
             f"Could not place, so set to misc: {', '.join(unplaced)}. If they are scalp "
@@ -124,6 +153,50 @@ def prepare_eeg(
     logger.info(f"Placed {len(placed)} EEG channels at {origin} positions")
     _log_changes(renamed, types)
     return inst
+
+
+def _place_references(
+    inst: Recording, scalp: Collection[str], digitised: set[str]
+) -> dict[str, Array]:
+    """Return positions for the channels that were added to a recording as its reference."""
+    missing = [name for name in scalp if name not in digitised]
+    if missing and not inst.info["custom_ref_applied"] and inst.preload:
+        rows = find_rows(inst.ch_names, missing)
+        missing = [
+            name
+            for name, row in zip(missing, rows)
+            if not data_of(inst)[..., row, :].any()
+        ]
+    elif not inst.info["custom_ref_applied"]:
+        return {}
+    known = [name for name in scalp if name in digitised]
+    found = (
+        infer_positions(dict(zip(known, locations(inst.info, known))), missing)
+        if missing
+        else {}
+    )
+    if found:
+        logger.info(f"Placed {list_names(found)} among the other electrodes, by name")
+    return found
+
+
+def _in_order(names: list[str], sites: list[str]) -> dict[str, str]:
+    if len(names) != len(sites):
+        raise ValueError(
+            f"by_order needs as many scalp channels as the montage has electrodes, got "
+            f"{len(names)} and {len(sites)}. The last are {list_names(names[-4:])}. Give "
+            "any that are no part of the cap another type with set_channel_types."
+        )
+    return dict(zip(names, sites))
+
+
+def _order_hint(scalp: Collection[str]) -> str:
+    if not (caps := montages_of_size(len(scalp))):
+        return ""
+    return (
+        f" If the labels only count the channels, pass by_order=True and a cap of that "
+        f"size: {list_names(caps)}."
+    )
 
 
 def _is_ambiguous(scalp: dict[str, Label]) -> bool:
@@ -145,9 +218,16 @@ def _unknown_cap(scalp: dict[str, Label], named: dict[str, str], auto: bool) -> 
         else f"The montage places only {len(named)} of {len(scalp)} EEG channels: it "
         f"lacks {unknown}."
     )
-    fits = suggest_montages({label.site for label in scalp.values()})
+    keys, fits = {label.site for label in scalp.values()}, []
+    for name in suggest_montages(keys):
+        cap = positions_of(resolve_montage(name))
+        if not is_partly_filled(cap, [one for one in cap if site_key(one) in keys]):
+            fits.append(name)
     hint = f" Built-in montages with these names: {list_names(fits)}." if fits else ""
-    return f"{problem} Pass the cap's name or position file as montage.{hint}"
+    return (
+        f"{problem} Pass the cap's name or position file as "
+        f"montage.{hint}{_order_hint(scalp)}"
+    )
 
 
 def _check_distinct(placed: dict[str, str], ch_names: list[str]) -> None:

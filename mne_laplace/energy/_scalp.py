@@ -9,6 +9,7 @@ import numpy as np
 from .._core import (
     Array,
     Recording,
+    check_amplitude,
     check_count,
     check_same_times,
     check_type,
@@ -20,6 +21,7 @@ from .._core import (
     unit,
     warn,
 )
+from ..electrodes import check_orientation
 from ..heads import Sphere
 from ..laplacian import Laplacian, make_spline_laplacian, no_surface
 from ._measures import Measure, global_field
@@ -58,6 +60,8 @@ class Scalp:
                 "surface='sphere'."
             )
         self.laplacian, self.names = laplacian, laplacian.ch_names
+        check_orientation(laplacian.positions)
+        check_amplitude(insts[0], self.names)
         self.sphere = Sphere(np.array(laplacian.sphere[:3]), laplacian.sphere[3])
         sites = list(laplacian.positions)
         directions = unit(list(laplacian.positions.values()) - self.sphere.center)

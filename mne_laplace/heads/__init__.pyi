@@ -1,6 +1,7 @@
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
 from ._resolve import (
     check_mesh,
+    check_on_sphere,
     check_sphere,
     resolve_sphere,
     resolve_surface,
@@ -17,6 +18,7 @@ __all__ = [
     "SphereModel",
     "Surface",
     "check_mesh",
+    "check_on_sphere",
     "check_sphere",
     "count_terms",
     "field_function",

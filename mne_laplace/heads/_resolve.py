@@ -27,13 +27,28 @@ def resolve_sphere(sphere: Any, points: Array) -> Sphere:
         logger.info(f"Fitted a sphere of {1e3 * fitted.radius:.1f} mm at ({place}) mm")
         return fitted
     given = check_sphere(sphere, points)
-    distance = np.median(np.linalg.norm(points - given.center, axis=1))
-    if not 2 / 3 < distance / given.radius < 3 / 2:
-        warn(
-            f"The electrodes lie {distance:.3g} m from the centre of a sphere of radius "
-            f"{given.radius:.3g} m. The Laplacian scales with 1 / radius²."
-        )
+    check_on_sphere(given, points)
     return given
+
+
+def check_on_sphere(sphere: Sphere, points: Array) -> None:
+    """Warn if electrodes have another centre or another radius than a sphere."""
+    distance, own = np.linalg.norm(points - sphere.center, axis=1), fit_sphere(points)
+    roughness = np.linalg.norm(points - own.center, axis=1).std()
+    remedy = "Use sphere='auto', or SphereModel.from_electrodes for a head."
+    if distance.std() > max(0.05 * distance.mean(), 1.6 * roughness):
+        warn(
+            "The electrodes do not lie on the given sphere: their own centre is "
+            f"{1e3 * np.linalg.norm(own.center - sphere.center):.0f} mm from its centre. "
+            f"Projecting them onto it distorts the cap. {remedy}"
+        )
+    elif not 0.82 < np.median(distance) / sphere.radius < 1.22:
+        warn(
+            f"The electrodes lie {np.median(distance):.3g} m from the centre of a "
+            f"sphere of radius {sphere.radius:.3g} m. Depths scale with the radius, and "
+            "the "
+            f"Laplacian with 1 / radius². {remedy}"
+        )
 
 
 def check_sphere(sphere: Any, points: Array) -> Sphere:

@@ -12,13 +12,16 @@ from .._core import (
     Recording,
     Spectrum,
     Verbose,
+    check_amplitude,
     check_number,
     check_option,
     iter_blocks,
     mode_energy,
+    names_of_type,
     readable,
     sample_shape,
     scored_moment,
+    second_moment,
     verbose,
     warn,
 )
@@ -58,7 +61,7 @@ def compute_inverse_gcv(
         raise ValueError("EPIFOCUS has no lambda2, so there is no GCV curve.")
     rank = mne.minimum_norm.compute_rank_inverse(operator)
     squares = np.asarray(operator["sing"][:rank], float) ** 2
-    moment, count = scored_moment(inst, names, demean, rereference=False)
+    moment, count = scored_moment(inst, names, second_moment(inst, names), demean)
     energy = mode_energy(field_matrix(operator)[:rank], moment)
     return GCV([Spectrum(squares, energy, 0, count, 1e-16 * squares.max())])
 
@@ -96,6 +99,7 @@ def apply_inverse(
     check_option("pick_ori", pick_ori, (None, "vector", "normal"))
     inst = readable(inst)
     names = check_data(inst, operator)
+    check_amplitude(inst, [n for n in names_of_type(inst.info, "eeg") if n in names])
     if not isinstance(lambda2, str):
         amount = check_number("lambda2", lambda2, 0)
     else:

@@ -80,6 +80,7 @@ def write_laplacian(
         "ch_type": layout.ch_type,
         "bads": layout.bad_rule,
         "n_gcv": len(spectra),
+        "suspects": laplacian.suspects,
     }
     arrays |= {
         "version": estimator.format_version,
@@ -166,6 +167,9 @@ def _assemble(archive: Archive) -> Laplacian:
     if not np.isfinite(laplacian.matrix).all():
         raise ValueError("its settings give no finite operator")
     laplacian.matrix = matrix
+    laplacian.suspects = {
+        name: str(why) for name, why in header.get("suspects", {}).items()
+    }
     return laplacian
 
 

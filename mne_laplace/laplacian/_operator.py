@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import mne
@@ -14,6 +15,7 @@ from .._core import (
     FileName,
     Recording,
     Verbose,
+    check_amplitude,
     check_option,
     check_points,
     check_recording,
@@ -31,12 +33,8 @@ from .._core import (
 from ..electrodes import check_potentials, locations
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._layout import Layout
-from ._transform import (
-    ChannelMap,
-    transform_covariance,
-    transform_forward,
-    transform_recording,
-)
+from ._plan import ChannelMap
+from ._transform import transform_covariance, transform_forward, transform_recording
 
 
 class Laplacian:
@@ -69,6 +67,9 @@ class Laplacian:
         The position in metres of each electrode, good or bad, by name.
     gcv : GCV | None
         The cross-validation curve, if it chose the smoothing.
+    suspects : dict
+        The reason for each electrode that looked bad though the recording did not mark
+        it. GCV leaves these out.
     """
 
     def __init__(
@@ -86,6 +87,7 @@ class Laplacian:
             )
         self._estimator, self._layout, self.gcv = estimator, layout, gcv
         self._fit = fit or estimator.fit(layout)
+        self.suspects: dict[str, str] = {}
         self.method, self.units = estimator.method, estimator.units
         self.lambda2, self.df = estimator.lambda2, self._fit.df
         self.surface, head = estimator.surface, estimator.sphere
@@ -111,6 +113,7 @@ class Laplacian:
         *,
         copy: bool = True,
         preload: bool = True,
+        bad_spans: str = "widen",
         verbose: Verbose = None,
     ) -> Any:
         """Turn potentials into current source density.
@@ -130,6 +133,12 @@ class Laplacian:
         preload : bool
             If False, a Raw is transformed piece by piece when it is read, so that
             ``apply(raw, preload=False).save(...)`` needs little memory.
+        bad_spans : "widen" | "estimate"
+            What to do about a BAD annotation that names some electrodes. ``"widen"``
+            adds all the channels that their fault reaches to the annotation.
+            ``"estimate"`` does without them for that span, or for the epochs that it
+            touches, with the same smoothing. The description then starts with
+            ``"estimated"``, so that MNE no longer rejects the span.
         %(verbose)s
 
         Returns
@@ -138,23 +147,31 @@ class Laplacian:
             −∇²V in V/m², in channels of type ``csd``. The channels of a forward model
             keep their type, so that MNE can save it.
         """
+        check_option("bad_spans", bad_spans, ("widen", "estimate"))
         if not preload and not (copy and isinstance(inst, mne.io.BaseRaw)):
             raise ValueError("preload=False needs a Raw, and copy=True.")
         if isinstance(inst, mne.Covariance):
             adapted = self._without(inst["bads"])
-            change = adapted._map(adapted.matrix, inst["projs"], inst["bads"])
+            change = adapted._map(inst["projs"], inst["bads"])
             return transform_covariance(inst, change, copy)
         if isinstance(inst, mne.Forward):
             adapted = self.adapt(inst["info"])
-            return transform_forward(inst, adapted._map(adapted.matrix), copy)
+            return transform_forward(inst, adapted._map(), copy)
         check_recording(inst)
         adapted = self.adapt(inst.info)
-        change = adapted._map(adapted.matrix, inst.info["projs"], inst.info["bads"])
-        return transform_recording(inst, change, copy=copy, preload=preload)
+        change = adapted._map(inst.info["projs"], inst.info["bads"])
+        return transform_recording(
+            inst, change, copy=copy, preload=preload, bad_spans=bad_spans
+        )
 
     @verbose
     def smooth(
-        self, inst: Recording, *, copy: bool = True, verbose: Verbose = None
+        self,
+        inst: Recording,
+        *,
+        copy: bool = True,
+        bad_spans: str = "widen",
+        verbose: Verbose = None,
     ) -> Recording:
         """Replace potentials by the spline's fit to them.
 
@@ -167,6 +184,8 @@ class Laplacian:
             The potentials.
         copy : bool
             Whether to return a copy or to change ``inst``.
+        bad_spans : "widen" | "estimate"
+            As for :meth:`apply`.
         %(verbose)s
 
         Returns
@@ -176,12 +195,9 @@ class Laplacian:
         """
         check_recording(inst)
         adapted = self.adapt(inst.info)
-        fit, layout = adapted._surface_fit("smooth"), adapted._layout
-        rows = find_rows(layout.names, adapted.out_names)
-        matrix = fit.matrix(layout.positions[rows], "potential")
-        matrix[layout.good[rows]] = fit.smoother
-        change = adapted._map(matrix, inst.info["projs"], inst.info["bads"])
-        return transform_recording(inst, replace(change, kind="potential"), copy=copy)
+        check_option("bad_spans", bad_spans, ("widen", "estimate"))
+        change = adapted._map(inst.info["projs"], inst.info["bads"], smooth=True)
+        return transform_recording(inst, change, copy=copy, bad_spans=bad_spans)
 
     def adapt(
         self, inst: Recording | mne.Info, bads: Collection[str] = ()
@@ -284,6 +300,7 @@ class Laplacian:
         names, info = adapted.ch_names, inst.info
         matrix = matrix @ pending_projector(info["projs"], names, info["bads"])
         data = read_all(inst, names)
+        check_amplitude(inst, names)
         return matrix @ (data[..., None, :, :] if quantity == "field" else data)
 
     @verbose
@@ -351,18 +368,49 @@ class Laplacian:
             return self
         logger.info(f"Rebuilding the Laplacian without bad {list_names(extra)}")
         good = self._layout.good & ~np.isin(self._layout.names, extra)
-        return Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
+        rebuilt = Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
+        rebuilt.suspects = {
+            k: why for k, why in self.suspects.items() if k not in extra
+        }
+        return rebuilt
 
     def _map(
-        self, matrix: Array, projs: Sequence[Any] = (), bads: Sequence[str] = ()
+        self, projs: Sequence[Any] = (), bads: Sequence[str] = (), smooth: bool = False
     ) -> ChannelMap:
+        without = partial(self._weights, list(projs), list(bads), smooth)
         return ChannelMap(
-            matrix @ pending_projector(projs, self.ch_names, bads),
+            without(frozenset()),
             self.ch_names,
             self.out_names,
             {*self._layout.names, *self._layout.unused},
-            "csd" if self.units == "V/m2" else "derivation",
+            "potential" if smooth else "csd" if self.units == "V/m2" else "derivation",
+            without,
         )
+
+    def _weights(
+        self, projs: list[Any], bads: list[str], smooth: bool, skipped: frozenset[str]
+    ) -> Array:
+        """Return the map from ``ch_names`` to ``out_names`` that does without some."""
+        layout, fit = self._layout, self._fit
+        outputs = np.isin(layout.names, self.out_names)
+        if skipped:
+            layout = replace(
+                layout, good=layout.good & ~np.isin(layout.names, list(skipped))
+            )
+            fit = self._estimator.fit(layout)
+        if not smooth:
+            matrix = fit.rows(outputs) if skipped else self.matrix
+        elif isinstance(fit, SurfaceFit):
+            matrix = fit.matrix(layout.positions[outputs], "potential")
+            matrix[layout.good[outputs]] = fit.smoother
+        else:
+            raise no_surface(self, "smooth")
+        weights = np.zeros(self.matrix.shape)
+        projector = pending_projector(
+            projs, layout.pick(layout.good), [*bads, *skipped]
+        )
+        weights[:, layout.good[self._layout.good]] = matrix @ projector
+        return weights
 
 
 def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:

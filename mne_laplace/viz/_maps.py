@@ -37,19 +37,23 @@ def pixel_directions() -> Array:
     )
 
 
+def draw_outline(axes: Any, **style: Any) -> Any:
+    """Draw a head with nose and ears, and return its circle."""
+    from matplotlib.patches import Circle, Ellipse
+
+    for side in (-1, 1):
+        axes.add_patch(Ellipse((1.05 * side, 0), 0.1, 0.4, fill=False, lw=1, **style))
+    axes.plot([-0.17, 0, 0.17], [0.985, 1.15, 0.985], lw=1, **style)
+    return axes.add_patch(Circle((0, 0), 1, fill=False, lw=1, **style))
+
+
 class ScalpMap:
     """A head outline, into which values at `pixel_directions` are drawn."""
 
     def __init__(
         self, axes: Any, electrodes: Array, limits: tuple[float, float], cmap: str
     ) -> None:
-        from matplotlib.patches import Circle, Ellipse
-
-        style: dict[str, Any] = {"color": "k", "linewidth": 1, "zorder": 3}
-        self._outline = axes.add_patch(Circle((0, 0), 1, fill=False, **style))
-        for side in (-1, 1):
-            axes.add_patch(Ellipse((1.05 * side, 0), 0.1, 0.4, fill=False, **style))
-        axes.plot([-0.17, 0, 0.17], [0.985, 1.15, 0.985], **style)
+        self._outline = draw_outline(axes, color="k", zorder=3)
         dots = to_plane(electrodes)
         axes.scatter(*dots[np.hypot(*dots.T) < 1.001].T, s=2, c="k", lw=0, zorder=3)
         self.image = axes.imshow(

@@ -20,7 +20,7 @@ from .._core import (
 )
 from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
-from ..laplacian import Laplacian, make_spline_laplacian
+from ..laplacian import Laplacian, describe_reasons, make_spline_laplacian
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
 from ._movie import write_movie
@@ -72,6 +72,7 @@ def make_report(
     """
     check_recording(inst)
     check_type("laplacian", laplacian, Laplacian)
+    suspects = laplacian.suspects
     laplacian, averages = laplacian.adapt(inst.info), list(averages)
     if not averages and not isinstance(inst, mne.io.BaseRaw):
         averages = [inst if isinstance(inst, mne.Evoked) else inst.average()]
@@ -87,7 +88,7 @@ def make_report(
         f'<div class="alert alert-warning">{escape(note)}</div>' for note in notes
     )
     report.add_html(
-        alerts + _table((), _summarize(laplacian)), "Summary", tags="summary"
+        alerts + _table((), _summarize(laplacian, suspects)), "Summary", tags="summary"
     )
     if isinstance(inst, mne.io.BaseRaw):
         caption = "An excerpt, without its channel means."
@@ -137,7 +138,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return f'<table class="table table-sm w-auto">{body}</table>'
 
 
-def _summarize(laplacian: Laplacian) -> list[tuple[str, str]]:
+def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str, str]]:
     rows = [
         ("Method", laplacian.method),
         ("Channels", f"{len(laplacian.ch_names)} in, {len(laplacian.out_names)} out"),
@@ -146,6 +147,14 @@ def _summarize(laplacian: Laplacian) -> list[tuple[str, str]]:
             f"−∇²V in {laplacian.units.replace('2', '²')}, positive over a source",
         ),
     ]
+    for title, used in (
+        ("Look bad, but are used", True),
+        ("Found bad, and left out", False),
+    ):
+        if some := {
+            k: why for k, why in suspects.items() if (k in laplacian.ch_names) == used
+        }:
+            rows.append((title, describe_reasons(some)))
     if laplacian.sphere is not None:
         x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
         chosen = ", chosen by GCV" if laplacian.gcv else ""

@@ -236,3 +236,32 @@ def test_every_real_recording(data, record, run, no_figures):
     assert code == 0 and len(list(Path("out").glob("*.fif"))) == 6
     assert "'P8'" in errors and "baseline" in errors
     assert ml.read_laplacian("out/sample_laplacian.npz").df > 10
+
+
+@pytest.mark.parametrize("method", ["spherical", "hjorth"])
+def test_bad_electrodes_are_named_or_marked(record, run, method):
+    raw = record("one_raw.fif")
+    raw["C3"] = np.random.default_rng(0).normal(0, 1e-4, raw.n_times)
+    raw.save("two_raw.fif")
+    code, _, errors = run("two_raw.fif", "--method", method)
+    assert code == 0 and errors.count("'C3' (noisy)") == 1 and "--find-bad" in errors
+    assert '"C3 (noisy)"' in Path("out/summary.csv").read_text("utf-8")
+    assert "Look bad, but are used" in Path("out/two_report.html").read_text("utf-8")
+
+    assert run("two_raw.fif", "--method", method, "--find-bad", "--overwrite")[::2] == (
+        0,
+        "",
+    )
+    assert "Found bad, and left out" in Path("out/two_report.html").read_text("utf-8")
+    raw.info["bads"] = ["C3"]
+    compute = (
+        ml.compute_hjorth_laplacian
+        if method == "hjorth"
+        else ml.compute_spline_laplacian
+    )
+    assert (
+        error(
+            mne.io.read_raw("out/two_csd_raw.fif").get_data(), compute(raw).get_data()
+        )
+        < 1e-5
+    )

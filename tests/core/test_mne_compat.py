@@ -70,7 +70,40 @@ def test_set_projs_clears_the_cached_matrix(raw, tmp_path):
 
 def test_bad_spans_count_from_the_first_sample(raw):
     raw.set_annotations(mne.Annotations([2, 3, 5], 0.5, ["BAD_a", "tone", "bad_b"]))
-    assert compat.bad_spans(raw.crop(1)) == [(100, 150), (400, 450)]
+    assert compat.bad_annotations(raw.crop(1)) == [(0, 0, 100, 150), (2, 0, 400, 450)]
+    epochs = mne.make_fixed_length_epochs(
+        raw, 1.2, reject_by_annotation=False
+    ).load_data()
+    assert compat.bad_annotations(epochs) == [
+        (0, 0, 100, 120),
+        (0, 1, 0, 30),
+        (2, 3, 40, 90),
+    ]
+    assert compat.bad_annotations(epochs.decimate(2, verbose="error"))[0] == (
+        0,
+        0,
+        50,
+        60,
+    )
+
+
+def test_revise_annotations(raw):
+    raw.set_annotations(mne.Annotations([2, 3], 0.5, ["a", "b"], extras=[{"x": 1}, {}]))
+    compat.revise_annotations(raw.crop(1), {0: [("c", ("Cz",)), ("d", ())]})
+    assert list(raw.annotations.description) == ["c", "d", "b"]
+    assert (
+        list(raw.annotations.onset) == [2, 2, 3] and raw.annotations.extras[1]["x"] == 1
+    )
+
+
+def test_forget_file_units(raw, tmp_path):
+    raw.export(tmp_path / "x.edf")
+    loaded = mne.io.read_raw(tmp_path / "x.edf", preload=True)
+    compat.forget_file_units(loaded)
+    loaded.crop(0, 0.99).export(tmp_path / "y.edf")
+    assert_allclose(
+        mne.io.read_raw(tmp_path / "y.edf").get_data(), loaded.get_data(), atol=1e-8
+    )
 
 
 @pytest.mark.parametrize("kind", ["raw", "epochs", "evoked"])

@@ -11,6 +11,9 @@ import mne_laplace as ml
 from testbed import RADIUS, cap
 from tests.support import seeds
 
+# Closed forms have a size of one, and not that of EEG.
+pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
+
 INFO, VECTORS = cap("biosemi128")
 EXACT = ml.make_spline_laplacian(INFO, lambda2=0, verbose=False)
 

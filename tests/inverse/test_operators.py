@@ -18,7 +18,9 @@ from tests.support import seeds
 
 # The published forms are tested also where they localise poorly.
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:This operator finds only", "ignore:Some sources are nearly silent"
+    "ignore:Amplitudes of about",
+    "ignore:This operator finds only",
+    "ignore:Some sources are nearly silent",
 )
 
 

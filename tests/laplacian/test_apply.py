@@ -148,8 +148,8 @@ def test_covariance_is_that_of_the_output(raw, bads):
 
 
 def test_diagonal_covariance(raw, laplacian):
-    cov = laplacian.apply(mne.make_ad_hoc_cov(raw.info, {"eeg": 2.0}))
-    assert error(cov.data, 4 * laplacian.matrix @ laplacian.matrix.T) < 1e-12
+    cov = laplacian.apply(mne.make_ad_hoc_cov(raw.info, {"eeg": 2e-6}))
+    assert error(cov.data, 4e-12 * laplacian.matrix @ laplacian.matrix.T) < 1e-12
 
 
 def test_forward_stays_transformed(raw, laplacian, tmp_path):

@@ -62,10 +62,10 @@ def test_offsets_are_ignored_in_raw_and_collapse_an_evoked(raw):
         ml.make_spline_laplacian(mne.EvokedArray(shifted, raw.info))
 
 
-def test_a_collapse_names_a_wild_channel(raw):
+def test_a_wild_channel_is_named_and_causes_no_collapse(raw):
     raw["Pz"] = np.random.default_rng(0).normal(0, 1e-2, raw.n_times)
-    with pytest.warns(RuntimeWarning, match="than the rest: 'Pz'"):
-        ml.make_spline_laplacian(raw)
+    with pytest.warns(RuntimeWarning, match="look bad: 'Pz'"):
+        assert ml.make_spline_laplacian(raw).df > 30
 
 
 def test_real_average_needs_its_baseline(data, sample):

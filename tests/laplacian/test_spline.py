@@ -115,6 +115,7 @@ def test_field_and_laplacian_are_derivatives_of_the_potential(options):
     assert error(laplacian.get_matrix(point)[0], second) < 1e-3
 
 
+@pytest.mark.filterwarnings("ignore:Amplitudes of about")
 def test_evaluate_meets_the_closed_forms():
     info, vectors = cap("biosemi128")
     evoked = mne.EvokedArray(vectors[:, 2:], info)

@@ -4,6 +4,9 @@ import pytest
 
 from testbed import half_sphere_error
 
+# Closed forms have a size of one, and not that of EEG.
+pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
+
 
 @pytest.mark.filterwarnings("ignore:Two dipoles form")
 @pytest.mark.parametrize(

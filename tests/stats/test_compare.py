@@ -8,6 +8,9 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import positions
 
+# Closed forms have a size of one, and not that of EEG.
+pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
+
 INFO = make_info("biosemi16", 100)
 SPLINE = ml.make_spline_laplacian(INFO, df=12, verbose=False)
 

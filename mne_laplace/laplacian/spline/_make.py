@@ -7,24 +7,18 @@ import numpy as np
 from mne.utils import logger
 
 from ..._core import (
-    GCV,
     Recording,
-    Spectrum,
     Verbose,
     check_count,
     check_number,
     check_option,
     check_recording,
-    mode_energy,
-    pending_projector,
-    readable,
-    scored_moment,
     verbose,
     warn,
 )
-from ...electrodes import check_enough, locations, read_positions
+from ...electrodes import check_enough, read_positions
 from ...heads import resolve_sphere, resolve_surface
-from .._layout import Layout, find_layout, infos_of, without_lost_bads
+from .._layout import find_layout, infos_of, without_lost_bads
 from .._operator import Laplacian
 from ._estimator import SplineEstimator, check_surface
 from ._kernels import (
@@ -35,9 +29,8 @@ from ._kernels import (
     SphericalKernel,
     ThinPlateKernel,
 )
-from ._solver import SplineSolver
 from ._spline import Spline, SplineBasis
-from ._tuning import outlying_channels, warn_of_poor_minimum
+from ._tuning import tune
 
 
 @verbose
@@ -77,7 +70,8 @@ def make_spline_laplacian(
     lambda2 : float | "gcv"
         What is added to the diagonal of the kernel matrix, as in MNE, on a head of
         radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames
-        outside spans annotated BAD.
+        outside spans annotated BAD. Electrodes that look bad but are not marked so
+        are left out of that score, with a warning. They stay in the operator.
     df : float | None
         The smoothing as effective degrees of freedom (eq. 49), in place of
         ``lambda2``.
@@ -145,13 +139,10 @@ def make_spline_laplacian(
         resolve_surface(surface, trans, head, points),
         head,
     )
-    solver, gcv = basis.solver(points), None
+    solver, gcv, suspects = basis.solver(points), None, dict[str, str]()
     if df is None and isinstance(lambda2, str):
         insts = inst if isinstance(inst, list | tuple) else [inst]
-        scores = [_score(one, layout, basis, solver, demean, frame) for one in insts]
-        gcv = GCV([spectrum for spectrum, _ in scores])
-        suspects = sorted({name for _, names in scores for name in names})
-        warn_of_poor_minimum(gcv, suspects)
+        gcv, suspects = tune(insts, layout, basis, solver, demean, frame)
         amount = gcv.lambda2
     elif frame is not None:
         raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")
@@ -166,41 +157,9 @@ def make_spline_laplacian(
         )
     spline = Spline(basis, layout, amount, solver)
     laplacian = Laplacian(SplineEstimator(basis, amount), layout, gcv, spline)
+    laplacian.suspects = suspects
     logger.info(f"Made {laplacian}")
     return laplacian
-
-
-def _score(
-    inst: Recording | mne.Info,
-    layout: Layout,
-    basis: SplineBasis,
-    solver: SplineSolver,
-    demean: bool | str,
-    frame: int | None,
-) -> tuple[Spectrum, list[str]]:
-    """Score one recording on its own good electrodes, and name its outlying ones."""
-    if isinstance(inst, mne.Info):
-        raise ValueError(
-            "GCV needs data, and an Info has none. Pass the recording, or a number as "
-            "lambda2 or df."
-        )
-    info = inst.info
-    good = ~np.isin(layout.names, info["bads"])
-    names = layout.pick(good)
-    check_enough(names)
-    points = locations(info, names)
-    if not np.array_equal(points, layout.positions[good]):
-        head = resolve_sphere("auto", read_positions(info, names))
-        solver = SplineBasis(basis.kernel, head, head).solver(points)
-    elif not np.array_equal(good, layout.good):
-        solver = basis.solver(points)
-    modes = solver.modes.T @ pending_projector(info["projs"], names, info["bads"])
-    moment, count = scored_moment(readable(inst), names, demean, frame)
-    energy = mode_energy(modes, moment)
-    spectrum = Spectrum(
-        solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor
-    )
-    return spectrum, outlying_channels(names, moment)
 
 
 def _make_kernel(
@@ -246,7 +205,12 @@ def _make_kernel(
 
 @verbose
 def compute_spline_laplacian(
-    inst: Recording, *, copy: bool = True, verbose: Verbose = None, **options: Any
+    inst: Recording,
+    *,
+    copy: bool = True,
+    bad_spans: str = "widen",
+    verbose: Verbose = None,
+    **options: Any,
 ) -> Recording:
     """Compute current source density with a smoothing spline.
 
@@ -256,6 +220,8 @@ def compute_spline_laplacian(
         The potentials, in any reference.
     copy : bool
         Whether to return a copy or to change ``inst``.
+    bad_spans : "widen" | "estimate"
+        See :meth:`Laplacian.apply`.
     %(verbose)s
     **options
         Passed to :func:`make_spline_laplacian`.
@@ -266,4 +232,6 @@ def compute_spline_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_spline_laplacian(inst, **options).apply(inst, copy=copy)
+    return make_spline_laplacian(inst, **options).apply(
+        inst, copy=copy, bad_spans=bad_spans
+    )

@@ -2,26 +2,105 @@
 
 from collections.abc import Sequence
 
+import mne
 import numpy as np
 
-from ..._core import GCV, Array, list_names, mode_energy, warn
+from ..._core import (
+    GCV,
+    Recording,
+    Spectrum,
+    mode_energy,
+    pending_projector,
+    readable,
+    scored_moment,
+    second_moment,
+    warn,
+)
+from ...electrodes import MIN_ELECTRODES, check_enough, locations, read_positions
+from ...heads import resolve_sphere
+from .._layout import Layout
+from ..screening import SUSPECTS, describe_reasons, find_suspects
+from ._solver import SplineSolver
+from ._spline import SplineBasis
 
 
-def outlying_channels(names: Sequence[str], moment: Array) -> list[str]:
-    """Return the channels with over five times the usual amplitude."""
-    power = mode_energy(np.eye(len(names)) - 1 / len(names), moment)
-    return [name for name, one in zip(names, power) if one > 25 * np.median(power)]
+def tune(
+    insts: Sequence[Recording | mne.Info],
+    layout: Layout,
+    basis: SplineBasis,
+    solver: SplineSolver,
+    demean: bool | str,
+    frame: int | None,
+) -> tuple[GCV, dict[str, str]]:
+    """Return the pooled GCV curve, and the reason for each electrode left out of it."""
+    spectra, found = zip(
+        *(_score(one, layout, basis, solver, demean, frame) for one in insts)
+    )
+    if any(found):
+        lists = [
+            describe_reasons(reasons) + f" in recording {index}" * (len(insts) > 1)
+            for index, reasons in enumerate(found)
+            if reasons
+        ]
+        more = f"; and more in {len(lists) - 8} others" * (len(lists) > 8)
+        warn(
+            f"{SUSPECTS}: {'; '.join(lists[:8])}{more}. GCV chose the "
+            "smoothing without them, but they still spoil the Laplacian around them. Add "
+            "them to info['bads'], or see find_bad_electrodes."
+        )
+    gcv = GCV(spectra)
+    _warn_of_poor_minimum(gcv)
+    return gcv, {name: why for reasons in found for name, why in reasons.items()}
 
 
-def warn_of_poor_minimum(gcv: GCV, suspects: Sequence[str]) -> None:
+def _score(
+    inst: Recording | mne.Info,
+    layout: Layout,
+    basis: SplineBasis,
+    solver: SplineSolver,
+    demean: bool | str,
+    frame: int | None,
+) -> tuple[Spectrum, dict[str, str]]:
+    """Score one recording on its own good electrodes, and leave out suspects."""
+    if isinstance(inst, mne.Info):
+        raise ValueError(
+            "GCV needs data, and an Info has none. Pass the recording, or a number as "
+            "lambda2 or df."
+        )
+    info = inst.info
+    good = ~np.isin(layout.names, info["bads"])
+    names = layout.pick(good)
+    check_enough(names)
+    points = locations(info, names)
+    moved = not np.array_equal(points, layout.positions[good])
+    if moved:
+        head = resolve_sphere("auto", read_positions(info, names))
+        basis = SplineBasis(basis.kernel, head, head)
+    inst = readable(inst)
+    moments = second_moment(inst, names, rereference=True)
+    moment, count = scored_moment(inst, names, moments, demean, frame)
+    suspects = find_suspects(inst, names, points, moments)
+    used = ~np.isin(names, list(suspects))
+    if used.sum() < max(MIN_ELECTRODES, solver.n_free + 2):
+        used[:] = True
+    if moved or not (used.all() and np.array_equal(good, layout.good)):
+        solver = basis.solver(points[used])
+    names = [name for name, use in zip(names, used) if use]
+    projector = pending_projector(info["projs"], names, [*info["bads"], *suspects])
+    energy = mode_energy(solver.modes.T @ projector, moment[np.ix_(used, used)])
+    return Spectrum(
+        solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor
+    ), suspects
+
+
+def _warn_of_poor_minimum(gcv: GCV) -> None:
     """Warn if the minimum has collapsed or lies at an end of the curve."""
     if gcv.collapsed:
-        hint = f" Far larger than the rest: {list_names(suspects)}." if suspects else ""
         warn(
             f"GCV collapsed to df = {gcv.df:.1f}, which smooths away nearly all detail. "
             "Likely causes are electrode offsets, a missing baseline or an unmarked bad "
             "channel. Apply a baseline or high-pass filter, pass demean=True, or mark "
-            f"the channel in info['bads'].{hint}"
+            "the channel in info['bads']."
         )
     elif gcv.boundary == "rough":
         warn(

@@ -164,6 +164,7 @@ def compute_grid_laplacian(
     grid: str | Sequence[Sequence[str | None]] = "auto",
     *,
     copy: bool = True,
+    bad_spans: str = "widen",
     verbose: Verbose = None,
     **options: Any,
 ) -> Recording:
@@ -177,6 +178,8 @@ def compute_grid_laplacian(
         See :func:`make_grid_laplacian`.
     copy : bool
         Whether to return a copy or to change ``inst``.
+    bad_spans : "widen" | "estimate"
+        See :meth:`Laplacian.apply`.
     %(verbose)s
     **options
         Passed to :func:`make_grid_laplacian`.
@@ -187,4 +190,6 @@ def compute_grid_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_grid_laplacian(inst, grid, **options).apply(inst, copy=copy)
+    return make_grid_laplacian(inst, grid, **options).apply(
+        inst, copy=copy, bad_spans=bad_spans
+    )

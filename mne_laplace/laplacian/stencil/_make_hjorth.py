@@ -157,6 +157,7 @@ def compute_hjorth_laplacian(
     neighbors: str | float | Mapping[str, Sequence[str]] = "small",
     *,
     copy: bool = True,
+    bad_spans: str = "widen",
     verbose: Verbose = None,
     **options: Any,
 ) -> Recording:
@@ -170,6 +171,8 @@ def compute_hjorth_laplacian(
         See :func:`make_hjorth_laplacian`.
     copy : bool
         Whether to return a copy or to change ``inst``.
+    bad_spans : "widen" | "estimate"
+        See :meth:`Laplacian.apply`.
     %(verbose)s
     **options
         Passed to :func:`make_hjorth_laplacian`.
@@ -180,4 +183,6 @@ def compute_hjorth_laplacian(
         −∇²V, as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_hjorth_laplacian(inst, neighbors, **options).apply(inst, copy=copy)
+    return make_hjorth_laplacian(inst, neighbors, **options).apply(
+        inst, copy=copy, bad_spans=bad_spans
+    )

@@ -2,13 +2,14 @@ from ._components import plot_components, plot_oblimax, plot_scree
 from ._dipoles import plot_dipoles
 from ._energy import plot_densities, plot_waves
 from ._inverse import plot_errors, plot_focus
-from ._laplacian import plot_gcv, plot_weights
+from ._laplacian import plot_electrodes, plot_gcv, plot_weights
 from ._stats import plot_test
 
 __all__ = [
     "plot_components",
     "plot_densities",
     "plot_dipoles",
+    "plot_electrodes",
     "plot_errors",
     "plot_focus",
     "plot_gcv",

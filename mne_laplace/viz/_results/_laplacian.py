@@ -9,7 +9,7 @@ from ...electrodes import is_flat
 from ...heads import fit_sphere
 from ...laplacian import Laplacian
 from .._figures import finish, get_axes, literal
-from .._maps import to_plane
+from .._maps import draw_outline, to_plane
 
 
 def plot_gcv(gcv: GCV, axes: Any, show: bool) -> Any:
@@ -67,5 +67,51 @@ def plot_weights(
     axes.figure.colorbar(dots, ax=axes, label=unit, shrink=0.8)
     title = f"{laplacian.method}: {literal(laplacian.out_names[row])}"
     axes.set(aspect="equal", title=title)
+    axes.set_axis_off()
+    return finish(axes, show)
+
+
+def plot_electrodes(
+    points: Array,
+    values: Array,
+    notes: dict[int, str],
+    label: str,
+    limits: tuple[float, float],
+    axes: Any,
+    show: bool,
+) -> Any:
+    """Plot a positive value at each electrode, and write notes beside some."""
+    from matplotlib.colors import LogNorm
+    from matplotlib.patheffects import withStroke
+
+    axes, plane = (
+        get_axes(axes, (5.2, 4.2)),
+        to_plane(points - fit_sphere(points).center),
+    )
+    draw_outline(axes, color="0.6", zorder=0)
+    dots = axes.scatter(
+        *plane.T,
+        c=np.clip(values, *limits),
+        s=min(7000 / len(values), 200),
+        cmap="YlOrRd",
+        norm=LogNorm(*limits),
+        linewidths=[1.8 if n in notes else 0.3 for n in range(len(plane))],
+        edgecolors="k",
+    )
+    for index, note in notes.items():
+        axes.annotate(
+            literal(note),
+            plane[index],
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            size=8,
+            path_effects=[withStroke(linewidth=2.5, foreground="w")],
+        )
+    axes.figure.colorbar(
+        dots, ax=axes, label=label, shrink=0.75, extend="both", format="%g"
+    )
+    axes.set_aspect("equal")
+    axes.margins(0.08)
     axes.set_axis_off()
     return finish(axes, show)

@@ -1,0 +1,71 @@
+"""MNE's built-in caps, and the 10-05 system among them."""
+
+from collections.abc import Collection
+from functools import cache
+
+import mne
+
+from .._core import Array, builtin_montage_name
+from ._labels import OLD_NAMES, site_key
+
+
+def positions_of(montage: mne.channels.DigMontage) -> dict[str, Array]:
+    """Return a montage's electrode positions by name."""
+    return montage.get_positions()["ch_pos"]
+
+
+@cache
+def builtin_montage(name: str) -> mne.channels.DigMontage:
+    """Return one of MNE's montages. It is shared, so do not change it."""
+    return mne.channels.make_standard_montage(builtin_montage_name(name))
+
+
+@cache
+def template_montage() -> mne.channels.DigMontage:
+    """Return the 10-05 system on the Colin27 head, under the modern names."""
+    fiducials = builtin_montage("colin27_1005").get_positions()
+    positions = positions_of(builtin_montage("colin27_1020")) | fiducials["ch_pos"]
+    return mne.channels.make_dig_montage(
+        {name: xyz for name, xyz in positions.items() if name not in OLD_NAMES},
+        **{key: fiducials[key] for key in ("nasion", "lpa", "rpa", "coord_frame")},
+    )
+
+
+def site_names(montage: mne.channels.DigMontage) -> dict[str, str]:
+    """Map each `site_key`, old or modern, to the name that a montage uses."""
+    names = {site_key(name): name for name in montage.ch_names}
+    for old, new in OLD_NAMES.items():
+        # On a numbered cap T3 need not be a temporal site, but there Cz is absent.
+        if "CZ" in names or "C3" in names:
+            for have, alias in ((old, new), (new, old)):
+                if have in names:
+                    names.setdefault(alias, names[have])
+    return names
+
+
+@cache
+def template_sites() -> dict[str, str]:
+    """Return `site_names` of the 10-05 system."""
+    return site_names(template_montage())
+
+
+@cache
+def template_positions() -> dict[str, Array]:
+    """Return the positions of the 10-05 system, roughly in the head frame."""
+    return positions_of(template_montage())
+
+
+def suggest_montages(sites: Collection[str], most: int = 4) -> list[str]:
+    """Return the built-in montages that hold most of these sites, best first."""
+    scores = {}
+    for name in mne.channels.get_builtin_montages():
+        known = {site_key(site) for site in builtin_montage(name).ch_names}
+        if (found := len(known & set(sites))) >= 0.75 * len(sites):
+            scores[name] = (-found, len(known))
+    return sorted(scores, key=scores.__getitem__)[:most]
+
+
+def montages_of_size(count: int) -> list[str]:
+    """Return the built-in montages with so many electrodes."""
+    names = mne.channels.get_builtin_montages()
+    return [name for name in names if len(builtin_montage(name).ch_names) == count]

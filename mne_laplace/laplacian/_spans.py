@@ -1,0 +1,140 @@
+"""Applying a map to a recording in which channels are bad for a while."""
+
+from itertools import compress
+from typing import Any, Self
+
+import mne
+import numpy as np
+
+from .._core import (
+    Array,
+    Recording,
+    Span,
+    Timeline,
+    check_finite,
+    is_finite,
+    read_spans,
+    warn,
+)
+from ._plan import ChannelMap, Plan
+
+_CACHED_BYTES = 2**28
+
+
+class SpannedPlan:
+    """A plan for each block of a recording, and what becomes of its BAD annotations.
+
+    With ``estimate``, a span that names some electrodes is mapped without them. Any
+    other such span comes to name all the outputs that its electrodes reach.
+    """
+
+    def __init__(
+        self, inst: Recording, change: ChannelMap, plan: Plan, estimate: bool
+    ) -> None:
+        self._plan, self._without = plan, change.without
+        self._matrices: dict[frozenset[str], Array] = {}
+        self._inputs = inputs = frozenset(plan.inputs)
+        spans = read_spans(inst)
+        if isinstance(inst, mne.BaseEpochs):
+            # A baseline carries a fault through its whole epoch.
+            spans = [one._replace(start=0, stop=len(inst.times)) for one in spans]
+        own = [
+            s._replace(channels=s.channels & inputs)
+            for s in spans
+            if s.channels & inputs
+        ]
+        failed = self._find_hopeless(own) if estimate else {s.annotation for s in own}
+        self._repairs = Timeline(one for one in own if one.annotation not in failed)
+        repaired = {one.annotation for one in own} - failed
+        self._excused = Timeline(one for one in spans if one.annotation not in repaired)
+        self.annotations = {
+            index: self._revise(inst.annotations, index, index in repaired)
+            for index in repaired | failed
+        }
+        if estimate and failed:
+            warn(
+                f"In {len(failed)} BAD annotations too many electrodes are bad at once to "
+                "be estimated. They stay BAD, for all the channels that they reach."
+            )
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self  # it never changes, and a streamed Raw is copied often
+
+    def _find_hopeless(self, spans: list[Span]) -> set[int]:
+        """Return the annotations that meet a set of bad electrodes with no operator."""
+        hopeless = set()
+        for channels in {piece.channels for piece in Timeline(spans).pieces}:
+            try:
+                if len(channels) > len(self._inputs) / 2:
+                    hopeless.add(channels)
+                else:
+                    self._matrix(channels)
+            except ValueError:
+                hopeless.add(channels)
+        lost = Timeline(
+            one for one in Timeline(spans).pieces if one.channels in hopeless
+        )
+        return {
+            one.annotation
+            for one in spans
+            if any(lost.within((one.epoch, slice(one.start, one.stop))))
+        }
+
+    def _revise(
+        self, notes: mne.Annotations, index: int, repaired: bool
+    ) -> list[tuple[str, tuple[str, ...]]]:
+        text, named = str(notes.description[index]), tuple(notes.ch_names[index])
+        if repaired:
+            ours = tuple(name for name in named if name in self._inputs)
+            others = tuple(name for name in named if name not in self._inputs)
+            return [(f"estimated {text}", ours), (text, others)][: 1 + bool(others)]
+        reached = self._plan.matrix[:, np.isin(self._plan.inputs, named)].any(axis=1)
+        return [
+            (
+                text,
+                tuple(dict.fromkeys([*named, *compress(self._plan.outputs, reached)])),
+            )
+        ]
+
+    def _matrix(self, bads: frozenset[str]) -> Array:
+        if bads not in self._matrices and self._without is not None:
+            if len(self._matrices) * self._plan.matrix.nbytes > _CACHED_BYTES:
+                del self._matrices[next(iter(self._matrices))]
+            self._matrices[bads] = self._without(bads)[self._plan.layout]
+        return self._matrices[bads]
+
+    def check(self, block: Array, where: tuple[Any, ...]) -> Array | None:
+        """Refuse NaN where no annotation excuses it. Return where it is, if anywhere."""
+        inputs = block[self._plan.read]
+        if is_finite(inputs):
+            return None
+        inputs = inputs.copy()
+        for columns, bads in self._repairs.within(where):
+            inputs[np.isin(self._plan.inputs, list(bads)), columns] = 0
+        check_finite(inputs, self._plan.inputs, where, self._excused)
+        return ~np.isfinite(inputs)
+
+    def __call__(
+        self, block: Array, where: tuple[Any, ...], out: Array | None = None
+    ) -> Array:
+        """Check and map a block with all channels."""
+        plan = self._plan
+        if (missing := self.check(block, where)) is not None:
+            block = block.copy()
+            block[plan.read] = np.nan_to_num(block[plan.read], posinf=0, neginf=0)
+        out = plan(block, out)
+        self._spread(missing, plan.matrix, out, slice(None))
+        for columns, bads in self._repairs.within(where):
+            matrix = self._matrix(bads)
+            out[plan.write, columns] = matrix @ block[plan.read, columns]
+            self._spread(missing, matrix, out, columns)
+        return out
+
+    def _spread(
+        self, missing: Array | None, matrix: Array, out: Array, columns: slice
+    ) -> None:
+        """Make NaN of the outputs that a missing value has weight in."""
+        if missing is not None and missing[:, columns].any():
+            reached = np.abs(matrix) @ missing[:, columns] > 0
+            rows = self._plan.write
+            out[rows, columns] = np.where(reached, np.nan, out[rows, columns])

@@ -1,0 +1,42 @@
+"""Electrode faults, to put into recordings."""
+
+import numpy as np
+
+FAULTS = ("noisy", "dead", "pop", "mains", "swapped", "bridged")
+
+
+def spoil(raw, fault, rng, name=None, spare=()):
+    """Put a fault into a loaded Raw. Return the names of the electrodes that have it.
+
+    Noise and mains have the size of the EEG. A pop starts at 30 times that size and
+    decays within a second. A swap is with any other electrode, a bridge with the nearest.
+    """
+    free = [one for one in raw.ch_names if one not in spare]
+    name = name or str(rng.choice(free))
+    others = [one for one in free if one != name]
+    own, size = raw.get_data(name)[0], np.median(raw.get_data().std(axis=1))
+    if fault == "swapped":
+        other = str(rng.choice(others))
+        raw[name], raw[other] = raw.get_data(other), own
+        return [name, other]
+    if fault == "bridged":
+        points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
+        order = np.linalg.norm(
+            points - points[raw.ch_names.index(name)], axis=1
+        ).argsort()
+        other = next(raw.ch_names[n] for n in order if raw.ch_names[n] in others)
+        shared = (own + raw.get_data(other)[0]) / 2
+        for one in (name, other):
+            raw[one] = shared + 0.02 * size * rng.normal(size=len(own))
+        return [name, other]
+    since = raw.times - rng.uniform(0.1, 0.8) * raw.times[-1]
+    raw[name] = (
+        own
+        + {
+            "noisy": size * rng.normal(size=len(own)),
+            "dead": -own,
+            "pop": 30 * size * (since >= 0) * np.exp(-np.abs(since) / 0.25),
+            "mains": size * 2**0.5 * np.sin(2 * np.pi * 50 * raw.times),
+        }[fault]
+    )
+    return [name]
