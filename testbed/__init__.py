@@ -20,16 +20,18 @@ from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
     half_sphere_error,
-    klein_pairs,
     klein_stencil,
     table_one_forward,
 )
+from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
 
 __all__ = [
     "DATA",
     "FAULTS",
     "RADIUS",
+    "SOURCES",
+    "TEST_HEADS",
     "THESIS_DIPOLES",
     "THESIS_SHELLS",
     "cap",
@@ -38,7 +40,6 @@ __all__ = [
     "grid_points",
     "half_sphere_error",
     "info_at",
-    "klein_pairs",
     "klein_stencil",
     "misses",
     "positions",
@@ -52,4 +53,5 @@ __all__ = [
     "spoil",
     "table_one_forward",
     "unit_head",
+    "wrong_head_scene",
 ]

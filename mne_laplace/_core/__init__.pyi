@@ -30,7 +30,7 @@ from ._mne_compat import (
     verbose,
     warn,
 )
-from ._moments import Moments, second_moment
+from ._moments import Moments, contrasts, second_moment
 from ._projectors import (
     artefact_projs,
     channels_of,
@@ -38,6 +38,7 @@ from ._projectors import (
     make_average_reference,
     pending_projector,
 )
+from ._rank import count_above_gap
 from ._recordings import (
     as_recordings,
     as_slice,
@@ -94,7 +95,9 @@ __all__ = [
     "check_same_times",
     "check_time",
     "check_type",
+    "contrasts",
     "copy_without_data",
+    "count_above_gap",
     "data_of",
     "draft_folder",
     "excused_spans",

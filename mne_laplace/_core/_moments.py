@@ -59,3 +59,8 @@ def _average_products(
             "channel that is bad throughout belongs in info['bads']."
         )
     return products / count, sums / count, count
+
+
+def contrasts(matrix: Array) -> Array:
+    """Return dᵀMd for the difference d of each two channels."""
+    return matrix.diagonal() + matrix.diagonal()[:, None] - 2 * matrix

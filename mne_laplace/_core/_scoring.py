@@ -43,8 +43,8 @@ def scored_moment(
     if not np.diag(moment).sum() > 1e-14 * size.sum():
         hint = ", or demean=False to score their constant map"
         raise ValueError(
-            "The data are flat, so GCV has nothing to choose the smoothing from. Pass "
-            f"a number as lambda2{hint if demean and mean.any() else ''}."
+            "The data are flat, so there is nothing to choose the smoothing from. Use a "
+            f"spline with a number as lambda2{hint if demean and mean.any() else ''}."
         )
     return moment, count
 

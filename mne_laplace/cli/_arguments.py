@@ -143,7 +143,8 @@ def read_settings(
             )
     if args.pooled and not METHODS[args.method].is_spline:
         parser.error(
-            f"--pooled needs a spline: --method {args.method} has no smoothing"
+            f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
+            "To share an adaptive Laplacian, pass a list to make_adaptive_laplacian"
         )
     if args.window and args.events is None:
         parser.error("--window needs --events")

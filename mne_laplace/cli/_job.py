@@ -66,7 +66,7 @@ def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     """Return a recording's own GCV curve, and the warnings about it."""
     insts = read_input(job.source, job.settings)[0]
     if job.settings.find_bad:
-        screen(insts, True, notes)
+        screen(insts, job.settings, notes)
     before = len(notes)
     gcv = _make_laplacian(insts, job.settings, notes).gcv
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
@@ -80,7 +80,7 @@ def convert(job: Job, notes: list[str]) -> Record:
     record = start_record(
         job.source, [job.source, *map(Path, filter(None, parts))], job.out, job.settings
     )
-    suspects = screen(insts, job.settings.find_bad, notes)
+    suspects = screen(insts, job.settings, notes)
     if job.gcv is None:
         laplacian = _make_laplacian(insts, job.settings, notes)
     else:

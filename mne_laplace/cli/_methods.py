@@ -28,6 +28,7 @@ METHODS = {
     "thin_plate": _spline("stiffness", "surface"),
     "gaussian": _spline(),
     "new_orleans": _spline("surface"),
+    "adaptive": Method("make_adaptive_laplacian", ("demean", "bads")),
     "grid": Method("make_grid_laplacian", ("edges", "bads")),
     "hjorth": Method("make_hjorth_laplacian", ("neighbors", "bads")),
 }

@@ -5,11 +5,12 @@ from typing import Any
 import mne_laplace as ml
 
 from ..laplacian import SUSPECTS, describe_reasons
+from ._arguments import Settings
 
 
-def screen(insts: list[Any], mark: bool, notes: list[str]) -> dict[str, str]:
+def screen(insts: list[Any], settings: Settings, notes: list[str]) -> dict[str, str]:
     """Return the reason for each bad electrode that the recording does not mark."""
-    reasons: dict[str, str] = {}
+    reasons, mark = dict[str, str](), settings.find_bad
     for inst in insts:
         try:
             reasons |= ml.find_bad_electrodes(inst).reasons
@@ -22,7 +23,7 @@ def screen(insts: list[Any], mark: bool, notes: list[str]) -> dict[str, str]:
             inst.info["bads"] += [
                 name for name in reasons if name not in inst.info["bads"]
             ]
-    elif reasons:
+    elif reasons and settings.method != "adaptive":  # which gives them little weight
         notes.append(
             f"{SUSPECTS}, and spoil the CSD around them: "
             f"{describe_reasons(reasons)}. Pass --find-bad, or name them after --mark-bad."

@@ -1,5 +1,6 @@
 from ._io import read_laplacian
 from ._operator import Laplacian, no_surface
+from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
 from .screening import SUSPECTS, BadElectrodes, describe_reasons, find_bad_electrodes
 from .spline import compute_spline_laplacian, make_spline_laplacian
 from .stencil import (
@@ -13,11 +14,13 @@ __all__ = [
     "BadElectrodes",
     "Laplacian",
     "SUSPECTS",
+    "compute_adaptive_laplacian",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",
     "compute_spline_laplacian",
     "describe_reasons",
     "find_bad_electrodes",
+    "make_adaptive_laplacian",
     "make_grid_laplacian",
     "make_hjorth_laplacian",
     "make_spline_laplacian",

@@ -1,11 +1,12 @@
 """What a way of estimating the Laplacian has to provide."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from .._core import Array
+from .._core import Array, Recording
 from ..heads import Sphere
 from ._archive import Archive
 from ._layout import Layout
@@ -17,10 +18,14 @@ class Fit(ABC):
     """An estimator on one set of good electrodes. Its matrices have a column for each."""
 
     df: float | None = None
+    noise: Array | None = None  # of each good electrode, in V
 
     @abstractmethod
     def rows(self, outputs: Array) -> Array:
         """Return the map to -∇²V at the electrodes under a mask."""
+
+    def check(self, inst: Recording, names: Sequence[str]) -> None:  # noqa: B027
+        """Warn if the good electrodes of a recording break what the fit assumes."""
 
 
 class SurfaceFit(Fit):
@@ -75,3 +80,19 @@ class Estimator(ABC):
     def places(self, layout: Layout) -> Array:
         """Return where the estimator takes the electrodes to be."""
         return layout.positions
+
+
+def in_si_units(matrix: Array, quantity: str, sphere: Sphere) -> Array:
+    """Scale the map to a quantity from a head of radius one to a sphere."""
+    # Rounding in an ill-conditioned solve must not let the reference leak through.
+    matrix = matrix - matrix.mean(axis=-1, keepdims=True)
+    if quantity == "potential":
+        return matrix + 1 / matrix.shape[-1]
+    return matrix / sphere.radius ** (2 if quantity == "laplacian" else 1)
+
+
+def precision_of(covariance: Array) -> Array:
+    """Return the inverse of a covariance, with the reference projected out."""
+    inverse = np.linalg.inv(covariance)
+    total = inverse.sum(axis=0)
+    return inverse - np.outer(total, total) / total.sum()

@@ -26,13 +26,18 @@ from ._archive import Archive, LimitError, check_limit
 from ._estimator import Estimator
 from ._layout import BAD_RULES, Layout
 from ._operator import Laplacian
+from .adaptive import AdaptiveEstimator
 from .spline import SplineEstimator
 from .stencil import StencilEstimator
 
 FORMAT = "mne-laplace Laplacian"
-VERSION = 1
+VERSION = 2
 
-ESTIMATORS: tuple[type[Estimator], ...] = (SplineEstimator, StencilEstimator)
+ESTIMATORS: tuple[type[Estimator], ...] = (
+    SplineEstimator,
+    StencilEstimator,
+    AdaptiveEstimator,
+)
 
 MAX_ELECTRODES = 4096
 MAX_POOLED = 10_000

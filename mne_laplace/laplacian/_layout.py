@@ -8,7 +8,8 @@ import mne
 import numpy as np
 
 from .._core import Array, check_option, info_of, list_names
-from ..electrodes import electrode_names, locations
+from ..electrodes import check_enough, electrode_names, locations, read_positions
+from ..heads import Sphere, resolve_sphere
 
 BAD_RULES = ("estimate", "drop", "raise")
 
@@ -73,3 +74,15 @@ def without_lost_bads(layout: Layout) -> Layout:
     """Leave out the bad channels that have no position, if they are to be dropped."""
     lost = ~layout.good & np.isnan(layout.positions[:, 0])
     return restrict(layout, layout.pick(~lost | (layout.bad_rule != "drop")))
+
+
+def place_on_sphere(
+    infos: Sequence[mne.Info], bads: str, sphere: Any
+) -> tuple[Layout, Array, Sphere]:
+    """Return the shared electrodes, the positions of the good ones, and their head."""
+    layout = without_lost_bads(find_layout(infos, bads))
+    check_enough(layout.pick(layout.good))
+    # The unit sphere of the literature is welcome when it is asked for.
+    extent = 0.4 if isinstance(sphere, str) else 2.01
+    points = read_positions(infos[0], layout.names, max_extent=extent)[layout.good]
+    return layout, points, resolve_sphere(sphere, points)

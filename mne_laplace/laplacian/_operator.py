@@ -40,8 +40,8 @@ from ._transform import transform_covariance, transform_forward, transform_recor
 class Laplacian:
     """A surface Laplacian, ready to apply to any data from the same electrodes.
 
-    Make one with :func:`make_spline_laplacian`, :func:`make_grid_laplacian`,
-    :func:`make_hjorth_laplacian` or :func:`read_laplacian`.
+    Make one with :func:`make_spline_laplacian`, :func:`make_adaptive_laplacian`,
+    :func:`make_grid_laplacian`, :func:`make_hjorth_laplacian` or :func:`read_laplacian`.
 
     Attributes
     ----------
@@ -52,19 +52,22 @@ class Laplacian:
     out_names : list of str
         The rows of ``matrix``.
     method : str
-        The spline's kernel, ``"grid"`` or ``"hjorth"``.
+        The spline's kernel, ``"adaptive"``, ``"grid"`` or ``"hjorth"``.
     units : "V/m2" | "V"
         The unit of the output.
     lambda2 : float | None
         A spline's smoothing: what is added to the diagonal of its kernel matrix.
     df : float | None
-        A spline's effective degrees of freedom.
+        The effective degrees of freedom. A stencil has none.
     sphere : tuple of float | None
-        The centre and radius (x, y, z, r) of a spline's sphere, in metres.
+        The centre and radius (x, y, z, r) of the head, in metres. A stencil has none.
     surface : "sphere" | "ellipsoid" | "mesh" | None
         The scalp on which it can be evaluated between electrodes. A stencil has none.
     positions : dict
         The position in metres of each electrode, good or bad, by name.
+    noise : dict | None
+        The standard deviation in V that an adaptive Laplacian learned for each good
+        electrode. It includes what the model of the head cannot explain.
     gcv : GCV | None
         The cross-validation curve, if it chose the smoothing.
     suspects : dict
@@ -98,12 +101,16 @@ class Laplacian:
             raise ValueError("Every output channel is bad. Use bads='estimate'.")
         self.matrix = self._fit.rows(outputs)
         self.ch_names, self.out_names = layout.pick(good), layout.pick(outputs)
+        noise = self._fit.noise
+        self.noise = None if noise is None else dict(zip(self.ch_names, noise.tolist()))
 
     def __repr__(self) -> str:
         size = f"{len(self.ch_names)} -> {len(self.out_names)} channels"
-        if self.df is not None:
+        if self.lambda2 is not None:
             chosen = " by GCV" if self.gcv else ""
-            size += f", lambda2 {self.lambda2:.3g}{chosen}, df {self.df:.2f}"
+            size += f", lambda2 {self.lambda2:.3g}{chosen}"
+        if self.df is not None:
+            size += f", df {self.df:.2f}"
         return f"<Laplacian | {self.method}, {size}>"
 
     @verbose
@@ -160,6 +167,7 @@ class Laplacian:
         check_recording(inst)
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
+        adapted._fit.check(inst, adapted.ch_names)
         return transform_recording(
             inst, change, copy=copy, preload=preload, bad_spans=bad_spans
         )
@@ -173,7 +181,7 @@ class Laplacian:
         bad_spans: str = "widen",
         verbose: Verbose = None,
     ) -> Recording:
-        """Replace potentials by the spline's fit to them.
+        """Replace potentials by the model's fit to them.
 
         This is eq. 48 of Carvalhaes and de Barros (2015). It keeps the reference.
         Bad channels and projectors are treated as in :meth:`apply`.
@@ -241,7 +249,7 @@ class Laplacian:
         return adapted
 
     def get_matrix(self, points: Any, quantity: str = "laplacian") -> Array:
-        """Return the matrix that evaluates the spline anywhere on the scalp.
+        """Return the matrix that evaluates the fit anywhere on the scalp.
 
         Parameters
         ----------
@@ -275,7 +283,7 @@ class Laplacian:
         *,
         verbose: Verbose = None,
     ) -> Array:
-        """Evaluate the spline through some data anywhere on the scalp.
+        """Evaluate the fit to some data anywhere on the scalp.
 
         Parameters
         ----------
@@ -356,6 +364,30 @@ class Laplacian:
         places = dict(zip(self._layout.names, self._estimator.places(self._layout)))
         return plot_weights(self, places, ch_name, axes, show)
 
+    def plot_noise(self, *, axes: Any = None, show: bool = True) -> Any:
+        """Plot the noise that an adaptive Laplacian learned, and name the noisiest.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes | None
+            Where to draw. By default, in a new figure.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._results import plot_noise
+
+        if self.noise is None:
+            raise ValueError(
+                f"A {self.method} Laplacian learns no noise. Use make_adaptive_laplacian, "
+                "or find_bad_electrodes."
+            )
+        return plot_noise(self.noise, self.positions, axes, show)
+
     def _surface_fit(self, purpose: str) -> SurfaceFit:
         if not isinstance(self._fit, SurfaceFit):
             raise no_surface(self, purpose)
@@ -417,5 +449,5 @@ def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:
     """Return the error for asking a stencil for values between its electrodes."""
     return ValueError(
         f"{purpose} needs a spline, and this is a {laplacian.method} Laplacian. Use "
-        "make_spline_laplacian."
+        "make_spline_laplacian or make_adaptive_laplacian."
     )

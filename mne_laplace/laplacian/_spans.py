@@ -34,6 +34,10 @@ class SpannedPlan:
         self._plan, self._without = plan, change.without
         self._matrices: dict[frozenset[str], Array] = {}
         self._inputs = inputs = frozenset(plan.inputs)
+        row = plan.kept.index(plan.outputs[0]) if plan.outputs else 0
+        self._witness = (
+            slice(row, row + 1) if plan.outputs and plan.matrix[0].all() else None
+        )
         spans = read_spans(inst)
         if isinstance(inst, mne.BaseEpochs):
             # A baseline carries a fault through its whole epoch.
@@ -118,11 +122,16 @@ class SpannedPlan:
         self, block: Array, where: tuple[Any, ...], out: Array | None = None
     ) -> Array:
         """Check and map a block with all channels."""
-        plan = self._plan
-        if (missing := self.check(block, where)) is not None:
+        plan, missing = self._plan, None
+        with np.errstate(invalid="ignore"):
+            out = plan(block, out)
+        # An output to which every input adds shows any NaN, in a fraction of the time.
+        if self._witness is None or not is_finite(out[self._witness]):
+            missing = self.check(block, where)
+        if missing is not None:
             block = block.copy()
             block[plan.read] = np.nan_to_num(block[plan.read], posinf=0, neginf=0)
-        out = plan(block, out)
+            plan(block, out)
         self._spread(missing, plan.matrix, out, slice(None))
         for columns, bads in self._repairs.within(where):
             matrix = self._matrix(bads)

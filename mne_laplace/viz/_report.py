@@ -96,6 +96,9 @@ def make_report(
     if laplacian.gcv is not None:
         caption = "At the minimum, each electrode is best predicted from the others."
         _add(report, laplacian.gcv.plot(show=False), "GCV curve", caption)
+    if laplacian.noise is not None:
+        caption = "The noisier an electrode, the less the Laplacian relies on it."
+        _add(report, laplacian.plot_noise(show=False), "Learned noise", caption)
     if averages:
         _add_averages(report, averages[:_MOST_AVERAGES], laplacian, movie)
     header = ("In the file", "Type in the file", "Name", "Type", "Role")
@@ -158,12 +161,10 @@ def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str
     if laplacian.sphere is not None:
         x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
         chosen = ", chosen by GCV" if laplacian.gcv else ""
-        rows.append(
-            (
-                "Smoothing",
-                f"lambda2 {laplacian.lambda2:.3g}, df {laplacian.df:.2f}{chosen}",
-            )
+        amount = (
+            "" if laplacian.lambda2 is None else f"lambda2 {laplacian.lambda2:.3g}, "
         )
+        rows.append(("Smoothing", f"{amount}df {laplacian.df:.2f}{chosen}"))
         rows.append(("Sphere", f"radius {radius} mm, centre ({x}, {y}, {z}) mm"))
     return rows
 

@@ -46,6 +46,7 @@ def test_a_recording_gets_its_csd_and_a_page(record, run):
             ml.compute_hjorth_laplacian,
             {"neighbors": "large"},
         ),
+        ("--method adaptive", ml.compute_adaptive_laplacian, {}),
         ("--method grid", ml.compute_grid_laplacian, {}),
         (
             "--method thin_plate --surface ellipsoid --df 20",
@@ -207,6 +208,7 @@ def test_names_from_files_are_escaped(record, run):
     "arguments",
     [
         "--method grid --pooled",
+        "--method adaptive --pooled",
         "--method hjorth --df 9",
         "--df 9 --pooled",
         "--window 0 1",

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import Array
-from ._misfit import Cap, Misfit, contrasts
+from ..._core import Array, contrasts
+from ._misfit import Cap, Misfit
 
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
 
@@ -14,7 +14,7 @@ _OVERALL, _SUSTAINED = 15.5, 12
 _SWAP = 2
 # Shares of the usual signal's power.
 _FLAT, _NEGLIGIBLE = 1e-5, 0.02
-_BRIDGE = 0.018  # of the electrical distance to the other neighbours
+_BRIDGE = 0.024  # of the electrical distance to the other neighbours
 
 
 class Diagnosis:
@@ -136,7 +136,7 @@ class Diagnosis:
         around = variance[misfit.cap.neighbors(misfit.good)[best, :4]] / usual
         quiet = np.median(around) * misfit.error[best] / usual < 0.25
         ordinary = misfit.overall[best] < (4 if around.min() < 0.5 else 1.5)
-        if (quiet or ordinary) and self.scores[best] < 1:
+        if (quiet or ordinary) and self.scores[best] < 0.6:
             fitting.append(best)
         self.reasons = {
             one: why for one, why in self.reasons.items() if one not in fitting

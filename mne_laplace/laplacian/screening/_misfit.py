@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..._core import Array, tangent_frame, unit
+from ..._core import Array, contrasts, tangent_frame, unit
 from ...heads import SphereModel, fit_sphere
+from .._estimator import precision_of
 from ..spline import converged_series
 
 _STIFFNESS, _LAMBDA2 = 3, 1e-4
@@ -29,9 +30,7 @@ class Cap:
         self._sources: dict[int, Array] = {}
         self.nearest = self.distance.argsort(axis=1)[:, 1:]
         gram = converged_series(self.distance**2 / 4, _STIFFNESS)
-        inverse = np.linalg.inv(gram + _LAMBDA2 * np.eye(len(points)))
-        total = inverse.sum(axis=0)
-        self.precision = inverse - np.outer(total, total) / total.sum()
+        self.precision = precision_of(gram + _LAMBDA2 * np.eye(len(points)))
 
     def neighbors(self, good: Array) -> Array:
         """Return the nearest good electrodes of each, (n_electrodes, n_neighbors)."""
@@ -128,7 +127,9 @@ class Misfit:
         if self.windows is None:
             return np.zeros(len(self.good))
         residuals = np.tensordot(self.matrix, self.windows, 1)
-        power = self.weight[:, None] * np.einsum("ewt,ewt->ew", residuals, residuals)
+        # The spline expects so little of a lone electrode on the rim that it excuses noise.
+        weight = np.maximum(self.weight, np.median(self.weight) / 2)
+        power = weight[:, None] * np.einsum("ewt,ewt->ew", residuals, residuals)
         usual = np.median(power[self.good], axis=0)
         return np.median(
             power / np.maximum(usual, 1e-12 * power.max() + 1e-300), axis=1
@@ -170,8 +171,3 @@ class Misfit:
             if own < 0.4 * self.power[electrode]:
                 return True
         return False
-
-
-def contrasts(matrix: Array) -> Array:
-    """Return dᵀMd for the difference d of each two channels."""
-    return matrix.diagonal() + matrix.diagonal()[:, None] - 2 * matrix

@@ -16,9 +16,8 @@ from ..._core import (
     verbose,
     warn,
 )
-from ...electrodes import check_enough, read_positions
-from ...heads import resolve_sphere, resolve_surface
-from .._layout import find_layout, infos_of, without_lost_bads
+from ...heads import resolve_surface
+from .._layout import infos_of, place_on_sphere
 from .._operator import Laplacian
 from ._estimator import SplineEstimator, check_surface
 from ._kernels import (
@@ -119,13 +118,7 @@ def make_spline_laplacian(
     elif df is not None:
         raise ValueError("Give the smoothing as lambda2 or as df, not as both.")
     check_surface(kernel, surface)
-    infos = infos_of(inst)
-    layout = without_lost_bads(find_layout(infos, bads))
-    check_enough(layout.pick(layout.good))
-    # The unit sphere of the literature is welcome when it is asked for.
-    extent = 0.4 if isinstance(sphere, str) else 2.01
-    points = read_positions(infos[0], layout.names, max_extent=extent)[layout.good]
-    head = resolve_sphere(sphere, points)
+    layout, points, head = place_on_sphere(infos_of(inst), bads, sphere)
     basis = SplineBasis(
         _make_kernel(
             kernel,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..._core import Array
 from ...heads import Sites, Sphere, Surface
-from .._estimator import SurfaceFit
+from .._estimator import SurfaceFit, in_si_units
 from .._layout import Layout
 from ._kernels import Kernel
 from ._solver import SplineSolver
@@ -63,10 +63,4 @@ class Spline(SurfaceFit):
             self.basis.sites(points), self._sites, quantity
         )
         matrix = kernels @ self._kernel_weights + polynomials @ self._polynomial_weights
-        # Rounding in an ill-conditioned solve must not let the reference leak through.
-        matrix -= matrix.mean(axis=-1, keepdims=True)
-        if quantity == "potential":
-            return matrix + 1 / matrix.shape[-1]
-        return matrix / self.basis.sphere.radius ** (
-            2 if quantity == "laplacian" else 1
-        )
+        return in_si_units(matrix, quantity, self.basis.sphere)

@@ -2,7 +2,7 @@ from ._components import plot_components, plot_oblimax, plot_scree
 from ._dipoles import plot_dipoles
 from ._energy import plot_densities, plot_waves
 from ._inverse import plot_errors, plot_focus
-from ._laplacian import plot_electrodes, plot_gcv, plot_weights
+from ._laplacian import plot_electrodes, plot_gcv, plot_noise, plot_weights
 from ._stats import plot_test
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "plot_errors",
     "plot_focus",
     "plot_gcv",
+    "plot_noise",
     "plot_oblimax",
     "plot_scree",
     "plot_test",

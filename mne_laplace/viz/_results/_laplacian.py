@@ -115,3 +115,16 @@ def plot_electrodes(
     axes.margins(0.08)
     axes.set_axis_off()
     return finish(axes, show)
+
+
+def plot_noise(
+    noise: dict[str, float], places: dict[str, Array], axes: Any, show: bool
+) -> Any:
+    """Plot each electrode's noise, and name those with over three times the median."""
+    values = 1e6 * np.array(list(noise.values()))
+    usual = float(np.median(values))
+    notes = {n: name for n, name in enumerate(noise) if values[n] > 3 * usual}
+    points = np.array([places[name] for name in noise])
+    return plot_electrodes(
+        points, values, notes, "Noise (µV)", (usual / 2, 12 * usual), axes, show
+    )

@@ -1,0 +1,51 @@
+"""Both Laplacians beside MNE's, in a head that none of them has."""
+
+from itertools import product
+
+import mne
+import numpy as np
+
+import mne_laplace as ml
+from mne_laplace.simulation import make_info
+from testbed import SOURCES, TEST_HEADS, error, wrong_head_scene
+
+from .measure import table, verdict
+
+MAKERS = ml.make_adaptive_laplacian, ml.make_spline_laplacian
+
+
+def ratios(evoked, exact, training=None):
+    """Return the error of each over that of MNE's default, given the right sphere."""
+    ours = [make(training or evoked) for make in MAKERS]
+    peer = mne.preprocessing.compute_current_source_density(evoked, ours[0].sphere)
+    return np.array([error(one.apply(evoked).data, exact) for one in ours]) / error(
+        peer.data, exact
+    )
+
+
+def cell(values):
+    return "{:.2f} / {:.2f}".format(*values)
+
+
+def run():
+    rng, rows, cells, snrs = np.random.default_rng(1), [], [], (3, 10, 50)
+    for count, kind in product((32, 64, 128), SOURCES):
+        info, row = make_info(f"biosemi{count}"), [count, kind]
+        for uneven, snr in product((False, True), snrs):
+            scenes = (
+                wrong_head_scene(info, head, kind, snr, uneven, rng)
+                for head in TEST_HEADS
+            )
+            cells.append(np.mean([ratios(*scene) for scene in scenes], axis=0))
+            row.append(cell(cells[-1]))
+        rows.append(row)
+    columns = [f"{noise}, SNR {snr}" for noise in ("Even", "Uneven") for snr in snrs]
+    yield table(["Channels", "Sources", *columns], rows)
+    mean, worst = np.mean(cells, axis=0), np.max(cells, axis=0)
+    yield table(
+        ["Over all cells", "Spline", "Adaptive", "Target"],
+        [
+            ["Mean", mean[1], *verdict(mean[0], most=0.72)],
+            ["Worst", worst[1], *verdict(worst[0], most=1.05)],
+        ],
+    )

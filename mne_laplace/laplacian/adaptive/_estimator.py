@@ -1,0 +1,145 @@
+"""The best linear estimate under a learned model, and what a file keeps of that."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any, Self
+
+import mne
+import numpy as np
+
+from ..._core import (
+    Array,
+    Recording,
+    find_rows,
+    is_finite,
+    iter_slices,
+    read_block,
+    readable,
+    unit,
+    warn,
+)
+from ...electrodes import check_enough, check_positions
+from ...heads import Sphere, SphereModel, check_sphere
+from .._archive import Archive, check_limit
+from .._estimator import Estimator, Fit, SurfaceFit, in_si_units, precision_of
+from .._layout import Layout
+from ._sources import Sources
+
+MAX_PLACES = 10_000
+_MAX_DEPTHS = 16
+_MOST_UNEXPLAINED = 1.5
+
+
+class AdaptiveEstimator(Estimator):
+    """Sources with a covariance each, and electrodes with a noise variance each.
+
+    ``variances`` has a row for the noise that is allowed for and one for that which was
+    met, in V². An electrode that was never good has NaN.
+    """
+
+    methods = ("adaptive",)
+    format_version = 2
+    method, surface = "adaptive", "sphere"
+    sphere: Sphere
+
+    def __init__(
+        self, sphere: Sphere, sources: Sources, priors: Array, variances: Array
+    ) -> None:
+        self.sphere, self.sources = sphere, sources
+        self.priors, self.variances = priors, variances
+
+    def fit(self, layout: Layout) -> Fit:
+        """Solve for the sources behind the good electrodes."""
+        check_enough(layout.pick(layout.good))
+        return _Posterior(self, layout)
+
+    def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Return the head, the sources and the noise."""
+        arrays = {f"source_{key}": one for key, one in asdict(self.sources).items()}
+        return {}, arrays | {
+            "sphere": (*self.sphere.center, self.sphere.radius),
+            "source_priors": self.priors,
+            "noise_variances": self.variances,
+        }
+
+    @classmethod
+    def restore(cls, header: dict[str, Any], archive: Archive, layout: Layout) -> Self:
+        """Read the head, the sources and the noise."""
+        (count,), (n_shells,) = map(archive.shape, ("source_depths", "source_radii"))
+        check_limit("places", count, MAX_PLACES)
+        check_limit("shells", n_shells, _MAX_DEPTHS)
+        check_positions(layout.positions, layout.names, max_extent=2.01)
+        sphere = check_sphere(archive.numbers("sphere", 4), layout.positions)
+        radii, sigmas = (
+            tuple(archive.numbers(f"source_{key}", n_shells))
+            for key in ("radii", "sigmas")
+        )
+        brain = SphereModel((0, 0, 0), 1, radii, sigmas).relative_radii[0]
+        depths = archive.numbers("source_depths", count)
+        check_limit("depths", len(np.unique(depths)), _MAX_DEPTHS)
+        directions = archive.numbers("source_directions", count, 3)
+        priors = archive.numbers("source_priors", count, 3, 3)
+        variances = archive.numbers(
+            "noise_variances", 2, len(layout.names), finite=False
+        )
+        if not (
+            0 < depths.min() <= depths.max() < min(brain, 0.95)
+            and np.allclose(np.linalg.norm(directions, axis=1), 1)
+            and np.linalg.eigvalsh(priors).min() >= 0
+            and variances[0, layout.good].min() > 0
+            and variances[1, layout.good].min() >= 0
+        ):
+            raise ValueError("sources must lie in the brain, and variances be positive")
+        return cls(
+            sphere, Sources(directions, depths, radii, sigmas), priors, variances
+        )
+
+
+class _Posterior(SurfaceFit):
+    """The maps from potentials to the expected sources, and on to the scalp."""
+
+    def __init__(self, model: AdaptiveEstimator, layout: Layout) -> None:
+        super().__init__(layout)
+        self._model, (noise, met) = model, model.variances[:, layout.good]
+        fields = model.sources.fields(
+            unit(layout.positions[layout.good] - model.sphere.center)
+        )
+        weighted = (model.priors @ fields).reshape(-1, len(noise))
+        signal = fields.reshape(weighted.shape).T @ weighted
+        precision = precision_of(signal + np.diag(noise))
+        self._to_sources = weighted @ precision
+        self.smoother = np.eye(len(noise)) - noise[:, None] * precision
+        # What the sources leave of the fitted potentials is the reference.
+        self._reference = (self.smoother - signal @ precision).mean(axis=0)
+        self.df, self.noise = float(self.smoother.trace()), np.sqrt(met)
+        self._allowed = np.sqrt(noise)
+
+    def check(self, inst: Recording, names: Sequence[str]) -> None:
+        if isinstance(inst, mne.BaseEpochs) and not inst.preload:
+            inst = readable(inst[:: max(len(inst.events) // 8, 1)])
+        rows, excess = find_rows(inst.ch_names, names), []
+        spans = list(iter_slices(inst, skip_bad=True, width=512))
+        for where in spans[:: len(spans) // 8 + 1]:
+            block = read_block(inst, rows, where).real
+            if is_finite(block):
+                left = (block - self.smoother @ block).std(axis=1)
+                excess.append(np.median(left / self._allowed))
+        if excess and (usual := np.median(excess)) > _MOST_UNEXPLAINED:
+            warn(
+                f"The adaptive Laplacian leaves {usual:.2g} times as much of these data "
+                "unexplained as the noise that it learned. They have other sources or more "
+                "noise than it was made from, and it may do worse than a spline. Include "
+                "them in the list that make_adaptive_laplacian gets."
+            )
+
+    def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
+        sphere, parts = self._model.sphere, []
+        for start in range(0, len(points), 128):
+            directions = unit(points[start : start + 128] - sphere.center)
+            fields = self._model.sources.fields(directions, quantity)
+            flat = fields.reshape(len(self._to_sources), -1).T @ self._to_sources
+            parts.append(flat.reshape(*fields.shape[2:], -1))
+        matrix = np.concatenate(parts)
+        return in_si_units(
+            matrix + self._reference * (quantity == "potential"), quantity, sphere
+        )

@@ -1,0 +1,78 @@
+"""Dipoles at a few depths in a head of radius one, and their fields on its scalp.
+
+At one depth b, a dipole q at r gives the electrode E the value a₀ E·q - a₁ r·q, where a₀
+and a₁ are Legendre series in the angle between r and E. Each is tabulated once.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.spatial.distance import cdist
+
+from ..._core import Array, spiral
+from ...heads import count_terms, shell_gains
+
+_RADII, _SIGMAS = (0.9, 0.92, 0.97, 1.0), (0.33, 1.0, 0.004, 0.33)  # MNE's head
+_PLACES = {0.82: 700, 0.7: 400, 0.55: 200, 0.3: 40}  # over the whole sphere
+_REACH = np.cos(np.deg2rad(32))  # from the nearest electrode, for the outer places
+_TABLE = 4096
+
+
+@lru_cache(maxsize=64)
+def _tabulate(
+    radii: tuple[float, ...], sigmas: tuple[float, ...], depth: float, kind: str
+) -> Array:
+    """Return a₀ and a₁, or their "slope", over equal steps of half the chord."""
+    n = np.arange(1, count_terms(depth, 3) + 1)
+    terms = shell_gains(np.array(radii), np.array(sigmas), len(n)) * depth ** (n - 1.0)
+    if kind == "laplacian":
+        terms *= n * (n + 1)
+    cosine, order = 1 - 2 * (np.arange(_TABLE + 2) / _TABLE) ** 2, 1 + (kind == "slope")
+    series = np.c_[np.r_[0, terms], np.r_[terms, 0]]
+    return legendre.legval(np.maximum(cosine, -1), legendre.legder(series, order))
+
+
+@dataclass(frozen=True, eq=False)
+class Sources:
+    """Places, as unit vectors and distances from the centre, within shells."""
+
+    directions: Array
+    depths: Array
+    radii: tuple[float, ...] = _RADII
+    sigmas: tuple[float, ...] = _SIGMAS
+
+    @classmethod
+    def under(cls, electrodes: Array) -> "Sources":
+        """Return the places that some unit vectors can see."""
+        directions = np.concatenate([spiral(count) for count in _PLACES.values()])
+        depths = np.repeat(list(_PLACES), list(_PLACES.values()))
+        seen = (depths < 0.6) | ((directions @ electrodes.T).max(axis=1) > _REACH)
+        return cls(directions[seen], depths[seen])
+
+    def _profiles(self, points: Array, kind: str) -> Array:
+        steps = _TABLE / 2 * cdist(self.directions, points)
+        below = steps.astype(int)
+        depths, which = np.unique(self.depths, return_inverse=True)
+        table = np.hstack(
+            [_tabulate(self.radii, self.sigmas, one, kind) for one in depths]
+        )
+        index = below + (_TABLE + 2) * which[:, None]
+        low, high = table.take(index, axis=1), table.take(index + 1, axis=1)
+        return low + (high - low) * (steps - below)
+
+    def fields(self, points: Array, quantity: str = "potential") -> Array:
+        """Return a quantity at unit vectors, shaped (n_places, 3, n_points[, 3])."""
+        along, outward = self._profiles(
+            points, "slope" if quantity == "field" else quantity
+        )[:, :, None]
+        values = along * points.T - outward * self.directions[..., None]
+        if quantity != "field":
+            return values
+        gradient = values[..., None] * self.directions[:, None, None]
+        gradient += (
+            self._profiles(points, "potential")[0][:, None, :, None]
+            * np.eye(3)[:, None]
+        )
+        return (gradient * points).sum(axis=-1, keepdims=True) * points - gradient
