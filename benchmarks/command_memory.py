@@ -42,7 +42,11 @@ def write_edf(short, path):
 
 def run():
     short, rows = simulate_raw(make_info("biosemi64", 1000), 200, rng=0)[0], []
-    for name, write in (("long_raw.fif", write_fif), ("long.edf", write_edf)):
+    for name, write, options in (
+        ("long_raw.fif", write_fif, ""),
+        ("long.edf", write_edf, ""),
+        ("long_raw.fif", write_fif, " --filter 0.5 40"),
+    ):
         with TemporaryDirectory() as folder:
             write(short, path := Path(folder, name))
             command = [
@@ -53,6 +57,7 @@ def run():
                 path,
                 "--out",
                 path.parent / "out",
+                *options.split(),
             ]
             peak = int(
                 subprocess.check_output([sys.executable, "-c", MEASURE, *command])
@@ -60,7 +65,7 @@ def run():
         megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
         rows.append(
             [
-                f"4 GB of {path.suffix[1:].upper()}, 64 channels",
+                f"4 GB of {path.suffix[1:].upper()}, 64 channels{options}",
                 *verdict(megabytes, most=600),
             ]
         )

@@ -26,6 +26,7 @@ from .inverse import (
     make_minimum_norm_operator,
     make_source_image,
 )
+from .io import read_eeg
 from .laplacian import (
     BadElectrodes,
     Laplacian,
@@ -84,6 +85,7 @@ __all__ = [
     "make_spline_laplacian",
     "pool_gcv",
     "prepare_eeg",
+    "read_eeg",
     "read_laplacian",
     "rotate_loadings",
     "simulation",

@@ -19,6 +19,7 @@ PACKAGE = Path(ml.__file__).parent
 LAYERS = {
     "_core": 0,
     "electrodes": 1,
+    "io": 2,
     "heads": 2,
     "laplacian": 3,
     **dict.fromkeys(("energy", "components", "inverse", "dipoles"), 4),
@@ -96,7 +97,9 @@ def test_private_attributes_stay_in_their_folder():
                 defined[path.parts[0]].add(node.name)
     for folder, names in used.items():
         private = {name for name in names if re.fullmatch(r"_[a-z]\w+", name)}
-        assert private - {"_asdict", "_fields", "_replace"} <= defined[folder], folder
+        assert (
+            private - {"_asdict", "_exit", "_fields", "_replace"} <= defined[folder]
+        ), folder
 
 
 def test_one_module_holds_mnes_private_names():

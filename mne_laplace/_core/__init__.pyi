@@ -6,6 +6,7 @@ from ._checks import (
     check_points,
     check_time,
     check_type,
+    import_extra,
     list_names,
 )
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
@@ -18,9 +19,13 @@ from ._mne_compat import (
     builtin_montage_name,
     copy_without_data,
     data_of,
+    files_behind,
+    filter_segments,
     forget_file_units,
+    inspect_fif,
     mark_csd,
     projector_matrix,
+    resampled_rows,
     revise_annotations,
     set_data,
     set_forward_gain,
@@ -39,6 +44,7 @@ from ._projectors import (
     pending_projector,
 )
 from ._rank import count_above_gap
+from ._rates import at_one_rate
 from ._recordings import (
     as_recordings,
     as_slice,
@@ -81,6 +87,7 @@ __all__ = [
     "artefact_projs",
     "as_recordings",
     "as_slice",
+    "at_one_rate",
     "atomic_path",
     "become",
     "builtin_montage_name",
@@ -101,9 +108,13 @@ __all__ = [
     "data_of",
     "draft_folder",
     "excused_spans",
+    "files_behind",
+    "filter_segments",
     "find_rows",
     "forget_file_units",
+    "import_extra",
     "info_of",
+    "inspect_fif",
     "is_average_reference",
     "is_finite",
     "is_laplacian_covariance",
@@ -123,6 +134,7 @@ __all__ = [
     "read_block",
     "read_spans",
     "readable",
+    "resampled_rows",
     "revise_annotations",
     "sample_shape",
     "scored_moment",

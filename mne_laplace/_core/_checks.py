@@ -1,5 +1,6 @@
 """Checks of arguments, and the wording of their errors."""
 
+import importlib
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -79,3 +80,19 @@ def check_time(time: Any, times: Array, name: str = "time") -> int:
             f"{name} must lie between {times[0]:g} and {times[-1]:g} s, got {time:g}."
         )
     return int(np.abs(times - time).argmin())
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    """Import an optional package, or say how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = (
+            module.partition(".")[0]
+            .replace("_", "-")
+            .replace("sklearn", "scikit-learn")
+        )
+        raise ImportError(
+            f"{purpose} needs {package}, which the extra {extra!r} brings. Install it "
+            f"with: pip install {package}"
+        ) from error

@@ -1,12 +1,17 @@
 """Every use of MNE's private names, and of names that differ between its versions."""
 
+import inspect
+import re
 from collections.abc import Callable, Iterable, Sequence
 from copy import deepcopy
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, Self, TypeVar
 
 import mne
 import numpy as np
+from mne._fiff.open import _get_next_fname, fiff_open
 from mne._fiff.proj import make_projector
+from mne._fiff.tree import dir_tree_find
 from mne._fiff.utils import _mult_cal_one
 from mne.annotations import _annotations_starts_stops
 from mne.io.constants import FIFF
@@ -152,6 +157,26 @@ def copy_without_data(inst: Recording) -> Recording:
     return deepcopy(inst, memo)
 
 
+class _Samples:
+    """What a StreamedRaw reads from. It never changes, so copies share it."""
+
+    def __init__(
+        self, source: mne.io.BaseRaw, read: Callable[[int, int], Array]
+    ) -> None:
+        self.read, self.first = read, source.first_samp
+        self.files = [] if source.preload else files_behind(source)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+
+def files_behind(raw: mne.io.BaseRaw) -> list[Path]:
+    """Return the files that the samples of a Raw come from."""
+    if isinstance(raw, StreamedRaw):
+        return [path for extras in raw._raw_extras for path in extras["samples"].files]
+    return [Path(name) for name in raw.filenames if name is not None]
+
+
 class StreamedRaw(mne.io.BaseRaw):
     """A Raw whose samples are computed when they are read."""
 
@@ -163,18 +188,58 @@ class StreamedRaw(mne.io.BaseRaw):
     ) -> None:
         for channel in info["chs"]:
             channel.update(cal=1.0, range=1.0)
+        first = source.get_data([0], 0, 1, verbose="error")
         super().__init__(
             info,
             first_samps=[source.first_samp],
             last_samps=[source.last_samp],
-            raw_extras=[{"read": read, "first": source.first_samp}],
+            raw_extras=[{"samples": _Samples(source, read)}],
             buffer_size_sec=source.buffer_size_sec,
-            dtype=np.result_type(source.get_data([0], 0, 1, verbose=False), float).type,
+            dtype=np.result_type(first, float).type,
             verbose=False,
         )
         self._init_kwargs = None
         self._annotations = source.annotations.copy()
         self._annotations._prune_ch_names(info, on_missing="ignore")
+
+    def save(self, fname: Any, *args: Any, **options: Any) -> Any:
+        """Save as :meth:`mne.io.Raw.save` does, but never over the source."""
+        given = inspect.signature(super().save).bind(fname, *args, **options).arguments
+        if given.get("fmt") in ("short", "int"):
+            raise ValueError(
+                "Whole numbers cannot hold these data. Use fmt='single' or 'double'."
+            )
+        self._spare_source(fname)
+        return super().save(fname, *args, **options)
+
+    def export(self, fname: Any, *args: Any, **options: Any) -> Any:
+        """Export as :meth:`mne.io.Raw.export` does, but never over the source."""
+        self._spare_source(fname)
+        return super().export(fname, *args, **options)
+
+    def _spare_source(self, fname: Any) -> None:
+        """Refuse a name that, or whose parts or data file, this Raw still reads."""
+        target = Path(fname).expanduser().absolute()
+        stem, (start, _, kind) = re.escape(target.stem), target.name.rpartition("_")
+        names = [
+            rf"{stem}(-\d+)?{re.escape(target.suffix)}",
+            rf"{re.escape(start)}_split-\d+_{re.escape(kind)}",
+            *{".vhdr": [rf"{stem}\.eeg"], ".set": [rf"{stem}\.fdt"]}.get(
+                target.suffix, []
+            ),
+        ]
+        for source in [] if self.preload else files_behind(self):
+            rivals = [target]
+            if re.fullmatch("|".join(names), source.name):
+                rivals.append(target.with_name(source.name))
+            if source.exists() and any(
+                one.exists() and one.samefile(source) for one in rivals
+            ):
+                raise ValueError(
+                    f"These data are still read from {source}, which writing "
+                    f"{target.name} could destroy. Choose another name, or call "
+                    "load_data first."
+                )
 
     def _read_segment_file(
         self,
@@ -187,8 +252,46 @@ class StreamedRaw(mne.io.BaseRaw):
         mult: Array | None,
     ) -> None:
         extras = self._raw_extras[fi]
-        block = extras["read"](start - extras["first"], stop - extras["first"])
-        _mult_cal_one(data, block, idx, cals, mult)
+        samples, width = extras["samples"], max(2**21 // extras["orig_nchan"], 2048)
+        # Every channel is computed even if one is asked for, so go a block at a time.
+        for at in range(start, stop, width):
+            block = samples.read(
+                at - samples.first, min(at + width, stop) - samples.first
+            )
+            _mult_cal_one(data[:, at - start :][:, :width], block, idx, cals, mult)
+
+
+def resampled_rows(raw: mne.io.BaseRaw) -> Array:
+    """Return the channels of an EDF, BDF or GDF that MNE resamples at every read."""
+    slow = np.zeros(raw.info["nchan"], bool)
+    for extras, picks in [] if raw.preload else zip(raw._raw_extras, raw._read_picks):
+        if "max_samp" in extras:
+            slow |= extras["n_samps"][extras["sel"]][picks] != extras["max_samp"]
+    # An active projector spreads them to the other channels.
+    return np.flatnonzero(slow | (slow.any() and raw.proj))
+
+
+def filter_segments(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
+    """Return the stretches that :meth:`mne.io.Raw.filter` treats one by one."""
+    starts, stops = _annotations_starts_stops(
+        raw, ("edge", "bad_acq_skip"), invert=True
+    )
+    return list(zip(starts.tolist(), stops.tolist()))
+
+
+def inspect_fif(path: Path) -> tuple[str | None, Path | None]:
+    """Return "raw", "epochs", "evoked" or None, and the file in which the data go on."""
+    blocks = {
+        FIFF.FIFFB_RAW_DATA: "raw",
+        FIFF.FIFFB_CONTINUOUS_DATA: "raw",
+        FIFF.FIFFB_IAS_RAW_DATA: "raw",
+        FIFF.FIFFB_MNE_EPOCHS: "epochs",
+        FIFF.FIFFB_EVOKED: "evoked",
+    }
+    file, tree, _ = fiff_open(path, verbose="error")
+    with file:
+        kinds = (kind for block, kind in blocks.items() if dir_tree_find(tree, block))
+        return next(kinds, None), _get_next_fname(file, path, tree)
 
 
 def set_forward_gain(forward: mne.Forward, change: Callable[[Array], Array]) -> None:

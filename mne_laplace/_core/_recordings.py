@@ -8,6 +8,7 @@ import numpy as np
 
 from ._checks import list_names
 from ._mne_compat import data_of
+from ._rates import at_one_rate
 from ._spans import Timeline, read_spans
 from ._typing import Array, Recording
 
@@ -39,7 +40,7 @@ def readable(inst: Recording, name: str = "inst") -> Recording:
         inst = inst if inst.preload else inst.copy().load_data()
         if not len(inst):
             raise ValueError(f"{name} holds no epochs. See its drop_log for the cause.")
-    return inst
+    return at_one_rate(inst) if isinstance(inst, mne.io.BaseRaw) else inst
 
 
 def info_of(inst: Recording | mne.Info) -> mne.Info:

@@ -1,8 +1,10 @@
-"""The command line, and the settings that it asks for."""
+"""The command line."""
 
 import argparse
+import ast
+import json
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +12,81 @@ from .._version import __version__
 from ._methods import METHODS
 
 
-@dataclass(frozen=True)
-class Settings:
-    """Everything that bears on the results."""
+def _number(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], float]:
+    """Return a converter to finite numbers with a lower limit."""
 
-    method: str = "spherical"
-    options: dict[str, Any] = field(default_factory=dict)
-    montage: str = "auto"
-    mark_bad: list[str] = field(default_factory=list)
-    pooled: bool = False
-    events: list[str] | None = None
-    window: tuple[float, float] = (-0.2, 0.8)
-    by_order: bool = False
-    find_bad: bool = False
+    def number(text: str) -> float:
+        value = float(text)
+        if not math.isfinite(value) or value < low or (strict and value == low):
+            limit = f"{'above' if strict else 'at least'} {low:g}"
+            raise argparse.ArgumentTypeError(
+                f"must be {limit if low > -math.inf else 'finite'}, got {text}"
+            )
+        return value
+
+    return number
+
+
+def _frequency(text: str) -> float | None:
+    return None if text.lower() == "none" else _number(0)(text) or None
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name or not value:
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, got {text!r}")
+    return name, value
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, value = _pair(text)
+    try:
+        # Whatever a record cannot hold stays text.
+        return name, json.loads(
+            json.dumps(
+                ast.literal_eval(
+                    value.capitalize() if value in ("true", "false") else value
+                )
+            )
+        )
+    except (ValueError, SyntaxError, TypeError):
+        return name, value
+
+
+def add_recording_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say how a recording is read and prepared."""
+    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add = parser.add_argument_group("reading").add_argument
+    add(
+        "--reader-option",
+        type=_option,
+        metavar="NAME=VALUE",
+        help="for MNE's reader",
+        **many,
+    )
+    add("--no-bids", action="store_true", help="ignore the sidecars of a BIDS data set")
+    add(
+        "--scale",
+        type=_number(0, strict=True),
+        default=1.0,
+        metavar="X",
+        help="a factor that brings the EEG to volts",
+    )
+    add(
+        "--filter",
+        nargs=2,
+        type=_frequency,
+        metavar=("LOW", "HIGH"),
+        help="a pass band in Hz; 'none' leaves a side open",
+    )
+
+    add = parser.add_argument_group("electrodes").add_argument
+    add("--montage", default="auto", help="a built-in montage or a position file")
+    add("--by-order", action="store_true", help="place channels in the montage's order")
+    add("--drop", metavar="NAME", help="channels to remove", **many)
+    add("--set-type", type=_pair, metavar="NAME=TYPE", help="such as Fp1=eog", **many)
+    add("--find-bad", action="store_true", help="find bad electrodes, and mark them")
+    add("--mark-bad", metavar="NAME", help="bad channels", **many)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -51,14 +115,19 @@ def make_parser() -> argparse.ArgumentParser:
         help="compute again, and replace the results",
     )
 
-    add = run.add_argument_group("electrodes").add_argument
-    add("--montage", default="auto", help="a built-in montage or a position file")
-    add("--by-order", action="store_true", help="place channels in the montage's order")
-    add("--find-bad", action="store_true", help="find bad electrodes, and mark them")
-    add("--mark-bad", nargs="+", default=[], metavar="NAME", help="bad channels")
-    add("--bads", choices=("estimate", "drop", "raise"), help="their fate (estimate)")
+    add_recording_options(run)
+
+    add = run.add_argument_group("BIDS").add_argument
+    add("--subjects", nargs="+", default=[], metavar="LABEL", help="only these")
+    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
+    add("--bids-derivatives", action="store_true", help="write a derivative data set")
 
     add = run.add_argument_group("Laplacian").add_argument
+    add(
+        "--bads",
+        choices=("estimate", "drop", "raise"),
+        help="the fate of bad channels (estimate)",
+    )
     add(
         "--method",
         choices=METHODS,
@@ -127,43 +196,3 @@ def make_parser() -> argparse.ArgumentParser:
         "--overwrite", action="store_true", help="replace an earlier demo"
     )
     return parser
-
-
-def read_settings(
-    parser: argparse.ArgumentParser, args: argparse.Namespace
-) -> Settings:
-    """Return the settings, or exit if they contradict each other."""
-    flags = sorted({name for method in METHODS.values() for name in method.options})
-    options = {name: vars(args)[name] for name in flags if vars(args)[name] is not None}
-    for name in options:
-        takers = [key for key, method in METHODS.items() if name in method.options]
-        if args.method not in takers:
-            parser.error(
-                f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
-            )
-    if args.pooled and not METHODS[args.method].is_spline:
-        parser.error(
-            f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
-            "To share an adaptive Laplacian, pass a list to make_adaptive_laplacian"
-        )
-    if args.window and args.events is None:
-        parser.error("--window needs --events")
-    tmin, tmax = args.window or Settings.window
-    if not -math.inf < tmin < tmax < math.inf:
-        parser.error("--window takes the earlier time first")
-    if args.by_order and args.montage == "auto":
-        parser.error("--by-order needs --montage")
-    if args.n_jobs == 0:
-        parser.error("--n-jobs cannot be 0")
-    montage = Path(args.montage).expanduser()
-    return Settings(
-        args.method,
-        options,
-        str(montage.resolve()) if montage.is_file() else args.montage,
-        sorted(args.mark_bad),
-        args.pooled,
-        args.events,
-        (tmin, tmax),
-        args.by_order,
-        args.find_bad,
-    )

@@ -8,8 +8,9 @@ import numpy as np
 from .._core import atomic_path
 from ..heads import SphereModel
 from ..simulation import make_info, simulate_evoked, simulate_raw
-from ._arguments import Settings
+from ._inputs import Inputs
 from ._messages import overhear, say
+from ._settings import Settings
 from ._study import run_study
 
 
@@ -24,7 +25,10 @@ def run_demo(out: Path, overwrite: bool) -> int:
         raw, exact, head = _simulate()
         raw.save(draft)
     if code := run_study(
-        [str(source)], out, Settings(events=[], window=(-0.1, 0.45)), overwrite
+        Inputs([source.resolve()]),
+        out,
+        Settings(events=[], window=(-0.1, 0.45)),
+        overwrite,
     ):
         return code
     with overhear():

@@ -2,16 +2,18 @@
 
 import csv
 import io
+import os
 import re
+from collections.abc import Iterator
 from html import escape
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
 from .._core import atomic_path
 from ._messages import one_line
 from ._outputs import RECORD, REPORT
-from ._records import Record
+from ._records import Record, same_pool
 
 _COLUMNS = (
     "recording",
@@ -33,9 +35,14 @@ body { font: 15px/1.45 system-ui, sans-serif; margin: 2em; color: #212529 }
 table { border-collapse: collapse }
 th, td { padding: .4em .9em; border-bottom: 1px solid #dee2e6; text-align: left }
 td { vertical-align: top; overflow-wrap: break-word; max-width: 36em }
-.failed { background: #f8d7da } .warning { background: #fff3cd }
+td { white-space: pre-wrap }
+.failed { background: #f8d7da } .warning, .skipped { background: #fff3cd }
 </style></head><body>
 """
+_MIXED = (
+    "This folder mixes a pooled smoothing with others, so its CSDs cannot be "
+    "compared. Convert all at once, with --pooled --overwrite."
+)
 _OPENINGS = {
     "index.html": _PAGE[: _PAGE.index("<title>")],
     "summary.csv": ",".join(f'"{name}"' for name in _COLUMNS[:10]),
@@ -54,27 +61,55 @@ def check_index(out: Path) -> None:
             )
 
 
-def write_index(
-    out: Path, records: dict[str, Record], failures: dict[str, str]
-) -> None:
-    """List every recording with results in the folder, and this run's failures."""
-    rows = []
+def _list_results(out: Path, records: dict[str, Record]) -> Iterator[dict[str, Any]]:
+    pooled = [one["summary"]["lambda2"] for one in records.values() if one["pool"]]
+    mixed = pooled and not all(same_pool(one, pooled[0]) for one in records.values())
     for name, record in records.items():
-        status = "warning" if record["warnings"] else "done"
-        whole = all((out / one).exists() for one in record["outputs"])
-        rows.append(
-            record["summary"]
-            | {
-                "name": name,
-                "recording": record["source"],
-                "status": status if whole else "incomplete",
-                "report": name + REPORT,
-                "messages": " | ".join(record["warnings"]),
-            }
+        folder, notes = (
+            PurePosixPath(name).parent,
+            record["warnings"] + [_MIXED] * bool(mixed),
         )
+        whole = all((out / folder / one).exists() for one in record["outputs"])
+        yield record["summary"] | {
+            "name": name,
+            "recording": record["source"],
+            "status": ("warning" if notes else "done") if whole else "incomplete",
+            "report": name + REPORT
+            if PurePosixPath(name + REPORT).name in record["outputs"]
+            else None,
+            "csd": str(folder / record["summary"]["csd"]),
+            "messages": " | ".join(notes),
+        }
+
+
+def _earlier_problems(out: Path) -> dict[str, tuple[str, str]]:
+    """Return the failures that other commands have listed, of files that still exist."""
+    path = out / "summary.csv"
+    text = path.read_text("utf-8-sig", "replace") if path.exists() else ""
+    return {
+        row["recording"]: (row["status"], row["messages"].removeprefix("'"))
+        for row in csv.DictReader(
+            text.splitlines() if text.startswith(_OPENINGS[path.name]) else []
+        )
+        if row["status"] in ("failed", "skipped") and os.path.lexists(row["recording"])
+    }
+
+
+def write_index(
+    out: Path,
+    records: dict[str, Record],
+    problems: dict[str, tuple[str, str]],
+    tried: list[Path],
+) -> None:
+    """List every recording with results in the folder, and those that have none."""
+    rows = list(_list_results(out, records))
+    settled = {*map(str, tried), *(row["recording"] for row in rows)}
+    earlier = {
+        key: one for key, one in _earlier_problems(out).items() if key not in settled
+    }
     rows += [
-        {"recording": source, "status": "failed", "messages": text}
-        for source, text in failures.items()
+        {"recording": source, "status": status, "messages": text}
+        for source, (status, text) in (earlier | problems).items()
     ]
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
@@ -127,7 +162,7 @@ def _make_page(rows: list[dict[str, Any]]) -> str:
     for row in rows:
         title, files = text(row["recording"]), ""
         if name := row.get("name"):
-            title = link(row["report"], name)
+            title = link(row["report"], name) if row["report"] else text(name)
             files = f"{link(row['csd'], 'CSD')}, {link(name + RECORD, 'settings')}"
         cells = [title, *(text(row.get(key)) for key in shown), files]
         lines.append(

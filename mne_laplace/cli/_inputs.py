@@ -1,127 +1,164 @@
-"""Finding recordings, and giving each a name of its own."""
+"""Finding the recordings that a command line names."""
 
 import glob
-import itertools
+import os
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import mne
-
-from ._messages import overhear, say
+from .._core import inspect_fif, list_names
+from ..io import (
+    DESCRIPTION,
+    FOLDER_FORMATS,
+    entities_of,
+    files_of,
+    header_of,
+    is_egi_simple,
+    suffix_of,
+)
+from ._messages import say
 from ._outputs import is_result
 
-# A file with any other ending that MNE reads can still be named on the command line.
-_ENDINGS = r"\.(fif|fif\.gz|edf|bdf|gdf|vhdr|ahdr|set|cnt|mff|nxe|cdt|nedf|lay|eeg)$"
-_FIF_KINDS = {
-    "epo": "epochs",
-    "ave": "evoked",
-    "raw": "raw",
-    "eeg": "raw",
-    "meg": "raw",
+_SEARCHED = re.compile(
+    r"\.(fif|[ebg]df|[va]hdr|set|cnt|mff|nxe|cdt|nedf|lay|eeg|avr|mul|dap|raw)"
+)
+_PASSED_OVER = {
+    **dict.fromkeys(
+        (
+            ".mat",
+            ".dat",
+            ".data",
+            ".ds",
+            ".sqd",
+            ".con",
+            ".mefd",
+            ".ns2",
+            ".ns3",
+            ".ns5",
+        ),
+        "Such a file need not be scalp EEG. To convert it, name it on the command line.",
+    ),
+    **dict.fromkeys((".fdt", ".vmrk", ".amrk"), "Its header file is missing."),
+    **dict.fromkeys(
+        (
+            ".xdf",
+            ".trc",
+            ".sef",
+            ".eph",
+            ".easy",
+            ".rec",
+            ".smr",
+            ".avg",
+            ".nwb",
+            ".poly5",
+        ),
+        "MNE does not read this format. Export it as EDF or FIF.",
+    ),
 }
 
 
-def kind_of(path: Path) -> str:
-    """Return "raw", "epochs", "evoked", or what else :func:`mne.what` finds in a FIF."""
-    if not (match := re.search(r"(?:[-_](\w{3}))?\.fif(\.gz)?$", path.name.lower())):
-        return "raw"
-    if match[1] in _FIF_KINDS:
-        return _FIF_KINDS[match[1]]
-    with overhear():
-        kind = mne.what(path)
-    return "raw" if kind == "unknown" else kind  # whose reader then says what is wrong
+@dataclass
+class Inputs:
+    """Recordings, arguments that lead to none, and files passed over, with reasons."""
+
+    paths: list[Path] = field(default_factory=list)
+    fruitless: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
 
 
-def find_inputs(arguments: Iterable[str], out: Path) -> tuple[list[Path], list[str]]:
-    """Return each recording once, and the arguments that lead to none."""
-    found: dict[Path, Path] = {}
-    fruitless = []
+def find_inputs(
+    arguments: Iterable[str], out: Path, labels: dict[str, list[str]]
+) -> Inputs:
+    """Return each recording once. ``labels`` selects by BIDS entities, such as ``sub``."""
+    inputs, found, passed = Inputs(), dict[Path, Path](), dict[Path, str]()
     for argument in arguments:
         path = Path(argument).expanduser()
-        if path.exists():
-            paths = list(_walk(path, out) if _is_folder(path) else [path])
+        if os.path.lexists(path) and not _is_folder(path):
+            verdicts: list[tuple[Path, str | None]] = [(header_of(path), None)]
         else:
-            matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-            paths = [one for match in matches for one in _walk(match, out)]
-        if not paths:
-            fruitless.append(argument)
-        for one in paths:
-            found.setdefault(one.resolve(), one.parent.resolve() / one.name)
-    for key, path in list(found.items()):
-        if (first := _first_part(path)) != path and first.resolve() in found:
-            say(f"{path.name} is read as part of {first.name}")
-            del found[key]
-    return list(found.values()), fruitless
+            pattern = glob.escape(str(path)) if path.exists() else str(path)
+            matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
+            verdicts = [
+                one for match in sorted(matches) for one in _walk(Path(match), out)
+            ]
+        if all(reason for _, reason in verdicts):
+            inputs.fruitless[argument] = (
+                "There is no such file, and no recording in or matching it."
+            )
+        for one, reason in verdicts:
+            one = one.parent.resolve() / one.name
+            if reason is None:
+                found.setdefault(one.resolve(), one)
+            else:
+                passed[one] = reason
+    owners = {
+        part.resolve(): path
+        for path in found.values()
+        for part in files_of(path)
+        if part != path
+    }
+    for key, path in found.items():
+        if key in owners:
+            say(f"{path.name} is read as part of {owners[key].name}")
+        else:
+            inputs.paths.append(path)
+    inputs.skipped = {
+        str(path): reason
+        for path, reason in passed.items()
+        if path.resolve() not in found.keys() | owners.keys()
+    }
+    _select(inputs, labels)
+    return inputs
+
+
+def _select(inputs: Inputs, labels: dict[str, list[str]]) -> None:
+    for key, given in labels.items():
+        wanted = {label.removeprefix(f"{key}-") for label in given}
+        have = {path: entities_of(path).get(key) for path in inputs.paths}
+        for label in sorted(wanted - set(have.values())):
+            known = list_names(sorted(set(filter(None, have.values())))) or "none"
+            inputs.fruitless[f"{key}-{label}"] = (
+                f"No recording has this label. There are: {known}."
+            )
+        if wanted:
+            inputs.paths = [path for path in have if have[path] in wanted]
 
 
 def _is_folder(path: Path) -> bool:
-    return path.is_dir() and path.suffix.lower() not in (".mff", ".ds", ".mefd")
+    return path.is_dir() and path.suffix.lower() not in FOLDER_FORMATS
 
 
-def _walk(path: Path, out: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Yield the recordings at or below a path, but no results and no companion files."""
-    name = path.name.lower()
+def _walk(
+    path: Path, out: Path, above: tuple[Path, ...] = ()
+) -> Iterator[tuple[Path, str | None]]:
+    """Yield what looks like a recording, with the reason if it is not to be converted."""
+    suffix = suffix_of(path)
     if _is_folder(path):
-        if path.resolve() not in above:
-            for child in sorted(path.iterdir()):
-                if not child.name.startswith(".") and child.resolve() != out.resolve():
-                    yield from _walk(child, out, (*above, path.resolve()))
-    elif re.search(_ENDINGS, name) and not is_result(name):
-        companion = name.endswith(".eeg") and any(
-            path.with_suffix(one).exists() for one in (".vhdr", ".ahdr")
-        )
-        if not companion and (
-            not path.exists() or kind_of(path) in _FIF_KINDS.values()
-        ):
-            yield path
+        is_root = (path / DESCRIPTION).exists()
+        for child in [] if path.resolve() in above else sorted(path.iterdir()):
+            if is_root and child.name in ("derivatives", "sourcedata"):
+                say(f"Not searched: {child}")
+            elif not child.name.startswith(".") and child.resolve() != out.resolve():
+                yield from _walk(child, out, (*above, path.resolve()))
+    elif header_of(path) != path:
+        return
+    elif is_result(path.name):
+        if out.resolve() not in path.resolve().parents:
+            yield path, "It is named as a result of this command."
+    elif suffix in _PASSED_OVER:
+        yield path, _PASSED_OVER[suffix]
+    elif suffix == ".raw" and path.exists() and not is_egi_simple(path):
+        yield path, "It is not in EGI's simple binary format."
+    elif _SEARCHED.fullmatch(suffix) and not (suffix == ".fif" and _is_other_fif(path)):
+        yield path, None
 
 
-def _first_part(path: Path) -> Path:
-    """Return the first file of a FIF recording that was split for its size."""
-    name = re.sub(r"(raw|eeg|meg|sss|epo)-\d+(?=\.fif(\.gz)?$)", r"\1", path.name)
-    return path.with_name(re.sub(r"_split-\d\d(?=_.*\.fif$)", "_split-01", name))
-
-
-def name_inputs(paths: list[Path], known: dict[str, Path]) -> dict[str, Path]:
-    """Name recordings after their files, adding folders where that tells them apart.
-
-    ``known`` has the names that earlier runs gave, which stay as they are.
-    """
-    names = {path: name for name, path in known.items() if path in paths}
-    taken = {name.casefold() for name in known}
-    siblings = Counter((path.parent, _stem(path).casefold()) for path in paths)
-
-    def propose(path: Path, depth: int) -> str:
-        alone = siblings[path.parent, _stem(path).casefold()] == 1
-        leaf = _stem(path) if alone else path.name.replace(".", "_")
-        folders = path.parts[1:-1][::-1][:depth][::-1]
-        return "_".join([*folders, leaf])
-
-    for depth in range(5):
-        counts = Counter(propose(path, depth).casefold() for path in paths)
-        for path in paths:
-            name = propose(path, depth)
-            if (
-                path not in names
-                and counts[name.casefold()] == 1
-                and name.casefold() not in taken
-            ):
-                names[path] = name
-                taken.add(name.casefold())
-    for path in paths:
-        if path not in names:
-            numbered = (f"{_stem(path)}_{number}" for number in itertools.count(2))
-            names[path] = next(
-                name for name in numbered if name.casefold() not in taken
-            )
-            taken.add(names[path].casefold())
-    return {names[path]: path for path in paths}
-
-
-def _stem(path: Path) -> str:
-    stem = re.sub(
-        r"([-_](raw|epo|ave))?\.fif(\.gz)?$|\.\w+$", "", path.name, flags=re.I
-    )
-    return stem or "recording"
+def _is_other_fif(path: Path) -> bool:
+    """Say whether a FIF file is whole, and holds a covariance or the like."""
+    if re.search(r"[-_](raw|eeg|meg|epo|ave)\.fif", path.name):
+        return False
+    try:
+        return inspect_fif(path)[0] is None
+    except Exception:  # its reader will say what is wrong
+        return False

@@ -11,15 +11,17 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder
+from .._core import draft_folder, files_behind
+from ..io import entities_of
 from ..laplacian import SUSPECTS
-from ._arguments import Settings
+from ._averages import make_averages
 from ._messages import describe, overhear
 from ._methods import make_laplacian
-from ._outputs import CSD_ENDINGS, ENDINGS, MOVIE, OPERATOR, RECORD, REPORT
-from ._reading import make_averages, read_input
-from ._records import Record, start_record
+from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
+from ._reading import read_input
+from ._records import Record, find_change, stamp_all, start_record
 from ._screening import screen
+from ._settings import Settings
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -32,17 +34,28 @@ class Job:
     name: str
     source: Path
     out: Path
+    drafts: Path
     settings: Settings
     replace: tuple[str, ...] = ()
     gcv: ml.GCV | None = None
     pool: str | None = None
     notes: tuple[str, ...] = ()
 
+    def path(self, ending: str) -> Path:
+        """Return where one of the results belongs."""
+        return self.out / (self.name + ending)
+
     def existing(self, record: Record | None) -> list[str]:
         """Return the files under this name that the folder already has."""
-        names = {self.name + ending for ending in ENDINGS}
+        names = {self.path(ending).name for ending in endings("/" in self.name)}
         names |= {Path(name).name for name in (record["outputs"] if record else ())}
-        return sorted(name for name in names if (self.out / name).exists())
+        return sorted(
+            name for name in names if self.path(RECORD).with_name(name).exists()
+        )
+
+    def change_since(self, record: Record) -> str | None:
+        """Say why a record of this name no longer holds, if so."""
+        return find_change(record, self.path(RECORD), self.source, self.settings)
 
 
 class Outcome(NamedTuple):
@@ -74,12 +87,12 @@ def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
 
 def convert(job: Job, notes: list[str]) -> Record:
     """Write all results of a recording, and put them in place once all are whole."""
+    record = start_record(job.source, job.out, job.settings)
     insts, original = read_input(job.source, job.settings)
     first = insts[0]
-    parts = first.filenames if isinstance(first, mne.io.BaseRaw) else []
-    record = start_record(
-        job.source, [job.source, *map(Path, filter(None, parts))], job.out, job.settings
-    )
+    if isinstance(first, mne.io.BaseRaw):
+        record["files"] = stamp_all(job.source, files_behind(first)) | record["files"]
+    notes += _idle_options(first, job.settings)
     suspects = screen(insts, job.settings, notes)
     if job.gcv is None:
         laplacian = _make_laplacian(insts, job.settings, notes)
@@ -95,20 +108,23 @@ def convert(job: Job, notes: list[str]) -> Record:
     laplacian.suspects = suspects
     averages = make_averages(insts, job.settings)
 
-    job.out.mkdir(parents=True, exist_ok=True)
-    with draft_folder(job.out) as draft:
-        csd = _write_csd(insts, laplacian, draft, job.name)
-        laplacian.save(draft / (job.name + OPERATOR))
-        report = ml.viz.make_report(
-            first,
-            laplacian,
-            averages=averages,
-            original=original,
-            movie=draft / (job.name + MOVIE) if averages else None,
-            title=job.source.name,
-            notes=notes,
-        )
-        report.save(draft / (job.name + REPORT), open_browser=False)
+    with draft_folder(job.drafts) as draft:
+        stem = str(draft / job.path("").name)
+        csd = _write_csd(insts, laplacian, stem, job)
+        laplacian.save(stem + OPERATOR)
+        try:
+            ml.viz.make_report(
+                first,
+                laplacian,
+                averages=averages,
+                original=original,
+                movie=stem + MOVIE if averages else None,
+                title=job.source.name,
+                notes=notes,
+            ).save(stem + REPORT, open_browser=False)
+        except Exception as error:
+            notes.append(f"The CSD is whole, but its report failed: {describe(error)}")
+            Path(stem + REPORT).unlink(missing_ok=True)
         record |= {
             "pool": job.pool,
             "outputs": sorted(path.name for path in draft.iterdir()),
@@ -127,6 +143,17 @@ def convert(job: Job, notes: list[str]) -> Record:
         }
         _publish(job, draft, record)
     return record
+
+
+def _idle_options(inst: Any, settings: Settings) -> list[str]:
+    if isinstance(inst, mne.io.BaseRaw):
+        if "demean" in settings.options:
+            return [
+                "--demean has no effect: a continuous recording is always scored so."
+            ]
+    elif settings.window != Settings.window:
+        return ["--window has no effect on epochs and averages."]
+    return []
 
 
 def _make_laplacian(
@@ -152,19 +179,34 @@ def _make_laplacian(
     return laplacian
 
 
-def _write_csd(
-    insts: list[Any], laplacian: ml.Laplacian, folder: Path, name: str
-) -> str:
-    if isinstance(insts[0], mne.io.BaseRaw):
-        name += CSD_ENDINGS["raw"]
-        laplacian.apply(insts[0], preload=False).save(folder / name)
-    elif isinstance(insts[0], mne.BaseEpochs):
-        name += CSD_ENDINGS["epochs"]
-        laplacian.apply(insts[0]).save(folder / name)
+def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:
+    """Write the CSD, and return the name of its first file."""
+    first, derivative = insts[0], job.settings.bids_derivatives
+    ending, naming = csd_endings(derivative), "bids" if derivative else "neuromag"
+    if isinstance(first, mne.io.BaseRaw):
+        paths = laplacian.apply(first, preload=False).save(
+            stem + ending["raw"], split_naming=naming
+        )
+    elif isinstance(first, mne.BaseEpochs):
+        paths = laplacian.apply(first).save(
+            stem + ending["epochs"], split_naming=naming
+        )
     else:
-        name += CSD_ENDINGS["evoked"]
-        mne.write_evokeds(folder / name, [laplacian.apply(one) for one in insts])
-    return name
+        paths = [stem + ending["evoked"]]
+        mne.write_evokeds(paths[0], [laplacian.apply(one) for one in insts])
+    if derivative:
+        sidecar = {
+            "Description": f"Current source density in V/m^2 ({laplacian.method})",
+            "TaskName": entities_of(job.source).get("task", "n/a"),
+            "SamplingFrequency": first.info["sfreq"],
+            "PowerLineFrequency": first.info["line_freq"] or "n/a",
+            "EEGReference": "none: surface Laplacian",
+            "SoftwareFilters": {"pass band": {"Hz": job.settings.filter}}
+            if job.settings.filter
+            else "n/a",
+        }
+        Path(stem + SIDECAR).write_text(json.dumps(sidecar, indent=2), "utf-8")
+    return Path(paths[0]).name
 
 
 def _publish(job: Job, draft: Path, record: Record) -> None:
@@ -174,9 +216,11 @@ def _publish(job: Job, draft: Path, record: Record) -> None:
     files that exist always belong to the record that exists.
     """
     (draft / RECORD).write_text(json.dumps(record, indent=2), "utf-8")
+    folder = job.path(RECORD).parent
+    folder.mkdir(parents=True, exist_ok=True)
     for name in job.replace:
-        (job.out / name).unlink(missing_ok=True)
-    (draft / RECORD).replace(job.out / (job.name + RECORD))
+        (folder / name).unlink(missing_ok=True)
+    (draft / RECORD).replace(job.path(RECORD))
     for name in record["outputs"]:
-        if not (job.out / name).exists():
-            (draft / name).replace(job.out / name)
+        if not (folder / name).exists():
+            (draft / name).replace(folder / name)

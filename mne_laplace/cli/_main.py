@@ -5,7 +5,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ._arguments import make_parser, read_settings
+from ._arguments import make_parser
+from ._settings import Settings, read_settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,23 +20,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     Returns
     -------
     code : int
-        0 on success, 1 if any input failed, and 130 after an interruption.
+        0 on success, 1 if any input failed, and 130 after an interruption. Wrong
+        options exit with 2.
     """
     parser = make_parser()
     args = parser.parse_args(argv)
     settings = read_settings(parser, args) if args.command == "run" else None
     # Imported late, so that --help and wrong options need not wait for MNE.
     from ._demo import run_demo
+    from ._inputs import find_inputs
     from ._messages import complain, describe
     from ._study import run_study
+    from ._values import check_values
+
+    try:
+        check_values(settings or Settings())
+    except (ValueError, TypeError) as error:
+        parser.error(describe(error))
 
     out = args.out.expanduser().absolute()
     try:
         with _interrupt_on_termination():
             if settings is None:
                 return run_demo(out, args.overwrite)
+            inputs = find_inputs(
+                args.inputs, out, {"sub": args.subjects, "task": args.tasks}
+            )
             return run_study(
-                args.inputs, out, settings, args.overwrite, args.n_jobs, args.scheduler
+                inputs, out, settings, args.overwrite, args.n_jobs, args.scheduler
             )
     except KeyboardInterrupt:
         complain("interrupted. Run the same command again to do what is missing.")

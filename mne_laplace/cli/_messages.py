@@ -1,6 +1,7 @@
 """What the command says, and what it overhears from MNE."""
 
 import logging
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -8,18 +9,56 @@ from contextlib import contextmanager
 
 import mne
 
+# The library's remedies, and the command's.
+_FLAGS = (
+    (r"\bdrop_channels\b", "--drop"),
+    (r"\b(inst\.)?set_channel_types\b", "--set-type NAME=TYPE"),
+    (r"\bby_order(=True)?", "--by-order"),
+    (r"(?<=\bas )montage\b", "--montage"),
+    (r"pass a montage", "pass a --montage"),
+    (
+        r"[Cc]heck the channel types and info\['bads'\]",
+        "Check --set-type and --mark-bad",
+    ),
+    (
+        r"([Aa]dd them to|mark the channel in|belongs in) info\['bads'\]",
+        r"\1 --mark-bad",
+    ),
+    (r"see find_bad_electrodes|\bfind_bad_electrodes", "--find-bad"),
+    (r"as with inst\.apply_function\(.*?\)", "with --scale"),
+    (r"a baseline or high-pass filter", "--filter"),
+    (r"\bdemean=True", "--demean"),
+    (r"\b(bads|edges|neighbors)='(\w+)'", r"--\1 \2"),
+    (r"\b(data_format|data_name)='(\w+)'", r"--reader-option \1=\2"),
+    (r"\bmake_hjorth_laplacian\b", "--method hjorth"),
+    (r"\bmake_spline_laplacian\b", "--method spherical"),
+    (r"pass sphere=\(x, y, z, radius\)", "use --method hjorth"),
+    (r"(?<![-\w])(lambda2|df)=(?=\s|\.|$)", r"--\1"),
+    (r"\bn_legendre_terms\b", "--n-legendre-terms"),
+    (r"\boverwrite=True", "--overwrite"),
+)
+
+
+def in_flags(text: str) -> str:
+    """Name the command's options where a message names Python's."""
+    for pattern, flag in _FLAGS:
+        text = re.sub(pattern, flag, text)
+    return text
+
 
 def one_line(text: str) -> str:
-    """Join lines, and disarm control characters that came from a file."""
-    return "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
+    """Join lines, and disarm control characters. Spaces stay, as names may hold several."""
+    joined = re.sub(r"\s*[^\S ]\s*", " ", text).strip()
+    return "".join(c if c.isprintable() else "?" for c in joined)
 
 
 def describe(error: BaseException) -> str:
     """Return an exception as one line."""
-    plain = isinstance(error, ValueError | OSError | RuntimeError | ImportError)
-    return one_line(
-        str(error) if plain and str(error) else f"{type(error).__name__}: {error}"
+    plain = isinstance(
+        error, ValueError | TypeError | OSError | RuntimeError | ImportError
     )
+    text = str(error) if plain and str(error) else f"{type(error).__name__}: {error}"
+    return in_flags(one_line(text))
 
 
 def say(text: str) -> None:
@@ -39,7 +78,7 @@ def overhear() -> Iterator[list[str]]:
     notes: list[str] = []
 
     def keep(message: object, *_: object) -> None:
-        text = one_line(str(message))
+        text = in_flags(one_line(str(message)))
         if text not in notes and "naming conventions" not in text:
             notes.append(text)
 

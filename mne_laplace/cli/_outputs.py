@@ -1,17 +1,71 @@
-"""The names of a recording's results."""
+"""The names of a recording's results, in a flat folder and in a BIDS derivative."""
 
+import json
 import re
+from pathlib import Path
 
-CSD_ENDINGS = {
-    "raw": "_csd_raw.fif",
-    "epochs": "_csd-epo.fif",
-    "evoked": "_csd-ave.fif",
-}
+from .._core import atomic_path
+from .._version import __version__
+from ..io import DESCRIPTION, bids_root, entities_of
+
+_FLAT = {"raw": "_csd_raw.fif", "epochs": "_csd-epo.fif", "evoked": "_csd-ave.fif"}
+_BIDS = {"raw": "_eeg.fif", "epochs": "_epo.fif", "evoked": "_ave.fif"}
 OPERATOR, REPORT, MOVIE = "_laplacian.npz", "_report.html", "_movie.gif"
-RECORD = "_record.json"
-ENDINGS = (*CSD_ENDINGS.values(), OPERATOR, REPORT, MOVIE)
+RECORD, SIDECAR = "_record.json", "_eeg.json"
+DERIVED = "_desc-csd"
+
+
+def csd_endings(derivative: bool) -> dict[str, str]:
+    """Return the ending of the CSD file for each kind of recording."""
+    return _BIDS if derivative else _FLAT
+
+
+def endings(derivative: bool) -> list[str]:
+    """Return all endings that a result can have, but the record's."""
+    return [
+        *csd_endings(derivative).values(),
+        OPERATOR,
+        REPORT,
+        MOVIE,
+        *[SIDECAR] * derivative,
+    ]
 
 
 def is_result(name: str) -> bool:
     """Say whether a file is named as a CSD file of ours, or as a later part of one."""
-    return re.sub(r"-\d+(?=\.fif$)", "", name).endswith(tuple(CSD_ENDINGS.values()))
+    name = re.sub(r"-\d+(?=\.fif$)|_split-\d+", "", name)
+    return name.endswith((*_FLAT.values(), *(DERIVED + one for one in _BIDS.values())))
+
+
+def derivative_name(source: Path) -> str:
+    """Return a name such as ``sub-01/eeg/sub-01_task-rest_desc-csd``."""
+    if (root := bids_root(source)) is None:
+        raise ValueError("--bids-derivatives needs a recording in a BIDS data set.")
+    pairs = [
+        f"{key}-{value}"
+        for key, value in entities_of(source).items()
+        if key not in ("split", "desc")
+    ]
+    return (
+        source.parents[1].relative_to(root) / "eeg" / ("_".join(pairs) + DERIVED)
+    ).as_posix()
+
+
+def describe_derivative(out: Path) -> None:
+    """Write the description of a derivative data set, unless the folder is another's."""
+    path = out / DESCRIPTION
+    if path.exists():
+        if '"mne-laplace"' not in path.read_text("utf-8", "replace"):
+            raise FileExistsError(
+                f"{out} is another BIDS data set. Pass an --out such as "
+                f"{out / 'derivatives' / 'csd'}."
+            )
+        return
+    description = {
+        "Name": "Current source density",
+        "BIDSVersion": "1.10.0",
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "mne-laplace", "Version": __version__}],
+    }
+    with atomic_path(path, overwrite=False) as draft:
+        draft.write_text(json.dumps(description, indent=2), "utf-8")

@@ -11,9 +11,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import mne
+
+from .._core import resampled_rows
 from .._version import __version__
-from ._arguments import Settings
-from ._outputs import RECORD
+from ..io import bids_root, files_of, holds_averages, sidecars_of, suffix_of
+from ._messages import overhear
+from ._outputs import DERIVED, RECORD
+from ._settings import Settings
 
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
@@ -41,7 +46,9 @@ _KEYS = {
 def read_records(out: Path) -> dict[str, Record]:
     """Return the records in a folder, by the name of their recording."""
     records = {}
-    for path in sorted(out.glob(f"*{RECORD}")):
+    for path in sorted(
+        [*out.glob(f"*{RECORD}"), *out.glob(f"sub-*/**/*{DERIVED}{RECORD}")]
+    ):
         try:
             record = json.loads(path.read_text("utf-8"))
             newer = record["format"] > FORMAT
@@ -54,13 +61,11 @@ def read_records(out: Path) -> dict[str, Record]:
             raise ValueError(
                 f"{path} is damaged, or is no record of mne-laplace. Move it away."
             )
-        records[path.name.removesuffix(RECORD)] = record
+        records[path.relative_to(out).as_posix().removesuffix(RECORD)] = record
     return records
 
 
-def start_record(
-    source: Path, files: Iterable[Path], out: Path, settings: Settings
-) -> Record:
+def start_record(source: Path, out: Path, settings: Settings) -> Record:
     """Describe an input, the settings and the software."""
     try:
         relative = os.path.relpath(source, out.resolve())
@@ -71,7 +76,8 @@ def start_record(
         "format": FORMAT,
         "source": str(source),
         "source_from_here": relative,
-        "files": {os.path.relpath(path, source.parent): stamp(path) for path in files},
+        "files": stamp_all(source, _files_read(source, settings)),
+        "bids": _uses_bids(source, settings),
         "settings": describe_settings(settings),
         "versions": {
             "mne-laplace": __version__,
@@ -79,6 +85,19 @@ def start_record(
             "python": platform.python_version(),
         },
     }
+
+
+def _uses_bids(source: Path, settings: Settings) -> bool:
+    return not settings.no_bids and bids_root(source) is not None
+
+
+def _files_read(source: Path, settings: Settings) -> list[Path]:
+    return files_of(source) + sidecars_of(source) * _uses_bids(source, settings)
+
+
+def stamp_all(source: Path, files: Iterable[Path]) -> dict[str, list[int] | None]:
+    """Return the stamps of a recording's files, by their path from its folder."""
+    return {os.path.relpath(path, source.parent): stamp(path) for path in files}
 
 
 def stamp(path: Path) -> list[int] | None:
@@ -113,21 +132,53 @@ def source_of(record: Record, out: Path) -> Path:
     return moved if moved.exists() else Path(record["source"])
 
 
-def find_change(record: Record, source: Path, settings: Settings) -> str | None:
-    """Say why a record does not stand for this input and these settings, if so."""
-    if any(stamp(source.parent / name) != old for name, old in record["files"].items()):
-        return "an earlier state of this file"
-    return (
-        "other settings" if record["settings"] != describe_settings(settings) else None
-    )
+def find_change(
+    record: Record, path: Path, source: Path, settings: Settings
+) -> str | None:
+    """Say why the record at a path does not stand for an input and settings, if so."""
+    known, complete = record["files"], "bids" in record
+    changed = [
+        name for name, old in known.items() if stamp(source.parent / name) != old
+    ]
+    if not complete and _uses_bids(source, settings):
+        return "a reading that ignored the BIDS sidecars"
+    # A record without "bids" lists no sidecars, so their age has to tell.
+    changed += [
+        name
+        for name, new in stamp_all(source, _files_read(source, settings)).items()
+        if name not in known and new and (complete or new[1] > path.stat().st_mtime_ns)
+    ]
+    if record["settings"] != describe_settings(settings):
+        return "other settings"
+    if changed:
+        return f"an earlier state of {Path(changed[0]).name}"
+    return None if complete else _find_misreading(record, source)
+
+
+def _find_misreading(record: Record, source: Path) -> str | None:
+    """Recognise the wrong results that a record without "bids" can stand for."""
+    suffix = suffix_of(source)
+    if suffix == ".mff" and holds_averages(source):
+        return "a reading that joined the averages"
+    if suffix in (".edf", ".bdf", ".gdf"):
+        with overhear():
+            raw = mne.io.read_raw(source)
+        # Of the channels at the highest rate, too few are left to have been the EEG.
+        if raw.info["nchan"] - len(resampled_rows(raw)) < record["summary"]["channels"]:
+            return "a reading that distorted the slower channels"
+    return None
 
 
 def same_pool(record: Record, lambda2: float) -> bool:
     """Say whether a record's smoothing is the pooled one, up to rounding."""
-    return math.isclose(record["summary"]["lambda2"], lambda2, rel_tol=1e-5)
+    own = record["summary"]["lambda2"]
+    return own is not None and math.isclose(own, lambda2, rel_tol=1e-5)
 
 
 def pool_key(sources: Iterable[Path]) -> str:
     """Return a digest that identifies the recordings of a pool."""
-    members = sorted((path.name, stamp(path)) for path in sources if path.exists())
+    files = (
+        file for source in sources for file in files_of(source) + sidecars_of(source)
+    )
+    members = sorted((path.name, stamp(path)) for path in files if path.exists())
     return hashlib.sha256(json.dumps(members).encode()).hexdigest()

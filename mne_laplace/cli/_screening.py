@@ -5,7 +5,7 @@ from typing import Any
 import mne_laplace as ml
 
 from ..laplacian import SUSPECTS, describe_reasons
-from ._arguments import Settings
+from ._settings import Settings
 
 
 def screen(insts: list[Any], settings: Settings, notes: list[str]) -> dict[str, str]:
@@ -14,7 +14,7 @@ def screen(insts: list[Any], settings: Settings, notes: list[str]) -> dict[str, 
     for inst in insts:
         try:
             reasons |= ml.find_bad_electrodes(inst).reasons
-        except ValueError as error:
+        except (ValueError, TypeError) as error:
             # Whatever keeps the Laplacian from being made will be said again there.
             if mark:
                 raise ValueError(f"--find-bad: {error}") from None

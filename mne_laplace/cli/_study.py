@@ -1,23 +1,25 @@
-"""Running a whole study: what is left to do, the pooled smoothing, and the index."""
+"""Running a whole study: the names, what is left to do, and the index."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from .._core import GCV, pool_gcv
-from ..laplacian import read_laplacian
-from ._arguments import Settings
+from ._folder import Presence, locked
 from ._index import check_index, write_index
-from ._inputs import find_inputs, name_inputs
-from ._job import Job, Outcome, convert, score
+from ._inputs import Inputs
+from ._job import Job, convert, score
 from ._messages import complain, say
-from ._outputs import OPERATOR
-from ._records import Record, find_change, pool_key, read_records, same_pool, source_of
+from ._names import name_inputs
+from ._outputs import derivative_name, describe_derivative
+from ._pooling import pool
+from ._records import read_records, source_of
+from ._settings import Settings
 from ._workers import Runner, open_workers
 
 
 def run_study(
-    arguments: Iterable[str],
+    inputs: Inputs,
     out: Path,
     settings: Settings,
     overwrite: bool,
@@ -25,128 +27,134 @@ def run_study(
     scheduler: str | None = None,
 ) -> int:
     """Convert every input that needs it, and return the exit code."""
-    if out.exists() and not out.is_dir():
-        raise NotADirectoryError(f"--out must be a folder, but {out} is a file.")
     if not overwrite:
         check_index(out)
-    study = _Study(out, overwrite)
-    paths, fruitless = find_inputs(arguments, out)
-    for argument in fruitless:
-        study.fail(
-            argument, "There is no such file, and no recording in or matching it."
-        )
-    known = {name: source_of(record, out) for name, record in study.records.items()}
-    jobs = [
-        Job(name, path, out, settings)
-        for name, path in name_inputs(paths, known).items()
-    ]
+    study = _Study(out, settings, overwrite)
+    for argument, reason in inputs.fruitless.items():
+        study.fail(argument, reason)
+    for path, reason in inputs.skipped.items():
+        study.problems[path] = "skipped", reason
+        complain(f"warning: {path}: Not converted. {reason}")
+    if not inputs.paths and not out.exists():
+        return 1
+    out.mkdir(parents=True, exist_ok=True)
+    with locked(out):
+        presence = Presence(out)
     try:
+        with locked(out):
+            jobs = study.claim(inputs.paths, presence)
         with open_workers(n_jobs, scheduler) as run:
-            jobs = list(
-                study.select(study.pool(jobs, run) if settings.pooled else jobs)
-            )
-            for job, record, _ in study.follow(
-                run(convert, jobs), "Converted", len(jobs)
-            ):
-                for note in record["warnings"]:
-                    complain(f"warning: {job.source}: {note}")
+            study.convert(jobs, run)
     finally:
-        if records := read_records(out):
-            write_index(out, records, study.failures)
-            say(f"Open {out / 'index.html'}")
-    return int(bool(study.failures))
+        with locked(out):
+            presence.leave()
+            if (records := read_records(out)) or study.may_list:
+                write_index(out, records, study.problems, inputs.paths)
+                say(f"Open {out / 'index.html'}")
+    return int(any(status == "failed" for status, _ in study.problems.values()))
 
 
 class _Study:
-    def __init__(self, out: Path, overwrite: bool) -> None:
-        self.out, self.overwrite = out, overwrite
-        self.records: dict[str, Record] = read_records(out)
-        self.failures: dict[str, str] = {}
+    def __init__(self, out: Path, settings: Settings, overwrite: bool) -> None:
+        self.out, self.settings, self.overwrite = out, settings, overwrite
+        self.problems: dict[str, tuple[str, str]] = {}
+        self.may_list = False  # whether failures get an index, though nothing is done
 
     def fail(self, source: Path | str, reason: str) -> None:
-        self.failures[str(source)] = reason
+        self.problems[str(source)] = "failed", reason
         complain(f"error: {source}: {reason}")
 
-    def follow(
-        self, outcomes: Iterator[Outcome], verb: str, total: int
-    ) -> Iterator[Outcome]:
-        """Show progress, and pass on what succeeded."""
-        for count, outcome in enumerate(outcomes, 1):
-            if outcome.error is None:
-                say(f"[{count}/{total}] {verb} {outcome.job.name}")
-                yield outcome
-            else:
-                self.fail(outcome.job.source, outcome.error)
-
-    def pool(self, jobs: list[Job], run: Runner) -> list[Job]:
-        """Give the jobs that can be scored one GCV curve."""
-        key, notes = pool_key(job.source for job in jobs), {}
-        if (gcv := self._recall_pool(jobs, key)) is None:
-            scored = {
-                job.name: value
-                for job, value, _ in self.follow(run(score, jobs), "Scored", len(jobs))
-            }
-            if not (jobs := [job for job in jobs if job.name in scored]):
-                return []
-            gcv = pool_gcv([scored[name][0] for name in sorted(scored)])
-            key, notes = (
-                pool_key(job.source for job in jobs),
-                {name: value[1] for name, value in scored.items()},
+    def claim(self, paths: list[Path], presence: Presence) -> list[Job]:
+        """Name the recordings so that no earlier or running command has those names."""
+        claimed, pooling = presence.others()
+        if pooling and self.settings.pooled:
+            raise FileExistsError(
+                "Another command is pooling into this folder, and all must share one "
+                "smoothing. Give one command all the recordings, and --n-jobs."
             )
-        say(f"Pooled smoothing: lambda2 {gcv.lambda2:.3g}, df {gcv.df:.1f}")
-        shared = [
-            f"The pooled GCV collapsed to df = {gcv.df:.1f}: look for bad channels."
-        ] * gcv.collapsed
+        self.records = read_records(self.out)
+        known = {name: source_of(one, self.out) for name, one in self.records.items()}
+        for path in (busy := set(paths) & set(claimed.values())):
+            self.fail(path, "Another command is converting it into this folder.")
+        paths = [path for path in paths if path not in busy]
+        if self.settings.bids_derivatives:
+            names = self._name_derivatives(paths, known | claimed)
+        else:
+            flat = {
+                name: path
+                for name, path in (known | claimed).items()
+                if "/" not in name
+            }
+            names = name_inputs(paths, flat)
+        presence.claim(names, self.settings.pooled)
         return [
-            replace(job, gcv=gcv, pool=key, notes=(*notes.get(job.name, ()), *shared))
-            for job in jobs
+            Job(name, path, self.out, presence.folder, self.settings)
+            for name, path in names.items()
         ]
 
-    def _recall_pool(self, jobs: list[Job], key: str) -> GCV | None:
-        """Return the curve that an interrupted run found for these same recordings."""
-        done = [
-            (job, self.records[job.name]) for job in jobs if job.name in self.records
-        ]
-        if self.overwrite or any(
-            find_change(old, job.source, job.settings) for job, old in done
+    def _name_derivatives(
+        self, paths: list[Path], taken: dict[str, Path]
+    ) -> dict[str, Path]:
+        names: dict[str, Path] = {}
+        for path in paths:
+            try:
+                name = derivative_name(path)
+                # A data set may have moved, and left its old path behind.
+                if (
+                    owner := (taken | names).get(name, path)
+                ) != path and owner.exists():
+                    raise ValueError(f"{owner} has the same name. Pass another --out.")
+                names[name] = path
+            except ValueError as error:
+                self.fail(path, str(error))
+        if names:
+            describe_derivative(self.out)
+        return names
+
+    def convert(self, jobs: list[Job], run: Runner) -> None:
+        """Do what is missing."""
+        if self.settings.pooled:
+            jobs = pool(
+                jobs,
+                self.records,
+                self.overwrite,
+                lambda some: {
+                    job.name: value
+                    for job, value in self._follow(run, score, some, "Scored")
+                },
+            )
+        for job, record in self._follow(
+            run, convert, list(self._select(jobs)), "Converted"
         ):
-            return None
-        for job, record in done:
-            path = self.out / (job.name + OPERATOR)
-            if record["pool"] == key and path.exists():
-                return read_laplacian(path).gcv
-        return None
+            for note in record["warnings"]:
+                complain(f"warning: {job.source}: {note}")
 
-    def select(self, jobs: list[Job]) -> Iterator[Job]:
+    def _follow(
+        self, run: Runner, work: Any, jobs: list[Job], verb: str
+    ) -> Iterator[tuple[Job, Any]]:
+        """Show progress, and pass on what succeeded."""
+        for count, (job, value, error) in enumerate(run(work, jobs), 1):
+            if error is None:
+                say(f"[{count}/{len(jobs)}] {verb} {job.name}")
+                yield job, value
+            else:
+                self.may_list = True
+                self.fail(job.source, error)
+
+    def _select(self, jobs: list[Job]) -> Iterator[Job]:
         """Yield the jobs that are missing results, and may write them."""
         for job in jobs:
             record = self.records.get(job.name)
             existing = job.existing(record)
             if self.overwrite or not existing:
                 yield replace(job, replace=tuple(existing))
-                continue
-            change = (
-                find_change(record, job.source, job.settings)
-                if record
-                else "something else"
-            )
-            if (
-                record
-                and not change
-                and job.gcv
-                and not same_pool(record, job.gcv.lambda2)
-            ):
-                raise FileExistsError(
-                    f"{existing[0]} comes from another pool of recordings, and all must "
-                    "share one smoothing. Pass --overwrite, or another --out."
-                )
-            if change or record is None:
+            elif change := job.change_since(record) if record else "something else":
                 self.fail(
                     job.source,
-                    f"{existing[0]} exists, and comes from {change}. Pass --overwrite, "
-                    "or another --out.",
+                    f"{existing[0]} exists, and comes from {change}. Pass "
+                    "--overwrite, or another --out.",
                 )
-            elif set(record["outputs"]) <= set(existing):
+            elif record and set(record["outputs"]) <= set(existing):
                 say(f"Already done: {job.name}")
             else:
                 yield job

@@ -1,38 +1,39 @@
 """Running jobs here, in several processes, or on a Dask cluster."""
 
-import importlib
+import os
+import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
+from .._core import import_extra
 from ._job import Job, Outcome, attempt
 from ._messages import describe, say
 
 Runner: TypeAlias = Callable[[Any, list[Job]], Iterator[Outcome]]
+
+_KILLED = (
+    "The process that worked on it was killed, or crashed. If memory ran out, lower "
+    "--n-jobs."
+)
 
 
 @contextmanager
 def open_workers(n_jobs: int, scheduler: str | None) -> Iterator[Runner]:
     """Yield a function that does some work on jobs, and yields outcomes as they come."""
     if scheduler is not None:
-        with _need("distributed", "--scheduler").Client(
+        with import_extra("distributed", "cluster", "--scheduler").Client(
             scheduler, timeout=10, set_as_default=False
         ) as client:
             yield partial(_run_on_cluster, client)
     elif n_jobs == 1:
         yield _run_here
     else:
-        yield partial(_run_in_processes, _need("joblib", "--n-jobs"), n_jobs)
-
-
-def _need(module: str, option: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise ImportError(
-            f"{option} needs {module}. Install it with: pip install {module}"
-        ) from error
+        count = import_extra("joblib", "cluster", "--n-jobs").effective_n_jobs(n_jobs)
+        yield partial(_run_in_processes, count)
 
 
 def _run_here(work: Any, jobs: list[Job]) -> Iterator[Outcome]:
@@ -41,11 +42,57 @@ def _run_here(work: Any, jobs: list[Job]) -> Iterator[Outcome]:
         yield attempt(work, job)
 
 
-def _run_in_processes(
-    joblib: Any, n_jobs: int, work: Any, jobs: list[Job]
-) -> Iterator[Outcome]:
-    parallel = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
-    yield from parallel(joblib.delayed(attempt)(work, job) for job in jobs)
+def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[Outcome]:
+    """Give each worker a pool of its own, so that its death is one job's alone."""
+    from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+
+    waiting, idle, running = deque(jobs), list[Any](), dict[Any, Any]()
+    try:
+        while waiting or running:
+            while waiting and len(running) < count:
+                worker, job = (
+                    idle.pop() if idle else _start_worker(count),
+                    waiting.popleft(),
+                )
+                try:
+                    running[worker.submit(attempt, work, job)] = worker, job
+                except BrokenExecutor:  # it died between two jobs
+                    waiting.appendleft(job)
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                worker, job = running.pop(future)
+                try:
+                    outcome = future.result()
+                    idle.append(worker)
+                except BrokenExecutor:
+                    worker.shutdown()
+                    outcome = Outcome(job, None, _KILLED)
+                yield outcome
+    finally:
+        for worker in [*idle, *(worker for worker, _ in running.values())]:
+            worker.shutdown(kill_workers=True)
+
+
+def _start_worker(count: int) -> Any:
+    from joblib.externals import loky
+
+    threads = str(max(loky.cpu_count() // count, 1))
+    limits = {
+        name: os.environ.get(name, threads)
+        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+    }
+    return loky.ProcessPoolExecutor(
+        1, initializer=_end_with_parent, initargs=(os.getpid(),), env=limits
+    )
+
+
+def _end_with_parent(parent: int) -> None:
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _run_on_cluster(client: Any, work: Any, jobs: list[Job]) -> Iterator[Outcome]:

@@ -1,3 +1,4 @@
+from ._builtin import has_site_names
 from ._labels import OLD_NAMES, site_key
 from ._montages import make_klein_montage, resolve_montage
 from ._plausibility import check_orientation
@@ -12,6 +13,7 @@ from ._positions import (
     read_positions,
 )
 from ._prepare import prepare_eeg
+from ._selection import select_channels
 
 __all__ = [
     "MIN_ELECTRODES",
@@ -21,11 +23,13 @@ __all__ = [
     "check_positions",
     "check_potentials",
     "electrode_names",
+    "has_site_names",
     "is_flat",
     "locations",
     "make_klein_montage",
     "prepare_eeg",
     "read_positions",
     "resolve_montage",
+    "select_channels",
     "site_key",
 ]

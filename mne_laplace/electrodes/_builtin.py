@@ -6,7 +6,7 @@ from functools import cache
 import mne
 
 from .._core import Array, builtin_montage_name
-from ._labels import OLD_NAMES, site_key
+from ._labels import OLD_NAMES, parse_label, site_key
 
 
 def positions_of(montage: mne.channels.DigMontage) -> dict[str, Array]:
@@ -69,3 +69,11 @@ def montages_of_size(count: int) -> list[str]:
     """Return the built-in montages with so many electrodes."""
     names = mne.channels.get_builtin_montages()
     return [name for name in names if len(builtin_montage(name).ch_names) == count]
+
+
+def has_site_names(names: Collection[str]) -> bool:
+    """Say whether most channels are named after 10-05 sites."""
+    sites = template_sites()
+    return (
+        sum(parse_label(name, sites).site in sites for name in names) > len(names) / 2
+    )

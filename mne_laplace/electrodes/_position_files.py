@@ -12,17 +12,17 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import Array, list_names, warn
+from ._dialects import from_angles, parse_asa, parse_besa, read_number
 from ._plausibility import describe_axes, find_axes
 
-_TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt")
-_READ_BY_MNE = (".loc", ".locs", ".eloc", ".elc", ".elp", ".csd", ".bvef")
+_TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt", ".ced")
+_READ_BY_MNE = (".loc", ".locs", ".eloc", ".csd", ".bvef")
 _NAME_COLUMNS = ("name", "label", "labels", "channel", "ch_name", "electrode", "site")
 _FIDUCIALS = {
     "nasion": ("NZ", "NAS", "NASION", "FIDNZ"),
     "lpa": ("LPA", "FIDT9"),
     "rpa": ("RPA", "FIDT10"),
 }
-_MISSING = ("", "n/a", "na", "nan")
 _UNITS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
 _HEAD_RADIUS = 0.095
 
@@ -33,12 +33,15 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
     try:
         if path.name.lower().endswith((".fif", ".fif.gz")):
             return mne.channels.read_dig_fif(path)
-        if suffix not in _TABLES + _READ_BY_MNE:
-            known = ", ".join([".fif", *_TABLES, *_READ_BY_MNE])
-            raise ValueError(f"the known formats are {known}")
+        if suffix not in (known := (".fif", ".elc", ".elp", *_TABLES, *_READ_BY_MNE)):
+            raise ValueError(f"the known formats are {', '.join(known)}")
         text, guessed = _decode(path.read_bytes())
         if suffix in _TABLES:
             montage = _make_montage(_parse_table(text, suffix))
+        elif suffix == ".elc":
+            montage = _make_montage(parse_asa(text), ("its stated unit", 1.0))
+        elif suffix == ".elp":
+            montage = _make_montage(parse_besa(text), ("head radii", _HEAD_RADIUS))
         else:
             montage = _read_with_mne(text, suffix)
     except (ValueError, LookupError, RuntimeError, SyntaxError, TypeError) as error:
@@ -92,9 +95,9 @@ def _read_with_mne(text: str, suffix: str) -> mne.channels.DigMontage:
         clean = Path(folder, f"positions{suffix}")
         clean.write_text("\n".join(lines) + "\n", encoding="utf-8")
         try:
-            # An .elc file states its unit; the others hold angles or no unit.
-            size = None if suffix == ".elc" else _HEAD_RADIUS
-            return mne.channels.read_custom_montage(clean, size, verbose="warning")
+            return mne.channels.read_custom_montage(
+                clean, _HEAD_RADIUS, verbose="warning"
+            )
         except (RuntimeWarning, RuntimeError) as problem:
             raise ValueError(str(problem).replace(f" {clean}", "")) from None
 
@@ -123,15 +126,6 @@ def _split_rows(text: str) -> list[tuple[int, list[str]]]:
     ]
 
 
-def _number(cell: str) -> float | None:
-    """Read a number with a decimal point or comma; NaN if it is marked missing."""
-    if cell.lower() in _MISSING:
-        return np.nan
-    if re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", cell):
-        return float(cell.replace(",", "."))
-    return None
-
-
 def _find_columns(
     rows: list[tuple[int, list[str]]], suffix: str
 ) -> tuple[int, int, list[int]]:
@@ -147,7 +141,7 @@ def _find_columns(
                     raise ValueError("it has no column of electrode names")
                 return index + 1, (named or others)[0], columns
     for index, (_, cells) in enumerate(rows):
-        numeric = [cell != "" and _number(cell) is not None for cell in cells]
+        numeric = [cell != "" and read_number(cell) is not None for cell in cells]
         if len(cells) >= 4 and all(numeric[1:4]):
             numbered = suffix == ".xyz" and len(cells) >= 5 and numeric[0]
             return index, 4 if numbered else 0, [1, 2, 3]
@@ -162,9 +156,9 @@ def _parse_table(text: str, suffix: str) -> dict[str, Array]:
     if suffix == ".xyz" and len(rows[0][1]) == 2 and start == 1:
         # Cartool: the count and the radius, then x, y, z, name, and perhaps remarks.
         name_column, columns = 3, [0, 1, 2]
-        while _number(rows[-1][1][0]) is None:
+        while read_number(rows[-1][1][0]) is None:
             rows.pop()
-        if _number(rows[0][1][0]) != len(rows) - 1:
+        if read_number(rows[0][1][0]) != len(rows) - 1:
             raise ValueError(
                 f"it announces {rows[0][1][0]} electrodes, but has {len(rows) - 1}"
             )
@@ -172,25 +166,24 @@ def _parse_table(text: str, suffix: str) -> dict[str, Array]:
     for number, cells in rows[start:]:
         if len(cells) <= max(name_column, *columns) or not cells[name_column]:
             raise ValueError(f"line {number} lacks a name or a coordinate")
-        name, values = cells[name_column], [_number(cells[c]) for c in columns]
+        name, values = cells[name_column], [read_number(cells[c]) for c in columns]
         if None in values:
             found = list_names(cells[column] for column in columns)
             raise ValueError(f"line {number} has {found} where numbers belong")
         if name in positions:
             raise ValueError(f"line {number} repeats the name {name!r}")
         if name != "headshape" and not np.isnan(np.array(values)).any():
-            positions[name] = _cartesian(np.array(values))
+            positions[name] = _cartesian(np.array(values), suffix)
     if len(positions) < 4:
         raise ValueError("it holds fewer than four positions")
     return positions
 
 
-def _cartesian(values: Array) -> Array:
-    if len(values) == 3:
-        return values
-    theta, phi = np.deg2rad(values)
-    ring = np.sin(theta)
-    return np.array([ring * np.cos(phi), ring * np.sin(phi), np.cos(theta)])
+def _cartesian(values: Array, suffix: str) -> Array:
+    if len(values) == 2:
+        return from_angles(*values)
+    # In EEGLAB x points to the nose, and y to the left ear.
+    return values[[1, 0, 2]] * [-1, 1, 1] if suffix == ".ced" else values
 
 
 def _find_unit(points: Array, centred: bool) -> tuple[str, float]:
@@ -211,7 +204,9 @@ def _find_unit(points: Array, centred: bool) -> tuple[str, float]:
     )
 
 
-def _make_montage(positions: dict[str, Array]) -> mne.channels.DigMontage:
+def _make_montage(
+    positions: dict[str, Array], stated: tuple[str, float] | None = None
+) -> mne.channels.DigMontage:
     fiducials = {
         key: name
         for key, spellings in _FIDUCIALS.items()
@@ -219,7 +214,9 @@ def _make_montage(positions: dict[str, Array]) -> mne.channels.DigMontage:
         if name.upper() in spellings
     }
     in_head_frame = len(fiducials) < 3
-    unit, scale = _find_unit(np.array(list(positions.values())), in_head_frame)
+    unit, scale = stated or _find_unit(
+        np.array(list(positions.values())), in_head_frame
+    )
     logger.info(f"Read {len(positions)} positions in {unit}")
     positions = {name: xyz * scale for name, xyz in positions.items()}
     if in_head_frame:

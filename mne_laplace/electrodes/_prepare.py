@@ -39,6 +39,7 @@ from ._positions import (
     locations,
     read_positions,
 )
+from ._selection import set_types
 
 
 @verbose
@@ -133,7 +134,7 @@ def prepare_eeg(
     for name, xyz in inferred.items():
         loc = info["chs"][info["ch_names"].index(name)]["loc"]
         loc[:] = np.r_[xyz, np.nan_to_num(loc[3:])]
-    _set_types(info, types | dict.fromkeys(unplaced, "misc"))
+    set_types(info, types | dict.fromkeys(unplaced, "misc"))
     renamed = {old: new for old, new in placed.items() if old != new}
     mne.rename_channels(info, renamed)
     if not keep_positions:
@@ -240,21 +241,21 @@ def _check_distinct(placed: dict[str, str], ch_names: list[str]) -> None:
             )
 
 
-def _set_types(info: mne.Info, types: dict[str, str]) -> None:
-    # MNE will not retype a channel that a projector names, though it stays valid.
-    projs = info["projs"]
-    set_info(info, projs=[])
-    info.set_channel_types(types, on_unit_change="ignore")
-    set_info(info, projs=projs)
-
-
 def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:
     """Set a montage, keeping the head shape and MEG coils that it would erase."""
     kept_kinds = (FIFF.FIFFV_POINT_HPI, FIFF.FIFFV_POINT_EXTRA)
     kept = [point for point in info["dig"] or [] if point["kind"] in kept_kinds]
     eeg = mne.pick_info(info, mne.pick_types(info, eeg=True, exclude=()))
     eeg.set_montage(None)
+    # To MNE these two names mean the place of the reference, and never a channel.
+    aliases = {
+        name: f"{name} as EEG" for name in ("REF", "EEG000") if name in eeg["ch_names"]
+    }
+    montage = montage.copy()
+    montage.rename_channels(aliases)
+    mne.rename_channels(eeg, aliases)
     eeg.set_montage(montage)
+    mne.rename_channels(eeg, {alias: name for name, alias in aliases.items()})
     placed = {channel["ch_name"]: channel for channel in eeg["chs"]}
     set_info(
         info,

@@ -54,7 +54,7 @@ def transform_recording(
     check_amplitude(source, plan.inputs)
     mapped = SpannedPlan(source, change, plan, bad_spans == "estimate")
     if not preload:
-        source = inst.copy()
+        source = source.copy()
         if mapped.annotations:
             revise_annotations(source, mapped.annotations)
         info = mne.pick_info(inst.info, find_rows(inst.ch_names, plan.kept))

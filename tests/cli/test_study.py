@@ -8,7 +8,7 @@ import pytest
 
 import mne_laplace as ml
 from mne_laplace.cli._index import _as_cell
-from mne_laplace.cli._inputs import name_inputs
+from mne_laplace.cli._names import name_inputs
 from testbed import error
 
 pytestmark = pytest.mark.usefixtures("no_figures")

@@ -79,7 +79,7 @@ def test_files_agree_with_mne(name, suffix):
         (".locs", " \n", "it is empty"),
         (".sfp", PATCH_IN_MM, "fit no head"),
         (".csv", table("{name},{x},{y},{z}", scale=1e6), "fit no head"),
-        (".elc", "nothing", r"cap.elc: Could not detect units in file\.$"),
+        (".elc", "nothing", "cap.elc: it needs a UnitPosition"),
         (".doc", CSV, "known formats"),
     ],
 )

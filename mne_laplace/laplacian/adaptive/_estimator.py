@@ -116,7 +116,9 @@ class _Posterior(SurfaceFit):
 
     def check(self, inst: Recording, names: Sequence[str]) -> None:
         if isinstance(inst, mne.BaseEpochs) and not inst.preload:
-            inst = readable(inst[:: max(len(inst.events) // 8, 1)])
+            inst = inst.copy().load_data()
+        elif isinstance(inst, mne.io.BaseRaw):
+            inst = readable(inst)
         rows, excess = find_rows(inst.ch_names, names), []
         spans = list(iter_slices(inst, skip_bad=True, width=512))
         for where in spans[:: len(spans) // 8 + 1]:

@@ -1,0 +1,94 @@
+"""The settings that a command line asks for, and their checks."""
+
+import argparse
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ._methods import METHODS
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that bears on the results."""
+
+    method: str = "spherical"
+    options: dict[str, Any] = field(default_factory=dict)
+    montage: str = "auto"
+    mark_bad: list[str] = field(default_factory=list)
+    pooled: bool = False
+    events: list[str] | None = None
+    window: tuple[float, float] = (-0.2, 0.8)
+    by_order: bool = False
+    find_bad: bool = False
+    drop: list[str] = field(default_factory=list)
+    types: dict[str, str] = field(default_factory=dict)
+    reader_options: dict[str, Any] = field(default_factory=dict)
+    no_bids: bool = False
+    scale: float = 1.0
+    filter: tuple[float | None, float | None] | None = None
+    bids_derivatives: bool = False
+
+
+def read_settings(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> Settings:
+    """Return the settings, or exit if they contradict each other."""
+    flags = sorted({name for method in METHODS.values() for name in method.options})
+    options = {name: vars(args)[name] for name in flags if vars(args)[name] is not None}
+    for name in options:
+        takers = [key for key, method in METHODS.items() if name in method.options]
+        if args.method not in takers:
+            parser.error(
+                f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
+            )
+    if args.pooled and not METHODS[args.method].is_spline:
+        parser.error(
+            f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
+            "To share an adaptive Laplacian, pass a list to make_adaptive_laplacian"
+        )
+    if args.window and args.events is None:
+        parser.error("--window needs --events")
+    if args.n_jobs == 0:
+        parser.error("--n-jobs cannot be 0")
+    if args.bids_derivatives and args.no_bids:
+        parser.error("--bids-derivatives cannot go with --no-bids")
+    return replace(
+        read_recording_settings(parser, args),
+        method=args.method,
+        options=options,
+        pooled=args.pooled,
+        bids_derivatives=args.bids_derivatives,
+    )
+
+
+def read_recording_settings(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> Settings:
+    """Return the settings for reading and averaging, which all subcommands share."""
+    tmin, tmax = args.window or Settings.window
+    if not -math.inf < tmin < tmax < math.inf:
+        parser.error("--window takes the earlier time first")
+    if args.by_order and args.montage == "auto":
+        parser.error("--by-order needs --montage")
+    low, high = args.filter or (None, None)
+    if args.filter and not (low < high if low and high else low or high):
+        parser.error("--filter takes the lower frequency first, and at most one 'none'")
+    if args.out.expanduser().is_file():
+        parser.error(f"--out must be a folder, but {args.out} is a file")
+    montage = Path(args.montage).expanduser()
+    return Settings(
+        montage=str(montage.resolve()) if montage.is_file() else args.montage,
+        mark_bad=sorted(args.mark_bad),
+        events=args.events,
+        window=(tmin, tmax),
+        by_order=args.by_order,
+        find_bad=args.find_bad,
+        drop=sorted(args.drop),
+        types=dict(args.set_type),
+        reader_options=dict(args.reader_option),
+        no_bids=args.no_bids,
+        scale=args.scale,
+        filter=args.filter and (low, high),
+    )

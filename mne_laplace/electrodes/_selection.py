@@ -1,0 +1,49 @@
+"""Dropping and retyping channels by the names that a user knows them by."""
+
+from collections.abc import Iterable, Mapping
+
+import mne
+
+from .._core import Recording, list_names, set_info, warn
+from ._builtin import template_sites
+from ._labels import parse_label, site_key
+
+
+def match_channels(
+    ch_names: list[str], wanted: Iterable[str], purpose: str
+) -> dict[str, str]:
+    """Map names to channels, which may spell a site another way. Warn of the others."""
+    sites, found, missing = template_sites(), {}, []
+    for name in wanted:
+        site = sites.get(site_key(name))
+        alike = [
+            one
+            for one in ch_names
+            if site and sites.get(parse_label(one, sites).site) == site
+        ]
+        if name in ch_names or len(alike) == 1:
+            found[name] = name if name in ch_names else alike[0]
+        else:
+            missing.append(name)
+    if missing:
+        warn(f"There is no channel {list_names(missing)} to {purpose}.")
+    return found
+
+
+def select_channels(
+    inst: Recording, drop: Iterable[str], types: Mapping[str, str]
+) -> None:
+    """Remove some channels of a recording, and set the type of others."""
+    if dropped := match_channels(inst.ch_names, drop, "drop").values():
+        inst.drop_channels(sorted(set(dropped)))
+    retyped = match_channels(inst.ch_names, types, "set the type of")
+    set_types(inst.info, {own: types[name] for name, own in retyped.items()})
+
+
+def set_types(info: mne.Info, types: dict[str, str]) -> None:
+    """Set the types of channels, whatever projectors name them."""
+    # MNE will not retype a channel that a projector names, though it stays valid.
+    projs = info["projs"]
+    set_info(info, projs=[])
+    info.set_channel_types(types, on_unit_change="ignore")
+    set_info(info, projs=projs)

@@ -1,0 +1,19 @@
+from ._bids import DESCRIPTION, bids_root, entities_of, sidecars_of
+from ._files import files_of, header_of
+from ._formats import FOLDER_FORMATS, holds_averages, is_egi_simple, suffix_of
+from ._read import open_recording, read_eeg
+
+__all__ = [
+    "DESCRIPTION",
+    "FOLDER_FORMATS",
+    "bids_root",
+    "entities_of",
+    "files_of",
+    "header_of",
+    "holds_averages",
+    "is_egi_simple",
+    "open_recording",
+    "read_eeg",
+    "sidecars_of",
+    "suffix_of",
+]

@@ -1,0 +1,73 @@
+"""Recordings in a BIDS data set, and the sidecars that describe them."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+from .._core import Recording, at_one_rate, import_extra
+from ._formats import explain_failure
+
+DESCRIPTION = "dataset_description.json"
+_DATATYPES = ("eeg", "meg", "ieeg")
+_SIDECARS = ("channels", "events", "electrodes", "coordsystem", *_DATATYPES)
+
+
+def entities_of(path: Path) -> dict[str, str]:
+    """Return the pairs in a name such as ``sub-01_task-rest_eeg.edf``."""
+    return dict(re.findall(r"(?:^|_)([a-z]+)-([a-zA-Z0-9+]+)(?=_)", path.name))
+
+
+def _kind(path: Path) -> str:
+    return path.name.partition(".")[0].rpartition("_")[2]
+
+
+def bids_root(path: Path) -> Path | None:
+    """Return the root of the data set that a recording belongs to, if any."""
+    entities = entities_of(path)
+    folders = [f"{key}-{entities[key]}" for key in ("sub", "ses") if key in entities]
+    folders.append(_kind(path))
+    if (
+        "sub" not in entities
+        or folders[-1] not in _DATATYPES
+        or list(path.parent.parts[-len(folders) :]) != folders
+    ):
+        return None
+    root = path.parents[len(folders)]
+    described = (root / DESCRIPTION).exists() or any(path.parent.glob("*_channels.tsv"))
+    return root if described else None
+
+
+def sidecars_of(path: Path) -> list[Path]:
+    """Return the tables and settings that apply to a recording, inherited ones too."""
+    if (root := bids_root(path)) is None:
+        return []
+    own, found = entities_of(path).items(), []
+    for folder in path.parents[: len(path.relative_to(root).parts)]:
+        for file in sorted([*folder.glob("*.tsv"), *folder.glob("*.json")]):
+            needed = {pair for pair in entities_of(file).items() if pair[0] != "space"}
+            if _kind(file) in _SIDECARS and needed <= own:
+                found.append(file)
+    return found
+
+
+def read_bids(path: Path, options: dict[str, Any]) -> list[Recording]:
+    """Read a recording with its bad channels, types, positions and events."""
+    mne_bids = import_extra(
+        "mne_bids", "bids", "Reading a BIDS data set with its sidecars"
+    )
+    with explain_failure(), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", r"Not setting positions? of \d+ (e[ocm]g/?)+ "
+        )
+        where = mne_bids.get_bids_path_from_fname(path, check=False).update(
+            root=bids_root(path)
+        )
+        if "exclude" in options:
+            raise ValueError("mne-bids ignores exclude, so use drop_channels")
+        try:
+            return [at_one_rate(mne_bids.read_raw_bids(where, dict(options)))]
+        except RuntimeError as error:
+            if "read_epochs_bids" not in str(error):
+                raise
+            return [mne_bids.read_epochs_bids(where, dict(options))]

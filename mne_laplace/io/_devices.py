@@ -1,0 +1,98 @@
+"""The formats that MNE cannot read rightly without some help."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core import import_extra, list_names, names_of_type, set_info, warn
+from ..electrodes import has_site_names
+
+ROUGH_POSITIONS = "The positions in a Neuroscan file are rough"
+_HEAD_RADIUS = 0.095
+
+
+def read_cnt(path: Path, **options: Any) -> mne.io.BaseRaw:
+    """Read ANT's or Neuroscan's format. ANT's library crashes on the other."""
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start in (b"RIFF", b"RF64"):
+        return mne.io.read_raw_ant(path, **options)
+    try:
+        raw = mne.io.read_raw_cnt(path, **options)
+    except RuntimeError as error:
+        if "data_format" in options or "data_format" not in str(error):
+            raise
+        raw = _guess_width(path, options)
+    _replace_layout(raw)
+    return raw
+
+
+def _guess_width(path: Path, options: dict[str, Any]) -> mne.io.BaseRaw:
+    wide = mne.io.read_raw_cnt(path, data_format="int32", verbose="error")
+    # Two samples of 16 bits, read as one, look 65,536 times too large.
+    change = np.median(wide.get_data(stop=min(wide.n_times, 1000)).std(axis=1))
+    width = "int32" if change < 3e-3 else "int16"
+    warn(
+        "The header does not tell the size of a sample, and the amplitudes suggest "
+        f"{width}. Look at the traces, and pass data_format='{width}' to confirm it."
+    )
+    return mne.io.read_raw_cnt(path, data_format=width, **options)
+
+
+def _replace_layout(raw: mne.io.BaseRaw) -> None:
+    """Mend the positions, which MNE makes up from the display on a head of one metre."""
+    named = has_site_names(raw.ch_names)
+    for channel in raw.info["chs"]:
+        channel["loc"][:3] *= np.nan if named else _HEAD_RADIUS
+    set_info(raw.info, dig=None)
+    if not named:
+        warn(
+            f"{ROUGH_POSITIONS}, from a flat layout for display. Pass the cap's name "
+            "or position file as montage."
+        )
+
+
+def read_fieldtrip(
+    path: Path,
+    data_name: str | None = None,
+    info: mne.Info | None = None,
+    **options: Any,
+) -> Any:
+    """Read FieldTrip's continuous, epoched or averaged data, whichever the file has."""
+    content = import_extra("pymatreader", "formats", "FieldTrip's format").read_mat(
+        path
+    )
+    found = {
+        name: one
+        for name, one in content.items()
+        if isinstance(one, dict) and "label" in one and {"trial", "avg"} & set(one)
+        if data_name in (None, name)
+    }
+    if len(found) != 1:
+        raise ValueError(
+            f"it has the variables {list_names(found)}: choose one with "
+            f"data_name='{next(iter(found))}'"
+            if found
+            else "it holds no data of FieldTrip"
+        )
+    ((name, data),) = found.items()
+    reader: Any = mne.io.read_raw_fieldtrip
+    if "avg" in data:
+        reader = mne.read_evoked_fieldtrip
+    elif np.ndim(data["trial"][0]) == 2:
+        reader = mne.read_epochs_fieldtrip
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Importing FieldTrip|Cannot guess|The supplied"
+        )
+        inst = reader(path, info, data_name=name, **options)
+    if info is None and "eeg" not in inst:
+        # The file has no positions, so its names must say what is EEG.
+        inst.set_channel_types(
+            dict.fromkeys(names_of_type(inst.info, "misc"), "eeg"),
+            on_unit_change="ignore",
+        )
+    return inst

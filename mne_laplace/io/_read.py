@@ -1,0 +1,92 @@
+"""One reader for every format."""
+
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._core import FileName, Recording, Verbose, verbose
+from ..electrodes import prepare_eeg, select_channels
+from ._bids import bids_root, read_bids
+from ._devices import ROUGH_POSITIONS
+from ._files import header_of
+from ._formats import read_file
+
+
+@verbose
+def read_eeg(
+    fname: FileName,
+    montage: FileName | mne.channels.DigMontage = "auto",
+    *,
+    by_order: bool = False,
+    drop: Iterable[str] = (),
+    types: Mapping[str, str] | None = None,
+    bids: bool = True,
+    verbose: Verbose = None,
+    **reader_options: Any,
+) -> Recording | list[mne.Evoked]:
+    """Read a recording in any format that MNE knows, and prepare its electrodes.
+
+    The content decides where a suffix is shared. A file in a BIDS data set is read
+    with its sidecars, which needs mne-bids. Inactive projectors stay inactive.
+
+    Parameters
+    ----------
+    fname : path-like | mne_bids.BIDSPath
+        The recording, or one of its files.
+    montage : str | path-like | mne.channels.DigMontage
+        As for :func:`prepare_eeg`.
+    by_order : bool
+        As for :func:`prepare_eeg`.
+    drop : list of str
+        Channels to remove first, such as a bipolar lead.
+    types : dict | None
+        The type of some channels, such as ``{"Fp1": "eog"}``.
+    bids : bool
+        Whether to use the sidecars of a BIDS data set.
+    %(verbose)s
+    **reader_options
+        Passed to MNE's reader, such as ``preload=True`` or ``data_format="int16"``.
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs | list of mne.Evoked
+        What the file holds, as from :func:`prepare_eeg`.
+    """
+    insts = open_recording(
+        Path(fname).expanduser().absolute(),
+        reader_options,
+        drop=[drop] if isinstance(drop, str) else list(drop),
+        types=types or {},
+        bids=bids,
+        keep_positions=isinstance(montage, str) and montage == "auto",
+    )
+    for inst in insts:
+        prepare_eeg(inst, montage, by_order=by_order, copy=False)
+    return insts if isinstance(insts[0], mne.Evoked) else insts[0]
+
+
+def open_recording(
+    path: Path,
+    options: dict[str, Any],
+    *,
+    drop: list[str],
+    types: Mapping[str, str],
+    bids: bool,
+    keep_positions: bool,
+) -> list[Recording]:
+    """Do all of `read_eeg` but `prepare_eeg`."""
+    if not path.exists():
+        link = " It is a link to a file that has not been fetched." * path.is_symlink()
+        raise FileNotFoundError(f"{path} does not exist.{link}")
+    path = header_of(path)
+    with warnings.catch_warnings():
+        if not keep_positions:
+            warnings.filterwarnings("ignore", re.escape(ROUGH_POSITIONS))
+        insts = (read_bids if bids and bids_root(path) else read_file)(path, options)
+    for inst in insts:
+        select_channels(inst, drop, types)
+    return insts
