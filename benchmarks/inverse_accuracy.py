@@ -1,5 +1,7 @@
 """Localisation error beside MNE's methods, with a wrong head and sources off the grid."""
 
+from functools import cache
+
 import mne
 import numpy as np
 from scipy.spatial import KDTree
@@ -12,15 +14,26 @@ from .inverse_speed import referenced_info
 from .measure import table
 
 
+def highest_peaks(values, points, count):
+    """Return the highest local maxima. A single one has to stand for several sources."""
+    peaks = np.flatnonzero(values >= values[neighbors(points.tobytes())].max(axis=1))
+    return points[np.resize(peaks[np.argsort(-values[peaks])], count)]
+
+
+@cache
+def neighbors(content):
+    points = np.frombuffer(content).reshape(-1, 3)
+    return KDTree(points).query(points, 27)[1]
+
+
 def peak_errors(maps, points, sources):
-    """Pair the sources of each map with its highest local maxima."""
-    neighbors, errors = KDTree(points).query(points, 27)[1], []
-    for values, truth in zip(maps.T, sources):
-        peaks = np.flatnonzero(values >= values[neighbors].max(axis=1))
-        # A single peak has to stand for both sources.
-        peaks = np.resize(peaks[np.argsort(-values[peaks])], len(truth))
-        errors.extend(misses(points[peaks], truth))
-    return f"{1e3 * np.median(errors):.0f}"
+    errors = 1e3 * np.ravel(
+        [
+            misses(highest_peaks(values, points, len(truth)), truth)
+            for values, truth in zip(maps.T, sources)
+        ]
+    )
+    return f"{np.median(errors):.0f} ({np.mean(errors > 30):.0%})"
 
 
 def run():
@@ -38,8 +51,8 @@ def run():
         "LAURA": ml.make_laura_operator(info, forward),
         "LORETA": ml.make_loreta_operator(info, forward),
         "EPIFOCUS": ml.make_epifocus_operator(info, forward),
-        "EPIFOCUS, orthonormal": ml.make_epifocus_operator(
-            info, forward, projector="orthonormal"
+        "EPIFOCUS, the paper's": ml.make_epifocus_operator(
+            info, forward, projector="columns"
         ),
     }
     rng, columns = np.random.default_rng(0), {}

@@ -12,13 +12,14 @@ from .energy import (
     compute_energy_ttest,
     compute_surface_energy,
 )
-from .heads import SphereModel
+from .heads import SphereModel, make_template_forward
 from .inverse import (
     Focus,
     LocalizationError,
     apply_inverse,
     compute_inverse_gcv,
     compute_localization_error,
+    estimate_lambda2,
     locate_focus,
     make_epifocus_operator,
     make_laura_operator,
@@ -70,6 +71,7 @@ __all__ = [
     "compute_spline_laplacian",
     "compute_surface_energy",
     "correct_for_shells",
+    "estimate_lambda2",
     "find_bad_electrodes",
     "fit_dipoles",
     "locate_focus",
@@ -83,6 +85,7 @@ __all__ = [
     "make_minimum_norm_operator",
     "make_source_image",
     "make_spline_laplacian",
+    "make_template_forward",
     "pool_gcv",
     "prepare_eeg",
     "read_eeg",

@@ -23,6 +23,16 @@ from ._papers import (
     klein_stencil,
     table_one_forward,
 )
+from ._sample import (
+    cortical_sources,
+    sample_averages,
+    sample_cortex,
+    sample_dipole,
+    sample_forward,
+    sample_grid,
+    sample_in_mni305,
+    sample_noise,
+)
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
 
@@ -35,6 +45,7 @@ __all__ = [
     "THESIS_DIPOLES",
     "THESIS_SHELLS",
     "cap",
+    "cortical_sources",
     "discrete_forward",
     "error",
     "grid_points",
@@ -46,6 +57,13 @@ __all__ = [
     "read_real",
     "recordings_of_64",
     "rows",
+    "sample_averages",
+    "sample_cortex",
+    "sample_dipole",
+    "sample_forward",
+    "sample_grid",
+    "sample_in_mni305",
+    "sample_noise",
     "second_degree",
     "separated_dipoles",
     "spiral",

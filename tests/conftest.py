@@ -7,7 +7,7 @@ from hypothesis import settings
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
-from testbed import DATA
+from testbed import DATA, sample_averages
 
 os.environ["MPLBACKEND"] = "agg"
 plt.switch_backend("agg")
@@ -56,9 +56,7 @@ def evoked(epochs):
 @pytest.fixture
 def sample(data):
     """A real MEG and EEG average, with a baseline and its bad channels marked."""
-    evoked = mne.read_evokeds(data / "sample-ave.fif.gz", 1, baseline=(None, 0))
-    evoked.info["bads"] = ["EEG 053", "MEG 2443"]
-    return evoked
+    return sample_averages()[1]
 
 
 @pytest.fixture

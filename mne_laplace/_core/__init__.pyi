@@ -36,6 +36,7 @@ from ._mne_compat import (
     warn,
 )
 from ._moments import Moments, contrasts, second_moment
+from ._pages import add_figure, html_alerts, html_table, section_name
 from ._projectors import (
     artefact_projs,
     channels_of,
@@ -84,6 +85,7 @@ __all__ = [
     "Timeline",
     "Verbose",
     "Whitening",
+    "add_figure",
     "artefact_projs",
     "as_recordings",
     "as_slice",
@@ -112,6 +114,8 @@ __all__ = [
     "filter_segments",
     "find_rows",
     "forget_file_units",
+    "html_alerts",
+    "html_table",
     "import_extra",
     "info_of",
     "inspect_fif",
@@ -139,6 +143,7 @@ __all__ = [
     "sample_shape",
     "scored_moment",
     "second_moment",
+    "section_name",
     "set_data",
     "set_forward_gain",
     "set_info",

@@ -10,6 +10,7 @@ from mne.io.constants import FIFF
 from ._covariance import noise_matrix
 from ._mne_compat import projector_matrix, set_info
 from ._projectors import artefact_projs, make_average_reference
+from ._rank import count_above_gap
 from ._recordings import find_rows, names_of_type
 
 
@@ -37,6 +38,7 @@ class Whitening:
         with mne.use_log_level("WARNING"):
             cov = mne.make_ad_hoc_cov(self.info) if cov is None else cov
             self.noise = noise_matrix(cov, names)
+            rank = rank if rank is not None else self._hidden_rank(eeg)
             cov = mne.Covariance(self.noise, list(names), [], [], cov["nfree"])
             self.noise_cov = mne.cov.prepare_noise_cov(
                 cov, self.info, list(names), rank
@@ -44,3 +46,12 @@ class Whitening:
             whitener = mne.cov.compute_whitener(self.noise_cov, pca="white")[0]
         self.kept = np.asarray(self.noise_cov["eig"] > 0)
         self.matrix = whitener[self.kept] @ self.projector
+
+    def _hidden_rank(self, eeg: list[str]) -> dict[str, int] | None:
+        """Return the EEG's rank, if rounding has filled dimensions that it had lost."""
+        rows = self.projector[find_rows(self.info["ch_names"], eeg)]
+        if eeg and (noise := rows @ self.noise @ rows.T).any():
+            rank = count_above_gap(noise, 1e-6)
+            if rank < round((rows**2).sum()):
+                return {"eeg": rank}
+        return None

@@ -89,8 +89,79 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--mark-bad", metavar="NAME", help="bad channels", **many)
 
 
+def _add_locate(commands: Any) -> None:
+    locate = commands.add_parser(
+        "locate",
+        help="find the sources of a response",
+        description="Write a LAURA image, a table of foci and a report that shows both.",
+        allow_abbrev=False,
+    )
+    add = locate.add_argument
+    add(
+        "input",
+        type=Path,
+        metavar="FILE",
+        help="a continuous, epoched or averaged recording",
+    )
+    add(
+        "--events",
+        nargs="+",
+        metavar="NAME",
+        help="annotations, trigger codes or conditions",
+    )
+    add(
+        "--window",
+        nargs=2,
+        type=float,
+        required=True,
+        metavar=("A", "B"),
+        help="the response, in seconds after each event",
+    )
+    add(
+        "--n-foci",
+        type=int,
+        choices=range(1, 9),
+        metavar="N",
+        help="1 to 8 (as many as the data support)",
+    )
+    add(
+        "--out",
+        type=Path,
+        default=Path("mne-laplace-sources"),
+        metavar="DIR",
+        help="the folder to write to (%(default)s)",
+    )
+    add("--overwrite", action="store_true", help="replace the results")
+    add = locate.add_argument_group("head and noise").add_argument
+    add(
+        "--forward",
+        type=Path,
+        metavar="FILE",
+        help="a model with a volume grid (the template head)",
+    )
+    add(
+        "--subjects-dir",
+        type=Path,
+        metavar="DIR",
+        help="FreeSurfer's folder, for the MNI coordinates of --forward",
+    )
+    add(
+        "--atlas",
+        type=Path,
+        metavar="FILE",
+        help="a volume of regions in MNI152, or the subject's aseg.mgz",
+    )
+    add(
+        "--cov",
+        type=Path,
+        metavar="FILE",
+        help="a noise covariance (that of the baseline)",
+    )
+    add_recording_options(locate)
+
+
 def make_parser() -> argparse.ArgumentParser:
-    """Return the parser of both subcommands."""
+    """Return the parser of all subcommands."""
     parser = argparse.ArgumentParser(
         prog="mne-laplace",
         description="Turn EEG recordings into current source density (CSD).",
@@ -184,6 +255,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="a Dask cluster that shares these folders",
     )
 
+    _add_locate(commands)
     demo = commands.add_parser("demo", help="convert a simulated recording")
     demo.add_argument(
         "--out",

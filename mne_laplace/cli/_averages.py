@@ -28,11 +28,7 @@ def make_averages(insts: list[Any], settings: Settings) -> list[mne.Evoked]:
     elif settings.events is None:
         return []
     else:
-        onsets = _find_events(inst)
-        averages = [
-            _average(inst, name, onsets[name], settings.window)
-            for name in _choose(list(onsets), settings.events)
-        ]
+        averages = [_average(epochs) for epochs in cut_epochs(inst, settings)]
     for evoked in averages:
         if evoked.baseline is None and evoked.times[0] < 0 < evoked.times[-1]:
             evoked.apply_baseline((None, 0))
@@ -86,18 +82,29 @@ def _find_events(raw: mne.io.BaseRaw) -> dict[str, Any]:
     return onsets
 
 
-def _average(
+def cut_epochs(raw: mne.io.BaseRaw, settings: Settings) -> list[mne.Epochs]:
+    """Return the EEG around each kind of event that is asked for, without loading it."""
+    onsets = _find_events(raw)
+    names = _choose(list(onsets), settings.events)
+    return [_cut(raw, name, onsets[name], settings.window) for name in names]
+
+
+def _cut(
     raw: mne.io.BaseRaw, name: str, onsets: Any, window: tuple[float, float]
-) -> mne.Evoked:
+) -> mne.Epochs:
     events = np.unique(onsets)[:, None] * [1, 0, 0] + [0, 0, 1]
     epochs = mne.Epochs(
-        raw, events, None, *window, baseline=None, picks="eeg", proj=False
+        raw, events, {name: 1}, *window, baseline=None, picks="eeg", proj=False
     )
     if not len(epochs.drop_bad()):
         raise ValueError(
             f"--events: every window around {name!r} runs into an end of the recording or "
             "a BAD span. Shorten --window, or name other events."
         )
+    return epochs
+
+
+def _average(epochs: mne.Epochs) -> mne.Evoked:
     evoked = epochs.average()
-    evoked.comment = name
+    (evoked.comment,) = epochs.event_id
     return evoked

@@ -114,7 +114,7 @@ def write_index(
     table = io.StringIO()
     writer = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerows(
-        [_COLUMNS, *([_as_cell(row.get(key)) for key in _COLUMNS] for row in rows)]
+        [_COLUMNS, *([as_cell(row.get(key)) for key in _COLUMNS] for row in rows)]
     )
     # Without the byte-order mark, Excel misreads names that are not ASCII.
     for name, content in (
@@ -125,7 +125,7 @@ def write_index(
             draft.write_bytes(content)
 
 
-def _as_cell(value: Any) -> Any:
+def as_cell(value: Any) -> Any:
     """Keep a spreadsheet from taking text for a formula, a number or a date."""
     if not isinstance(value, str):
         return value

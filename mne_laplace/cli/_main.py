@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ._arguments import make_parser
-from ._settings import Settings, read_settings
+from ._settings import Settings, read_recording_settings, read_settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,10 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     parser = make_parser()
     args = parser.parse_args(argv)
-    settings = read_settings(parser, args) if args.command == "run" else None
+    readers = {"run": read_settings, "locate": read_recording_settings}
+    settings = readers[args.command](parser, args) if args.command in readers else None
     # Imported late, so that --help and wrong options need not wait for MNE.
     from ._demo import run_demo
     from ._inputs import find_inputs
+    from ._locate import run_locate
     from ._messages import complain, describe
     from ._study import run_study
     from ._values import check_values
@@ -43,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _interrupt_on_termination():
             if settings is None:
                 return run_demo(out, args.overwrite)
+            if args.command == "locate":
+                return run_locate(args, out, settings)
             inputs = find_inputs(
                 args.inputs, out, {"sub": args.subjects, "task": args.tasks}
             )

@@ -30,12 +30,13 @@ from ._model import MIRROR, Model
 from ._result import DipoleFit
 from ._solution import Solution
 from ._uncertainty import count_steps
+from ._whiteness import NOT_WHITE, has_many_patterns, is_smooth
 
 
 @verbose
 def fit_dipoles(
     evoked: mne.Evoked,
-    bem: mne.bem.ConductorModel | SphereModel,
+    bem: mne.bem.ConductorModel | SphereModel | str,
     n_dipoles: int = 1,
     *,
     cov: mne.Covariance | None = None,
@@ -59,14 +60,15 @@ def fit_dipoles(
     evoked : mne.Evoked
         Potentials in any reference, cropped to the times of interest. Only good EEG
         channels are used.
-    bem : mne.bem.ConductorModel | SphereModel
+    bem : mne.bem.ConductorModel | SphereModel | "fsaverage"
         A sphere model, onto whose scalp the electrodes are projected, or a BEM solution
-        of three layers.
+        of three layers, or the head of :func:`make_template_forward`.
     n_dipoles : int
         From 1 to 4. Compare the ``bic`` of the results to choose it.
     cov : mne.Covariance | None
-        The noise covariance of the potentials. By default the noise is white. Only its
-        shape matters: the size of the noise is taken from the residual.
+        The noise covariance of the potentials. Only its shape matters: the size of the
+        noise is taken from the residual. **Real data need it.** Without it the noise counts
+        as white, and a residual that is not gets a warning.
     laplacian : Laplacian | None
         Apply this operator to data and model, and fit by least squares there. ``cov``
         then enters the standard errors alone, since whitening would undo the operator.
@@ -74,7 +76,7 @@ def fit_dipoles(
         Fit each sample by itself; one set of positions to all samples; or one set of
         positions and orientations to all samples.
     trans : mne.transforms.Transform | path-like | "fsaverage" | None
-        The head-to-MRI transform, which a BEM needs. A sphere does not use it.
+        The head-to-MRI transform, which a BEM needs. A sphere and the template do not.
     symmetric : bool
         Whether dipoles come in pairs, left then right, whose positions mirror each other
         in the sagittal plane through the centre of the brain. Their moments are free.
@@ -124,7 +126,18 @@ def fit_dipoles(
     residual = evoked.copy().pick(find_rows(evoked.ch_names, names))
     set_data(residual, whitening.projector @ potentials)
     set_projs(residual, whitening.projs)
-    fit = DipoleFit(solution, fitted, residual, mode, head)
+    white = whitening.matrix @ potentials
+    doubted = False
+    if cov is None and np.linalg.norm(white) > 1e-3 * np.linalg.norm(
+        whitening.matrix @ read_all(evoked, names)
+    ):
+        left = residual.data, locations(evoked.info, names), n_dipoles
+        doubted = is_smooth(*left)
+        # Otherwise it may be a trial with too few dipoles, whose limits nobody reads.
+        if doubted and (evoked.nave > 1 or has_many_patterns(*left)):
+            warn(NOT_WHITE)
+            doubted = False
+    fit = DipoleFit(solution, fitted, residual, mode, head, white, doubted)
     if not fitted.all():
         warn(f"{flat.sum()} of {len(flat)} samples are flat. Their positions are NaN.")
     if fit.cancelling.any():

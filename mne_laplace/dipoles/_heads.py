@@ -15,11 +15,14 @@ from .._core import Array, BemField, check_number, spiral, unit
 from ..electrodes import read_positions
 from ..heads import (
     MAX_ECCENTRICITY,
+    TEMPLATE,
     Sphere,
     SphereModel,
     check_on_sphere,
     field_function,
+    fit_template,
     resolve_trans,
+    template_bem,
 )
 
 # Fields are sharper near the scalp, so the scan is denser there.
@@ -32,6 +35,8 @@ class Head(ABC):
     center: Array
     radius: float
     grid: Array  # points for a coarse scan, the deepest first
+    to_mri: Array | None = None
+    subject: str | None = None
 
     @abstractmethod
     def fields(self, points: Array, order: int) -> list[Array]:
@@ -57,6 +62,15 @@ class Head(ABC):
 
 def make_head(bem: Any, trans: Any, info: mne.Info, min_dist: float | None) -> Head:
     """Return the head for one of MNE's conductor models, or for a SphereModel."""
+    if isinstance(bem, str) and bem == TEMPLATE:
+        if trans is not None:
+            raise ValueError(
+                "The template is fitted to the electrodes. Leave out trans."
+            )
+        info, trans = fit_template(info)
+        head = make_head(template_bem(), trans, info, min_dist)
+        head.subject = TEMPLATE
+        return head
     if isinstance(bem, mne.bem.ConductorModel) and not bem["is_sphere"]:
         return BemHead(bem, trans, info, 0.005 if min_dist is None else min_dist)
     model = SphereModel.from_bem(bem)
@@ -117,6 +131,7 @@ class BemHead(Head):
                 "conductivities."
             )
         trans = resolve_trans(trans)
+        self.to_mri = np.linalg.inv(trans["trans"])
         layers = {surface["id"]: surface for surface in bem["surfs"]}
         brain = layers[FIFF.FIFFV_BEM_SURF_ID_BRAIN]
         self._surfaces = [

@@ -5,9 +5,20 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, check_number, check_option, check_time, make_data_frame
+from .._core import (
+    Array,
+    FileName,
+    check_number,
+    check_option,
+    check_time,
+    make_data_frame,
+    warn,
+)
+from ..heads import anatomy_columns
 from ._heads import Head
 from ._solution import Solution
+from ._uncertainty import mne_confidence
+from ._whiteness import NOT_WHITE
 
 _PARAMETERS = ("x", "y", "z", "qx", "qy", "qz")
 
@@ -23,9 +34,16 @@ class DipoleFit:
     ----------
     dipoles : list of mne.Dipole
         One for each dipole, the strongest first. With ``mode="fixed"`` the amplitude has
-        a sign, which is positive at its peak.
+        a sign, which is positive at its peak. ``conf``, ``khi2`` and ``nfree`` are as MNE
+        defines them, but the noise's size in ``conf`` comes from the residual.
     residual : mne.Evoked
         The potentials that are left on the fitted channels, in the average reference.
+    pos_mri : ndarray, shape (n_dipoles, n_times, 3) | None
+        The positions in the MRI coordinates of a BEM, in metres.
+    to_mri : ndarray, shape (4, 4) | None
+        The affine from head coordinates to those.
+    subject : str | None
+        ``"fsaverage"`` for the template head.
     times : ndarray, shape (n_times,)
         In seconds.
     mode : str
@@ -39,10 +57,6 @@ class DipoleFit:
         Between the estimates, dipole by dipole.
     dof : ndarray, shape (n_times,)
         The degrees of freedom of the standard errors.
-    bic : float
-        The Bayesian information criterion. Among fits to the same data with the same
-        ``cov``, ``laplacian`` and ``mode``, the lowest marks the number of dipoles that
-        the data support.
     cancelling : ndarray of bool, shape (n_times,)
         Where two dipoles are large and all but cancel.
     at_boundary : ndarray of bool, shape (n_dipoles, n_times)
@@ -56,6 +70,8 @@ class DipoleFit:
         residual: mne.Evoked,
         mode: str,
         head: Head,
+        white: Array,
+        doubted: bool,
     ) -> None:
         self._solution, self._fitted, self._head = solution, fitted, head
         self.residual, self.mode, self.times = residual, mode, residual.times.copy()
@@ -67,10 +83,39 @@ class DipoleFit:
         with np.errstate(invalid="ignore"):
             self.correlations = covariance / errors[:, None] / errors[..., None]
         self.gof = 100 * self._fill(solution.explained, 0.0)
-        self.dof, self.bic = self._fill(solution.dof), solution.bic
+        self.dof, self._doubted = self._fill(solution.dof), doubted
         self.cancelling = self._fill(solution.cancelling, False)
         self.at_boundary = self._fill(solution.at_boundary, False).T
-        self.dipoles = [self._make_dipole(one) for one in self.parameters]
+        self.subject, self.to_mri, self.pos_mri = head.subject, head.to_mri, None
+        if head.to_mri is not None:
+            self.pos_mri = (
+                self.parameters[..., :3] @ head.to_mri[:3, :3].T + head.to_mri[:3, 3]
+            )
+        linear = len(self.parameters) * (1 if mode == "fixed" else 3)
+        misfit = {
+            "khi2": (white**2).sum(axis=0),
+            "nfree": np.full(len(fitted), len(white) - linear),
+        }
+        self.dipoles = [
+            self._make_dipole(one, covariance[:, 6 * n :, 6 * n :][:, :6, :6], misfit)
+            for n, one in enumerate(self.parameters)
+        ]
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion.
+
+        Among fits to the same data with the same ``cov``, ``laplacian`` and ``mode``, the
+        lowest marks the number of dipoles that the data support.
+        """
+        if len(self.dipoles) > 1:  # correlated noise can only raise the count
+            self._voice_doubt()
+        return self._solution.bic
+
+    def _voice_doubt(self) -> None:
+        if self._doubted:
+            self._doubted = False
+            warn(NOT_WHITE)
 
     def __repr__(self) -> str:
         count, best = len(self.dipoles), self.gof.argmax()
@@ -85,7 +130,9 @@ class DipoleFit:
         filled[self._fitted] = values
         return filled
 
-    def _make_dipole(self, parameters: Array) -> mne.Dipole:
+    def _make_dipole(
+        self, parameters: Array, covariance: Array, misfit: dict[str, Array]
+    ) -> mne.Dipole:
         moments = np.nan_to_num(parameters[:, 3:])
         amplitude = np.linalg.norm(moments, axis=1)
         main = moments[amplitude.argmax()] / (amplitude.max() or 1)
@@ -103,6 +150,10 @@ class DipoleFit:
             ori,
             self.gof,
             self.residual.comment,
+            mne_confidence(
+                covariance, ori, parameters[:, :3] - self._head.center, self.dof
+            ),
+            **misfit,
         )
 
     def confidence_limits(
@@ -129,18 +180,32 @@ class DipoleFit:
         """
         check_option("kind", kind, ("one_parameter", "support_plane", "nonlinear"))
         check_number("level", level, 0, 1, strict=True)
+        self._voice_doubt()
         offsets = self._fill(self._solution.offsets(kind, level))
         return self.parameters[..., None] + offsets.swapaxes(0, 1)
 
-    def to_data_frame(self) -> Any:
+    def to_data_frame(
+        self,
+        *,
+        subject: str | None = None,
+        subjects_dir: FileName | None = None,
+        atlas: Any = None,
+    ) -> Any:
         """Return a row for each dipole and sample.
+
+        Parameters
+        ----------
+        subject, subjects_dir, atlas : object
+            As for :meth:`Focus.to_data_frame`. They need a BEM or the template head.
 
         Returns
         -------
         table : pandas.DataFrame
             ``dipole``, ``time``, ``gof``, ``amplitude``, the parameters ``x`` to ``qz``,
-            and their standard errors ``x_se`` to ``qz_se``.
+            and their standard errors ``x_se`` to ``qz_se``. Then any MNI coordinates
+            and regions.
         """
+        self._voice_doubt()
         count = len(self.dipoles)
         columns = {
             "dipole": np.repeat(np.arange(count), len(self.times)),
@@ -153,6 +218,15 @@ class DipoleFit:
                 name + suffix: one
                 for name, one in zip(_PARAMETERS, values.reshape(-1, 6).T)
             }
+        if self.pos_mri is not None:
+            points = self.pos_mri.reshape(-1, 3)
+            columns |= anatomy_columns(
+                points, self.subject, subject, subjects_dir, atlas
+            )
+        elif subject or subjects_dir or atlas is not None:
+            raise ValueError(
+                "A sphere has no anatomy. Fit with bem='fsaverage', or a BEM."
+            )
         return make_data_frame(columns)
 
     def plot(
@@ -180,4 +254,5 @@ class DipoleFit:
         if not self._fitted[index]:
             raise ValueError(f"The data are flat at {time:g} s. Choose another time.")
         check_number("level", level, 0, 1, strict=True)
+        self._voice_doubt()
         return plot_dipoles(self, index, level, self._head.surfaces(), show)

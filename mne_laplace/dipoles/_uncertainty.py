@@ -8,8 +8,9 @@ white noise this is the thesis's s² (JᵀJ)⁻¹.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import fdtri, stdtrit
 
-from .._core import Array
+from .._core import Array, unit
 from ._model import MIRROR, Model, regress
 
 
@@ -170,3 +171,21 @@ def _reach(
         beyond = outside | ((misfit**2).sum(axis=(1, 2)) > limit)
         near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
     return near
+
+
+def mne_confidence(
+    covariance: Array, ori: Array, outward: Array, dof: Array
+) -> dict[str, Array]:
+    """Return 95 % limits along MNE's axes: of the moment, of depth, and across both."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # An exactly radial dipole has no direction of depth, so any will do.
+        across = unit(np.cross(outward + 1e-12 * np.array([1, 2, 3]), ori))
+        axes = np.stack([np.cross(ori, across), ori, across], axis=1)
+        place, moment = (
+            stdtrit(dof, 0.975)
+            * np.sqrt(np.abs(np.einsum("tai,tij,taj->at", axes, one, axes)))
+            for one in (covariance[:, :3, :3], covariance[:, 3:, 3:])
+        )
+        volume = (3 * fdtri(3, dof, 0.95)) ** 3 * np.linalg.det(covariance[:, :3, :3])
+    limits = zip(("depth", "long", "trans", "qlong", "qtrans"), (*place, *moment[1:]))
+    return {"vol": 4 * np.pi / 3 * np.sqrt(np.abs(volume)), **dict(limits)}

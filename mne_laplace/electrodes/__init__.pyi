@@ -1,4 +1,4 @@
-from ._builtin import has_site_names
+from ._builtin import has_site_names, template_positions
 from ._labels import OLD_NAMES, site_key
 from ._montages import make_klein_montage, resolve_montage
 from ._plausibility import check_orientation
@@ -32,4 +32,5 @@ __all__ = [
     "resolve_montage",
     "select_channels",
     "site_key",
+    "template_positions",
 ]

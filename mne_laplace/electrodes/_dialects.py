@@ -94,6 +94,7 @@ def parse_asa(text: str) -> dict[str, Array]:
                 raise ValueError(f"line {number} does not have three coordinates")
             inline += [name.strip()] if name else []
             points.append(_numbers(values.split(), number))
-    if len(labels) != len(points):
-        labels = " ".join(labels).split()
+    for separator in ("\t", None):
+        if len(labels) != len(points):
+            labels = "\t".join(labels).split(separator)
     return _by_name(inline or labels, _ASA_UNITS[unit[1]] * np.array(points))

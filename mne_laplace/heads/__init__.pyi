@@ -1,4 +1,12 @@
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
+from ._mni import (
+    MILLIMETRES,
+    MNI305_TO_152,
+    TEMPLATE,
+    anatomy_columns,
+    load_mri,
+    to_mni305,
+)
 from ._resolve import (
     check_mesh,
     check_on_sphere,
@@ -9,22 +17,32 @@ from ._resolve import (
 )
 from ._sphere_model import SphereModel, field_function
 from ._surfaces import Ellipsoid, Sites, Sphere, Surface, fit_sphere
+from ._template import fit_template, make_template_forward, template_bem
 
 __all__ = [
     "Ellipsoid",
     "MAX_ECCENTRICITY",
+    "MILLIMETRES",
+    "MNI305_TO_152",
     "Sites",
     "Sphere",
     "SphereModel",
     "Surface",
+    "TEMPLATE",
+    "anatomy_columns",
     "check_mesh",
     "check_on_sphere",
     "check_sphere",
     "count_terms",
     "field_function",
     "fit_sphere",
+    "fit_template",
+    "load_mri",
+    "make_template_forward",
     "resolve_sphere",
     "resolve_surface",
     "resolve_trans",
     "shell_gains",
+    "template_bem",
+    "to_mni305",
 ]

@@ -1,5 +1,6 @@
-from ._apply import apply_inverse, compute_inverse_gcv
-from ._focus import Focus, locate_focus
+from ._apply import apply_inverse
+from ._focus import Focus
+from ._locate import locate_focus
 from ._make import (
     make_epifocus_operator,
     make_laura_operator,
@@ -7,7 +8,8 @@ from ._make import (
     make_minimum_norm_operator,
 )
 from ._merit import LocalizationError, compute_localization_error
-from ._volume import load_mri, make_source_image
+from ._regularization import compute_inverse_gcv, estimate_lambda2
+from ._volume import make_source_image
 
 __all__ = [
     "Focus",
@@ -15,7 +17,7 @@ __all__ = [
     "apply_inverse",
     "compute_inverse_gcv",
     "compute_localization_error",
-    "load_mri",
+    "estimate_lambda2",
     "locate_focus",
     "make_epifocus_operator",
     "make_laura_operator",

@@ -1,29 +1,21 @@
-"""The peak of an EPIFOCUS map, and how much of the data it explains."""
+"""The result of a search for foci."""
 
 from dataclasses import dataclass
 from typing import Any
 
-import mne
 import numpy as np
-from mne.minimum_norm import InverseOperator
 
 from .._core import (
     Array,
-    Verbose,
-    check_time,
-    check_type,
+    FileName,
     make_data_frame,
-    read_all,
-    verbose,
 )
-from ._operator import check_data, field_matrix, source_positions
-from ._solutions import block_power
-from ._unregularized import is_epifocus
+from ..heads import anatomy_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Focus:
-    """The result of :func:`locate_focus`: a row for each sample, or one for a window.
+    """The result of :func:`locate_focus`: a row for each focus.
 
     A flat sample has no focus. Its index is −1, and the rest NaN.
 
@@ -37,7 +29,16 @@ class Focus:
         In head coordinates and in FreeSurfer's surface RAS, in metres.
     explained : ndarray, shape (n,)
         The share of the whitened data's power that a dipole there explains, from 0 to
-        1. When it is low, one source is a poor model.
+        1. The shares of several foci add up to what they explain together. When that is
+        low, so few sources are a poor model.
+    time_courses : ndarray, shape (n, n_times) | None
+        For a window, the field of each focus in its main orientation, over all of the
+        Evoked. It is a root mean square over the sensors, in standard deviations of the
+        operator's noise, and is positive at its peak in the window.
+    course_times : ndarray, shape (n_times,) | None
+        The times of ``time_courses``.
+    subject : str | None
+        Whose head it is: ``"fsaverage"`` for the template.
     """
 
     times: Array
@@ -45,6 +46,9 @@ class Focus:
     pos: Array
     pos_mri: Array
     explained: Array
+    time_courses: Array | None = None
+    course_times: Array | None = None
+    subject: str | None = None
 
     def __repr__(self) -> str:
         if np.isnan(self.explained).all():
@@ -56,22 +60,44 @@ class Focus:
             f"{self.times[best]:.3f} s explains {self.explained[best]:.1%}>"
         )
 
-    def to_data_frame(self) -> Any:
+    def to_data_frame(
+        self,
+        *,
+        subject: str | None = None,
+        subjects_dir: FileName | None = None,
+        atlas: Any = None,
+    ) -> Any:
         """Return the foci as a table.
+
+        Parameters
+        ----------
+        subject : str | None
+            A FreeSurfer subject, if the head model names none.
+        subjects_dir : path-like | None
+            FreeSurfer's folder, for the MNI coordinates of a subject's own head.
+        atlas : path-like | image | (image, names) | dict | None
+            A volume of region numbers in MNI152, with a list or a dict of their names;
+            or an atlas that nilearn fetched; or the subject's own ``aseg.mgz``.
 
         Returns
         -------
         table : pandas.DataFrame
             ``time``, ``index``, ``x``, ``y``, ``z``, ``mri_x``, ``mri_y``, ``mri_z``
-            and ``explained``.
+            and ``explained``. For the template or a FreeSurfer subject also ``mni305_x``
+            to ``mni152_z``, in millimetres, and with an atlas the nearest ``region``
+            within 7 mm.
         """
         columns = {"time": self.times, "index": self.index}
         for prefix, points in (("", self.pos), ("mri_", self.pos_mri)):
             columns |= {prefix + axis: values for axis, values in zip("xyz", points.T)}
-        return make_data_frame(columns | {"explained": self.explained})
+        columns["explained"] = self.explained
+        return make_data_frame(
+            columns
+            | anatomy_columns(self.pos_mri, self.subject, subject, subjects_dir, atlas)
+        )
 
     def plot(self, *, show: bool = True) -> Any:
-        """Plot the position and the explained share over time.
+        """Plot the time courses, or else the position and its share over time.
 
         Parameters
         ----------
@@ -86,72 +112,3 @@ class Focus:
         from ..viz._results import plot_focus
 
         return plot_focus(self, show)
-
-
-@verbose
-def locate_focus(
-    evoked: mne.Evoked,
-    operator: InverseOperator,
-    *,
-    window: tuple[float, float] | None = None,
-    verbose: Verbose = None,
-) -> Focus:
-    """Find the peak of the EPIFOCUS map.
-
-    Parameters
-    ----------
-    evoked : mne.Evoked
-        The data, such as an averaged spike.
-    operator : mne.minimum_norm.InverseOperator
-        From :func:`make_epifocus_operator`.
-    window : (float, float) | None
-        Find one focus, of the map's power summed between these times in seconds. By
-        default one is found for each sample.
-    %(verbose)s
-
-    Returns
-    -------
-    focus : Focus
-        Positions, and the share of the data that each explains.
-    """
-    check_type("evoked", evoked, mne.Evoked)
-    data, times = read_all(evoked, check_data(evoked, operator)), evoked.times.copy()
-    if not is_epifocus(operator):
-        raise ValueError("operator must come from make_epifocus_operator.")
-    fields = field_matrix(operator)
-    size = np.linalg.norm(np.abs(fields) @ np.abs(data), axis=0)
-    white = fields @ data
-    white[:, np.linalg.norm(white, axis=0) <= 1e-7 * size] = 0
-    groups = white.T[:, :, None]
-    if window is not None:
-        start, stop = (check_time(time, times, "window") for time in window)
-        if stop < start:
-            raise ValueError(f"window must be (earlier, later), got {window}.")
-        groups, times = (
-            white[None, :, start : stop + 1],
-            times[None, [start, stop]].mean(1),
-        )
-    leads = np.asarray(operator["eigen_leads"]["data"], float)
-    blocks = leads.reshape(operator["nsource"], -1, leads.shape[1])
-
-    index = np.empty(len(groups), int)
-    for first in range(0, len(groups), 64):
-        batch = groups[first : first + 64]
-        maps = (leads @ np.hstack(list(batch))).reshape(
-            len(blocks), -1, len(batch), batch.shape[2]
-        )
-        index[first : first + 64] = np.einsum("sogt,sogt->gs", maps, maps).argmax(
-            axis=1
-        )
-    # A block's rows span the same maps as the source's lead field.
-    best = blocks[index]
-    basis = block_power(best @ best.swapaxes(1, 2), -0.5)[0] @ best
-    total = (groups**2).sum(axis=(1, 2))
-    explained = ((basis @ groups) ** 2).sum(axis=(1, 2)) / np.where(
-        total, total, np.nan
-    )
-    index[total == 0] = -1
-    head, mri = (
-        np.r_[p, np.full((1, 3), np.nan)][index] for p in source_positions(operator)
-    )
-    return Focus(times, index, head, mri, explained)

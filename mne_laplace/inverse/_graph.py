@@ -84,14 +84,21 @@ def _mesh_pairs(space: Any) -> Array:
     """Return the edges of the decimated mesh, or else join patches that touch."""
     owner = np.full(space["np"], -1)
     owner[space["vertno"]] = np.arange(space["nuse"])
-    if space.get("use_tris") is not None and len(space["use_tris"]):
+    if space.get("use_tris") is not None and space["use_tris"].size:
         edges = _edges(space["use_tris"])
     else:
         edges = _edges(space["tris"])
         length = np.linalg.norm(np.subtract(*space["rr"][edges.T]), axis=1)
         mesh = _adjacency(edges, space["np"], length)
+        # A patch ends where it would grow across cortex that a label has left out.
+        points = space["rr"][space["vertno"]]
+        reach = 3 * np.median(KDTree(points).query(points, 2)[0][:, 1])
         nearest = csgraph.dijkstra(
-            mesh, indices=space["vertno"], min_only=True, return_predecessors=True
+            mesh,
+            indices=space["vertno"],
+            min_only=True,
+            return_predecessors=True,
+            limit=reach,
         )[2]
         owner = np.where(nearest >= 0, owner[np.maximum(nearest, 0)], -1)
     pairs = np.sort(owner[edges], axis=1)

@@ -5,6 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
+from mne.utils import logger
 
 from .._core import Array, Verbose, check_number, check_option, verbose, warn
 from ._graph import autoregression, source_graphs
@@ -25,7 +26,7 @@ def make_laura_operator(
     *,
     exponent: float = 2,
     model: str = "current",
-    depth_limit: float | None = None,
+    depth_limit: float | str | None = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -49,10 +50,10 @@ def make_laura_operator(
     model : "current" | "electra"
         Estimate current dipoles in A·m, or on a grid the scalar potential in depth φ,
         in V, of a current density 0.33 S/m × ∇φ.
-    depth_limit : float | None
+    depth_limit : float | None | "auto"
         The largest ratio between two sources' weights, which are the norms of their lead
-        fields. The paper has no limit. **For MEG in a volume set it to about 4**, or the
-        nearly silent centre of the head draws the peak to itself.
+        fields. ``None``, as in the paper, sets no limit. ``"auto"`` sets it to 4 if some
+        sources are nearly silent, as deep ones are in MEG, and would draw the peak.
     rank : None | "info" | "full" | dict
         The rank of the noise, as for :func:`mne.compute_rank`.
     %(verbose)s
@@ -64,7 +65,7 @@ def make_laura_operator(
     """
     check_number("exponent", exponent, 0, strict=True)
     check_option("model", model, ("current", "electra"))
-    if model == "electra" and depth_limit is not None:
+    if model == "electra" and depth_limit not in (None, "auto"):
         raise ValueError("model='electra' has no weights. Leave out depth_limit.")
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
@@ -74,21 +75,34 @@ def make_laura_operator(
         weights = _limit(column_norms(gain).mean(axis=1), depth_limit)
     solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
     return problem.make_operator(
-        *regularized(gain, weights, solver), scalar=model == "electra"
+        *regularized(gain, weights, solver, _parts(forward)), scalar=model == "electra"
     )
 
 
-def _limit(weights: Array, depth_limit: float | None) -> Array:
+def _limit(weights: Array, depth_limit: float | str | None) -> Array:
     """Raise the weights of the faintest sources, or say that they need it."""
+    needed = np.quantile(weights, 0.95) > 10 * weights.min()
+    if isinstance(depth_limit, str):
+        check_option("depth_limit", depth_limit, ("auto",))
+        depth_limit = 4 if needed else None
+        logger.info(f"Using depth_limit={depth_limit}")
     if depth_limit is not None:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
         return np.maximum(weights, floor)
-    if np.quantile(weights, 0.95) > 10 * weights.min():
+    if needed:
         warn(
             "Some sources are nearly silent, as deep ones are in MEG, and their weights "
             "can draw the peak to them. Use depth_limit=4."
         )
     return weights
+
+
+def _parts(forward: mne.Forward) -> list[slice]:
+    """Return the cortex and each volume of a mixed source space, and else nothing."""
+    if forward["src"].kind != "mixed":
+        return []
+    ends = np.cumsum([space["nuse"] for space in forward["src"]])[1:]
+    return [slice(a, b) for a, b in zip([0, *ends], ends) if b > a]
 
 
 def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
@@ -117,7 +131,7 @@ def make_loreta_operator(
     forward: mne.Forward,
     noise_cov: mne.Covariance | None = None,
     *,
-    depth_limit: float | None = None,
+    depth_limit: float | str | None = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -141,7 +155,7 @@ def make_loreta_operator(
     gain = problem.whitened_gain()
     weights = _limit(np.linalg.norm(column_norms(gain), axis=1), depth_limit)
     solver = LayeredSolver(*autoregression(source_graphs(forward["src"], True), 2))
-    return problem.make_operator(*regularized(gain, weights, solver))
+    return problem.make_operator(*regularized(gain, weights, solver, _parts(forward)))
 
 
 @verbose
@@ -151,7 +165,7 @@ def make_minimum_norm_operator(
     noise_cov: mne.Covariance | None = None,
     *,
     weighted: bool = False,
-    depth_limit: float | None = None,
+    depth_limit: float | str | None = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -173,7 +187,7 @@ def make_minimum_norm_operator(
         The operator, in A·m.
     """
     check_option("weighted", weighted, (True, False))
-    if not weighted and depth_limit is not None:
+    if not weighted and depth_limit not in (None, "auto"):
         raise ValueError("depth_limit needs weighted=True.")
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
@@ -189,7 +203,7 @@ def make_epifocus_operator(
     forward: mne.Forward,
     noise_cov: mne.Covariance | None = None,
     *,
-    projector: str = "columns",
+    projector: str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
@@ -202,11 +216,12 @@ def make_epifocus_operator(
     ----------
     info, forward, noise_cov : object
         As for :func:`make_laura_operator`.
-    projector : "columns" | "orthonormal"
+    projector : "auto" | "columns" | "orthonormal"
         ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` makes the
         map the size of the data that each place explains, which peaks at any single
-        noise-free source whatever its orientation. Prefer it: where the source space
-        reaches far below the cap, the paper's peaks down there wherever the source is.
+        noise-free source whatever its orientation. Where the source space reaches far
+        below the cap, the paper's peaks down there wherever the source is. ``"auto"``
+        takes the paper's if that finds three quarters of its own noise-free sources.
     rank : object
         As for :func:`make_laura_operator`.
     %(verbose)s
@@ -220,15 +235,20 @@ def make_epifocus_operator(
     --------
     locate_focus : The peak over time, and how well it explains the data.
     """
-    check_option("projector", projector, ("columns", "orthonormal"))
+    check_option("projector", projector, ("auto", "columns", "orthonormal"))
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
     blocks = epifocus(gain, projector == "orthonormal")
-    if projector == "columns" and (found := share_found(blocks, gain)) < 0.75:
-        warn(
-            f"This operator finds only about {found:.0%} of its own noise-free sources, "
-            "as happens when some lie far from every sensor. Use projector='orthonormal'."
-        )
+    if projector != "orthonormal" and (found := share_found(blocks, gain)) < 0.75:
+        if projector == "auto":
+            projector, blocks = "orthonormal", epifocus(gain, True)
+        else:
+            warn(
+                f"This operator finds only about {found:.0%} of its own noise-free "
+                "sources, as happens when some lie far from every sensor. Use "
+                "projector='orthonormal'."
+            )
+    logger.info(f"Using projector={projector.replace('auto', 'columns')!r}")
     variances = problem.whitening.noise_cov["eig"]
     blocks *= np.sqrt(np.median(variances[variances > 0]))
     return problem.make_operator(*as_unregularized(blocks))

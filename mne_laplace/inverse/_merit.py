@@ -81,6 +81,27 @@ class LocalizationError:
             counts > 0
         ]
 
+    def distribution(self, step: float) -> tuple[Array, Array]:
+        """Count the errors in equal ranges, as the paper's table I and fig. 3 do.
+
+        Parameters
+        ----------
+        step : float
+            The width of a range in metres, such as the step of the grid.
+
+        Returns
+        -------
+        edges : ndarray, shape (n + 1,)
+            In metres. A range includes its lower edge.
+        shares : ndarray, shape (n,)
+            The share of the sources in each range.
+        """
+        step = check_number("step, in metres,", step, 1e-4, 1)
+        # An error of exactly one step must not be rounded into the range below.
+        ranges = (self.errors[~np.isnan(self.errors)] / step + 1e-3).astype(int)
+        counts = np.bincount(ranges)
+        return step * np.arange(len(counts) + 1), counts / counts.sum()
+
     def to_data_frame(self) -> Any:
         """Return the errors as a table.
 
@@ -100,12 +121,19 @@ class LocalizationError:
         )
 
     def plot(
-        self, *, label: str | None = None, axes: Any = None, show: bool = True
+        self,
+        *,
+        step: float | None = None,
+        label: str | None = None,
+        axes: Any = None,
+        show: bool = True,
     ) -> Any:
-        """Plot the mean error against eccentricity.
+        """Plot the mean error against eccentricity, or the distribution of errors.
 
         Parameters
         ----------
+        step : float | None
+            If given, plot the :meth:`distribution` in ranges of so many metres.
         label : str | None
             A name for the legend.
         axes : matplotlib.axes.Axes | None
@@ -118,8 +146,10 @@ class LocalizationError:
         figure : matplotlib.figure.Figure
             The figure.
         """
-        from ..viz._results import plot_errors
+        from ..viz._results import plot_distribution, plot_errors
 
+        if step is not None:
+            return plot_distribution(*self.distribution(step), label, axes, show)
         return plot_errors(*self.by_eccentricity(), label, axes, show)
 
 

@@ -65,7 +65,11 @@ def check_data(inst: Recording, operator: InverseOperator) -> list[str]:
 
 
 def kernel_of(
-    operator: InverseOperator, lambda2: float, method: str, pick_ori: str | None
+    operator: InverseOperator,
+    lambda2: float,
+    method: str,
+    pick_ori: str | None,
+    label: Any = None,
 ) -> Any:
     """Return MNE's estimate for one unit on each channel: the inverse matrix."""
     names, source = channel_names(operator), operator["info"]
@@ -75,9 +79,17 @@ def kernel_of(
     probe = mne.EvokedArray(np.eye(len(names)), info, verbose=False)
     if eeg := names_of_type(info, "eeg"):
         set_info(probe.info, projs=[make_average_reference(eeg)])
-    return mne.minimum_norm.apply_inverse(
+    if label is not None and operator["src"].kind != "surface":
+        raise ValueError(
+            "label needs a surface source space. Use the estimate's in_label."
+        )
+    kernel = mne.minimum_norm.apply_inverse(
         probe, operator, lambda2, method, pick_ori, verbose=False
     )
+    kernel = kernel if label is None else kernel.in_label(label)
+    if not len(kernel.data):
+        raise ValueError("The label holds none of the operator's sources.")
+    return kernel
 
 
 def source_positions(operator: InverseOperator | mne.Forward) -> tuple[Array, Array]:

@@ -4,6 +4,8 @@ Each returns ``leads``, ``sing`` and ``fields``, such that the inverse matrix is
 ``leads @ diag(sing / (sing² + lambda2)) @ fields``.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._core import Array
@@ -24,21 +26,31 @@ def _reciprocal(weights: Array) -> Array:
 
 
 def regularized(
-    gain: Array, weights: Array, solver: LayeredSolver | None = None
+    gain: Array,
+    weights: Array,
+    solver: LayeredSolver | None = None,
+    parts: Sequence[slice] = (),
 ) -> tuple[Array, Array, Array]:
     """Decompose eq. A-10 with M = A W, without forming (MᵀM)⁻¹. Overwrites ``gain``.
 
-    M is scaled so that, as in MNE, lambda2 is 1 / SNR² of the whitened data.
+    M is scaled so that, as in MNE, lambda2 is 1 / SNR² of the whitened data. Each
+    of the ``parts`` keeps the share of the prior's power that it has without A, which
+    would favour a mesh over a grid.
     """
     count, _, rank = gain.shape
     inverse_weights = _reciprocal(weights).reshape(count, -1, 1)
     gain *= inverse_weights
+    sizes = [np.linalg.norm(gain[rows]) for rows in parts]
     if solver is not None:
         solver.solve_in_place(gain.reshape(count, -1))
+    for rows, size in zip(parts, sizes):
+        balance = size / (np.linalg.norm(gain[rows]) or 1)
+        gain[rows] *= balance
+        inverse_weights[rows] *= balance
     tall = gain.reshape(-1, rank)
     # The triangles of a few QR decompositions have the same SVD, with no squaring.
-    parts = np.array_split(tall, max(len(tall) // (16 * rank), 1))
-    triangles = np.concatenate([np.linalg.qr(part, mode="r") for part in parts])
+    pieces = np.array_split(tall, max(len(tall) // (16 * rank), 1))
+    triangles = np.concatenate([np.linalg.qr(one, mode="r") for one in pieces])
     _, singular, fields = np.linalg.svd(np.linalg.qr(triangles, mode="r"))
     singular = np.pad(singular, (0, rank - len(singular)))
     singular[singular < 1e-12 * singular[0]] = 0

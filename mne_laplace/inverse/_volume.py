@@ -1,27 +1,17 @@
 """Volume source estimates as NIfTI images."""
 
-from os import PathLike
 from typing import Any
 
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._core import Verbose, check_type, verbose
+from .._core import FileName, Verbose, check_option, check_type, verbose
+from ..heads import MILLIMETRES, MNI305_TO_152, TEMPLATE, load_mri, to_mni305
 from ._lattice import find_lattice
 from ._operator import source_positions
 
 _VOLUME_ESTIMATES = (mne.VolSourceEstimate, mne.VolVectorSourceEstimate)
-
-
-def load_mri(mri: Any) -> Any:
-    """Return an image, reading it first if it is a path."""
-    import nibabel
-
-    image = nibabel.load(mri) if isinstance(mri, str | PathLike) else mri
-    if not isinstance(image, nibabel.spatialimages.SpatialImage) or image.ndim != 3:
-        raise TypeError("mri must be a three-dimensional nibabel image, or its file.")
-    return image
 
 
 @verbose
@@ -30,6 +20,8 @@ def make_source_image(
     operator: InverseOperator,
     *,
     mri: Any = None,
+    space: str = "scanner",
+    subjects_dir: FileName | None = None,
     verbose: Verbose = None,
 ) -> Any:
     """Turn a volume source estimate into a NIfTI image, with one voxel for each source.
@@ -44,7 +36,12 @@ def make_source_image(
     mri : path-like | nibabel.spatialimages.SpatialImage | None
         The subject's FreeSurfer T1. The image is in the scanner coordinates of this
         MRI, or else of the one that the source space was set up with, or else in the
-        source space's MRI coordinates.
+        source space's MRI coordinates. For the template head these are MNI305, and an
+        MRI that is not FreeSurfer's cube is taken to be in MNI152.
+    space : "scanner" | "mni152"
+        The coordinates above, or those of most atlases and viewers.
+    subjects_dir : path-like | None
+        FreeSurfer's folder, which ``"mni152"`` needs for any head but the template.
     %(verbose)s
 
     Returns
@@ -55,6 +52,7 @@ def make_source_image(
     """
     import nibabel
 
+    check_option("space", space, ("scanner", "mni152"))
     check_type("operator", operator, InverseOperator)
     if not isinstance(stc, _VOLUME_ESTIMATES):
         raise TypeError(
@@ -82,15 +80,21 @@ def make_source_image(
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
     volume[tuple(lattice.indices[used].T)] = stc.data
 
-    to_scanner = np.diag([1e3, 1e3, 1e3, 1])
-    if mri is not None:
-        t1 = load_mri(mri)
+    subject, to_scanner = spaces[0].get("subject_his_id"), MILLIMETRES
+    t1: Any = None if mri is None else load_mri(mri)
+    if t1 is not None and subject == TEMPLATE and len(set(t1.shape)) > 1:
+        space = "mni152"
+    if space == "mni152":
+        to_scanner = MNI305_TO_152 @ to_mni305(subject, subjects_dir)
+    elif t1 is not None:
         header = nibabel.MGHImage(t1.dataobj, t1.affine, t1.header).header
         to_scanner = t1.affine @ np.linalg.inv(header.get_vox2ras_tkr()) @ to_scanner
     elif spaces[0].get("mri_ras_t") is not None:
         to_scanner = to_scanner @ spaces[0]["mri_ras_t"]["trans"]
     affine = to_scanner @ nibabel.affines.from_matvec(lattice.steps.T, lattice.origin)
     image = nibabel.as_closest_canonical(nibabel.Nifti1Image(volume, affine))
+    if space == "mni152":
+        image.set_sform(image.affine, "mni")
     image.header.set_xyzt_units("mm", "sec")
     image.header.set_zooms((*image.header.get_zooms()[:3], stc.tstep))
     image.header["toffset"] = stc.tmin

@@ -1,6 +1,13 @@
+from ._brain import plot_on_brain
 from ._comparison import plot_maps
 from ._movie import write_movie
 from ._report import make_report
 from ._sources import plot_source_slices
 
-__all__ = ["make_report", "plot_maps", "plot_source_slices", "write_movie"]
+__all__ = [
+    "make_report",
+    "plot_maps",
+    "plot_on_brain",
+    "plot_source_slices",
+    "write_movie",
+]

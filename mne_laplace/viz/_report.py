@@ -3,8 +3,6 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
-from typing import Any
 
 import mne
 import numpy as np
@@ -13,9 +11,13 @@ from .._core import (
     FileName,
     Recording,
     Verbose,
+    add_figure,
     check_recording,
     check_type,
+    html_alerts,
+    html_table,
     names_of_type,
+    section_name,
     verbose,
 )
 from ..components import compute_components, count_components
@@ -84,42 +86,28 @@ def make_report(
             *notes,
             f"The first {_MOST_AVERAGES} of {len(averages)} averages are drawn.",
         ]
-    alerts = "".join(
-        f'<div class="alert alert-warning">{escape(note)}</div>' for note in notes
-    )
     report.add_html(
-        alerts + _table((), _summarize(laplacian, suspects)), "Summary", tags="summary"
+        html_alerts(notes) + html_table((), _summarize(laplacian, suspects)),
+        "Summary",
+        tags="summary",
     )
     if isinstance(inst, mne.io.BaseRaw):
         caption = "An excerpt, without its channel means."
         _add_comparison(report, _excerpt(inst), laplacian, "Recording", caption)
     if laplacian.gcv is not None:
         caption = "At the minimum, each electrode is best predicted from the others."
-        _add(report, laplacian.gcv.plot(show=False), "GCV curve", caption)
+        add_figure(report, laplacian.gcv.plot(show=False), "GCV curve", caption)
     if laplacian.noise is not None:
         caption = "The noisier an electrode, the less the Laplacian relies on it."
-        _add(report, laplacian.plot_noise(show=False), "Learned noise", caption)
+        add_figure(report, laplacian.plot_noise(show=False), "Learned noise", caption)
     if averages:
         _add_averages(report, averages[:_MOST_AVERAGES], laplacian, movie)
     header = ("In the file", "Type in the file", "Name", "Type", "Role")
     rows = _map_channels(
         inst.info, inst.info if original is None else original, laplacian
     )
-    report.add_html(_table(header, rows), "Channel mapping", tags="channels")
+    report.add_html(html_table(header, rows), "Channel mapping", tags="channels")
     return report
-
-
-def _add(
-    report: mne.Report,
-    figure: Any,
-    title: str,
-    caption: str,
-    section: str | None = None,
-) -> None:
-    import matplotlib.pyplot as plt
-
-    report.add_figure(figure, title, caption=caption, section=section, tags="figure")
-    plt.close(figure)
 
 
 @contextmanager
@@ -130,15 +118,6 @@ def _warnings_as_text() -> Iterator[list[str]]:
         warnings.simplefilter("always", RuntimeWarning)
         yield texts
     texts += [str(one.message) for one in caught if one.category is RuntimeWarning]
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    lines = [[f'<th class="pe-4">{escape(cell)}</th>' for cell in header]]
-    lines += [
-        [f'<td class="pe-4">{escape(str(cell))}</td>' for cell in row] for row in rows
-    ]
-    body = "".join(f"<tr>{''.join(line)}</tr>" for line in lines if line)
-    return f'<table class="table table-sm w-auto">{body}</table>'
 
 
 def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str, str]]:
@@ -223,14 +202,14 @@ def _add_comparison(
     caption: str,
 ) -> None:
     maps = plot_maps(evoked, laplacian, show=False)
-    _add(
+    add_figure(
         report,
         maps,
         "Potential and Laplacian",
         "At the peaks of global field power.",
         section,
     )
-    _add(report, plot_traces(evoked, laplacian), "Traces", caption, section)
+    add_figure(report, plot_traces(evoked, laplacian), "Traces", caption, section)
 
 
 def _add_averages(
@@ -248,11 +227,7 @@ def _add_averages(
             if evoked.baseline is None
             else "baseline {:z.3g} to {:z.3g} s".format(*evoked.baseline)
         )
-        # MNE builds the page's anchors from a section's name.
-        name = "".join(
-            c if c.isalnum() or c in "-_/:+" else " " for c in evoked.comment or ""
-        )
-        section = f"Average {number}: {name}".strip(": ")
+        section = f"Average {number}: {section_name(evoked.comment)}".strip(": ")
         _add_comparison(
             report,
             evoked,
@@ -266,7 +241,7 @@ def _add_averages(
             caption = " ".join(
                 [f"Shaded: components, between peaks of DSED.{source}", *doubts]
             )
-            _add(report, waves, "Surface energy", caption, section)
+            add_figure(report, waves, "Surface energy", caption, section)
     timed = [one for one in averages if np.array_equal(one.times, averages[0].times)]
     csds = [laplacian.apply(one) for one in timed]
     power = (
@@ -284,7 +259,7 @@ def _add_averages(
                 components = compute_components(csds, fewer)
             if not doubts:
                 break
-        _add(report, components.plot(show=False), "Components", caption)
+        add_figure(report, components.plot(show=False), "Components", caption)
     if movie is not None:
         write_movie(movie, timed, spline)
         report.add_image(

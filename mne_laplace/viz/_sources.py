@@ -7,7 +7,8 @@ from mne.minimum_norm import InverseOperator
 from scipy.ndimage import map_coordinates
 
 from .._core import Array, Verbose, check_number, check_time, verbose
-from ..inverse import load_mri, make_source_image
+from ..heads import load_mri
+from ..inverse import make_source_image
 from ._figures import VIEWS, finish, new_figure
 
 
@@ -50,15 +51,7 @@ def plot_source_slices(
     threshold = 0.6 * (mri is not None) if threshold is None else threshold
     check_number("threshold", threshold, 0, 1)
     image = make_source_image(stc, operator, mri=mri)
-    volumes = np.abs(np.asarray(image.dataobj))
-    index = (
-        volumes.max(axis=(0, 1, 2)).argmax()
-        if time is None
-        else check_time(time, stc.times)
-    )
-    volume = volumes[..., index]
-    if not volume.max() > 0:
-        raise ValueError("The estimate is zero or NaN at this time, so it has no peak.")
+    volume, index = peak_volume(image, stc.times, time)
     inside = (
         np.c_[np.argwhere(volume), np.ones(np.count_nonzero(volume))]
         @ image.affine[:3].T
@@ -95,6 +88,19 @@ def plot_source_slices(
         drawn, ax=axes, shrink=0.7, label=f"Share of peak at {stc.times[index]:z.3f} s"
     )
     return finish(axes, show)
+
+
+def peak_volume(image: Any, times: Array, time: float | None) -> tuple[Array, int]:
+    """Return the size of an image at a time or at its peak, and that sample."""
+    volumes = np.abs(np.asarray(image.dataobj))
+    index = (
+        volumes.max(axis=(0, 1, 2)).argmax()
+        if time is None
+        else check_time(time, times)
+    )
+    if not volumes[..., index].max() > 0:
+        raise ValueError("The estimate is zero or NaN at this time, so it has no peak.")
+    return volumes[..., index], int(index)
 
 
 def _sample(volume: Any, affine: Array, points: Array, order: int) -> Array:

@@ -3,7 +3,14 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from testbed import cap, discrete_forward, grid_points
+from testbed import (
+    cap,
+    discrete_forward,
+    grid_points,
+    sample_cortex,
+    sample_forward,
+    sample_grid,
+)
 
 STEPS = np.array([0.02, 0.024, 0.03])
 
@@ -22,20 +29,6 @@ def small():
 def real_forwards(data):
     """Forward models of the sample subject, by kind of source space."""
     info = mne.io.read_info(data / "sample-ave.fif.gz", verbose=False)
-    bem = mne.read_bem_solution(data / "sample-320-320-320-bem-sol.fif", verbose=False)
-    volume = mne.setup_volume_source_space(
-        pos=15.0,
-        bem=bem,
-        mri=data / "sample-T1.mgz",
-        add_interpolator=False,
-        verbose=False,
-    )
-    surface = mne.read_source_spaces(data / "small-src.fif.gz", verbose=False)
-    volume[0]["subject_his_id"] = surface[0]["subject_his_id"]
+    volume, surface = sample_grid(15.0), sample_cortex()
     spaces = {"volume": volume, "surface": surface, "mixed": surface + volume}
-    return {
-        kind: mne.make_forward_solution(
-            info, data / "sample-trans.fif", src, bem, mindist=3, verbose=False
-        )
-        for kind, src in spaces.items()
-    }
+    return {kind: sample_forward(info, src) for kind, src in spaces.items()}

@@ -16,12 +16,7 @@ from mne_laplace.inverse._lattice import find_lattice
 from testbed import discrete_forward, error, grid_points, spiral
 from tests.support import seeds
 
-# The published forms are tested also where they localise poorly.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:Amplitudes of about",
-    "ignore:This operator finds only",
-    "ignore:Some sources are nearly silent",
-)
+pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
 
 
 MAKERS = [
@@ -119,7 +114,7 @@ def test_depth_limit_keeps_auditory_meg_out_of_the_centre(
     cov = mne.read_cov(data / "sample-cov.fif.gz")
     sphere = mne.make_sphere_model((0, 0, 0.04), None)
     dipole = mne.fit_dipole(evoked.copy().crop(0.09, 0.09), cov, sphere)[0]
-    for limit in (None, 4):
+    for limit in (None, 4, "auto"):
         with warnings.catch_warnings(record=True, action="always") as said:
             operator = make(evoked.info, forward, cov, depth_limit=limit)
         peak = ml.apply_inverse(evoked, operator).get_peak(vert_as_index=True)[0]
@@ -135,7 +130,9 @@ def test_epifocus_is_equation_a13(small):
     info, forward, _ = small
     gain = referenced(forward)
     blocks = np.split(gain / np.linalg.norm(gain, axis=0), forward["nsource"], axis=1)
-    operator = ml.make_epifocus_operator(info, forward)
+    operator = ml.make_epifocus_operator(
+        info, forward, projector="columns", verbose="error"
+    )
     for lambda2 in (0, 100, "gcv"):
         assert (
             error(kernel(info, operator, lambda2), np.vstack(np.linalg.pinv(blocks)))
@@ -285,7 +282,9 @@ def test_meg_in_a_sphere_has_blocks_of_rank_two(sample, projector):
     info = sample.pick("meg").info
     bem = mne.make_sphere_model((0, 0, 0.04), None)
     forward = discrete_forward(info, grid_points(0.02, 0.06) + [0, 0, 0.04], bem)
-    operator = ml.make_epifocus_operator(info, forward, projector=projector)
+    operator = ml.make_epifocus_operator(
+        info, forward, projector=projector, verbose="error"
+    )
     result = ml.compute_localization_error(operator, forward)
     assert np.isnan(result.errors).sum() >= 12
     assert (

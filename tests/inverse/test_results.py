@@ -12,11 +12,6 @@ from mne_laplace.simulation import make_info
 from testbed import error
 from tests.support import seeds
 
-# The published forms are tested also where they localise poorly.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:This operator finds only", "ignore:Some sources are nearly silent"
-)
-
 
 def from_source(small, seed, noise=0.1, source=17):
     info, forward, _ = small
@@ -87,7 +82,9 @@ def test_data_must_match_the_operator(small):
 @pytest.mark.parametrize("projector", ["columns", "orthonormal"])
 def test_explained_share_is_that_of_a_dipole(small, projector):
     info, forward, _ = small
-    operator = ml.make_epifocus_operator(info, forward, projector=projector)
+    operator = ml.make_epifocus_operator(
+        info, forward, projector=projector, verbose="error"
+    )
     evoked = from_source(small, 0, 0.3)
     evoked.data[:, 0] = 1e-6
     focus = ml.locate_focus(evoked, operator)
@@ -158,7 +155,7 @@ def test_epifocus_says_when_the_papers_projector_is_misled():
     bem = mne.make_sphere_model("auto", "auto", info)
     src = mne.setup_volume_source_space(pos=15, sphere=bem, exclude=1)
     forward = mne.make_forward_solution(info, None, src, bem)
-    for projector in ("columns", "orthonormal"):
+    for projector in ("columns", "orthonormal", "auto"):
         with warnings.catch_warnings(record=True, action="always") as said:
             operator = ml.make_epifocus_operator(info, forward, projector=projector)
         misled = ml.compute_localization_error(operator, forward).zero_share < 0.75

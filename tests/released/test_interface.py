@@ -9,7 +9,14 @@ from tests.released.interface import describe_flags, describe_names
 
 RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
 # A default may change only to correct a wrong result. Each such change is listed here.
-CORRECTED = {}
+CORRECTED = {
+    ("make_epifocus_operator", "projector keyword_only 'columns'"): "'auto'",
+    ("apply_inverse", "lambda2 positional_or_keyword 'gcv'"): "'auto'",
+    **{
+        (f"make_{name}_operator", "depth_limit keyword_only None"): "'auto'"
+        for name in ("laura", "loreta", "minimum_norm")
+    },
+}
 
 
 def broken_calls(old, new):
@@ -48,7 +55,12 @@ def test_names_and_arguments():
     assert not set(RELEASED["names"]) - set(names)
     for name, old in RELEASED["names"].items():
         if old is not None:
-            old = [CORRECTED.get(one, one) for one in old]
+            old = [
+                f"{one.rpartition(' ')[0]} {CORRECTED[name, one]}"
+                if (name, one) in CORRECTED
+                else one
+                for one in old
+            ]
             assert not broken_calls(old, names[name]), name
 
 

@@ -8,7 +8,15 @@ from .._figures import ABOVE, finish, get_axes, new_figure
 
 
 def plot_focus(focus: Focus, show: bool) -> Any:
-    """Plot the focus's coordinates above the share that it explains."""
+    """Plot time courses, or a moving focus above the share that it explains."""
+    if focus.time_courses is not None:
+        axes = get_axes(None, (7, 3))
+        names = [f"{n}: {share:.0%}" for n, share in enumerate(focus.explained, 1)]
+        for name, course in zip(names, focus.time_courses):
+            axes.plot(focus.course_times, course, label=name)
+        axes.legend(ncols=4, **ABOVE)
+        axes.set(xlabel="Time (s)", ylabel="Field (noise SD)")
+        return finish(axes, show)
     top, bottom = new_figure(2, 1, (7, 4), sharex=True)[1][:, 0]
     top.plot(focus.times, 1e3 * focus.pos, ".", markersize=4, label=list("xyz"))
     top.legend(ncols=3, **ABOVE)
@@ -25,6 +33,19 @@ def plot_errors(
     axes = get_axes(axes)
     axes.plot(eccentricity, 1e3 * errors, ".-", label=label)
     axes.set(xlabel="Eccentricity", ylabel="Mean localisation error (mm)")
+    if label is not None:
+        axes.legend(frameon=False)
+    return finish(axes, show)
+
+
+def plot_distribution(
+    edges: Array, shares: Array, label: str | None, axes: Any, show: bool
+) -> Any:
+    """Plot the share of sources in each range of errors, and its running sum."""
+    axes = get_axes(axes)
+    steps = axes.stairs(100 * shares, 1e3 * edges, label=label, linewidth=1.5)
+    axes.plot(1e3 * edges[1:], 100 * shares.cumsum(), ".:", color=steps.get_edgecolor())
+    axes.set(xlabel="Localisation error (mm)", ylabel="Sources (%); dotted: up to here")
     if label is not None:
         axes.legend(frameon=False)
     return finish(axes, show)

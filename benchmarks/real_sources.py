@@ -1,0 +1,50 @@
+"""The default operators on the sample subject's responses, beside mne.fit_dipole."""
+
+import itertools
+
+import numpy as np
+
+import mne_laplace as ml
+from testbed import (
+    sample_averages,
+    sample_dipole,
+    sample_forward,
+    sample_grid,
+    sample_noise,
+)
+
+from .measure import table, verdict
+
+NEEDS_DATA = True
+TIME = 0.092
+TARGETS = {("Right visual", "eeg"), ("Right Auditory", "meg")}
+
+
+def run():
+    averages, cov, rows = sample_averages(), sample_noise(), []
+    forward = sample_forward(averages[0].info, sample_grid(8.0), mindist=5)
+    for kind, average in itertools.product(("eeg", "meg"), averages):
+        evoked = average.copy().pick(kind)
+        dipole, at = sample_dipole(evoked, TIME), evoked.time_as_index(TIME, True)[0]
+        laura = ml.apply_inverse(
+            evoked, ml.make_laura_operator(evoked.info, forward, cov)
+        )
+        focus = ml.locate_focus(
+            evoked, ml.make_epifocus_operator(evoked.info, forward, cov)
+        )
+        row = [
+            f"{evoked.comment.capitalize()}, {kind.upper()}",
+            f"{100 * focus.explained[at]:.0f}",
+        ]
+        for index, most in (laura.data[:, at].argmax(), 30), (focus.index[at], 12):
+            distance = round(1e3 * np.linalg.norm(forward["source_rr"][index] - dipole))
+            cells = verdict(distance, most=most)
+            row.append(
+                "{} ({})".format(*cells)
+                if (evoked.comment, kind) in TARGETS
+                else distance
+            )
+        rows.append(row)
+    yield table(
+        ["At 92 ms", "One dipole explains, %", "LAURA, mm", "EPIFOCUS, mm"], rows
+    )
