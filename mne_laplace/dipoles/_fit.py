@@ -128,13 +128,16 @@ def fit_dipoles(
     set_projs(residual, whitening.projs)
     white = whitening.matrix @ potentials
     doubted = False
-    if cov is None and np.linalg.norm(white) > 1e-3 * np.linalg.norm(
+    if cov is None and np.linalg.norm(white) > 0.01 * np.linalg.norm(
         whitening.matrix @ read_all(evoked, names)
     ):
-        left = residual.data, locations(evoked.info, names), n_dipoles
-        doubted = is_smooth(*left)
+        # A fit to the Laplacian neglects broad patterns, and so leaves some itself.
+        ratio = 2 if laplacian is None else 5
+        doubted = is_smooth(
+            residual.data, locations(evoked.info, names), n_dipoles, ratio
+        )
         # Otherwise it may be a trial with too few dipoles, whose limits nobody reads.
-        if doubted and (evoked.nave > 1 or has_many_patterns(*left)):
+        if doubted and (evoked.nave > 1 or has_many_patterns(residual.data)):
             warn(NOT_WHITE)
             doubted = False
     fit = DipoleFit(solution, fitted, residual, mode, head, white, doubted)

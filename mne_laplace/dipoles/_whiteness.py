@@ -14,8 +14,8 @@ NOT_WHITE = (
 )
 
 
-def is_smooth(residual: Array, electrodes: Array, n_dipoles: int) -> bool:
-    """Say whether broad patterns hold more of a residual than fine ones do."""
+def is_smooth(residual: Array, electrodes: Array, n_dipoles: int, ratio: float) -> bool:
+    """Say whether broad patterns of a residual are ``ratio`` times the fine ones."""
     distance = cdist(electrodes, electrodes)
     patterns = np.linalg.eigh(np.exp(-distance / np.median(distance)))[1].T[::-1]
     # The broadest are those that the dipoles have taken.
@@ -26,16 +26,16 @@ def is_smooth(residual: Array, electrodes: Array, n_dipoles: int) -> bool:
     gram = residual @ residual.T
     # Filtered noise has fewer independent samples than it has samples.
     dof = third * max(gram.trace() ** 2 / max((gram**2).sum(), 1e-300), 1)
-    limit = max(fdtri(dof, 2 * dof, 0.999), 2)
+    limit = max(fdtri(dof, 2 * dof, 0.999), ratio)
     return bool(energy[:third].mean() > limit * energy[third:].mean())
 
 
-def has_many_patterns(residual: Array, electrodes: Array, n_dipoles: int) -> bool:
-    """Say whether a residual is still smooth without a few further sources."""
-    left, singular, _ = np.linalg.svd(residual, full_matrices=False)
-    rest = (left * singular)[:, 4:]
-    return (
-        rest.shape[1] > 4
-        and rest.std() > 0.1 * (left * singular).std()
-        and is_smooth(rest, electrodes, n_dipoles)
-    )
+def has_many_patterns(residual: Array) -> bool:
+    """Say whether a residual is more than a few further sources in white noise."""
+    power = np.linalg.svd(residual, compute_uv=False) ** 2
+    rest, (n_channels, n_times) = power[4:], np.subtract(residual.shape, 4)
+    if len(rest) < 5 or rest.sum() < 0.01 * power.sum():
+        return False
+    # White noise spreads its power over so many patterns.
+    expected = n_channels * n_times / (n_channels + n_times)
+    return bool(rest.sum() ** 2 / (rest**2).sum() < 0.8 * expected)

@@ -11,6 +11,7 @@ from .._core import Array
 from ._solutions import block_power
 
 MOST_FOCI = 8
+_HEAD_ERROR = 0.0125  # of the power: what a wrong skull and a coarse grid can leave
 _RIDGE = 1e-4  # keeps a place from gaining by what sets it apart from its neighbour
 
 
@@ -42,6 +43,10 @@ def _best(bases: Array, others: list[int], data: Array) -> int:
     return int(gains.argmax())
 
 
+def _left(bases: Array, foci: list[int], data: Array) -> float:
+    return float((_residual(bases, foci, data) ** 2).sum())
+
+
 def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
     """Add one, then choose each again until none moves."""
     foci, settled = [*foci, _best(bases, foci, data)], 1
@@ -54,6 +59,11 @@ def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
     return foci
 
 
+def _best_but_one(bases: Array, foci: list[int], data: Array) -> list[int]:
+    fewer = [foci[:index] + foci[index + 1 :] for index in range(len(foci))]
+    return min(fewer, key=lambda rest: _left(bases, rest, data))
+
+
 def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
     """Say whether a focus gains more than noise, or an imperfect head, would give it.
 
@@ -63,25 +73,30 @@ def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
     left = gram.trace()
     # The residual's spread over patterns tells how many independent samples it has.
     samples = 1 / np.clip((gram**2).sum() / max(left, 1e-150) ** 2 - 1 / free, 1e-3, 1)
-    luck = max(1.3, chdtri(size * samples, 1e-3) / (size * samples))
-    return bool(gain > 0.005 + luck * size * left / free)
+    luck = max(1.3, chdtri(size * samples, 1e-4) / (size * samples))
+    return bool(gain > _HEAD_ERROR + luck * size * left / free)
 
 
 def find_foci(bases: Array, data: Array, count: int | None) -> list[int]:
     """Return so many places, or as many as the data support."""
     left, singular, _ = np.linalg.svd(data, full_matrices=False)
     data = left * singular / np.linalg.norm(singular)
-    size, foci, unexplained = bases.shape[1], list[int](), 1.0
-    for _ in range(
-        count or max(min(MOST_FOCI, len(data) // (2 * size), len(bases)), 1)
-    ):
+    size, foci = bases.shape[1], list[int]()
+    most = count or max(min(MOST_FOCI, len(data) // (2 * size), len(bases)), 1)
+    # Two foci can trap each other away from their sources. One more frees them.
+    for _ in range(most + (most > 1 and most < len(bases))):
         # Weaker patterns than these are noise, and would only slow the search.
         more = _add_focus(bases, foci, data[:, : 8 + 3 * len(foci)])
-        residual = _residual(bases, more, data)
-        gain, free = unexplained - (residual**2).sum(), len(data) - size * len(more)
-        if foci and not count and not _is_real(gain, residual, free, size):
+        if foci:
+            fewer = _best_but_one(bases, more, data)
+            foci = min(foci, fewer, key=lambda some: _left(bases, some, data))
+        residual, free = _residual(bases, more, data), len(data) - size * len(more)
+        gain = _left(bases, foci, data) - (residual**2).sum()
+        if len(foci) == most or (
+            foci and not count and not _is_real(gain, residual, free, size)
+        ):
             break
-        foci, unexplained = more, unexplained - gain
+        foci = more
     return foci
 
 

@@ -128,9 +128,10 @@ def plot_on_brain(
         figure.legend(
             handles,
             range(1, len(places) + 1),
-            loc="upper right",
-            bbox_to_anchor=(0.86, 1),
-            ncols=8,
+            loc="lower left",
+            ncols=4,
+            columnspacing=0.5,
+            handletextpad=0,
             frameon=False,
             handletextpad=0,
             columnspacing=0.5,

@@ -73,13 +73,17 @@ def test_loreta_and_minimum_norms_are_equation_a10(small):
     gain = referenced(forward)
     norms = np.linalg.norm(gain, axis=0)
     b = equation_a6(forward, cdist(indices, indices) == 1, 6, 2)
+    published = {"depth_limit": None, "verbose": "error"}
     for operator, penalty in (
         (
-            ml.make_loreta_operator(info, forward),
+            ml.make_loreta_operator(info, forward, **published),
             np.kron(b * np.linalg.norm(norms.reshape(-1, 3), axis=1), np.eye(3)),
         ),
         (ml.make_minimum_norm_operator(info, forward), np.eye(len(norms))),
-        (ml.make_minimum_norm_operator(info, forward, weighted=True), np.diag(norms)),
+        (
+            ml.make_minimum_norm_operator(info, forward, weighted=True, **published),
+            np.diag(norms),
+        ),
     ):
         assert (
             error(kernel(info, operator, 0.1), equation_a10(gain, penalty, 0.1)) < 1e-8

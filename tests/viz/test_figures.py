@@ -28,7 +28,7 @@ def test_gcv_and_weights(response):
     laplacian = ml.make_spline_laplacian(response)
     curve, minimum = laplacian.gcv.plot().axes[0].lines
     assert_allclose(curve.get_xdata(), laplacian.gcv.dfs)
-    assert minimum.get_xdata() == laplacian.df
+    assert_allclose(minimum.get_xdata(), laplacian.df)
     for one in (
         laplacian,
         ml.make_hjorth_laplacian(INFO),
