@@ -133,8 +133,6 @@ def plot_on_brain(
             columnspacing=0.5,
             handletextpad=0,
             frameon=False,
-            handletextpad=0,
-            columnspacing=0.5,
         )
     return finish(figure.axes, show)
 
