@@ -42,12 +42,20 @@ from .laplacian import (
     make_spline_laplacian,
     read_laplacian,
 )
-from .stats import TopographyTest, compare_topographies
+from .stats import (
+    EffectTests,
+    TopographyTest,
+    compare_conditions,
+    compare_regions,
+    compare_topographies,
+    compute_consistency,
+)
 
 __all__ = [
     "BadElectrodes",
     "Components",
     "DipoleFit",
+    "EffectTests",
     "EnergyComponents",
     "Focus",
     "GCV",
@@ -58,9 +66,12 @@ __all__ = [
     "TopographyTest",
     "__version__",
     "apply_inverse",
+    "compare_conditions",
+    "compare_regions",
     "compare_topographies",
     "compute_adaptive_laplacian",
     "compute_components",
+    "compute_consistency",
     "compute_dissimilarity",
     "compute_dsed",
     "compute_energy_ttest",

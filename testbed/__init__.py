@@ -35,12 +35,15 @@ from ._sample import (
 )
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
+from ._studies import EFFECTS, Studies
 
 __all__ = [
     "DATA",
+    "EFFECTS",
     "FAULTS",
     "RADIUS",
     "SOURCES",
+    "Studies",
     "TEST_HEADS",
     "THESIS_DIPOLES",
     "THESIS_SHELLS",

@@ -53,8 +53,14 @@ def info_of(inst: Recording | mne.Info) -> mne.Info:
 
 def names_of_type(info: mne.Info, *ch_types: str) -> list[str]:
     """Return the names of all channels of the given types, bad ones included."""
-    pairs = zip(info["ch_names"], info.get_channel_types())
-    return [name for name, ch_type in pairs if ch_type in ch_types]
+    # MNE's lookup is slow for a whole group, so ask once for each sort of channel.
+    sorts = [(ch["kind"], ch["coil_type"], ch["unit"]) for ch in info["chs"]]
+    wanted = {
+        one
+        for one in set(sorts)
+        if mne.channel_type(info, sorts.index(one)) in ch_types
+    }
+    return [name for name, sort in zip(info["ch_names"], sorts) if sort in wanted]
 
 
 def find_rows(have: Sequence[str], names: Sequence[str], what: str = "data") -> Array:

@@ -48,8 +48,8 @@ def compute_dsed(
     Parameters
     ----------
     a, b : mne.io.Raw | mne.Epochs | mne.Evoked
-        Potentials with the same channels and times. A channel that is bad in either
-        is left out of both.
+        Potentials with the same channels and times. A channel that is bad in either,
+        or that one average lacks, is left out of both.
     laplacian : Laplacian | None
         A spline on a sphere. By default one is fitted to both together.
     region, grid : object

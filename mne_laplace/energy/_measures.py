@@ -18,7 +18,7 @@ class Measure:
     def __init__(self, matrix: Array, unsigned: bool) -> None:
         self.matrix, self.unsigned = matrix, unsigned
         # The same norm from N rows in place of thousands.
-        self.root = np.linalg.qr(matrix, mode="r")
+        self.root = np.asarray(np.linalg.qr(matrix, mode="r"))
         self._rounding = (100 * np.finfo(float).eps * np.linalg.norm(self.root)) ** 2
         self.block_width = max(2**17 // len(matrix), 16)
 

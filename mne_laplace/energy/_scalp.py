@@ -1,6 +1,7 @@
 """One spline and one region, shared by all the recordings that are compared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -21,16 +22,28 @@ from .._core import (
     unit,
     warn,
 )
-from ..electrodes import check_orientation
+from ..electrodes import check_orientation, check_potentials
 from ..heads import Sphere
-from ..laplacian import Laplacian, make_spline_laplacian, no_surface
+from ..laplacian import (
+    Laplacian,
+    filling_matrix,
+    info_at,
+    lacking,
+    make_spline_laplacian,
+    no_surface,
+    with_all_channels,
+)
 from ._measures import Measure, global_field
 from ._quadrature import Quadrature, even_grid
 from ._regions import resolve_region
 
 
 class Scalp:
-    """The measures for some recordings, on the channels that are good in all."""
+    """The measures for some recordings, on the channels that are good in any subject.
+
+    A channel that one recording of a subject lacks, or marks bad, is estimated in all of
+    them, so that they differ by their data alone. By default all are of one subject.
+    """
 
     def __init__(
         self,
@@ -39,6 +52,7 @@ class Scalp:
         region: Any,
         grid: tuple[int, int] | None = None,
         tune: bool = True,
+        subjects: Sequence[Hashable] | None = None,
     ) -> None:
         if len(insts) > 1:
             check_same_times(insts)
@@ -46,14 +60,28 @@ class Scalp:
             # Global field power takes only the electrodes from it, not the smoothing.
             smoothing = "gcv" if tune else 1e-5
             laplacian = make_spline_laplacian(
-                list(insts), lambda2=smoothing, bads="drop"
+                with_all_channels(insts), lambda2=smoothing, bads="drop"
             )
         check_type("laplacian", laplacian, Laplacian)
-        bads = {name for inst in insts for name in inst.info["bads"]}
-        for inst in insts:
-            laplacian = laplacian.adapt(inst.info, bads)
         if laplacian.sphere is None:
             raise no_surface(laplacian, "Surface energy")
+        head, subjects = laplacian.sphere, subjects or [0] * len(insts)
+        bads: dict[Hashable, set[str]] = {subject: set() for subject in subjects}
+        for subject, inst in zip(subjects, insts):
+            check_potentials(inst.info)
+            bads[subject] |= {
+                *inst.info["bads"],
+                *lacking(inst.info, laplacian.ch_names),
+            }
+        own = dict.fromkeys(subjects, laplacian)
+        for subject, inst in zip(subjects, insts):
+            own[subject] = own[subject].adapt(inst.info, bads[subject])
+        if len(own) == 1:
+            laplacian = own[subjects[0]]
+        elif nowhere := set.intersection(*bads.values()):
+            shared = info_at(laplacian.positions, 1.0)
+            laplacian = laplacian.adapt(shared, nowhere)
+        self._own = own
         if laplacian.surface != "sphere":
             raise ValueError(
                 "Surface energy is defined on a sphere. Make the Laplacian with "
@@ -61,12 +89,24 @@ class Scalp:
             )
         self.laplacian, self.names = laplacian, laplacian.ch_names
         check_orientation(laplacian.positions)
-        check_amplitude(insts[0], self.names)
-        self.sphere = Sphere(np.array(laplacian.sphere[:3]), laplacian.sphere[3])
-        sites = list(laplacian.positions)
-        directions = unit(list(laplacian.positions.values()) - self.sphere.center)
-        self.electrodes, self._grid = directions[find_rows(sites, self.names)], grid
+        check_amplitude(insts[0], own[subjects[0]].ch_names)
+        self.sphere = Sphere(np.array(head[:3]), head[3])
+        self._grid = grid
+        self._choose(region)
+
+    def _choose(self, region: Any) -> None:
+        sites, points = zip(*self.laplacian.positions.items())
+        directions = unit(np.array(points) - self.sphere.center)
+        self.electrodes = directions[find_rows(sites, self.names)]
         self.region = resolve_region(region, sites, directions)
+
+    def within(self, region: Any) -> "Scalp":
+        """Return the measures of the same recordings in another region."""
+        other = copy(self)
+        for cached in "quadrature", "surface", "field":
+            vars(other).pop(cached, None)
+        other._choose(region)
+        return other
 
     @cached_property
     def quadrature(self) -> Quadrature:
@@ -119,16 +159,13 @@ class Scalp:
 
     def projector(self, inst: Recording) -> Array | None:
         """Return a recording's inactive projectors as a matrix, if it has any."""
-        unused = [
-            name for name in names_of_type(inst.info, "eeg") if name not in self.names
-        ]
-        matrix = pending_projector(inst.info["projs"], self.names, unused)
+        matrix = _pending(inst, self.names)
         return None if np.array_equal(matrix, np.eye(len(matrix))) else matrix
 
     def blocks(
         self, inst: Recording, width: int | None = None
     ) -> Iterator[tuple[tuple[Any, ...], Array]]:
-        """Yield `iter_blocks` of the shared channels, with projectors applied."""
+        """Yield `iter_blocks` of a single subject, with projectors applied."""
         projector = self.projector(inst)
         # One width for all, so that the blocks of two recordings line up.
         for where, block in iter_blocks(inst, self.names, width=4096):
@@ -139,7 +176,16 @@ class Scalp:
                 span = slice(first + start, first + start + part.shape[1])
                 yield (*where[:-1], span), part
 
-    def read(self, inst: Recording) -> Array:
-        """Return all the data that `blocks` yields."""
-        data, projector = read_all(inst, self.names), self.projector(inst)
-        return data if projector is None else projector @ data
+    def read(self, inst: Recording, subject: Hashable = 0) -> Array:
+        """Return a subject's data, with projectors applied and bad channels estimated."""
+        own = self._own[subject]
+        data = read_all(inst, own.ch_names)
+        if own is self.laplacian and not inst.info["projs"]:
+            return data
+        matrix = filling_matrix(own, self.names) @ _pending(inst, own.ch_names)
+        return matrix @ data
+
+
+def _pending(inst: Recording, names: list[str]) -> Array:
+    unused = [name for name in names_of_type(inst.info, "eeg") if name not in names]
+    return pending_projector(inst.info["projs"], names, unused)

@@ -1,3 +1,13 @@
-from ._compare import TopographyTest, compare_topographies
+from ._conditions import compare_conditions
+from ._one_sample import compare_regions, compute_consistency
+from ._result import EffectTests, TopographyTest
+from ._two_groups import compare_topographies
 
-__all__ = ["TopographyTest", "compare_topographies"]
+__all__ = [
+    "EffectTests",
+    "TopographyTest",
+    "compare_conditions",
+    "compare_regions",
+    "compare_topographies",
+    "compute_consistency",
+]

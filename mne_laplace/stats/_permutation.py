@@ -70,33 +70,3 @@ def _shape_distance(
     overlap *= count / (len(units) - count) / norms
     # Standardising would blow up the rounding error of identical maps.
     return distance_from_overlap(np.where(overlap > 1 - 1e-13, 1, overlap))
-
-
-def standardize(values: Array, two_sided: bool) -> Array:
-    """Express each time's values in standard deviations of its own permutations.
-
-    Otherwise the times with the widest null distribution, such as a baseline with
-    no signal, would set the maximum for all the others. Centring also removes the
-    bias by which a mean of fewer trials has more energy.
-    """
-    spread = values.std(axis=0)
-    spread = np.where(spread > 1e-7 * np.abs(values).max(axis=0), spread, np.inf)
-    scores = (values - values.mean(axis=0)) / spread
-    return np.abs(scores) if two_sided else scores
-
-
-def share_at_least(null: Array, observed: Array) -> Array:
-    """Return the share of null values that reach each observed one."""
-    # Groupings that tie, such as mirror images, must not be told apart by rounding.
-    return 1 - np.searchsorted(np.sort(null), observed - 1e-6) / len(null)
-
-
-def cluster_masses(scores: Array, signs: Array, alpha: float) -> Array:
-    """Give each sample the summed score of its run of samples with p <= alpha."""
-    p_values = np.array([share_at_least(column, column) for column in scores.T]).T
-    member = np.where(p_values <= alpha + 1e-12, signs, 0)
-    starts = np.diff(member, axis=1, prepend=0) != 0
-    starts[:, 0] = True
-    run = np.cumsum(starts)
-    masses = np.bincount(run, (scores * (member != 0)).ravel())
-    return masses[run].reshape(scores.shape)

@@ -243,7 +243,7 @@ def test_the_papers_t_test():
         (lambda x: ml.compute_dsed(x, x.copy().crop(0.1)), "unequal times"),
         (lambda x: ml.compute_dsed(x, x.copy().shift_time(0.01)), "unequal times"),
         (
-            lambda x: ml.compute_dsed(x, x.copy().drop_channels("Cz")),
+            lambda x: ml.compute_dsed(x, x.copy().pick(x.ch_names[:30])),
             "unequal channels",
         ),
         (

@@ -3,13 +3,14 @@ from ._dipoles import plot_dipoles
 from ._energy import plot_densities, plot_waves
 from ._inverse import plot_distribution, plot_errors, plot_focus
 from ._laplacian import plot_electrodes, plot_gcv, plot_noise, plot_weights
-from ._stats import plot_test
+from ._stats import plot_effects, plot_test
 
 __all__ = [
     "plot_components",
     "plot_densities",
     "plot_dipoles",
     "plot_distribution",
+    "plot_effects",
     "plot_electrodes",
     "plot_errors",
     "plot_focus",

@@ -1,110 +1,29 @@
 """Testing whether two conditions, or two groups, differ in topography."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 
 from .._core import (
-    Array,
     Recording,
     Seed,
     Verbose,
     as_recordings,
-    check_count,
-    check_number,
     check_option,
-    make_data_frame,
     verbose,
 )
 from ..energy import Scalp
 from ..laplacian import Laplacian
+from ._exchange import warn_of_unequal_noise
 from ._permutation import (
-    cluster_masses,
     draw_labels,
     permuted_means,
-    share_at_least,
-    standardize,
 )
+from ._result import TopographyTest
+from ._tally import Plan, Tally
 
 _COMPARISONS = {"se": "energy", "dsed": "shape", "gfp": "norm", "diss": "shape"}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class TopographyTest:
-    """The result of :func:`compare_topographies`.
-
-    At a time where a mean map is flat, and so has no shape, all values of ``"dsed"``
-    and ``"diss"`` are NaN.
-
-    Attributes
-    ----------
-    times : ndarray, shape (n_times,)
-        In seconds.
-    statistic : ndarray, shape (n_times,)
-        The distance between the two means, or the first's SE or GFP minus the
-        second's.
-    p_values : ndarray, shape (n_times,)
-        For each time by itself.
-    p_corrected : ndarray, shape (n_times,)
-        Corrected for testing all times.
-    null_range : ndarray, shape (2, n_times)
-        The range in which a statistic is not significant at 0.05, uncorrected.
-    name : str
-        The statistic's name.
-    correction : str
-        The correction's name.
-    n_permutations : int
-        The number of groupings other than the true one.
-    """
-
-    times: Array
-    statistic: Array
-    p_values: Array
-    p_corrected: Array
-    null_range: Array
-    name: str
-    correction: str
-    n_permutations: int
-
-    def __repr__(self) -> str:
-        return (
-            f"<TopographyTest | {self.name}, {self.n_permutations} permutations, least "
-            f"{self.correction}-corrected p = {np.nanmin(self.p_corrected):.3g}>"
-        )
-
-    def to_data_frame(self) -> Any:
-        """Return the result as a table.
-
-        Returns
-        -------
-        table : pandas.DataFrame
-            ``time``, ``statistic``, ``p_value`` and ``p_corrected``.
-        """
-        waves = self.times, self.statistic, self.p_values, self.p_corrected
-        return make_data_frame(
-            dict(zip(("time", "statistic", "p_value", "p_corrected"), waves))
-        )
-
-    def plot(self, alpha: float = 0.05, *, show: bool = True) -> Any:
-        """Plot the statistic and its p-values over time.
-
-        Parameters
-        ----------
-        alpha : float
-            Times with a corrected p-value up to this are shaded.
-        show : bool
-            Whether to show the figure.
-
-        Returns
-        -------
-        figure : matplotlib.figure.Figure
-            The figure.
-        """
-        from ..viz._results import plot_test
-
-        return plot_test(self, check_number("alpha", alpha, 0, 1, strict=True), show)
 
 
 @verbose
@@ -124,11 +43,15 @@ def compare_topographies(
 ) -> TopographyTest:
     """Test at every time whether two mean maps differ, by permuting trials or subjects.
 
+    Noise adds to the size of a mean and changes its shape, so **both sides need the same
+    noise**. Where they differ this warns: use :func:`compare_conditions` then.
+
     Parameters
     ----------
     a, b : mne.Epochs | list of mne.Evoked
-        Trials, or one average for each subject, with the same channels and times.
-        Subjects count equally. A channel that is bad anywhere is left out of all.
+        Trials, or one average for each subject, with the same times. Subjects count
+        equally. A channel that is bad or missing in a subject is estimated from that
+        subject's good ones.
     statistic : "dsed" | "se" | "diss" | "gfp"
         The shape of the Laplacian, its energy, the shape of the potential (TANOVA),
         or its global field power. ``"se"`` and ``"gfp"`` are tested two-sided.
@@ -154,19 +77,25 @@ def compare_topographies(
     Returns
     -------
     test : TopographyTest
-        The statistic, with uncorrected and corrected p-values.
+        Its ``statistic`` is the distance between the two means, or the first's SE or GFP
+        minus the second's.
     """
     check_option("statistic", statistic, _COMPARISONS)
-    check_option("correction", correction, ("max", "cluster"))
-    check_number("cluster_alpha", cluster_alpha, 0, 1, strict=True)
-    check_count("n_permutations", n_permutations)
+    plan = Plan(n_permutations, correction, cluster_alpha)
     insts, n_a, n_b = _read_groups(a, b, paired)
     on_surface = statistic in ("se", "dsed")
-    scalp = Scalp(insts, laplacian, region, tune=on_surface)
+    if isinstance(a, mne.BaseEpochs):
+        subjects = [0, 0]
+    else:
+        subjects = [index % n_a if paired else index for index in range(n_a + n_b)]
+    scalp = Scalp(insts, laplacian, region, tune=on_surface, subjects=subjects)
     measure = scalp.surface if on_surface else scalp.field
     shape = (-1, len(scalp.names), len(insts[0].times))
-    data = np.concatenate([scalp.read(inst).reshape(shape) for inst in insts])
+    data = np.concatenate(
+        [scalp.read(*one).reshape(shape) for one in zip(insts, subjects)]
+    )
     data -= data.mean(axis=1, keepdims=True)
+    warn_of_unequal_noise(insts, data, n_a, measure)
 
     labels = draw_labels(n_a, n_b, paired, n_permutations, np.random.default_rng(rng))
     values = permuted_means(data, labels, measure, _COMPARISONS[statistic])
@@ -178,12 +107,9 @@ def compare_topographies(
     observed, two_sided = values[0].copy(), _COMPARISONS[statistic] != "shape"
     # A regrouping that leaves a mean flat counts against the effect.
     values[np.isnan(values)], values[:, undefined] = 2, 0
-    scores = standardize(values, two_sided)
-    p_values = np.array([share_at_least(column, column[0]) for column in scores.T])
-    if correction == "cluster":
-        signs = np.sign(values - values.mean(axis=0))
-        scores = cluster_masses(scores, signs, cluster_alpha)
-    p_corrected = share_at_least(scores[:, ~undefined].max(axis=1), scores[0])
+    tally = Tally(plan, len(labels), two_sided)
+    tally.add(values.T, ~undefined)
+    p_values, p_corrected = tally.p_values, tally.corrected()
     null_range = np.quantile(values, [0.025, 0.975] if two_sided else [0, 0.95], axis=0)
     for wave in (p_values, p_corrected, null_range):
         wave[..., undefined] = np.nan

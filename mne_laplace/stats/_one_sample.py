@@ -1,0 +1,183 @@
+"""Tests on one set of trials or subjects: whether they share a map, and where it lies."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core import Array, Seed, Verbose, verbose
+from ..laplacian import Laplacian
+from ._result import TopographyTest
+from ._sample import Contrast, Sample, read_units
+from ._tally import Plan, Tally
+from ._wild import Hypothesis, draw_signs
+
+
+def _mean_of(sample: Sample) -> Contrast:
+    one, count = np.ones((1, 1)), sample.data.shape[1]
+    return Contrast(
+        one,
+        Hypothesis(np.ones((count, 1)), one),
+        {"mean": (one[0], np.full(count, 1 / count))},
+    )
+
+
+@verbose
+def compute_consistency(
+    inst: mne.BaseEpochs | list[mne.Evoked],
+    *,
+    measure: str = "se",
+    laplacian: Laplacian | None = None,
+    region: Any = None,
+    window: tuple[float, float] | None = None,
+    correction: str = "max",
+    cluster_alpha: float = 0.05,
+    n_permutations: int = 1000,
+    rng: Seed = None,
+    verbose: Verbose = None,
+) -> TopographyTest:
+    """Test at every time whether trials or subjects share a map at all.
+
+    The statistic is that of Koenig and Melie-García (2010). They shuffle the electrodes,
+    which is valid only for noise that neighbours do not share. We flip the sign of each
+    map.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | list of mne.Evoked
+        Trials, or one average for each subject. They need a baseline or a high-pass filter,
+        since offsets are a shared map too.
+    measure : "se" | "gfp"
+        The size of a map: its surface energy, or its global field power.
+    laplacian : Laplacian | None
+        A spline on a sphere. By default one is fitted to all inputs together.
+    region : object
+        As for :func:`compute_surface_energy`.
+    window : (float, float) | None
+        Average the maps between these times, in seconds, and test them once.
+    correction : "max" | "cluster"
+        Correct over time by the largest standardised statistic, or by the largest
+        sum over a run of samples. A cluster's p-value does not say when within it
+        the effect lies.
+    cluster_alpha : float
+        The uncorrected p-value up to which a sample joins a cluster.
+    n_permutations : int
+        How many random flips of signs to try. If there are no more than that, all are
+        tried.
+    rng : int | numpy.random.Generator | None
+        The source of randomness.
+    %(verbose)s
+
+    Returns
+    -------
+    test : TopographyTest
+        Its ``statistic`` is the SE or GFP of the mean map.
+    """
+    plan = Plan(n_permutations, correction, cluster_alpha)
+    sample = Sample(*read_units(inst), measure, laplacian, region)
+    sample.average(window)
+    signs = draw_signs(sample.data.shape[1], n_permutations, np.random.default_rng(rng))
+    return sample.test({"consistency": _mean_of(sample)}, plan, signs)["consistency"]
+
+
+@verbose
+def compare_regions(
+    inst: mne.BaseEpochs | list[mne.Evoked],
+    a: Any,
+    b: Any,
+    *,
+    laplacian: Laplacian | None = None,
+    window: tuple[float, float] | None = None,
+    correction: str = "max",
+    cluster_alpha: float = 0.05,
+    n_permutations: int = 1000,
+    rng: Seed = None,
+    verbose: Verbose = None,
+) -> TopographyTest:
+    """Test whether the mean response has more surface energy in one region than another.
+
+    Wang et al. (1994) compare the energies themselves, which hold each region's noise.
+    Here energy comes from products of different trials or subjects, in which noise
+    cancels. The signs of its jackknife pseudo-values are flipped.
+
+    Parameters
+    ----------
+    inst : mne.Epochs | list of mne.Evoked
+        Three trials or more, or as many subjects with one average each.
+    a, b : object
+        Two regions, as for :func:`compute_surface_energy`.
+    laplacian : Laplacian | None
+        A spline on a sphere. By default one is fitted to all inputs together.
+    window : (float, float) | None
+        Average the maps between these times, in seconds, and test them once.
+    correction : "max" | "cluster"
+        Correct over time by the largest standardised statistic, or by the largest
+        sum over a run of samples. A cluster's p-value does not say when within it
+        the effect lies.
+    cluster_alpha : float
+        The uncorrected p-value up to which a sample joins a cluster.
+    n_permutations : int
+        How many random flips of signs to try. If there are no more than that, all are
+        tried.
+    rng : int | numpy.random.Generator | None
+        The source of randomness.
+    %(verbose)s
+
+    Returns
+    -------
+    test : TopographyTest
+        Two-sided. Its ``statistic`` is the energy per area in ``a`` minus that in ``b``,
+        in V²/m⁴, so regions may differ in size.
+    """
+    plan = Plan(n_permutations, correction, cluster_alpha)
+    sample = Sample(*read_units(inst), "se", laplacian, a)
+    sample.average(window)
+    if (count := sample.data.shape[1]) < 3:
+        raise ValueError("Comparing regions needs three trials or subjects, or more.")
+    first, second = (
+        one.surface.root.T
+        @ one.surface.root
+        / one.quadrature.weights.sum()
+        / one.sphere.radius**2
+        for one in (sample.scalp, sample.scalp.within(b))
+    )
+    pseudo = np.array(
+        [_pseudo_values(one[:, 0], first - second) for one in sample.data]
+    )
+    mean, signs = (
+        pseudo.mean(axis=1),
+        draw_signs(count, n_permutations, np.random.default_rng(rng)),
+    )
+    floor = (
+        1e-12 * first.trace() * np.einsum("tscn,tscn->t", sample.data, sample.data)
+    ) ** 2
+    pseudo *= ((pseudo**2).sum(axis=1) > floor)[:, None]
+    tally, limits = Tally(plan, len(signs), two_sided=True), []
+    for row in pseudo:
+        values = signs @ row / count
+        tally.add(values[None])
+        limits.append(np.quantile(np.abs(values), 0.95))
+    spread = np.maximum(pseudo.var(axis=1, ddof=1), 1e-300)
+    f_values = count * pseudo.mean(axis=1) ** 2 / spread
+    return TopographyTest(
+        sample.times,
+        mean,
+        tally.p_values,
+        tally.corrected(),
+        np.outer([-1, 1], limits),
+        "se",
+        correction,
+        len(signs) - 1,
+        "regions",
+        f_values,
+        f_values / (f_values + count - 1),
+        sample.draw(_mean_of(sample)),
+        "V²/m⁴",
+    )
+
+
+def _pseudo_values(maps: Array, form: Array) -> Array:
+    """Return each unit's part in the mean of ``x_i @ form @ x_j`` over all i ≠ j."""
+    count = len(maps)
+    with_others = ((maps @ form) * (maps.sum(axis=0) - maps)).sum(axis=1) / (count - 1)
+    return (2 * (count - 1) * with_others - count * with_others.mean()) / (count - 2)

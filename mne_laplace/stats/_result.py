@@ -1,0 +1,206 @@
+"""The results of tests on maps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core import (
+    Array,
+    Verbose,
+    check_number,
+    check_time,
+    list_names,
+    make_data_frame,
+    verbose,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TopographyTest:
+    """The result of one permutation test over time.
+
+    At a time where a mean map is flat, and so has no shape, all values of ``"dsed"``
+    and ``"diss"`` are NaN. :func:`compare_topographies` fills no attribute after
+    ``n_permutations``.
+
+    Attributes
+    ----------
+    times : ndarray, shape (n_times,)
+        In seconds. For a window that was averaged, its middle.
+    statistic : ndarray, shape (n_times,)
+        What the function that made the test says.
+    p_values : ndarray, shape (n_times,)
+        For each time by itself.
+    p_corrected : ndarray, shape (n_times,)
+        Corrected for testing all times.
+    null_range : ndarray, shape (2, n_times)
+        The range in which a statistic is not significant at 0.05, uncorrected.
+    name : str
+        The name of the statistic, or of its measure.
+    correction : str
+        The correction's name.
+    n_permutations : int
+        The number of groupings other than the true one.
+    effect : str | None
+        What was tested, such as ``"task:group"``.
+    f_values : ndarray, shape (n_times,) | None
+        The effect's squared size over what noise alone would give it on average.
+    effect_size : ndarray, shape (n_times,) | None
+        Partial η²: the effect's share of what it and the residuals hold, from 0 to 1.
+    maps : dict
+        The effect's maps, as an Evoked for each label: CSD for ``"se"`` and potentials
+        for ``"gfp"``.
+    unit : str | None
+        That of ``statistic``.
+    """
+
+    times: Array
+    statistic: Array
+    p_values: Array
+    p_corrected: Array
+    null_range: Array
+    name: str
+    correction: str
+    n_permutations: int
+    effect: str | None = None
+    f_values: Array | None = None
+    effect_size: Array | None = None
+    maps: dict[str, mne.Evoked] = field(default_factory=dict)
+    unit: str | None = None
+    _follow_up: Callable[[str | None], "EffectTests"] | None = None
+
+    def __repr__(self) -> str:
+        effect = f"{self.effect}, " if self.effect else ""
+        return (
+            f"<TopographyTest | {effect}{self.name}, {self.n_permutations} "
+            f"permutations, least {self.correction}-corrected p = "
+            f"{np.nanmin(self.p_corrected):.3g}>"
+        )
+
+    @property
+    def peak(self) -> int:
+        """The index of the largest effect among the times of least corrected p."""
+        size = np.abs(self.statistic) if self.f_values is None else self.f_values
+        return int(np.lexsort((-size, self.p_corrected))[0])
+
+    @verbose
+    def pairwise(
+        self, factor: str | None = None, *, verbose: Verbose = None
+    ) -> "EffectTests":
+        """Follow up an effect of :func:`compare_conditions`, two levels at a time.
+
+        Parameters
+        ----------
+        factor : str | None
+            Whose levels to compare; by default the effect's first. In an interaction
+            they are compared at each level of the other factors.
+        %(verbose)s
+
+        Returns
+        -------
+        tests : EffectTests
+            With keys such as ``"a - b"`` or ``"a - b | group=old"``. Their ``p_corrected``
+            holds for all these comparisons and all times together.
+        """
+        if self._follow_up is None:
+            raise ValueError(
+                "Only an effect of compare_conditions has levels to follow up."
+            )
+        return self._follow_up(factor)
+
+    def to_data_frame(self) -> Any:
+        """Return the result as a table.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``time``, ``statistic``, ``p_value`` and ``p_corrected``, and where the test
+            has them ``f_value`` and ``effect_size``.
+        """
+        columns = {
+            "time": self.times,
+            "statistic": self.statistic,
+            "p_value": self.p_values,
+            "p_corrected": self.p_corrected,
+            "f_value": self.f_values,
+            "effect_size": self.effect_size,
+        }
+        return make_data_frame({k: v for k, v in columns.items() if v is not None})
+
+    def plot(
+        self, alpha: float = 0.05, *, time: float | None = None, show: bool = True
+    ) -> Any:
+        """Plot the statistic and its p-values over time, and the effect's maps.
+
+        Parameters
+        ----------
+        alpha : float
+            Times with a corrected p-value up to this are shaded.
+        time : float | None
+            When to show the maps. By default, at ``peak``.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._results import plot_test
+
+        index = self.peak if time is None else check_time(time, self.times)
+        return plot_test(
+            self, check_number("alpha", alpha, 0, 1, strict=True), index, show
+        )
+
+
+class EffectTests(dict[str, TopographyTest]):
+    """A dict with a :class:`TopographyTest` for each effect.
+
+    The factors of an interaction may be named in any order.
+    """
+
+    def __missing__(self, key: str) -> TopographyTest:
+        for name, test in self.items():
+            if sorted(name.split(":")) == sorted(str(key).split(":")):
+                return test
+        raise KeyError(f"There is no effect {key!r}, only {list_names(self, 32)}.")
+
+    def __repr__(self) -> str:
+        least = (f"{name} {test.p_corrected.min():.3g}" for name, test in self.items())
+        return f"<EffectTests | least corrected p: {', '.join(least)}>"
+
+    def to_data_frame(self) -> Any:
+        """Return a row for each effect, at its peak.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``effect``, and the columns of :meth:`TopographyTest.to_data_frame`. An effect
+            size that was picked at its peak is too large.
+        """
+        rows = [test.to_data_frame().iloc[test.peak] for test in self.values()]
+        columns = {key: [row[key] for row in rows] for key in rows[0].index}
+        return make_data_frame({"effect": list(self), **columns})
+
+    def plot(self, alpha: float = 0.05, *, show: bool = True) -> Any:
+        """Plot each effect's p-values over time, beside its largest map at its peak.
+
+        Parameters
+        ----------
+        alpha : float
+            Times with a corrected p-value up to this are shaded.
+        show : bool
+            Whether to show the figure.
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._results import plot_effects
+
+        return plot_effects(self, check_number("alpha", alpha, 0, 1, strict=True), show)

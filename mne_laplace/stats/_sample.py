@@ -1,0 +1,174 @@
+"""The maps of subjects or trials, read for a test, and the tests of contrasts on them."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+from mne.utils import ProgressBar
+
+from .._core import (
+    Array,
+    Recording,
+    as_recordings,
+    check_option,
+    check_time,
+    sample_shape,
+)
+from ..energy import Scalp
+from ..laplacian import Laplacian, info_at
+from ._result import TopographyTest
+from ._tally import Plan, Tally
+from ._wild import Hypothesis, Outcome
+
+UNITS = {"se": "V²/m²", "gfp": "V"}
+
+
+class Contrast(NamedTuple):
+    """A hypothesis on some combinations of each subject's cells."""
+
+    within: Array
+    hypothesis: Hypothesis
+    shown: dict[str, tuple[Array, Array]]  # weights of cells and subjects, for its maps
+
+
+def read_units(inst: Any) -> tuple[list[Recording], list[int]]:
+    """Return trials or subjects, and the subject of each recording."""
+    insts = as_recordings(inst)
+    trials = isinstance(inst, mne.BaseEpochs)
+    if not trials and not all(isinstance(one, mne.Evoked) for one in insts):
+        raise TypeError("inst must be Epochs, or a list of Evoked.")
+    if len(insts[0] if trials else insts) < 2:
+        raise ValueError("A permutation test needs two trials or subjects, or more.")
+    return insts, list(range(len(insts)))
+
+
+class Sample:
+    """Maps of the shape (n_times, n_units, n_cells, n_channels), and their measure."""
+
+    def __init__(
+        self,
+        insts: Sequence[Recording],
+        subjects: Sequence[Hashable],
+        measure: str,
+        laplacian: Laplacian | None,
+        region: Any,
+    ) -> None:
+        check_option("measure", measure, UNITS)
+        self.name, self.unit = measure, UNITS[measure]
+        self.scalp = Scalp(
+            insts, laplacian, region, tune=measure == "se", subjects=subjects
+        )
+        self.root = (self.scalp.surface if measure == "se" else self.scalp.field).root
+        self.times, self._sfreq = insts[0].times.copy(), insts[0].info["sfreq"]
+        counts = np.cumsum(
+            [0, *(np.prod(sample_shape(one)[:-1], dtype=int) for one in insts)]
+        )
+        self.data = np.empty((len(self.times), counts[-1], 1, len(self.scalp.names)))
+        for inst, subject, (start, stop) in zip(insts, subjects, pairwise(counts)):
+            maps = self.scalp.read(inst, subject).reshape(
+                stop - start, -1, len(self.times)
+            )
+            self.data[:, start:stop, 0] = maps.transpose(2, 0, 1)
+        self.data -= self.data.mean(axis=-1, keepdims=True)
+        # What brings normalised maps back to their usual size, for display.
+        self.gain = np.ones(len(self.times))
+
+    def average(self, window: tuple[float, float] | None) -> None:
+        """Replace the times by the mean of a window, if there is one."""
+        if window is None:
+            return
+        if np.shape(window) != (2,) or window[0] > window[1]:
+            raise ValueError(
+                f"window must be (start, stop) in seconds, got {window!r}."
+            )
+        first, last = (check_time(time, self.times, "window") for time in window)
+        self.data, self.times, self.gain = (
+            one[first : last + 1].mean(axis=0, keepdims=True)
+            for one in (self.data, self.times, self.gain)
+        )
+
+    def test(
+        self,
+        contrasts: Mapping[str, Contrast],
+        plan: Plan,
+        signs: Array,
+        family: bool = False,
+    ) -> dict[str, TopographyTest]:
+        """Test each contrast. The corrected p-values of a family hold for all of it."""
+        tallies = {name: Tally(plan, len(signs)) for name in contrasts}
+        power = np.einsum("tscn,tscn->t", self.data, self.data)
+        floor, blocks = 1e-24 * power * (self.root**2).sum(), []
+        for name, (within, hypothesis, _) in contrasts.items():
+            step = hypothesis.block_length(len(signs), len(within) * len(self.root))
+            blocks += [
+                (name, slice(at, at + step)) for at in range(0, len(power), step)
+            ]
+        outcomes = {
+            name: np.empty((len(Outcome._fields), len(power))) for name in contrasts
+        }
+        for name, span in ProgressBar(blocks, mesg="Permuting"):
+            within, hypothesis, _ = contrasts[name]
+            maps = within @ self.data[span]
+            data = (maps.reshape(-1, maps.shape[-1]) @ self.root.T).reshape(
+                *maps.shape[:2], -1
+            )
+            outcomes[name][:, span] = hypothesis.test(
+                data, floor[span], signs, tallies[name]
+            )
+        maxima = (
+            np.max([one.maxima for one in tallies.values()], axis=0) if family else None
+        )
+        return {
+            name: self._result(
+                name, outcomes[name], tally, maxima, plan, contrasts[name]
+            )
+            for name, tally in tallies.items()
+        }
+
+    def _result(
+        self,
+        name: str,
+        outcome: Array,
+        tally: Tally,
+        maxima: Array | None,
+        plan: Plan,
+        contrast: Contrast,
+    ) -> TopographyTest:
+        size, noise, critical, eta_squared = outcome
+        power = 0.5 if self.name == "gfp" else 1
+        return TopographyTest(
+            self.times,
+            size**power,
+            tally.p_values,
+            tally.corrected(maxima),
+            np.outer([0, 1], (np.maximum(critical, 0) * noise) ** power),
+            self.name,
+            plan.correction,
+            len(tally.maxima) - 1,
+            name,
+            size / np.maximum(noise, 1e-30 * size + 1e-300),
+            eta_squared,
+            self.draw(contrast),
+            self.unit,
+        )
+
+    def draw(self, contrast: Contrast) -> dict[str, mne.Evoked]:
+        """Return the maps that show a contrast."""
+        return {
+            label: self._map(label, *rows) for label, rows in contrast.shown.items()
+        }
+
+    def _map(self, label: str, cells: Array, subjects: Array) -> mne.Evoked:
+        flat = self.data.reshape(len(self.times), -1, self.data.shape[-1])
+        values = (np.kron(subjects, cells) @ flat).T * self.gain
+        laplacian, names, kind = self.scalp.laplacian, self.scalp.names, "eeg"
+        if self.name == "se":
+            values, names, kind = laplacian.matrix @ values, laplacian.out_names, "csd"
+        info = info_at(
+            {name: laplacian.positions[name] for name in names}, self._sfreq, kind
+        )
+        return mne.EvokedArray(
+            values, info, self.times[0], label, len(subjects), verbose=False
+        )

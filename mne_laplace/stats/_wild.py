@@ -1,0 +1,129 @@
+"""Linear hypotheses on maps, tested by flipping the signs of subjects' residuals.
+
+The statistic is the size of the effect over the size that noise would give it, from
+each subject's own residual (HC2). In a balanced design that is the ANOVA's F, and for
+two groups the square of Welch's t. It needs neither equal noise nor equal groups.
+
+Data have the shape (n_times, n_subjects, n_features).
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core import Array
+from ._tally import Tally
+
+_BLOCK = 2**21  # values that are held at once
+
+
+def draw_signs(n: int, n_permutations: int, rng: np.random.Generator) -> Array:
+    """Return rows of ±1, no flip first. If there are few enough, each appears once."""
+    if n <= 40 and 2**n <= n_permutations + 1:
+        return np.array(list(product([1, -1], repeat=n)), np.int8)
+    signs = 2 * rng.integers(2, size=(n_permutations + 1, n), dtype=np.int8) - 1
+    signs[0] = 1
+    return signs
+
+
+class Outcome(NamedTuple):
+    """What a hypothesis gives at each time."""
+
+    size: Array
+    noise: Array
+    critical: Array  # the F that 5 % of the flips exceed
+    eta_squared: Array
+
+
+class Hypothesis:
+    """That ``contrast @ beta`` is zero, where the subjects' maps are ``model @ beta``."""
+
+    def __init__(self, model: Array, contrast: Array) -> None:
+        self.weights = contrast @ np.linalg.pinv(model)
+        basis, tested = np.linalg.qr(model)[0], np.linalg.qr(self.weights.T)[0]
+        leverage = (basis**2).sum(axis=1)
+        self._share = (self.weights**2).sum(axis=0) / (1 - leverage)
+        self._basis, self._tested = basis, tested
+        self._df = len(model) - model.shape[1]
+
+    def _forms(self) -> tuple[Array, Array]:
+        """Return the matrices of the effect's size, and of its noise, over subjects."""
+        leftover = np.eye(len(self._basis)) - self._basis @ self._basis.T
+        return self.weights.T @ self.weights, (leftover * self._share) @ leftover
+
+    def _by_pairs(self, maps: Array, signs: Array) -> Array:
+        """Return both forms for all flips, from the products of pairs of subjects."""
+        first, second = np.triu_indices(maps.shape[1], 1)
+        terms = np.array(self._forms())[:, None] * (maps @ maps.swapaxes(1, 2))
+        pairs = 2 * terms[..., first, second].reshape(-1, len(first))
+        forms, step = np.empty((len(pairs), len(signs))), max(_BLOCK // len(first), 1)
+        for start in range(0, len(signs), step):
+            some = np.ascontiguousarray(signs[start : start + step].T)
+            forms[:, start : start + step] = pairs @ (
+                some[first] * some[second]
+            ).astype(float)
+        forms += np.einsum("ftss->ft", terms).reshape(-1, 1)
+        return forms.reshape(2, len(maps), -1)
+
+    def _by_maps(self, maps: Array, signs: Array) -> Array:
+        """Return the same from the flipped maps' fits, which suits many subjects."""
+        weighted = self._share[:, None] * self._basis
+        span, singular, _ = np.linalg.svd(
+            np.c_[self._basis, weighted / weighted.max(initial=1e-300)], False
+        )
+        span = span[:, singular > 1e-9 * singular[0]]
+        basis, effect = span.T @ self._basis, self.weights @ span
+        cross = span.T @ weighted @ basis.T
+        noise = basis @ (self._basis.T @ weighted) @ basis.T - cross - cross.T
+        kernels, forms = (
+            np.array([effect.T @ effect, noise]),
+            np.empty((2, len(maps), len(signs))),
+        )
+        step = max(_BLOCK // (span.shape[1] * max(maps.shape[1:])), 1)
+        for start in range(0, len(signs), step):
+            rows = signs[start : start + step, None] * span.T
+            for time, one in enumerate(maps):
+                fits = (rows.reshape(-1, len(one)) @ one).reshape(*rows.shape[:2], -1)
+                gram = np.einsum("paf,pbf->pab", fits, fits)
+                forms[:, time, start : start + step] = np.einsum(
+                    "kab,pab->kp", kernels, gram
+                )
+        forms[1] += np.einsum("tsf,tsf,s->t", maps, maps, self._share)[:, None]
+        return forms
+
+    def block_length(self, n_flips: int, n_features: int) -> int:
+        """Return how many times to take at once."""
+        n = len(self._basis)
+        return max(
+            _BLOCK // max(n_flips, n * n_features, n * n * self._few(n_features)), 1
+        )
+
+    def _few(self, n_features: int) -> bool:
+        return len(self._basis) <= min(self._basis.shape[1] * n_features, 300)
+
+    def test(self, data: Array, floor: Array, signs: Array, tally: Tally) -> Outcome:
+        """Add some times to a tally. Sums of squares up to ``floor`` are rounding."""
+        residual = data - self._basis @ (self._basis.T @ data)
+        effect = self._tested.T @ data
+        explained, left = (np.einsum("tsf,tsf->t", x, x) for x in (effect, residual))
+        real = explained + left > floor
+        maps = (residual + self._tested @ effect) * real[:, None, None]
+        by = self._by_pairs if self._few(data.shape[2]) else self._by_maps
+        sizes, noises = by(maps, signs)
+        size = ((self.weights @ maps) ** 2).sum(axis=(1, 2))
+        noise = np.einsum("tsf,tsf,s->t", residual, residual, self._share) * real
+        # F itself has no bound, and one huge value would flatten all the others.
+        noises *= self._df
+        noises += sizes
+        sizes /= np.maximum(noises, 1e-300, out=noises)
+        tally.add(sizes)
+        rank = len(signs) - 1 - len(signs) // 20
+        limit = np.partition(sizes, rank, axis=1)[:, rank]
+        critical = self._df * limit / np.maximum(1 - limit, 1e-12)
+        return Outcome(
+            size,
+            noise,
+            critical,
+            real * explained / np.maximum(explained + left, 1e-300),
+        )
