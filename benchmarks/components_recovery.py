@@ -1,5 +1,7 @@
 """How well four known sources come back from their mixture, with 128 electrodes."""
 
+import warnings
+
 import mne
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -24,16 +26,22 @@ def draw_waves(kind, rng):
 
 
 def estimates(evoked):
+    """Yield each method's maps, and whether it warned."""
     for rotation in (None, "varimax", "oblimax"):
-        yield ml.compute_components(evoked, 4, rotation=rotation).patterns
+        with mne.use_log_level("WARNING"), warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            patterns = ml.compute_components(evoked, 4, rotation=rotation).patterns
+        yield patterns, bool(said)
     ica = mne.preprocessing.ICA(4, random_state=0, max_iter=1000)
-    yield ica.fit(mne.io.RawArray(evoked.data, evoked.info)).get_components()
+    yield ica.fit(mne.io.RawArray(evoked.data, evoked.info)).get_components(), False
 
 
-def cosine(found, truth):
+def score(found, warned, truth):
+    """Return the mean cosine, whether any map failed, and whether it did so silently."""
     found, truth = (one / np.linalg.norm(one, axis=0) for one in (found, truth))
     cosines = np.abs(found.T @ truth)
-    return cosines[linear_sum_assignment(-cosines)].mean()
+    cosines = cosines[linear_sum_assignment(-cosines)]
+    return cosines.mean(), cosines.min() < 0.8, cosines.min() < 0.8 and not warned
 
 
 def run():
@@ -41,7 +49,7 @@ def run():
     head = ml.SphereModel.from_electrodes(info)
     for kind in ("Overlapping peaks", "Independent"):
         scores = []
-        for _ in range(50):
+        for _ in range(100):
             dipoles = separated_dipoles(head, 4, rng, 0.05, (0.6, 0.85))
             maps = simulate_evoked(info, *dipoles, np.eye(4))[0].set_eeg_reference()
             evoked = simulate_evoked(
@@ -51,12 +59,22 @@ def run():
             spaces = (evoked, maps), (laplacian.apply(evoked), laplacian.apply(maps))
             scores.append(
                 [
-                    [cosine(one, truth.data) for one in estimates(data)]
+                    [score(*one, truth.data) for one in estimates(data)]
                     for data, truth in spaces
                 ]
             )
-        for space, values in zip(("Potential", "Laplacian"), np.median(scores, axis=0)):
-            rows.append([kind, space, *(f"{value:.3f}" for value in values)])
+        for space, values in zip(("Potential", "Laplacian"), np.mean(scores, axis=0)):
+            cells = (f"{mean:.2f} ({failed:.0%})" for mean, failed, _ in values)
+            rows.append([kind, space, *cells, f"{values[2, 2]:.0%}"])
     yield table(
-        ["Time courses", "Data", "PCA", "Varimax", "Oblimax", "MNE's ICA"], rows
+        [
+            "Time courses",
+            "Data",
+            "PCA",
+            "Varimax",
+            "Oblimax",
+            "MNE's ICA",
+            "Oblimax fails silently",
+        ],
+        rows,
     )

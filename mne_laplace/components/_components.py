@@ -40,6 +40,9 @@ class Components:
         The channels of ``patterns``.
     domain, rotation : str
         As they were asked for.
+    snr : float | None
+        The signal's root mean square over the noise's, in all the data, if the noise is
+        known. For two halves, Klein and Carney's √(sum / difference) is √(1 + snr²).
     """
 
     patterns: Array
@@ -54,6 +57,7 @@ class Components:
     _filters: Array
     _naves: list[float]
     _labels: list[str]
+    snr: float | None = None
 
     def __len__(self) -> int:
         return len(self.explained_variance_ratio)

@@ -1,14 +1,24 @@
 """Principal components of a recording, and their rotation."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, Recording, Seed, Verbose, check_option, verbose
+from .._core import Array, Recording, Seed, Verbose, check_option, verbose, warn
 from ._components import Components
 from ._data import Dataset
-from ._dimension import count_components, parallel_analysis
+from ._dimension import (
+    count_above_noise,
+    count_blindly,
+    count_components,
+)
+from ._noise import Noise, read_noise
 from ._rotate import ROTATIONS, descending, peak_signs, rotate_loadings
+from ._subspace import clearer_filters, spatial_modes, warn_if_arbitrary
 
 # Eigenvalues below this share of the largest are the rounding of single precision.
 _RANK_TOLERANCE = 1e-12
@@ -22,6 +32,7 @@ def compute_components(
     rotation: str | None = "oblimax",
     domain: str = "space",
     matrix: str = "moment",
+    noise: Any = "auto",
     rng: Seed = 0,
     verbose: Verbose = None,
 ) -> Components:
@@ -33,18 +44,27 @@ def compute_components(
         Its good ``csd`` channels are used if it has any, and otherwise its good
         ``eeg`` channels in their present reference. Inactive projectors are applied,
         and spans annotated BAD are left out of the fit. The items of a list share
-        their maps, or over time their time courses.
+        their maps, or over time their time courses. An item's bad or missing channels
+        are estimated from its good ones.
     n_components : int | float | "parallel"
-        A count, a share of variance between 0 and 1, or as many as exceed the 95th
-        percentile of unrelated variables in a parallel analysis.
+        A count, a share of variance between 0 and 1, or as many as exceed the largest
+        component of the ``noise`` in 95 %% of a parallel analysis.
     rotation : "oblimax" | "varimax" | "promax" | "none" | None
         See :func:`rotate_loadings`. Varimax and promax use Kaiser's normalisation.
+        Where a Laplacian's noise hides the last component from the PCA, oblimax looks for
+        the components with that noise whitened.
     domain : "space" | "time"
         Whether the variables are the channels, so that maps are rotated, or the
         samples, so that time courses are (Kavanagh, 1972, chapter III).
     matrix : "moment" | "covariance" | "correlation"
         Decompose the data as they are, without each variable's mean, or also scaled
         to equal variance.
+    noise : "auto" | "baseline" | mne.Covariance | mne.Epochs | tuple | None
+        What ``"parallel"`` and ``snr`` know of the noise. Best are the Epochs that ``inst``
+        is the average of, or the two Evoked of their halves (Klein and Carney, 1995); for
+        a list, those of each item. A covariance is that of single trials. All need the
+        same Laplacian as ``inst``. ``"auto"`` takes the baseline if there is one. With
+        none, ``"parallel"`` has to guess, and warns.
     rng : int | numpy.random.Generator | None
         The source of randomness for a parallel analysis. Nothing else is random.
     %(verbose)s
@@ -94,14 +114,39 @@ def compute_components(
         eigenvalues = singular**2 / table.shape[1]
     floor = _RANK_TOLERANCE * eigenvalues[0] + 1e-15 * np.sum((mean / scale) ** 2)
     eigenvalues = eigenvalues[eigenvalues > floor]
-    if isinstance(n_components, str) and n_components == "parallel":
-        if domain == "space":
-            table = (data.frames(10_000) - mean[:, None]) / scale[:, None]
-        n_components = parallel_analysis(table, np.random.default_rng(rng))
+    info, parallel = (
+        data.make_info(),
+        isinstance(n_components, str) and n_components == "parallel",
+    )
+    known, snr = None, None
+    # A baseline tells the SNR of an average, but is not worth reading trials again for.
+    if (
+        parallel
+        or not (noise is None or noise == "auto")
+        or isinstance(data.insts[0], mne.Evoked)
+    ):
+        maps = data.some_maps(10_000)
+        if known := read_noise(noise, data, maps):
+            snr = float(np.sqrt(max((maps**2).mean() / known.power - 1, 0)))
+    if parallel:
+        tabulate = partial(_tabulate, domain=domain, demean=demean, scale=scale)
+        n_components = _count(
+            maps, known, tabulate, info, domain, len(eigenvalues), rng
+        )
     count = count_components(n_components, eigenvalues)
 
-    loadings = vectors[:, :count] * np.sqrt(eigenvalues[:count])
+    loadings, scoring = vectors[:, :count] * np.sqrt(eigenvalues[:count]), None
+    if rotation == "oblimax":
+        if domain == "space" and data.ch_type == "csd":
+            scoring = clearer_filters(info, moment, eigenvalues, count)
+        if scoring is None:
+            warn_if_arbitrary(eigenvalues, count)
+        else:
+            logger.info("Whitening the noise, which hides the last component")
+            loadings = moment @ scoring.T / scale[:, None]
     shapes, filters, variance = _rotate(loadings, scale, rotation)
+    if scoring is not None:
+        filters = np.linalg.solve(scoring @ shapes, scoring)
     if domain == "space":
         patterns, mean = shapes, mean[:, None]
         courses = data.transform(filters) - filters @ mean
@@ -115,15 +160,53 @@ def compute_components(
         eigenvalues,
         mean,
         first.times.copy(),
-        data.make_info(),
+        info,
         domain,
         rotation,
         filters,
         [getattr(one, "nave", 1) for one in data.insts],
         [getattr(one, "comment", None) or "" for one in data.insts],
+        snr,
     )
     logger.info(f"Made {components}")
     return components
+
+
+def _tabulate(maps: Array, domain: str, demean: bool, scale: Array) -> Array:
+    """Return maps as the table that is decomposed, with a row for each variable."""
+    table = np.hstack(list(maps)) if domain == "space" else np.vstack(list(maps)).T
+    return (table - demean * table.mean(axis=1, keepdims=True)) / scale[:, None]
+
+
+def _count(
+    maps: Array,
+    noise: Noise | None,
+    tabulate: Callable[..., Array],
+    info: mne.Info,
+    domain: str,
+    rank: int,
+    seed: Seed,
+) -> int:
+    """Return the count of a parallel analysis."""
+    rng = np.random.default_rng(seed)
+    if noise is not None:
+        count = min(count_above_noise(maps, noise, tabulate, rng), rank)
+    else:
+        warn(
+            "Parallel analysis has no baseline to learn the noise from, and may count "
+            "noise that electrodes share as components. Pass the trials, two halves or a "
+            "covariance as noise."
+        )
+        flat = np.hstack(list(maps))
+        modes = spatial_modes(info, flat @ flat.T).T @ maps
+        table = tabulate(modes, scale=np.ones(1))
+        count = count_blindly(table if domain == "space" else table.T, rank, rng)
+    if not count:
+        raise ValueError(
+            "Parallel analysis finds no component above chance. Give n_components as "
+            "a count."
+        )
+    return count
 
 
 def _rotate(

@@ -23,11 +23,22 @@ from .._core import (
     sample_shape,
     second_moment,
     set_info,
+    warn,
+)
+from ..electrodes import locations
+from ..laplacian import (
+    filling_matrix,
+    info_at,
+    make_spline_laplacian,
+    with_all_channels,
 )
 
 
 class Dataset:
-    """One recording or a list of Evoked, on the channels that are good throughout."""
+    """One recording or a list of Evoked, on the channels that are good in any.
+
+    An item's bad or missing channels are estimated from its good ones.
+    """
 
     def __init__(
         self, inst: Any, ch_type: str | None = None, names: Sequence[str] | None = None
@@ -47,15 +58,23 @@ class Dataset:
                 f"A recording has no {self.ch_type} channels. Potentials and Laplacians "
                 "cannot be mixed: give all the same Laplacian, or none."
             )
-        bads = {name for one in self.insts for name in one.info["bads"]}
+        if self.stacked:
+            self.insts = with_all_channels(self.insts, self.ch_type)
+        bads = [set(one.info["bads"]) for one in self.insts]
         if names is None:
-            if odd := set.union(*present) - set.intersection(*present) - bads:
-                raise ValueError(
-                    "The recordings have unequal channels: not all have "
-                    f"{list_names(sorted(odd))}. Use mne.equalize_channels first."
+            names = names_of_type(self.insts[0].info, self.ch_type)
+            names = [name for name in names if name not in set.intersection(*bads)]
+            somewhere = [name for name in names if name in set.union(*bads)]
+            if somewhere and np.isnan(locations(self.insts[0].info, names)).any():
+                warn(
+                    f"Channels {list_names(somewhere)} are bad in some recordings, "
+                    f"and are left out of all. With positions they would be "
+                    f"estimated: call prepare_eeg."
                 )
-            names = [n for n in names_of_type(info, self.ch_type) if n not in bads]
-        elif needed := [name for name in names if name in bads]:
+                names = [name for name in names if name not in somewhere]
+        elif not self.stacked and (
+            needed := [name for name in names if name in bads[0]]
+        ):
             raise ValueError(
                 f"The components need channels {list_names(needed)}, which are bad here. "
                 "Use interpolate_bads first."
@@ -63,48 +82,66 @@ class Dataset:
         if len(names) < 2:
             raise ValueError("Components need two good channels or more.")
         self.names = list(names)
-        self.projectors = [
-            pending_projector(one.info["projs"], self.names, list(bads))
-            for one in self.insts
+        self._readers = [self._reader(one.info) for one in self.insts]
+
+    def _reader(self, info: mne.Info) -> tuple[list[str], Array]:
+        """Return a recording's good channels, and the map from them to all."""
+        good = [name for name in self.names if name not in info["bads"]]
+        unused = [
+            name for name in names_of_type(info, self.ch_type) if name not in good
         ]
-        for one, projector in zip(self.insts, self.projectors):
-            # Potentials depend on their reference, so a pending one counts too.
-            if any(
-                not p["active"] and is_average_reference(p) for p in one.info["projs"]
-            ):
-                projector -= projector.mean(axis=0) * (self.ch_type == "eeg")
+        matrix = pending_projector(
+            info["projs"], good, unused if self.stacked else info["bads"]
+        )
+        if good != self.names:
+            cap = info_at(dict(zip(self.names, locations(info, self.names))), 1.0)
+            cap["bads"] = [name for name in self.names if name not in good]
+            spline = make_spline_laplacian(cap, lambda2=1e-5, verbose=False)
+            matrix = filling_matrix(spline, self.names) @ matrix
+        # Potentials depend on their reference, so a pending one counts too.
+        if any(not p["active"] and is_average_reference(p) for p in info["projs"]):
+            matrix -= matrix.mean(axis=0) * (self.ch_type == "eeg")
+        return good, matrix
+
+    def read_like(self, inst: Any) -> Array:
+        """Return other data from the same channels and times."""
+        other = Dataset(inst, self.ch_type, self.names)
+        check_same_times([self.insts[0], *other.insts])
+        return other.transform()
 
     def transform(self, matrix: Array | None = None) -> Array:
         """Return a matrix times the data, with a first axis for a list or Epochs."""
         results = []
-        for inst, projector in zip(self.insts, self.projectors):
+        for inst, (good, projector) in zip(self.insts, self._readers):
             weights = projector if matrix is None else matrix @ projector
             *epochs, n_times = sample_shape(inst)
             results.append(np.empty((*epochs, len(weights), n_times)))
-            for where, block in iter_blocks(inst, self.names):
+            for where, block in iter_blocks(inst, good):
                 results[-1][where[:-1]][:, where[-1]] = weights @ block
         return np.array(results) if self.stacked else results[0]
 
     def moments(self, demean: bool) -> tuple[Array, Array]:
         """Return the channels' second moment and mean, outside BAD spans."""
         moments, means = [], []
-        for inst, projector in zip(self.insts, self.projectors):
-            moment, mean, *_ = second_moment(inst, self.names)
+        for inst, (good, projector) in zip(self.insts, self._readers):
+            moment, mean, *_ = second_moment(inst, good)
             moments.append(projector @ moment @ projector.T)
             means.append(projector @ mean)
         mean = np.mean(means, axis=0) * demean
         return np.mean(moments, axis=0) - np.outer(mean, mean), mean
 
-    def frames(self, most: int) -> Array:
-        """Return up to about ``most`` evenly spaced frames outside BAD spans."""
-        step = -(-len(self.insts) * int(np.prod(sample_shape(self.insts[0]))) // most)
-        return np.hstack(
-            [
-                projector @ block[:, ::step]
-                for inst, projector in zip(self.insts, self.projectors)
-                for _, block in iter_blocks(inst, self.names, skip_bad=True)
-            ]
-        )
+    def some_maps(self, most: int) -> Array:
+        """Return all averages, or about ``most`` frames of trials or of a Raw.
+
+        The shape is (n_items, n_channels, n_times).
+        """
+        first, (good, projector) = self.insts[0], self._readers[0]
+        step = -(-int(np.prod(sample_shape(first))) // most)
+        if not isinstance(first, mne.io.BaseRaw):
+            maps = self.transform().reshape(-1, len(self.names), len(first.times))
+            return maps if self.stacked else maps[::step]
+        blocks = iter_blocks(first, good, skip_bad=True)
+        return np.hstack([projector @ block[:, ::step] for _, block in blocks])[None]
 
     def usable(self) -> Array:
         """Return a mask of the times outside BAD spans."""
@@ -117,6 +154,7 @@ class Dataset:
         """Return the Info of these channels, with the projectors that were applied."""
         info = self.insts[0].info
         info = mne.pick_info(info, find_rows(info["ch_names"], self.names))
+        info["bads"] = []
         projs = [proj for proj in info["projs"] if channels_of(proj) & set(self.names)]
         for proj in projs:
             proj["active"] = True

@@ -1,11 +1,17 @@
 """How many components to keep."""
 
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.fft import irfft, rfft
 
 from .._core import Array, check_count, check_number, check_option
+from ._noise import Noise
+from ._subspace import noise_levels
+
+_DRAWS = 100
 
 
 def count_components(n_components: Any, eigenvalues: Array) -> int:
@@ -28,22 +34,55 @@ def count_components(n_components: Any, eigenvalues: Array) -> int:
     return int(n_components)
 
 
-def parallel_analysis(table: Array, rng: np.random.Generator) -> int:
-    """Count the leading eigenvalues that exceed those of unrelated variables.
+def _eigenvalues(table: Array) -> Array:
+    short = table if len(table) <= table.shape[1] else table.T
+    return np.linalg.eigvalsh(short @ short.T)[::-1] / table.shape[1]
 
-    This is Horn's test. ``table`` is variables by observations, and random signs
-    make its variables unrelated while each keeps its power.
+
+def count_above_noise(
+    maps: Array,
+    noise: Noise,
+    tabulate: Callable[[Array], Array],
+    rng: np.random.Generator,
+) -> int:
+    """Count the eigenvalues that exceed the largest of 95 % of the noise's surrogates.
+
+    With k sources, eigenvalue k + 1 is at most the noise's largest, so that is the chance
+    of not counting too many.
     """
+    null = np.array(
+        [
+            _eigenvalues(tabulate(noise.draw(rng, maps.shape[-1])))[0]
+            for _ in range(_DRAWS)
+        ]
+    )
+    if noise.sample is not None:
 
-    def eigenvalues(values: Array) -> Array:
-        values = values if len(values) <= values.shape[1] else values.T
-        return np.linalg.eigvalsh(values @ values.T)[::-1]
+        def largest(some: Array) -> float:
+            return _eigenvalues(np.hstack(list(some)))[0]
 
-    null = [eigenvalues(table * rng.choice([-1, 1], table.shape)) for _ in range(100)]
-    exceeds = eigenvalues(table) > np.quantile(null, 0.95, axis=0)
-    if not exceeds[0]:
-        raise ValueError(
-            "Parallel analysis finds no component above chance. Give n_components as a "
-            "count."
+        length = noise.sample.shape[-1]
+        null *= largest(noise.sample) / np.array(
+            [largest(noise.draw(rng, length)) for _ in null]
         )
-    return int(exceeds.cumprod().sum())
+    values = _eigenvalues(tabulate(maps))
+    return int((values > np.quantile(null, 0.95)).sum())
+
+
+def count_blindly(table: Array, most: int, rng: np.random.Generator) -> int:
+    """Count factors until what they leave is as good as unrelated between the rows.
+
+    The rows are time courses. Random phases make them unrelated, and keep their spectra.
+    """
+    moment = table @ table.T / table.shape[1]
+    for count in range(most):
+        white = table / noise_levels(moment, count + 1)[:, None]
+        left, singular, right = np.linalg.svd(white, full_matrices=False)
+        spectra = np.abs(rfft((left * singular)[:, count + 1 :] @ right[count + 1 :]))
+        phases = (
+            np.exp(2j * np.pi * rng.random(spectra.shape)) for _ in range(_DRAWS // 5)
+        )
+        null = [_eigenvalues(irfft(spectra * one, table.shape[1]))[0] for one in phases]
+        if singular[count] ** 2 / table.shape[1] < 1.3 * max(null):
+            return count
+    return most

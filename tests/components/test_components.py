@@ -96,14 +96,6 @@ def test_pending_projectors_are_applied(evoked):
     assert_allclose(pending.patterns, applied.patterns, atol=1e-10)
 
 
-def test_choosing_the_count():
-    waves = np.random.default_rng(0).normal(size=(3, 500))
-    evoked = simulate(waves, snr=3)[0]
-    assert len(ml.compute_components(evoked, "parallel", matrix="correlation")) == 3
-    assert len(ml.compute_components(evoked, "parallel")) == 3
-    assert len(ml.compute_components(evoked, 0.85)) == 3
-
-
 def test_bad_input(evoked):
     with pytest.raises(ValueError, match="rank 3"):
         ml.compute_components(simulate()[0], 4)

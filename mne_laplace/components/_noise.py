@@ -1,0 +1,166 @@
+"""What is known of the noise in some data, and surrogates that keep its correlations.
+
+Maps have the shape (n_items, n_channels, n_times).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+
+from .._core import Array, check_option, find_rows, is_laplacian_covariance
+from ._data import Dataset
+
+_LEAST_BASELINE = 10
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A source of surrogates for the noise in the data.
+
+    If they imitate a finite ``sample``, its own luck has to be allowed for.
+    """
+
+    draw: Callable[[np.random.Generator, int], Array]
+    power: float
+    sample: Array | None = None
+
+
+def read_noise(noise: Any, data: Dataset, maps: Array) -> Noise | None:
+    """Return the noise of ``maps``, which are all or some of the data."""
+    if noise is None:
+        return None
+    if isinstance(noise, str):
+        check_option("noise, if a string,", noise, ("auto", "baseline"))
+        before = data.insts[0].times < 0
+        if before.sum() >= _LEAST_BASELINE and maps[..., before].any():
+            return _imitate(maps[..., before], baseline=True)
+        if noise == "baseline":
+            raise ValueError(
+                f"noise='baseline' needs {_LEAST_BASELINE} samples before time zero, "
+                f"that are not flat."
+            )
+        return None
+    if isinstance(noise, mne.Covariance):
+        return _from_covariance(noise, data, maps)
+    if not isinstance(data.insts[0], mne.Evoked):
+        raise ValueError(
+            "Trials and halves give the noise of an average. Pass the Evoked as inst."
+        )
+    items = noise if data.stacked else [noise]
+    if not isinstance(items, list | tuple) or len(items) != len(data.insts):
+        raise ValueError(
+            "For a list, noise needs the trials or the halves of each item."
+        )
+    if all(isinstance(one, mne.BaseEpochs) for one in items):
+        return _from_trials([data.read_like(one) for one in items], data)
+    if not all(isinstance(one, list | tuple) and len(one) == 2 for one in items):
+        raise TypeError(
+            "noise must be 'auto', 'baseline', None, a Covariance, Epochs or a pair "
+            "of Evoked."
+        )
+    return _imitate(np.array([_half_difference(data, *one) for one in items]))
+
+
+def _half_difference(data: Dataset, a: mne.Evoked, b: mne.Evoked) -> Array:
+    first, second = data.read_like([a, b])
+    if np.array_equal(first, second):
+        raise ValueError(
+            "The two halves are the same. Average different trials for each."
+        )
+    return (first - second) * np.sqrt(a.nave * b.nave) / (a.nave + b.nave)
+
+
+def _from_trials(items: list[Array], data: Dataset) -> Noise:
+    """Average the trials' residuals with random signs."""
+    if min(map(len, items)) < 2:
+        raise ValueError("noise needs two trials or more.")
+    residuals = [
+        (one - one.mean(axis=0))
+        / np.sqrt((len(one) - 1) * (inst.nave if inst.nave > 1 else len(one)))
+        for one, inst in zip(items, data.insts)
+    ]
+
+    def draw(rng: np.random.Generator, _: int) -> Array:
+        return np.array(
+            [np.tensordot(rng.choice([-1, 1], len(one)), one, 1) for one in residuals]
+        )
+
+    return Noise(
+        draw, float(np.mean([(one**2).sum(axis=0).mean() for one in residuals]))
+    )
+
+
+def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
+    """Take the spectrum from the data, without their leading components."""
+    rows, naves = (
+        find_rows(cov.ch_names, data.names, "noise covariance"),
+        [getattr(one, "nave", 1) for one in data.insts],
+    )
+    matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
+    if np.abs(maps.sum(axis=1)).max() < 1e-5 * np.abs(maps).max():
+        matrix = matrix - matrix.mean(axis=0)
+        matrix -= matrix.mean(axis=1, keepdims=True)
+    shares = np.resize(1 / np.array(naves), len(maps))
+    power = float(matrix.trace() / len(matrix) * shares.mean())
+    csd, marked = data.ch_type == "csd", is_laplacian_covariance(cov)
+    if (
+        not power > 0
+        or (marked and not csd)
+        or (csd and not marked and power < 1e-5 * (maps**2).mean())
+    ):
+        raise ValueError(
+            "The noise covariance is zero, or not in the data's unit. Give it the same "
+            "Laplacian as the data, or none: Laplacian.apply takes a covariance."
+        )
+    flat = np.hstack(list(maps))
+    strong = np.linalg.eigh(flat @ flat.T)[1][:, ::-1][
+        :, : min(5, min(flat.shape) // 4)
+    ]
+    spectrum = _spectrum(maps - strong @ (strong.T @ maps), maps.shape[-1])
+    roots = _root(matrix) * np.sqrt(shares)[:, None, None]
+    return Noise(partial(_gaussian, roots, spectrum, 0), power)
+
+
+def _imitate(sample: Array, baseline: bool = False) -> Noise:
+    length = sample.shape[-1]
+    corrected = (
+        baseline and (sample.mean(axis=-1) ** 2).mean() < 0.01 * (sample**2).mean()
+    )
+    roots = _root(sample @ sample.swapaxes(1, 2) / length)[..., -length:]
+
+    def draw(rng: np.random.Generator, n_times: int) -> Array:
+        spectrum = spectra(max(n_times, length))
+        return _gaussian(roots, spectrum, length * corrected, rng, n_times)
+
+    spectra = cache(partial(_spectrum, sample))
+    return Noise(draw, float((sample**2).mean()), sample)
+
+
+def _root(matrix: Array) -> Array:
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+
+
+def _spectrum(sample: Array, n_times: int) -> Array:
+    """Return the amplitudes of a filter that colours white noise as the sample is."""
+    length, size = sample.shape[-1], 2 * next_fast_len(n_times)
+    power = (np.abs(rfft(sample, size)) ** 2).mean(axis=(0, 1))
+    # The sample cannot show what is slower than itself, and EEG has plenty of that.
+    slow = 1 + size // length
+    power[:slow] = power[:slow].max()
+    return np.sqrt(power / max(irfft(power)[0], 1e-300))
+
+
+def _gaussian(
+    roots: Array, spectrum: Array, baseline: int, rng: np.random.Generator, n_times: int
+) -> Array:
+    white = rng.standard_normal((len(roots), roots.shape[2], 2 * len(spectrum) - 2))
+    waves = irfft(rfft(white) * spectrum)[..., :n_times]
+    if baseline:
+        waves = waves - waves[..., :baseline].mean(axis=-1, keepdims=True)
+    return roots @ waves

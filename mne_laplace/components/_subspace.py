@@ -1,0 +1,84 @@
+"""Finding sources under noise that a Laplacian has amplified.
+
+A Laplacian raises the noise in fine patterns, until it outranks a weak source in the PCA.
+In the modes of a spline that noise is nearly uncorrelated, so a factor analysis learns its
+level in each, and ranks the components with that level divided out.
+"""
+
+import warnings
+
+import mne
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._core import Array, warn
+from ..electrodes import locations
+from ..laplacian import info_at, make_spline_laplacian
+
+_CLEAR = 2  # a ratio of successive eigenvalues that sets the subspace apart
+_ARBITRARY = 1.2  # and one that does not
+
+
+def spatial_modes(info: mne.Info, moment: Array) -> Array:
+    """Return the orthonormal spline modes in which a moment is most nearly diagonal."""
+    names = info["ch_names"]
+    cap, bases = info_at(dict(zip(names, locations(info, names))), 1.0), []
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            for amount in 10.0 ** np.arange(-7, -1):
+                matrix = make_spline_laplacian(
+                    cap, lambda2=amount, verbose=False
+                ).matrix
+                bases.append(np.linalg.svd(matrix)[0])
+    except ValueError:  # The channels lie on no head.
+        return np.eye(len(names))
+    floor = 1e-12 * moment.trace()
+    return min(
+        bases, key=lambda one: np.log((one * (moment @ one)).sum(axis=0) + floor).sum()
+    )
+
+
+def noise_levels(moment: Array, count: int) -> Array:
+    """Return each mode's standard deviation, without so many common factors."""
+    left = np.diag(moment)
+    for _ in range(8):
+        # The median keeps a factor from taking a single mode for itself.
+        levels = median_filter(
+            np.maximum(left, 1e-12 * moment.trace()), 5, mode="nearest"
+        )
+        values, vectors = np.linalg.eigh(moment / np.sqrt(np.outer(levels, levels)))
+        values[len(values) - count :] = np.median(values)
+        left = vectors**2 @ values * levels
+    return np.sqrt(levels)
+
+
+def gap(eigenvalues: Array, count: int) -> float:
+    """Return the ratio of the last of some falling eigenvalues to the next."""
+    if count >= len(eigenvalues) or eigenvalues[count] <= 0:
+        return np.inf
+    return float(eigenvalues[count - 1] / eigenvalues[count])
+
+
+def clearer_filters(
+    info: mne.Info, moment: Array, eigenvalues: Array, count: int
+) -> Array | None:
+    """Return filters for scores of unit power, if they stand out where PCA's do not."""
+    if gap(eigenvalues, count) >= _CLEAR:
+        return None
+    modes = spatial_modes(info, moment)
+    whitener = (modes / noise_levels(modes.T @ moment @ modes, count)).T
+    values, vectors = np.linalg.eigh(whitener @ moment @ whitener.T)
+    values, vectors = values[::-1], vectors[:, ::-1]
+    if gap(values, count) < 3 * gap(eigenvalues, count):
+        return None
+    return (vectors[:, :count] / np.sqrt(values[:count])).T @ whitener
+
+
+def warn_if_arbitrary(eigenvalues: Array, count: int) -> None:
+    """Warn if the last component that is kept is hardly larger than the next."""
+    if (ratio := gap(eigenvalues, count)) < _ARBITRARY:
+        warn(
+            f"The last of the {count} components has only {ratio:.2f} times the "
+            f"variance of the next, so it may be noise and one rotated map may be no "
+            f"source. Use fewer components, or n_components='parallel'."
+        )
