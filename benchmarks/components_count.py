@@ -26,15 +26,17 @@ def count(evoked, noise):
 
 
 def run():
-    raws = [raw.filter(1, 30) for raw in recordings_of_64()[1:]]
+    raws = [raw.filter(1, 30).set_eeg_reference() for raw in recordings_of_64()[1:]]
     info, rng = make_info(raws[0].get_montage(), 160), np.random.default_rng(0)
     pools = [mne.make_fixed_length_epochs(raw, 0.8).get_data() for raw in raws]
+    # As in any study, the trials with blinks are rejected.
+    pools = [one[np.argsort(np.ptp(one, axis=2).max(axis=1))[:90]] for one in pools]
     head, times = ml.SphereModel.from_electrodes(info), np.arange(-32, 96) / 160
     waves = np.exp(-(((times - np.c_[[0.15, 0.27, 0.4]]) / 0.06) ** 2))
     signal = simulate_evoked(info, head.center + head.radius * PLACES, PLACES, waves)[
         0
     ].data
-    signal *= 100e-6 / np.abs(signal).max()
+    signal *= 50e-6 / np.abs(signal).max()
     laplacian, rows = ml.make_spline_laplacian(info, df=30), []
     for space, true in product(("Potential", "Laplacian"), (0, 3)):
         counts = []

@@ -1,4 +1,4 @@
-from . import simulation, viz
+from . import decoding, simulation, viz
 from ._core import GCV, pool_gcv
 from ._version import __version__
 from .components import Components, compute_components, rotate_loadings
@@ -82,6 +82,7 @@ __all__ = [
     "compute_spline_laplacian",
     "compute_surface_energy",
     "correct_for_shells",
+    "decoding",
     "estimate_lambda2",
     "find_bad_electrodes",
     "fit_dipoles",

@@ -22,7 +22,7 @@ LAYERS = {
     "io": 2,
     "heads": 2,
     "laplacian": 3,
-    **dict.fromkeys(("energy", "components", "inverse", "dipoles"), 4),
+    **dict.fromkeys(("energy", "components", "inverse", "dipoles", "decoding"), 4),
     **dict.fromkeys(("stats", "simulation"), 5),
     "viz": 6,
     "cli": 7,
@@ -124,7 +124,7 @@ def test_benchmarks_stand_without_the_tests():
 
 def test_nothing_is_public_by_accident():
     assert not list(PACKAGE.rglob("[a-z]*.py"))
-    for module in (ml, ml.simulation, ml.viz):
+    for module in (ml, ml.decoding, ml.simulation, ml.viz):
         visible = {name for name in vars(module) if not name.startswith("_")}
         assert visible - set(LAYERS) <= set(module.__all__)
 
@@ -140,7 +140,12 @@ def test_nothing_loads_before_it_is_needed():
 
 def test_the_reference_lists_every_public_name():
     text = (Path(__file__).parents[1] / "docs" / "api.rst").read_text("utf-8")
-    public = set(ml.__all__) - {"__version__", "simulation", "viz"}
-    for name in ("simulation", "viz"):
+    public = set(ml.__all__) - {"__version__", "decoding", "simulation", "viz"}
+    for name in ("decoding", "simulation", "viz"):
         public |= {f"{name}.{one}" for one in getattr(ml, name).__all__}
     assert set(re.findall(r"^   ([\w.]+)$", text, re.MULTILINE)) == public
+
+
+def test_the_citation_has_the_version():
+    text = (Path(__file__).parents[1] / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {ml.__version__}\n" in text

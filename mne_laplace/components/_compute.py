@@ -198,7 +198,7 @@ def _count(
             "covariance as noise."
         )
         flat = np.hstack(list(maps))
-        modes = spatial_modes(info, flat @ flat.T).T @ maps
+        modes = spatial_modes(info, flat @ flat.T, min(len(flat) // 4, 6)).T @ maps
         table = tabulate(modes, scale=np.ones(1))
         count = count_blindly(table if domain == "space" else table.T, rank, rng)
     if not count:

@@ -12,6 +12,7 @@ from ._noise import Noise
 from ._subspace import noise_levels
 
 _DRAWS = 100
+_MOST_BLIND = 12
 
 
 def count_components(n_components: Any, eigenvalues: Array) -> int:
@@ -69,20 +70,31 @@ def count_above_noise(
     return int((values > np.quantile(null, 0.95)).sum())
 
 
-def count_blindly(table: Array, most: int, rng: np.random.Generator) -> int:
+def count_blindly(table: Array, rank: int, rng: np.random.Generator) -> int:
     """Count factors until what they leave is as good as unrelated between the rows.
 
-    The rows are time courses. Random phases make them unrelated, and keep their spectra.
+    The rows are time courses of spatial modes. If that takes more than a few, the noise is
+    related too, and only those count that stand out from the whole, as in Horn's test.
     """
-    moment = table @ table.T / table.shape[1]
-    for count in range(most):
-        white = table / noise_levels(moment, count + 1)[:, None]
-        left, singular, right = np.linalg.svd(white, full_matrices=False)
-        spectra = np.abs(rfft((left * singular)[:, count + 1 :] @ right[count + 1 :]))
+
+    def null(rows: Array) -> Array:
+        # Random phases make the rows unrelated, and keep their spectra.
+        spectra = np.abs(rfft(rows))
         phases = (
             np.exp(2j * np.pi * rng.random(spectra.shape)) for _ in range(_DRAWS // 5)
         )
-        null = [_eigenvalues(irfft(spectra * one, table.shape[1]))[0] for one in phases]
-        if singular[count] ** 2 / table.shape[1] < 1.3 * max(null):
+        return np.max(
+            [_eigenvalues(irfft(spectra * one, rows.shape[1])) for one in phases],
+            axis=0,
+        )
+
+    moment = table @ table.T / table.shape[1]
+    for count in range(min(rank, _MOST_BLIND)):
+        white = table / noise_levels(moment, count + 1)[:, None]
+        left, singular, right = np.linalg.svd(white, full_matrices=False)
+        rest = (left * singular)[:, count + 1 :] @ right[count + 1 :]
+        if singular[count] ** 2 / table.shape[1] < 1.3 * null(rest)[0]:
             return count
-    return most
+    if rank <= _MOST_BLIND:
+        return rank
+    return int((_eigenvalues(table) > null(table)).cumprod().sum())

@@ -96,7 +96,7 @@ def _from_trials(items: list[Array], data: Dataset) -> Noise:
 
 
 def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
-    """Take the spectrum from the data, without their leading components."""
+    """Take the spectrum from the data, without what is surely no noise."""
     rows, naves = (
         find_rows(cov.ch_names, data.names, "noise covariance"),
         [getattr(one, "nave", 1) for one in data.insts],
@@ -118,9 +118,11 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
             "Laplacian as the data, or none: Laplacian.apply takes a covariance."
         )
     flat = np.hstack(list(maps))
-    strong = np.linalg.eigh(flat @ flat.T)[1][:, ::-1][
-        :, : min(5, min(flat.shape) // 4)
-    ]
+    values, vectors = np.linalg.eigh(flat @ flat.T / flat.shape[1])
+    spread = np.sqrt(
+        [np.linalg.eigvalsh(matrix)[-1], matrix.trace() / flat.shape[1]]
+    ).sum()
+    strong = vectors[:, values > 4 * spread**2 * shares.mean()][:, -len(flat) // 2 :]
     spectrum = _spectrum(maps - strong @ (strong.T @ maps), maps.shape[-1])
     roots = _root(matrix) * np.sqrt(shares)[:, None, None]
     return Noise(partial(_gaussian, roots, spectrum, 0), power)
@@ -150,9 +152,10 @@ def _spectrum(sample: Array, n_times: int) -> Array:
     """Return the amplitudes of a filter that colours white noise as the sample is."""
     length, size = sample.shape[-1], 2 * next_fast_len(n_times)
     power = (np.abs(rfft(sample, size)) ** 2).mean(axis=(0, 1))
-    # The sample cannot show what is slower than itself, and EEG has plenty of that.
+    # The sample cannot show what is slower than itself, so its slope is continued.
     slow = 1 + size // length
-    power[:slow] = power[:slow].max()
+    rise = power[:slow].max() / max(power[slow : 3 * slow].mean(), 1e-300)
+    power[:slow] = power[:slow].max() * np.clip(rise, 1, 4) ** np.linspace(2, 0, slow)
     return np.sqrt(power / max(irfft(power)[0], 1e-300))
 
 

@@ -19,8 +19,8 @@ _CLEAR = 2  # a ratio of successive eigenvalues that sets the subspace apart
 _ARBITRARY = 1.2  # and one that does not
 
 
-def spatial_modes(info: mne.Info, moment: Array) -> Array:
-    """Return the orthonormal spline modes in which a moment is most nearly diagonal."""
+def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
+    """Return the spline modes in which all but so many factors are most nearly white."""
     names = info["ch_names"]
     cap, bases = info_at(dict(zip(names, locations(info, names))), 1.0), []
     try:
@@ -32,10 +32,16 @@ def spatial_modes(info: mne.Info, moment: Array) -> Array:
                 bases.append(np.linalg.svd(matrix)[0])
     except ValueError:  # The channels lie on no head.
         return np.eye(len(names))
-    floor = 1e-12 * moment.trace()
-    return min(
-        bases, key=lambda one: np.log((one * (moment @ one)).sum(axis=0) + floor).sum()
-    )
+
+    def unevenness(modes: Array) -> float:
+        inner = modes.T @ moment @ modes
+        levels = noise_levels(inner, count)
+        rest = np.linalg.eigvalsh(inner / np.outer(levels, levels))[
+            : len(inner) - count
+        ]
+        return (rest**2).sum() / max(rest.sum() ** 2, 1e-300)
+
+    return min(bases, key=unevenness)
 
 
 def noise_levels(moment: Array, count: int) -> Array:
@@ -65,7 +71,7 @@ def clearer_filters(
     """Return filters for scores of unit power, if they stand out where PCA's do not."""
     if gap(eigenvalues, count) >= _CLEAR:
         return None
-    modes = spatial_modes(info, moment)
+    modes = spatial_modes(info, moment, count)
     whitener = (modes / noise_levels(modes.T @ moment @ modes, count)).T
     values, vectors = np.linalg.eigh(whitener @ moment @ whitener.T)
     values, vectors = values[::-1], vectors[:, ::-1]

@@ -65,6 +65,10 @@ class Estimator(ABC):
         """Solve for the good electrodes of a layout."""
 
     @abstractmethod
+    def describe(self) -> str:
+        """Return a noun phrase for a paper, citing keys of ``_methods.REFERENCES``."""
+
+    @abstractmethod
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return what a file needs: entries for its JSON header, and arrays."""
 

@@ -33,6 +33,7 @@ from .._core import (
 from ..electrodes import check_potentials, locations
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._layout import Layout
+from ._methods import write_methods
 from ._plan import ChannelMap
 from ._transform import transform_covariance, transform_forward, transform_recording
 
@@ -328,6 +329,23 @@ class Laplacian:
         from ._io import write_laplacian
 
         write_laplacian(self, self._estimator, self._layout, fname, overwrite)
+
+    def describe(self, inst: Recording | mne.Info | None = None) -> str:
+        """Write the paragraph for a paper's methods, with its references.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | None
+            A recording that it was applied to, whose further bad channels are then named.
+
+        Returns
+        -------
+        text : str
+            The estimator, smoothing, sphere, electrodes left out and versions. After an
+            empty line comes a line for each paper to cite.
+        """
+        used = self if inst is None else self.adapt(inst)
+        return write_methods(used, used._estimator, used._layout)
 
     def to_data_frame(self) -> Any:
         """Return the matrix with its labels.

@@ -42,8 +42,8 @@ class Hypothesis:
     def __init__(self, model: Array, contrast: Array) -> None:
         self.weights = contrast @ np.linalg.pinv(model)
         basis, tested = np.linalg.qr(model)[0], np.linalg.qr(self.weights.T)[0]
-        leverage = (basis**2).sum(axis=1)
-        self._share = (self.weights**2).sum(axis=0) / (1 - leverage)
+        self._leverage = (basis**2).sum(axis=1)
+        self._share = (self.weights**2).sum(axis=0) / (1 - self._leverage)
         self._basis, self._tested = basis, tested
         self._df = len(model) - model.shape[1]
 
@@ -102,13 +102,24 @@ class Hypothesis:
     def _few(self, n_features: int) -> bool:
         return len(self._basis) <= min(self._basis.shape[1] * n_features, 300)
 
+    def _blame(self, residual: Array) -> Array:
+        """Return how much of the effect, if it is chance, lies in each subject's noise.
+
+        The noisier a group, the more. Least squares would go by their sizes alone, and
+        reject too often when the smaller group is the noisier.
+        """
+        power = np.einsum("tsf,tsf->ts", residual, residual) / (1 - self._leverage)
+        power = (power + 1e-300) / (power.mean(axis=1, keepdims=True) + 1e-300) + 1e-6
+        shares = self._basis @ (self._basis.T @ (power[..., None] * self._tested))
+        return shares @ np.linalg.inv(self._tested.T @ shares)
+
     def test(self, data: Array, floor: Array, signs: Array, tally: Tally) -> Outcome:
         """Add some times to a tally. Sums of squares up to ``floor`` are rounding."""
         residual = data - self._basis @ (self._basis.T @ data)
         effect = self._tested.T @ data
         explained, left = (np.einsum("tsf,tsf->t", x, x) for x in (effect, residual))
         real = explained + left > floor
-        maps = (residual + self._tested @ effect) * real[:, None, None]
+        maps = (residual + self._blame(residual) @ effect) * real[:, None, None]
         by = self._by_pairs if self._few(data.shape[2]) else self._by_maps
         sizes, noises = by(maps, signs)
         size = ((self.weights @ maps) ** 2).sum(axis=(1, 2))

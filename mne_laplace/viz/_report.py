@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from html import escape
 
 import mne
 import numpy as np
@@ -45,8 +46,8 @@ def make_report(
 ) -> mne.Report:
     """Make the page that ``mne-laplace run`` writes for a recording.
 
-    It shows the potential beside its Laplacian, the GCV curve and the channels. Averages
-    add their surface energy and their components.
+    It shows a methods paragraph, the potential beside its Laplacian, the GCV curve and the
+    channels. Averages add their surface energy and their components.
 
     Parameters
     ----------
@@ -90,6 +91,10 @@ def make_report(
         html_alerts(notes) + html_table((), _summarize(laplacian, suspects)),
         "Summary",
         tags="summary",
+    )
+    lines = [line for line in laplacian.describe().splitlines() if line]
+    report.add_html(
+        "".join(f"<p>{escape(line)}</p>" for line in lines), "Methods", tags="methods"
     )
     if isinstance(inst, mne.io.BaseRaw):
         caption = "An excerpt, without its channel means."

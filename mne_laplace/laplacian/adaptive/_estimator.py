@@ -53,6 +53,15 @@ class AdaptiveEstimator(Estimator):
         check_enough(layout.pick(layout.good))
         return _Posterior(self, layout)
 
+    def describe(self) -> str:
+        """Name the model and how it was learned."""
+        return (
+            f"an adaptive Laplacian: the best linear estimate for dipoles at "
+            f"{len(self.priors)} places in {len(self.sources.radii)} spherical "
+            f"shells, whose covariances were learned from the data together with each "
+            f"electrode's noise (by the update of Wipf et al., 2010)"
+        )
+
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the head, the sources and the noise."""
         arrays = {f"source_{key}": one for key, one in asdict(self.sources).items()}

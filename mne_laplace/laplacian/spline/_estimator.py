@@ -11,7 +11,7 @@ from ...heads import Ellipsoid, Sphere, Surface, check_mesh, check_sphere
 from .._archive import Archive, check_limit
 from .._estimator import Estimator
 from .._layout import Layout
-from ._kernels import KERNELS, Kernel, SphericalKernel
+from ._kernels import KERNELS, GaussianKernel, Kernel, SphericalKernel, ThinPlateKernel
 from ._spline import Spline, SplineBasis
 
 MAX_TERMS = 100_000
@@ -37,6 +37,31 @@ class SplineEstimator(Estimator):
         """Solve the spline through the good electrodes."""
         check_enough(layout.pick(layout.good))
         return Spline(self.basis, layout, self.lambda2)
+
+    def describe(self) -> str:
+        """Name the kernel with its settings."""
+        kernel, size = self.basis.kernel, 1e3 * self.sphere.radius
+        review = "Carvalhaes and de Barros, 2015"
+        if isinstance(kernel, SphericalKernel):
+            series = (
+                f"of {kernel.n_terms} terms"
+                if kernel.n_terms
+                else "summed to convergence"
+            )
+            discs = f"; electrodes of radius {kernel.electrode_angle * size:.3g} mm"
+            return (
+                f"a spherical spline of order m = {kernel.stiffness:g} (Legendre "
+                f"series {series}{discs * bool(kernel.electrode_angle)}; Perrin et "
+                f"al., 1989; {review})"
+            )
+        if isinstance(kernel, ThinPlateKernel):
+            return f"a thin-plate spline of order m = {kernel.stiffness:g} ({review})"
+        if isinstance(kernel, GaussianKernel):
+            return (
+                f"a Gaussian kernel of spread {kernel.spread:.3g} (Yao, 2002; {review})"
+            )
+        omega = f"ω = {kernel.omega * size:.3g} mm"
+        return f"the New Orleans spline ({omega}; Law et al., 1993; {review})"
 
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the kernel, the smoothing and the scalp."""

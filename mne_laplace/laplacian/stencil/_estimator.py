@@ -44,6 +44,18 @@ class StencilEstimator(Estimator):
         """Return the coordinates, which for a grid with a given spacing are flat."""
         return self.coordinates
 
+    def describe(self) -> str:
+        """Name the stencil, and the size that it has at most electrodes."""
+        sizes = np.count_nonzero(self.weights, axis=1)
+        size = f"typically over {np.bincount(sizes[sizes > 0]).argmax()} electrodes"
+        if self.method == "grid":
+            return (
+                f"finite differences on a grid, {size} (Carvalhaes and de Barros, 2015)"
+            )
+        if self.units == "V":
+            return f"each electrode minus the mean of its neighbours, {size} (Hjorth, 1975)"
+        return f"differences that are exact for quadratics, {size} (after Hjorth, 1975)"
+
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the weights and the coordinates."""
         return {}, {"weights": self.weights, "coordinates": self.coordinates}

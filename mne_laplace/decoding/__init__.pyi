@@ -1,0 +1,3 @@
+from ._transformer import SurfaceLaplacian
+
+__all__ = ["SurfaceLaplacian"]

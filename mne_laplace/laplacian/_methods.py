@@ -1,0 +1,112 @@
+"""The paragraph that reports a Laplacian in a paper."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import mne
+
+from .._core import spectra_of
+from .._version import __version__
+from ._estimator import Estimator
+from ._layout import Layout
+
+if TYPE_CHECKING:
+    from ._operator import Laplacian
+
+# Keyed as the text cites them.
+REFERENCES = {
+    "Carvalhaes and de Barros, 2015": "The surface Laplacian technique in EEG: "
+    "theory and methods. International Journal of Psychophysiology, 97, 174-188.",
+    "Craven and Wahba, 1979": "Smoothing noisy data with spline functions. "
+    "Numerische Mathematik, 31, 377-403.",
+    "Gramfort et al., 2013": "MEG and EEG data analysis with MNE-Python. Frontiers "
+    "in Neuroscience, 7, 267.",
+    "Hjorth, 1975": "An on-line transformation of EEG scalp potentials into "
+    "orthogonal source derivations. Electroencephalography and Clinical "
+    "Neurophysiology, 39, 526-530.",
+    "Law et al., 1993": "High-resolution EEG using spline generated surface "
+    "Laplacians on spherical and ellipsoidal surfaces. IEEE Transactions on "
+    "Biomedical Engineering, 40, 145-153.",
+    "Perrin et al., 1989": "Spherical splines for scalp potential and current "
+    "density mapping. Electroencephalography and Clinical Neurophysiology, 72, 184-187.",
+    "Wipf et al., 2010": "Robust Bayesian estimation of the location, orientation, "
+    "and time course of multiple correlated neural sources using MEG. NeuroImage, "
+    "49, 641-655.",
+    "Yao, 2002": "High-resolution EEG mapping: a radial-basis function based "
+    "approach to the scalp Laplacian estimate. Clinical Neurophysiology, 113, 956-967.",
+}
+
+
+def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) -> str:
+    """Return the paragraph, and after it a line for each paper that it cites."""
+    quantity = (
+        "A source derivation (in V)"
+        if laplacian.units == "V"
+        else "Current source density (the negative surface Laplacian, in V/m²)"
+    )
+    sentences = [
+        f"{quantity} was estimated at {len(laplacian.out_names)} sites from "
+        f"{len(laplacian.ch_names)} electrodes, with {estimator.describe()}.",
+        *_smoothing(laplacian),
+        *_head(laplacian),
+        *_electrodes(laplacian, layout),
+        f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
+        f"(Gramfort et al., 2013).",
+    ]
+    text = " ".join(sentences)
+    cited = [f"{key}. {rest}" for key, rest in REFERENCES.items() if key in text]
+    return "\n\n".join([text, "\n".join(cited)])
+
+
+def _smoothing(laplacian: "Laplacian") -> Iterator[str]:
+    if laplacian.df is None:
+        return
+    freedom = f"{laplacian.df:.1f} effective degrees of freedom"
+    if laplacian.lambda2 is None:
+        yield f"The fit had {freedom}."
+    elif laplacian.gcv is None:
+        yield f"The smoothing was fixed at λ = {laplacian.lambda2:.3g} ({freedom})."
+    else:
+        count = len(spectra_of(laplacian.gcv))
+        yield (
+            f"The smoothing, λ = {laplacian.lambda2:.3g} ({freedom}), was chosen by "
+            "generalised cross-validation (Craven and Wahba, 1979)"
+            + f", pooled over {count} recordings" * (count > 1)
+            + "."
+        )
+
+
+def _head(laplacian: "Laplacian") -> Iterator[str]:
+    if laplacian.sphere is None:
+        return
+    x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
+    sphere = f"a sphere of radius {radius} mm at ({x}, {y}, {z}) mm in head coordinates"
+    if laplacian.surface == "sphere":
+        yield f"Electrodes were projected onto {sphere}."
+    else:
+        scalp = (
+            "a fitted ellipsoid"
+            if laplacian.surface == "ellipsoid"
+            else "a mesh of the scalp"
+        )
+        yield f"Electrodes were projected onto {scalp}, and λ is scaled to {sphere}."
+
+
+def _electrodes(laplacian: "Laplacian", layout: Layout) -> Iterator[str]:
+    bads = layout.pick(~layout.good)
+    if bads:
+        fate = (
+            " and estimated from the others"
+            if layout.bad_rule == "estimate"
+            else " and of the result"
+        )
+        yield f"Bad electrodes ({', '.join(bads)}) were left out of the input{fate}."
+    else:
+        yield "No electrode was left out as bad."
+    if layout.unused:
+        yield f"The other channels ({', '.join(layout.unused)}) were not used."
+    if suspects := [name for name in laplacian.suspects if name not in bads]:
+        yield (
+            f"Electrodes that looked bad ({', '.join(suspects)}) were used, but not to "
+            "choose the smoothing."
+        )
