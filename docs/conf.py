@@ -6,6 +6,7 @@ from pathlib import Path
 import mne_laplace
 
 sys.path.insert(0, str(Path(__file__).parent))
+from gallery import runnable_tutorials  # noqa: E402
 
 project = "mne-laplace"
 copyright = "The mne-laplace developers"
@@ -41,7 +42,7 @@ numpydoc_validation_exclude = {r"\.(?!SphereModel)[A-Z]\w+$", r"\.__init__$"}
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
     "gallery_dirs": "auto_tutorials",
-    "filename_pattern": r"\.py$",
+    "filename_pattern": runnable_tutorials(),
     "within_subsection_order": "FileNameSortKey",
     "image_scrapers": ("matplotlib", "gallery.scrape_movies"),
     "reset_modules": ("matplotlib", "gallery.quiet_mne"),

@@ -1,10 +1,35 @@
 """Hooks for sphinx-gallery."""
 
+import os
+import re
 import shutil
 from pathlib import Path
 
 import mne
 from sphinx_gallery.scrapers import figure_rst
+
+_KEY = "MNE_DATASETS_EEGBCI_PATH"
+_RUNS = [
+    f"MNE-eegbci-data/files/eegmmidb/1.0.0/S001/S001R{n:02}.edf"
+    for n in (3, 4, 7, 8, 11, 12)
+]
+
+
+def runnable_tutorials():
+    """Return a pattern for the tutorials that run offline, and point MNE at the data."""
+    root = Path(__file__).resolve().parents[1]
+    folders = (
+        os.environ.get("MNE_LAPLACE_TEST_DATA", root.parent / "shared" / "data"),
+        mne.get_config(_KEY) or mne.get_config("MNE_DATA") or Path.home() / "mne_data",
+    )
+    for folder in folders:
+        if all(Path(folder, run).is_file() for run in _RUNS):
+            os.environ[_KEY] = str(Path(folder).resolve())
+            return r"\.py$"
+    paths = (root / "tutorials").glob("*.py")
+    return "|".join(
+        re.escape(one.name) for one in paths if "eegbci" not in one.read_text("utf-8")
+    )
 
 
 def quiet_mne(config, fname):

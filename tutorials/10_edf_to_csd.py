@@ -10,72 +10,71 @@ is positive where current rises from the brain into the scalp.
 """
 
 # %%
-# A file to work on
-# -----------------
-# We simulate two sources under a 64-channel cap, and save them as a device would.
-
-from pathlib import Path
-from tempfile import TemporaryDirectory
+# Read the file
+# -------------
+# We use PhysioNet's motor recordings (Schalk et al., 2004), which MNE downloads. A target
+# appears on the left or right of a screen, and the subject clenches that fist.
+# :func:`~mne_laplace.read_eeg` tidies names such as ``"Fc5."`` and places them. For a cap
+# without 10-05 names, pass its name or its position file as ``montage``.
 
 import mne
 import numpy as np
 
 import mne_laplace as ml
 
-info = ml.simulation.make_info("biosemi64", sfreq=200)
-head = ml.SphereModel.from_electrodes(info)
-places = np.array([[-0.025, 0.0, 0.062], [0.025, 0.0, 0.062]])
-clock = np.arange(4000) / 200 % 1  # a stimulus every second
-waves = np.exp(-(((clock - np.c_[[0.12, 0.17]]) / 0.045) ** 2))
-simulated, _ = ml.simulation.simulate_evoked(
-    info, head.center + places, 8e-7 * places, waves, snr=5, rng=0
-)
-
-device = mne.io.RawArray(simulated.data, info)
-device.rename_channels(lambda name: f"EEG {name.upper()}-REF")
-device.set_annotations(mne.Annotations(np.arange(1, 19), 0, "tone"))
-folder = TemporaryDirectory()
-fname = Path(folder.name, "subject.edf")  # <- your file
-device.export(Path(folder.name, "subject.edf"))
+fname = mne.datasets.eegbci.load_data(1, [11], update_path=False)[0]  # <- your file
+raw = ml.read_eeg(fname).load_data().filter(1, 40)
+print(raw.ch_names[:4])
 
 # %%
-# Two lines
-# ---------
-# :func:`~mne_laplace.prepare_eeg` tidies names, types and positions. It recognises 10-05
-# names. For any other cap, pass its name or its position file as ``montage``.
+# One electrode is bad
+# --------------------
+# Nobody marked it. The Laplacian would amplify its noise, and spread it to its neighbours.
 
-raw = ml.prepare_eeg(mne.io.read_raw(fname))
-csd = ml.compute_spline_laplacian(raw)
-print(raw.ch_names[:4], set(csd.get_channel_types()))
+bad = ml.find_bad_electrodes(raw)
+print(bad.reasons)
+bad.plot()
+raw.info["bads"] += bad.names
 
 # %%
+# One line
+# --------
+# The smoothing is chosen from the data, and the bad electrode is estimated from the others.
 # The result is an ordinary Raw, so the rest of your pipeline stays as it is.
 
-evoked = mne.Epochs(csd, tmin=-0.1, tmax=0.4).average()
-evoked.plot(sphere=(*head.center, head.radius))
+csd = ml.compute_spline_laplacian(raw)
+print(csd, set(csd.get_channel_types()))
 
 # %%
-# What did it gain?
-# -----------------
-# ``compute_spline_laplacian`` makes an operator and applies it. Keep the operator to see
-# what it chose. Halfway between the two peaks the potential shows one broad hill, and its
-# Laplacian shows both sources.
+# What does it gain?
+# ------------------
+# ``compute_spline_laplacian`` makes an operator and applies it. Keep the operator to use it
+# again, here on the response to the target in all six runs. The potential spreads over half
+# the head. Its Laplacian parts the two visual areas from each other, and from a central
+# source.
 
 # sphinx_gallery_thumbnail_number = 2
 laplacian = ml.make_spline_laplacian(raw)
-print(laplacian)
-potentials = mne.Epochs(raw, tmin=-0.1, tmax=0.4).average()
-ml.viz.plot_maps(potentials, laplacian, times=[0.1, 0.145, 0.19])
+fnames = mne.datasets.eegbci.load_data(1, [3, 4, 7, 8, 11, 12], update_path=False)
+runs = [ml.read_eeg(one).load_data().filter(1, 30) for one in fnames]
+evoked = mne.Epochs(mne.concatenate_raws(runs), event_id=["T1", "T2"]).average()
+evoked.info["bads"] = bad.names
+ml.viz.plot_maps(evoked, laplacian, times=[0.2, 0.25, 0.3, 0.4])
 
 # %%
 # The reference does not matter
 # -----------------------------
 
-for reference in ("average", ["Cz"], ["P9", "P10"]):
-    other = laplacian.apply(potentials.copy().set_eeg_reference(reference))
-    print(reference, np.allclose(other.data, evoked.data))
-folder.cleanup()
+for reference in ("average", ["Cz"], ["T9", "T10"]):
+    other = laplacian.apply(evoked.copy().set_eeg_reference(reference))
+    print(reference, np.allclose(other.data, laplacian.apply(evoked).data))
 
 # %%
-# From a shell, ``mne-laplace run subject.edf --out results`` does the same and writes a
-# report. See :doc:`../command`.
+# For your paper
+# --------------
+
+print(laplacian.describe())
+
+# %%
+# From a shell, ``mne-laplace run subject.edf --out results --find-bad`` does the same and
+# writes a report. See :doc:`../command`.

@@ -77,6 +77,44 @@ ax.minorticks_off()
 ax.legend()
 
 # %%
+# The adaptive Laplacian
+# ----------------------
+# A spline smooths the whole head alike. The adaptive Laplacian learns where the sources are
+# and how noisy each electrode is, so it is sharper for a few sources. Here the data
+# come from a skull that it does not assume, and one electrode is ten times as noisy as
+# the rest.
+
+# sphinx_gallery_thumbnail_number = 3
+other = ml.SphereModel(head.center, head.radius, (0.87, 0.92, 1), (0.33, 0.008, 0.33))
+places = np.array([[-0.04, 0, 0.06], [0.03, 0.035, 0.055], [0.02, -0.05, 0.05]])
+few = head.center + places, 2e-7 * places
+rng = np.random.default_rng(0)
+noisy, exact = ml.simulation.simulate_evoked(
+    info, *few, rng.normal(size=(3, 500)), bem=other
+)
+levels = np.where(np.array(info["ch_names"]) == "C4", 1, 0.1)[:, None]
+noisy.data += noisy.data.std() * levels * rng.normal(size=noisy.data.shape)
+adaptive = ml.make_adaptive_laplacian(noisy)
+marked = noisy.copy()
+marked.info["bads"] = ["C4"]
+results = {
+    "True": exact,
+    "Spline": ml.compute_spline_laplacian(marked),
+    "Adaptive": adaptive.apply(noisy),
+}
+limit = np.abs(exact.data[:, 0]).max()
+figure, axes = plt.subplots(1, 4, figsize=(11, 2.8), layout="constrained")
+for ax, (name, csd) in zip(axes, results.items()):
+    style = {"sphere": adaptive.sphere, "vlim": (-limit, limit), "show": False}
+    mne.viz.plot_topomap(csd.data[:, 0], csd.info, axes=ax, contours=0, **style)
+    ax.set_title(
+        f"{name}: error {np.std(csd.data - exact.data) / exact.data.std():.0%}"
+    )
+adaptive.plot_noise(axes=axes[3])
+
+# %%
+# It belongs to the data that it learned from, so make it from all conditions together.
+#
 # A real head is no sphere
 # ------------------------
 # With digitised electrodes, the thin-plate and New Orleans splines can follow a fitted

@@ -72,5 +72,13 @@ test.plot()
 
 # %%
 # Use ``"se"`` to compare size instead, or ``"diss"`` and ``"gfp"`` for the same two
-# questions about potentials. For a group, pass two lists of Evoked: see
+# questions about potentials. This test needs equal noise on both sides. For subjects, see
 # :doc:`80_group_study`.
+#
+# Is there a response at all, and where?
+# --------------------------------------
+# Consistency asks whether the trials share a map. Comparing regions asks where more of its
+# energy lies.
+
+print(ml.compute_consistency(a, laplacian=laplacian, window=(0.08, 0.12), rng=0))
+ml.compare_regions(a, "posterior", "anterior", laplacian=laplacian, rng=0).plot()

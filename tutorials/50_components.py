@@ -18,12 +18,14 @@ import numpy as np
 import mne_laplace as ml
 
 info = ml.simulation.make_info("biosemi128", sfreq=250)
-head, times = ml.SphereModel.from_electrodes(info), np.arange(100) / 250
+head, times = ml.SphereModel.from_electrodes(info), np.arange(-50, 100) / 250
 places = np.array([[-0.04, 0.01, 0.055], [0.04, 0.01, 0.055], [0.0, -0.045, 0.05]])
 waves = np.exp(-(((times - np.c_[[0.14, 0.19, 0.25]]) / 0.06) ** 2))
 evoked, _ = ml.simulation.simulate_evoked(
     info, head.center + places, 5e-7 * places, waves, snr=15, rng=0
 )  # <- your Evoked
+
+evoked.shift_time(times[0])
 
 laplacian = ml.make_spline_laplacian(evoked)
 csd = laplacian.apply(evoked)
@@ -31,9 +33,11 @@ csd = laplacian.apply(evoked)
 # %%
 # How many?
 # ---------
-# Three components hold all but the noise.
+# ``"parallel"`` keeps those that exceed the noise, which it learns from the baseline.
+# Passing the trials as ``noise`` is better still.
 
-plain = ml.compute_components(csd, 3, rotation=None)
+plain = ml.compute_components(csd, "parallel", rotation=None)
+print(f"{len(plain)} components at an SNR of {plain.snr:.1f}")
 plain.plot_scree()
 
 # %%

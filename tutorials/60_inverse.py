@@ -1,21 +1,19 @@
 """
-LAURA and EPIFOCUS on a template head
-=====================================
+From an EDF file to a picture on the brain
+==========================================
 
-*I have an averaged spike and no MRI. Where does it come from, and is one focus enough?*
+*I have no MRI. Where does my response come from?*
 
-LAURA estimates a smooth current throughout the brain. EPIFOCUS assumes one focal source
-and scores every place for it. Both are ordinary MNE inverse operators.
+LAURA estimates a smooth current throughout the brain. EPIFOCUS looks for a few focal
+sources. Both are ordinary MNE inverse operators. The pictures need the extra ``anatomy``.
 """
 
 # %%
-# The template
-# ------------
-# MNE's wheel holds the inner skull of fsaverage, which we fill with a grid. For the
-# conductor we use shells, and MNE drops the points outside the innermost. If you have a
-# three-layer BEM, pass that in their place.
-
-from pathlib import Path
+# A head in one line
+# ------------------
+# :func:`~mne_laplace.make_template_forward` fits the electrodes to FreeSurfer's average
+# head. **That misplaces sources by about 2 cm.** If you have the subject's own forward
+# model, use it.
 
 import matplotlib.pyplot as plt
 import mne
@@ -23,63 +21,67 @@ import numpy as np
 
 import mne_laplace as ml
 
-fsaverage = Path(mne.__file__).parent / "data" / "fsaverage"
-info = ml.simulation.make_info("colin27_1020", sfreq=250)  # <- your evoked.info
-bem = mne.make_sphere_model("auto", "auto", info)
-src = mne.setup_volume_source_space(
-    pos=9, bem=fsaverage / "fsaverage-inner_skull-bem.fif", add_interpolator=False
+fnames = mne.datasets.eegbci.load_data(1, [3, 4, 7, 8, 11, 12], update_path=False)
+raw = mne.concatenate_raws([ml.read_eeg(one).load_data() for one in fnames])  # <- yours
+raw.info["bads"] = ["F8", "T8", "AF3", "AF7"]
+forward = ml.make_template_forward(raw.info, spacing=0.008)
+
+# %%
+# The foci of an evoked response
+# ------------------------------
+# A target appears on the screen (Schalk et al., 2004). The covariance of the baseline tells
+# the operator what to take for noise.
+
+epochs = mne.Epochs(
+    raw.copy().filter(1, 30), event_id=["T1", "T2"], tmin=-0.4, tmax=0.35
 )
-forward = mne.make_forward_solution(info, "fsaverage", src, bem)
+cov, evoked = mne.compute_covariance(epochs, tmax=0), epochs.average()
+epifocus = ml.make_epifocus_operator(evoked.info, forward, cov)
+foci = ml.locate_focus(evoked, epifocus, window=(0.16, 0.26), n_foci=3)
+ml.viz.plot_on_brain(foci, epifocus)
+foci.plot()
+foci.to_data_frame()[["explained", "mni152_x", "mni152_y", "mni152_z"]].round(2)
 
 # %%
-# A spike, and then a slow wave from two other places.
-
-times = np.arange(75) / 250
-waves = np.exp(-(((times - np.c_[[0.07, 0.2, 0.2]]) / np.c_[[0.025, 0.04, 0.04]]) ** 2))
-places = np.array([[-0.045, 0.0, 0.075], [0.04, 0.05, 0.07], [-0.02, -0.04, 0.085]])
-directions = np.array([[-0.8, 0.6, 0], [0.6, 0, 0.8], [0, -0.8, 0.6]])
-dipoles = mne.Dipole(np.zeros(3), places, np.ones(3), directions, np.ones(3))
-gain = mne.make_forward_dipole(dipoles, bem, info)[0]["sol"]["data"]
-noise = np.random.default_rng(0).normal(0, 2e-7, (len(gain), len(times)))
-evoked = mne.EvokedArray(1e-7 * gain @ waves + noise, info)  # <- your Evoked
-
-# %%
-# LAURA
-# -----
-# :func:`~mne_laplace.apply_inverse` takes any reference, and regularises by GCV.
-
-laura = ml.make_laura_operator(evoked.info, forward)
-stc = ml.apply_inverse(evoked, laura)
-ml.viz.plot_source_slices(stc, laura, time=0.07)
-
-# %%
-# Pass ``mri=`` to draw over a T1, and use :func:`~mne_laplace.make_source_image` to export
-# NIfTI. MNE's own ``apply_inverse`` takes the operator too, with ``method="MNE"``.
+# Read ``explained`` before you believe a focus. It is a share of the whitened data, in
+# which noise weighs heavily, and here much is left over.
 #
-# EPIFOCUS
-# --------
-# The orthonormal projector is the safer of the two where sources lie below the cap. The
-# share that the focus explains is near 100 % for the spike. It stays near 80 % for the slow
-# wave, whose "focus" therefore means nothing.
+# An image of a rhythm
+# --------------------
+# LAURA shows where the power from 8 to 30 Hz falls when a fist moves. Conditions that are
+# compared need the same ``lambda2``.
 
-epifocus = ml.make_epifocus_operator(evoked.info, forward, projector="orthonormal")
-ml.locate_focus(evoked, epifocus).plot()
-spike = ml.locate_focus(evoked, epifocus, window=(0.05, 0.09))
-print(f"{1e3 * np.linalg.norm(spike.pos - places[0]):.0f} mm from the true source")
-spike.to_data_frame()
+# sphinx_gallery_thumbnail_number = 3
+epochs = mne.Epochs(raw.filter(8, 30), tmin=0.5, tmax=2.5, baseline=None, preload=True)
+laura = ml.make_laura_operator(raw.info, forward)
+lambda2 = ml.compute_inverse_gcv(epochs, laura).lambda2
+
+
+def power(name):
+    stcs = ml.apply_inverse(epochs[name], laura, lambda2, return_generator=True)
+    return sum((stc**2).mean() for stc in stcs) / len(epochs[name])
+
+
+rest = power("T0")
+for name, hand in ("T1", "Left"), ("T2", "Right"):
+    fall = rest.copy()
+    fall.data = np.maximum(1 - power(name).data / rest.data, 0)
+    ml.viz.plot_on_brain(fall, laura, threshold=0.8).suptitle(f"{hand} fist", x=0.05)
 
 # %%
+# :func:`~mne_laplace.make_source_image` exports such an image as NIfTI. From a shell,
+# ``mne-laplace locate`` goes from the file to a report: see :doc:`../command`.
+#
 # How well can this cap do?
 # -------------------------
-# Localise every single source in turn, without noise.
+# Localise every single source in turn, without noise and with the right head.
 
 figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
 operators = {
-    "Minimum norm": ml.make_minimum_norm_operator(evoked.info, forward),
+    "Minimum norm": ml.make_minimum_norm_operator(raw.info, forward),
     "LAURA": laura,
     "EPIFOCUS": epifocus,
 }
 for name, operator in operators.items():
-    ml.compute_localization_error(operator, forward).plot(
-        label=name, axes=ax, show=False
-    )
+    errors = ml.compute_localization_error(operator, forward)
+    errors.plot(label=name, axes=ax, show=False)

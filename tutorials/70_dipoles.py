@@ -26,7 +26,7 @@ evoked, _ = ml.simulation.simulate_evoked(
 
 # %%
 # One dipole lands between the two, and still explains most of the map. So goodness of fit
-# cannot tell you how many there are. The lowest ``bic`` can.
+# cannot tell you how many there are. The lowest ``bic`` can, and the warning is a hint.
 
 fits = {count: ml.fit_dipoles(evoked, bem, count) for count in (1, 2, 3)}
 for count, fit in fits.items():
@@ -49,6 +49,25 @@ print("The truth:", np.round(1e3 * places), sep="\n")
 # For a window of samples use ``mode="rotating"`` or ``"fixed"``, which hold the positions
 # still. For sources like these, ``symmetric=True`` saves three parameters.
 #
+# Real noise needs its covariance
+# -------------------------------
+# Background EEG is shared between electrodes, and looks like further sources. Without
+# ``cov`` the limits are then too narrow, and the fit warns. With it they hold the truth
+# about 95 % of the time. Yours is ``mne.compute_covariance(epochs, tmax=0)``.
+
+background, _ = ml.simulation.simulate_raw(info, 20, n_dipoles=200, snr=10, rng=0)
+signal, _ = ml.simulation.simulate_evoked(
+    info, places, moments, np.ones((2, 40)), bem=bem
+)
+noise = background.get_data()[:, ::100][:, :40]
+signal.data += noise * signal.data.std() / noise.std() / 15
+for cov in (None, mne.compute_raw_covariance(background)):
+    limits = ml.fit_dipoles(signal, bem, 2, cov=cov).confidence_limits()[..., :3, :]
+    truth = places[np.argmin(abs(limits[..., :1, 0] - places[:, 0]), axis=-1)]
+    covered = (limits[..., 0] < truth) & (truth < limits[..., 1])
+    print(f"{'Without' if cov is None else 'With'} cov: {covered.mean():.0%} covered")
+
+# %%
 # A wrong head
 # ------------
 # Confidence limits cover noise, and not a wrong model. Klein and Carney made data in half a
@@ -71,7 +90,10 @@ for depth in (0.4, 0.55, 0.7):
     gain = head.half_sphere_leadfield(places, electrodes)
     evoked = mne.EvokedArray(np.tensordot(gain, moments), info)
     for ax, laplacian in zip(axes, [None, stencil]):
-        fit = ml.fit_dipoles(evoked, head, 2, laplacian=laplacian, starts=places)
+        with mne.use_log_level(
+            "ERROR"
+        ):  # It would warn that the residual is not white.
+            fit = ml.fit_dipoles(evoked, head, 2, laplacian=laplacian, starts=places)
         ax.plot(
             *1e3 * places[:, ::2].T, "o", color="k", fillstyle="none", markersize=10
         )

@@ -21,19 +21,9 @@ from .._core import (
 from ..dipoles import DipoleFit
 from ..heads import MNI305_TO_152, to_mni305
 from ..inverse import Focus, make_source_image
-from ._figures import finish
+from ._figures import MARKERS, finish
 from ._sources import peak_volume
 
-_COLORS = (
-    "#0072b2",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#7f7f7f",
-    "#4b0082",
-    "#8c564b",
-    "k",
-)
 _PADDED = np.eye(4) - np.outer([1, 1, 1, 0], [0, 0, 0, 1])  # by a voxel on every side
 
 
@@ -115,7 +105,7 @@ def plot_on_brain(
         display = plotting.plot_stat_map(
             image, cut_coords=peak, draw_cross=False, **style
         )
-    for number, (place, color) in enumerate(zip(places, itertools.cycle(_COLORS))):
+    for number, (place, color) in enumerate(zip(places, itertools.cycle(MARKERS))):
         display.add_markers([place], color, 70, edgecolors="w")
         if arrows is not None:
             stem = place + np.linspace(0, 20, 30)[:, None] * arrows[number]
@@ -123,13 +113,13 @@ def plot_on_brain(
     if len(places) > 1:
         handles = [
             plt.Line2D([], [], color=c, marker="o", ls="")
-            for c in _COLORS[: len(places)]
+            for c in MARKERS[: len(places)]
         ]
         figure.legend(
             handles,
             range(1, len(places) + 1),
             loc="lower left",
-            ncols=4,
+            ncols=2,
             columnspacing=0.5,
             handletextpad=0,
             frameon=False,

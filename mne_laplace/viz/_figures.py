@@ -8,6 +8,17 @@ from .._core import Array, show_figures
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
+# Of foci and dipoles. They must show on an image in yellow and red.
+MARKERS = (
+    "#0072b2",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#7f7f7f",
+    "#4b0082",
+    "#8c564b",
+    "k",
+)
 # A legend that sits on top of its axes, where it hides no data.
 ABOVE: dict[str, Any] = {
     "frameon": False,

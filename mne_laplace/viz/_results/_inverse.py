@@ -1,10 +1,11 @@
 """Figures of foci and of localisation errors."""
 
+from itertools import cycle
 from typing import Any
 
 from ..._core import Array
 from ...inverse import Focus
-from .._figures import ABOVE, finish, get_axes, new_figure
+from .._figures import ABOVE, MARKERS, finish, get_axes, new_figure
 
 
 def plot_focus(focus: Focus, show: bool) -> Any:
@@ -12,8 +13,8 @@ def plot_focus(focus: Focus, show: bool) -> Any:
     if focus.time_courses is not None:
         axes = get_axes(None, (7, 3))
         names = [f"{n}: {share:.0%}" for n, share in enumerate(focus.explained, 1)]
-        for name, course in zip(names, focus.time_courses):
-            axes.plot(focus.course_times, course, label=name)
+        for name, course, color in zip(names, focus.time_courses, cycle(MARKERS)):
+            axes.plot(focus.course_times, course, color=color, label=name)
         axes.legend(ncols=4, **ABOVE)
         axes.set(xlabel="Time (s)", ylabel="Field (noise SD)")
         return finish(axes, show)

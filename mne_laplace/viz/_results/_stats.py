@@ -68,7 +68,10 @@ def plot_effects(tests: Mapping[str, TopographyTest], alpha: float, show: bool) 
         left.set(xlabel="Time (s)", ylabel="p")
         left.label_outer()
         _draw_maps([right], _largest_maps(test, test.peak, 1), test.peak)
-    grid[0, 0].legend(ncols=2, **ABOVE)
+    handles = grid[0, 0].get_legend_handles_labels()
+    grid[0, 0].figure.legend(
+        *handles, loc="outside upper center", ncols=2, frameon=False
+    )
     return finish(grid, show)
 
 
