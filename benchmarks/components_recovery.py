@@ -37,11 +37,12 @@ def estimates(evoked):
 
 
 def score(found, warned, truth):
-    """Return the mean cosine, whether any map failed, and whether it did so silently."""
+    """Return the mean cosine, and whether it fails, any map does, and one silently."""
     found, truth = (one / np.linalg.norm(one, axis=0) for one in (found, truth))
     cosines = np.abs(found.T @ truth)
     cosines = cosines[linear_sum_assignment(-cosines)]
-    return cosines.mean(), cosines.min() < 0.8, cosines.min() < 0.8 and not warned
+    mean, failed = cosines.mean(), cosines.min() < 0.8
+    return mean, mean < 0.8, failed, failed and not warned
 
 
 def run():
@@ -64,8 +65,8 @@ def run():
                 ]
             )
         for space, values in zip(("Potential", "Laplacian"), np.mean(scores, axis=0)):
-            cells = (f"{mean:.2f} ({failed:.0%})" for mean, failed, _ in values)
-            rows.append([kind, space, *cells, f"{values[2, 2]:.0%}"])
+            cells = ("{:.2f} ({:.0%}, {:.0%})".format(*one[:3]) for one in values)
+            rows.append([kind, space, *cells, f"{values[2, 3]:.0%}"])
     yield table(
         [
             "Time courses",
@@ -74,7 +75,7 @@ def run():
             "Varimax",
             "Oblimax",
             "MNE's ICA",
-            "Oblimax fails silently",
+            "Oblimax: a map fails with no warning",
         ],
         rows,
     )

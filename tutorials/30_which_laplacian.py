@@ -82,7 +82,7 @@ ax.legend()
 # A spline smooths the whole head alike. The adaptive Laplacian learns where the sources are
 # and how noisy each electrode is, so it is sharper for a few sources. Here the data
 # come from a skull that it does not assume, and one electrode is ten times as noisy as
-# the rest.
+# the rest. Only the spline is told which.
 
 # sphinx_gallery_thumbnail_number = 3
 other = ml.SphereModel(head.center, head.radius, (0.87, 0.92, 1), (0.33, 0.008, 0.33))
@@ -107,9 +107,8 @@ figure, axes = plt.subplots(1, 4, figsize=(11, 2.8), layout="constrained")
 for ax, (name, csd) in zip(axes, results.items()):
     style = {"sphere": adaptive.sphere, "vlim": (-limit, limit), "show": False}
     mne.viz.plot_topomap(csd.data[:, 0], csd.info, axes=ax, contours=0, **style)
-    ax.set_title(
-        f"{name}: error {np.std(csd.data - exact.data) / exact.data.std():.0%}"
-    )
+    error = np.std(csd.data - exact.data) / exact.data.std()
+    ax.set_title(f"{name}: {error:.0%} off" if error else name)
 adaptive.plot_noise(axes=axes[3])
 
 # %%
