@@ -23,7 +23,8 @@ def errors(head, share, degrees):
     ).parameters[0]
     distance = 1e3 * np.linalg.norm(found[:, :3] - POINT, axis=1)
     relative = 100 * np.abs(found / np.r_[POINT, MOMENT] - 1).mean(axis=1)
-    return f"{np.median(distance):.1f} mm, {np.median(relative):.0f} %"
+    place = f"{np.median(distance):.1f} ({distance.max():.0f}) mm"
+    return f"{place}, {np.median(relative):.0f} %"
 
 
 def run():

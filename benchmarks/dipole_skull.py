@@ -29,7 +29,9 @@ def run():
                 errors = [
                     misses(found[:, n, :3], pair[0]) for n, pair in enumerate(pairs)
                 ]
-                row.append(f"{1e3 * np.median(errors):.1f}")
+                row.append(
+                    f"{1e3 * np.median(errors):.1f} ({1e3 * np.max(errors):.0f})"
+                )
         rows.append(row)
     cases = [
         f"{space}, {noise}"

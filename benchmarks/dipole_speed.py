@@ -25,9 +25,9 @@ def run():
         peer = partial(mne.fit_dipole, evoked, cov, bem, min_dist=1)
         times = best_times(ours, peer, repeats=3)
         errors = [
-            1e3 * np.median(np.linalg.norm(dipole.pos - points, axis=1))
+            1e3 * np.linalg.norm(dipole.pos - points, axis=1).mean()
             for dipole in (ours().dipoles[0], peer()[0])
         ]
         rows.append([snr, *verdict(times[1] / times[0], least=10), *errors])
     header = ["SNR", "`mne.fit_dipole` / `fit_dipoles`, time", "Target"]
-    yield table([*header, "Median error, mm", "MNE's, mm"], rows)
+    yield table([*header, "Mean error, mm", "MNE's, mm"], rows)

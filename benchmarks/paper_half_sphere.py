@@ -1,8 +1,14 @@
 """Klein and Carney's figs. 3 and 4: half-sphere data fitted with a full sphere."""
 
-from testbed import half_sphere_error
+import numpy as np
+
+from testbed import half_sphere_errors
 
 from .measure import table
+
+
+def summarize(errors):
+    return f"{np.median(errors):.4f} ({errors.max():.3f})"
 
 
 def run():
@@ -13,7 +19,7 @@ def run():
         "Laplacian": "laplacian",
     }
     rows = [
-        [name, *(f"{half_sphere_error(radius, case):.4f}" for radius in radii)]
+        [name, *(summarize(half_sphere_errors(radius, case)) for radius in radii)]
         for name, case in cases.items()
     ]
     yield table(["Eccentricity", *radii], rows)

@@ -19,7 +19,7 @@ from ._faults import FAULTS, spoil
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
-    half_sphere_error,
+    half_sphere_errors,
     klein_stencil,
     table_one_forward,
 )
@@ -52,7 +52,7 @@ __all__ = [
     "discrete_forward",
     "error",
     "grid_points",
-    "half_sphere_error",
+    "half_sphere_errors",
     "info_at",
     "klein_stencil",
     "misses",

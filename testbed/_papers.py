@@ -57,8 +57,8 @@ def klein_pairs(eccentricity):
             )
 
 
-def half_sphere_error(eccentricity, reference):
-    """Return the median error of the weaker dipole in radii, starting from the truth."""
+def half_sphere_errors(eccentricity, reference):
+    """Return the errors of the weaker dipole in radii, starting from the truth."""
     info, (_, laplacian) = make_info("klein49"), klein_stencil()
     head, errors = SphereModel((0, 0, 0), RADIUS, (1,), (0.33,)), []
     for points, moments in klein_pairs(eccentricity):
@@ -80,4 +80,4 @@ def half_sphere_error(eccentricity, reference):
             )
             found = fit.parameters[:, 0, :3] / RADIUS
         errors.append(np.linalg.norm(found[0] - points[0]))
-    return np.median(errors)
+    return np.array(errors)

@@ -1,24 +1,21 @@
 """Principal components of a recording, and their rotation."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, Recording, Seed, Verbose, check_option, verbose, warn
+from .._core import Array, Recording, Seed, Verbose, check_option, verbose
 from ._components import Components
 from ._data import Dataset
 from ._dimension import (
-    count_above_noise,
-    count_blindly,
     count_components,
 )
-from ._noise import Noise, read_noise
+from ._noise import read_noise
+from ._parallel import ParallelAnalysis
 from ._rotate import ROTATIONS, descending, peak_signs, rotate_loadings
-from ._subspace import clearer_filters, spatial_modes, warn_if_arbitrary
+from ._subspace import clearer_filters, warn_if_arbitrary
 
 # Eigenvalues below this share of the largest are the rounding of single precision.
 _RANK_TOLERANCE = 1e-12
@@ -114,25 +111,16 @@ def compute_components(
         eigenvalues = singular**2 / table.shape[1]
     floor = _RANK_TOLERANCE * eigenvalues[0] + 1e-15 * np.sum((mean / scale) ** 2)
     eigenvalues = eigenvalues[eigenvalues > floor]
-    info, parallel = (
-        data.make_info(),
-        isinstance(n_components, str) and n_components == "parallel",
-    )
-    known, snr = None, None
-    # A baseline tells the SNR of an average, but is not worth reading trials again for.
-    if (
-        parallel
-        or not (noise is None or noise == "auto")
-        or isinstance(data.insts[0], mne.Evoked)
-    ):
+    info, snr = data.make_info(), None
+    parallel = isinstance(n_components, str) and n_components == "parallel"
+    # A baseline tells an average's SNR, but is not worth reading trials again for.
+    if parallel or noise not in (None, "auto") or isinstance(data.insts[0], mne.Evoked):
         maps = data.some_maps(10_000)
         if known := read_noise(noise, data, maps):
             snr = float(np.sqrt(max((maps**2).mean() / known.power - 1, 0)))
-    if parallel:
-        tabulate = partial(_tabulate, domain=domain, demean=demean, scale=scale)
-        n_components = _count(
-            maps, known, tabulate, info, domain, len(eigenvalues), rng
-        )
+        if parallel:
+            analysis = ParallelAnalysis(domain, demean, np.random.default_rng(rng))
+            n_components = analysis.count(maps, known, info, scale, len(eigenvalues))
     count = count_components(n_components, eigenvalues)
 
     loadings, scoring = vectors[:, :count] * np.sqrt(eigenvalues[:count]), None
@@ -170,43 +158,6 @@ def compute_components(
     )
     logger.info(f"Made {components}")
     return components
-
-
-def _tabulate(maps: Array, domain: str, demean: bool, scale: Array) -> Array:
-    """Return maps as the table that is decomposed, with a row for each variable."""
-    table = np.hstack(list(maps)) if domain == "space" else np.vstack(list(maps)).T
-    return (table - demean * table.mean(axis=1, keepdims=True)) / scale[:, None]
-
-
-def _count(
-    maps: Array,
-    noise: Noise | None,
-    tabulate: Callable[..., Array],
-    info: mne.Info,
-    domain: str,
-    rank: int,
-    seed: Seed,
-) -> int:
-    """Return the count of a parallel analysis."""
-    rng = np.random.default_rng(seed)
-    if noise is not None:
-        count = min(count_above_noise(maps, noise, tabulate, rng), rank)
-    else:
-        warn(
-            "Parallel analysis has no baseline to learn the noise from, and may count "
-            "noise that electrodes share as components. Pass the trials, two halves or a "
-            "covariance as noise."
-        )
-        flat = np.hstack(list(maps))
-        modes = spatial_modes(info, flat @ flat.T, min(len(flat) // 4, 6)).T @ maps
-        table = tabulate(modes, scale=np.ones(1))
-        count = count_blindly(table if domain == "space" else table.T, rank, rng)
-    if not count:
-        raise ValueError(
-            "Parallel analysis finds no component above chance. Give n_components as "
-            "a count."
-        )
-    return count
 
 
 def _rotate(

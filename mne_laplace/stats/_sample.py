@@ -79,11 +79,16 @@ class Sample:
         """Replace the times by the mean of a window, if there is one."""
         if window is None:
             return
-        if np.shape(window) != (2,) or window[0] > window[1]:
+        if np.shape(window) != (2,):
             raise ValueError(
                 f"window must be (start, stop) in seconds, got {window!r}."
             )
-        first, last = (check_time(time, self.times, "window") for time in window)
+        first, last = (
+            end if time is None else check_time(time, self.times, "window")
+            for time, end in zip(window, (0, len(self.times) - 1))
+        )
+        if first > last:
+            raise ValueError(f"window must start before it stops, got {window!r}.")
         self.data, self.times, self.gain = (
             one[first : last + 1].mean(axis=0, keepdims=True)
             for one in (self.data, self.times, self.gain)

@@ -7,7 +7,7 @@ import mne
 import pytest
 
 import mne_laplace as ml
-from mne_laplace.cli._index import _as_cell
+from mne_laplace.cli._index import as_cell
 from mne_laplace.cli._names import name_inputs
 from testbed import error
 
@@ -177,8 +177,8 @@ def test_records_of_other_versions(record, run):
     "text", ["=1+1", "+A", "-A", "@A", "\t=A", "007", "1-2", "1E5"]
 )
 def test_cells_stay_text(text):
-    assert _as_cell(text) == f"'{text.strip()}"
-    assert [_as_cell(one) for one in ("007.edf", "Cz", -1.5)] == ["007.edf", "Cz", -1.5]
+    assert as_cell(text) == f"'{text.strip()}"
+    assert [as_cell(one) for one in ("007.edf", "Cz", -1.5)] == ["007.edf", "Cz", -1.5]
 
 
 @pytest.mark.parametrize("workers", ["joblib", "dask"])

@@ -1,8 +1,9 @@
 """Klein and Carney (1995), problem 2: half-sphere data fitted with a full sphere."""
 
+import numpy as np
 import pytest
 
-from testbed import half_sphere_error
+from testbed import half_sphere_errors
 
 # Closed forms have a size of one, and not that of EEG.
 pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
@@ -18,5 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
     ],
 )
 def test_error_of_the_weaker_dipole(reference, checked):
-    errors = [half_sphere_error(radius, reference) for radius in (0.4, 0.55, 0.7)]
+    errors = [
+        np.median(half_sphere_errors(radius, reference)) for radius in (0.4, 0.55, 0.7)
+    ]
     assert errors == pytest.approx(checked, rel=0.1)

@@ -1,0 +1,109 @@
+"""Parallel analysis: counting the components that noise would not give.
+
+Maps have the shape (n_items, n_channels, n_times).
+"""
+
+from dataclasses import dataclass
+
+import mne
+import numpy as np
+from scipy.fft import irfft, rfft
+
+from .._core import Array, warn
+from ._noise import Noise
+from ._subspace import noise_levels, spatial_modes
+
+_DRAWS = 100
+_MOST_BLIND = 12
+
+
+def _eigenvalues(table: Array) -> Array:
+    short = table if len(table) <= table.shape[1] else table.T
+    return np.linalg.eigvalsh(short @ short.T)[::-1] / table.shape[1]
+
+
+def _largest(maps: Array) -> float:
+    return _eigenvalues(np.hstack(list(maps)))[0]
+
+
+@dataclass(frozen=True)
+class ParallelAnalysis:
+    """How maps become the table that is decomposed, and the source of surrogates."""
+
+    domain: str
+    demean: bool
+    rng: np.random.Generator
+
+    def count(
+        self, maps: Array, noise: Noise | None, info: mne.Info, scale: Array, rank: int
+    ) -> int:
+        """Return the number of components, where each variable is divided by ``scale``."""
+        if noise is not None:
+            count = min(self._above_noise(maps, noise, scale[:, None]), rank)
+        else:
+            warn(
+                "Parallel analysis has no baseline to learn the noise from, and may count "
+                "noise that electrodes share as components. Pass the trials, two halves or "
+                "a covariance as noise."
+            )
+            flat = np.hstack(list(maps))
+            modes = spatial_modes(info, flat @ flat.T, min(len(flat) // 4, 6))
+            table = self._tabulate(modes.T @ maps)
+            count = self._blindly(table if self.domain == "space" else table.T, rank)
+        if not count:
+            raise ValueError(
+                "Parallel analysis finds no component above chance. Give n_components as a "
+                "count."
+            )
+        return count
+
+    def _tabulate(self, maps: Array) -> Array:
+        table = (
+            np.hstack(list(maps)) if self.domain == "space" else np.vstack(list(maps)).T
+        )
+        return table - self.demean * table.mean(axis=1, keepdims=True)
+
+    def _above_noise(self, maps: Array, noise: Noise, scale: Array) -> int:
+        """Count the eigenvalues that exceed the largest of 95 % of the surrogates.
+
+        With k sources, eigenvalue k + 1 is at most the noise's largest, so that is the
+        chance of not counting too many.
+        """
+        draws = (noise.draw(self.rng, maps.shape[-1]) for _ in range(_DRAWS))
+        null = np.array([_eigenvalues(self._tabulate(one) / scale)[0] for one in draws])
+        if noise.sample is not None:
+            draws = (
+                noise.draw(self.rng, noise.sample.shape[-1]) for _ in range(_DRAWS)
+            )
+            null *= _largest(noise.sample) / np.array([_largest(one) for one in draws])
+        values = _eigenvalues(self._tabulate(maps) / scale)
+        return int((values > np.quantile(null, 0.95)).sum())
+
+    def _blindly(self, table: Array, rank: int) -> int:
+        """Count factors until what they leave is as good as unrelated between the rows.
+
+        The rows are time courses of spatial modes. If that takes more than a few, the noise
+        is related too, and only those count that stand out from the whole, as in Horn's
+        test.
+        """
+        moment = table @ table.T / table.shape[1]
+        for count in range(min(rank, _MOST_BLIND)):
+            white = table / noise_levels(moment, count + 1)[:, None]
+            left, singular, right = np.linalg.svd(white, full_matrices=False)
+            rest = (left * singular)[:, count + 1 :] @ right[count + 1 :]
+            if singular[count] ** 2 / table.shape[1] < 1.3 * self._unrelated(rest)[0]:
+                return count
+        if rank <= _MOST_BLIND:
+            return rank
+        return int((_eigenvalues(table) > self._unrelated(table)).cumprod().sum())
+
+    def _unrelated(self, rows: Array) -> Array:
+        """Return how far the eigenvalues reach if each row gets random phases."""
+        spectra = np.abs(rfft(rows))
+        phases = (
+            np.exp(2j * np.pi * self.rng.random(spectra.shape)) for _ in range(20)
+        )
+        return np.max(
+            [_eigenvalues(irfft(spectra * one, rows.shape[1])) for one in phases],
+            axis=0,
+        )
