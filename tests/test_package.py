@@ -133,6 +133,7 @@ def test_nothing_loads_before_it_is_needed():
     assert not {"mne", "numpy"} & loaded_by("import mne_laplace")
     assert "mne" not in loaded_by("from mne_laplace.cli import main; main(['--help'])")
     loaded = loaded_by("from mne_laplace import compute_spline_laplacian")
+    loaded -= loaded_by("from mne import Epochs, bem")  # MNE 1.11 is less lazy.
     assert not {"matplotlib", "scipy.stats", "mne_laplace.inverse"} & loaded
     loaded = loaded_by("from mne_laplace import *; import mne_laplace.cli._study")
     assert not {"pandas", "joblib", "distributed", "sklearn", "nilearn"} & loaded

@@ -93,7 +93,7 @@ for normalize in (False, True):
     print(f"{normalize=}: p = {early['group'].p_values[0]:.3f}")
 
 # %%
-# ``measure="gfp"`` tests potentials, which suits deep sources, and a numeric column of
+# ``measure="gfp"`` tests potentials, and a numeric column of
 # ``design`` is a covariate. See :doc:`../statistics`.
 #
 # The movie

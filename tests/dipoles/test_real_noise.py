@@ -36,6 +36,7 @@ def test_conf_khi2_and_nfree_are_mnes(tmp_path):
     info = cap("biosemi64")[0]
     evoked, *_ = one_dipole(info, np.random.default_rng(0).normal(size=(64, 3)))
     evoked.set_eeg_reference(projection=True)
+    evoked.info["dev_head_t"] = mne.Transform("meg", "head")  # MNE 1.11 needs one.
     bem, cov = mne.make_sphere_model((0, 0, 0), 0.095), mne.make_ad_hoc_cov(info)
     (ours,), theirs = (
         ml.fit_dipoles(evoked, bem, cov=cov).dipoles,

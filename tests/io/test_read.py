@@ -60,7 +60,9 @@ def test_neuroscan_is_not_taken_for_ant(data):
     path = data / "devices" / "neuroscan.cnt"
     with pytest.warns(RuntimeWarning) as heard:
         read = ml.read_eeg(path)
-    assert "suggest int16" in " ".join(str(one.message) for one in heard)
+    # MNE 1.11 makes the same guess by itself, and says so.
+    said = " ".join(str(one.message) for one in heard)
+    assert "suggest int16" in said or "Defaulting to 2" in said
     truth = mne.io.read_raw_cnt(path, data_format="int16", verbose="error")
     assert_array_equal(read.get_data(), truth.get_data())
 

@@ -20,7 +20,9 @@ def test_wrong_units(raw, factor, cause):
         laplacian.apply,
         ml.compute_spline_laplacian,
         ml.compute_surface_energy,
-        lambda evoked: ml.fit_dipoles(evoked, head, mode="fixed"),
+        partial(
+            ml.fit_dipoles, bem=head, mode="fixed", cov=mne.make_ad_hoc_cov(raw.info)
+        ),
     ):
         with pytest.warns(RuntimeWarning, match=f"cannot be EEG.*{cause}"):
             call(scaled)
@@ -101,4 +103,4 @@ def test_a_sphere_that_the_electrodes_are_not_on(evoked, shift, factor, message)
     with pytest.warns(RuntimeWarning, match=message):
         ml.make_spline_laplacian(evoked, df=20, sphere=(*head.center, head.radius))
     with pytest.warns(RuntimeWarning, match=message):
-        ml.fit_dipoles(evoked, head, mode="fixed")
+        ml.fit_dipoles(evoked, head, mode="fixed", cov=mne.make_ad_hoc_cov(evoked.info))

@@ -10,7 +10,7 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.cli._arguments import make_parser
 
-MODULES = ("simulation", "viz", "decoding")
+MODULES = ("decoding", "simulation", "viz", "decoding")
 
 
 def parameters(function):
@@ -39,6 +39,8 @@ def describe_class(name, cls):
             yield f"{name}.{attribute}", None
     for attribute in dir(cls):
         value = getattr(cls, attribute)
+        if issubclass(cls, dict) and hasattr(dict, attribute):
+            continue  # inherited, and without a signature
         if not attribute.startswith("_") or attribute == "__len__":
             yield f"{name}.{attribute}", parameters(value) if callable(value) else None
 
