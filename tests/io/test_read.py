@@ -56,6 +56,7 @@ def test_fieldtrip(tmp_path, request, kind):
     assert_allclose(read.get_data("eeg"), data)
 
 
+@pytest.mark.filterwarnings("ignore:.*Could not parse meas date")
 def test_neuroscan_is_not_taken_for_ant(data):
     path = data / "devices" / "neuroscan.cnt"
     with pytest.warns(RuntimeWarning) as heard:
