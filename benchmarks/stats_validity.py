@@ -4,6 +4,7 @@ from itertools import product
 
 import mne
 import numpy as np
+from joblib import Parallel, delayed
 from scipy.optimize import brentq
 
 import mne_laplace as ml
@@ -32,68 +33,65 @@ def layout(groups, tasks):
 
 
 def null_studies(studies):
-    """Yield a name, a design, what `draw` needs, and the effects that are absent."""
-    shallow = 8e-6 * studies.map_of(*EFFECTS["Shallow"])
-    design, subject, task, _ = layout([16], 2)
+    """Yield a name, a design, arguments of `draw`, the absent effects and the variants."""
+    shallow, every = 8e-6 * studies.map_of(*EFFECTS["Shallow"]), list(VARIANTS)
+    shapes = [name for name in every if "shape" in name]
+    sizes = [name for name in every if name not in shapes]
+    design, _, task, _ = layout([16], 2)
+    oddball = {"naves": np.choose(task, [30, 240])}
+    yield "30 against 240 trials, 16 subjects", design, oddball, ["task"], every
     yield (
-        "30 against 240 trials, 16 subjects",
+        "The same, and twice the size",
         design,
-        np.choose(task, [30, 240]),
-        0,
+        oddball | {"gains": 2 - task},
         ["task"],
+        shapes,
     )
-    design, subject, task, _ = layout([8], 3)
-    yield (
-        "30, 60 and 240 trials, 8 subjects",
-        design,
-        np.choose(task, [30, 60, 240]),
-        0,
-        ["task"],
-    )
-    design, subject, _, group = layout([10, 30], 1)
+    design, _, task, _ = layout([8], 3)
+    draw = {"naves": np.choose(task, [30, 60, 240])}
+    yield "30, 60 and 240 trials, 8 subjects", design, draw, ["task"], every
+    design, _, _, group = layout([10, 30], 1)
     for name, naves in (
         ("10 noisy against 30", [30, 240]),
         ("10 against 30 noisy", [240, 30]),
     ):
-        yield f"{name} subjects", design, np.choose(group, naves), 0, ["group"]
+        yield (
+            f"{name} subjects",
+            design,
+            {"naves": np.choose(group, naves)},
+            ["group"],
+            every,
+        )
+
     design, subject, task, group = layout([10, 30], 2)
-    naves = np.choose(task, [30, 120]) * (1 + group)
-    codes = {
-        "task": task - 0.5,
-        "group": group - 0.5,
-        "task:group": 2 * (task - 0.5) * (group - 0.5),
-    }
+    draw = {"naves": np.choose(task, [30, 120]) * (1 + group)}
+    codes = {"task": task - 0.5, "group": group - 0.5}
+    codes["task:group"] = 2 * codes["task"] * codes["group"]
     for present, code in codes.items():
         absent = [name for name in codes if name != present]
-        yield (
-            f"With `{present}` present",
-            design,
-            naves,
-            np.outer(code, shallow),
-            absent,
-        )
+        effects = {"effects": np.outer(code, shallow)}
+        yield f"With `{present}` present", design, draw | effects, absent, every
     age = np.random.default_rng(0).normal(size=40)[subject] + group
+    # What is linear in a map is not linear in its shape.
+    effects = {"effects": np.outer(age, shallow / 2)}
     yield (
         "With a covariate present",
         design | {"age": age},
-        naves,
-        np.outer(age, shallow / 2),
+        draw | effects,
         ["group"],
+        sizes,
     )
 
 
-def rates(studies, design, naves, effects, names, count, variants=VARIANTS):
+def rates(studies, design, draw, names, variants, count):
+    """Return the percentage of rejections for each effect and variant."""
     rng, rejected = np.random.default_rng(1), []
+    common = {"laplacian": studies.laplacian, "n_permutations": 199, "rng": rng}
     for _ in range(count):
-        evokeds = studies.draw(design["subject"], naves, rng, effects)
-        for options in variants.values():
+        evokeds = studies.draw(design["subject"], rng=rng, **draw)
+        for variant in variants:
             tests = ml.compare_conditions(
-                evokeds,
-                design,
-                laplacian=studies.laplacian,
-                n_permutations=199,
-                rng=rng,
-                **options,
+                evokeds, design, **common, **VARIANTS[variant]
             )
             rejected.append([tests[name].p_corrected.min() <= 0.05 for name in names])
     return 100 * np.reshape(rejected, (count, -1, len(names))).mean(axis=0).T
@@ -132,16 +130,10 @@ def one_sample_rates(studies, count):
 
 def run():
     studies, rows = Studies(), []
-    for name, design, naves, effects, absent in null_studies(studies):
-        # An effect that is added to a map is no longer a single effect on its shape.
-        variants = {
-            k: v
-            for k, v in VARIANTS.items()
-            if np.ndim(effects) == 0 or "shape" not in k
-        }
-        for effect, row in zip(
-            absent, rates(studies, design, naves, effects, absent, NULLS, variants)
-        ):
+    cases = list(null_studies(studies))
+    found = Parallel(-1)(delayed(rates)(studies, *case[1:], NULLS) for case in cases)
+    for (name, *_, absent, variants), shares in zip(cases, found):
+        for effect, row in zip(absent, shares):
             cells = dict(zip(variants, (f"{one:.1f}" for one in row)))
             rows.append(
                 [name, f"`{effect}`", *(cells.get(key, "") for key in VARIANTS)]
@@ -160,8 +152,7 @@ def run():
     rows = []
     for (name, dipole), size in product(EFFECTS.items(), (3, 6)):
         effects = np.outer(task, 1e-6 * size * studies.map_of(*dipole))
-        (row,) = rates(
-            studies, design, np.choose(task, [30, 240]), effects, ["task"], DRAWS
-        )
+        draw = {"naves": np.choose(task, [30, 240]), "effects": effects}
+        (row,) = rates(studies, design, draw, ["task"], VARIANTS, DRAWS)
         rows.append([f"{name}, {size} µV", *(f"{one:.0f}" for one in row)])
     yield table(["Power, %", *VARIANTS], rows)

@@ -55,7 +55,9 @@ class Studies:
         maps = (maps[subjects] + effects) * np.reshape(gains, (-1, 1))
         levels = rng.lognormal(0, 0.2, count)[subjects]
         while len(self._evokeds) < rows:
-            self._evokeds.append(mne.EvokedArray(self.trials[0], self.info, -0.1))
+            self._evokeds.append(
+                mne.EvokedArray(self.trials[0], self.info, -0.1, verbose=False)
+            )
         weights = np.zeros((rows, len(self.trials)))
         for row, nave in zip(weights, naves):
             row[rng.choice(len(row), nave, replace=False)] = (
