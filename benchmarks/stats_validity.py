@@ -87,6 +87,7 @@ def rates(studies, design, draw, names, variants, count):
     """Return the percentage of rejections for each effect and variant."""
     rng, rejected = np.random.default_rng(1), []
     common = {"laplacian": studies.laplacian, "n_permutations": 199, "rng": rng}
+    common["verbose"] = "error"  # A worker does not inherit the log level.
     for _ in range(count):
         evokeds = studies.draw(design["subject"], rng=rng, **draw)
         for variant in variants:
