@@ -10,7 +10,7 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.cli._arguments import make_parser
 
-MODULES = ("decoding", "simulation", "viz", "decoding")
+MODULES = ("decoding", "simulation", "viz")
 
 
 def parameters(function):

@@ -1,4 +1,4 @@
-"""Files that release 0.1.0 wrote, from the simulated ``cap_raw.fif``."""
+"""Files that the releases wrote from simulated recordings, in a folder for each."""
 
 import csv
 import json
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import pandas
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -15,22 +16,30 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from testbed import error
 
-FILES = Path(__file__).with_name("files")
-LAPLACIANS = json.loads((FILES / "laplacians.json").read_text("utf-8"))
+FIRST = Path(__file__).with_name("99d8984")
+SECOND = Path(__file__).with_name("ebe36d9")
+LAPLACIANS = {
+    folder / f"{name}.npz": then
+    for folder in (FIRST, SECOND)
+    for name, then in json.loads(
+        (folder / "laplacians.json").read_text("utf-8")
+    ).items()
+}
 
 
-@pytest.mark.parametrize("name", LAPLACIANS)
-def test_a_laplacian_opens_whole(name, tmp_path):
-    laplacian, then = ml.read_laplacian(FILES / f"{name}.npz"), LAPLACIANS[name]
+@pytest.mark.parametrize("path", LAPLACIANS, ids=lambda path: path.stem)
+def test_a_laplacian_opens_whole(path, tmp_path):
+    laplacian = ml.read_laplacian(path)
+    then = LAPLACIANS[path]
     assert (repr(laplacian), repr(laplacian.gcv)) == (then["repr"], then["gcv"])
     assert laplacian.units == then["units"]
     assert list(laplacian.sphere or ()) == (then["sphere"] or [])
-    raw = mne.io.read_raw(FILES / "cap_raw.fif")
+    raw = mne.io.read_raw(FIRST / "cap_raw.fif")
     raw.info["bads"] = ["C3", "P4"]
     assert error(laplacian.apply(raw).get_data()[:, 7], then["without_P4"]) < 1e-8
 
     laplacian.save(tmp_path / "again.npz")
-    with np.load(FILES / f"{name}.npz") as old, np.load(tmp_path / "again.npz") as new:
+    with np.load(path) as old, np.load(tmp_path / "again.npz") as new:
         assert (
             json.loads(old["header"][()]).items()
             <= json.loads(new["header"][()]).items()
@@ -40,14 +49,14 @@ def test_a_laplacian_opens_whole(name, tmp_path):
 
 
 def test_a_folder_of_the_command_is_still_done(tmp_path, capsys):
-    record = json.loads((FILES / "cap_record.json").read_text("utf-8"))
-    source, out = shutil.copy(FILES / "cap_raw.fif", tmp_path), tmp_path / "out"
+    record = json.loads((FIRST / "cap_record.json").read_text("utf-8"))
+    source, out = shutil.copy(FIRST / "cap_raw.fif", tmp_path), tmp_path / "out"
     os.utime(source, ns=(record["files"]["cap_raw.fif"][1],) * 2)
     out.mkdir()
     for name in record["outputs"]:
         (out / name).touch()
     for name in ("cap_record.json", "cap_laplacian.npz", "summary.csv", "index.html"):
-        shutil.copy(FILES / name, out)
+        shutil.copy(FIRST / name, out)
 
     assert main(["run", source, "--out", str(out), "--pooled", "--mark-bad", "P4"]) == 0
     said = capsys.readouterr().out
@@ -57,6 +66,40 @@ def test_a_folder_of_the_command_is_still_done(tmp_path, capsys):
         next(
             csv.DictReader((folder / "summary.csv").read_text("utf-8-sig").splitlines())
         )
-        for folder in (FILES, out)
+        for folder in (FIRST, out)
     )
     assert then.items() <= now.items()
+
+
+def test_a_bids_derivative_is_still_done(tmp_path, capsys):
+    study = shutil.copytree(SECOND / "study", tmp_path / "study")
+    out = study / "derivatives" / "csd"
+    (path,) = out.rglob("*_record.json")
+    record = json.loads(path.read_text("utf-8"))
+    for name, (_, modified) in record["files"].items():
+        os.utime(study / "sub-01" / "eeg" / name, ns=(modified, modified))
+    for name in record["outputs"]:
+        path.with_name(name).touch()
+
+    options = ["--out", str(out), "--bids-derivatives", "--lambda2", "1e-4"]
+    assert main(["run", str(study), *options]) == 0
+    assert "Already done: sub-01" in capsys.readouterr().out
+    assert json.loads(path.read_text("utf-8")) == record
+    assert ml.read_laplacian(next(out.rglob("*.npz"))).df == pytest.approx(
+        record["summary"]["df"]
+    )
+
+
+def test_a_table_of_foci_keeps_its_columns(tmp_path):
+    options = ["--window", "0.08", "0.12", "--out", str(tmp_path)]
+    assert main(["locate", str(SECOND / "hand-ave.fif"), *options]) == 0
+    then = pandas.read_csv(SECOND / "hand_foci.csv")
+    now = pandas.read_csv(tmp_path / "hand_foci.csv")
+    assert list(now)[: len(then.columns)] == list(then)
+    exact = ["condition", "focus", "start", "stop", "trials"]
+    assert now[exact].equals(then[exact])
+    assert now["explained"][0] == pytest.approx(then["explained"][0], abs=0.05)
+    places = [name for name in then if name.endswith(("_x", "_y", "_z"))]
+    assert (
+        np.abs(now[places] - then[places]).max(axis=None) < 7.5
+    )  # one step of the grid

@@ -1,4 +1,4 @@
-"""What a release made public stays where it was. ``interface.json`` is the record."""
+"""What a release made public stays where it was. Each has an ``interface.json``."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,10 @@ import pytest
 
 from tests.released.interface import describe_flags, describe_names
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
+RELEASES = {
+    path.parent.name: json.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*/interface.json"))
+}
 # A default may change only to correct a wrong result. Each such change is listed here.
 CORRECTED = {
     ("make_epifocus_operator", "projector keyword_only 'columns'"): "'auto'",
@@ -50,25 +53,34 @@ def test_a_break_is_noticed(new, breaks):
     assert bool(broken_calls(["a positional", "b positional 1"], new)) == breaks
 
 
-def test_names_and_arguments():
+@pytest.mark.parametrize("release", RELEASES)
+def test_names_and_arguments(release):
     names = describe_names()
-    assert not set(RELEASED["names"]) - set(names)
-    for name, old in RELEASED["names"].items():
-        if old is not None:
-            old = [
-                f"{one.rpartition(' ')[0]} {CORRECTED[name, one]}"
-                if (name, one) in CORRECTED
-                else one
-                for one in old
-            ]
-            assert not broken_calls(old, names[name]), name
+    assert not set(RELEASES[release]["names"]) - set(names)
+    for name, old in RELEASES[release]["names"].items():
+        if old is None:
+            continue
+        if "options var_keyword" in old:
+            # These went on to the builder, and are now spelt out.
+            builder = RELEASES[release]["names"][name.replace("compute_", "make_")]
+            old = [one for one in old if one != "options var_keyword"]
+            old += [one for one in builder if "keyword_only" in one]
+        old = [
+            f"{one.rpartition(' ')[0]} {CORRECTED[name, one]}"
+            if (name, one) in CORRECTED
+            else one
+            for one in old
+        ]
+        assert not broken_calls(old, names[name]), name
 
 
-def test_flags():
+@pytest.mark.parametrize("release", RELEASES)
+def test_flags(release):
     flags = describe_flags()
-    for flag, old in RELEASED["flags"].items():
+    released = RELEASES[release]["flags"]
+    for flag, old in released.items():
         assert flags[flag] | {"choices": old["choices"]} == old, flag
         assert set(old["choices"]) <= set(flags[flag]["choices"]), flag
-    for flag in set(flags) - set(RELEASED["flags"]):
-        if f"{flag.split()[0]} --help" in RELEASED["flags"]:
+    for flag in set(flags) - set(released):
+        if f"{flag.split()[0]} --help" in released:
             assert not flags[flag]["required"], flag
