@@ -16,11 +16,13 @@ from .heads import SphereModel, make_template_forward
 from .inverse import (
     Focus,
     LocalizationError,
+    SourceAnalysis,
     apply_inverse,
     compute_inverse_gcv,
     compute_localization_error,
     estimate_lambda2,
     locate_focus,
+    locate_sources,
     make_epifocus_operator,
     make_laura_operator,
     make_loreta_operator,
@@ -29,19 +31,19 @@ from .inverse import (
 )
 from .io import read_eeg
 from .laplacian import (
-    BadElectrodes,
     Laplacian,
     compute_adaptive_laplacian,
     compute_grid_laplacian,
     compute_hjorth_laplacian,
     compute_spline_laplacian,
-    find_bad_electrodes,
     make_adaptive_laplacian,
     make_grid_laplacian,
     make_hjorth_laplacian,
     make_spline_laplacian,
     read_laplacian,
 )
+from .preparation import average_events, estimate_noise, filter_eeg
+from .screening import BadElectrodes, find_bad_electrodes
 from .stats import (
     EffectTests,
     TopographyTest,
@@ -61,11 +63,13 @@ __all__ = [
     "GCV",
     "Laplacian",
     "LocalizationError",
+    "SourceAnalysis",
     "SphereModel",
     "SurfaceEnergy",
     "TopographyTest",
     "__version__",
     "apply_inverse",
+    "average_events",
     "compare_conditions",
     "compare_regions",
     "compare_topographies",
@@ -84,9 +88,12 @@ __all__ = [
     "correct_for_shells",
     "decoding",
     "estimate_lambda2",
+    "estimate_noise",
+    "filter_eeg",
     "find_bad_electrodes",
     "fit_dipoles",
     "locate_focus",
+    "locate_sources",
     "make_adaptive_laplacian",
     "make_epifocus_operator",
     "make_grid_laplacian",

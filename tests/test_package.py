@@ -16,17 +16,20 @@ import mne_laplace as ml
 PACKAGE = Path(ml.__file__).parent
 
 
-LAYERS = {
-    "_core": 0,
-    "electrodes": 1,
-    "io": 2,
-    "heads": 2,
-    "laplacian": 3,
-    **dict.fromkeys(("energy", "components", "inverse", "dipoles", "decoding"), 4),
-    **dict.fromkeys(("stats", "simulation"), 5),
-    "viz": 6,
-    "cli": 7,
-}
+# Each folder imports only from the rows above its own.
+ORDER = [
+    ["_core"],
+    ["recordings"],
+    ["electrodes", "preparation"],
+    ["io", "heads"],
+    ["screening"],
+    ["laplacian"],
+    ["energy", "components", "inverse", "dipoles", "decoding"],
+    ["stats", "simulation"],
+    ["viz"],
+    ["cli"],
+]
+LAYERS = {folder: layer for layer, row in enumerate(ORDER) for folder in row}
 TREES = {
     path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8"))
     for path in PACKAGE.rglob("_[a-z]*.py")

@@ -1,4 +1,4 @@
-"""What every folder shares: checks, block reading, projectors, GCV and files."""
+"""What knows nothing of EEG: checks, messages, files and plain mathematics."""
 
 import lazy_loader as _lazy
 

@@ -1,20 +1,13 @@
 """Checks of arguments, and the wording of their errors."""
 
 import importlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from ._typing import Array
-
-
-def list_names(names: Iterable[str], most: int = 8) -> str:
-    """Join names for a message, shortening a long list."""
-    quoted = [repr(str(name)) for name in names]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
 
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from ._decorators import fill_doc
 from ._tables import make_data_frame
 from ._typing import Array
 
@@ -104,15 +105,14 @@ class GCV:
         columns = {"lambda2": self.lambda2s, "df": self.dfs, "score": self.scores}
         return make_data_frame(columns)
 
+    @fill_doc
     def plot(self, *, axes: Any = None, show: bool = True) -> Any:
         """Plot the score against the degrees of freedom.
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s
+        %(show)s
 
         Returns
         -------

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._version import __version__
-from ._methods import METHODS
+from ..laplacian import METHODS
 
 
 def _number(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], float]:
@@ -152,10 +152,11 @@ def _add_locate(commands: Any) -> None:
         help="a volume of regions in MNI152, or the subject's aseg.mgz",
     )
     add(
+        "--noise-cov",
         "--cov",
         type=Path,
         metavar="FILE",
-        help="a noise covariance (that of the baseline)",
+        help="a noise covariance (estimated from the recording)",
     )
     add_recording_options(locate)
 

@@ -9,7 +9,7 @@ from .._core import atomic_path
 from ..heads import SphereModel
 from ..simulation import make_info, simulate_evoked, simulate_raw
 from ._inputs import Inputs
-from ._messages import overhear, say
+from ._messages import collect_notes, say
 from ._settings import Settings
 from ._study import run_study
 
@@ -21,7 +21,7 @@ def run_demo(out: Path, overwrite: bool) -> int:
         raise FileExistsError(f"{source} exists. Pass --overwrite, or another --out.")
     say("Simulating 40 s of 64 channels, with responses to a left and a right stimulus")
     out.mkdir(parents=True, exist_ok=True)
-    with overhear(), atomic_path(source, overwrite) as draft:
+    with collect_notes(), atomic_path(source, overwrite) as draft:
         raw, exact, head = _simulate()
         raw.save(draft)
     if code := run_study(
@@ -31,7 +31,7 @@ def run_demo(out: Path, overwrite: bool) -> int:
         overwrite,
     ):
         return code
-    with overhear():
+    with collect_notes():
         ours = mne.io.read_raw(out / "simulated_csd_raw.fif")
         theirs = mne.preprocessing.compute_current_source_density(
             raw, sphere=(*head.center, head.radius)

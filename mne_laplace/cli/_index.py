@@ -10,8 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-from .._core import atomic_path
-from ._messages import one_line
+from .._core import atomic_path, one_line
 from ._outputs import RECORD, REPORT
 from ._records import Record, same_pool
 

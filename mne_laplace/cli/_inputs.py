@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._core import inspect_fif, list_names
+from .._core import list_names
 from ..io import (
     DESCRIPTION,
     FOLDER_FORMATS,
@@ -17,6 +17,7 @@ from ..io import (
     is_egi_simple,
     suffix_of,
 )
+from ..recordings import inspect_fif
 from ._messages import say
 from ._outputs import is_result
 
@@ -63,7 +64,7 @@ class Inputs:
     """Recordings, arguments that lead to none, and files passed over, with reasons."""
 
     paths: list[Path] = field(default_factory=list)
-    fruitless: dict[str, str] = field(default_factory=dict)
+    unmatched: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
 
 
@@ -83,7 +84,7 @@ def find_inputs(
                 one for match in sorted(matches) for one in _walk(Path(match), out)
             ]
         if all(reason for _, reason in verdicts):
-            inputs.fruitless[argument] = (
+            inputs.unmatched[argument] = (
                 "There is no such file, and no recording in or matching it."
             )
         for one, reason in verdicts:
@@ -118,7 +119,7 @@ def _select(inputs: Inputs, labels: dict[str, list[str]]) -> None:
         have = {path: entities_of(path).get(key) for path in inputs.paths}
         for label in sorted(wanted - set(have.values())):
             known = list_names(sorted(set(filter(None, have.values())))) or "none"
-            inputs.fruitless[f"{key}-{label}"] = (
+            inputs.unmatched[f"{key}-{label}"] = (
                 f"No recording has this label. There are: {known}."
             )
         if wanted:

@@ -11,14 +11,14 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder, files_behind
+from .._core import draft_folder
 from ..io import entities_of
-from ..laplacian import SUSPECTS
-from ._averages import make_averages
-from ._messages import describe, overhear
-from ._methods import make_laplacian
+from ..laplacian import make_laplacian
+from ..recordings import files_behind
+from ..screening import SUSPECTS
+from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
-from ._reading import read_input
+from ._reading import as_one, read_input
 from ._records import Record, find_change, stamp_all, start_record
 from ._screening import screen
 from ._settings import Settings
@@ -58,7 +58,7 @@ class Job:
         return find_change(record, self.path(RECORD), self.source, self.settings)
 
 
-class Outcome(NamedTuple):
+class JobResult(NamedTuple):
     """What came of a job: a value or an error."""
 
     job: Job
@@ -66,13 +66,13 @@ class Outcome(NamedTuple):
     error: str | None
 
 
-def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> Outcome:
+def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> JobResult:
     """Do some work on a job, so that its failure stops no other."""
-    with _ONE_AT_A_TIME, overhear() as notes:
+    with _ONE_AT_A_TIME, collect_notes() as notes:
         try:
-            return Outcome(job, work(job, notes), None)
+            return JobResult(job, work(job, notes), None)
         except Exception as error:
-            return Outcome(job, None, describe(error))
+            return JobResult(job, None, describe(error))
 
 
 def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
@@ -106,7 +106,7 @@ def convert(job: Job, notes: list[str]) -> Record:
         )
         laplacian.gcv = job.gcv
     laplacian.suspects = suspects
-    averages = make_averages(insts, job.settings)
+    averages = _average(insts, job.settings)
 
     with draft_folder(job.drafts) as draft:
         stem = str(draft / job.path("").name)
@@ -159,24 +159,18 @@ def _idle_options(inst: Any, settings: Settings) -> list[str]:
 def _make_laplacian(
     insts: list[Any], settings: Settings, notes: list[str]
 ) -> ml.Laplacian:
-    before, options = len(notes), settings.options
-    laplacian = make_laplacian(settings.method, insts, **options)
-    demeaned = "demean" in options or isinstance(insts[0], mne.io.BaseRaw)
-    if (
-        laplacian.gcv
-        and laplacian.gcv.collapsed
-        and not demeaned
-        and len(insts[0].times) > 1
-    ):
-        del notes[before:]
-        laplacian = make_laplacian(settings.method, insts, demean=True, **options)
-        notes.append(
-            "GCV collapsed, as it does without a baseline, so it scored the data without "
-            "their channel means (--demean). The CSD file keeps those means."
-        )
+    before = len(notes)
+    laplacian = make_laplacian(settings.method, insts, **settings.options)
     # The command has said the same in its own terms.
     notes[before:] = [note for note in notes[before:] if not note.startswith(SUSPECTS)]
     return laplacian
+
+
+def _average(insts: list[Any], settings: Settings) -> list[mne.Evoked]:
+    """Return the averages for the report: none for a Raw, unless events are asked for."""
+    if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None:
+        return []
+    return ml.average_events(as_one(insts), settings.events, window=settings.window)
 
 
 def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:

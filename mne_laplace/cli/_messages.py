@@ -1,4 +1,4 @@
-"""What the command says, and what it overhears from MNE."""
+"""What the command says, and what it collects from MNE."""
 
 import logging
 import re
@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import mne
+
+from .._core import one_line
 
 # The library's remedies, and the command's.
 _FLAGS = (
@@ -36,6 +38,12 @@ _FLAGS = (
     (r"(?<![-\w])(lambda2|df)=(?=\s|\.|$)", r"--\1"),
     (r"\bn_legendre_terms\b", "--n-legendre-terms"),
     (r"\boverwrite=True", "--overwrite"),
+    (r"^band\b", "--filter"),
+    (r"^(events|window)\b", r"--\1"),
+    (r"(?<=Shorten )the window|(?<=another )window", "--window"),
+    (r"\bfilter_eeg\b", "--filter"),
+    (r"\b(a )?noise_cov\b", "--noise-cov"),
+    (r"\bsubjects_dir\b", "--subjects-dir"),
 )
 
 
@@ -44,12 +52,6 @@ def in_flags(text: str) -> str:
     for pattern, flag in _FLAGS:
         text = re.sub(pattern, flag, text)
     return text
-
-
-def one_line(text: str) -> str:
-    """Join lines, and disarm control characters. Spaces stay, as names may hold several."""
-    joined = re.sub(r"\s*[^\S ]\s*", " ", text).strip()
-    return "".join(c if c.isprintable() else "?" for c in joined)
 
 
 def describe(error: BaseException) -> str:
@@ -73,7 +75,7 @@ def complain(text: str) -> None:
 
 
 @contextmanager
-def overhear() -> Iterator[list[str]]:
+def collect_notes() -> Iterator[list[str]]:
     """Silence MNE, and collect its warnings in a list instead."""
     notes: list[str] = []
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import mne
 
-from .._core import list_names, names_of_type, warn
+from .._core import list_names, warn
 from ..electrodes import prepare_eeg
 from ..io import open_recording
-from ._conditioning import condition
+from ..preparation import filter_eeg, scale_eeg
+from ..recordings import names_of_type
 from ._settings import Settings
 
 
@@ -45,7 +46,16 @@ def read_input(path: Path, settings: Settings) -> tuple[list[Any], mne.Info]:
         warn(
             f"--set-type has no effect on {list_names(refused)}, which no --montage places."
         )
-    return [condition(inst, settings) for inst in insts], original
+    if settings.scale != 1:
+        insts = [scale_eeg(inst, settings.scale) for inst in insts]
+    if settings.filter is not None:
+        insts = [filter_eeg(inst, settings.filter) for inst in insts]
+    return insts, original
+
+
+def as_one(insts: list[Any]) -> Any:
+    """Return a file's content as the library takes it: a list only of averages."""
+    return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 
 def _share_bads(insts: list[Any], more: list[str]) -> None:

@@ -13,10 +13,10 @@ from typing import Any, TypeAlias
 
 import mne
 
-from .._core import resampled_rows
 from .._version import __version__
 from ..io import bids_root, files_of, holds_averages, sidecars_of, suffix_of
-from ._messages import overhear
+from ..recordings import resampled_rows
+from ._messages import collect_notes
 from ._outputs import DERIVED, RECORD
 from ._settings import Settings
 
@@ -161,7 +161,7 @@ def _find_misreading(record: Record, source: Path) -> str | None:
     if suffix == ".mff" and holds_averages(source):
         return "a reading that joined the averages"
     if suffix in (".edf", ".bdf", ".gdf"):
-        with overhear():
+        with collect_notes():
             raw = mne.io.read_raw(source)
         # Of the channels at the highest rate, too few are left to have been the EEG.
         if raw.info["nchan"] - len(resampled_rows(raw)) < record["summary"]["channels"]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import mne_laplace as ml
 
-from ..laplacian import SUSPECTS, describe_reasons
+from ..screening import SUSPECTS, describe_reasons
 from ._settings import Settings
 
 

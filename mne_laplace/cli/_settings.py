@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ._methods import METHODS
+from ..laplacian import METHOD_OPTIONS, METHODS
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ def read_settings(
     parser: argparse.ArgumentParser, args: argparse.Namespace
 ) -> Settings:
     """Return the settings, or exit if they contradict each other."""
-    flags = sorted({name for method in METHODS.values() for name in method.options})
-    options = {name: vars(args)[name] for name in flags if vars(args)[name] is not None}
+    given = {name: value for name, value in vars(args).items() if value is not None}
+    options = {name: given[name] for name in METHOD_OPTIONS if name in given}
     for name in options:
         takers = [key for key, method in METHODS.items() if name in method.options]
         if args.method not in takers:

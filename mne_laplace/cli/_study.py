@@ -30,7 +30,7 @@ def run_study(
     if not overwrite:
         check_index(out)
     study = _Study(out, settings, overwrite)
-    for argument, reason in inputs.fruitless.items():
+    for argument, reason in inputs.unmatched.items():
         study.fail(argument, reason)
     for path, reason in inputs.skipped.items():
         study.problems[path] = "skipped", reason

@@ -5,16 +5,16 @@ import math
 import mne
 
 from ..electrodes import resolve_montage
+from ..laplacian import METHODS, make_laplacian
 from ..simulation import make_info
-from ._messages import complain, overhear
-from ._methods import METHODS, make_laplacian
+from ._messages import collect_notes, complain
 from ._settings import Settings
 
 
 def check_values(settings: Settings) -> None:
     """Raise a ValueError for a value that suits no recording, and warn of an idle one."""
     options = dict(settings.options)
-    with overhear():
+    with collect_notes():
         if settings.montage != "auto":
             resolve_montage(settings.montage)
         known = mne.io.get_channel_type_constants()

@@ -10,10 +10,10 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from .._core import import_extra
-from ._job import Job, Outcome, attempt
+from ._job import Job, JobResult, attempt
 from ._messages import describe, say
 
-Runner: TypeAlias = Callable[[Any, list[Job]], Iterator[Outcome]]
+Runner: TypeAlias = Callable[[Any, list[Job]], Iterator[JobResult]]
 
 _KILLED = (
     "The process that worked on it was killed, or crashed. If memory ran out, lower "
@@ -23,7 +23,7 @@ _KILLED = (
 
 @contextmanager
 def open_workers(n_jobs: int, scheduler: str | None) -> Iterator[Runner]:
-    """Yield a function that does some work on jobs, and yields outcomes as they come."""
+    """Yield a function that does some work on jobs, and yields results as they come."""
     if scheduler is not None:
         with import_extra("distributed", "cluster", "--scheduler").Client(
             scheduler, timeout=10, set_as_default=False
@@ -36,13 +36,13 @@ def open_workers(n_jobs: int, scheduler: str | None) -> Iterator[Runner]:
         yield partial(_run_in_processes, count)
 
 
-def _run_here(work: Any, jobs: list[Job]) -> Iterator[Outcome]:
+def _run_here(work: Any, jobs: list[Job]) -> Iterator[JobResult]:
     for job in jobs:
         say(f"Reading {job.source}")
         yield attempt(work, job)
 
 
-def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[Outcome]:
+def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[JobResult]:
     """Give each worker a pool of its own, so that its death is one job's alone."""
     from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 
@@ -61,12 +61,12 @@ def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[Outcom
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job = running.pop(future)
                 try:
-                    outcome = future.result()
+                    result = future.result()
                     idle.append(worker)
                 except BrokenExecutor:
                     worker.shutdown()
-                    outcome = Outcome(job, None, _KILLED)
-                yield outcome
+                    result = JobResult(job, None, _KILLED)
+                yield result
     finally:
         for worker in [*idle, *(worker for worker, _ in running.values())]:
             worker.shutdown(kill_workers=True)
@@ -95,7 +95,7 @@ def _end_with_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _run_on_cluster(client: Any, work: Any, jobs: list[Job]) -> Iterator[Outcome]:
+def _run_on_cluster(client: Any, work: Any, jobs: list[Job]) -> Iterator[JobResult]:
     from distributed import as_completed
 
     futures = {
@@ -103,7 +103,7 @@ def _run_on_cluster(client: Any, work: Any, jobs: list[Job]) -> Iterator[Outcome
     }
     for future in as_completed(futures, loop=client.loop):
         try:
-            outcome = future.result()
+            result = future.result()
         except Exception as error:  # a worker died, or lacks this package
-            outcome = Outcome(futures[future], None, describe(error))
-        yield outcome
+            result = JobResult(futures[future], None, describe(error))
+        yield result

@@ -7,7 +7,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_count, check_same_times, make_data_frame
+from .._core import Array, Recording, check_count, fill_doc, make_data_frame
+from ..recordings import check_same_times
 from ._data import Dataset
 
 
@@ -147,7 +148,7 @@ class Components:
         Parameters
         ----------
         include : int | list of int | None
-            The components. By default, all of them together with ``mean``.
+            The components' indices, from 0. By default, all together with ``mean``.
 
         Returns
         -------
@@ -183,15 +184,15 @@ class Components:
             }
         )
 
+    @fill_doc
     def plot(self, include: Any = None, *, show: bool = True) -> Any:
         """Plot each map beside its time course.
 
         Parameters
         ----------
         include : int | list of int | None
-            The components. By default, all.
-        show : bool
-            Whether to show the figure.
+            The components' indices, from 0. By default, all. The figure counts from 1.
+        %(show)s
 
         Returns
         -------
@@ -202,15 +203,14 @@ class Components:
 
         return plot_components(self, self._pick(include), self._labels, show)
 
+    @fill_doc
     def plot_scree(self, *, axes: Any = None, show: bool = True) -> Any:
         """Plot each unrotated component's share of variance, and the running sum.
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s
+        %(show)s
 
         Returns
         -------
@@ -221,6 +221,7 @@ class Components:
 
         return plot_scree(self.eigenvalues, len(self), axes, show)
 
+    @fill_doc
     def plot_oblimax(
         self, pair: tuple[int, int] = (0, 1), *, axes: Any = None, show: bool = True
     ) -> Any:
@@ -232,11 +233,9 @@ class Components:
         Parameters
         ----------
         pair : (int, int)
-            The two components.
-        axes : matplotlib.axes.Axes | None
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
+            The indices of the two components.
+        %(axes)s
+        %(show)s
 
         Returns
         -------

@@ -6,12 +6,10 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, Recording, Seed, Verbose, check_option, verbose
+from .._core import Array, Recording, Seed, Verbose, check_option, check_type, verbose
 from ._components import Components
 from ._data import Dataset
-from ._dimension import (
-    count_components,
-)
+from ._dimension import count_components
 from ._noise import read_noise
 from ._parallel import ParallelAnalysis
 from ._rotate import ROTATIONS, descending, peak_signs, rotate_loadings
@@ -30,6 +28,7 @@ def compute_components(
     domain: str = "space",
     matrix: str = "moment",
     noise: Any = "auto",
+    noise_cov: mne.Covariance | None = None,
     rng: Seed = 0,
     verbose: Verbose = None,
 ) -> Components:
@@ -56,12 +55,14 @@ def compute_components(
     matrix : "moment" | "covariance" | "correlation"
         Decompose the data as they are, without each variable's mean, or also scaled
         to equal variance.
-    noise : "auto" | "baseline" | mne.Covariance | mne.Epochs | tuple | None
+    noise : "auto" | "baseline" | mne.Epochs | tuple | None
         What ``"parallel"`` and ``snr`` know of the noise. Best are the Epochs that ``inst``
         is the average of, or the two Evoked of their halves (Klein and Carney, 1995); for
-        a list, those of each item. A covariance is that of single trials. All need the
-        same Laplacian as ``inst``. ``"auto"`` takes the baseline if there is one. With
-        none, ``"parallel"`` has to guess, and warns.
+        a list, those of each item. They need the same Laplacian as ``inst``. ``"auto"``
+        takes the baseline if there is one. With none, ``"parallel"`` has to guess, and
+        warns. A covariance here stands for ``noise_cov``.
+    noise_cov : mne.Covariance | None
+        That of single trials, with the same Laplacian, in place of ``noise``.
     rng : int | numpy.random.Generator | None
         The source of randomness for a parallel analysis. Nothing else is random.
     %(verbose)s
@@ -71,6 +72,11 @@ def compute_components(
     components : Components
         Maps and time courses.
     """
+    if noise_cov is not None:
+        check_type("noise_cov", noise_cov, mne.Covariance)
+        if not (isinstance(noise, str) and noise == "auto"):
+            raise TypeError("Give either noise or noise_cov, not both.")
+        noise = noise_cov
     check_option("rotation", rotation, ROTATIONS)
     check_option("domain", domain, ("space", "time"))
     check_option("matrix", matrix, ("moment", "covariance", "correlation"))

@@ -6,31 +6,27 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import (
-    Array,
-    Recording,
-    as_recordings,
-    channels_of,
-    check_option,
-    check_same_times,
-    excused_spans,
-    find_rows,
-    is_average_reference,
-    iter_blocks,
-    list_names,
-    names_of_type,
-    pending_projector,
-    sample_shape,
-    second_moment,
-    set_info,
-    warn,
-)
+from .._core import Array, Recording, check_option, list_names, warn
 from ..electrodes import locations
 from ..laplacian import (
     filling_matrix,
     info_at,
     make_spline_laplacian,
     with_all_channels,
+)
+from ..recordings import (
+    as_recordings,
+    channels_of,
+    check_same_times,
+    excused_spans,
+    find_rows,
+    is_average_reference,
+    iter_blocks,
+    names_of_type,
+    pending_projector,
+    sample_shape,
+    second_moment,
+    set_info,
 )
 
 

@@ -12,7 +12,9 @@ import mne
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from .._core import Array, check_option, find_rows, is_laplacian_covariance
+from .._core import Array, check_option
+from ..preparation import is_laplacian_covariance
+from ..recordings import find_rows
 from ._data import Dataset
 
 _LEAST_BASELINE = 10

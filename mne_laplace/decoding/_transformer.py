@@ -5,22 +5,14 @@ from typing import TYPE_CHECKING, Any, Self
 import mne
 import numpy as np
 
-from .._core import (
-    Array,
-    Verbose,
+from .._core import Array, Verbose, check_option, check_type, import_extra
+from ..laplacian import METHOD_OPTIONS, METHODS, make_laplacian
+from ..recordings import (
     check_amplitude,
     check_finite,
-    check_option,
-    check_type,
     find_rows,
-    import_extra,
     names_of_type,
     pending_projector,
-)
-from ..laplacian import (
-    make_adaptive_laplacian,
-    make_hjorth_laplacian,
-    make_spline_laplacian,
 )
 
 if TYPE_CHECKING:
@@ -31,17 +23,6 @@ else:
         import_extra(f"sklearn.{name}", "decoding", "SurfaceLaplacian")
         for name in ("base", "utils.validation")
     )
-
-_SPLINE = "lambda2", "df", "sphere", "demean"
-# The options that each method takes.
-_OPTIONS = {
-    "spherical": (*_SPLINE, "stiffness"),
-    "thin_plate": (*_SPLINE, "stiffness"),
-    "gaussian": _SPLINE,
-    "new_orleans": _SPLINE,
-    "adaptive": ("sphere", "demean"),
-    "hjorth": ("neighbors",),
-}
 
 
 class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
@@ -56,7 +37,7 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
         The channels of the data, in their order and with positions. Bad electrodes are
         estimated from the others, and channels of other types pass through.
     method : str
-        ``"adaptive"``, ``"hjorth"``, or a spline's kernel: ``"spherical"``,
+        ``"adaptive"``, ``"grid"``, ``"hjorth"``, or a spline's kernel: ``"spherical"``,
         ``"thin_plate"``, ``"gaussian"`` or ``"new_orleans"``.
     lambda2 : float | "gcv"
         A spline's smoothing. By default GCV chooses it from the training data.
@@ -126,12 +107,7 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
             epochs = mne.EpochsArray(
                 np.atleast_3d(data), self.info, proj=False, verbose=False
             )
-            if self.method == "hjorth":
-                laplacian = make_hjorth_laplacian(epochs, **options)
-            elif self.method == "adaptive":
-                laplacian = make_adaptive_laplacian(epochs, **options)
-            else:
-                laplacian = make_spline_laplacian(epochs, kernel=self.method, **options)
+            laplacian = make_laplacian(self.method, epochs, **options)
         check_amplitude(epochs, laplacian.ch_names)
         eeg, self._names = names_of_type(self.info, "eeg"), list(self.info["ch_names"])
         self._outputs = [
@@ -182,19 +158,18 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
 
     def _options(self) -> dict[str, Any]:
         """Return the method's options, refusing those that it would ignore."""
-        check_option("method", self.method, _OPTIONS)
-        given, defaults = (
-            self.get_params(deep=False),
-            SurfaceLaplacian(self.info).get_params(deep=False),
-        )
-        for name in sorted(
-            set().union(*_OPTIONS.values()) - set(_OPTIONS[self.method])
-        ):
-            if not np.array_equal(given[name], defaults[name]):
+        check_option("method", self.method, METHODS)
+        given = self.get_params(deep=False)
+        defaults = SurfaceLaplacian(self.info).get_params(deep=False)
+        options = {}
+        for name in sorted(given.keys() & METHOD_OPTIONS):
+            if name in METHODS[self.method].options:
+                options[name] = given[name]
+            elif not np.array_equal(given[name], defaults[name]):
                 raise ValueError(
                     f"{name} has no meaning for method={self.method!r}. Leave it out."
                 )
-        return {name: given[name] for name in _OPTIONS[self.method]}
+        return options
 
     @staticmethod
     def _read(X: Any, names: list[str]) -> Array:

@@ -9,22 +9,19 @@ from mne.utils import logger
 from .._core import (
     Array,
     Verbose,
-    Whitening,
-    check_amplitude,
     check_count,
     check_option,
     check_points,
     check_type,
-    find_rows,
-    read_all,
-    set_data,
-    set_projs,
+    earlier_name,
     verbose,
     warn,
 )
 from ..electrodes import check_enough, check_orientation, electrode_names, locations
 from ..heads import SphereModel
 from ..laplacian import Laplacian
+from ..preparation import Whitening, Window, crop_to
+from ..recordings import check_amplitude, find_rows, read_all, set_data, set_projs
 from ._heads import Head, make_head
 from ._model import MIRROR, Model
 from ._result import DipoleFit
@@ -33,13 +30,15 @@ from ._uncertainty import count_steps
 from ._whiteness import NOT_WHITE, has_many_patterns, is_smooth
 
 
+@earlier_name("cov", "noise_cov")
 @verbose
 def fit_dipoles(
     evoked: mne.Evoked,
     bem: mne.bem.ConductorModel | SphereModel | str,
     n_dipoles: int = 1,
     *,
-    cov: mne.Covariance | None = None,
+    window: Window | None = None,
+    noise_cov: mne.Covariance | None = None,
     laplacian: Laplacian | None = None,
     mode: str = "moving",
     trans: Any = None,
@@ -47,6 +46,7 @@ def fit_dipoles(
     starts: Any = None,
     min_dist: float | None = None,
     rank: Any = None,
+    cov: mne.Covariance | None = None,
     verbose: Verbose = None,
 ) -> DipoleFit:
     """Fit one to four simultaneous dipoles to EEG potentials, or to their Laplacian.
@@ -58,19 +58,20 @@ def fit_dipoles(
     Parameters
     ----------
     evoked : mne.Evoked
-        Potentials in any reference, cropped to the times of interest. Only good EEG
-        channels are used.
+        Potentials in any reference. Only good EEG channels are used.
     bem : mne.bem.ConductorModel | SphereModel | "fsaverage"
         A sphere model, onto whose scalp the electrodes are projected, or a BEM solution
         of three layers, or the head of :func:`make_template_forward`.
     n_dipoles : int
         From 1 to 4. Compare the ``bic`` of the results to choose it.
-    cov : mne.Covariance | None
-        The noise covariance of the potentials. Only its shape matters: the size of the
-        noise is taken from the residual. **Real data need it.** Without it the noise counts
-        as white, and a residual that is not gets a warning.
+    window : (float | None, float | None) | None
+        The times to fit, in seconds. By default, all.
+    noise_cov : mne.Covariance | None
+        That of the potentials, as from :func:`estimate_noise`. Only its shape matters: the
+        size of the noise is taken from the residual. **Real data need it.** Without it the
+        noise counts as white, and a residual that is not gets a warning.
     laplacian : Laplacian | None
-        Apply this operator to data and model, and fit by least squares there. ``cov``
+        Apply this operator to data and model, and fit by least squares there. The noise
         then enters the standard errors alone, since whitening would undo the operator.
     mode : "moving" | "rotating" | "fixed"
         Fit each sample by itself; one set of positions to all samples; or one set of
@@ -87,7 +88,9 @@ def fit_dipoles(
         The least distance in metres from a sphere's innermost shell, by default 1 mm; or
         from the vertices of a BEM's inner skull, by default 5 mm as in MNE.
     rank : None | "info" | "full" | dict
-        The rank of ``cov``, as for :func:`mne.compute_rank`.
+        The rank of ``noise_cov``, as for :func:`mne.compute_rank`.
+    cov : mne.Covariance | None
+        The earlier name of ``noise_cov``.
     %(verbose)s
 
     Returns
@@ -101,7 +104,11 @@ def fit_dipoles(
     check_option("symmetric", symmetric, (False, True))
     if symmetric and n_dipoles % 2:
         raise ValueError("symmetric=True fits pairs. Use n_dipoles=2 or 4.")
-    names, weights, variances, whitening = _weigh(evoked.info, cov, laplacian, rank)
+    if window is not None:
+        evoked = crop_to(evoked, window)
+    names, weights, variances, whitening = _weigh(
+        evoked.info, noise_cov, laplacian, rank
+    )
     head = make_head(bem, trans, whitening.info, min_dist)
     model = Model(head, weights, mode == "fixed", symmetric)
 
@@ -127,20 +134,20 @@ def fit_dipoles(
     set_data(residual, whitening.projector @ potentials)
     set_projs(residual, whitening.projs)
     white = whitening.matrix @ potentials
-    doubted = False
-    if cov is None and np.linalg.norm(white) > 0.01 * np.linalg.norm(
+    noise_is_shared = False
+    if noise_cov is None and np.linalg.norm(white) > 0.01 * np.linalg.norm(
         whitening.matrix @ read_all(evoked, names)
     ):
         # A fit to the Laplacian neglects broad patterns, and so leaves some itself.
         ratio = 2 if laplacian is None else 5
-        doubted = is_smooth(
+        noise_is_shared = is_smooth(
             residual.data, locations(evoked.info, names), n_dipoles, ratio
         )
         # Otherwise it may be a trial with too few dipoles, whose limits nobody reads.
-        if doubted and (evoked.nave > 1 or has_many_patterns(residual.data)):
+        if noise_is_shared and (evoked.nave > 1 or has_many_patterns(residual.data)):
             warn(NOT_WHITE)
-            doubted = False
-    fit = DipoleFit(solution, fitted, residual, mode, head, white, doubted)
+            noise_is_shared = False
+    fit = DipoleFit(solution, fitted, residual, mode, head, white, noise_is_shared)
     if not fitted.all():
         warn(f"{flat.sum()} of {len(flat)} samples are flat. Their positions are NaN.")
     if fit.cancelling.any():
@@ -154,19 +161,22 @@ def fit_dipoles(
 
 
 def _weigh(
-    info: mne.Info, cov: mne.Covariance | None, laplacian: Laplacian | None, rank: Any
+    info: mne.Info,
+    noise_cov: mne.Covariance | None,
+    laplacian: Laplacian | None,
+    rank: Any,
 ) -> tuple[list[str], Array, Array, Whitening]:
     """Return the channels, the matrix into the fit's space, and the noise in its rows."""
-    if cov is not None:
-        check_type("cov", cov, mne.Covariance)
-    bads = {*info["bads"], *(cov["bads"] if cov is not None else ())}
+    if noise_cov is not None:
+        check_type("noise_cov", noise_cov, mne.Covariance)
+    bads = {*info["bads"], *(noise_cov["bads"] if noise_cov is not None else ())}
     names = [name for name in electrode_names(info) if name not in bads]
     if laplacian is not None:
         check_type("laplacian", laplacian, Laplacian)
         laplacian = laplacian.adapt(info, bads)
         names = [name for name in names if name in laplacian.ch_names]
     check_enough(names)
-    whitening = Whitening(info, names, cov, rank)
+    whitening = Whitening(info, names, noise_cov, rank)
     if laplacian is None:
         return names, whitening.matrix, np.ones(len(whitening.matrix)), whitening
     matrix = laplacian.matrix[:, find_rows(laplacian.ch_names, names)]

@@ -11,7 +11,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
-from .._core import Array, BemField, check_number, spiral, unit
+from .._core import Array, check_number, spiral, unit
 from ..electrodes import read_positions
 from ..heads import (
     MAX_ECCENTRICITY,
@@ -24,6 +24,7 @@ from ..heads import (
     resolve_trans,
     template_bem,
 )
+from ..recordings import BemField
 
 # Fields are sharper near the scalp, so the scan is denser there.
 _SHELLS = {0.2: 6, 0.42: 30, 0.62: 80, 0.8: 150, 0.94: 220}

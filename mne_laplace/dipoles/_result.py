@@ -11,6 +11,7 @@ from .._core import (
     check_number,
     check_option,
     check_time,
+    fill_doc,
     make_data_frame,
     warn,
 )
@@ -71,7 +72,7 @@ class DipoleFit:
         mode: str,
         head: Head,
         white: Array,
-        doubted: bool,
+        noise_is_shared: bool,
     ) -> None:
         self._solution, self._fitted, self._head = solution, fitted, head
         self.residual, self.mode, self.times = residual, mode, residual.times.copy()
@@ -83,7 +84,7 @@ class DipoleFit:
         with np.errstate(invalid="ignore"):
             self.correlations = covariance / errors[:, None] / errors[..., None]
         self.gof = 100 * self._fill(solution.explained, 0.0)
-        self.dof, self._doubted = self._fill(solution.dof), doubted
+        self.dof, self._noise_is_shared = self._fill(solution.dof), noise_is_shared
         self.cancelling = self._fill(solution.cancelling, False)
         self.at_boundary = self._fill(solution.at_boundary, False).T
         self.subject, self.to_mri, self.pos_mri = head.subject, head.to_mri, None
@@ -105,16 +106,16 @@ class DipoleFit:
     def bic(self) -> float:
         """The Bayesian information criterion.
 
-        Among fits to the same data with the same ``cov``, ``laplacian`` and ``mode``, the
-        lowest marks the number of dipoles that the data support.
+        Among fits to the same data with the same ``noise_cov``, ``laplacian`` and ``mode``,
+        the lowest marks the number of dipoles that the data support.
         """
         if len(self.dipoles) > 1:  # correlated noise can only raise the count
-            self._voice_doubt()
+            self._warn_once_of_noise()
         return self._solution.bic
 
-    def _voice_doubt(self) -> None:
-        if self._doubted:
-            self._doubted = False
+    def _warn_once_of_noise(self) -> None:
+        if self._noise_is_shared:
+            self._noise_is_shared = False
             warn(NOT_WHITE)
 
     def __repr__(self) -> str:
@@ -180,10 +181,11 @@ class DipoleFit:
         """
         check_option("kind", kind, ("one_parameter", "support_plane", "nonlinear"))
         check_number("level", level, 0, 1, strict=True)
-        self._voice_doubt()
+        self._warn_once_of_noise()
         offsets = self._fill(self._solution.offsets(kind, level))
         return self.parameters[..., None] + offsets.swapaxes(0, 1)
 
+    @fill_doc
     def to_data_frame(
         self,
         *,
@@ -195,8 +197,9 @@ class DipoleFit:
 
         Parameters
         ----------
-        subject, subjects_dir, atlas : object
-            As for :meth:`Focus.to_data_frame`. They need a BEM or the template head.
+        %(subject_anatomy)s
+        %(subjects_dir)s
+        %(atlas)s
 
         Returns
         -------
@@ -205,7 +208,7 @@ class DipoleFit:
             and their standard errors ``x_se`` to ``qz_se``. Then any MNI coordinates
             and regions.
         """
-        self._voice_doubt()
+        self._warn_once_of_noise()
         count = len(self.dipoles)
         columns = {
             "dipole": np.repeat(np.arange(count), len(self.times)),
@@ -229,6 +232,7 @@ class DipoleFit:
             )
         return make_data_frame(columns)
 
+    @fill_doc
     def plot(
         self, time: float | None = None, *, level: float = 0.95, show: bool = True
     ) -> Any:
@@ -240,8 +244,7 @@ class DipoleFit:
             In seconds. By default, the time of the best fit.
         level : float
             The confidence level of the ellipsoid around each position.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -254,5 +257,5 @@ class DipoleFit:
         if not self._fitted[index]:
             raise ValueError(f"The data are flat at {time:g} s. Choose another time.")
         check_number("level", level, 0, 1, strict=True)
-        self._voice_doubt()
+        self._warn_once_of_noise()
         return plot_dipoles(self, index, level, self._head.surfaces(), show)

@@ -29,10 +29,10 @@ class Search:
 
     def run(self, data: Array, n_dipoles: int) -> tuple[Array, Array]:
         """Return the best parameters for each fit, and their sums of squares."""
-        best = self._race(self._add_site(None, data), data)
+        best = self._best_descent(self._add_site(None, data), data)
         for count in range(2, n_dipoles // self.size + 1):
             starts = [self._add_site(best[0], data), self._scatter(count, len(data))]
-            best = self._race(np.concatenate(starts, axis=1), data)
+            best = self._best_descent(np.concatenate(starts, axis=1), data)
             self._relocate(*best, data)
         return best
 
@@ -58,7 +58,7 @@ class Search:
         self, params: Array, cost: Array, index: Array, starts: Array, data: Array
     ) -> Array:
         """Keep what is better than before, and return the fits that gained."""
-        new_params, new_cost = self._race(starts, data[index])
+        new_params, new_cost = self._best_descent(starts, data[index])
         better = new_cost < cost[index] * (1 - 1e-4) - 1e-12
         params[index[better]], cost[index[better]] = (
             new_params[better],
@@ -104,7 +104,7 @@ class Search:
         starts = self.sites[np.array(picks)].reshape(len(picks), -1, 3)
         return np.broadcast_to(starts, (n_fits, *starts.shape))
 
-    def _race(self, starts: Array, data: Array) -> tuple[Array, Array]:
+    def _best_descent(self, starts: Array, data: Array) -> tuple[Array, Array]:
         """Descend a little from every start, and all the way from the best few."""
         fits, _ = np.nonzero(
             distinct := np.c_[
@@ -113,8 +113,8 @@ class Search:
             ]
         )
         params = self.model.start(starts[distinct], data[fits])
-        heats = [(6, 6), (12, 2)] if starts.shape[2] > self.size else [(4, 2)]
-        for n_steps, n_kept in [*heats, (200, 1)]:
+        rounds = [(6, 6), (12, 2)] if starts.shape[2] > self.size else [(4, 2)]
+        for n_steps, n_kept in [*rounds, (200, 1)]:
             params, cost = descend(self.model, params, data[fits], n_steps)
             order = np.lexsort((cost, fits))
             place = np.arange(len(fits)) - np.searchsorted(fits, fits)

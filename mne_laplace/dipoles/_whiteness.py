@@ -8,9 +8,9 @@ from .._core import Array
 
 NOT_WHITE = (
     "What the dipoles leave is shared between electrodes, as real background EEG or a "
-    "further source is. Without cov the noise counts as white, so confidence limits are "
-    "too narrow and bic favours too many dipoles. Pass "
-    "cov=mne.compute_covariance(epochs, tmax=0)."
+    "further source is. Without noise_cov the noise counts as white, so confidence limits "
+    "are too narrow and bic favours too many dipoles. Pass "
+    "noise_cov=estimate_noise(epochs)."
 )
 
 

@@ -5,7 +5,8 @@ from functools import cache
 
 import mne
 
-from .._core import Array, builtin_montage_name
+from .._core import Array
+from ..recordings import builtin_montage_name
 from ._labels import OLD_NAMES, parse_label, site_key
 
 

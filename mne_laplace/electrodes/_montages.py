@@ -6,7 +6,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._core import FileName, builtin_montage_name
+from .._core import FileName
+from ..recordings import builtin_montage_name
 from ._builtin import builtin_montage
 from ._position_files import read_position_file
 

@@ -8,7 +8,8 @@ import numpy as np
 from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
-from .._core import Array, find_rows, list_names, names_of_type
+from .._core import Array, list_names
+from ..recordings import find_rows, names_of_type
 from ._builtin import template_sites
 from ._labels import check_one_reference
 

@@ -7,20 +7,8 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import (
-    Array,
-    FileName,
-    Recording,
-    Verbose,
-    check_recording,
-    data_of,
-    find_rows,
-    list_names,
-    names_of_type,
-    set_info,
-    verbose,
-    warn,
-)
+from .._core import Array, FileName, Recording, Verbose, list_names, verbose, warn
+from ..recordings import check_recording, data_of, find_rows, names_of_type, set_info
 from ._builtin import (
     montages_of_size,
     positions_of,
@@ -63,15 +51,9 @@ def prepare_eeg(
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked
         The recording. It need not be loaded.
-    montage : str | path-like | mne.channels.DigMontage
-        ``"auto"`` keeps the recording's own positions if it has any, and otherwise
-        places 10-05 names on the Colin27 head. Anything else replaces them: the
-        name of one of MNE's montages, ``"klein49"``, a position file or a montage.
-    by_order : bool
-        Whether the scalp channels get the names and positions of ``montage`` in its
-        order, whatever their labels. A BioSemi 64 labelled A1 to B32 needs this.
-    copy : bool
-        Whether to return a copy or to change ``inst``.
+    %(montage)s
+    %(by_order)s
+    %(copy)s
     %(verbose)s
 
     Returns

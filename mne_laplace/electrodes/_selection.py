@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import mne
 
-from .._core import Recording, list_names, set_info, warn
+from .._core import Recording, list_names, warn
+from ..recordings import set_info
 from ._builtin import template_sites
 from ._labels import parse_label, site_key
 

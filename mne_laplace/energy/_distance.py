@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
-from .._core import Array, Recording, Verbose, readable, sample_shape, verbose, warn
+from .._core import Array, Recording, Verbose, verbose, warn
 from ..laplacian import Laplacian
+from ..recordings import readable, sample_shape
 from ._measures import Measure
 from ._scalp import Scalp
 
@@ -50,10 +51,9 @@ def compute_dsed(
     a, b : mne.io.Raw | mne.Epochs | mne.Evoked
         Potentials with the same channels and times. A channel that is bad in either,
         or that one average lacks, is left out of both.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to both together.
-    region, grid : object
-        As for :func:`compute_surface_energy`.
+    %(laplacian_pair)s
+    %(region)s
+    %(grid_energy)s
     %(verbose)s
 
     Returns
@@ -109,10 +109,9 @@ def compute_energy_ttest(
     ----------
     a, b : mne.Evoked | mne.io.Raw
         As for :func:`compute_dsed`.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to both together.
-    region, grid : object
-        As for :func:`compute_surface_energy`.
+    %(laplacian_pair)s
+    %(region)s
+    %(grid_energy)s
     %(verbose)s
 
     Returns

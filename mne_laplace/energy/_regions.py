@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import Array, check_number, find_rows, list_names
+from .._core import Array, check_number, list_names
+from ..recordings import find_rows
 from ._quadrature import QUARTER, Quadrature, box, cap
 
 _NAMED = {

@@ -7,21 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import (
-    Array,
-    Recording,
-    check_amplitude,
-    check_count,
-    check_same_times,
-    check_type,
-    find_rows,
-    iter_blocks,
-    names_of_type,
-    pending_projector,
-    read_all,
-    unit,
-    warn,
-)
+from .._core import Array, Recording, check_count, check_type, unit, warn
 from ..electrodes import check_orientation, check_potentials
 from ..heads import Sphere
 from ..laplacian import (
@@ -32,6 +18,15 @@ from ..laplacian import (
     make_spline_laplacian,
     no_surface,
     with_all_channels,
+)
+from ..recordings import (
+    check_amplitude,
+    check_same_times,
+    find_rows,
+    iter_blocks,
+    names_of_type,
+    pending_projector,
+    read_all,
 )
 from ._measures import Measure, global_field
 from ._quadrature import Quadrature, even_grid

@@ -13,17 +13,18 @@ from .._core import (
     check_number,
     check_option,
     check_time,
-    find_rows,
+    fill_doc,
     make_data_frame,
-    read_block,
-    readable,
-    sample_shape,
     verbose,
 )
 from ..laplacian import Laplacian
+from ..preparation import Window, window_samples
+from ..recordings import find_rows, read_block, readable, sample_shape
 from ._measures import Measure, distance_from_overlap, separation
 from ._peaks import EnergyComponents, find_components
 from ._scalp import Scalp
+
+_LONGEST_MATRIX = 20_000  # samples, whose matrix takes 3.2 GB
 
 
 class SurfaceEnergy:
@@ -115,34 +116,41 @@ class SurfaceEnergy:
             return sed * ring * self._scalp.sphere.radius**2
         return sed
 
+    @fill_doc
     def get_dsed_matrix(
-        self, tmin: float | None = None, tmax: float | None = None
+        self,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        *,
+        window: Window | None = None,
     ) -> Array:
         """Return DSED between every two samples.
 
         Parameters
         ----------
         tmin, tmax : float | None
-            The window in seconds. By default, the whole recording.
+            The earlier way to give ``window``.
+        window : (float | None, float | None) | None
+            The start and the stop in seconds. By default, the whole recording.
 
         Returns
         -------
         dsed : ndarray, shape (..., n_window, n_window)
             NaN in the row and the column of a flat sample.
         """
-        start = 0 if tmin is None else check_time(tmin, self.times, "tmin")
-        stop = (
-            len(self.times)
-            if tmax is None
-            else check_time(tmax, self.times, "tmax") + 1
-        )
-        if not 0 < stop - start <= 20_000:
-            raise ValueError(
-                f"The window must hold 1 to 20000 samples, got {max(stop - start, 0)}. "
-                "Choose another with tmin and tmax."
+        if window is not None and (tmin, tmax) != (None, None):
+            raise TypeError(
+                "tmin and tmax are another way to give window. Give only window."
             )
-        data = self._window(slice(start, stop))
-        matrix = np.empty((*data.shape[:-2], stop - start, stop - start))
+        samples = window_samples((tmin, tmax) if window is None else window, self.times)
+        count = samples.stop - samples.start
+        if count > _LONGEST_MATRIX:
+            raise ValueError(
+                f"The window must hold 1 to {_LONGEST_MATRIX} samples, got {count}. "
+                "Choose a shorter one."
+            )
+        data = self._window(samples)
+        matrix = np.empty((*data.shape[:-2], count, count))
         for epoch in np.ndindex(data.shape[:-2]):
             shapes = self._scalp.surface.shapes(data[epoch])
             overlap = shapes.T @ shapes
@@ -188,6 +196,7 @@ class SurfaceEnergy:
             columns[name] = wave.ravel()
         return make_data_frame(columns)
 
+    @fill_doc
     def plot(
         self, *, components: bool | EnergyComponents = True, show: bool = True
     ) -> Any:
@@ -198,8 +207,7 @@ class SurfaceEnergy:
         components : bool | EnergyComponents
             The result of :meth:`find_components` to mark, or whether to mark its default
             one. For Epochs, the mean over epochs is drawn and there is no default.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -214,6 +222,7 @@ class SurfaceEnergy:
         inside = self._scalp.region.contains(self._scalp.electrodes).sum()
         return plot_waves(self, marked, inside > 1, show)
 
+    @fill_doc
     def plot_topomap(self, times: Any = None, *, show: bool = True) -> Any:
         """Plot maps of SED, drawn from the spline itself.
 
@@ -221,8 +230,7 @@ class SurfaceEnergy:
         ----------
         times : float | list of float | None
             In seconds. By default, the peaks of the five strongest components.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -323,18 +331,8 @@ def compute_surface_energy(
         A spline on a sphere. By default one is fitted to ``inst``. Energies can be
         compared only if they share one spline. The paper's is
         ``make_spline_laplacian(info, stiffness=3, lambda2=0)``.
-    region : str | list of str | dict | None
-        The part of the upper hemisphere to integrate over, by default all of it:
-
-        - ``"left"``, ``"right"``, ``"anterior"``, ``"posterior"``, or a quadrant
-          such as ``"left-posterior"``;
-        - channel names, for the scalp nearer to them than to other electrodes;
-        - ``dict(center="Cz", radius=30)``, a cap with its radius in degrees;
-        - ``dict(latitude=(0, 45), longitude=(180, 360))`` in degrees. Latitude is
-          90 at the vertex. Longitude is 0 at the right ear and 90 at the nose.
-    grid : (int, int) | None
-        Sum over equal steps of latitude and longitude; the paper's is ``(20, 80)``.
-        The default is a Gauss-Legendre rule that grows with the cap.
+    %(region)s
+    %(grid_energy)s
     %(verbose)s
 
     Returns

@@ -1,9 +1,11 @@
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
+from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
     TEMPLATE,
     anatomy_columns,
+    has_mni,
     load_mri,
     to_mni305,
 )
@@ -30,13 +32,16 @@ __all__ = [
     "Surface",
     "TEMPLATE",
     "anatomy_columns",
+    "cap_factors",
     "check_mesh",
     "check_on_sphere",
     "check_sphere",
+    "converged_series",
     "count_terms",
     "field_function",
     "fit_sphere",
     "fit_template",
+    "has_mni",
     "load_mri",
     "make_template_forward",
     "resolve_sphere",
@@ -45,4 +50,5 @@ __all__ = [
     "shell_gains",
     "template_bem",
     "to_mni305",
+    "truncated_series",
 ]

@@ -24,6 +24,11 @@ MILLIMETRES = np.diag([1e3, 1e3, 1e3, 1])
 _REACH = 7  # mm from a point to the nearest voxel of a region
 
 
+def has_mni(subject: str | None, subjects_dir: FileName | None) -> bool:
+    """Say whether a head's sources are to be shown in MNI space."""
+    return subject == TEMPLATE or subjects_dir is not None
+
+
 def to_mni305(subject: str | None, subjects_dir: FileName | None) -> Array:
     """Return the affine from a subject's MRI coordinates in m to MNI305 in mm."""
     if subject == TEMPLATE:

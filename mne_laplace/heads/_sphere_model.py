@@ -7,8 +7,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_number, check_points, info_of, unit
+from .._core import Array, Recording, check_number, check_points, unit
 from ..electrodes import check_enough, electrode_names, read_positions
+from ..recordings import info_of
 from ._fields import (
     MAX_ECCENTRICITY,
     count_terms,
@@ -215,8 +216,8 @@ class SphereModel:
         distance = np.linalg.norm(positions - self.center, axis=1)
         if distance.max() >= (brain := self.relative_radii[0] * self.radius):
             raise ValueError(
-                f"Dipole {distance.argmax()} lies {distance.max():.4g} m from the centre,"
-                f" outside the brain, whose radius is {brain:.4g} m."
+                f"Dipole {distance.argmax() + 1} lies {distance.max():.4g} m from the "
+                f"centre, outside the brain, whose radius is {brain:.4g} m."
             )
         ratio = np.linalg.norm(electrodes - self.center, axis=1) / self.radius
         if not 0.5 < np.median(ratio) < 2 or not ratio.all():

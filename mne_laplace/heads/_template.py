@@ -18,7 +18,6 @@ from .._core import (
     Verbose,
     check_number,
     check_type,
-    find_rows,
     spiral,
     unit,
     verbose,
@@ -33,6 +32,7 @@ from ..electrodes import (
     site_key,
     template_positions,
 )
+from ..recordings import find_rows
 from ._mni import TEMPLATE
 from ._resolve import resolve_trans
 

@@ -1,24 +1,29 @@
-from ._apply import apply_inverse
-from ._focus import Focus
-from ._locate import locate_focus
-from ._make import (
+from ._analysis import SourceAnalysis, foci_columns, locate_sources
+from ._volume import make_source_image
+from .foci import Focus, locate_focus
+from .operators import (
+    LocalizationError,
+    apply_inverse,
+    compute_inverse_gcv,
+    compute_localization_error,
+    estimate_lambda2,
     make_epifocus_operator,
     make_laura_operator,
     make_loreta_operator,
     make_minimum_norm_operator,
 )
-from ._merit import LocalizationError, compute_localization_error
-from ._regularization import compute_inverse_gcv, estimate_lambda2
-from ._volume import make_source_image
 
 __all__ = [
     "Focus",
     "LocalizationError",
+    "SourceAnalysis",
     "apply_inverse",
     "compute_inverse_gcv",
     "compute_localization_error",
     "estimate_lambda2",
+    "foci_columns",
     "locate_focus",
+    "locate_sources",
     "make_epifocus_operator",
     "make_laura_operator",
     "make_loreta_operator",

@@ -8,8 +8,7 @@ from mne.minimum_norm import InverseOperator
 
 from .._core import FileName, Verbose, check_option, check_type, verbose
 from ..heads import MILLIMETRES, MNI305_TO_152, TEMPLATE, load_mri, to_mni305
-from ._lattice import find_lattice
-from ._operator import source_positions
+from .operators import find_lattice, source_positions
 
 _VOLUME_ESTIMATES = (mne.VolSourceEstimate, mne.VolVectorSourceEstimate)
 

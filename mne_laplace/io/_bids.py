@@ -5,7 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .._core import Recording, at_one_rate, import_extra
+from .._core import Recording, import_extra
+from ..recordings import at_one_rate
 from ._formats import explain_failure
 
 DESCRIPTION = "dataset_description.json"

@@ -7,8 +7,9 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import import_extra, list_names, names_of_type, set_info, warn
+from .._core import import_extra, list_names, warn
 from ..electrodes import has_site_names
+from ..recordings import names_of_type, set_info
 
 ROUGH_POSITIONS = "The positions in a Neuroscan file are rough"
 _HEAD_RADIUS = 0.095

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from .._core import inspect_fif
+from ..recordings import inspect_fif
 from ._formats import suffix_of
 
 # For each suffix of a header, those of the files beside it that its reader opens.

@@ -10,7 +10,8 @@ from typing import Any
 
 import mne
 
-from .._core import Recording, at_one_rate, inspect_fif
+from .._core import Recording
+from ..recordings import at_one_rate, inspect_fif
 from ._devices import read_cnt, read_fieldtrip
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")

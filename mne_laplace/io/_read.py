@@ -37,10 +37,8 @@ def read_eeg(
     ----------
     fname : path-like | mne_bids.BIDSPath
         The recording, or one of its files.
-    montage : str | path-like | mne.channels.DigMontage
-        As for :func:`prepare_eeg`.
-    by_order : bool
-        As for :func:`prepare_eeg`.
+    %(montage)s
+    %(by_order)s
     drop : list of str
         Channels to remove first, such as a bipolar lead.
     types : dict | None

@@ -66,7 +66,7 @@ class Estimator(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """Return a noun phrase for a paper, citing keys of ``_methods.REFERENCES``."""
+        """Return a noun phrase for a paper, citing keys of ``_paragraph.REFERENCES``."""
 
     @abstractmethod
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -93,10 +93,3 @@ def in_si_units(matrix: Array, quantity: str, sphere: Sphere) -> Array:
     if quantity == "potential":
         return matrix + 1 / matrix.shape[-1]
     return matrix / sphere.radius ** (2 if quantity == "laplacian" else 1)
-
-
-def precision_of(covariance: Array) -> Array:
-    """Return the inverse of a covariance, with the reference projected out."""
-    inverse = np.linalg.inv(covariance)
-    total = inverse.sum(axis=0)
-    return inverse - np.outer(total, total) / total.sum()

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, list_names, names_of_type
+from .._core import Array, Recording, list_names
 from ..electrodes import locations
+from ..recordings import names_of_type
 from ._operator import Laplacian
 
 

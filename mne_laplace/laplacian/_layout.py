@@ -7,9 +7,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, check_option, info_of, list_names
+from .._core import Array, check_option, list_names
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
+from ..recordings import info_of
 
 BAD_RULES = ("estimate", "drop", "raise")
 

@@ -15,26 +15,29 @@ from .._core import (
     FileName,
     Recording,
     Verbose,
-    check_amplitude,
     check_option,
     check_points,
-    check_recording,
-    find_rows,
-    info_of,
+    fill_doc,
     list_names,
     make_data_frame,
-    names_of_type,
-    pending_projector,
-    read_all,
-    readable,
     verbose,
     warn,
 )
 from ..electrodes import check_potentials, locations
+from ..recordings import (
+    check_amplitude,
+    check_recording,
+    find_rows,
+    info_of,
+    names_of_type,
+    pending_projector,
+    read_all,
+    readable,
+)
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._layout import Layout
-from ._methods import write_methods
-from ._plan import ChannelMap
+from ._paragraph import write_methods
+from ._row_map import ChannelMap
 from ._transform import transform_covariance, transform_forward, transform_recording
 
 
@@ -136,17 +139,11 @@ class Laplacian:
         ----------
         inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Covariance | mne.Forward
             The potentials, their covariance, or their forward model.
-        copy : bool
-            Whether to return a copy or to change ``inst``.
+        %(copy)s
         preload : bool
             If False, a Raw is transformed piece by piece when it is read, so that
             ``apply(raw, preload=False).save(...)`` needs little memory.
-        bad_spans : "widen" | "estimate"
-            What to do about a BAD annotation that names some electrodes. ``"widen"``
-            adds all the channels that their fault reaches to the annotation.
-            ``"estimate"`` does without them for that span, or for the epochs that it
-            touches, with the same smoothing. The description then starts with
-            ``"estimated"``, so that MNE no longer rejects the span.
+        %(bad_spans)s
         %(verbose)s
 
         Returns
@@ -191,10 +188,8 @@ class Laplacian:
         ----------
         inst : mne.io.Raw | mne.Epochs | mne.Evoked
             The potentials.
-        copy : bool
-            Whether to return a copy or to change ``inst``.
-        bad_spans : "widen" | "estimate"
-            As for :meth:`apply`.
+        %(copy)s
+        %(bad_spans)s
         %(verbose)s
 
         Returns
@@ -249,6 +244,7 @@ class Laplacian:
             )
         return adapted
 
+    @fill_doc
     def get_matrix(self, points: Any, quantity: str = "laplacian") -> Array:
         """Return the matrix that evaluates the fit anywhere on the scalp.
 
@@ -256,8 +252,7 @@ class Laplacian:
         ----------
         points : array-like, shape (n_points, 3)
             Head coordinates in metres. They are projected onto the surface.
-        quantity : "laplacian" | "potential" | "field"
-            −∇²V in V/m², V itself, or the tangential electric field −∇V in V/m.
+        %(quantity)s
 
         Returns
         -------
@@ -292,8 +287,7 @@ class Laplacian:
             The potentials.
         points : array-like, shape (n_points, 3) | None
             Head coordinates in metres. By default, the positions of ``out_names``.
-        quantity : "laplacian" | "potential" | "field"
-            −∇²V in V/m², V itself, or the tangential electric field −∇V in V/m.
+        %(quantity)s
         %(verbose)s
 
         Returns
@@ -322,8 +316,7 @@ class Laplacian:
         ----------
         fname : path-like
             The name, ending in ``.npz``.
-        overwrite : bool
-            Whether to replace an existing file.
+        %(overwrite)s
         %(verbose)s
         """
         from ._io import write_laplacian
@@ -358,6 +351,7 @@ class Laplacian:
         table = make_data_frame(dict(zip(self.ch_names, self.matrix.T)))
         return table.set_axis(self.out_names)
 
+    @fill_doc
     def plot(
         self, ch_name: str | None = None, *, axes: Any = None, show: bool = True
     ) -> Any:
@@ -367,10 +361,8 @@ class Laplacian:
         ----------
         ch_name : str | None
             The output channel. By default, the most central one.
-        axes : matplotlib.axes.Axes | None
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s
+        %(show)s
 
         Returns
         -------
@@ -382,15 +374,14 @@ class Laplacian:
         places = dict(zip(self._layout.names, self._estimator.places(self._layout)))
         return plot_weights(self, places, ch_name, axes, show)
 
+    @fill_doc
     def plot_noise(self, *, axes: Any = None, show: bool = True) -> Any:
         """Plot the noise that an adaptive Laplacian learned, and name the noisiest.
 
         Parameters
         ----------
-        axes : matplotlib.axes.Axes | None
-            Where to draw. By default, in a new figure.
-        show : bool
-            Whether to show the figure.
+        %(axes)s
+        %(show)s
 
         Returns
         -------

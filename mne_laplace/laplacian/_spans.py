@@ -6,37 +6,29 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from .._core import (
-    Array,
-    Recording,
-    Span,
-    Timeline,
-    check_finite,
-    is_finite,
-    read_spans,
-    warn,
-)
-from ._plan import ChannelMap, Plan
+from .._core import Array, Recording, warn
+from ..recordings import Span, Timeline, check_finite, is_finite, read_spans
+from ._row_map import ChannelMap, RowMap
 
 _CACHED_BYTES = 2**28
 
 
-class SpannedPlan:
-    """A plan for each block of a recording, and what becomes of its BAD annotations.
+class SpanMap:
+    """A map for each block of a recording, and what becomes of its BAD annotations.
 
     With ``estimate``, a span that names some electrodes is mapped without them. Any
     other such span comes to name all the outputs that its electrodes reach.
     """
 
     def __init__(
-        self, inst: Recording, change: ChannelMap, plan: Plan, estimate: bool
+        self, inst: Recording, change: ChannelMap, row_map: RowMap, estimate: bool
     ) -> None:
-        self._plan, self._without = plan, change.without
+        self._row_map, self._without = row_map, change.without
         self._matrices: dict[frozenset[str], Array] = {}
-        self._inputs = inputs = frozenset(plan.inputs)
-        row = plan.kept.index(plan.outputs[0]) if plan.outputs else 0
-        self._witness = (
-            slice(row, row + 1) if plan.outputs and plan.matrix[0].all() else None
+        self._inputs = inputs = frozenset(row_map.inputs)
+        row = row_map.kept.index(row_map.outputs[0]) if row_map.outputs else 0
+        self._full_row = (
+            slice(row, row + 1) if row_map.outputs and row_map.matrix[0].all() else None
         )
         spans = read_spans(inst)
         if isinstance(inst, mne.BaseEpochs):
@@ -47,7 +39,9 @@ class SpannedPlan:
             for s in spans
             if s.channels & inputs
         ]
-        failed = self._find_hopeless(own) if estimate else {s.annotation for s in own}
+        failed = (
+            self._find_unrepairable(own) if estimate else {s.annotation for s in own}
+        )
         self._repairs = Timeline(one for one in own if one.annotation not in failed)
         repaired = {one.annotation for one in own} - failed
         self._excused = Timeline(one for one in spans if one.annotation not in repaired)
@@ -64,19 +58,19 @@ class SpannedPlan:
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # it never changes, and a streamed Raw is copied often
 
-    def _find_hopeless(self, spans: list[Span]) -> set[int]:
+    def _find_unrepairable(self, spans: list[Span]) -> set[int]:
         """Return the annotations that meet a set of bad electrodes with no operator."""
-        hopeless = set()
+        unrepairable = set()
         for channels in {piece.channels for piece in Timeline(spans).pieces}:
             try:
                 if len(channels) > len(self._inputs) / 2:
-                    hopeless.add(channels)
+                    unrepairable.add(channels)
                 else:
                     self._matrix(channels)
             except ValueError:
-                hopeless.add(channels)
+                unrepairable.add(channels)
         lost = Timeline(
-            one for one in Timeline(spans).pieces if one.channels in hopeless
+            one for one in Timeline(spans).pieces if one.channels in unrepairable
         )
         return {
             one.annotation
@@ -92,50 +86,54 @@ class SpannedPlan:
             ours = tuple(name for name in named if name in self._inputs)
             others = tuple(name for name in named if name not in self._inputs)
             return [(f"estimated {text}", ours), (text, others)][: 1 + bool(others)]
-        reached = self._plan.matrix[:, np.isin(self._plan.inputs, named)].any(axis=1)
+        reached = self._row_map.matrix[:, np.isin(self._row_map.inputs, named)].any(
+            axis=1
+        )
         return [
             (
                 text,
-                tuple(dict.fromkeys([*named, *compress(self._plan.outputs, reached)])),
+                tuple(
+                    dict.fromkeys([*named, *compress(self._row_map.outputs, reached)])
+                ),
             )
         ]
 
     def _matrix(self, bads: frozenset[str]) -> Array:
         if bads not in self._matrices and self._without is not None:
-            if len(self._matrices) * self._plan.matrix.nbytes > _CACHED_BYTES:
+            if len(self._matrices) * self._row_map.matrix.nbytes > _CACHED_BYTES:
                 del self._matrices[next(iter(self._matrices))]
-            self._matrices[bads] = self._without(bads)[self._plan.layout]
+            self._matrices[bads] = self._without(bads)[self._row_map.layout]
         return self._matrices[bads]
 
     def check(self, block: Array, where: tuple[Any, ...]) -> Array | None:
         """Refuse NaN where no annotation excuses it. Return where it is, if anywhere."""
-        inputs = block[self._plan.read]
+        inputs = block[self._row_map.read]
         if is_finite(inputs):
             return None
         inputs = inputs.copy()
         for columns, bads in self._repairs.within(where):
-            inputs[np.isin(self._plan.inputs, list(bads)), columns] = 0
-        check_finite(inputs, self._plan.inputs, where, self._excused)
+            inputs[np.isin(self._row_map.inputs, list(bads)), columns] = 0
+        check_finite(inputs, self._row_map.inputs, where, self._excused)
         return ~np.isfinite(inputs)
 
     def __call__(
         self, block: Array, where: tuple[Any, ...], out: Array | None = None
     ) -> Array:
         """Check and map a block with all channels."""
-        plan, missing = self._plan, None
+        row_map, missing = self._row_map, None
         with np.errstate(invalid="ignore"):
-            out = plan(block, out)
+            out = row_map(block, out)
         # An output to which every input adds shows any NaN, in a fraction of the time.
-        if self._witness is None or not is_finite(out[self._witness]):
+        if self._full_row is None or not is_finite(out[self._full_row]):
             missing = self.check(block, where)
         if missing is not None:
             block = block.copy()
-            block[plan.read] = np.nan_to_num(block[plan.read], posinf=0, neginf=0)
-            plan(block, out)
-        self._spread(missing, plan.matrix, out, slice(None))
+            block[row_map.read] = np.nan_to_num(block[row_map.read], posinf=0, neginf=0)
+            row_map(block, out)
+        self._spread(missing, row_map.matrix, out, slice(None))
         for columns, bads in self._repairs.within(where):
             matrix = self._matrix(bads)
-            out[plan.write, columns] = matrix @ block[plan.read, columns]
+            out[row_map.write, columns] = matrix @ block[row_map.read, columns]
             self._spread(missing, matrix, out, columns)
         return out
 
@@ -145,5 +143,5 @@ class SpannedPlan:
         """Make NaN of the outputs that a missing value has weight in."""
         if missing is not None and missing[:, columns].any():
             reached = np.abs(matrix) @ missing[:, columns] > 0
-            rows = self._plan.write
+            rows = self._row_map.write
             out[rows, columns] = np.where(reached, np.nan, out[rows, columns])

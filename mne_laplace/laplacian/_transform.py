@@ -9,9 +9,9 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import (
-    Array,
-    Recording,
+from .._core import Array, Recording, list_names
+from ..preparation import is_laplacian_covariance, mark_laplacian_covariance
+from ..recordings import (
     StreamedRaw,
     artefact_projs,
     become,
@@ -22,11 +22,8 @@ from .._core import (
     find_rows,
     forget_file_units,
     is_average_reference,
-    is_laplacian_covariance,
     iter_slices,
-    list_names,
     mark_csd,
-    mark_laplacian_covariance,
     read_block,
     readable,
     revise_annotations,
@@ -36,8 +33,8 @@ from .._core import (
     set_projs,
     warn_of_units,
 )
-from ._plan import ChannelMap, Plan
-from ._spans import SpannedPlan
+from ._row_map import ChannelMap, RowMap
+from ._spans import SpanMap
 
 
 def transform_recording(
@@ -49,35 +46,35 @@ def transform_recording(
     bad_spans: str = "widen",
 ) -> Recording:
     """Apply a map to a Raw, Epochs or Evoked, changing nothing if it fails."""
-    plan = Plan(change, inst.ch_names)
+    row_map = RowMap(change, inst.ch_names)
     source = readable(inst if inst.preload or not preload else inst.copy().load_data())
-    check_amplitude(source, plan.inputs)
-    mapped = SpannedPlan(source, change, plan, bad_spans == "estimate")
+    check_amplitude(source, row_map.inputs)
+    mapped = SpanMap(source, change, row_map, bad_spans == "estimate")
     if not preload:
         source = source.copy()
         if mapped.annotations:
             revise_annotations(source, mapped.annotations)
-        info = mne.pick_info(inst.info, find_rows(inst.ch_names, plan.kept))
+        info = mne.pick_info(inst.info, find_rows(inst.ch_names, row_map.kept))
         streamed = StreamedRaw(source, info, partial(_read, source, mapped))
-        _relabel_recording(streamed, change, plan)
+        _relabel_recording(streamed, change, row_map)
         return streamed
 
     data = data_of(source)
     dtype = np.result_type(data, float)
     mine = source is not inst or not copy
     reusable = data.dtype == dtype and data.flags.writeable
-    if mine and reusable and not (plan.dropped and data.ndim == 3):
+    if mine and reusable and not (row_map.dropped and data.ndim == 3):
         blocks = list(iter_slices(source))
         for where in blocks:
             mapped.check(read_block(source, slice(None), where), where)
-        out = data[..., : len(plan.kept), :]
+        out = data[..., : len(row_map.kept), :]
         for where in blocks:
             block = read_block(source, slice(None), where)
             out[*where[:-1], :, where[-1]] = mapped(block, where)
     else:
-        out = np.empty((*data.shape[:-2], len(plan.kept), data.shape[-1]), dtype)
+        out = np.empty((*data.shape[:-2], len(row_map.kept), data.shape[-1]), dtype)
         # Wide blocks let the product run at full speed, unless rows must be gathered.
-        direct = isinstance(plan.read, slice) and isinstance(plan.write, slice)
+        direct = isinstance(row_map.read, slice) and isinstance(row_map.write, slice)
         for where in iter_slices(source, width=2**17 if direct else None):
             block = read_block(source, slice(None), where)
             mapped(block, where, out[*where[:-1], :, where[-1]])
@@ -87,17 +84,17 @@ def transform_recording(
         revise_annotations(result, mapped.annotations)
     if isinstance(result, mne.io.BaseRaw) and change.kind == "csd":
         forget_file_units(result)
-    if plan.dropped:
-        result.drop_channels(plan.dropped)
+    if row_map.dropped:
+        result.drop_channels(row_map.dropped)
     set_data(result, out)
-    _relabel_recording(result, change, plan)
+    _relabel_recording(result, change, row_map)
     if copy:
         return result
     become(inst, result)
     return inst
 
 
-def _read(source: mne.io.BaseRaw, mapped: SpannedPlan, start: int, stop: int) -> Array:
+def _read(source: mne.io.BaseRaw, mapped: SpanMap, start: int, stop: int) -> Array:
     where = (slice(start, stop),)
     return mapped(read_block(source, slice(None), where), where)
 
@@ -117,18 +114,18 @@ def _remaining_projs(projs: list[Any], change: ChannelMap) -> list[Any]:
     ]
 
 
-def _relabel_info(info: mne.Info, change: ChannelMap, plan: Plan) -> None:
-    if estimated := [name for name in plan.outputs if name not in change.inputs]:
+def _relabel_info(info: mne.Info, change: ChannelMap, row_map: RowMap) -> None:
+    if estimated := [name for name in row_map.outputs if name not in change.inputs]:
         logger.info(f"Estimated {list_names(estimated)} from the good channels")
     info["bads"] = [name for name in info["bads"] if name not in change.electrodes]
     if change.kind != "potential":
         set_info(info, custom_ref_applied=FIFF.FIFFV_MNE_CUSTOM_REF_CSD)
     if change.kind == "csd":
-        mark_csd(info, plan.outputs)
+        mark_csd(info, row_map.outputs)
 
 
-def _relabel_recording(inst: Recording, change: ChannelMap, plan: Plan) -> None:
-    _relabel_info(inst.info, change, plan)
+def _relabel_recording(inst: Recording, change: ChannelMap, row_map: RowMap) -> None:
+    _relabel_info(inst.info, change, row_map)
     set_projs(inst, _remaining_projs(inst.info["projs"], change))
     if isinstance(inst, mne.BaseEpochs) and change.kind != "potential":
         # Thresholds for potentials mean nothing for their Laplacian.
@@ -147,18 +144,18 @@ def transform_covariance(
     # MNE leaves bad channels out of a covariance. Their estimates still have one.
     names = [*cov.ch_names, *(n for n in change.outputs if n not in cov.ch_names)]
     find_rows(cov.ch_names, change.inputs, "covariance")
-    plan = Plan(change, names)
+    row_map = RowMap(change, names)
     data = np.pad(
         np.diag(cov.data) if cov["diag"] else cov.data, (0, len(names) - cov["dim"])
     )
-    _check_rows(data[plan.read][:, plan.read], plan, "covariance")
-    if (size := np.sqrt(np.median(np.abs(data.diagonal()[plan.read])))) > 1e-3:
+    _check_rows(data[row_map.read][:, row_map.read], row_map, "covariance")
+    if (size := np.sqrt(np.median(np.abs(data.diagonal()[row_map.read])))) > 1e-3:
         warn_of_units(size)
     cov = cov.copy() if copy else cov
     cov.update(
-        data=plan(plan(data).T),
-        names=plan.kept,
-        dim=len(plan.kept),
+        data=row_map(row_map(data).T),
+        names=row_map.kept,
+        dim=len(row_map.kept),
         diag=False,
         eig=None,
         eigvec=None,
@@ -173,25 +170,27 @@ def transform_forward(
     forward: mne.Forward, change: ChannelMap, copy: bool
 ) -> mne.Forward:
     """Apply a map to the gain of a forward model."""
-    plan = Plan(change, forward["sol"]["row_names"])
-    _check_rows(forward["sol"]["data"][plan.read], plan, "forward model")
+    row_map = RowMap(change, forward["sol"]["row_names"])
+    _check_rows(forward["sol"]["data"][row_map.read], row_map, "forward model")
     forward = forward.copy() if copy else forward
-    set_forward_gain(forward, plan)
+    set_forward_gain(forward, row_map)
     for key in ("sol", "sol_grad"):
         if forward.get(key) is not None:
-            forward[key].update(row_names=list(plan.kept), nrow=len(plan.kept))
-    rows = find_rows(forward["info"]["ch_names"], plan.kept)
-    forward.update(info=mne.pick_info(forward["info"], rows), nchan=len(plan.kept))
+            forward[key].update(row_names=list(row_map.kept), nrow=len(row_map.kept))
+    rows = find_rows(forward["info"]["ch_names"], row_map.kept)
+    forward.update(info=mne.pick_info(forward["info"], rows), nchan=len(row_map.kept))
     # MNE would write a forward model of csd channels as an empty file.
-    _relabel_info(forward["info"], replace(change, kind="derivation"), plan)
+    _relabel_info(forward["info"], replace(change, kind="derivation"), row_map)
     for channel in forward["info"]["chs"]:
-        if change.kind == "csd" and channel["ch_name"] in plan.outputs:
+        if change.kind == "csd" and channel["ch_name"] in row_map.outputs:
             channel["unit"] = FIFF.FIFF_UNIT_V_M2
     return forward
 
 
-def _check_rows(rows: Array, plan: Plan, what: str) -> None:
-    if faulty := [n for n, row in zip(plan.inputs, rows) if not np.isfinite(row).all()]:
+def _check_rows(rows: Array, row_map: RowMap, what: str) -> None:
+    if faulty := [
+        n for n, row in zip(row_map.inputs, rows) if not np.isfinite(row).all()
+    ]:
         raise ValueError(
             f"The {what} holds NaN or infinity for channels {list_names(faulty)}. "
             "Compute it again, or mark them bad."

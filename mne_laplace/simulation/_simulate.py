@@ -13,13 +13,13 @@ from .._core import (
     check_count,
     check_number,
     check_points,
-    find_rows,
-    mark_csd,
+    fill_doc,
     unit,
     verbose,
 )
 from ..electrodes import OLD_NAMES, electrode_names, read_positions, resolve_montage
 from ..heads import SphereModel
+from ..recordings import find_rows, mark_csd
 
 
 @verbose
@@ -50,6 +50,7 @@ def make_info(
     return mne.create_info(names, sfreq, "eeg").set_montage(cap)
 
 
+@fill_doc
 def draw_dipoles(
     bem: SphereModel | mne.bem.ConductorModel,
     n_dipoles: int,
@@ -67,8 +68,7 @@ def draw_dipoles(
         How many to draw.
     eccentricity : (float, float)
         The range of their distance from the centre, in head radii.
-    rng : int | numpy.random.Generator | None
-        The source of randomness.
+    %(rng)s
 
     Returns
     -------
@@ -105,19 +105,15 @@ def simulate_evoked(
 
     Parameters
     ----------
-    info : mne.Info
-        The electrodes and the sampling rate. Only its EEG channels are simulated.
+    %(info_simulated)s
     positions : array-like, shape (n_dipoles, 3)
         In head coordinates, in metres.
     moments : array-like, shape (n_dipoles, 3)
         In A·m.
     waveforms : array-like, shape (n_dipoles, n_times) | None
         The factor on each moment over time. By default, one sample of 1.
-    bem : SphereModel | mne.bem.ConductorModel | None
-        The spherical head. By default MNE's four shells, fitted to the electrodes.
-    snr : float | None
-        The standard deviation of the average-referenced potentials over that of the
-        white noise that is added to them. By default there is no noise.
+    %(bem_simulated)s
+    %(snr)s
     tmin : float
         The time of the first sample in seconds.
     rng : int | numpy.random.Generator | None
@@ -180,16 +176,13 @@ def simulate_raw(
 
     Parameters
     ----------
-    info : mne.Info
-        The electrodes and the sampling rate. Only its EEG channels are simulated.
+    %(info_simulated)s
     duration : float
         In seconds.
     n_dipoles : int
         How many dipoles to draw. Each waxes and wanes at 4 to 25 Hz.
-    bem : SphereModel | mne.bem.ConductorModel | None
-        The spherical head. By default MNE's four shells, fitted to the electrodes.
-    snr : float | None
-        As for :func:`simulate_evoked`.
+    %(bem_simulated)s
+    %(snr)s
     rng : int | numpy.random.Generator | None
         The source of the dipoles and of the noise.
     %(verbose)s

@@ -9,13 +9,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Seed, Verbose, as_recordings, check_option, verbose
+from .._core import Array, Seed, Verbose, check_option, verbose
 from ..laplacian import Laplacian
+from ..preparation import Window
+from ..recordings import as_recordings
 from ._design import Design, Factor
 from ._result import EffectTests
 from ._sample import Contrast, Sample
 from ._shapes import equalize_cells, equalize_recordings
-from ._tally import Plan
+from ._tally import PermutationSettings
 from ._wild import Hypothesis, draw_signs
 
 
@@ -29,7 +31,7 @@ def compare_conditions(
     covariates: Sequence[str] | None = None,
     laplacian: Laplacian | None = None,
     region: Any = None,
-    window: tuple[float, float] | None = None,
+    window: Window | None = None,
     correction: str = "max",
     cluster_alpha: float = 0.05,
     n_permutations: int = 1000,
@@ -50,30 +52,19 @@ def compare_conditions(
     design : pandas.DataFrame | dict
         A row for each Evoked, a column ``"subject"``, and one for each factor or
         covariate. A factor that varies within subjects needs all its levels in each.
-    measure : "se" | "gfp"
-        The size of a map: its surface energy, or its global field power.
+    %(measure)s
     normalize : bool
         Whether to test shape alone. Polarity is part of the shape.
     covariates : list of str | None
         The columns whose linear trend is tested. By default, those with one number for
         each subject and more than two different ones.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to all inputs together.
-    region : object
-        As for :func:`compute_surface_energy`.
-    window : (float, float) | None
-        Average the maps between these times, in seconds, and test them once.
-    correction : "max" | "cluster"
-        Correct over time by the largest standardised statistic, or by the largest
-        sum over a run of samples. A cluster's p-value does not say when within it
-        the effect lies.
-    cluster_alpha : float
-        The uncorrected p-value up to which a sample joins a cluster.
-    n_permutations : int
-        How many random flips of signs to try. If there are no more than that, all are
-        tried.
-    rng : int | numpy.random.Generator | None
-        The source of randomness.
+    %(laplacian_shared)s
+    %(region)s
+    %(window_tested)s
+    %(correction)s
+    %(cluster_alpha)s
+    %(n_flips)s
+    %(rng)s
     %(verbose)s
 
     Returns
@@ -90,7 +81,7 @@ def compare_conditions(
     Covariates interact with within-subject factors only. P-values are corrected over
     time, and as in an ANOVA not over effects.
     """
-    plan = Plan(n_permutations, correction, cluster_alpha)
+    settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     check_option("normalize", normalize, (False, True))
     insts = as_recordings(evokeds, "evokeds")
     if not all(isinstance(one, mne.Evoked) for one in insts):
@@ -117,7 +108,7 @@ def compare_conditions(
         ]
         sample.unit = "normalised"
     signs = draw_signs(len(table.rows), n_permutations, np.random.default_rng(rng))
-    return _Study(sample, table, plan, signs).test_effects()
+    return _Study(sample, table, settings, signs).test_effects()
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +117,7 @@ class _Study:
 
     sample: Sample
     design: Design
-    plan: Plan
+    settings: PermutationSettings
     signs: Array
 
     def test_effects(self) -> EffectTests:
@@ -139,7 +130,9 @@ class _Study:
         }
         return EffectTests(
             (name, replace(test, _follow_up=partial(self.test_pairs, effects[name])))
-            for name, test in self.sample.test(contrasts, self.plan, self.signs).items()
+            for name, test in self.sample.test(
+                contrasts, self.settings, self.signs
+            ).items()
         )
 
     def test_pairs(self, effect: tuple[Factor, ...], name: str | None) -> EffectTests:
@@ -167,7 +160,7 @@ class _Study:
                     within, hypothesis, {label: (within[0], hypothesis.weights[0])}
                 )
         return EffectTests(
-            self.sample.test(contrasts, self.plan, self.signs, family=True)
+            self.sample.test(contrasts, self.settings, self.signs, family=True)
         )
 
     def _contrast(

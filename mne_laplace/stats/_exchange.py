@@ -8,6 +8,7 @@ from scipy.special import stdtr
 
 from .._core import Array, Recording, warn
 from ..energy import Measure
+from ..preparation import baseline_samples
 
 _LIMIT = 1.25  # a ratio of noise powers from which false positives grow
 
@@ -26,8 +27,8 @@ def warn_of_unequal_noise(
     groups = data[:n_a], data[n_a:]
     means = [group.mean(axis=0) for group in groups]
     # Where the response is weak, subjects differ by their noise alone.
-    quiet = insts[0].times < 0
-    if quiet.sum() < 5:
+    quiet: slice | Array | None = baseline_samples(insts[0].times)
+    if quiet is None:
         size = measure.energy(data.mean(axis=0))
         quiet = size <= np.quantile(size[size > 0] if size.any() else size, 0.5)
     first, second = (

@@ -7,9 +7,10 @@ import numpy as np
 
 from .._core import Array, Seed, Verbose, verbose
 from ..laplacian import Laplacian
+from ..preparation import Window
 from ._result import TopographyTest
 from ._sample import Contrast, Sample, read_units
-from ._tally import Plan, Tally
+from ._tally import PermutationSettings, Tally
 from ._wild import Hypothesis, draw_signs
 
 
@@ -29,7 +30,7 @@ def compute_consistency(
     measure: str = "se",
     laplacian: Laplacian | None = None,
     region: Any = None,
-    window: tuple[float, float] | None = None,
+    window: Window | None = None,
     correction: str = "max",
     cluster_alpha: float = 0.05,
     n_permutations: int = 1000,
@@ -47,25 +48,14 @@ def compute_consistency(
     inst : mne.Epochs | list of mne.Evoked
         Trials, or one average for each subject. They need a baseline or a high-pass filter,
         since offsets are a shared map too.
-    measure : "se" | "gfp"
-        The size of a map: its surface energy, or its global field power.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to all inputs together.
-    region : object
-        As for :func:`compute_surface_energy`.
-    window : (float, float) | None
-        Average the maps between these times, in seconds, and test them once.
-    correction : "max" | "cluster"
-        Correct over time by the largest standardised statistic, or by the largest
-        sum over a run of samples. A cluster's p-value does not say when within it
-        the effect lies.
-    cluster_alpha : float
-        The uncorrected p-value up to which a sample joins a cluster.
-    n_permutations : int
-        How many random flips of signs to try. If there are no more than that, all are
-        tried.
-    rng : int | numpy.random.Generator | None
-        The source of randomness.
+    %(measure)s
+    %(laplacian_shared)s
+    %(region)s
+    %(window_tested)s
+    %(correction)s
+    %(cluster_alpha)s
+    %(n_flips)s
+    %(rng)s
     %(verbose)s
 
     Returns
@@ -73,11 +63,13 @@ def compute_consistency(
     test : TopographyTest
         Its ``statistic`` is the SE or GFP of the mean map.
     """
-    plan = Plan(n_permutations, correction, cluster_alpha)
+    settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     sample = Sample(*read_units(inst), measure, laplacian, region)
     sample.average(window)
     signs = draw_signs(sample.data.shape[1], n_permutations, np.random.default_rng(rng))
-    return sample.test({"consistency": _mean_of(sample)}, plan, signs)["consistency"]
+    return sample.test({"consistency": _mean_of(sample)}, settings, signs)[
+        "consistency"
+    ]
 
 
 @verbose
@@ -87,7 +79,7 @@ def compare_regions(
     b: Any,
     *,
     laplacian: Laplacian | None = None,
-    window: tuple[float, float] | None = None,
+    window: Window | None = None,
     correction: str = "max",
     cluster_alpha: float = 0.05,
     n_permutations: int = 1000,
@@ -106,21 +98,12 @@ def compare_regions(
         Three trials or more, or as many subjects with one average each.
     a, b : object
         Two regions, as for :func:`compute_surface_energy`.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to all inputs together.
-    window : (float, float) | None
-        Average the maps between these times, in seconds, and test them once.
-    correction : "max" | "cluster"
-        Correct over time by the largest standardised statistic, or by the largest
-        sum over a run of samples. A cluster's p-value does not say when within it
-        the effect lies.
-    cluster_alpha : float
-        The uncorrected p-value up to which a sample joins a cluster.
-    n_permutations : int
-        How many random flips of signs to try. If there are no more than that, all are
-        tried.
-    rng : int | numpy.random.Generator | None
-        The source of randomness.
+    %(laplacian_shared)s
+    %(window_tested)s
+    %(correction)s
+    %(cluster_alpha)s
+    %(n_flips)s
+    %(rng)s
     %(verbose)s
 
     Returns
@@ -129,7 +112,7 @@ def compare_regions(
         Two-sided. Its ``statistic`` is the energy per area in ``a`` minus that in ``b``,
         in V²/m⁴, so regions may differ in size.
     """
-    plan = Plan(n_permutations, correction, cluster_alpha)
+    settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     sample = Sample(*read_units(inst), "se", laplacian, a)
     sample.average(window)
     if (count := sample.data.shape[1]) < 3:
@@ -152,7 +135,7 @@ def compare_regions(
         1e-12 * first.trace() * np.einsum("tscn,tscn->t", sample.data, sample.data)
     ) ** 2
     pseudo *= ((pseudo**2).sum(axis=1) > floor)[:, None]
-    tally, limits = Tally(plan, len(signs), two_sided=True), []
+    tally, limits = Tally(settings, len(signs), two_sided=True), []
     for row in pseudo:
         values = signs @ row / count
         tally.add(values[None])

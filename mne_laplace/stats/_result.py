@@ -12,6 +12,7 @@ from .._core import (
     Verbose,
     check_number,
     check_time,
+    fill_doc,
     list_names,
     make_data_frame,
     verbose,
@@ -38,8 +39,10 @@ class TopographyTest:
         Corrected for testing all times.
     null_range : ndarray, shape (2, n_times)
         The range in which a statistic is not significant at 0.05, uncorrected.
+    measure : str
+        What was compared, such as ``"se"``.
     name : str
-        The name of the statistic, or of its measure.
+        The earlier name of ``measure``.
     correction : str
         The correction's name.
     n_permutations : int
@@ -79,6 +82,11 @@ class TopographyTest:
             f"permutations, least {self.correction}-corrected p = "
             f"{np.nanmin(self.p_corrected):.3g}>"
         )
+
+    @property
+    def measure(self) -> str:
+        """What was compared."""
+        return self.name
 
     @property
     def peak(self) -> int:
@@ -130,6 +138,7 @@ class TopographyTest:
         }
         return make_data_frame({k: v for k, v in columns.items() if v is not None})
 
+    @fill_doc
     def plot(
         self, alpha: float = 0.05, *, time: float | None = None, show: bool = True
     ) -> Any:
@@ -137,12 +146,10 @@ class TopographyTest:
 
         Parameters
         ----------
-        alpha : float
-            Times with a corrected p-value up to this are shaded.
+        %(alpha_shaded)s
         time : float | None
             When to show the maps. By default, at ``peak``.
-        show : bool
-            Whether to show the figure.
+        %(show)s
 
         Returns
         -------
@@ -186,15 +193,14 @@ class EffectTests(dict[str, TopographyTest]):
         columns = {key: [row[key] for row in rows] for key in rows[0].index}
         return make_data_frame({"effect": list(self), **columns})
 
+    @fill_doc
     def plot(self, alpha: float = 0.05, *, show: bool = True) -> Any:
         """Plot each effect's p-values over time, beside its largest map at its peak.
 
         Parameters
         ----------
-        alpha : float
-            Times with a corrected p-value up to this are shaded.
-        show : bool
-            Whether to show the figure.
+        %(alpha_shaded)s
+        %(show)s
 
         Returns
         -------

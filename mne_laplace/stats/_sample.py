@@ -8,19 +8,14 @@ import mne
 import numpy as np
 from mne.utils import ProgressBar
 
-from .._core import (
-    Array,
-    Recording,
-    as_recordings,
-    check_option,
-    check_time,
-    sample_shape,
-)
+from .._core import Array, Recording, check_option
 from ..energy import Scalp
 from ..laplacian import Laplacian, info_at
+from ..preparation import Window, window_samples
+from ..recordings import as_recordings, sample_shape
 from ._result import TopographyTest
-from ._tally import Plan, Tally
-from ._wild import Hypothesis, Outcome
+from ._tally import PermutationSettings, Tally
+from ._wild import EffectSizes, Hypothesis
 
 UNITS = {"se": "V²/m²", "gfp": "V"}
 
@@ -75,34 +70,24 @@ class Sample:
         # What brings normalised maps back to their usual size, for display.
         self.gain = np.ones(len(self.times))
 
-    def average(self, window: tuple[float, float] | None) -> None:
+    def average(self, window: Window | None) -> None:
         """Replace the times by the mean of a window, if there is one."""
         if window is None:
             return
-        if np.shape(window) != (2,):
-            raise ValueError(
-                f"window must be (start, stop) in seconds, got {window!r}."
-            )
-        first, last = (
-            end if time is None else check_time(time, self.times, "window")
-            for time, end in zip(window, (0, len(self.times) - 1))
-        )
-        if first > last:
-            raise ValueError(f"window must start before it stops, got {window!r}.")
-        self.data, self.times, self.gain = (
-            one[first : last + 1].mean(axis=0, keepdims=True)
-            for one in (self.data, self.times, self.gain)
-        )
+        samples = window_samples(window, self.times)
+        self.data = self.data[samples].mean(axis=0, keepdims=True)
+        self.gain = self.gain[samples].mean(keepdims=True)
+        self.times = self.times[samples].mean(keepdims=True)
 
     def test(
         self,
         contrasts: Mapping[str, Contrast],
-        plan: Plan,
+        settings: PermutationSettings,
         signs: Array,
         family: bool = False,
     ) -> dict[str, TopographyTest]:
         """Test each contrast. The corrected p-values of a family hold for all of it."""
-        tallies = {name: Tally(plan, len(signs)) for name in contrasts}
+        tallies = {name: Tally(settings, len(signs)) for name in contrasts}
         power = np.einsum("tscn,tscn->t", self.data, self.data)
         floor, blocks = 1e-24 * power * (self.root**2).sum(), []
         for name, (within, hypothesis, _) in contrasts.items():
@@ -110,8 +95,8 @@ class Sample:
             blocks += [
                 (name, slice(at, at + step)) for at in range(0, len(power), step)
             ]
-        outcomes = {
-            name: np.empty((len(Outcome._fields), len(power))) for name in contrasts
+        sizes_of = {
+            name: np.empty((len(EffectSizes._fields), len(power))) for name in contrasts
         }
         for name, span in ProgressBar(blocks, mesg="Permuting"):
             within, hypothesis, _ = contrasts[name]
@@ -119,7 +104,7 @@ class Sample:
             data = (maps.reshape(-1, maps.shape[-1]) @ self.root.T).reshape(
                 *maps.shape[:2], -1
             )
-            outcomes[name][:, span] = hypothesis.test(
+            sizes_of[name][:, span] = hypothesis.test(
                 data, floor[span], signs, tallies[name]
             )
         maxima = (
@@ -127,7 +112,7 @@ class Sample:
         )
         return {
             name: self._result(
-                name, outcomes[name], tally, maxima, plan, contrasts[name]
+                name, sizes_of[name], tally, maxima, settings, contrasts[name]
             )
             for name, tally in tallies.items()
         }
@@ -135,13 +120,13 @@ class Sample:
     def _result(
         self,
         name: str,
-        outcome: Array,
+        sizes: Array,
         tally: Tally,
         maxima: Array | None,
-        plan: Plan,
+        settings: PermutationSettings,
         contrast: Contrast,
     ) -> TopographyTest:
-        size, noise, critical, eta_squared = outcome
+        size, noise, critical, eta_squared = sizes
         power = 0.5 if self.name == "gfp" else 1
         return TopographyTest(
             self.times,
@@ -150,7 +135,7 @@ class Sample:
             tally.corrected(maxima),
             np.outer([0, 1], (np.maximum(critical, 0) * noise) ** power),
             self.name,
-            plan.correction,
+            settings.correction,
             len(tally.maxima) - 1,
             name,
             size / np.maximum(noise, 1e-30 * size + 1e-300),

@@ -14,7 +14,7 @@ _TIE = 1e-6  # Permutations that tie, such as mirror images, differ by rounding.
 
 
 @dataclass(frozen=True)
-class Plan:
+class PermutationSettings:
     """How many permutations to draw, and how to correct over time."""
 
     n_permutations: int
@@ -48,8 +48,10 @@ def share_at_least(null: Array, observed: Array) -> Array:
 class Tally:
     """The p-value of each time, and each permutation's largest score over time."""
 
-    def __init__(self, plan: Plan, count: int, two_sided: bool = False) -> None:
-        self._plan, self._two_sided = plan, two_sided
+    def __init__(
+        self, settings: PermutationSettings, count: int, two_sided: bool = False
+    ) -> None:
+        self._settings, self._two_sided = settings, two_sided
         self.maxima = np.full(count, -np.inf)
         self._p_values: list[float] = []
         self._scores: list[float] = []
@@ -63,7 +65,7 @@ class Tally:
         reach = np.count_nonzero(scores >= scores[:, :1] - _TIE, axis=1)
         self._p_values.extend(reach / scores.shape[1])
         self._scores.extend(scores[:, 0])
-        if self._plan.correction == "cluster":
+        if self._settings.correction == "cluster":
             self._grow_clusters(scores, signed)
         else:
             counted = scores if defined is None else scores[defined]
@@ -72,7 +74,7 @@ class Tally:
     def _grow_clusters(self, scores: Array, signed: Array) -> None:
         """Sum the scores of each run of times with a small p-value and one sign."""
         count = scores.shape[1]
-        rank = count - 1 - int((self._plan.cluster_alpha + 1e-12) * count)
+        rank = count - 1 - int((self._settings.cluster_alpha + 1e-12) * count)
         limits = np.partition(scores, rank, axis=1)[:, rank]
         for row, direction, limit in zip(scores, signed, limits):
             sign = np.sign(direction) * (row - _TIE > limit)
@@ -89,7 +91,7 @@ class Tally:
     def corrected(self, maxima: Array | None = None) -> Array:
         """Return p-values that hold over all times, or over a family's ``maxima``."""
         scores = np.array(self._scores)
-        if self._plan.correction == "cluster":
+        if self._settings.correction == "cluster":
             signs = np.array(self._signs)
             run = np.cumsum(np.diff(signs, prepend=0) != 0)
             scores = np.bincount(run, scores * (signs != 0))[run]

@@ -5,40 +5,35 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import (
-    Recording,
-    Seed,
-    Verbose,
-    as_recordings,
-    check_option,
-    verbose,
-)
+from .._core import Recording, Seed, Verbose, check_option, earlier_name, verbose
 from ..energy import Scalp
 from ..laplacian import Laplacian
+from ..preparation import Window, window_samples
+from ..recordings import as_recordings
 from ._exchange import warn_of_unequal_noise
-from ._permutation import (
-    draw_labels,
-    permuted_means,
-)
+from ._permutation import draw_labels, permuted_means
 from ._result import TopographyTest
-from ._tally import Plan, Tally
+from ._tally import PermutationSettings, Tally
 
 _COMPARISONS = {"se": "energy", "dsed": "shape", "gfp": "norm", "diss": "shape"}
 
 
+@earlier_name("statistic", "measure")
 @verbose
 def compare_topographies(
     a: mne.BaseEpochs | list[mne.Evoked],
     b: mne.BaseEpochs | list[mne.Evoked],
     *,
-    statistic: str = "dsed",
+    measure: str = "dsed",
     paired: bool = False,
     laplacian: Laplacian | None = None,
     region: Any = None,
+    window: Window | None = None,
     correction: str = "max",
     cluster_alpha: float = 0.05,
     n_permutations: int = 1000,
     rng: Seed = None,
+    statistic: str = "dsed",
     verbose: Verbose = None,
 ) -> TopographyTest:
     """Test at every time whether two mean maps differ, by permuting trials or subjects.
@@ -52,26 +47,22 @@ def compare_topographies(
         Trials, or one average for each subject, with the same times. Subjects count
         equally. A channel that is bad or missing in a subject is estimated from that
         subject's good ones.
-    statistic : "dsed" | "se" | "diss" | "gfp"
+    measure : "dsed" | "se" | "diss" | "gfp"
         The shape of the Laplacian, its energy, the shape of the potential (TANOVA),
         or its global field power. ``"se"`` and ``"gfp"`` are tested two-sided.
     paired : bool
         Whether ``a[i]`` belongs with ``b[i]``. Then only pairs are swapped.
-    laplacian : Laplacian | None
-        A spline on a sphere. By default one is fitted to all inputs together.
-    region : object
-        As for :func:`compute_surface_energy`.
-    correction : "max" | "cluster"
-        Correct over time by the largest standardised statistic, or by the largest
-        sum over a run of samples. A cluster's p-value does not say when within it
-        the maps differ.
-    cluster_alpha : float
-        The uncorrected p-value up to which a sample joins a cluster.
+    %(laplacian_shared)s
+    %(region)s
+    %(window_tested)s
+    %(correction)s
+    %(cluster_alpha)s
     n_permutations : int
         How many random groupings to try. If there are no more than that, all are
         tried and the test is exact.
-    rng : int | numpy.random.Generator | None
-        The source of randomness.
+    %(rng)s
+    statistic : str
+        The earlier name of ``measure``.
     %(verbose)s
 
     Returns
@@ -80,46 +71,51 @@ def compare_topographies(
         Its ``statistic`` is the distance between the two means, or the first's SE or GFP
         minus the second's.
     """
-    check_option("statistic", statistic, _COMPARISONS)
-    plan = Plan(n_permutations, correction, cluster_alpha)
+    check_option("measure", measure, _COMPARISONS)
+    settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     insts, n_a, n_b = _read_groups(a, b, paired)
-    on_surface = statistic in ("se", "dsed")
+    on_surface = measure in ("se", "dsed")
     if isinstance(a, mne.BaseEpochs):
         subjects = [0, 0]
     else:
         subjects = [index % n_a if paired else index for index in range(n_a + n_b)]
     scalp = Scalp(insts, laplacian, region, tune=on_surface, subjects=subjects)
-    measure = scalp.surface if on_surface else scalp.field
+    size = scalp.surface if on_surface else scalp.field
     shape = (-1, len(scalp.names), len(insts[0].times))
     data = np.concatenate(
         [scalp.read(*one).reshape(shape) for one in zip(insts, subjects)]
     )
     data -= data.mean(axis=1, keepdims=True)
-    warn_of_unequal_noise(insts, data, n_a, measure)
+    warn_of_unequal_noise(insts, data, n_a, size)
+    times = insts[0].times.copy()
+    if window is not None:
+        samples = window_samples(window, times)
+        data = data[..., samples].mean(axis=-1, keepdims=True)
+        times = times[samples].mean(keepdims=True)
 
     labels = draw_labels(n_a, n_b, paired, n_permutations, np.random.default_rng(rng))
-    values = permuted_means(data, labels, measure, _COMPARISONS[statistic])
+    values = permuted_means(data, labels, size, _COMPARISONS[measure])
     undefined = np.isnan(values[0])
     if undefined.all():
         raise ValueError(
             "A mean map is flat at every time, so there is no shape to test."
         )
-    observed, two_sided = values[0].copy(), _COMPARISONS[statistic] != "shape"
-    # A regrouping that leaves a mean flat counts against the effect.
+    observed, two_sided = values[0].copy(), _COMPARISONS[measure] != "shape"
+    # A regrouping that leaves a mean flat gets the largest distance, against the effect.
     values[np.isnan(values)], values[:, undefined] = 2, 0
-    tally = Tally(plan, len(labels), two_sided)
+    tally = Tally(settings, len(labels), two_sided)
     tally.add(values.T, ~undefined)
     p_values, p_corrected = tally.p_values, tally.corrected()
     null_range = np.quantile(values, [0.025, 0.975] if two_sided else [0, 0.95], axis=0)
     for wave in (p_values, p_corrected, null_range):
         wave[..., undefined] = np.nan
     return TopographyTest(
-        insts[0].times.copy(),
+        times,
         observed,
         p_values,
         p_corrected,
         null_range,
-        statistic,
+        measure,
         correction,
         len(labels) - 1,
     )

@@ -27,7 +27,7 @@ def draw_signs(n: int, n_permutations: int, rng: np.random.Generator) -> Array:
     return signs
 
 
-class Outcome(NamedTuple):
+class EffectSizes(NamedTuple):
     """What a hypothesis gives at each time."""
 
     size: Array
@@ -96,13 +96,15 @@ class Hypothesis:
         """Return how many times to take at once."""
         n = len(self._basis)
         return max(
-            _BLOCK // max(n_flips, n * n_features, n * n * self._few(n_features)), 1
+            _BLOCK
+            // max(n_flips, n * n_features, n * n * self._pairs_are_faster(n_features)),
+            1,
         )
 
-    def _few(self, n_features: int) -> bool:
+    def _pairs_are_faster(self, n_features: int) -> bool:
         return len(self._basis) <= min(self._basis.shape[1] * n_features, 300)
 
-    def _blame(self, residual: Array) -> Array:
+    def _noise_shares(self, residual: Array) -> Array:
         """Return how much of the effect, if it is chance, lies in each subject's noise.
 
         The noisier a group, the more. Least squares would go by their sizes alone, and
@@ -113,14 +115,16 @@ class Hypothesis:
         shares = self._basis @ (self._basis.T @ (power[..., None] * self._tested))
         return shares @ np.linalg.inv(self._tested.T @ shares)
 
-    def test(self, data: Array, floor: Array, signs: Array, tally: Tally) -> Outcome:
+    def test(
+        self, data: Array, floor: Array, signs: Array, tally: Tally
+    ) -> EffectSizes:
         """Add some times to a tally. Sums of squares up to ``floor`` are rounding."""
         residual = data - self._basis @ (self._basis.T @ data)
         effect = self._tested.T @ data
         explained, left = (np.einsum("tsf,tsf->t", x, x) for x in (effect, residual))
         real = explained + left > floor
-        maps = (residual + self._blame(residual) @ effect) * real[:, None, None]
-        by = self._by_pairs if self._few(data.shape[2]) else self._by_maps
+        maps = (residual + self._noise_shares(residual) @ effect) * real[:, None, None]
+        by = self._by_pairs if self._pairs_are_faster(data.shape[2]) else self._by_maps
         sizes, noises = by(maps, signs)
         size = ((self.weights @ maps) ** 2).sum(axis=(1, 2))
         noise = np.einsum("tsf,tsf,s->t", residual, residual, self._share) * real
@@ -132,7 +136,7 @@ class Hypothesis:
         rank = len(signs) - 1 - len(signs) // 20
         limit = np.partition(sizes, rank, axis=1)[:, rank]
         critical = self._df * limit / np.maximum(1 - limit, 1e-12)
-        return Outcome(
+        return EffectSizes(
             size,
             noise,
             critical,

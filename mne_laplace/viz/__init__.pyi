@@ -2,10 +2,12 @@ from ._brain import plot_on_brain
 from ._comparison import plot_maps
 from ._movie import write_movie
 from ._report import make_report
+from ._source_report import make_source_report
 from ._sources import plot_source_slices
 
 __all__ = [
     "make_report",
+    "make_source_report",
     "plot_maps",
     "plot_on_brain",
     "plot_source_slices",

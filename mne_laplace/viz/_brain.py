@@ -58,10 +58,9 @@ def plot_on_brain(
         the peak.
     threshold : float
         Hide what is below this share of the peak.
-    subject, subjects_dir : object
-        As for :meth:`Focus.to_data_frame <mne_laplace.Focus.to_data_frame>`.
-    show : bool
-        Whether to show the figure.
+    %(subject_anatomy)s
+    %(subjects_dir)s
+    %(show)s
     %(verbose)s
 
     Returns

@@ -6,17 +6,9 @@ import mne
 import numpy as np
 from scipy.signal import find_peaks
 
-from .._core import (
-    Array,
-    Verbose,
-    check_time,
-    check_type,
-    find_rows,
-    pending_projector,
-    read_all,
-    verbose,
-)
+from .._core import Array, Verbose, check_time, check_type, verbose
 from ..laplacian import Laplacian
+from ..recordings import find_rows, pending_projector, read_all
 from ._figures import ABOVE, finish, literal, new_figure
 from ._maps import topomap_sphere
 
@@ -71,8 +63,7 @@ def plot_maps(
         The operator, of any kind.
     times : float | list of float | None
         In seconds. By default, the four highest peaks of global field power.
-    show : bool
-        Whether to show the figure.
+    %(show)s
     %(verbose)s
 
     Returns

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, show_figures
+from .._core import Array
+from ..recordings import show_figures
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}

@@ -10,16 +10,15 @@ from .._core import (
     Array,
     FileName,
     Verbose,
-    as_recordings,
     atomic_path,
     check_number,
-    check_same_times,
     check_time,
     check_type,
     verbose,
 )
 from ..electrodes import locations
 from ..laplacian import Laplacian, make_spline_laplacian, no_surface
+from ..recordings import as_recordings, check_same_times
 from ._figures import literal, new_figure
 from ._maps import ScalpMap, pixel_directions
 
@@ -54,8 +53,7 @@ def write_movie(
         Those of the frames, in seconds. By default, at most 50 in equal steps.
     fps : float
         Frames per second.
-    overwrite : bool
-        Whether to replace an existing file.
+    %(overwrite)s
     %(verbose)s
     """
     if not str(fname).lower().endswith(".gif"):

@@ -1,32 +1,21 @@
 """A page on which to check a Laplacian before trusting it."""
 
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from html import escape
 
 import mne
 import numpy as np
 
-from .._core import (
-    FileName,
-    Recording,
-    Verbose,
-    add_figure,
-    check_recording,
-    check_type,
-    html_alerts,
-    html_table,
-    names_of_type,
-    section_name,
-    verbose,
-)
+from .._core import FileName, Recording, Verbose, check_type, collect_warnings, verbose
 from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
-from ..laplacian import Laplacian, describe_reasons, make_spline_laplacian
+from ..laplacian import Laplacian, make_spline_laplacian
+from ..recordings import check_recording, names_of_type
+from ..screening import describe_reasons
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
 from ._movie import write_movie
+from ._pages import add_figure, html_alerts, html_table, section_name
 
 _MOST_AVERAGES = 6
 _EXCERPT = 5  # seconds
@@ -113,16 +102,6 @@ def make_report(
     )
     report.add_html(html_table(header, rows), "Channel mapping", tags="channels")
     return report
-
-
-@contextmanager
-def _warnings_as_text() -> Iterator[list[str]]:
-    """Collect the warnings that belong beside a figure."""
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
-        warnings.simplefilter("always", RuntimeWarning)
-        yield texts
-    texts += [str(one.message) for one in caught if one.category is RuntimeWarning]
 
 
 def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str, str]]:
@@ -241,7 +220,7 @@ def _add_averages(
             f"{evoked.comment}: {evoked.nave:g} trials, {span}.",
         )
         if len(evoked.times) > 2:
-            with _warnings_as_text() as doubts:
+            with collect_warnings() as doubts:
                 waves = compute_surface_energy(evoked, spline).plot(show=False)
             caption = " ".join(
                 [f"Shaded: components, between peaks of DSED.{source}", *doubts]
@@ -260,7 +239,7 @@ def _add_averages(
         count = min(count_components(0.9, power), 5)
         caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
         for fewer in range(count, 0, -1):
-            with _warnings_as_text() as doubts:
+            with collect_warnings() as doubts:
                 components = compute_components(csds, fewer)
             if not doubts:
                 break

@@ -38,8 +38,7 @@ def plot_source_slices(
     threshold : float | None
         Hide what is below this share of the peak: by default 0.6 over an MRI, and 0
         without.
-    show : bool
-        Whether to show the figure.
+    %(show)s
     %(verbose)s
 
     Returns

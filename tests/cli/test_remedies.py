@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 @pytest.mark.parametrize("band", [(1, 20), (None, 10), (2, None)])
 def test_filter_is_mnes_whatever_the_chunks(record, run, monkeypatch, band):
-    monkeypatch.setattr("mne_laplace.cli._conditioning._CHUNK", 1)
+    monkeypatch.setattr("mne_laplace.preparation._filtering._CHUNK", 1)
     pieces = [record("a_raw.fif", seed).resample(100) for seed in range(5)]
     raw = mne.concatenate_raws(pieces)
     raw.set_annotations(mne.Annotations(12, 0, "EDGE boundary"))

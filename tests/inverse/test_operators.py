@@ -11,8 +11,8 @@ from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 import mne_laplace as ml
-from mne_laplace.inverse._graph import autoregression, source_graphs
-from mne_laplace.inverse._lattice import find_lattice
+from mne_laplace.inverse.operators._graph import autoregression, source_graphs
+from mne_laplace.inverse.operators._lattice import find_lattice
 from testbed import discrete_forward, error, grid_points, spiral
 from tests.support import seeds
 

@@ -128,7 +128,7 @@ def test_an_operator_is_made_once_for_a_set_of_channels(raw, monkeypatch):
     )
 )
 def test_a_timeline_is_the_union_at_each_sample(spans):
-    from mne_laplace._core import Span, Timeline
+    from mne_laplace.recordings._spans import Span, Timeline
 
     timeline = Timeline(
         Span(at, at + size, frozenset(name)) for at, size, name in spans

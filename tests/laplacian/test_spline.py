@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from scipy.special import spence
 
 import mne_laplace as ml
-from mne_laplace.laplacian.spline._legendre import cap_factors, converged_series
+from mne_laplace.heads._legendre import cap_factors, converged_series
 from mne_laplace.simulation import make_info, simulate_raw
 from testbed import RADIUS, cap, error, info_at, positions, rows, second_degree, spiral
 from tests.support import seeds

@@ -206,7 +206,9 @@ def test_blocks_and_both_ways_to_flip_agree(monkeypatch, correction):
     whole = on_noise(design, **options)
     monkeypatch.setattr(_wild, "_BLOCK", 500)
     for few in True, False:
-        monkeypatch.setattr(_wild.Hypothesis, "_few", lambda *_, few=few: few)
+        monkeypatch.setattr(
+            _wild.Hypothesis, "_pairs_are_faster", lambda *_, few=few: few
+        )
         for name, test in on_noise(design, **options).items():
             assert_array_equal(test.p_corrected, whole[name].p_corrected)
             assert_allclose(test.null_range, whole[name].null_range)

@@ -7,21 +7,12 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from ..._core import (
-    Array,
-    Recording,
-    find_rows,
-    is_finite,
-    iter_slices,
-    read_block,
-    readable,
-    unit,
-    warn,
-)
+from ..._core import Array, Recording, precision_of, unit, warn
 from ...electrodes import check_enough, check_positions
 from ...heads import Sphere, SphereModel, check_sphere
+from ...recordings import find_rows, is_finite, iter_slices, read_block, readable
 from .._archive import Archive, check_limit
-from .._estimator import Estimator, Fit, SurfaceFit, in_si_units, precision_of
+from .._estimator import Estimator, Fit, SurfaceFit, in_si_units
 from .._layout import Layout
 from ._sources import Sources
 

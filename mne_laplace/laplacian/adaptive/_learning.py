@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core import Array
-from .._estimator import precision_of
+from ..._core import Array, precision_of
 
 _DEPTH_ROUNDS, _PLACE_ROUNDS = 30, 30
 _PACE = 0.7  # the power of that ratio for a place

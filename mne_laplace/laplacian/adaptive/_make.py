@@ -9,20 +9,23 @@ from mne.utils import logger
 
 from ..._core import (
     Array,
-    Moments,
     Recording,
     Verbose,
-    as_recordings,
-    check_recording,
     contrasts,
     count_above_gap,
-    scored_moment,
-    second_moment,
     unit,
     verbose,
     warn,
+    without_mean,
 )
 from ...electrodes import check_enough
+from ...recordings import (
+    Moments,
+    as_recordings,
+    check_recording,
+    scored_moment,
+    second_moment,
+)
 from .._layout import place_on_sphere
 from .._operator import Laplacian
 from ._estimator import AdaptiveEstimator
@@ -56,15 +59,9 @@ def make_adaptive_laplacian(
         The potentials, of which spans annotated BAD are skipped. A list is pooled
         frame by frame. Its recordings must have the same channels but may have
         different bad ones, and the positions are those of the first.
-    sphere : "auto" | array-like, shape (4,) | mne.bem.ConductorModel
-        The head's centre and radius (x, y, z, r) in metres. ``"auto"`` fits them to
-        the good electrodes.
-    bads : "estimate" | "drop" | "raise"
-        Bad channels never enter the fit. Evaluate the Laplacian at their positions,
-        leave them out of the output, or raise an error.
-    demean : bool | "auto"
-        Whether to learn from the data without their channel means. ``"auto"`` does so
-        for a Raw. The output is not demeaned.
+    %(sphere)s
+    %(bads)s
+    %(demean_adaptive)s
     %(verbose)s
 
     Returns
@@ -111,16 +108,11 @@ def _read_groups(
     return [
         Group(
             np.array(key),
-            _centre(one) / frames[key] / size,
+            without_mean(one) / frames[key] / size,
             frames[key] / frames.total(),
         )
         for key, one in sums.items()
     ], float(size)
-
-
-def _centre(moment: Array) -> Array:
-    moment = moment - moment.mean(axis=0)
-    return moment - moment.mean(axis=1, keepdims=True)
 
 
 def _check_offsets(moments: Moments, used: Array) -> None:
@@ -158,10 +150,12 @@ def _check_enough_noise(
 def compute_adaptive_laplacian(
     inst: Recording,
     *,
+    sphere: Any = "auto",
+    bads: str = "estimate",
+    demean: bool | str = "auto",
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
-    **options: Any,
 ) -> Recording:
     """Compute current source density with a Laplacian learned from the same data.
 
@@ -170,13 +164,12 @@ def compute_adaptive_laplacian(
     inst : mne.io.Raw | mne.Epochs | mne.Evoked
         The potentials, in any reference. Conditions that you compare must share one
         operator: for those use :func:`make_adaptive_laplacian`.
-    copy : bool
-        Whether to return a copy or to change ``inst``.
-    bad_spans : "widen" | "estimate"
-        See :meth:`Laplacian.apply`.
+    %(sphere)s
+    %(bads)s
+    %(demean_adaptive)s
+    %(copy)s
+    %(bad_spans)s
     %(verbose)s
-    **options
-        Passed to :func:`make_adaptive_laplacian`.
 
     Returns
     -------
@@ -184,6 +177,5 @@ def compute_adaptive_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_adaptive_laplacian(inst, **options).apply(
-        inst, copy=copy, bad_spans=bad_spans
-    )
+    laplacian = make_adaptive_laplacian(inst, sphere=sphere, bads=bads, demean=demean)
+    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

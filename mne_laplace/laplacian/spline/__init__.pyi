@@ -1,6 +1,5 @@
 from ._estimator import SplineEstimator
 from ._kernels import ThinPlateKernel
-from ._legendre import converged_series
 from ._make import compute_spline_laplacian, make_spline_laplacian
 from ._solver import SplineSolver
 
@@ -9,6 +8,5 @@ __all__ = [
     "SplineSolver",
     "ThinPlateKernel",
     "compute_spline_laplacian",
-    "converged_series",
     "make_spline_laplacian",
 ]

@@ -16,8 +16,7 @@ from scipy.linalg import null_space
 from scipy.spatial.distance import cdist
 
 from ..._core import Array, check_count, check_number
-from ...heads import Sites
-from ._legendre import cap_factors, converged_series, truncated_series
+from ...heads import Sites, cap_factors, converged_series, truncated_series
 
 _WIDEST = 0.334  # the radius of an electrode, in head radii
 

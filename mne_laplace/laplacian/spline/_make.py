@@ -12,11 +12,11 @@ from ..._core import (
     check_count,
     check_number,
     check_option,
-    check_recording,
     verbose,
     warn,
 )
 from ...heads import resolve_surface
+from ...recordings import check_recording
 from .._layout import infos_of, place_on_sphere
 from .._operator import Laplacian
 from ._estimator import SplineEstimator, check_surface
@@ -61,45 +61,19 @@ def make_spline_laplacian(
         The recording. GCV pools a list of them, which must have the same channels
         but may have different bad ones; the operator takes its positions from the
         first. An Info is enough if ``lambda2`` or ``df`` is a number.
-    kernel : "spherical" | "thin_plate" | "gaussian" | "new_orleans"
-        Eq. 33, 25, 37 or 39. The first and the third need ``surface="sphere"``.
-    stiffness : float
-        The order m: from 2 to 6 for the spherical kernel, and a whole number from
-        3 to 6 for the thin plate. Higher is smoother.
-    lambda2 : float | "gcv"
-        What is added to the diagonal of the kernel matrix, as in MNE, on a head of
-        radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames
-        outside spans annotated BAD. Electrodes that look bad but are not marked so
-        are left out of that score, with a warning. They stay in the operator.
-    df : float | None
-        The smoothing as effective degrees of freedom (eq. 49), in place of
-        ``lambda2``.
-    sphere : "auto" | array-like, shape (4,) | mne.bem.ConductorModel
-        The head's centre and radius (x, y, z, r) in metres. ``"auto"`` fits them to
-        the good electrodes.
-    surface : "sphere" | "ellipsoid" | dict | path-like
-        The scalp: the sphere, an ellipsoid fitted to the electrodes, an MNE head
-        surface, or a FIF, FreeSurfer or GIFTI file with one.
-    trans : mne.transforms.Transform | path-like | "fsaverage" | None
-        The head-to-MRI transform, for a ``surface`` in MRI coordinates.
-    n_legendre_terms : int | None
-        Where to cut the spherical kernel's series. By default it is summed to
-        convergence, which needs a stiffness above 2.
-    electrode_radius : float | None
-        The radius of the electrodes in metres. The spherical kernel then treats a
-        reading as a mean over that disc (eq. 51). For ``"new_orleans"`` it is ω,
-        by default 5 mm.
-    spread : float | None
-        The Gaussian kernel's parameter, at least 10; higher is narrower. By default
-        Yao's: 20 up to 32 electrodes, 40 at 64, and 50 from 128.
-    demean : bool | "auto"
-        Whether GCV scores the data without their channel means, which it would take
-        for noise. ``"auto"`` does so for a Raw. The output is not demeaned.
-    frame : int | None
-        The index of the one sample that GCV is to score (eq. 46).
-    bads : "estimate" | "drop" | "raise"
-        Bad channels never enter the fit. Evaluate the Laplacian at their positions,
-        leave them out of the output, or raise an error.
+    %(kernel)s
+    %(stiffness)s
+    %(lambda2_spline)s
+    %(df)s
+    %(sphere)s
+    %(surface)s
+    %(trans_surface)s
+    %(n_legendre_terms)s
+    %(electrode_radius)s
+    %(spread)s
+    %(demean_gcv)s
+    %(frame)s
+    %(bads)s
     %(verbose)s
 
     Returns
@@ -200,24 +174,44 @@ def _make_kernel(
 def compute_spline_laplacian(
     inst: Recording,
     *,
+    kernel: str = "spherical",
+    stiffness: float = 3,
+    lambda2: float | str = "gcv",
+    df: float | None = None,
+    sphere: Any = "auto",
+    surface: Any = "sphere",
+    trans: Any = None,
+    n_legendre_terms: int | None = None,
+    electrode_radius: float | None = None,
+    spread: float | None = None,
+    demean: bool | str = "auto",
+    frame: int | None = None,
+    bads: str = "estimate",
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
-    **options: Any,
 ) -> Recording:
     """Compute current source density with a smoothing spline.
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked
-        The potentials, in any reference.
-    copy : bool
-        Whether to return a copy or to change ``inst``.
-    bad_spans : "widen" | "estimate"
-        See :meth:`Laplacian.apply`.
+    %(inst_potentials)s
+    %(kernel)s
+    %(stiffness)s
+    %(lambda2_spline)s
+    %(df)s
+    %(sphere)s
+    %(surface)s
+    %(trans_surface)s
+    %(n_legendre_terms)s
+    %(electrode_radius)s
+    %(spread)s
+    %(demean_gcv)s
+    %(frame)s
+    %(bads)s
+    %(copy)s
+    %(bad_spans)s
     %(verbose)s
-    **options
-        Passed to :func:`make_spline_laplacian`.
 
     Returns
     -------
@@ -225,6 +219,20 @@ def compute_spline_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_spline_laplacian(inst, **options).apply(
-        inst, copy=copy, bad_spans=bad_spans
+    laplacian = make_spline_laplacian(
+        inst,
+        kernel=kernel,
+        stiffness=stiffness,
+        lambda2=lambda2,
+        df=df,
+        sphere=sphere,
+        surface=surface,
+        trans=trans,
+        n_legendre_terms=n_legendre_terms,
+        electrode_radius=electrode_radius,
+        spread=spread,
+        demean=demean,
+        frame=frame,
+        bads=bads,
     )
+    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

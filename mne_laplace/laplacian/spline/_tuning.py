@@ -1,27 +1,28 @@
 """Scoring recordings, so that GCV can choose the smoothing."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import mne
 import numpy as np
 
-from ..._core import (
-    GCV,
-    Recording,
-    Spectrum,
+from ..._core import GCV, Recording, Spectrum, warn
+from ...electrodes import MIN_ELECTRODES, check_enough, locations, read_positions
+from ...heads import resolve_sphere
+from ...recordings import (
+    FlatDataError,
     mode_energy,
     pending_projector,
     readable,
     scored_moment,
     second_moment,
-    warn,
 )
-from ...electrodes import MIN_ELECTRODES, check_enough, locations, read_positions
-from ...heads import resolve_sphere
+from ...screening import SUSPECTS, describe_reasons, find_suspects
 from .._layout import Layout
-from ..screening import SUSPECTS, describe_reasons, find_suspects
 from ._solver import SplineSolver
 from ._spline import SplineBasis
+
+_MOST_LISTED = 8  # recordings in one warning
 
 
 def tune(
@@ -33,24 +34,43 @@ def tune(
     frame: int | None,
 ) -> tuple[GCV, dict[str, str]]:
     """Return the pooled GCV curve, and the reason for each electrode left out of it."""
-    spectra, found = zip(
-        *(_score(one, layout, basis, solver, demean, frame) for one in insts)
-    )
-    if any(found):
-        lists = [
-            describe_reasons(reasons) + f" in recording {index}" * (len(insts) > 1)
-            for index, reasons in enumerate(found)
-            if reasons
-        ]
-        more = f"; and more in {len(lists) - 8} others" * (len(lists) > 8)
-        warn(
-            f"{SUSPECTS}: {'; '.join(lists[:8])}{more}. GCV chose the "
-            "smoothing without them, but they still spoil the Laplacian around them. Add "
-            "them to info['bads'], or see find_bad_electrodes."
-        )
-    gcv = GCV(spectra)
+
+    def score_all(demean: bool | str) -> tuple[GCV, tuple[dict[str, str], ...]]:
+        scored = [_score(one, layout, basis, solver, demean, frame) for one in insts]
+        spectra, suspects = zip(*scored)
+        return GCV(spectra), suspects
+
+    gcv, suspects = score_all(demean)
+    _warn_of_suspects(suspects)
+    kept_means = not all(isinstance(one, mne.io.BaseRaw) for one in insts)
+    if gcv.collapsed and demean == "auto" and frame is None and kept_means:
+        # Data that are constant over time have nothing but their means.
+        with suppress(FlatDataError):
+            gcv = score_all(True)[0]
+            warn(
+                "GCV collapsed, as it does with electrode offsets, a missing baseline or "
+                "an unmarked bad channel. So it scored the data without their channel "
+                "means (demean=True). The output keeps those means."
+            )
     _warn_of_poor_minimum(gcv)
-    return gcv, {name: why for reasons in found for name, why in reasons.items()}
+    return gcv, {name: why for reasons in suspects for name, why in reasons.items()}
+
+
+def _warn_of_suspects(suspects: Sequence[dict[str, str]]) -> None:
+    """Name the electrodes that look bad in each recording."""
+    lists = []
+    for number, reasons in enumerate(suspects, 1):
+        if reasons:
+            where = f" in recording {number}" if len(suspects) > 1 else ""
+            lists.append(describe_reasons(reasons) + where)
+    if len(lists) > _MOST_LISTED:
+        lists[_MOST_LISTED:] = [f"and more in {len(lists) - _MOST_LISTED} others"]
+    if lists:
+        warn(
+            f"{SUSPECTS}: {'; '.join(lists)}. GCV chose the smoothing without them, but "
+            "they still spoil the Laplacian around them. Add them to info['bads'], or see "
+            "find_bad_electrodes."
+        )
 
 
 def _score(

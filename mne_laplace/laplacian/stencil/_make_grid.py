@@ -7,18 +7,9 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from ..._core import (
-    Array,
-    Recording,
-    Verbose,
-    check_number,
-    check_option,
-    check_recording,
-    find_rows,
-    names_of_type,
-    verbose,
-)
+from ..._core import Array, Recording, Verbose, check_number, check_option, verbose
 from ...electrodes import check_enough, read_positions
+from ...recordings import check_recording, find_rows, names_of_type
 from .._layout import find_layout, infos_of, restrict
 from .._operator import Laplacian
 from ._estimator import StencilEstimator
@@ -40,25 +31,11 @@ def make_grid_laplacian(
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
-        The recording or recordings. Only the electrodes matter.
-    grid : "auto" | list of list of str
-        The channel names row by row, with ``None`` or ``""`` for a hole. ``"auto"``
-        takes rows AF to PO of the 10-10 or 10-20 system, or else finds rows and
-        columns in the positions.
-    spacing : float | (float, float) | None
-        The step in metres, or the steps between rows and between columns. This gives
-        the textbook weights and needs no positions. By default the weights follow
-        the measured positions, which corrects for uneven steps and curved rows; where
-        rows and columns cross at a slant, the diagonal neighbours correct for that.
-    edges : "one_sided" | "along" | "drop"
-        What to do at borders and holes. ``"one_sided"``: eqs. 22 and 23 of Carvalhaes
-        and de Barros (2015). ``"along"``: twice the second difference along the
-        border, and no corners, as in eqs. 16 to 18 of Klein and Carney (1995).
-        ``"drop"``: no output.
-    bads : "estimate" | "drop" | "raise"
-        A bad channel's potential is interpolated from the good ones. Keep its
-        output, leave it out, or raise an error.
+    %(inst_electrodes)s
+    %(grid)s
+    %(spacing_grid)s
+    %(edges)s
+    %(bads_stencil)s
     %(verbose)s
 
     Returns
@@ -163,26 +140,25 @@ def compute_grid_laplacian(
     inst: Recording,
     grid: str | Sequence[Sequence[str | None]] = "auto",
     *,
+    spacing: float | tuple[float, float] | None = None,
+    edges: str = "one_sided",
+    bads: str = "estimate",
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
-    **options: Any,
 ) -> Recording:
     """Compute current source density by finite differences on a grid.
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked
-        The potentials, in any reference.
-    grid : "auto" | list of list of str
-        See :func:`make_grid_laplacian`.
-    copy : bool
-        Whether to return a copy or to change ``inst``.
-    bad_spans : "widen" | "estimate"
-        See :meth:`Laplacian.apply`.
+    %(inst_potentials)s
+    %(grid)s
+    %(spacing_grid)s
+    %(edges)s
+    %(bads_stencil)s
+    %(copy)s
+    %(bad_spans)s
     %(verbose)s
-    **options
-        Passed to :func:`make_grid_laplacian`.
 
     Returns
     -------
@@ -190,6 +166,5 @@ def compute_grid_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_grid_laplacian(inst, grid, **options).apply(
-        inst, copy=copy, bad_spans=bad_spans
-    )
+    laplacian = make_grid_laplacian(inst, grid, spacing=spacing, edges=edges, bads=bads)
+    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

@@ -7,17 +7,9 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from ..._core import (
-    Array,
-    Recording,
-    Verbose,
-    check_number,
-    check_option,
-    check_recording,
-    find_rows,
-    verbose,
-)
+from ..._core import Array, Recording, Verbose, check_number, check_option, verbose
 from ...electrodes import check_enough, read_positions
+from ...recordings import check_recording, find_rows
 from .._layout import find_layout, infos_of, restrict, without_lost_bads
 from .._operator import Laplacian
 from ._estimator import StencilEstimator
@@ -43,20 +35,10 @@ def make_hjorth_laplacian(
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
-        The recording or recordings. Only the electrodes matter.
-    neighbors : "small" | "large" | float | dict
-        The nearest electrodes in each direction, the next-nearest, all within a
-        distance in metres, or a dict from each output channel to its neighbours.
-    units : "V/m2" | "V"
-        ``"V/m2"`` weights the neighbours so that the result is exact for any
-        quadratic, however unevenly they lie. Where ``"small"`` or ``"large"`` gives
-        too few for that, as on the rim, the next electrodes join them. ``"V"`` is
-        the classic derivation, centre minus the mean of the neighbours, and its
-        output keeps the type ``eeg``.
-    bads : "estimate" | "drop" | "raise"
-        A bad channel's potential is interpolated from the good ones. Keep its
-        output, leave it out, or raise an error.
+    %(inst_electrodes)s
+    %(neighbors)s
+    %(units_hjorth)s
+    %(bads_stencil)s
     %(verbose)s
 
     Returns
@@ -156,26 +138,23 @@ def compute_hjorth_laplacian(
     inst: Recording,
     neighbors: str | float | Mapping[str, Sequence[str]] = "small",
     *,
+    units: str = "V/m2",
+    bads: str = "estimate",
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
-    **options: Any,
 ) -> Recording:
     """Compute current source density from each electrode's neighbours.
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked
-        The potentials, in any reference.
-    neighbors : "small" | "large" | float | dict
-        See :func:`make_hjorth_laplacian`.
-    copy : bool
-        Whether to return a copy or to change ``inst``.
-    bad_spans : "widen" | "estimate"
-        See :meth:`Laplacian.apply`.
+    %(inst_potentials)s
+    %(neighbors)s
+    %(units_hjorth)s
+    %(bads_stencil)s
+    %(copy)s
+    %(bad_spans)s
     %(verbose)s
-    **options
-        Passed to :func:`make_hjorth_laplacian`.
 
     Returns
     -------
@@ -183,6 +162,5 @@ def compute_hjorth_laplacian(
         −∇²V, as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    return make_hjorth_laplacian(inst, neighbors, **options).apply(
-        inst, copy=copy, bad_spans=bad_spans
-    )
+    laplacian = make_hjorth_laplacian(inst, neighbors, units=units, bads=bads)
+    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

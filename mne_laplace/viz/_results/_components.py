@@ -28,7 +28,7 @@ def plot_components(
             maps.mean(axis=0), components.info, axes=left, sphere=sphere, show=False
         )
         share = components.explained_variance_ratio[pick]
-        left.set_title(f"{pick}: {share:.1%}", size=10)
+        left.set_title(f"{pick + 1}: {share:.1%}", size=10)
         if len(waves) > 8:
             right.plot(components.times, waves.T, color="0.8", linewidth=0.4)
             waves = waves.mean(axis=0, keepdims=True)
@@ -63,7 +63,7 @@ def plot_oblimax(pair: Array, picks: list[int], axes: Any, show: bool) -> Any:
     for angle in (0, 90):
         axes.axvline(angle, color="0.7", linestyle=":")
     axes.set(
-        xlabel=f"α (degrees): component {picks[0]} at 0, component {picks[1]} at 90",
+        xlabel=f"α (degrees): component {picks[0] + 1} at 0, and {picks[1] + 1} at 90",
         ylabel="Σe⁴ / (Σe²)²",
         xticks=np.arange(-45, 136, 45),
     )

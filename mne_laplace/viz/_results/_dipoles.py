@@ -40,7 +40,7 @@ def plot_dipoles(
             spread, turn = np.linalg.eigh(np.nan_to_num(covariance[np.ix_(rows, rows)]))
             ring = turn * np.sqrt(np.abs(spread)) @ [np.cos(angles), np.sin(angles)]
             one.fill(*(place[:, None] + reach * ring), color=color, alpha=0.3, lw=0)
-            label = f"{dipole}: {1e9 * strengths[dipole]:.3g} nA·m"
+            label = f"{dipole + 1}: {1e9 * strengths[dipole]:.3g} nA·m"
             one.plot(
                 *np.c_[place, place + arrow],
                 "o-",

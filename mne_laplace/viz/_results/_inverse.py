@@ -3,9 +3,12 @@
 from itertools import cycle
 from typing import Any
 
-from ..._core import Array
-from ...inverse import Focus
+from ..._core import Array, FileName
+from ...heads import has_mni
+from ...inverse import Focus, SourceAnalysis
+from .._brain import plot_on_brain
 from .._figures import ABOVE, MARKERS, finish, get_axes, new_figure
+from .._sources import plot_source_slices
 
 
 def plot_focus(focus: Focus, show: bool) -> Any:
@@ -50,3 +53,15 @@ def plot_distribution(
     if label is not None:
         axes.legend(frameon=False)
     return finish(axes, show)
+
+
+def plot_analysis(
+    analysis: SourceAnalysis, subjects_dir: FileName | None, show: bool
+) -> Any:
+    """Draw an image with its foci: on the MNI brain if it can be, and else on its grid."""
+    image, operator = analysis.laura, analysis.operator
+    if not has_mni(analysis.foci.subject, subjects_dir):
+        return plot_source_slices(image, operator, show=show)
+    return plot_on_brain(
+        image, operator, foci=analysis.foci, subjects_dir=subjects_dir, show=show
+    )

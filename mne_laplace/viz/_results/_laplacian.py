@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import GCV, Array, find_rows
+from ..._core import GCV, Array
 from ...electrodes import is_flat
 from ...heads import fit_sphere
 from ...laplacian import Laplacian
+from ...recordings import find_rows
 from .._figures import finish, get_axes, literal
 from .._maps import draw_outline, to_plane
 

@@ -1,0 +1,56 @@
+"""Warnings, and the wording that messages share."""
+
+import logging
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import mne
+from mne.utils import logger
+
+
+def warn(message: str) -> None:
+    """Warn as MNE does, pointing at the caller's line."""
+    mne.utils.warn(
+        message, module="mne_laplace", ignore_namespaces=("mne", "mne_laplace")
+    )
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Hold back the RuntimeWarnings of a block, and list their texts when it ends."""
+    texts: list[str] = []
+
+    def keep_from_log(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.WARNING
+
+    # MNE raises no warning while its log is set to errors only.
+    level = min(logger.getEffectiveLevel(), logging.WARNING)
+    logger.addFilter(keep_from_log)
+    try:
+        with warnings.catch_warnings(record=True) as caught, mne.use_log_level(level):
+            warnings.simplefilter("always", RuntimeWarning)
+            yield texts
+    finally:
+        logger.removeFilter(keep_from_log)
+    heard = [str(one.message) for one in caught if one.category is RuntimeWarning]
+    texts += dict.fromkeys(heard)
+
+
+def list_names(names: Iterable[str], most: int = 8) -> str:
+    """Join names for a message, shortening a long list."""
+    quoted = [repr(str(name)) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def count_of(count: int, noun: str) -> str:
+    """Return a phrase such as "1 shell" or "3 shells"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def one_line(text: str) -> str:
+    """Join lines, and disarm control characters. Spaces stay, as names may hold several."""
+    joined = re.sub(r"\s*[^\S ]\s*", " ", text).strip()
+    return "".join(c if c.isprintable() else "?" for c in joined)

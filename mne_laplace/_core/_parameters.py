@@ -1,0 +1,323 @@
+"""Parameter text that several docstrings share. ``%(key)s`` there stands for it."""
+
+PARAMETERS: dict[str, str] = {}
+
+PARAMETERS["alpha_shaded"] = """
+alpha : float
+    Times with a corrected p-value up to this are shaded.
+"""
+
+PARAMETERS["atlas"] = """
+atlas : path-like | image | (image, names) | dict | None
+    A volume of region numbers in MNI152, with a list or a dict of their names;
+    or an atlas that nilearn fetched; or the subject's own ``aseg.mgz``.
+"""
+
+PARAMETERS["axes"] = """
+axes : matplotlib.axes.Axes | None
+    Where to draw. By default, in a new figure.
+"""
+
+PARAMETERS["bad_spans"] = """
+bad_spans : "widen" | "estimate"
+    What to do about a BAD annotation that names some electrodes. ``"widen"``
+    adds all the channels that their fault reaches to the annotation.
+    ``"estimate"`` does without them for that span, or for the epochs that it
+    touches, with the same smoothing. The description then starts with
+    ``"estimated"``, so that MNE no longer rejects the span.
+"""
+
+PARAMETERS["bads"] = """
+bads : "estimate" | "drop" | "raise"
+    Bad channels never enter the fit. Evaluate the Laplacian at their positions,
+    leave them out of the output, or raise an error.
+"""
+
+PARAMETERS["bads_stencil"] = """
+bads : "estimate" | "drop" | "raise"
+    A bad channel's potential is interpolated from the good ones. Keep its
+    output, leave it out, or raise an error.
+"""
+
+PARAMETERS["bem_simulated"] = """
+bem : SphereModel | mne.bem.ConductorModel | None
+    The spherical head. By default MNE's four shells, fitted to the electrodes.
+"""
+
+PARAMETERS["by_order"] = """
+by_order : bool
+    Whether the scalp channels get the names and positions of ``montage`` in its
+    order, whatever their labels. A BioSemi 64 labelled A1 to B32 needs this.
+"""
+
+PARAMETERS["cluster_alpha"] = """
+cluster_alpha : float
+    The uncorrected p-value up to which a sample joins a cluster.
+"""
+
+PARAMETERS["copy"] = """
+copy : bool
+    Whether to return a copy or to change ``inst``.
+"""
+
+PARAMETERS["correction"] = """
+correction : "max" | "cluster"
+    Correct over time by the largest standardised statistic, or by the largest
+    sum over a run of samples. A cluster's p-value does not say when within it
+    the effect lies.
+"""
+
+PARAMETERS["demean_adaptive"] = """
+demean : bool | "auto"
+    Whether to learn from the data without their channel means. ``"auto"`` does so
+    for a Raw. The output is not demeaned.
+"""
+
+PARAMETERS["demean_gcv"] = """
+demean : bool | "auto"
+    Whether GCV scores the data without their channel means, which it would take
+    for noise. ``"auto"`` does so for a Raw, and with a warning for other data on which
+    GCV would collapse. The output is not demeaned.
+"""
+
+PARAMETERS["depth_limit"] = """
+depth_limit : float | None | "auto"
+    The largest ratio between two sources' weights, which are the norms of their lead
+    fields. ``None``, as in the paper, sets no limit. ``"auto"`` sets it to 4 if some
+    sources are nearly silent, as deep ones are in MEG, and would draw the peak.
+"""
+
+PARAMETERS["df"] = """
+df : float | None
+    The smoothing as effective degrees of freedom (eq. 49), in place of
+    ``lambda2``.
+"""
+
+PARAMETERS["edges"] = """
+edges : "one_sided" | "along" | "drop"
+    What to do at borders and holes. ``"one_sided"``: eqs. 22 and 23 of Carvalhaes
+    and de Barros (2015). ``"along"``: twice the second difference along the
+    border, and no corners, as in eqs. 16 to 18 of Klein and Carney (1995).
+    ``"drop"``: no output.
+"""
+
+PARAMETERS["electrode_radius"] = """
+electrode_radius : float | None
+    The radius of the electrodes in metres. The spherical kernel then treats a
+    reading as a mean over that disc (eq. 51). For ``"new_orleans"`` it is ω,
+    by default 5 mm.
+"""
+
+PARAMETERS["events"] = """
+events : str | list of str | None
+    The annotations, trigger codes or conditions to average. By default, all.
+"""
+
+PARAMETERS["forward_inverse"] = """
+forward : mne.Forward
+    On a volume, discrete, surface or mixed source space, with free or fixed
+    orientations.
+"""
+
+PARAMETERS["frame"] = """
+frame : int | None
+    The index of the one sample that GCV is to score (eq. 46).
+"""
+
+PARAMETERS["grid"] = """
+grid : "auto" | list of list of str
+    The channel names row by row, with ``None`` or ``""`` for a hole. ``"auto"``
+    takes rows AF to PO of the 10-10 or 10-20 system, or else finds rows and
+    columns in the positions.
+"""
+
+PARAMETERS["grid_energy"] = """
+grid : (int, int) | None
+    Sum over equal steps of latitude and longitude; the paper's is ``(20, 80)``.
+    The default is a Gauss-Legendre rule that grows with the cap.
+"""
+
+PARAMETERS["info_inverse"] = """
+info : mne.Info
+    That of the data. Its good channels are used, of each kind (MEG, EEG) that
+    ``forward`` has. EEG gets the average reference.
+"""
+
+PARAMETERS["info_simulated"] = """
+info : mne.Info
+    The electrodes and the sampling rate. Only its EEG channels are simulated.
+"""
+
+PARAMETERS["inst_electrodes"] = """
+inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
+    The recording or recordings. Only the electrodes matter.
+"""
+
+PARAMETERS["inst_potentials"] = """
+inst : mne.io.Raw | mne.Epochs | mne.Evoked
+    The potentials, in any reference.
+"""
+
+PARAMETERS["kernel"] = """
+kernel : "spherical" | "thin_plate" | "gaussian" | "new_orleans"
+    Eq. 33, 25, 37 or 39. The first and the third need ``surface="sphere"``.
+"""
+
+PARAMETERS["lambda2_spline"] = """
+lambda2 : float | "gcv"
+    What is added to the diagonal of the kernel matrix, as in MNE, on a head of
+    radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames
+    outside spans annotated BAD. Electrodes that look bad but are not marked so
+    are left out of that score, with a warning. They stay in the operator.
+"""
+
+PARAMETERS["laplacian_pair"] = """
+laplacian : Laplacian | None
+    A spline on a sphere. By default one is fitted to both together.
+"""
+
+PARAMETERS["laplacian_shared"] = """
+laplacian : Laplacian | None
+    A spline on a sphere. By default one is fitted to all inputs together.
+"""
+
+PARAMETERS["measure"] = """
+measure : "se" | "gfp"
+    The size of a map: its surface energy, or its global field power.
+"""
+
+PARAMETERS["montage"] = """
+montage : str | path-like | mne.channels.DigMontage
+    ``"auto"`` keeps the recording's own positions if it has any, and otherwise
+    places 10-05 names on the Colin27 head. Anything else replaces them: the
+    name of one of MNE's montages, ``"klein49"``, a position file or a montage.
+"""
+
+PARAMETERS["n_flips"] = """
+n_permutations : int
+    How many random flips of signs to try. If there are no more than that, all are
+    tried.
+"""
+
+PARAMETERS["n_legendre_terms"] = """
+n_legendre_terms : int | None
+    Where to cut the spherical kernel's series. By default it is summed to
+    convergence, which needs a stiffness above 2.
+"""
+
+PARAMETERS["neighbors"] = """
+neighbors : "small" | "large" | float | dict
+    The nearest electrodes in each direction, the next-nearest, all within a
+    distance in metres, or a dict from each output channel to its neighbours.
+"""
+
+PARAMETERS["noise_cov"] = """
+noise_cov : mne.Covariance | None
+    That of single trials, as from :func:`~mne_laplace.estimate_noise`. By default the
+    noise is white, at the levels of :func:`mne.make_ad_hoc_cov`.
+"""
+
+PARAMETERS["overwrite"] = """
+overwrite : bool
+    Whether to replace an existing file.
+"""
+
+PARAMETERS["quantity"] = """
+quantity : "laplacian" | "potential" | "field"
+    −∇²V in V/m², V itself, or the tangential electric field −∇V in V/m.
+"""
+
+PARAMETERS["rank_noise"] = """
+rank : None | "info" | "full" | dict
+    The rank of the noise, as for :func:`mne.compute_rank`.
+"""
+
+PARAMETERS["region"] = """
+region : str | list of str | dict | None
+    The part of the upper hemisphere to integrate over, by default all of it:
+
+    - ``"left"``, ``"right"``, ``"anterior"``, ``"posterior"``, or a quadrant
+      such as ``"left-posterior"``;
+    - channel names, for the scalp nearer to them than to other electrodes;
+    - ``dict(center="Cz", radius=30)``, a cap with its radius in degrees;
+    - ``dict(latitude=(0, 45), longitude=(180, 360))`` in degrees. Latitude is
+      90 at the vertex. Longitude is 0 at the right ear and 90 at the nose.
+"""
+
+PARAMETERS["rng"] = """
+rng : int | numpy.random.Generator | None
+    The source of randomness.
+"""
+
+PARAMETERS["show"] = """
+show : bool
+    Whether to show the figure.
+"""
+
+PARAMETERS["snr"] = """
+snr : float | None
+    The standard deviation of the average-referenced potentials over that of the
+    white noise that is added to them. By default there is no noise.
+"""
+
+PARAMETERS["spacing_grid"] = """
+spacing : float | (float, float) | None
+    The step in metres, or the steps between rows and between columns. This gives
+    the textbook weights and needs no positions. By default the weights follow
+    the measured positions, which corrects for uneven steps and curved rows; where
+    rows and columns cross at a slant, the diagonal neighbours correct for that.
+"""
+
+PARAMETERS["sphere"] = """
+sphere : "auto" | array-like, shape (4,) | mne.bem.ConductorModel
+    The head's centre and radius (x, y, z, r) in metres. ``"auto"`` fits them to
+    the good electrodes.
+"""
+
+PARAMETERS["spread"] = """
+spread : float | None
+    The Gaussian kernel's parameter, at least 10; higher is narrower. By default
+    Yao's: 20 up to 32 electrodes, 40 at 64, and 50 from 128.
+"""
+
+PARAMETERS["stiffness"] = """
+stiffness : float
+    The order m: from 2 to 6 for the spherical kernel, and a whole number from
+    3 to 6 for the thin plate. Higher is smoother.
+"""
+
+PARAMETERS["subject_anatomy"] = """
+subject : str | None
+    A FreeSurfer subject, if the head model names none.
+"""
+
+PARAMETERS["subjects_dir"] = """
+subjects_dir : path-like | None
+    FreeSurfer's folder, for the MNI coordinates of a subject's own head.
+"""
+
+PARAMETERS["surface"] = """
+surface : "sphere" | "ellipsoid" | dict | path-like
+    The scalp: the sphere, an ellipsoid fitted to the electrodes, an MNE head
+    surface, or a FIF, FreeSurfer or GIFTI file with one.
+"""
+
+PARAMETERS["trans_surface"] = """
+trans : mne.transforms.Transform | path-like | "fsaverage" | None
+    The head-to-MRI transform, for a ``surface`` in MRI coordinates.
+"""
+
+PARAMETERS["units_hjorth"] = """
+units : "V/m2" | "V"
+    ``"V/m2"`` weights the neighbours so that the result is exact for any
+    quadratic, however unevenly they lie. Where ``"small"`` or ``"large"`` gives
+    too few for that, as on the rim, the next electrodes join them. ``"V"`` is
+    the classic derivation, centre minus the mean of the neighbours, and its
+    output keeps the type ``eeg``.
+"""
+
+PARAMETERS["window_tested"] = """
+window : (float | None, float | None) | None
+    Average the maps between these times, in seconds, and test them once. ``None``
+    leaves a side open.
+"""

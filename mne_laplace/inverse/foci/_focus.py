@@ -1,0 +1,107 @@
+"""The result of a search for foci."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._core import Array, FileName, fill_doc, make_data_frame
+from ...heads import anatomy_columns
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Focus:
+    """The result of :func:`locate_focus`: a row for each focus.
+
+    A flat sample has no focus. Its index is −1, and the rest NaN.
+
+    Attributes
+    ----------
+    times : ndarray, shape (n,)
+        In seconds. For a window, its middle.
+    index : ndarray, shape (n,)
+        The row of the focus in a source estimate.
+    pos, pos_mri : ndarray, shape (n, 3)
+        In head coordinates and in FreeSurfer's surface RAS, in metres.
+    explained : ndarray, shape (n,)
+        The share of the whitened data's power that a dipole there explains, from 0 to
+        1. The shares of several foci add up to what they explain together. When that is
+        low, so few sources are a poor model.
+    time_courses : ndarray, shape (n, n_times) | None
+        For a window, the field of each focus in its main orientation, over all of the
+        Evoked. It is a root mean square over the sensors, in standard deviations of the
+        operator's noise, and is positive at its peak in the window.
+    course_times : ndarray, shape (n_times,) | None
+        The times of ``time_courses``.
+    subject : str | None
+        Whose head it is: ``"fsaverage"`` for the template.
+    """
+
+    times: Array
+    index: Array
+    pos: Array
+    pos_mri: Array
+    explained: Array
+    time_courses: Array | None = None
+    course_times: Array | None = None
+    subject: str | None = None
+
+    def __repr__(self) -> str:
+        if np.isnan(self.explained).all():
+            return "<Focus | none>"
+        best = np.nanargmax(self.explained)
+        place = ", ".join(f"{1e3 * value:z.0f}" for value in self.pos[best])
+        return (
+            f"<Focus | {len(self.times)} found, the best at ({place}) mm and "
+            f"{self.times[best]:.3f} s explains {self.explained[best]:.1%}>"
+        )
+
+    @fill_doc
+    def to_data_frame(
+        self,
+        *,
+        subject: str | None = None,
+        subjects_dir: FileName | None = None,
+        atlas: Any = None,
+    ) -> Any:
+        """Return the foci as a table.
+
+        Parameters
+        ----------
+        %(subject_anatomy)s
+        %(subjects_dir)s
+        %(atlas)s
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            ``time``, ``index``, ``x``, ``y``, ``z``, ``mri_x``, ``mri_y``, ``mri_z``
+            and ``explained``. For the template or a FreeSurfer subject also ``mni305_x``
+            to ``mni152_z``, in millimetres, and with an atlas the nearest ``region``
+            within 7 mm.
+        """
+        columns = {"time": self.times, "index": self.index}
+        for prefix, points in (("", self.pos), ("mri_", self.pos_mri)):
+            columns |= {prefix + axis: values for axis, values in zip("xyz", points.T)}
+        columns["explained"] = self.explained
+        return make_data_frame(
+            columns
+            | anatomy_columns(self.pos_mri, self.subject, subject, subjects_dir, atlas)
+        )
+
+    @fill_doc
+    def plot(self, *, show: bool = True) -> Any:
+        """Plot the time courses, or else the position and its share over time.
+
+        Parameters
+        ----------
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ...viz._results import plot_focus
+
+        return plot_focus(self, show)

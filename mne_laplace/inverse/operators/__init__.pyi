@@ -1,0 +1,31 @@
+from ._apply import apply_inverse
+from ._lattice import find_lattice
+from ._make import (
+    make_epifocus_operator,
+    make_laura_operator,
+    make_loreta_operator,
+    make_minimum_norm_operator,
+)
+from ._merit import LocalizationError, compute_localization_error
+from ._operator import check_data, field_matrix, source_positions
+from ._regularization import compute_inverse_gcv, estimate_lambda2
+from ._solutions import block_power
+from ._unregularized import is_epifocus
+
+__all__ = [
+    "LocalizationError",
+    "apply_inverse",
+    "block_power",
+    "check_data",
+    "compute_inverse_gcv",
+    "compute_localization_error",
+    "estimate_lambda2",
+    "field_matrix",
+    "find_lattice",
+    "is_epifocus",
+    "make_epifocus_operator",
+    "make_laura_operator",
+    "make_loreta_operator",
+    "make_minimum_norm_operator",
+    "source_positions",
+]

@@ -1,0 +1,106 @@
+"""Source estimates."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import mne
+import numpy as np
+from mne.minimum_norm import InverseOperator
+
+from ..._core import Recording, Verbose, check_number, check_option, verbose
+from ...recordings import (
+    check_amplitude,
+    iter_blocks,
+    names_of_type,
+    readable,
+    sample_shape,
+)
+from ._operator import check_data, kernel_of
+from ._problem import is_fixed
+from ._regularization import compute_inverse_gcv, estimate_lambda2, lambda2_by_gcv
+from ._unregularized import is_epifocus
+
+
+@verbose
+def apply_inverse(
+    inst: Recording,
+    operator: InverseOperator,
+    lambda2: float | str = "auto",
+    *,
+    pick_ori: str | None = None,
+    label: Any = None,
+    return_generator: bool = False,
+    verbose: Verbose = None,
+) -> Any:
+    """Estimate sources. The result is that of MNE's functions with ``method="MNE"``.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The data. EEG may be in any reference.
+    operator : mne.minimum_norm.InverseOperator
+        From this package or from MNE.
+    lambda2 : float | "auto" | "gcv"
+        The regularisation, which as in MNE is 1 / SNR². ``"auto"`` is that of
+        :func:`estimate_lambda2`, and ``"gcv"`` that of :func:`compute_inverse_gcv`.
+    pick_ori : None | "vector" | "normal"
+        For free orientations: the size of the current, its three components, or on a
+        surface the one along the normal. A fixed orientation gives a signed value.
+    label : mne.Label | mne.BiHemiLabel | None
+        Estimate only the sources in this part of a cortex.
+    return_generator : bool
+        Whether Epochs yield their estimates one by one, which spares memory.
+    %(verbose)s
+
+    Returns
+    -------
+    stc : source estimate | list of source estimate
+        Of the class that suits the source space. Epochs give a list.
+    """
+    check_option("pick_ori", pick_ori, (None, "vector", "normal"))
+    inst = readable(inst)
+    names = check_data(inst, operator)
+    check_amplitude(inst, [n for n in names_of_type(inst.info, "eeg") if n in names])
+    if not isinstance(lambda2, str):
+        amount = check_number("lambda2", lambda2, 0)
+    else:
+        check_option("lambda2", lambda2, ("auto", "gcv"))
+        if is_epifocus(operator):
+            amount = 1.0
+        elif lambda2 == "gcv":
+            amount = lambda2_by_gcv(compute_inverse_gcv(inst, operator))
+        else:
+            amount = estimate_lambda2(inst, operator)
+    if return_generator and not isinstance(inst, mne.BaseEpochs):
+        raise ValueError("return_generator needs Epochs.")
+    if pick_ori == "vector" and operator["units"] == "V":
+        raise ValueError("The potential in depth has no direction. Use pick_ori=None.")
+    magnitude = pick_ori is None and not is_fixed(operator)
+    kernel = kernel_of(
+        operator, amount, "MNE", "vector" if magnitude else pick_ori, label
+    )
+    stcs = _estimate(inst, names, kernel, magnitude)
+    if isinstance(inst, mne.BaseEpochs):
+        return stcs if return_generator else list(stcs)
+    return next(stcs)
+
+
+def _estimate(
+    inst: Recording, names: list[str], kernel: Any, magnitude: bool
+) -> Iterator[Any]:
+    """Yield the estimate of each epoch, or the one of a Raw or an Evoked."""
+    matrix = kernel.data.reshape(-1, len(names))
+    shape = *kernel.data.shape[: 1 if magnitude else -1], sample_shape(inst)[-1]
+    kind = type(kernel.magnitude() if magnitude else kernel)
+    tmin = 0.0 if isinstance(inst, mne.io.BaseRaw) else inst.times[0]
+    for where, block in iter_blocks(inst, names, width=max(2**22 // len(matrix), 64)):
+        if where[-1].start == 0:
+            data = np.empty(shape)
+        values = (matrix @ block).reshape(*kernel.data.shape[:-1], -1)
+        if magnitude:
+            values = np.sqrt(np.einsum("sot,sot->st", values, values))
+        data[..., where[-1]] = values
+        if where[-1].stop == shape[-1]:
+            yield kind(
+                data, kernel.vertices, tmin, 1 / inst.info["sfreq"], kernel.subject
+            )

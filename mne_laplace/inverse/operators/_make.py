@@ -1,0 +1,249 @@
+"""The five inverse operators of Grave de Peralta and Gonzalez (2002)."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.minimum_norm import InverseOperator
+from mne.utils import logger
+
+from ..._core import Array, Verbose, check_number, check_option, verbose, warn
+from ._graph import autoregression, source_graphs
+from ._lattice import find_lattice
+from ._layered import LayeredSolver
+from ._problem import Problem, is_fixed
+from ._solutions import column_norms, epifocus, regularized, share_found
+from ._unregularized import as_unregularized
+
+_BRAIN_CONDUCTIVITY = 0.33  # S/m
+
+
+@verbose
+def make_laura_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    exponent: float = 2,
+    model: str = "current",
+    depth_limit: float | str | None = "auto",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a LAURA operator: local autoregressive averages (eqs. A-6 to A-10).
+
+    Apply it with :func:`apply_inverse`, or with MNE's functions and
+    ``method="MNE"``. Their default, dSPM, is another estimator.
+
+    Parameters
+    ----------
+    %(info_inverse)s
+    %(forward_inverse)s
+    %(noise_cov)s
+    exponent : float
+        A neighbour's weight falls with its distance to this power.
+    model : "current" | "electra"
+        Estimate current dipoles in A·m, or on a grid the scalar potential in depth φ,
+        in V, of a current density 0.33 S/m × ∇φ.
+    %(depth_limit)s
+    %(rank_noise)s
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator.
+    """
+    check_number("exponent", exponent, 0, strict=True)
+    check_option("model", model, ("current", "electra"))
+    if model == "electra" and depth_limit not in (None, "auto"):
+        raise ValueError("model='electra' has no weights. Leave out depth_limit.")
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    if model == "electra":
+        gain, weights = _potential_gain(forward, gain), np.ones(len(gain))
+    else:
+        weights = _limit(column_norms(gain).mean(axis=1), depth_limit)
+    solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
+    return problem.make_operator(
+        *regularized(gain, weights, solver, _parts(forward)), scalar=model == "electra"
+    )
+
+
+def _limit(weights: Array, depth_limit: float | str | None) -> Array:
+    """Raise the weights of the faintest sources, or say that they need it."""
+    needed = np.quantile(weights, 0.95) > 10 * weights.min()
+    if isinstance(depth_limit, str):
+        check_option("depth_limit", depth_limit, ("auto",))
+        depth_limit = 4 if needed else None
+        logger.info(f"Using depth_limit={depth_limit}")
+    if depth_limit is not None:
+        floor = weights.max() / check_number("depth_limit", depth_limit, 1)
+        return np.maximum(weights, floor)
+    if needed:
+        warn(
+            "Some sources are nearly silent, as deep ones are in MEG, and their weights "
+            "can draw the peak to them. Use depth_limit=4."
+        )
+    return weights
+
+
+def _parts(forward: mne.Forward) -> list[slice]:
+    """Return the cortex and each volume of a mixed source space, and else nothing."""
+    if forward["src"].kind != "mixed":
+        return []
+    ends = np.cumsum([space["nuse"] for space in forward["src"]])[1:]
+    return [slice(a, b) for a, b in zip([0, *ends], ends) if b > a]
+
+
+def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
+    """Turn the lead field of dipoles into that of the potential in depth."""
+    blocks, start = [], 0
+    for space in forward["src"]:
+        lattice = None
+        if space["type"] != "surf" and not is_fixed(forward):
+            lattice = find_lattice(np.asarray(space["rr"][space["vertno"]], float))
+        if lattice is None or min(lattice.shape) < 2:
+            raise ValueError(
+                "model='electra' needs free orientations on a three-dimensional grid. Use "
+                "mne.setup_volume_source_space, or model='current'."
+            )
+        dipoles = gain[start : (start := start + space["nuse"])].reshape(
+            -1, gain.shape[-1]
+        )
+        moment = _BRAIN_CONDUCTIVITY * abs(np.linalg.det(lattice.steps))
+        blocks.append(moment * (lattice.gradient().T @ dipoles))
+    return np.concatenate(blocks)[:, None]
+
+
+@verbose
+def make_loreta_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    depth_limit: float | str | None = "auto",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a LORETA operator, which gives the smoothest depth-weighted current.
+
+    On a grid, smoothness is measured by the six-neighbour Laplacian with no current
+    outside. On a mesh, it is measured over the mesh's edges.
+
+    Parameters
+    ----------
+    %(info_inverse)s
+    %(forward_inverse)s
+    %(noise_cov)s
+    %(depth_limit)s
+    %(rank_noise)s
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator, in A·m.
+    """
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    weights = _limit(np.linalg.norm(column_norms(gain), axis=1), depth_limit)
+    solver = LayeredSolver(*autoregression(source_graphs(forward["src"], True), 2))
+    return problem.make_operator(*regularized(gain, weights, solver, _parts(forward)))
+
+
+@verbose
+def make_minimum_norm_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    weighted: bool = False,
+    depth_limit: float | str | None = "auto",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make a minimum-norm operator, plain or weighted by the lead field's columns.
+
+    Parameters
+    ----------
+    %(info_inverse)s
+    %(forward_inverse)s
+    %(noise_cov)s
+    weighted : bool
+        Whether each current is weighted by the norm of its column.
+    %(depth_limit)s
+    %(rank_noise)s
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator, in A·m.
+    """
+    check_option("weighted", weighted, (True, False))
+    if not weighted and depth_limit not in (None, "auto"):
+        raise ValueError("depth_limit needs weighted=True.")
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    weights = (
+        _limit(column_norms(gain), depth_limit) if weighted else np.ones(len(gain))
+    )
+    return problem.make_operator(*regularized(gain, weights))
+
+
+@verbose
+def make_epifocus_operator(
+    info: mne.Info,
+    forward: mne.Forward,
+    noise_cov: mne.Covariance | None = None,
+    *,
+    projector: str = "auto",
+    rank: Any = None,
+    verbose: Verbose = None,
+) -> InverseOperator:
+    """Make an EPIFOCUS operator, whose map peaks at one focal source.
+
+    The map is a score for each place, not a current, and ``lambda2`` has no effect
+    on it. With one kind of sensor and white noise it has the unit of the data.
+
+    Parameters
+    ----------
+    %(info_inverse)s
+    %(forward_inverse)s
+    %(noise_cov)s
+    projector : "auto" | "columns" | "orthonormal"
+        ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` makes the
+        map the size of the data that each place explains, which peaks at any single
+        noise-free source whatever its orientation. Where the source space reaches far
+        below the cap, the paper's peaks down there wherever the source is. ``"auto"``
+        takes the paper's if that finds three quarters of its own noise-free sources.
+    %(rank_noise)s
+    %(verbose)s
+
+    Returns
+    -------
+    operator : mne.minimum_norm.InverseOperator
+        The operator.
+
+    See Also
+    --------
+    locate_focus : The peak over time, and how well it explains the data.
+    """
+    check_option("projector", projector, ("auto", "columns", "orthonormal"))
+    problem = Problem(info, forward, noise_cov, rank)
+    gain = problem.whitened_gain()
+    blocks = epifocus(gain, projector == "orthonormal")
+    if projector != "orthonormal" and (found := share_found(blocks, gain)) < 0.75:
+        if projector == "auto":
+            projector, blocks = "orthonormal", epifocus(gain, True)
+        else:
+            warn(
+                f"This operator finds only about {found:.0%} of its own noise-free "
+                "sources, as happens when some lie far from every sensor. Use "
+                "projector='orthonormal'."
+            )
+    logger.info(f"Using projector={projector.replace('auto', 'columns')!r}")
+    variances = problem.whitening.noise_cov["eig"]
+    blocks *= np.sqrt(np.median(variances[variances > 0]))
+    return problem.make_operator(*as_unregularized(blocks))

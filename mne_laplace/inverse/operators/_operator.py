@@ -1,0 +1,99 @@
+"""What any of MNE's inverse operators does to data, and where its sources are."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from mne.minimum_norm import InverseOperator
+
+from ..._core import Array, Recording, check_type, list_names
+from ...electrodes import check_potentials
+from ...recordings import (
+    artefact_projs,
+    find_rows,
+    make_average_reference,
+    names_of_type,
+    projector_matrix,
+    set_info,
+)
+
+
+def channel_names(operator: InverseOperator) -> list[str]:
+    """Return the channels that an operator uses."""
+    check_type("operator", operator, InverseOperator)
+    return list(operator["eigen_fields"]["col_names"])
+
+
+def field_matrix(operator: InverseOperator) -> Array:
+    """Return the map from data to the whitened amplitudes of the eigenfields."""
+    names, cov = channel_names(operator), operator["noise_cov"]
+    if cov["diag"]:
+        whitener = np.diag(cov["data"] ** -0.5)
+    else:
+        whitener = mne.cov.compute_whitener(cov, pca="white", verbose=False)[0]
+    fields = operator["eigen_fields"]["data"]
+    return fields @ whitener @ projector_matrix(operator["projs"], names)
+
+
+def check_data(inst: Recording, operator: InverseOperator) -> list[str]:
+    """Refuse data that the operator's lead field does not match; return its channels."""
+    names, info = channel_names(operator), inst.info
+    check_potentials(info)
+    find_rows(info["ch_names"], names)
+    if bads := [name for name in names if name in info["bads"]]:
+        raise ValueError(
+            f"The operator uses channels {list_names(bads)}, which are marked bad. Make it "
+            "again from this recording's info."
+        )
+    active = [proj for proj in artefact_projs(info["projs"], names) if proj["active"]]
+    if eeg := names_of_type(
+        mne.pick_info(info, find_rows(info["ch_names"], names)), "eeg"
+    ):
+        active.append(make_average_reference(eeg))
+    own = projector_matrix(operator["projs"], names)
+    for proj in active:
+        if np.abs(own @ projector_matrix([proj], names) - own).max() > 1e-4:
+            raise ValueError(
+                f"The operator lacks the projector {proj['desc']!r}, which the data need. "
+                "Make it again from this recording's info."
+            )
+    return names
+
+
+def kernel_of(
+    operator: InverseOperator,
+    lambda2: float,
+    method: str,
+    pick_ori: str | None,
+    label: Any = None,
+) -> Any:
+    """Return MNE's estimate for one unit on each channel: the inverse matrix."""
+    names, source = channel_names(operator), operator["info"]
+    info = mne.create_info(names, 1.0)
+    rows = find_rows(source["ch_names"], names)
+    set_info(info, chs=[dict(source["chs"][row]) for row in rows])
+    probe = mne.EvokedArray(np.eye(len(names)), info, verbose=False)
+    if eeg := names_of_type(info, "eeg"):
+        set_info(probe.info, projs=[make_average_reference(eeg)])
+    if label is not None and operator["src"].kind != "surface":
+        raise ValueError(
+            "label needs a surface source space. Use the estimate's in_label."
+        )
+    kernel = mne.minimum_norm.apply_inverse(
+        probe, operator, lambda2, method, pick_ori, verbose=False
+    )
+    kernel = kernel if label is None else kernel.in_label(label)
+    if not len(kernel.data):
+        raise ValueError("The label holds none of the operator's sources.")
+    return kernel
+
+
+def source_positions(operator: InverseOperator | mne.Forward) -> tuple[Array, Array]:
+    """Return the sources in head and in MRI coordinates, in metres."""
+    points = np.concatenate([space["rr"][space["vertno"]] for space in operator["src"]])
+    to_head = operator["mri_head_t"]
+    if operator["src"][0]["coord_frame"] == FIFF.FIFFV_COORD_MRI:
+        return mne.transforms.apply_trans(to_head, points), points
+    to_mri = mne.transforms.invert_transform(to_head)
+    return points, mne.transforms.apply_trans(to_mri, points)

@@ -1,0 +1,166 @@
+"""Choosing an inverse operator's lambda2 from the data."""
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from mne.minimum_norm import InverseOperator
+from mne.utils import logger
+from scipy.special import chdtri
+
+from ..._core import GCV, Array, Recording, Spectrum, Verbose, spectra_of, verbose, warn
+from ...recordings import (
+    iter_blocks,
+    mode_energy,
+    readable,
+    sample_shape,
+    scored_moment,
+    second_moment,
+)
+from ._criteria import evidence, response_energy, risk
+from ._operator import channel_names, check_data, field_matrix
+from ._unregularized import is_epifocus
+
+_CONVENTIONAL = 1 / 9
+_LEAST_BASELINE = 10  # samples
+
+
+@verbose
+def compute_inverse_gcv(
+    inst: Recording,
+    operator: InverseOperator,
+    *,
+    demean: bool | str = "auto",
+    verbose: Verbose = None,
+) -> GCV:
+    """Compute the GCV curve of an inverse operator on whitened data.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The data. All frames outside spans annotated BAD are scored together.
+    operator : mne.minimum_norm.InverseOperator
+        Any but EPIFOCUS, which has no regularisation.
+    demean : bool | "auto"
+        As for :func:`make_spline_laplacian`.
+    %(verbose)s
+
+    Returns
+    -------
+    gcv : GCV
+        The curve. Its ``lambda2`` is what ``lambda2="gcv"`` stands for.
+    """
+    inst = readable(inst)
+    names = check_data(inst, operator)
+    if is_epifocus(operator):
+        raise ValueError("EPIFOCUS has no lambda2, so there is no GCV curve.")
+    rank = mne.minimum_norm.compute_rank_inverse(operator)
+    squares = np.asarray(operator["sing"][:rank], float) ** 2
+    moment, count = scored_moment(inst, names, second_moment(inst, names), demean)
+    energy = mode_energy(field_matrix(operator)[:rank], moment)
+    return GCV([Spectrum(squares, energy, 0, count, 1e-16 * squares.max())])
+
+
+@verbose
+def estimate_lambda2(
+    inst: Recording, operator: InverseOperator, *, verbose: Verbose = None
+) -> float:
+    """Choose the regularisation that :func:`apply_inverse` uses by default.
+
+    It suits the samples that reach half the peak power of the response. Epochs are
+    judged by their average, so that their estimates average to its estimate. An operator
+    with a noise covariance gets the most likely value. One without gets that of the least
+    expected error, given the noise before time zero, or failing that the one of GCV.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The data. Keep their baseline.
+    operator : mne.minimum_norm.InverseOperator
+        Any but EPIFOCUS, which has no regularisation.
+    %(verbose)s
+
+    Returns
+    -------
+    lambda2 : float
+        For this package's functions or MNE's. If nothing stands out from the noise it
+        is MNE's conventional 1/9, with a warning.
+    """
+    inst = readable(inst)
+    gcv = compute_inverse_gcv(inst, operator)
+    (spectrum,) = spectra_of(gcv)
+    if (scores := _score(inst, operator, gcv.lambda2s, spectrum)) is not None:
+        lambda2 = float(gcv.lambda2s[scores.argmin()])
+    elif not _has_collapsed(gcv.lambda2, spectrum):
+        if operator["methods"] != FIFF.FIFFV_MNE_EEG and not gcv.boundary:
+            warn(
+                "MEG's noise is not white, so GCV regularises too little. Give the "
+                "operator "
+                "a noise_cov, or keep the data's baseline."
+            )
+        return lambda2_by_gcv(gcv)
+    else:
+        lambda2 = gcv.lambda2
+    if _has_collapsed(lambda2, spectrum):
+        warn(
+            "No response stands out from the noise, so lambda2 is the conventional 1/9. "
+            "Check for a missing baseline or an unmarked bad channel, or set lambda2."
+        )
+        return _CONVENTIONAL
+    logger.info(f"Chose lambda2 = {lambda2:.3g}")
+    return lambda2
+
+
+def _score(
+    inst: Recording, operator: InverseOperator, lambda2s: Array, spectrum: Spectrum
+) -> Array | None:
+    """Score each lambda2, unless nothing tells the noise."""
+    squares, rank = spectrum.eigenvalues, len(spectrum.eigenvalues)
+    measured = operator["noise_cov"]["nfree"] > 1
+    # The weakest eigenfields hold little but noise, and so expose a wrong scale or nave.
+    tail = spectrum.energy[rank // 2 :].mean()
+    stated = float(np.clip(1 / getattr(inst, "nave", 1), tail / 4, 2 * tail))
+    overall = evidence(lambda2s, squares, spectrum.energy, stated) if measured else None
+    if isinstance(inst, mne.io.BaseRaw):
+        return overall
+    rows, names = field_matrix(operator)[:rank], channel_names(operator)
+    modes = np.zeros((rank, len(inst.times)))
+    count = int(np.prod(sample_shape(inst)[:-1]))
+    for where, block in iter_blocks(inst, names):
+        modes[:, where[-1]] += rows @ block / count
+    power, before = (modes**2).mean(axis=0), inst.times < 0
+    noise = stated / count
+    if (
+        _LEAST_BASELINE <= before.sum() <= len(before) - 1
+        and power[before].mean() > 1e-12 * power.max()
+    ):
+        noise = power[before].mean()
+        if not measured:
+            each = (modes[:, before] ** 2).mean(axis=1)
+            return risk(lambda2s, squares, response_energy(modes, noise), each)
+    if not measured or power.max() < noise * chdtri(rank, 0.01 / len(power)) / rank:
+        return overall
+    return evidence(lambda2s, squares, response_energy(modes, noise), noise)
+
+
+def _has_collapsed(lambda2: float, spectrum: Spectrum) -> bool:
+    """Say whether fewer degrees of freedom are left than one dipole needs."""
+    df = spectrum.evaluate(np.array(lambda2))[0]
+    return bool(df < min(4, len(spectrum.eigenvalues) / 4))
+
+
+def lambda2_by_gcv(gcv: GCV) -> float:
+    """Return the minimum of a curve, with a warning if it cannot be trusted."""
+    logger.info(f"GCV chose lambda2 = {gcv.lambda2:.3g}, df = {gcv.df:.1f}")
+    if gcv.boundary == "smooth" or _has_collapsed(gcv.lambda2, spectra_of(gcv)[0]):
+        warn(
+            "The GCV minimum lies at the boundary or near it, with nearly everything "
+            "regularised away. Likely causes are many samples without a response, a "
+            "missing baseline or an unmarked bad channel. Use lambda2='auto'."
+        )
+    elif gcv.boundary == "rough":
+        warn(
+            "The GCV minimum lies at the boundary, with hardly any regularisation. Unless "
+            "the data are free of noise, the noise is not what the operator assumes: give "
+            "it a noise_cov, or set lambda2."
+        )
+    return gcv.lambda2

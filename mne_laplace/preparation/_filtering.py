@@ -1,0 +1,142 @@
+"""Scaling and filtering a recording without loading it."""
+
+from functools import partial
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._core import Array, Recording, Verbose, check_number, list_names, verbose
+from ..recordings import (
+    StreamedRaw,
+    check_recording,
+    data_of,
+    filter_segments,
+    find_rows,
+    names_of_type,
+    readable,
+    set_info,
+)
+
+_CHUNK = 2**22  # values
+
+
+@verbose
+def filter_eeg(
+    inst: Recording,
+    band: tuple[float | None, float | None],
+    *,
+    verbose: Verbose = None,
+) -> Recording:
+    """Filter as MNE's ``filter`` does by default, without loading a Raw.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        The recording. It is not changed.
+    band : (float | None, float | None)
+        The pass band in Hz. ``None`` leaves a side open.
+    %(verbose)s
+
+    Returns
+    -------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+        A Raw is filtered piece by piece when it is read, so it may be larger than memory.
+    """
+    check_recording(inst)
+    nyquist = inst.info["sfreq"] / 2
+    low, high = _check_band(band, nyquist)
+    inst = inst.copy()
+    if not isinstance(inst, mne.io.BaseRaw):
+        return readable(inst).filter(low, high)
+    info = inst.info.copy()
+    highpass = max(info["highpass"], low or 0)
+    lowpass = min(info["lowpass"], high or nyquist)
+    set_info(info, highpass=highpass, lowpass=lowpass)
+    return StreamedRaw(inst, info, _Filtered(readable(inst), low, high))
+
+
+def _check_band(band: Any, nyquist: float) -> tuple[float | None, float | None]:
+    if np.shape(band) != (2,):
+        raise ValueError(f"band must be (low, high) in Hz, got {band!r}.")
+    low, high = (None if one is None else check_number("band", one, 0) for one in band)
+    if max(low or 0, high or 0) >= nyquist:
+        raise ValueError(
+            f"band must stay below {nyquist:g} Hz, half the sampling rate."
+        )
+    if high is not None and (low or 0) >= high or not (low or high):
+        raise ValueError(
+            f"band must be (lower, higher), with at most one open side, got {band!r}."
+        )
+    return low or None, high
+
+
+def scale_eeg(inst: Recording, factor: float) -> Recording:
+    """Multiply the EEG channels: those of a Raw as it is read, and others in place."""
+    is_eeg = np.equal(inst.get_channel_types(), "eeg")
+    gains = np.where(is_eeg, factor, 1)[:, None]
+    if isinstance(inst, mne.io.BaseRaw):
+        return StreamedRaw(inst, inst.info.copy(), partial(_scaled, inst, gains))
+    inst = readable(inst)
+    data_of(inst)[:] *= gains
+    return inst
+
+
+def _scaled(raw: mne.io.BaseRaw, gains: Array, start: int, stop: int) -> Array:
+    return gains * raw.get_data(None, start, stop)
+
+
+class _Filtered:
+    """Any samples of ``raw.filter(low, high)``, which is computed a chunk at a time."""
+
+    def __init__(
+        self, raw: mne.io.BaseRaw, low: float | None, high: float | None
+    ) -> None:
+        self._raw, self._band = raw, (raw.info["sfreq"], low, high)
+        types = raw.get_channel_types(unique=True, only_data_chs=True)
+        self._rows = find_rows(raw.ch_names, names_of_type(raw.info, *types, "ref_meg"))
+        self._good = [
+            name
+            for name in names_of_type(raw.info, "eeg")
+            if name not in raw.info["bads"]
+        ]
+        self._segments = filter_segments(raw)
+        # Given the length of the data, MNE warns if the filter is longer.
+        longest = np.broadcast_to(
+            0.0, max(stop - start for start, stop in self._segments)
+        )
+        self._margin = len(mne.filter.create_filter(longest, *self._band)) // 2 + 1
+        self._width = max(_CHUNK // raw.info["nchan"], 2 * self._margin)
+        self._held = -1, np.empty(0)
+
+    def __call__(self, start: int, stop: int) -> Array:
+        return np.hstack(
+            [
+                self._chunk(at)[:, max(start - at, 0) : stop - at].copy()
+                for at in range(start - start % self._width, stop, self._width)
+            ]
+        )
+
+    def _chunk(self, start: int) -> Array:
+        if self._held[0] != start:
+            self._held = -1, np.empty(0)
+            first = max(start - self._margin, 0)
+            last = min(start + self._width + self._margin, self._raw.n_times)
+            block = self._raw.get_data(None, first, last)
+            for onset, end in self._segments:
+                piece = block[:, max(onset - first, 0) : max(end - first, 0)]
+                if piece.size:
+                    self._check(piece)
+                    mne.filter.filter_data(
+                        piece, *self._band, self._rows, copy=False, verbose="error"
+                    )
+            self._held = start, block[:, start - first :][:, : self._width]
+        return self._held[1]
+
+    def _check(self, piece: Array) -> None:
+        finite = dict(zip(self._raw.ch_names, np.isfinite(piece.sum(axis=1))))
+        if faulty := [name for name in self._good if not finite[name]]:
+            raise ValueError(
+                f"The filter would spread the NaN in {list_names(faulty)}. Add them to "
+                "info['bads'], or do not filter."
+            )

@@ -1,0 +1,51 @@
+"""Noticing data that cannot be EEG in volts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._core import Array, Recording, warn
+from ._blocks import find_rows, is_finite, iter_slices, read_block
+
+# Of a usual channel. Offsets can be far larger than anything that changes in a second.
+_LARGEST_CHANGE, _LARGEST_OFFSET, _SMALLEST = 3e-3, 0.2, 3e-9
+
+
+def check_amplitude(inst: Recording, names: Sequence[str]) -> None:
+    """Warn if some potentials are far too large or too small. It reads one second."""
+    rows, width = find_rows(inst.ch_names, names), max(round(inst.info["sfreq"]), 64)
+    spans = iter_slices(inst, skip_bad=True, width=width)
+    if not len(rows) or (where := next(spans, None)) is None:
+        return
+    block = _differences(read_block(inst, rows, where))
+    if not is_finite(block):
+        return
+    change, size = np.median(block.std(axis=1)), np.median(np.abs(block))
+    if change > _LARGEST_CHANGE or size > _LARGEST_OFFSET:
+        warn_of_units(change if change > _LARGEST_CHANGE else size)
+    elif (peak := np.abs(block).max()) < _SMALLEST:
+        # A recording may start in silence.
+        for where in iter_slices(inst, skip_bad=True):
+            peak = max(peak, np.abs(_differences(read_block(inst, rows, where))).max())
+            if peak > _SMALLEST:
+                return
+        if peak > 1e-9 * np.abs(read_block(inst, rows, where)).max():  # or it is flat
+            warn_of_units(peak)
+
+
+def _differences(block: Array) -> Array:
+    return block.real - np.median(block.real, axis=0)
+
+
+def warn_of_units(size: float) -> None:
+    """Say that potentials of this size are not in volts."""
+    cause = (
+        "They may be in µV or mV, or be a Laplacian that has lost its channel type"
+        if size > 1e-6
+        else "They may have been converted from µV twice, or the file's unit is wrong"
+    )
+    warn(
+        f"Amplitudes of about {size:.2g} V cannot be EEG, which has some 1e-5 V. {cause}. "
+        "Results are off by the same factor: rescale the data to volts, as with "
+        "inst.apply_function(lambda x: x * factor)."
+    )

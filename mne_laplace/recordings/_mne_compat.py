@@ -1,0 +1,317 @@
+"""Every use of MNE's private names, and of names that differ between its versions."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, Self
+
+import mne
+import numpy as np
+from mne._fiff.open import _get_next_fname, fiff_open
+from mne._fiff.proj import make_projector
+from mne._fiff.tree import dir_tree_find
+from mne._fiff.utils import _mult_cal_one
+from mne.annotations import _annotations_starts_stops
+from mne.io.constants import FIFF
+
+from .._core import Array, Recording
+
+
+def builtin_montage_name(name: str) -> str:
+    """Spell ``standard_*`` and ``colin27_*`` as the installed MNE does."""
+    family, _, variant = name.partition("_")
+    if family not in ("standard", "colin27"):
+        return name
+    renamed = f"colin27_{variant}"
+    known = renamed in mne.channels.get_builtin_montages()
+    return renamed if known else f"standard_{variant}"
+
+
+def set_info(info: mne.Info, **entries: Any) -> None:
+    """Set entries of an Info that MNE locks."""
+    with info._unlock():
+        info.update(entries)
+
+
+def mark_csd(info: mne.Info, names: Iterable[str]) -> None:
+    """Give channels the type and unit of current source density."""
+    wanted = set(names)
+    for channel in info["chs"]:
+        if channel["ch_name"] in wanted:
+            channel.update(
+                kind=FIFF.FIFFV_EEG_CH,
+                coil_type=FIFF.FIFFV_COIL_EEG_CSD,
+                unit=FIFF.FIFF_UNIT_V_M2,
+            )
+
+
+def projector_matrix(projs: Sequence[mne.Projection], names: Sequence[str]) -> Array:
+    """Return the matrix that applies projectors to the named channels."""
+    return make_projector(list(projs), list(names))[0]
+
+
+def set_projs(inst: Recording, projs: list[mne.Projection]) -> None:
+    """Replace the projectors, active ones too, and the matrix cached from them."""
+    set_info(inst.info, projs=projs)
+    if getattr(inst, "_projector", None) is not None:
+        matrix, count, _ = make_projector(projs, inst.ch_names, inst.info["bads"])
+        inst._projector = matrix if count else None
+
+
+def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
+    """Return each BAD annotation's index, epoch, first and past-the-end sample.
+
+    One that touches several epochs comes once for each. A Raw has the epoch 0.
+    """
+    notes = getattr(inst, "annotations", None)
+    if notes is None or not len(notes):
+        return []
+    bad = [
+        n for n, text in enumerate(notes.description) if text.upper().startswith("BAD")
+    ]
+    if isinstance(inst, mne.io.BaseRaw):
+        starts, stops = _annotations_starts_stops(inst, "BAD")
+        return [(n, 0, a, b) for n, a, b in zip(bad, starts.tolist(), stops.tolist())]
+    found, length = [], len(inst.times)
+    first = inst.events[:, 0] / inst._raw_sfreq + inst.times[0]
+    for index in bad:
+        ends = notes.onset[index] + np.array([[0], [notes.duration[index]]])
+        start, stop = (
+            np.round((ends - first) * inst.info["sfreq"]).clip(0, length).astype(int)
+        )
+        found += [
+            (index, int(e), int(start[e]), int(stop[e]))
+            for e in np.flatnonzero(stop > start)
+        ]
+    return found
+
+
+def revise_annotations(
+    inst: Recording, changes: dict[int, list[tuple[str, tuple[str, ...]]]]
+) -> None:
+    """Replace some annotations, by index, each by some descriptions with their channels."""
+    old = inst.annotations
+    rows = [
+        (index, *one)
+        for index in range(len(old))
+        for one in changes.get(index, [(old.description[index], old.ch_names[index])])
+    ]
+    source, descriptions, channels = map(list, zip(*rows))
+    inst._annotations = mne.Annotations(
+        old.onset[source],
+        old.duration[source],
+        descriptions,
+        old.orig_time,
+        channels,
+        extras=[old.extras[index] for index in source],
+    )
+
+
+def forget_file_units(raw: mne.io.BaseRaw) -> None:
+    """Keep an export from writing new data in the units and the range of the old file."""
+    stale = ("units", "physical_min", "physical_max", "digital_min", "digital_max")
+    raw._raw_extras = [
+        {key: value for key, value in (extras or {}).items() if key not in stale}
+        for extras in raw._raw_extras
+    ]
+    raw._orig_units = {}
+
+
+def data_of(inst: Recording) -> Array:
+    """Return the array that a loaded recording holds, without a copy."""
+    return inst._data
+
+
+def set_data(inst: Recording, data: Array) -> None:
+    """Make a loaded recording hold another array."""
+    inst._data = data
+
+
+def become(inst: Recording, other: Recording) -> None:
+    """Give a recording the whole state of another of its class."""
+    vars(inst).update(vars(other))
+
+
+def copy_without_data(inst: Recording) -> Recording:
+    """Copy all but the samples of a loaded recording, which then has none."""
+    memo: dict[int, Any] = {id(inst._data): inst._data[..., :0].copy()}
+    if getattr(inst, "_init_kwargs", None) is not None:
+        # A RawArray keeps the array that it was made from here.
+        memo[id(inst._init_kwargs)] = None
+    return deepcopy(inst, memo)
+
+
+class _Samples:
+    """What a StreamedRaw reads from. It never changes, so copies share it."""
+
+    def __init__(
+        self, source: mne.io.BaseRaw, read: Callable[[int, int], Array]
+    ) -> None:
+        self.read, self.first = read, source.first_samp
+        self.files = [] if source.preload else files_behind(source)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+
+def files_behind(raw: mne.io.BaseRaw) -> list[Path]:
+    """Return the files that the samples of a Raw come from."""
+    if isinstance(raw, StreamedRaw):
+        return [path for extras in raw._raw_extras for path in extras["samples"].files]
+    return [Path(name) for name in raw.filenames if name is not None]
+
+
+class StreamedRaw(mne.io.BaseRaw):
+    """A Raw whose samples are computed when they are read."""
+
+    def __init__(
+        self,
+        source: mne.io.BaseRaw,
+        info: mne.Info,
+        read: Callable[[int, int], Array],
+    ) -> None:
+        for channel in info["chs"]:
+            channel.update(cal=1.0, range=1.0)
+        first = source.get_data([0], 0, 1, verbose="error")
+        super().__init__(
+            info,
+            first_samps=[source.first_samp],
+            last_samps=[source.last_samp],
+            raw_extras=[{"samples": _Samples(source, read)}],
+            buffer_size_sec=source.buffer_size_sec,
+            dtype=np.result_type(first, float).type,
+            verbose=False,
+        )
+        self._init_kwargs = None
+        self._annotations = source.annotations.copy()
+        self._annotations._prune_ch_names(info, on_missing="ignore")
+
+    def save(self, fname: Any, *args: Any, **options: Any) -> Any:
+        """Save as :meth:`mne.io.Raw.save` does, but never over the source."""
+        given = inspect.signature(super().save).bind(fname, *args, **options).arguments
+        if given.get("fmt") in ("short", "int"):
+            raise ValueError(
+                "Whole numbers cannot hold these data. Use fmt='single' or 'double'."
+            )
+        self._spare_source(fname)
+        return super().save(fname, *args, **options)
+
+    def export(self, fname: Any, *args: Any, **options: Any) -> Any:
+        """Export as :meth:`mne.io.Raw.export` does, but never over the source."""
+        self._spare_source(fname)
+        return super().export(fname, *args, **options)
+
+    def _spare_source(self, fname: Any) -> None:
+        """Refuse a name that, or whose parts or data file, this Raw still reads."""
+        target = Path(fname).expanduser().absolute()
+        stem, (start, _, kind) = re.escape(target.stem), target.name.rpartition("_")
+        names = [
+            rf"{stem}(-\d+)?{re.escape(target.suffix)}",
+            rf"{re.escape(start)}_split-\d+_{re.escape(kind)}",
+            *{".vhdr": [rf"{stem}\.eeg"], ".set": [rf"{stem}\.fdt"]}.get(
+                target.suffix, []
+            ),
+        ]
+        for source in [] if self.preload else files_behind(self):
+            rivals = [target]
+            if re.fullmatch("|".join(names), source.name):
+                rivals.append(target.with_name(source.name))
+            if source.exists() and any(
+                one.exists() and one.samefile(source) for one in rivals
+            ):
+                raise ValueError(
+                    f"These data are still read from {source}, which writing "
+                    f"{target.name} could destroy. Choose another name, or call "
+                    "load_data first."
+                )
+
+    def _read_segment_file(
+        self,
+        data: Array,
+        idx: Any,
+        fi: int,
+        start: int,
+        stop: int,
+        cals: Array | None,
+        mult: Array | None,
+    ) -> None:
+        extras = self._raw_extras[fi]
+        samples, width = extras["samples"], max(2**21 // extras["orig_nchan"], 2048)
+        # Every channel is computed even if one is asked for, so go a block at a time.
+        for at in range(start, stop, width):
+            block = samples.read(
+                at - samples.first, min(at + width, stop) - samples.first
+            )
+            _mult_cal_one(data[:, at - start :][:, :width], block, idx, cals, mult)
+
+
+def resampled_rows(raw: mne.io.BaseRaw) -> Array:
+    """Return the channels of an EDF, BDF or GDF that MNE resamples at every read."""
+    slow = np.zeros(raw.info["nchan"], bool)
+    for extras, picks in [] if raw.preload else zip(raw._raw_extras, raw._read_picks):
+        if "max_samp" in extras:
+            slow |= extras["n_samps"][extras["sel"]][picks] != extras["max_samp"]
+    # An active projector spreads them to the other channels.
+    return np.flatnonzero(slow | (slow.any() and raw.proj))
+
+
+def filter_segments(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
+    """Return the stretches that :meth:`mne.io.Raw.filter` treats one by one."""
+    starts, stops = _annotations_starts_stops(
+        raw, ("edge", "bad_acq_skip"), invert=True
+    )
+    return list(zip(starts.tolist(), stops.tolist()))
+
+
+def inspect_fif(path: Path) -> tuple[str | None, Path | None]:
+    """Return "raw", "epochs", "evoked" or None, and the file in which the data go on."""
+    blocks = {
+        FIFF.FIFFB_RAW_DATA: "raw",
+        FIFF.FIFFB_CONTINUOUS_DATA: "raw",
+        FIFF.FIFFB_IAS_RAW_DATA: "raw",
+        FIFF.FIFFB_MNE_EPOCHS: "epochs",
+        FIFF.FIFFB_EVOKED: "evoked",
+    }
+    file, tree, _ = fiff_open(path, verbose="error")
+    with file:
+        kinds = (kind for block, kind in blocks.items() if dir_tree_find(tree, block))
+        return next(kinds, None), _get_next_fname(file, path, tree)
+
+
+def set_forward_gain(forward: mne.Forward, change: Callable[[Array], Array]) -> None:
+    """Transform every copy of the gain that a Forward keeps."""
+    for key in ("sol", "sol_grad"):
+        if forward.get(key) is not None:
+            forward[key]["data"] = change(forward[key]["data"])
+        if forward.get(f"_orig_{key}") is not None:
+            forward[f"_orig_{key}"] = change(forward[f"_orig_{key}"])
+
+
+class BemField:
+    """MNE's EEG forward model, prepared once for use at any positions."""
+
+    def __init__(
+        self, info: mne.Info, trans: mne.Transform, bem: mne.bem.ConductorModel
+    ) -> None:
+        from mne.forward._make_forward import _ForwardModeler
+
+        model = _ForwardModeler(info, trans, bem, verbose=False)
+        self._prepared = {"sensors": model.sensors, "fwd_data": model.fwd_data}
+
+    def __call__(self, positions: Array) -> Array:
+        """Map head coordinates (n, 3) to a lead field (n, n_channels, 3)."""
+        from mne.forward._compute_forward import _compute_forwards_meeg
+
+        fields = _compute_forwards_meeg(
+            np.ascontiguousarray(positions), **self._prepared, n_jobs=1, silent=True
+        )
+        return fields["eeg"].reshape(len(positions), 3, -1).swapaxes(1, 2)
+
+
+def show_figures(show: bool) -> None:
+    """Show matplotlib's figures as MNE does."""
+    from mne.viz.utils import plt_show
+
+    plt_show(show)
