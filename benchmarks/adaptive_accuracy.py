@@ -28,9 +28,13 @@ def cell(values):
 
 
 def run():
-    rng, rows, cells, snrs = np.random.default_rng(1), [], [], (3, 10, 50)
+    rng = np.random.default_rng(1)
+    rows = []
+    cells = []
+    snrs = (3, 10, 50)
     for count, kind in product((32, 64, 128), SOURCES):
-        info, row = make_info(f"biosemi{count}"), [count, kind]
+        info = make_info(f"biosemi{count}")
+        row = [count, kind]
         for uneven, snr in product((False, True), snrs):
             scenes = (
                 wrong_head_scene(info, head, kind, snr, uneven, rng)
@@ -41,7 +45,8 @@ def run():
         rows.append(row)
     columns = [f"{noise}, SNR {snr}" for noise in ("Even", "Uneven") for snr in snrs]
     yield table(["Channels", "Sources", *columns], rows)
-    mean, worst = np.mean(cells, axis=0), np.max(cells, axis=0)
+    mean = np.mean(cells, axis=0)
+    worst = np.max(cells, axis=0)
     yield table(
         ["Over all cells", "Spline", "Adaptive", "Target"],
         [

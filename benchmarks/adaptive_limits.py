@@ -42,7 +42,8 @@ def elsewhere(evoked, rng):
 
 def false_positives(pooled, rng):
     """Return how often the CSDs of two halves of one set of trials are found to differ."""
-    info, rejected = make_info("biosemi32"), []
+    info = make_info("biosemi32")
+    rejected = []
     for _ in range(300):
         evoked = wrong_head_scene(info, TEST_HEADS[0], "10 dipoles", 3, True, rng, 210)[
             0
@@ -54,14 +55,15 @@ def false_positives(pooled, rng):
         )
         shared = ml.make_adaptive_laplacian([a, b] if pooled else a)
         test = ml.compare_topographies(
-            a, b, statistic="se", laplacian=shared, n_permutations=199, rng=rng
+            a, b, measure="se", laplacian=shared, n_permutations=199, rng=rng
         )
         rejected.append(test.p_corrected.min() <= 0.05)
     return f"{100 * np.mean(rejected):.1f}"
 
 
 def run():
-    rng, full = np.random.default_rng(2), make_info("biosemi64")
+    rng = np.random.default_rng(2)
+    full = make_info("biosemi64")
     sparse = mne.pick_info(full, rows(full, TEN_TWENTY.split()))
     cases = {
         "300 samples, for comparison": (full, 300, None),
@@ -76,7 +78,8 @@ def run():
     }
     lines = []
     for name, (info, n_times, change) in cases.items():
-        values, warned = [], 0
+        values = []
+        warned = 0
         for kind, head in product(SOURCES, 2 * TEST_HEADS):
             evoked, exact = wrong_head_scene(info, head, kind, 10, True, rng, n_times)
             with (

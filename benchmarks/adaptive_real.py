@@ -58,7 +58,8 @@ def predictions(raw, rng):
 
 
 def run():
-    recordings, rng = recordings_of_64(), np.random.default_rng(0)
+    recordings = recordings_of_64()
+    rng = np.random.default_rng(0)
     header = [
         f"{name}, {what}"
         for name in ("Spline", "Adaptive")

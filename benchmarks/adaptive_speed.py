@@ -11,9 +11,11 @@ from .spline_speed import long_raw
 
 
 def run():
-    peer, raw = mne.preprocessing.compute_current_source_density, long_raw(64)
+    peer = mne.preprocessing.compute_current_source_density
+    raw = long_raw(64)
     ours = partial(ml.compute_adaptive_laplacian, raw)
-    times, size = best_times(ours, partial(peer, raw)), 8 * 64 * raw.n_times
+    times = best_times(ours, partial(peer, raw))
+    size = 8 * 64 * raw.n_times
     rows = [
         [
             "64 channels, making and applying: time / MNE's",

@@ -32,7 +32,8 @@ FINDERS = {
 def all_at_once(recordings, rng):
     trials = []
     for clean in recordings * 3:
-        raw, truth = clean.copy(), {}
+        raw = clean.copy()
+        truth = {}
         for fault in KINDS:
             truth |= dict.fromkeys(spoil(raw, fault, rng, spare=truth), fault)
         trials.append((raw, truth))
@@ -41,7 +42,8 @@ def all_at_once(recordings, rng):
     )
     rows = []
     for (name, find), seconds in zip(FINDERS.items(), times):
-        counts, hits = [len(find(raw)) for raw in recordings], {k: [] for k in KINDS}
+        counts = [len(find(raw)) for raw in recordings]
+        hits = {k: [] for k in KINDS}
         for raw, truth in trials:
             found = find(raw)
             for electrode, fault in truth.items():
@@ -62,9 +64,11 @@ def all_at_once(recordings, rng):
 
 
 def one_at_a_time(recordings, rng):
-    clean_df, rows = [ml.make_spline_laplacian(raw).df for raw in recordings], []
+    clean_df = [ml.make_spline_laplacian(raw).df for raw in recordings]
+    rows = []
     for fault in FAULTS:
-        found, drift = [], []
+        found = []
+        drift = []
         for clean, df in [*zip(recordings, clean_df)] * 6:
             names = spoil(raw := clean.copy(), fault, rng)
             drift.append(abs(ml.make_spline_laplacian(raw).df / df - 1))
@@ -81,6 +85,7 @@ def one_at_a_time(recordings, rng):
 
 
 def run():
-    recordings, rng = recordings_of_64(), np.random.default_rng(0)
+    recordings = recordings_of_64()
+    rng = np.random.default_rng(0)
     yield one_at_a_time(recordings, rng)
     yield all_at_once(recordings, rng)

@@ -15,7 +15,8 @@ from .measure import best_times, table, verdict
 
 def with_gaps(seconds):
     raw = simulate_raw(make_info("biosemi64"), 10, rng=0)[0]
-    data, onsets = np.tile(raw.get_data(), seconds // 10), np.arange(0, seconds, 2)
+    data = np.tile(raw.get_data(), seconds // 10)
+    onsets = np.arange(0, seconds, 2)
     for count, onset in enumerate(onsets):
         data[count % 8, 250 * onset : 250 * onset + 100] = np.nan
     names = [[raw.ch_names[count % 8]] for count in range(len(onsets))]
@@ -24,8 +25,10 @@ def with_gaps(seconds):
 
 
 def run():
-    short, long = with_gaps(200), with_gaps(2000)
-    laplacian, rows = ml.make_spline_laplacian(short.info, df=30), []
+    short = with_gaps(200)
+    long = with_gaps(2000)
+    laplacian = ml.make_spline_laplacian(short.info, df=30)
+    rows = []
 
     def save(raw, rule):
         with TemporaryDirectory() as folder:

@@ -29,7 +29,8 @@ def write_fif(short, path):
 
 def write_edf(short, path):
     short.export(path)
-    content, start = path.read_bytes(), 256 * (len(short.ch_names) + 2)
+    content = path.read_bytes()
+    start = 256 * (len(short.ch_names) + 2)
     count = 4 * 10**9 // (len(content) - start) + 1
     with path.open("wb") as file:
         file.write(
@@ -41,7 +42,8 @@ def write_edf(short, path):
 
 
 def run():
-    short, rows = simulate_raw(make_info("biosemi64", 1000), 200, rng=0)[0], []
+    short = simulate_raw(make_info("biosemi64", 1000), 200, rng=0)[0]
+    rows = []
     for name, write, options in (
         ("long_raw.fif", write_fif, ""),
         ("long.edf", write_edf, ""),

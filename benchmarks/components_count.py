@@ -12,7 +12,8 @@ from testbed import recordings_of_64
 from .measure import table
 
 NEEDS_DATA = True
-DRAWS, TRIALS = 40, 60
+DRAWS = 40
+TRIALS = 60
 PLACES = np.array([[-0.5, 0.1, 0.6], [0.5, 0.1, 0.6], [0, -0.55, 0.55]])
 
 
@@ -27,17 +28,20 @@ def count(evoked, noise):
 
 def run():
     raws = [raw.filter(1, 30).set_eeg_reference() for raw in recordings_of_64()[1:]]
-    info, rng = make_info(raws[0].get_montage(), 160), np.random.default_rng(0)
+    info = make_info(raws[0].get_montage(), 160)
+    rng = np.random.default_rng(0)
     pools = [mne.make_fixed_length_epochs(raw, 0.8).get_data() for raw in raws]
     # As in any study, the trials with blinks are rejected.
     pools = [one[np.argsort(np.ptp(one, axis=2).max(axis=1))[:90]] for one in pools]
-    head, times = ml.SphereModel.from_electrodes(info), np.arange(-32, 96) / 160
+    head = ml.SphereModel.from_electrodes(info)
+    times = np.arange(-32, 96) / 160
     waves = np.exp(-(((times - np.c_[[0.15, 0.27, 0.4]]) / 0.06) ** 2))
     signal = simulate_evoked(info, head.center + head.radius * PLACES, PLACES, waves)[
         0
     ].data
     signal *= 50e-6 / np.abs(signal).max()
-    laplacian, rows = ml.make_spline_laplacian(info, df=30), []
+    laplacian = ml.make_spline_laplacian(info, df=30)
+    rows = []
     for space, true in product(("Potential", "Laplacian"), (0, 3)):
         counts = []
         for draw in range(DRAWS):
@@ -46,7 +50,8 @@ def run():
             trials = mne.EpochsArray(data, info, tmin=-0.2, baseline=(None, 0))
             cov = mne.compute_covariance(trials.copy().subtract_evoked())
             if space == "Laplacian":
-                trials, cov = laplacian.apply(trials), laplacian.apply(cov)
+                trials = laplacian.apply(trials)
+                cov = laplacian.apply(cov)
             halves = trials[::2].average(), trials[1::2].average()
             counts.append(
                 [

@@ -41,12 +41,15 @@ def score(found, warned, truth):
     found, truth = (one / np.linalg.norm(one, axis=0) for one in (found, truth))
     cosines = np.abs(found.T @ truth)
     cosines = cosines[linear_sum_assignment(-cosines)]
-    mean, failed = cosines.mean(), cosines.min() < 0.8
+    mean = cosines.mean()
+    failed = cosines.min() < 0.8
     return mean, mean < 0.8, failed, failed and not warned
 
 
 def run():
-    info, rng, rows = make_info("biosemi128"), np.random.default_rng(0), []
+    info = make_info("biosemi128")
+    rng = np.random.default_rng(0)
+    rows = []
     head = ml.SphereModel.from_electrodes(info)
     for kind in ("Overlapping peaks", "Independent"):
         scores = []

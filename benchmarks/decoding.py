@@ -27,7 +27,8 @@ def run():
     epochs = mne.Epochs(
         raw, event_id=["T1", "T2"], tmin=0.5, tmax=3.5, baseline=None, preload=True
     )
-    head, labels = ml.SphereModel.from_electrodes(raw), epochs.events[:, 2]
+    head = ml.SphereModel.from_electrodes(raw)
+    labels = epochs.events[:, 2]
     theirs = mne.preprocessing.compute_current_source_density(
         epochs, sphere=(*head.center, head.radius)
     )
@@ -55,9 +56,11 @@ def run():
         ]
         for name, (data, step) in filters.items()
     }
-    rows, ours = [], hits["Our spline"][0]
+    rows = []
+    ours = hits["Our spline"][0]
     for name, (simple, csp) in hits.items():
-        wins, losses = int((ours & ~simple).sum()), int((simple & ~ours).sum())
+        wins = int((ours & ~simple).sum())
+        losses = int((simple & ~ours).sum())
         versus = (
             f"{wins} to {losses}, p = {binomtest(wins, wins + losses).pvalue:.2f}"
             if wins + losses

@@ -9,11 +9,13 @@ from testbed import THESIS_DIPOLES, THESIS_SHELLS, info_at, spiral
 from .measure import table
 
 ELECTRODES = 0.1 * spiral(50, 0)
-POINT, MOMENT = 0.1 * THESIS_DIPOLES[3, :3], THESIS_DIPOLES[3, 3:]
+POINT = 0.1 * THESIS_DIPOLES[3, :3]
+MOMENT = THESIS_DIPOLES[3, 3:]
 
 
 def errors(head, share, degrees):
-    rng, maps = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    maps = []
     for _ in range(200):
         moved = ELECTRODES + 0.1 * np.deg2rad(degrees) * rng.normal(size=(50, 3))
         values = head.leadfield(POINT, moved)[:, 0] @ MOMENT

@@ -11,7 +11,9 @@ from .measure import table
 
 
 def run():
-    (info, head), rng, rows = spiral_cap(90), np.random.default_rng(0), []
+    (info, head) = spiral_cap(90)
+    rng = np.random.default_rng(0)
+    rows = []
     pairs = [separated_dipoles(head, 2, rng) for _ in range(300)]
     for percent in (2, 10):
         maps = [
@@ -19,7 +21,9 @@ def run():
             for pair in pairs
         ]
         fit = ml.fit_dipoles(mne.EvokedArray(np.hstack(maps), info), head, 2)
-        limits, worst, covered = fit.confidence_limits(), [], []
+        limits = fit.confidence_limits()
+        worst = []
+        covered = []
         for index, (points, moments) in enumerate(pairs):
             found = fit.parameters[:, index, :3]
             worst.append(misses(found, points).max())

@@ -11,7 +11,9 @@ from .measure import table
 
 
 def run():
-    (info, head), rng, rows = spiral_cap(90), np.random.default_rng(0), []
+    (info, head) = spiral_cap(90)
+    rng = np.random.default_rng(0)
+    rows = []
     pairs = [
         separated_dipoles(head, 2, rng, eccentricity=(0.4, 0.75)) for _ in range(100)
     ]

@@ -13,7 +13,8 @@ from .measure import best_times, table, verdict
 
 def run():
     info = make_info("biosemi64")
-    bem, rows = mne.make_sphere_model("auto", "auto", info), []
+    bem = mne.make_sphere_model("auto", "auto", info)
+    rows = []
     points, moments = draw_dipoles(bem, 100, eccentricity=(0.3, 0.85), rng=0)
     cov = mne.make_ad_hoc_cov(info)
     for snr in (50, 5):
@@ -21,7 +22,7 @@ def run():
             info, points, moments, np.eye(100), bem=bem, snr=snr, rng=0
         )[0]
         evoked.set_eeg_reference(projection=True)
-        ours = partial(ml.fit_dipoles, evoked, bem, cov=cov)
+        ours = partial(ml.fit_dipoles, evoked, bem, noise_cov=cov)
         peer = partial(mne.fit_dipole, evoked, cov, bem, min_dist=1)
         times = best_times(ours, peer, repeats=3)
         errors = [

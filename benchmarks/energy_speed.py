@@ -13,7 +13,8 @@ NEEDS_DATA = True
 
 
 def plain_loop(a, b, laplacian):
-    data, rng = np.r_[a.get_data(), b.get_data()], np.random.default_rng(0)
+    data = np.r_[a.get_data(), b.get_data()]
+    rng = np.random.default_rng(0)
     for _ in range(1000):
         halves = np.split(rng.permutation(len(data)), [len(a)])
         ml.compute_dsed(
@@ -23,9 +24,11 @@ def plain_loop(a, b, laplacian):
 
 
 def run():
-    info, rng = make_info("biosemi64"), np.random.default_rng(0)
+    info = make_info("biosemi64")
+    rng = np.random.default_rng(0)
     data = rng.normal(size=(64, 600_000))
-    raw, laplacian = mne.io.RawArray(data, info), ml.make_spline_laplacian(info, df=30)
+    raw = mne.io.RawArray(data, info)
+    laplacian = ml.make_spline_laplacian(info, df=30)
     ours, product = best_times(
         lambda: ml.compute_surface_energy(raw, laplacian).se,
         lambda: laplacian.matrix @ data,
@@ -51,7 +54,9 @@ def run():
     )
 
     trials = eeglab_trials()
-    a, b, laplacian = trials[::2], trials[1::2], ml.make_spline_laplacian(trials)
+    a = trials[::2]
+    b = trials[1::2]
+    laplacian = ml.make_spline_laplacian(trials)
     ours, loop = best_times(
         lambda: ml.compare_topographies(a, b, laplacian=laplacian, rng=0),
         lambda: plain_loop(a, b, laplacian),

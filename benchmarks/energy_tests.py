@@ -22,18 +22,16 @@ def eeglab_trials():
 
 
 def rates(trials, planted, count):
-    laplacian, rng, rejected = (
-        ml.make_spline_laplacian(trials),
-        np.random.default_rng(0),
-        [],
-    )
+    laplacian = ml.make_spline_laplacian(trials)
+    rng = np.random.default_rng(0)
+    rejected = []
     for _ in range(count):
         a, b = (trials[half] for half in np.split(rng.permutation(len(trials)), 2))
         b = mne.EpochsArray(b.get_data() + planted, b.info, tmin=b.tmin)
         options = {"laplacian": laplacian, "n_permutations": 199, "rng": rng}
         p_values = [
             ml.compare_topographies(
-                a, b, statistic=name, correction=correction, **options
+                a, b, measure=name, correction=correction, **options
             ).p_corrected.min()
             for name, correction in TESTS
         ]

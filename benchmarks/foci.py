@@ -44,13 +44,16 @@ def real_noise(baselines, rng):
 
 def run():
     averages = [one.pick("eeg", exclude="bads") for one in sample_averages()]
-    info, rng = averages[0].info, np.random.default_rng(1)
+    info = averages[0].info
+    rng = np.random.default_rng(1)
     baselines = np.array(
         [one.data[:, one.times < 0] * one.nave**0.5 for one in averages]
     )
     maps, points = cortical_sources(info, 1 / 25)
     forward = sample_forward(info, sample_grid(10.0), 1 / 50, mindist=5)
-    grid, rows, targets = forward["source_rr"], [], []
+    grid = forward["source_rr"]
+    rows = []
+    targets = []
     for kind, cov in ("White", mne.make_ad_hoc_cov(info)), ("Real", sample_noise()):
         ours = ml.make_epifocus_operator(info, forward, cov)
         theirs = mne.minimum_norm.make_inverse_operator(info, forward, cov)

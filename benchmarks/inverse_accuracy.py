@@ -55,7 +55,8 @@ def run():
             info, forward, projector="columns"
         ),
     }
-    rng, columns = np.random.default_rng(0), {}
+    rng = np.random.default_rng(0)
+    columns = {}
     for count in (1, 2):
         draws = [
             separated_dipoles(true, count, rng, 0.05, (0.3, 0.8)) for _ in range(200)

@@ -45,7 +45,8 @@ def invertmeeg_laura(forward):
 
 def run():
     info = referenced_info()
-    bem, rows = mne.make_sphere_model("auto", "auto", info), []
+    bem = mne.make_sphere_model("auto", "auto", info)
+    rows = []
     for step in (7, 6, 5, None):
         src = (
             mne.setup_volume_source_space(pos=step, sphere=bem, exclude=1)

@@ -21,11 +21,14 @@ TARGETS = {("Right visual", "eeg"), ("Right Auditory", "meg")}
 
 
 def run():
-    averages, cov, rows = sample_averages(), sample_noise(), []
+    averages = sample_averages()
+    cov = sample_noise()
+    rows = []
     forward = sample_forward(averages[0].info, sample_grid(8.0), mindist=5)
     for kind, average in itertools.product(("eeg", "meg"), averages):
         evoked = average.copy().pick(kind)
-        dipole, at = sample_dipole(evoked, TIME), evoked.time_as_index(TIME, True)[0]
+        dipole = sample_dipole(evoked, TIME)
+        at = evoked.time_as_index(TIME, True)[0]
         laura = ml.apply_inverse(
             evoked, ml.make_laura_operator(evoked.info, forward, cov)
         )

@@ -18,7 +18,9 @@ def random_maps(info, snr, eccentricity=(0.6, 0.85), n_maps=200):
 
 
 def run():
-    rows, ratios, snrs = [], [], (2, 5, 10, 30, 100)
+    rows = []
+    ratios = []
+    snrs = (2, 5, 10, 30, 100)
     for count in (32, 64, 128, 256):
         rows.append([count])
         for snr in snrs:

@@ -37,7 +37,8 @@ def run():
         ],
     ]
     raw = long_raw(256)
-    data, matrix = raw.get_data(), np.random.default_rng(0).normal(size=(256, 256))
+    data = raw.get_data()
+    matrix = np.random.default_rng(0).normal(size=(256, 256))
     ours, bare = best_times(
         lambda: ml.compute_spline_laplacian(raw, lambda2=1e-5), lambda: matrix @ data
     )

@@ -11,11 +11,15 @@ from mne_laplace.simulation import make_info, simulate_raw
 
 from .measure import best_times, peak_bytes, table, verdict
 
-SUBJECTS, CHANNELS, TIMES, FLIPS = 40, 64, 500, 5000
+SUBJECTS = 40
+CHANNELS = 64
+TIMES = 500
+FLIPS = 5000
 
 
 def run():
-    info, rng = make_info("biosemi64"), np.random.default_rng(0)
+    info = make_info("biosemi64")
+    rng = np.random.default_rng(0)
     data = simulate_raw(info, 4 * SUBJECTS * TIMES / info["sfreq"], rng=0)[0].get_data()
     evokeds = [
         mne.EvokedArray(one, info) for one in np.split(data, 4 * SUBJECTS, axis=1)
@@ -23,10 +27,8 @@ def run():
     rows = list(product(range(SUBJECTS), "ab", "xy"))
     design = dict(zip(("subject", "task", "side"), zip(*rows)))
     design["group"] = [subject < 15 for subject in design["subject"]]
-    signs, maps = (
-        rng.normal(size=(FLIPS, SUBJECTS)),
-        rng.normal(size=(SUBJECTS, 10 * CHANNELS)),
-    )
+    signs = rng.normal(size=(FLIPS, SUBJECTS))
+    maps = rng.normal(size=(SUBJECTS, 10 * CHANNELS))
     out = np.empty((FLIPS, maps.shape[1]))
 
     def products():

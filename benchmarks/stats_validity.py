@@ -13,7 +13,8 @@ from testbed import EFFECTS, Studies
 from .measure import table, verdict
 
 NEEDS_DATA = True
-NULLS, DRAWS = 1000, 200
+NULLS = 1000
+DRAWS = 200
 VARIANTS = {
     "SE": {},
     "SE, cluster": {"correction": "cluster"},
@@ -34,7 +35,8 @@ def layout(groups, tasks):
 
 def null_studies(studies):
     """Yield a name, a design, arguments of `draw`, the absent effects and the variants."""
-    shallow, every = 8e-6 * studies.map_of(*EFFECTS["Shallow"]), list(VARIANTS)
+    shallow = 8e-6 * studies.map_of(*EFFECTS["Shallow"])
+    every = list(VARIANTS)
     shapes = [name for name in every if "shape" in name]
     sizes = [name for name in every if name not in shapes]
     design, _, task, _ = layout([16], 2)
@@ -85,7 +87,8 @@ def null_studies(studies):
 
 def rates(studies, design, draw, names, variants, count):
     """Return the percentage of rejections for each effect and variant."""
-    rng, rejected = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    rejected = []
     common = {"laplacian": studies.laplacian, "n_permutations": 199, "rng": rng}
     common["verbose"] = "error"  # A worker does not inherit the log level.
     for _ in range(count):
@@ -100,7 +103,8 @@ def rates(studies, design, draw, names, variants, count):
 
 def one_sample_rates(studies, count):
     """Test noise for consistency, and regions whose noise differs for energy."""
-    rng, rejected = np.random.default_rng(2), []
+    rng = np.random.default_rng(2)
+    rejected = []
     options = {"laplacian": studies.laplacian, "n_permutations": 199, "rng": rng}
     both = (
         studies.map_of(*EFFECTS["Shallow"]),
@@ -130,7 +134,8 @@ def one_sample_rates(studies, count):
 
 
 def run():
-    studies, rows = Studies(), []
+    studies = Studies()
+    rows = []
     cases = list(null_studies(studies))
     found = Parallel(-1)(delayed(rates)(studies, *case[1:], NULLS) for case in cases)
     for (name, *_, absent, variants), shares in zip(cases, found):

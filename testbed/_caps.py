@@ -36,7 +36,8 @@ def spiral(count, lowest=-1.0):
     """Return unit vectors spread evenly above a height."""
     index = np.arange(count) + 0.5
     z = 1 - (1 - lowest) * index / count
-    ring, azimuth = np.sqrt(1 - z**2), np.pi * (1 + 5**0.5) * index
+    ring = np.sqrt(1 - z**2)
+    azimuth = np.pi * (1 + 5**0.5) * index
     return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])
 
 

@@ -14,10 +14,12 @@ def spoil(raw, fault, rng, name=None, spare=()):
     free = [one for one in raw.ch_names if one not in spare]
     name = name or str(rng.choice(free))
     others = [one for one in free if one != name]
-    own, size = raw.get_data(name)[0], np.median(raw.get_data().std(axis=1))
+    own = raw.get_data(name)[0]
+    size = np.median(raw.get_data().std(axis=1))
     if fault == "swapped":
         other = str(rng.choice(others))
-        raw[name], raw[other] = raw.get_data(other), own
+        raw[name] = raw.get_data(other)
+        raw[other] = own
         return [name, other]
     if fault == "bridged":
         points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])

@@ -48,9 +48,11 @@ def table_one_forward(n_electrodes=148, lowest=-1.0):
 def klein_pairs(eccentricity):
     """Yield the positions and moments of Klein and Carney's figs. 3 and 4."""
     for latitude in np.deg2rad([15, 30, 45]):
-        x, z = eccentricity * np.sin(latitude), eccentricity * np.cos(latitude)
+        x = eccentricity * np.sin(latitude)
+        z = eccentricity * np.cos(latitude)
         for angle in np.deg2rad(np.arange(0, 180, 15)):
-            across, up = np.sin(angle), np.cos(angle)
+            across = np.sin(angle)
+            up = np.cos(angle)
             yield (
                 np.array([[-x, 0, z], [x, 0, z]]),
                 np.array([[-across, 0, up], [2 * across, 0, 2 * up]]),
@@ -59,8 +61,10 @@ def klein_pairs(eccentricity):
 
 def half_sphere_errors(eccentricity, reference):
     """Return the errors of the weaker dipole in radii, starting from the truth."""
-    info, (_, laplacian) = make_info("klein49"), klein_stencil()
-    head, errors = SphereModel((0, 0, 0), RADIUS, (1,), (0.33,)), []
+    info = make_info("klein49")
+    (_, laplacian) = klein_stencil()
+    head = SphereModel((0, 0, 0), RADIUS, (1,), (0.33,))
+    errors = []
     for points, moments in klein_pairs(eccentricity):
         gain = head.half_sphere_leadfield(RADIUS * points, positions(info))
         data = (gain * moments).sum(axis=(1, 2))[:, None]

@@ -49,7 +49,8 @@ class Studies:
 
     def draw(self, subjects, naves, rng, effects=0.0, gains=1.0):
         """Return an Evoked for each row. They are reused by the next call."""
-        count, rows = max(subjects) + 1, len(subjects)
+        count = max(subjects) + 1
+        rows = len(subjects)
         maps = self.response * rng.lognormal(0, 0.3, (count, 1))
         maps += 0.5e-6 * rng.normal(size=(count, 40)) @ self._own
         maps = (maps[subjects] + effects) * np.reshape(gains, (-1, 1))
@@ -67,5 +68,6 @@ class Studies:
         for evoked, data, nave in zip(
             self._evokeds, noise + maps[..., None] * self.wave, naves
         ):
-            evoked.data, evoked.nave = data, int(nave)
+            evoked.data = data
+            evoked.nave = int(nave)
         return self._evokeds[:rows]

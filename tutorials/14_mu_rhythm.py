@@ -58,7 +58,9 @@ figure.colorbar(image, ax=axes, label="Power against rest (dB)", shrink=0.6)
 # fold. We leave out one run at a time, and use only the log power at C3 and C4.
 
 trials = epochs["left", "right"]
-X, y, run = trials.get_data(), trials.events[:, 2], np.arange(90) // 15
+X = trials.get_data()
+y = trials.events[:, 2]
+run = np.arange(90) // 15
 hands = [trials.ch_names.index(name) for name in ("C3", "C4")]
 power = FunctionTransformer(lambda data: np.log(data[:, hands].var(axis=2)))
 for name, steps in {

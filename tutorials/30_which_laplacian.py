@@ -57,7 +57,9 @@ for ax, name in zip(axes, ["Spherical", "Hjorth", "Grid"]):
 # splines win, because they adapt their smoothing. The two splines nearly coincide, and so
 # do Hjorth and the grid.
 
-inner, snrs, errors = laplacians["Grid"].out_names, [1, 2, 5, 10], []
+inner = laplacians["Grid"].out_names
+snrs = [1, 2, 5, 10]
+errors = []
 for snr in snrs:
     evoked, exact = ml.simulation.simulate_evoked(
         info, *dipoles, three_at_a_time, snr=snr, rng=0

@@ -20,8 +20,10 @@ import numpy as np
 
 import mne_laplace as ml
 
-info, rng = ml.simulation.make_info("biosemi64", sfreq=200), np.random.default_rng(0)
-head, times = ml.SphereModel.from_electrodes(info), np.arange(-20, 101) / 200
+info = ml.simulation.make_info("biosemi64", sfreq=200)
+rng = np.random.default_rng(0)
+head = ml.SphereModel.from_electrodes(info)
+times = np.arange(-20, 101) / 200
 waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.33]]) / np.c_[[0.03, 0.04, 0.06]]) ** 2))
 ongoing, _ = ml.simulation.simulate_raw(info, 60, n_dipoles=60, snr=5, rng=rng)
 
@@ -67,7 +69,7 @@ for side in ("anterior", "posterior"):
 # The test permutes trials, and corrects for looking at every sample. ``"dsed"`` asks
 # whether the shape of the map differs, whatever its size or polarity.
 
-test = ml.compare_topographies(a, b, statistic="dsed", laplacian=laplacian, rng=0)
+test = ml.compare_topographies(a, b, measure="dsed", laplacian=laplacian, rng=0)
 test.plot()
 
 # %%

@@ -18,7 +18,8 @@ import numpy as np
 import mne_laplace as ml
 
 info = ml.simulation.make_info("biosemi128", sfreq=250)
-head, times = ml.SphereModel.from_electrodes(info), np.arange(-50, 100) / 250
+head = ml.SphereModel.from_electrodes(info)
+times = np.arange(-50, 100) / 250
 places = np.array([[-0.04, 0.01, 0.055], [0.04, 0.01, 0.055], [0.0, -0.045, 0.05]])
 waves = np.exp(-(((times - np.c_[[0.14, 0.19, 0.25]]) / 0.06) ** 2))
 evoked, _ = ml.simulation.simulate_evoked(

@@ -35,7 +35,8 @@ forward = ml.make_template_forward(raw.info, spacing=0.008)
 epochs = mne.Epochs(
     raw.copy().filter(1, 30), event_id=["T1", "T2"], tmin=-0.4, tmax=0.35
 )
-cov, evoked = mne.compute_covariance(epochs, tmax=0), epochs.average()
+cov = ml.estimate_noise(epochs)
+evoked = epochs.average()
 epifocus = ml.make_epifocus_operator(evoked.info, forward, cov)
 foci = ml.locate_focus(evoked, epifocus, window=(0.16, 0.26), n_foci=3)
 ml.viz.plot_on_brain(foci, epifocus)

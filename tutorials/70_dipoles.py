@@ -53,7 +53,7 @@ print("The truth:", np.round(1e3 * places), sep="\n")
 # -------------------------------
 # Background EEG is shared between electrodes, and looks like further sources. Without
 # ``cov`` the limits are then too narrow, and the fit warns. With it they hold the truth
-# about 95 % of the time. Yours is ``mne.compute_covariance(epochs, tmax=0)``.
+# about 95 % of the time. Yours is ``ml.estimate_noise(epochs)``.
 
 background, _ = ml.simulation.simulate_raw(info, 20, n_dipoles=200, snr=10, rng=0)
 signal, _ = ml.simulation.simulate_evoked(
@@ -62,7 +62,9 @@ signal, _ = ml.simulation.simulate_evoked(
 noise = background.get_data()[:, ::100][:, :40]
 signal.data += noise * signal.data.std() / noise.std() / 15
 for cov in (None, mne.compute_raw_covariance(background)):
-    limits = ml.fit_dipoles(signal, bem, 2, cov=cov).confidence_limits()[..., :3, :]
+    limits = ml.fit_dipoles(signal, bem, 2, noise_cov=cov).confidence_limits()[
+        ..., :3, :
+    ]
     truth = places[np.argmin(abs(limits[..., :1, 0] - places[:, 0]), axis=-1)]
     covered = (limits[..., 0] < truth) & (truth < limits[..., 1])
     print(f"{'Without' if cov is None else 'With'} cov: {covered.mean():.0%} covered")
@@ -83,7 +85,8 @@ figure, axes = plt.subplots(
     1, 2, figsize=(8, 1.9), layout="constrained", sharex=True, sharey=True
 )
 turns = np.deg2rad(np.arange(0, 180, 15))
-across, up = np.sin(turns), np.cos(turns)
+across = np.sin(turns)
+up = np.cos(turns)
 moments = 1e-8 * np.array([[-across, 0 * up, up], [2 * across, 0 * up, 2 * up]])
 for depth in (0.4, 0.55, 0.7):
     places = depth * 0.095 * np.array([[-1, 0, 1], [1, 0, 1]]) / np.sqrt(2)

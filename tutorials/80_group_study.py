@@ -21,14 +21,17 @@ import pandas as pd
 
 import mne_laplace as ml
 
-info, rng = ml.simulation.make_info("biosemi64", sfreq=100), np.random.default_rng(0)
-head, times = ml.SphereModel.from_electrodes(info), np.arange(36) / 100
+info = ml.simulation.make_info("biosemi64", sfreq=100)
+rng = np.random.default_rng(0)
+head = ml.SphereModel.from_electrodes(info)
+times = np.arange(36) / 100
 waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.2]]) / 0.04) ** 2))
 typical = np.array([[0, -0.06, 0.02], [-0.04, -0.04, 0.035], [0.04, -0.04, 0.035]])
 evokeds, rows = [], []  # <- one Evoked of yours for each row
 for subject, group in enumerate(["young"] * 12 + ["old"] * 8):
     places = typical + rng.normal(0, 0.003, (3, 3))
-    quality, bads = rng.uniform(0.4, 1), rng.choice(info["ch_names"], 3, replace=False)
+    quality = rng.uniform(0.4, 1)
+    bads = rng.choice(info["ch_names"], 3, replace=False)
     for side, nave, shift in [("left", 30, 0.25), ("right", 120, -0.25)]:
         gains = [1, 1 - shift, 1 + shift] if group == "young" else [1.6, 1, 1]
         gains = np.c_[gains] * rng.normal(1, 0.1, (3, 1))
@@ -40,7 +43,9 @@ for subject, group in enumerate(["young"] * 12 + ["old"] * 8):
             snr=quality * nave**0.5,
             rng=rng,
         )
-        evoked.nave, evoked.comment, evoked.info["bads"] = nave, side, bads.tolist()
+        evoked.nave = nave
+        evoked.comment = side
+        evoked.info["bads"] = bads.tolist()
         evokeds.append(evoked)
         rows.append({"subject": subject, "side": side, "group": group})
 design = pd.DataFrame(rows)
@@ -103,5 +108,6 @@ means = [
     mne.grand_average([laplacian.smooth(one) for one in evokeds[first:24:2]])
     for first in (0, 1)
 ]
-means[0].comment, means[1].comment = "Young, attend left", "Young, attend right"
+means[0].comment = "Young, attend left"
+means[1].comment = "Young, attend right"
 ml.viz.write_movie("attention.gif", means, laplacian, overwrite=True)

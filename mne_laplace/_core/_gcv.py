@@ -64,7 +64,8 @@ class GCV:
         self.boundary = None
         for name, end in (("smooth", logs[0]), ("rough", logs[-1])):
             if abs(found - end) < 1e-4:
-                self.boundary, found = name, end
+                self.boundary = name
+                found = end
         self.lambda2 = float(np.exp(found))
         self.df = float(self._evaluate(found)[0])
         least = self._spectra[0].n_free
@@ -86,7 +87,8 @@ class GCV:
     def _search_range(self) -> tuple[float, float]:
         low = np.log(100 * max(one.noise_floor for one in self._spectra))
         high = np.log(1e6 * max(one.eigenvalues.max() for one in self._spectra))
-        most, least = self._evaluate(low)[0], self._evaluate(high)[0]
+        most = self._evaluate(low)[0]
+        least = self._evaluate(high)[0]
         margin = min(1, (most - least) / 4)
         smooth, rough = (
             brentq(lambda x, df=df: self._evaluate(x)[0] - df, low, high, xtol=1e-13)

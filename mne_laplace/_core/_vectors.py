@@ -19,6 +19,7 @@ def tangent_frame(normal: Array) -> Array:
 def spiral(count: int) -> Array:
     """Return unit vectors spread evenly over the sphere."""
     index = np.arange(count) + 0.5
-    z, azimuth = 1 - 2 * index / count, np.pi * (1 + 5**0.5) * index
+    z = 1 - 2 * index / count
+    azimuth = np.pi * (1 + 5**0.5) * index
     ring = np.sqrt(1 - z**2)
     return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])

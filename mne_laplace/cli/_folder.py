@@ -45,7 +45,8 @@ class Presence:
 
     def others(self) -> tuple[dict[str, Path], bool]:
         """Return what the commands that still run have claimed, and whether any pools."""
-        claimed, pooling = dict[str, Path](), False
+        claimed = dict[str, Path]()
+        pooling = False
         for folder in set(self.folder.parent.glob(f"{_PREFIX}*")) - {self.folder}:
             try:
                 with FileLock(folder / "alive", blocking=False):

@@ -64,10 +64,8 @@ def _list_results(out: Path, records: dict[str, Record]) -> Iterator[dict[str, A
     pooled = [one["summary"]["lambda2"] for one in records.values() if one["pool"]]
     mixed = pooled and not all(same_pool(one, pooled[0]) for one in records.values())
     for name, record in records.items():
-        folder, notes = (
-            PurePosixPath(name).parent,
-            record["warnings"] + [_MIXED] * bool(mixed),
-        )
+        folder = PurePosixPath(name).parent
+        notes = [*record["warnings"], _MIXED] if mixed else record["warnings"]
         whole = all((out / folder / one).exists() for one in record["outputs"])
         yield record["summary"] | {
             "name": name,
@@ -159,7 +157,8 @@ def _make_page(rows: list[dict[str, Any]]) -> str:
         + "</tr>"
     ]
     for row in rows:
-        title, files = text(row["recording"]), ""
+        title = text(row["recording"])
+        files = ""
         if name := row.get("name"):
             title = link(row["report"], name) if row["report"] else text(name)
             files = f"{link(row['csd'], 'CSD')}, {link(name + RECORD, 'settings')}"

@@ -72,7 +72,9 @@ def find_inputs(
     arguments: Iterable[str], out: Path, labels: dict[str, list[str]]
 ) -> Inputs:
     """Return each recording once. ``labels`` selects by BIDS entities, such as ``sub``."""
-    inputs, found, passed = Inputs(), dict[Path, Path](), dict[Path, str]()
+    inputs = Inputs()
+    found = dict[Path, Path]()
+    passed = dict[Path, str]()
     for argument in arguments:
         path = Path(argument).expanduser()
         if os.path.lexists(path) and not _is_folder(path):

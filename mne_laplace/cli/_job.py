@@ -175,8 +175,10 @@ def _average(insts: list[Any], settings: Settings) -> list[mne.Evoked]:
 
 def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:
     """Write the CSD, and return the name of its first file."""
-    first, derivative = insts[0], job.settings.bids_derivatives
-    ending, naming = csd_endings(derivative), "bids" if derivative else "neuromag"
+    first = insts[0]
+    derivative = job.settings.bids_derivatives
+    ending = csd_endings(derivative)
+    naming = "bids" if derivative else "neuromag"
     if isinstance(first, mne.io.BaseRaw):
         paths = laplacian.apply(first, preload=False).save(
             stem + ending["raw"], split_naming=naming

@@ -10,8 +10,11 @@ from ..io import DESCRIPTION, bids_root, entities_of
 
 _FLAT = {"raw": "_csd_raw.fif", "epochs": "_csd-epo.fif", "evoked": "_csd-ave.fif"}
 _BIDS = {"raw": "_eeg.fif", "epochs": "_epo.fif", "evoked": "_ave.fif"}
-OPERATOR, REPORT, MOVIE = "_laplacian.npz", "_report.html", "_movie.gif"
-RECORD, SIDECAR = "_record.json", "_eeg.json"
+OPERATOR = "_laplacian.npz"
+REPORT = "_report.html"
+MOVIE = "_movie.gif"
+RECORD = "_record.json"
+SIDECAR = "_eeg.json"
 DERIVED = "_desc-csd"
 
 
@@ -22,13 +25,8 @@ def csd_endings(derivative: bool) -> dict[str, str]:
 
 def endings(derivative: bool) -> list[str]:
     """Return all endings that a result can have, but the record's."""
-    return [
-        *csd_endings(derivative).values(),
-        OPERATOR,
-        REPORT,
-        MOVIE,
-        *[SIDECAR] * derivative,
-    ]
+    common = [*csd_endings(derivative).values(), OPERATOR, REPORT, MOVIE]
+    return [*common, SIDECAR] if derivative else common
 
 
 def is_result(name: str) -> bool:

@@ -18,7 +18,8 @@ def pool(
     score: Callable[[list[Job]], dict[str, tuple[GCV, list[str]]]],
 ) -> list[Job]:
     """Give the jobs that can be scored one GCV curve, which the folder must share."""
-    key, scored = pool_key(job.source for job in jobs), {}
+    key = pool_key(job.source for job in jobs)
+    scored = {}
     if overwrite or (gcv := _recall(jobs, records, key)) is None:
         scored = score(jobs)
         if not (jobs := [job for job in jobs if job.name in scored]):
@@ -29,9 +30,9 @@ def pool(
     _check_folder(jobs, records, overwrite, gcv.lambda2)
     if len(jobs) == 1:
         complain("warning: --pooled has no effect on one recording.")
-    shared = [
-        f"The pooled GCV collapsed to df = {gcv.df:.1f}: try --find-bad."
-    ] * gcv.collapsed
+    shared = []
+    if gcv.collapsed:
+        shared.append(f"The pooled GCV collapsed to df = {gcv.df:.1f}: try --find-bad.")
     notes = {name: value[1] for name, value in scored.items()}
     return [
         replace(job, gcv=gcv, pool=key, notes=(*notes.get(job.name, ()), *shared))

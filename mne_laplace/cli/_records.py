@@ -92,7 +92,8 @@ def _uses_bids(source: Path, settings: Settings) -> bool:
 
 
 def _files_read(source: Path, settings: Settings) -> list[Path]:
-    return files_of(source) + sidecars_of(source) * _uses_bids(source, settings)
+    sidecars = sidecars_of(source) if _uses_bids(source, settings) else []
+    return files_of(source) + sidecars
 
 
 def stamp_all(source: Path, files: Iterable[Path]) -> dict[str, list[int] | None]:
@@ -136,7 +137,8 @@ def find_change(
     record: Record, path: Path, source: Path, settings: Settings
 ) -> str | None:
     """Say why the record at a path does not stand for an input and settings, if so."""
-    known, complete = record["files"], "bids" in record
+    known = record["files"]
+    complete = "bids" in record
     changed = [
         name for name, old in known.items() if stamp(source.parent / name) != old
     ]

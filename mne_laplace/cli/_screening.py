@@ -10,7 +10,8 @@ from ._settings import Settings
 
 def screen(insts: list[Any], settings: Settings, notes: list[str]) -> dict[str, str]:
     """Return the reason for each bad electrode that the recording does not mark."""
-    reasons, mark = dict[str, str](), settings.find_bad
+    reasons = dict[str, str]()
+    mark = settings.find_bad
     for inst in insts:
         try:
             reasons |= ml.find_bad_electrodes(inst).reasons

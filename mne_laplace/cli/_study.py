@@ -56,7 +56,9 @@ def run_study(
 
 class _Study:
     def __init__(self, out: Path, settings: Settings, overwrite: bool) -> None:
-        self.out, self.settings, self.overwrite = out, settings, overwrite
+        self.out = out
+        self.settings = settings
+        self.overwrite = overwrite
         self.problems: dict[str, tuple[str, str]] = {}
         self.may_list = False  # whether failures get an index, though nothing is done
 

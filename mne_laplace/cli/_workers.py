@@ -46,14 +46,14 @@ def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[JobRes
     """Give each worker a pool of its own, so that its death is one job's alone."""
     from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 
-    waiting, idle, running = deque(jobs), list[Any](), dict[Any, Any]()
+    waiting = deque(jobs)
+    idle = list[Any]()
+    running = dict[Any, Any]()
     try:
         while waiting or running:
             while waiting and len(running) < count:
-                worker, job = (
-                    idle.pop() if idle else _start_worker(count),
-                    waiting.popleft(),
-                )
+                worker = idle.pop() if idle else _start_worker(count)
+                job = waiting.popleft()
                 try:
                     running[worker.submit(attempt, work, job)] = worker, job
                 except BrokenExecutor:  # it died between two jobs

@@ -117,25 +117,29 @@ class Components:
         """
         data = Dataset(inst, "eeg")
         check_same_times([self, *data.insts])
-        values, usable = data.transform(), data.usable()
+        values = data.transform()
+        usable = data.usable()
         if values.shape[:-2] != (
             self.patterns.shape[:-2] or self.time_courses.shape[:-2]
         ):
             raise ValueError(
                 "inst must hold the epochs or averages that were decomposed."
             )
+        was_centred = self.mean.any()
         if self.domain == "time":
-            mean = (
-                values.reshape(-1, values.shape[-1]).mean(axis=0)[None]
-                * self.mean.any()
-            )
-            patterns, filters = (values - mean) @ self._filters.T, self._filters
+            mean: Array = np.zeros((1, values.shape[-1]))
+            if was_centred:
+                mean[0] = values.reshape(-1, values.shape[-1]).mean(axis=0)
+            patterns: Array = (values - mean) @ self._filters.T
+            filters = self._filters
         else:
             maps, courses = (
                 np.moveaxis(x[..., usable], -2, 0).reshape(x.shape[-2], -1)
                 for x in (values, self.time_courses)
             )
-            mean = maps.mean(axis=1, keepdims=True) * self.mean.any()
+            mean = np.zeros((len(maps), 1))
+            if was_centred:
+                mean[:, 0] = maps.mean(axis=1)
             patterns = np.linalg.lstsq(courses.T, (maps - mean).T, rcond=None)[0].T
             filters = np.linalg.pinv(patterns)
         return replace(
@@ -157,7 +161,8 @@ class Components:
         """
         picks = self._pick(include)
         data = self.patterns[..., picks] @ self.time_courses[..., picks, :]
-        data += self.mean * (include is None)
+        if include is None:
+            data += self.mean
         comment = f"components {', '.join(map(str, picks))}"
         evokeds = [
             mne.EvokedArray(one, self.info, self.times[0], comment, nave, verbose=False)

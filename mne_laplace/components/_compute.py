@@ -17,6 +17,7 @@ from ._subspace import clearer_filters, warn_if_arbitrary
 
 # Eigenvalues below this share of the largest are the rounding of single precision.
 _RANK_TOLERANCE = 1e-12
+_MOST_FRAMES = 10_000  # for the noise: enough to know its power to about 1 %
 
 
 @verbose
@@ -80,7 +81,8 @@ def compute_components(
     check_option("rotation", rotation, ROTATIONS)
     check_option("domain", domain, ("space", "time"))
     check_option("matrix", matrix, ("moment", "covariance", "correlation"))
-    data, demean = Dataset(inst), matrix != "moment"
+    data = Dataset(inst)
+    demean = matrix != "moment"
     if domain == "space":
         moment, mean = data.moments(demean)
         power = np.diag(moment)
@@ -91,7 +93,7 @@ def compute_components(
             )
         values = data.transform()
         table = values.reshape(-1, values.shape[-1]).T
-        mean = table.mean(axis=1) * demean
+        mean = table.mean(axis=1) if demean else np.zeros(len(table))
         table = table - mean[:, None]
         power = (table**2).mean(axis=1)
     flat = power <= 1e-14 * (power.max() + mean**2)
@@ -110,18 +112,20 @@ def compute_components(
 
     if domain == "space":
         eigenvalues, vectors = np.linalg.eigh(moment / np.outer(scale, scale))
-        eigenvalues, vectors = eigenvalues[::-1], vectors[:, ::-1]
+        eigenvalues = eigenvalues[::-1]
+        vectors = vectors[:, ::-1]
     else:
         table /= scale[:, None]
         vectors, singular, _ = np.linalg.svd(table, full_matrices=False)
         eigenvalues = singular**2 / table.shape[1]
     floor = _RANK_TOLERANCE * eigenvalues[0] + 1e-15 * np.sum((mean / scale) ** 2)
     eigenvalues = eigenvalues[eigenvalues > floor]
-    info, snr = data.make_info(), None
+    info = data.make_info()
+    snr = None
     parallel = isinstance(n_components, str) and n_components == "parallel"
     # A baseline tells an average's SNR, but is not worth reading trials again for.
     if parallel or noise not in (None, "auto") or isinstance(data.insts[0], mne.Evoked):
-        maps = data.some_maps(10_000)
+        maps = data.some_maps(_MOST_FRAMES)
         if known := read_noise(noise, data, maps):
             snr = float(np.sqrt(max((maps**2).mean() / known.power - 1, 0)))
         if parallel:
@@ -129,7 +133,8 @@ def compute_components(
             n_components = analysis.count(maps, known, info, scale, len(eigenvalues))
     count = count_components(n_components, eigenvalues)
 
-    loadings, scoring = vectors[:, :count] * np.sqrt(eigenvalues[:count]), None
+    loadings = vectors[:, :count] * np.sqrt(eigenvalues[:count])
+    scoring = None
     if rotation == "oblimax":
         if domain == "space" and data.ch_type == "csd":
             scoring = clearer_filters(info, moment, eigenvalues, count)
@@ -142,10 +147,13 @@ def compute_components(
     if scoring is not None:
         filters = np.linalg.solve(scoring @ shapes, scoring)
     if domain == "space":
-        patterns, mean = shapes, mean[:, None]
+        patterns = shapes
+        mean = mean[:, None]
         courses = data.transform(filters) - filters @ mean
     else:
-        patterns, courses, mean = (values - mean) @ filters.T, shapes.T, mean[None]
+        patterns = (values - mean) @ filters.T
+        courses = shapes.T
+        mean = mean[None]
     first = data.insts[0]
     components = Components(
         patterns,

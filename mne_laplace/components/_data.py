@@ -95,8 +95,11 @@ class Dataset:
             spline = make_spline_laplacian(cap, lambda2=1e-5, verbose=False)
             matrix = filling_matrix(spline, self.names) @ matrix
         # Potentials depend on their reference, so a pending one counts too.
-        if any(not p["active"] and is_average_reference(p) for p in info["projs"]):
-            matrix -= matrix.mean(axis=0) * (self.ch_type == "eeg")
+        pending = any(
+            not p["active"] and is_average_reference(p) for p in info["projs"]
+        )
+        if pending and self.ch_type == "eeg":
+            matrix -= matrix.mean(axis=0)
         return good, matrix
 
     def read_like(self, inst: Any) -> Array:
@@ -118,12 +121,13 @@ class Dataset:
 
     def moments(self, demean: bool) -> tuple[Array, Array]:
         """Return the channels' second moment and mean, outside BAD spans."""
-        moments, means = [], []
+        moments = []
+        means = []
         for inst, (good, projector) in zip(self.insts, self._readers):
             moment, mean, *_ = second_moment(inst, good)
             moments.append(projector @ moment @ projector.T)
             means.append(projector @ mean)
-        mean = np.mean(means, axis=0) * demean
+        mean = np.mean(means, axis=0) if demean else np.zeros(len(self.names))
         return np.mean(moments, axis=0) - np.outer(mean, mean), mean
 
     def some_maps(self, most: int) -> Array:
@@ -131,7 +135,8 @@ class Dataset:
 
         The shape is (n_items, n_channels, n_times).
         """
-        first, (good, projector) = self.insts[0], self._readers[0]
+        first = self.insts[0]
+        (good, projector) = self._readers[0]
         step = -(-int(np.prod(sample_shape(first))) // most)
         if not isinstance(first, mne.io.BaseRaw):
             maps = self.transform().reshape(-1, len(self.names), len(first.times))

@@ -12,19 +12,28 @@ import mne
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from .._core import Array, check_option
-from ..preparation import is_laplacian_covariance
+from .._core import Array, check_option, without_mean
+from ..preparation import MIN_BASELINE, baseline_samples, is_laplacian_covariance
 from ..recordings import find_rows
 from ._data import Dataset
 
-_LEAST_BASELINE = 10
+# Data whose channels sum to under this share of their peak have the average reference.
+_AVERAGE_REFERENCE = 1e-5
+# A Laplacian's power is up to a million times the potential's, so less is in another unit.
+_LEAST_NOISE_SHARE = 1e-5
+# A pattern with this multiple of the most that noise reaches is surely signal.
+_SURE_SIGNAL = 4
+# Channel means with under this share of a baseline's power were subtracted from it.
+_CORRECTED_BASELINE = 0.01
+# The most that power rises for each halving of the frequency: that of a random walk.
+_STEEPEST_RISE = 4
 
 
 @dataclass(frozen=True)
 class Noise:
     """A source of surrogates for the noise in the data.
 
-    If they imitate a finite ``sample``, its own luck has to be allowed for.
+    If they imitate a finite ``sample``, its own sampling error has to be allowed for.
     """
 
     draw: Callable[[np.random.Generator, int], Array]
@@ -38,12 +47,12 @@ def read_noise(noise: Any, data: Dataset, maps: Array) -> Noise | None:
         return None
     if isinstance(noise, str):
         check_option("noise, if a string,", noise, ("auto", "baseline"))
-        before = data.insts[0].times < 0
-        if before.sum() >= _LEAST_BASELINE and maps[..., before].any():
+        before = baseline_samples(data.insts[0].times)
+        if before is not None and maps[..., before].any():
             return _imitate(maps[..., before], baseline=True)
         if noise == "baseline":
             raise ValueError(
-                f"noise='baseline' needs {_LEAST_BASELINE} samples before time zero, "
+                f"noise='baseline' needs {MIN_BASELINE} samples before time zero, "
                 f"that are not flat."
             )
         return None
@@ -99,21 +108,19 @@ def _from_trials(items: list[Array], data: Dataset) -> Noise:
 
 def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
     """Take the spectrum from the data, without what is surely no noise."""
-    rows, naves = (
-        find_rows(cov.ch_names, data.names, "noise covariance"),
-        [getattr(one, "nave", 1) for one in data.insts],
-    )
+    rows = find_rows(cov.ch_names, data.names, "noise covariance")
+    naves = [getattr(one, "nave", 1) for one in data.insts]
     matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
-    if np.abs(maps.sum(axis=1)).max() < 1e-5 * np.abs(maps).max():
-        matrix = matrix - matrix.mean(axis=0)
-        matrix -= matrix.mean(axis=1, keepdims=True)
+    if np.abs(maps.sum(axis=1)).max() < _AVERAGE_REFERENCE * np.abs(maps).max():
+        matrix = without_mean(matrix)
     shares = np.resize(1 / np.array(naves), len(maps))
     power = float(matrix.trace() / len(matrix) * shares.mean())
-    csd, marked = data.ch_type == "csd", is_laplacian_covariance(cov)
+    csd = data.ch_type == "csd"
+    marked = is_laplacian_covariance(cov)
     if (
         not power > 0
         or (marked and not csd)
-        or (csd and not marked and power < 1e-5 * (maps**2).mean())
+        or (csd and not marked and power < _LEAST_NOISE_SHARE * (maps**2).mean())
     ):
         raise ValueError(
             "The noise covariance is zero, or not in the data's unit. Give it the same "
@@ -121,10 +128,12 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
         )
     flat = np.hstack(list(maps))
     values, vectors = np.linalg.eigh(flat @ flat.T / flat.shape[1])
+    # The largest standard deviation that so many samples of the noise would show.
     spread = np.sqrt(
         [np.linalg.eigvalsh(matrix)[-1], matrix.trace() / flat.shape[1]]
     ).sum()
-    strong = vectors[:, values > 4 * spread**2 * shares.mean()][:, -len(flat) // 2 :]
+    strong = vectors[:, values > _SURE_SIGNAL * spread**2 * shares.mean()]
+    strong = strong[:, -len(flat) // 2 :]  # Half the patterns must stay.
     spectrum = _spectrum(maps - strong @ (strong.T @ maps), maps.shape[-1])
     roots = _root(matrix) * np.sqrt(shares)[:, None, None]
     return Noise(partial(_gaussian, roots, spectrum, 0), power)
@@ -132,16 +141,16 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
 
 def _imitate(sample: Array, baseline: bool = False) -> Noise:
     length = sample.shape[-1]
-    corrected = (
-        baseline and (sample.mean(axis=-1) ** 2).mean() < 0.01 * (sample**2).mean()
-    )
+    offsets = (sample.mean(axis=-1) ** 2).mean()
+    corrected = baseline and offsets < _CORRECTED_BASELINE * (sample**2).mean()
+    n_corrected = length if corrected else 0
+    spectra = cache(partial(_spectrum, sample))
     roots = _root(sample @ sample.swapaxes(1, 2) / length)[..., -length:]
 
     def draw(rng: np.random.Generator, n_times: int) -> Array:
         spectrum = spectra(max(n_times, length))
-        return _gaussian(roots, spectrum, length * corrected, rng, n_times)
+        return _gaussian(roots, spectrum, n_corrected, rng, n_times)
 
-    spectra = cache(partial(_spectrum, sample))
     return Noise(draw, float((sample**2).mean()), sample)
 
 
@@ -152,12 +161,14 @@ def _root(matrix: Array) -> Array:
 
 def _spectrum(sample: Array, n_times: int) -> Array:
     """Return the amplitudes of a filter that colours white noise as the sample is."""
-    length, size = sample.shape[-1], 2 * next_fast_len(n_times)
+    length = sample.shape[-1]
+    size = 2 * next_fast_len(n_times)
     power = (np.abs(rfft(sample, size)) ** 2).mean(axis=(0, 1))
     # The sample cannot show what is slower than itself, so its slope is continued.
     slow = 1 + size // length
     rise = power[:slow].max() / max(power[slow : 3 * slow].mean(), 1e-300)
-    power[:slow] = power[:slow].max() * np.clip(rise, 1, 4) ** np.linspace(2, 0, slow)
+    octaves = np.linspace(2, 0, slow)
+    power[:slow] = power[:slow].max() * np.clip(rise, 1, _STEEPEST_RISE) ** octaves
     return np.sqrt(power / max(irfft(power)[0], 1e-300))
 
 

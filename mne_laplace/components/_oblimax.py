@@ -9,6 +9,9 @@ from scipy.linalg import null_space
 
 from .._core import Array, unit
 
+# A maximum within 0.6° of the span of the others would make the rotation singular.
+_LEAST_NOVELTY = 1e-4
+
 
 def oblimax_criterion(maps: Array) -> Array:
     """Return M for each column."""
@@ -57,10 +60,8 @@ def find_maxima(basis: Array) -> Array:
         )
         more = np.concatenate([np.empty((0, size)), *extra])
         more = unit(more[np.linalg.norm(more, axis=1) > 1e-6])
-        count, found = (
-            len(found),
-            _keep_maxima(basis, np.r_[found, _climb(basis, more)]),
-        )
+        count = len(found)
+        found = _keep_maxima(basis, np.r_[found, _climb(basis, more)])
         if len(found) == count:
             break
     return found
@@ -126,11 +127,13 @@ def _keep_maxima(basis: Array, points: Array) -> Array:
 
 def _select(basis: Array, maxima: Array) -> Array:
     """Choose independent maxima: each time the most compact, weighted by novelty."""
-    value, rest, chosen = oblimax_criterion(basis @ maxima.T), maxima, []
+    value = oblimax_criterion(basis @ maxima.T)
+    rest = maxima
+    chosen = []
     for _ in range(min(maxima.shape)):
         novelty = (rest**2).sum(axis=1)
-        best = np.argmax(value * novelty * (novelty > 1e-4))
-        if novelty[best] <= 1e-4:
+        best = np.argmax(np.where(novelty > _LEAST_NOVELTY, value * novelty, 0))
+        if novelty[best] <= _LEAST_NOVELTY:
             break
         chosen.append(best)
         rest = rest - np.outer(rest @ rest[best], rest[best]) / novelty[best]

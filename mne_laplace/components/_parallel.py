@@ -13,8 +13,10 @@ from .._core import Array, warn
 from ._noise import Noise
 from ._subspace import noise_levels, spatial_modes
 
-_DRAWS = 100
-_MOST_BLIND = 12
+_DRAWS = 100  # surrogates, so that five lie beyond the threshold
+_MOST_BLIND = 12  # components; more than these mean that the noise is shared
+# The levels that whiten the rows are themselves estimates, which lifts the next factor.
+_BLIND_MARGIN = 1.3
 
 
 def _eigenvalues(table: Array) -> Array:
@@ -61,7 +63,7 @@ class ParallelAnalysis:
         table = (
             np.hstack(list(maps)) if self.domain == "space" else np.vstack(list(maps)).T
         )
-        return table - self.demean * table.mean(axis=1, keepdims=True)
+        return table - table.mean(axis=1, keepdims=True) if self.demean else table
 
     def _above_noise(self, maps: Array, noise: Noise, scale: Array) -> int:
         """Count the eigenvalues that exceed the largest of 95 % of the surrogates.
@@ -91,7 +93,8 @@ class ParallelAnalysis:
             white = table / noise_levels(moment, count + 1)[:, None]
             left, singular, right = np.linalg.svd(white, full_matrices=False)
             rest = (left * singular)[:, count + 1 :] @ right[count + 1 :]
-            if singular[count] ** 2 / table.shape[1] < 1.3 * self._unrelated(rest)[0]:
+            eigenvalue = singular[count] ** 2 / table.shape[1]
+            if eigenvalue < _BLIND_MARGIN * self._unrelated(rest)[0]:
                 return count
         if rank <= _MOST_BLIND:
             return rank

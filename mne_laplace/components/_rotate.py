@@ -67,7 +67,8 @@ def rotate_loadings(
         )
     if not np.isfinite(loadings := loadings.astype(float)).all():
         raise ValueError("loadings hold NaN or infinity. Remove those rows.")
-    size, lengths = loadings.shape[1], np.linalg.norm(loadings, axis=0)
+    size = loadings.shape[1]
+    lengths = np.linalg.norm(loadings, axis=0)
     rank = np.linalg.matrix_rank(loadings / np.where(lengths, lengths, 1), tol=1e-10)
     if rank < size:
         raise ValueError(
@@ -87,7 +88,8 @@ def rotate_loadings(
                 "Laplacian, or fewer components."
             )
         rotation = np.linalg.solve(triangle, directions)
-        merit = oblimax_criterion(loadings @ rotation) + (np.arange(size) < found)
+        merit = oblimax_criterion(loadings @ rotation)
+        merit[:found] += 1  # The criterion is at most 1, so true maxima come first.
     else:
         rows = np.linalg.norm(loadings, axis=1, keepdims=True)
         scale = np.maximum(rows, 1e-12 * rows.max()) if normalize else rows.max()

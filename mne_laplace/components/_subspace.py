@@ -17,12 +17,14 @@ from ..laplacian import info_at, make_spline_laplacian
 
 _CLEAR = 2  # a ratio of successive eigenvalues that sets the subspace apart
 _ARBITRARY = 1.2  # and one that does not
+_CLEARER = 3  # times that ratio: what whitening must gain, as it adds its own error
 
 
 def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
     """Return the spline modes in which all but so many factors are most nearly white."""
     names = info["ch_names"]
-    cap, bases = info_at(dict(zip(names, locations(info, names))), 1.0), []
+    cap = info_at(dict(zip(names, locations(info, names))), 1.0)
+    bases = []
     try:
         with warnings.catch_warnings(action="ignore"):
             for amount in 10.0 ** np.arange(-7, -1):
@@ -74,8 +76,9 @@ def clearer_filters(
     modes = spatial_modes(info, moment, count)
     whitener = (modes / noise_levels(modes.T @ moment @ modes, count)).T
     values, vectors = np.linalg.eigh(whitener @ moment @ whitener.T)
-    values, vectors = values[::-1], vectors[:, ::-1]
-    if gap(values, count) < 3 * gap(eigenvalues, count):
+    values = values[::-1]
+    vectors = vectors[:, ::-1]
+    if gap(values, count) < _CLEARER * gap(eigenvalues, count):
         return None
     return (vectors[:, :count] / np.sqrt(values[:count])).T @ whitener
 

@@ -19,7 +19,8 @@ def varimax(loadings: Array) -> Array:
 
 def _sweep(loadings: Array, rotation: Array) -> Array:
     """Turn each pair of columns to its best angle until none moves."""
-    both, count = np.r_[loadings @ rotation, rotation], len(loadings)
+    both = np.r_[loadings @ rotation, rotation]
+    count = len(loadings)
     for _ in range(1000):
         largest = 0.0
         for first, second in combinations(range(len(rotation)), 2):
@@ -27,7 +28,8 @@ def _sweep(loadings: Array, rotation: Array) -> Array:
             squares = pair[:count] ** 2
             angle = np.angle(squares @ squares - squares.sum() ** 2 / count) / 4
             pair *= np.exp(-1j * angle)
-            both[:, first], both[:, second] = pair.real, pair.imag
+            both[:, first] = pair.real
+            both[:, second] = pair.imag
             largest = max(largest, abs(angle))
         if largest < 1e-10:
             break

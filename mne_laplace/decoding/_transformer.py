@@ -76,14 +76,21 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
         neighbors: Any = "small",
         verbose: Verbose = None,
     ) -> None:
-        self.info, self.method, self.verbose = info, method, verbose
-        self.lambda2, self.df, self.stiffness = lambda2, df, stiffness
-        self.sphere, self.demean, self.neighbors = sphere, demean, neighbors
+        self.info = info
+        self.method = method
+        self.verbose = verbose
+        self.lambda2 = lambda2
+        self.df = df
+        self.stiffness = stiffness
+        self.sphere = sphere
+        self.demean = demean
+        self.neighbors = neighbors
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         # A table is accepted as one sample of each epoch, but not with any columns.
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
         return tags
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -102,21 +109,24 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
             The fitted transformer.
         """
         check_type("info", self.info, mne.Info)
-        options, data = self._options(), self._read(X, self.info["ch_names"])
+        options = self._options()
+        data = self._read(X, self.info["ch_names"])
         with mne.use_log_level(self.verbose):
             epochs = mne.EpochsArray(
                 np.atleast_3d(data), self.info, proj=False, verbose=False
             )
             laplacian = make_laplacian(self.method, epochs, **options)
         check_amplitude(epochs, laplacian.ch_names)
-        eeg, self._names = names_of_type(self.info, "eeg"), list(self.info["ch_names"])
+        eeg = names_of_type(self.info, "eeg")
+        self._names = list(self.info["ch_names"])
         self._outputs = [
             n for n in self._names if n in laplacian.out_names or n not in eeg
         ]
         self._weights = laplacian.matrix @ pending_projector(
             self.info["projs"], laplacian.ch_names, self.info["bads"]
         )
-        self.laplacian_, self.n_features_in_ = laplacian, len(self._names)
+        self.laplacian_ = laplacian
+        self.n_features_in_ = len(self._names)
         return self
 
     def transform(self, X: Any) -> Array:
@@ -133,7 +143,8 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
             −∇²V in V/m².
         """
         validation.check_is_fitted(self)
-        data, laplacian = self._read(X, self._names), self.laplacian_
+        data = self._read(X, self._names)
+        laplacian = self.laplacian_
         good = np.atleast_3d(data)[:, find_rows(self._names, laplacian.ch_names)]
         check_finite(good.sum(axis=0), laplacian.ch_names)
         result = np.atleast_3d(data)[:, find_rows(self._names, self._outputs)]

@@ -75,16 +75,19 @@ def correct_for_shells(
 def _tabulate(head: SphereModel) -> tuple[Array, Array, Array]:
     """Return eccentricities, and those and the strengths of the two homogeneous fits."""
     top = min(head.relative_radii[0], MAX_ECCENTRICITY)
-    true, trials = np.linspace(0, top, 91), np.linspace(0, MAX_ECCENTRICITY, 4001)
+    true = np.linspace(0, top, 91)
+    trials = np.linspace(0, MAX_ECCENTRICITY, 4001)
     n = np.arange(1, count_terms(top, 1) + 1)
     shells = shell_gains(head.relative_radii, head.sigmas, len(n)) * true[:, None] ** (
         n - 1
     )
     plain = (2 * n + 1) / n * trials[:, None] ** (n - 1)
-    seen, strength = [], []
+    seen = []
+    strength = []
     # The mean squares of the harmonics n P_n and P_n^1 cos φ over the sphere.
     for weights in (n**2 / (2 * n + 1), n * (n + 1) / (4 * n + 2)):
-        overlap, power = shells * weights @ plain.T, plain**2 @ weights
+        overlap = shells * weights @ plain.T
+        power = plain**2 @ weights
         best = (overlap**2 / power).argmax(axis=1)
         seen.append(trials[best])
         strength.append(overlap[np.arange(len(true)), best] / power[best])

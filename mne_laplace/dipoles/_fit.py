@@ -29,6 +29,11 @@ from ._solution import Solution
 from ._uncertainty import count_steps
 from ._whiteness import NOT_WHITE, has_many_patterns, is_smooth
 
+_EXACT_FIT = 0.01  # of the data's size: a smaller residual is the search's own error
+_SMOOTH_RESIDUAL = 2  # power of broad over fine patterns; white noise has 1
+# A fit to the Laplacian neglects broad patterns, and so leaves some itself.
+_SMOOTH_LAPLACIAN_RESIDUAL = 5
+
 
 @earlier_name("cov", "noise_cov")
 @verbose
@@ -135,11 +140,9 @@ def fit_dipoles(
     set_projs(residual, whitening.projs)
     white = whitening.matrix @ potentials
     noise_is_shared = False
-    if noise_cov is None and np.linalg.norm(white) > 0.01 * np.linalg.norm(
-        whitening.matrix @ read_all(evoked, names)
-    ):
-        # A fit to the Laplacian neglects broad patterns, and so leaves some itself.
-        ratio = 2 if laplacian is None else 5
+    total = np.linalg.norm(whitening.matrix @ read_all(evoked, names))
+    if noise_cov is None and np.linalg.norm(white) > _EXACT_FIT * total:
+        ratio = _SMOOTH_RESIDUAL if laplacian is None else _SMOOTH_LAPLACIAN_RESIDUAL
         noise_is_shared = is_smooth(
             residual.data, locations(evoked.info, names), n_dipoles, ratio
         )

@@ -90,7 +90,9 @@ class SphereHead(Head):
     """Concentric shells, with analytic derivatives."""
 
     def __init__(self, model: SphereModel, info: mne.Info, min_dist: float) -> None:
-        self.center, self.radius, self._model = model.center, model.radius, model
+        self.center = model.center
+        self.radius = model.radius
+        self._model = model
         extent = max(0.4, 4 * model.radius)
         electrodes = read_positions(info, info["ch_names"], max_extent=extent)
         self._fields = field_function(model, electrodes)
@@ -147,8 +149,10 @@ class BemHead(Head):
                 "trans with mne.viz.plot_alignment."
             )
         self._field = BemField(info, trans, bem)
-        low, high = self._surfaces[0].min(axis=0), self._surfaces[0].max(axis=0)
-        self.center, self.radius = (low + high) / 2, float((high - low).max() / 2)
+        low = self._surfaces[0].min(axis=0)
+        high = self._surfaces[0].max(axis=0)
+        self.center = (low + high) / 2
+        self.radius = float((high - low).max() / 2)
         self._margin = _margin(min_dist, self.radius)
         self._vertices = KDTree((self._surfaces[0] - self.center) / self.radius)
 

@@ -5,7 +5,8 @@ import numpy as np
 from .._core import Array
 from ._model import Model, regress
 
-_SHORTEST_STEP, _LONGEST_STEP = 1e-5, 0.3  # in head radii
+_SHORTEST_STEP = 1e-5  # in head radii: a micrometre
+_LONGEST_STEP = 0.3  # over which a field is still roughly linear
 _LEAST_GAIN = 1e-8  # as a share of the sum of squares
 
 
@@ -13,7 +14,8 @@ def descend(
     model: Model, params: Array, data: Array, n_steps: int = 200
 ) -> tuple[Array, Array]:
     """Return the parameters at the nearest minimum, and their sums of squares."""
-    params, damping = params.copy(), np.full(len(params), 1e-3)
+    params = params.copy()
+    damping = np.full(len(params), 1e-3)
     cost, curvature, gradient = _expand(model, params, data)
     active = np.arange(len(params))
     for _ in range(n_steps):
@@ -22,7 +24,9 @@ def descend(
         trial = model.move(params[active], steps)
         going = np.abs(trial - params[active]).max(axis=(1, 2)) > _SHORTEST_STEP
         going &= promised > _LEAST_GAIN * cost[active]
-        active, trial, promised = active[going], trial[going], promised[going]
+        active = active[going]
+        trial = trial[going]
+        promised = promised[going]
         if not len(active):
             break
         new = _expand(model, trial, data[active])
@@ -41,11 +45,13 @@ def _expand(model: Model, params: Array, data: Array) -> tuple[Array, Array, Arr
     """Return the cost, JᵀJ and Jᵀr, with Kaufman's Jacobian of the projected problem."""
     columns, slopes = model.linearize(params)
     fit = regress(columns, data)
-    strengths, residual = fit.strengths, fit.residual
+    strengths = fit.strengths
+    residual = fit.residual
     if strengths.shape[2] > strengths.shape[1]:
         # Only the span of the time courses matters, however many samples there are.
         span = np.linalg.qr(strengths.swapaxes(1, 2))[0]
-        strengths, residual = strengths @ span, residual @ span
+        strengths = strengths @ span
+        residual = residual @ span
     change = model.derivatives(slopes, strengths)
     jacobian = change - fit.design[:, None] @ (fit.inverse[:, None] @ change)
     jacobian = jacobian.reshape(*jacobian.shape[:2], -1)

@@ -50,6 +50,11 @@ class Model:
     fixed: bool
     symmetric: bool
 
+    @property
+    def site_size(self) -> int:
+        """The number of dipoles that move together."""
+        return 2 if self.symmetric else 1
+
     def fields(self, points: Array, order: int = 0) -> list[Array]:
         """Return the weighted lead field (..., rank, 3), and perhaps its derivative."""
         return [

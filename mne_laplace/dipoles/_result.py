@@ -11,6 +11,7 @@ from .._core import (
     check_number,
     check_option,
     check_time,
+    count_of,
     fill_doc,
     make_data_frame,
     warn,
@@ -74,8 +75,12 @@ class DipoleFit:
         white: Array,
         noise_is_shared: bool,
     ) -> None:
-        self._solution, self._fitted, self._head = solution, fitted, head
-        self.residual, self.mode, self.times = residual, mode, residual.times.copy()
+        self._solution = solution
+        self._fitted = fitted
+        self._head = head
+        self.residual = residual
+        self.mode = mode
+        self.times = residual.times.copy()
         estimates = np.concatenate([solution.positions, solution.moments], axis=2)
         self.parameters = self._fill(estimates).swapaxes(0, 1)
         covariance = self._fill(solution.covariance)
@@ -84,10 +89,13 @@ class DipoleFit:
         with np.errstate(invalid="ignore"):
             self.correlations = covariance / errors[:, None] / errors[..., None]
         self.gof = 100 * self._fill(solution.explained, 0.0)
-        self.dof, self._noise_is_shared = self._fill(solution.dof), noise_is_shared
+        self.dof = self._fill(solution.dof)
+        self._noise_is_shared = noise_is_shared
         self.cancelling = self._fill(solution.cancelling, False)
         self.at_boundary = self._fill(solution.at_boundary, False).T
-        self.subject, self.to_mri, self.pos_mri = head.subject, head.to_mri, None
+        self.subject = head.subject
+        self.to_mri = head.to_mri
+        self.pos_mri = None
         if head.to_mri is not None:
             self.pos_mri = (
                 self.parameters[..., :3] @ head.to_mri[:3, :3].T + head.to_mri[:3, 3]
@@ -119,10 +127,11 @@ class DipoleFit:
             warn(NOT_WHITE)
 
     def __repr__(self) -> str:
-        count, best = len(self.dipoles), self.gof.argmax()
+        count = len(self.dipoles)
+        best = self.gof.argmax()
         return (
-            f"<DipoleFit | {count} {self.mode} dipole{'s' * (count > 1)}, "
-            f"{len(self.times)} sample{'s' * (len(self.times) > 1)}, best fit "
+            f"<DipoleFit | {count_of(count, f'{self.mode} dipole')}, "
+            f"{count_of(len(self.times), 'sample')}, best fit "
             f"{self.gof[best]:.1f} % at {self.times[best]:z.3f} s>"
         )
 

@@ -7,7 +7,7 @@ from .._core import Array
 from ._marquardt import descend
 from ._model import MIRROR, Model, regress
 
-_N_SCATTERED = 12
+_N_SCATTERED = 12  # blind starts for each further site, against a misleading scan
 
 
 class Search:
@@ -17,7 +17,8 @@ class Search:
     """
 
     def __init__(self, model: Model) -> None:
-        self.model, self.size = model, 1 + model.symmetric
+        self.model = model
+        self.size = model.site_size
         grid = model.head.grid
         if model.symmetric:
             grid = grid[grid[:, 0] < -0.02]
@@ -60,10 +61,8 @@ class Search:
         """Keep what is better than before, and return the fits that gained."""
         new_params, new_cost = self._best_descent(starts, data[index])
         better = new_cost < cost[index] * (1 - 1e-4) - 1e-12
-        params[index[better]], cost[index[better]] = (
-            new_params[better],
-            new_cost[better],
-        )
+        params[index[better]] = new_params[better]
+        cost[index[better]] = new_cost[better]
         return index[better]
 
     def _add_site(self, params: Array | None, data: Array) -> Array:
@@ -79,7 +78,8 @@ class Search:
             gain = (project(data) ** 2).sum(axis=(2, 3))
         else:
             fit = regress(self.model.columns(params), data)
-            shared, new = project(np.linalg.qr(fit.design)[0]), project(fit.residual)
+            shared = project(np.linalg.qr(fit.design)[0])
+            new = project(fit.residual)
             own = (1 + 1e-6) * np.eye(width) - shared @ shared.swapaxes(2, 3)
             gain = (new * np.linalg.solve(own, new)).sum(axis=(2, 3))
         gain[gain < gain[:, self._neighbors].max(axis=2)] = 0
@@ -106,18 +106,18 @@ class Search:
 
     def _best_descent(self, starts: Array, data: Array) -> tuple[Array, Array]:
         """Descend a little from every start, and all the way from the best few."""
-        fits, _ = np.nonzero(
-            distinct := np.c_[
-                np.ones(len(starts), bool),
-                (starts[:, 1:] != starts[:, :1]).any(axis=(2, 3)),
-            ]
-        )
+        distinct = (starts != starts[:, :1]).any(axis=(2, 3))
+        distinct[:, 0] = True
+        fits = np.nonzero(distinct)[0]
         params = self.model.start(starts[distinct], data[fits])
+        # Each round has so many steps, after which so many starts are kept.
         rounds = [(6, 6), (12, 2)] if starts.shape[2] > self.size else [(4, 2)]
         for n_steps, n_kept in [*rounds, (200, 1)]:
             params, cost = descend(self.model, params, data[fits], n_steps)
             order = np.lexsort((cost, fits))
             place = np.arange(len(fits)) - np.searchsorted(fits, fits)
             kept = order[place < n_kept]
-            params, cost, fits = params[kept], cost[kept], fits[kept]
+            params = params[kept]
+            cost = cost[kept]
+            fits = fits[kept]
         return params, cost

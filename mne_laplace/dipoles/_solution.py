@@ -49,7 +49,7 @@ def _own_fields(model: Model, params: Array, data: Array) -> tuple[Array, Array]
 
 def _arrange(model: Model, params: Array, data: Array, starts: Array | None) -> Array:
     """Order sites as the starts, or else by strength, and each pair left to right."""
-    size = 1 + model.symmetric
+    size = model.site_size
     sites = params.reshape(len(params), -1, size, params.shape[2]).copy()
     swapped = sites[..., 0, 0] > sites[..., -1, 0]
     sites[swapped] = sites[swapped][:, ::-1]
@@ -84,7 +84,9 @@ class Solution:
         n_dipoles: int,
         starts: Array | None,
     ) -> None:
-        self._model, self._data, self._variances = model, data, variances
+        self._model = model
+        self._data = data
+        self._variances = variances
         params = _locate(model, data, n_dipoles, starts)
         self._params = params = _arrange(model, params, data, starts)
         n_times = data.shape[2]
@@ -111,12 +113,14 @@ class Solution:
         covariance, self._dof, self._noise = map(np.concatenate, zip(*spreads))
         self.covariance = covariance.reshape(-1, 6 * n_dipoles, 6 * n_dipoles)
         self.dof = np.repeat(self._dof, n_times)
-        self._n_parameters = 6 * n_dipoles - 3 * (n_dipoles // 2) * model.symmetric
+        n_sites = n_dipoles // model.site_size
+        self._n_parameters = 3 * n_sites + 3 * n_dipoles
 
     @property
     def bic(self) -> float:
         """Schwarz's criterion, summed over the fits."""
-        n_dipoles, n_times = self._params.shape[1], self._data.shape[2]
+        n_dipoles = self._params.shape[1]
+        n_times = self._data.shape[2]
         count = n_times * self._variances.sum() ** 2 / (self._variances**2).sum()
         n_strengths = n_dipoles * n_times * (1 if self._model.fixed else 3)
         n_parameters = len(self._model.tie(n_dipoles)) + n_strengths
@@ -129,7 +133,8 @@ class Solution:
 
     def offsets(self, kind: str, level: float) -> Array:
         """Return limits less the estimates, shaped (n_samples, n_dipoles, 6, 2)."""
-        shape, k = (*self.positions.shape[:2], 6, 2), self._n_parameters
+        shape = (*self.positions.shape[:2], 6, 2)
+        k = self._n_parameters
         if kind == "nonlinear":
             critical = k * stats.f.ppf(level, k, self._dof)
             known = self._params, self._data, self._variances, self._noise, critical
@@ -143,7 +148,8 @@ class Solution:
 def _find_cancelling(parts: Array, data: Array) -> Array:
     """Mark fits with two dipoles that each outweigh the data, and their own sum twice."""
     size = np.linalg.norm(parts, axis=(2, 3))
-    total, found = np.linalg.norm(data, axis=(1, 2)), np.zeros(len(data), bool)
+    total = np.linalg.norm(data, axis=(1, 2))
+    found = np.zeros(len(data), bool)
     for a, b in combinations(range(parts.shape[1]), 2):
         together = np.linalg.norm(parts[:, a] + parts[:, b], axis=(1, 2))
         found |= np.minimum(size[:, a], size[:, b]) > np.maximum(2 * together, total)

@@ -18,7 +18,8 @@ def follow(points: Array, power: Array) -> Array:
     peak = int(power.sum(axis=1).argmax())
     order = np.tile(np.argsort(-power[peak], kind="stable"), (len(points), 1))
     for samples in (range(peak + 1, len(points)), range(peak - 1, -1, -1)):
-        track, weight = points[peak, order[peak]], power[peak, order[peak]]
+        track = points[peak, order[peak]]
+        weight = power[peak, order[peak]]
         for sample in samples:
             distance = np.linalg.norm(track[:, None] - points[sample], axis=2)
             order[sample] = linear_sum_assignment(distance * np.sqrt(power[sample]))[1]

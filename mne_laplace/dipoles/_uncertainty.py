@@ -31,7 +31,8 @@ def compute_spread(
     model: Model, params: Array, data: Array, variances: Array
 ) -> Spread:
     """Carry the noise through the linearised fit."""
-    (n_fits, rank, n_times), n_dipoles = data.shape, params.shape[1]
+    (n_fits, rank, n_times) = data.shape
+    n_dipoles = params.shape[1]
     columns, slopes = model.linearize(params)
     fit = regress(columns, data)
     change = model.derivatives(slopes, fit.strengths)
@@ -74,8 +75,10 @@ def _outputs(
     model: Model, params: Array, strengths: Array, absorbed: Array
 ) -> tuple[Array, Array]:
     """Return how positions and moments follow the free steps, and the strengths."""
-    (n_fits, n_dipoles, _), n_times = params.shape, strengths.shape[2]
-    tie, axes = model.tie(n_dipoles), model.axes(params)
+    (n_fits, n_dipoles, _) = params.shape
+    n_times = strengths.shape[2]
+    tie = model.tie(n_dipoles)
+    axes = model.axes(params)
     by_strengths: Array = np.zeros((n_fits, n_dipoles, 6, n_dipoles, axes.shape[-1]))
     for dipole in range(n_dipoles):
         by_strengths[:, dipole, 3:, dipole] = axes[:, dipole]
@@ -104,7 +107,8 @@ def nonlinear_offsets(
 
     ``critical`` is k F(k, n - k). Offsets are (n_fits, n_times, n_dipoles, 6, 2).
     """
-    (n_fits, _, n_times), n_dipoles = data.shape, params.shape[1]
+    (n_fits, _, n_times) = data.shape
+    n_dipoles = params.shape[1]
     fit = regress(model.columns(params), data)
     strengths = fit.strengths.reshape(n_fits, n_dipoles, -1, n_times)
     moments = model.axes(params) @ strengths
@@ -123,7 +127,7 @@ def nonlinear_offsets(
     half = np.sqrt(middle**2 + critical[:, None, None, None] * level / size)
     offsets[..., 3:, :] = middle[..., None] + half[..., None] * [-1, 1]
 
-    size = 1 + model.symmetric
+    size = model.site_size
     for site, axis in np.ndindex(n_dipoles // size, 3):
         members = slice(site * size, (site + 1) * size)
         way = np.eye(3)[axis] * np.array([np.ones(3), MIRROR])[:size]
@@ -161,7 +165,8 @@ def _reach(
     model: Model, points: Array, way: Array, moments: Array, target: Array, limit: Array
 ) -> Array:
     """Bisect for the distance at which the cost passes a limit, or the brain ends."""
-    near, far = np.full(len(points), 1e-12), np.full(len(points), 2.0)
+    near = np.full(len(points), 1e-12)
+    far = np.full(len(points), 2.0)
     for _ in range(20):
         middle = np.sqrt(near * far)
         moved = points + middle[:, None, None] * way
@@ -169,7 +174,8 @@ def _reach(
         moved[outside] = points[outside]
         misfit = target - (model.fields(moved)[0] @ moments).sum(axis=1)
         beyond = outside | ((misfit**2).sum(axis=(1, 2)) > limit)
-        near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
+        near = np.where(beyond, near, middle)
+        far = np.where(beyond, middle, far)
     return near
 
 

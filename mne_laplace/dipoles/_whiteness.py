@@ -33,7 +33,8 @@ def is_smooth(residual: Array, electrodes: Array, n_dipoles: int, ratio: float) 
 def has_many_patterns(residual: Array) -> bool:
     """Say whether a residual is more than a few further sources in white noise."""
     power = np.linalg.svd(residual, compute_uv=False) ** 2
-    rest, (n_channels, n_times) = power[4:], np.subtract(residual.shape, 4)
+    rest = power[4:]
+    (n_channels, n_times) = np.subtract(residual.shape, 4)
     if len(rest) < 5 or rest.sum() < 0.01 * power.sum():
         return False
     # White noise spreads its power over so many patterns.

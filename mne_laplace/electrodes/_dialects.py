@@ -56,7 +56,8 @@ def parse_besa(text: str) -> dict[str, Array]:
             "it is Polhemus's .elp, not BESA's. Read it with "
             "mne.channels.read_dig_polhemus_isotrak, and save that as FIF"
         )
-    names, points = [], []
+    names = []
+    points = []
     for index, (number, line) in enumerate(_lines(text)):
         cells = line.split()
         if index == 0 and line.isdigit():  # a count, which EEGLAB's own file has wrong
@@ -79,7 +80,10 @@ def parse_asa(text: str) -> dict[str, Array]:
     unit = re.search(r"UnitPosition[\s=]+(\w+)", text)
     if unit is None or unit[1] not in _ASA_UNITS:
         raise ValueError("it needs a UnitPosition of m, cm or mm")
-    section, points, labels, inline = "", [], [], []
+    section = ""
+    points = []
+    labels = []
+    inline = []
     for number, line in _lines(text):
         if re.fullmatch(
             r"Positions|Labels|HeadShapePoints|Polygons|(Number|Unit|Type)[A-Z]\w+[\s=].*",

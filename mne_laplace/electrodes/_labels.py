@@ -50,7 +50,8 @@ def parse_label(name: str, sites: Container[str]) -> Label:
         if re.search(pattern, plain):
             return Label(key, "", ch_type)
     site, *rest = re.split(r"[-–:/]|_(?=[A-Z])", key, maxsplit=1)
-    site, reference = site_key(site), "".join(rest)
+    site = site_key(site)
+    reference = "".join(rest)
     if site not in sites:
         return Label(key, "", "eeg")
     return Label(site, "" if reference in _COMMON_REFERENCES else reference, "eeg")

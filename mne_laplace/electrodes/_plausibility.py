@@ -19,7 +19,8 @@ from ._builtin import (
 from ._labels import is_lettered, parse_label, site_key
 
 _TURNED, _ASTRAY = np.deg2rad([30, 40])
-_DIRECTIONS = ("right", "front", "top", "left", "back", "bottom")
+_FORWARDS = ("right", "front", "top")
+_BACKWARDS = ("left", "back", "bottom")
 
 
 def _directions(points: Array) -> Array:
@@ -75,7 +76,10 @@ def find_axes(positions: Mapping[str, Array]) -> Array | None:
 def describe_axes(exchange: Array) -> str:
     """Say where the axes of some positions point."""
     rows = np.abs(exchange).argmax(axis=0)
-    ways = [_DIRECTIONS[row + 3 * (exchange[row, n] < 0)] for n, row in enumerate(rows)]
+    ways = [
+        (_FORWARDS if exchange[row, axis] > 0 else _BACKWARDS)[row]
+        for axis, row in enumerate(rows)
+    ]
     fault = "mirrored" if np.linalg.det(exchange) < 0 else "turned"
     return (
         f"{fault}: by the electrodes' names, x points to the {ways[0]}, y to the "
@@ -120,10 +124,8 @@ def is_partly_filled(cap: Mapping[str, Array], names: Collection[str]) -> bool:
         return False
     if len(_beside_template({name: cap[name] for name in names})[0]) > len(names) / 2:
         return False
-    directions, used = (
-        _directions(np.array(list(cap.values()))),
-        np.isin(list(cap), list(names)),
-    )
+    directions = _directions(np.array(list(cap.values())))
+    used = np.isin(list(cap), list(names))
     distance = cdist(directions[directions[:, 2] > 0], directions)
     step = np.median(np.sort(distance, axis=1)[:, 1])
     return bool(np.mean(distance[:, used].min(axis=1) > 1.6 * step) > 0.06)
@@ -133,11 +135,13 @@ def infer_positions(
     known: Mapping[str, Array], missing: Sequence[str]
 ) -> dict[str, Array]:
     """Place electrodes by the built-in cap that best fits those with positions."""
-    sites, found = {site_key(name): xyz for name, xyz in known.items()}, {}
+    sites = {site_key(name): xyz for name, xyz in known.items()}
+    found = {}
     caps = [template_montage(), *map(builtin_montage, suggest_montages(sites, 99))]
     least = dict.fromkeys(missing, 0.015)
     for cap in caps:
-        places, spelling = positions_of(cap), site_names(cap)
+        places = positions_of(cap)
+        spelling = site_names(cap)
         shared = [site for site in sites if site in spelling]
         theirs = np.array([[*places[spelling[site]], 1] for site in shared])
         if len(shared) < max(6, len(sites) / 2) or not _spans_a_head(theirs[:, :3]):
@@ -150,8 +154,6 @@ def infer_positions(
             if site_key(name) in spelling and misfit < least[name]:
                 guess = np.r_[places[spelling[site_key(name)]], 1] @ affine
                 weights = 1 / (((ours - guess) ** 2).sum(axis=1) ** 2 + 1e-12)
-                found[name], least[name] = (
-                    guess + weights @ left / weights.sum(),
-                    misfit,
-                )
+                found[name] = guess + weights @ left / weights.sum()
+                least[name] = misfit
     return found

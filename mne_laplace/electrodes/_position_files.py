@@ -75,10 +75,12 @@ def _decode(content: bytes) -> tuple[str, bool]:
     """Return the text, and whether its encoding is a guess."""
     utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text, guessed = content.decode("utf-16" if utf16 else "utf-8-sig"), False
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+        guessed = False
     except UnicodeDecodeError:
         # Numbers and standard names are ASCII, which every code page shares.
-        text, guessed = content.decode("latin-1"), True
+        text = content.decode("latin-1")
+        guessed = True
     if "\x00" in text:
         raise ValueError("its encoding is unknown; save it as UTF-8")
     text = text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
@@ -155,7 +157,8 @@ def _parse_table(text: str, suffix: str) -> dict[str, Array]:
     start, name_column, columns = _find_columns(rows, suffix)
     if suffix == ".xyz" and len(rows[0][1]) == 2 and start == 1:
         # Cartool: the count and the radius, then x, y, z, name, and perhaps remarks.
-        name_column, columns = 3, [0, 1, 2]
+        name_column = 3
+        columns = [0, 1, 2]
         while read_number(rows[-1][1][0]) is None:
             rows.pop()
         if read_number(rows[0][1][0]) != len(rows) - 1:
@@ -166,7 +169,8 @@ def _parse_table(text: str, suffix: str) -> dict[str, Array]:
     for number, cells in rows[start:]:
         if len(cells) <= max(name_column, *columns) or not cells[name_column]:
             raise ValueError(f"line {number} lacks a name or a coordinate")
-        name, values = cells[name_column], [read_number(cells[c]) for c in columns]
+        name = cells[name_column]
+        values = [read_number(cells[c]) for c in columns]
         if None in values:
             found = list_names(cells[column] for column in columns)
             raise ValueError(f"line {number} has {found} where numbers belong")

@@ -201,7 +201,8 @@ def _unknown_cap(scalp: dict[str, Label], named: dict[str, str], auto: bool) -> 
         else f"The montage places only {len(named)} of {len(scalp)} EEG channels: it "
         f"lacks {unknown}."
     )
-    keys, fits = {label.site for label in scalp.values()}, []
+    keys = {label.site for label in scalp.values()}
+    fits = []
     for name in suggest_montages(keys):
         cap = positions_of(resolve_montage(name))
         if not is_partly_filled(cap, [one for one in cap if site_key(one) in keys]):

@@ -14,7 +14,9 @@ def match_channels(
     ch_names: list[str], wanted: Iterable[str], purpose: str
 ) -> dict[str, str]:
     """Map names to channels, which may spell a site another way. Warn of the others."""
-    sites, found, missing = template_sites(), {}, []
+    sites = template_sites()
+    found = {}
+    missing = []
     for name in wanted:
         site = sites.get(site_key(name))
         alike = [

@@ -15,7 +15,8 @@ from ._scalp import Scalp
 def _share_scalp(
     a: Recording, b: Recording, *options: Any
 ) -> tuple[Recording, Recording, Scalp]:
-    a, b = readable(a, "a"), readable(b, "b")
+    a = readable(a, "a")
+    b = readable(b, "b")
     if sample_shape(a)[:-1] != sample_shape(b)[:-1]:
         raise ValueError(
             "Epochs can be compared only with as many Epochs, pair by pair. Average "

@@ -16,7 +16,8 @@ class Measure:
     """
 
     def __init__(self, matrix: Array, unsigned: bool) -> None:
-        self.matrix, self.unsigned = matrix, unsigned
+        self.matrix = matrix
+        self.unsigned = unsigned
         # The same norm from N rows in place of thousands.
         self.root = np.asarray(np.linalg.qr(matrix, mode="r"))
         self._rounding = (100 * np.finfo(float).eps * np.linalg.norm(self.root)) ** 2

@@ -36,7 +36,7 @@ class EnergyComponents:
         return len(self.latency)
 
     def __repr__(self) -> str:
-        more = f", ... {len(self)} in all" * (len(self) > 8)
+        more = f", ... {len(self)} in all" if len(self) > 8 else ""
         return f"<EnergyComponents | {', '.join(self.names[:8]) or 'none'}{more}>"
 
     @property
@@ -81,7 +81,8 @@ def find_components(
     steps = _prominent_peaks(dsed, prominence)
     edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
     peaks = _prominent_peaks(se / (se.max() or 1), prominence)
-    stretch, rows = np.searchsorted(steps, peaks), []
+    stretch = np.searchsorted(steps, peaks)
+    rows = []
     for index in np.unique(stretch):
         peak = max(peaks[stretch == index], key=se.__getitem__)
         start, end = edges[index : index + 2]

@@ -73,8 +73,10 @@ def box(
 def cap(center: Array, radius: float, density: float) -> Quadrature:
     """Integrate over the part of a circular cap that lies above the equator."""
     tilt = max(np.arccos(np.clip(center[2], -1, 1)), 1e-9)
-    middle, rings = np.arctan2(center[1], center[0]), []
-    low, high = max(tilt - radius, 0), min(tilt + radius, QUARTER)
+    middle = np.arctan2(center[1], center[0])
+    rings = []
+    low = max(tilt - radius, 0)
+    high = min(tilt + radius, QUARTER)
     if low >= high:
         return Quadrature(np.empty((0, 3)), np.empty(0))
     for start, stop in _panels(low, high, np.array([radius - tilt])):

@@ -32,7 +32,8 @@ class Box:
     def contains(self, directions: Array) -> Array:
         """Say which unit vectors lie inside, counting low ones as on the equator."""
         x, y, z = directions.T
-        polar, slack = np.arccos(np.clip(z, 0, 1)), 1e-6
+        polar = np.arccos(np.clip(z, 0, 1))
+        slack = 1e-6
         turn = (np.arctan2(y, x) - self.azimuth[0] + slack) % (2 * np.pi)
         within = (turn <= self.azimuth[1] - self.azimuth[0] + 2 * slack) | (
             polar < slack
@@ -111,7 +112,8 @@ def _read_box(latitude: Any = (0, 90), longitude: Any = (0, 360)) -> Box:
         raise ValueError("latitude and longitude must each be two angles in degrees.")
     low, high = (check_number("latitude", angle, 0, 90) for angle in latitude)
     start, stop = (check_number("longitude", angle, -360, 360) for angle in longitude)
-    stop += 360 * (stop < start)
+    if stop < start:
+        stop += 360
     if low >= high or not 0 < stop - start <= 360:
         raise ValueError(
             f"latitude {latitude} and longitude {longitude} enclose no area, or more "

@@ -32,6 +32,9 @@ from ._measures import Measure, global_field
 from ._quadrature import Quadrature, even_grid
 from ._regions import resolve_region
 
+_REACH = np.deg2rad(25)  # from an electrode: about half the step of the 10-20 system
+_LEAST_COVERED = 0.8  # of a region, which leaves room for a cap that ends a little high
+
 
 class Scalp:
     """The measures for some recordings, on the channels that are good in any subject.
@@ -60,7 +63,8 @@ class Scalp:
         check_type("laplacian", laplacian, Laplacian)
         if laplacian.sphere is None:
             raise no_surface(laplacian, "Surface energy")
-        head, subjects = laplacian.sphere, subjects or [0] * len(insts)
+        head = laplacian.sphere
+        subjects = subjects or [0] * len(insts)
         bads: dict[Hashable, set[str]] = {subject: set() for subject in subjects}
         for subject, inst in zip(subjects, insts):
             check_potentials(inst.info)
@@ -82,7 +86,8 @@ class Scalp:
                 "Surface energy is defined on a sphere. Make the Laplacian with "
                 "surface='sphere'."
             )
-        self.laplacian, self.names = laplacian, laplacian.ch_names
+        self.laplacian = laplacian
+        self.names = laplacian.ch_names
         check_orientation(laplacian.positions)
         check_amplitude(insts[0], own[subjects[0]].ch_names)
         self.sphere = Sphere(np.array(head[:3]), head[3])
@@ -120,8 +125,8 @@ class Scalp:
                 "Choose a higher or a larger one."
             )
         nearest = (nodes.directions @ self.electrodes.T).max(axis=1)
-        covered = np.average(nearest > np.cos(np.deg2rad(25)), weights=nodes.weights)
-        if covered < 0.8:
+        covered = np.average(nearest > np.cos(_REACH), weights=nodes.weights)
+        if covered < _LEAST_COVERED:
             warn(
                 f"Electrodes cover only {covered:.0%} of the region (to within 25°), and "
                 "the spline extrapolates the rest. Choose a region under the cap."
@@ -165,7 +170,8 @@ class Scalp:
         # One width for all, so that the blocks of two recordings line up.
         for where, block in iter_blocks(inst, self.names, width=4096):
             block = block if projector is None else projector @ block
-            first, step = where[-1].start, width or block.shape[1]
+            first = where[-1].start
+            step = width or block.shape[1]
             for start in range(0, block.shape[1], step):
                 part = block[:, start : start + step]
                 span = slice(first + start, first + start + part.shape[1])

@@ -49,8 +49,11 @@ class SurfaceEnergy:
     """
 
     def __init__(self, inst: Recording, scalp: Scalp) -> None:
-        self._inst, self._scalp, self.laplacian = inst, scalp, scalp.laplacian
-        self.times, self.se = inst.times.copy(), np.empty(sample_shape(inst))
+        self._inst = inst
+        self._scalp = scalp
+        self.laplacian = scalp.laplacian
+        self.times = inst.times.copy()
+        self.se = np.empty(sample_shape(inst))
         for where, block in scalp.blocks(inst):
             self.se[where] = scalp.surface.energy(block)
         self.se.flags.writeable = False
@@ -59,7 +62,7 @@ class SurfaceEnergy:
         self.areas = scalp.sphere.radius**2 * weights
 
     def __repr__(self) -> str:
-        epochs = f"{len(self.se)} epochs, " * (self.se.ndim > 1)
+        epochs = f"{len(self.se)} epochs, " if self.se.ndim > 1 else ""
         span = f"{self.times[0]:g} to {self.times[-1]:g} s"
         return f"<SurfaceEnergy | {epochs}{span}, df {self.laplacian.df:.1f}>"
 
@@ -248,7 +251,8 @@ class SurfaceEnergy:
         return plot_densities(densities, self._scalp.electrodes, show)
 
     def _densities(self, times: Array, directions: Array) -> dict[float, Array]:
-        matrix, maps = self._scalp.laplacian_at(directions), {}
+        matrix = self._scalp.laplacian_at(directions)
+        maps = {}
         matrix[~self._scalp.region.contains(directions)] = np.nan
         for time in times:
             index = check_time(time, self.times)

@@ -25,7 +25,8 @@ def homogeneous_field(
     field = 2 * toward / distance**2 + bisector
     if not derivative:
         return [field]
-    near, far = (2 / distance**3)[..., None], (1 / (distance * reach))[..., None]
+    near = (2 / distance**3)[..., None]
+    far = (1 / (distance * reach))[..., None]
     slope = (3 * near + far) * _outer(toward, toward) - (near + far) * np.eye(3)
     return [field, slope + _outer(bisector, bisector)]
 
@@ -42,18 +43,21 @@ def shell_gains(radii: Array, sigmas: Array, n_terms: int) -> Array:
     current leaves, so that no power of a radius overflows.
     """
     n = np.arange(1.0, n_terms + 1)
-    ratio, gain = (n + 1) / n, (2 * n + 1) / n
+    ratio = (n + 1) / n
+    gain = (2 * n + 1) / n
     for outer in range(len(radii) - 1, 0, -1):
         ratio = ratio * (radii[outer - 1] / radii[outer]) ** (2 * n + 1)
         slope = sigmas[outer] / sigmas[outer - 1] * (n * ratio - n - 1) / (1 + ratio)
         inner = (n + 1 + slope) / (n - slope)
-        gain, ratio = gain * (1 + inner) / (1 + ratio), inner
+        gain = gain * (1 + inner) / (1 + ratio)
+        ratio = inner
     return gain
 
 
 def count_terms(eccentricity: float, growth: int) -> int:
     """Return the degree at which n^growth b^n has fallen below 1e-10."""
-    rate, n = -np.log(max(eccentricity, 1e-3)), 10.0
+    rate = -np.log(max(eccentricity, 1e-3))
+    n = 10.0
     for _ in range(4):
         n = (23 + growth * np.log(n)) / rate
     return int(n) + 3
@@ -84,14 +88,17 @@ def series_field(
     eccentricity = np.linalg.norm(sources, axis=1, keepdims=True)
     cosine = sources / np.maximum(eccentricity, 1e-300) @ electrodes.T
     # All five sums share one table of Chebyshev polynomials.
-    table, twice = np.empty((size, *cosine.shape)), 2 * cosine
-    table[0], table[1] = 1, cosine
+    table = np.empty((size, *cosine.shape))
+    twice = 2 * cosine
+    table[0] = 1
+    table[1] = cosine
     for k in range(2, size):
         np.multiply(twice, table[k - 1], out=table[k])
         table[k] -= table[k - 2]
     powers = eccentricity ** np.arange(size)
     powers[powers < 1e-100] = 0  # subnormal numbers are slow
-    padded, rounded = np.r_[gains, 0], 2 ** int(np.ceil(np.log2(size)))
+    padded = np.r_[gains, 0]
+    rounded = 2 ** int(np.ceil(np.log2(size)))
     sums = [(1.5, 1, 0), (1.5, 1, 1)]
     if derivative:
         sums += [(2.5, 3, 1), (2.5, 3, 2), (2.5, 3, 3)]

@@ -31,13 +31,15 @@ _LOG_T = np.arange(-40, 4.6, _STEP)
 
 
 def _integrate(u: Array, order: float, derivative: bool) -> Array:
-    t, u = np.exp(_LOG_T), u[..., None]
+    t = np.exp(_LOG_T)
+    u = u[..., None]
     h = np.exp(-t)
     weight = (
         np.sqrt(np.pi) / gamma(order) * t ** (order + 0.5) * ive(order - 0.5, t / 2)
     )
     # log(1 - 2hx + h²) and log(1 - h²), each in the form that does not cancel.
-    far, small = t > 1, np.minimum(h, 0.5)
+    far = t > 1
+    small = np.minimum(h, 0.5)
     log_distance = np.where(
         far,
         np.log1p(small * (small - 2 + 4 * u)),
@@ -72,7 +74,8 @@ def converged_series(u: Array, order: float, derivative: bool = False) -> Array:
     mantissa, exponent = np.frexp(np.minimum(u, np.nextafter(1, 0)))
     piece = np.minimum(-exponent, _N_PIECES - 1).astype(np.intp)
     twice = 8 * mantissa - 6
-    newer, older = np.zeros(u.shape), np.zeros(u.shape)
+    newer = np.zeros(u.shape)
+    older = np.zeros(u.shape)
     for row in table[:0:-1]:  # Clenshaw's recurrence
         newer, older = row.take(piece) + twice * newer - older, newer
     values = table[0].take(piece) + twice / 2 * newer - older
@@ -91,7 +94,8 @@ def truncated_series(
 def cap_factors(angle: float, n_terms: int) -> Array:
     """Return the factor by which averaging over a cap scales degrees 1 to n_terms."""
     # (1 + x) P'_n(x) / (n (n + 1)), by a recurrence that stays exact for tiny caps.
-    x, slopes = np.cos(angle), [0.0, 1.0]
+    x = np.cos(angle)
+    slopes = [0.0, 1.0]
     for k in range(1, n_terms):
         slopes.append(((2 * k + 1) * x * slopes[-1] - (k + 1) * slopes[-2]) / k)
     n = np.arange(1, n_terms + 1)

@@ -61,7 +61,8 @@ def anatomy_columns(
     atlas: Any,
 ) -> dict[str, Any]:
     """Return the columns of a table for MRI coordinates of the subject ``own``."""
-    columns, image = dict[str, Any](), None
+    columns = dict[str, Any]()
+    image = None
     if atlas is not None:
         image, names = _read_atlas(atlas)
     is_native = hasattr(getattr(image, "header", None), "get_vox2ras_tkr")
@@ -95,7 +96,8 @@ def _read_atlas(atlas: Any) -> tuple[Any, dict[int, str]]:
 
 def _look_up(volume: Array, affine: Array, points: Array) -> list[int]:
     """Return the nearest region, since a grid's point often falls just outside one."""
-    voxels, known = np.argwhere(volume), np.isfinite(points[:, 0])
+    voxels = np.argwhere(volume)
+    known = np.isfinite(points[:, 0])
     tree = KDTree(mne.transforms.apply_trans(affine, voxels), balanced_tree=False)
     nearest = np.full(len(points), len(voxels))
     nearest[known] = tree.query(points[known], distance_upper_bound=_REACH)[1]

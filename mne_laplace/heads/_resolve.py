@@ -33,7 +33,8 @@ def resolve_sphere(sphere: Any, points: Array) -> Sphere:
 
 def check_on_sphere(sphere: Sphere, points: Array) -> None:
     """Warn if electrodes have another centre or another radius than a sphere."""
-    distance, own = np.linalg.norm(points - sphere.center, axis=1), fit_sphere(points)
+    distance = np.linalg.norm(points - sphere.center, axis=1)
+    own = fit_sphere(points)
     roughness = np.linalg.norm(points - own.center, axis=1).std()
     remedy = "Use sphere='auto', or SphereModel.from_electrodes for a head."
     if distance.std() > max(0.05 * distance.mean(), 1.6 * roughness):
@@ -59,7 +60,8 @@ def check_sphere(sphere: Any, points: Array) -> Sphere:
         values = np.array(sphere, float).reshape(4)
     except (TypeError, ValueError):
         values = np.full(4, np.nan)
-    center, radius = values[:3], values[3]
+    center = values[:3]
+    radius = values[3]
     if not (0 < radius <= 1 and np.isfinite(center).all()):
         raise ValueError(
             "sphere must be 'auto', a sphere model with a head radius, or (x, y, z, "

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_number, check_points, unit
+from .._core import Array, Recording, check_number, check_points, count_of, unit
 from ..electrodes import check_enough, electrode_names, read_positions
 from ..recordings import info_of
 from ._fields import (
@@ -72,7 +72,7 @@ class SphereModel:
     def __repr__(self) -> str:
         center = ", ".join(f"{1e3 * value:z.1f}" for value in self.center)
         return (
-            f"<SphereModel | {len(self.sigmas)} shell{'s' * (len(self.sigmas) > 1)}, "
+            f"<SphereModel | {count_of(len(self.sigmas), 'shell')}, "
             f"radius {1e3 * self.radius:.1f} mm, centre ({center}) mm>"
         )
 
@@ -259,9 +259,12 @@ class SphereModel:
         gains = shell_gains(self.relative_radii, self.sigmas, len(n))
         gains = gains * n * (n + 1) if laplacian else gains
         shape = (len(sources), len(directions), 3)
-        fields = [np.empty(shape), np.empty((*shape, 3))][: 1 + derivative]
+        fields = [np.empty(shape)]
+        if derivative:
+            fields.append(np.empty((*shape, 3)))
         # Deep sources need few terms, so group by depth, in tables that fit the cache.
-        order, size = eccentricity.argsort(), max(4096 // len(directions), 1)
+        order = eccentricity.argsort()
+        size = max(4096 // len(directions), 1)
         for start in range(0, len(order), size):
             group = order[start : start + size]
             used = gains[: count_terms(eccentricity[group[-1]], growth) + 2]

@@ -42,7 +42,8 @@ class Ellipsoid:
 
     def project(self, points: Array) -> Sites:
         """Move points to the nearest place on the surface."""
-        local, squares = (points - self.center) @ self.axes.T, self.radii**2
+        local = (points - self.center) @ self.axes.T
+        squares = self.radii**2
         # The nearest point is a² x / (a² + t), for the t that puts it on the surface.
         low = np.full((len(points), 1), -squares.min())
         high = self.radii.max() * np.linalg.norm(local, axis=1, keepdims=True)
@@ -50,7 +51,8 @@ class Ellipsoid:
             middle = (low + high) / 2
             nearest = squares * local / (squares + middle)
             outside = (nearest**2 / squares).sum(axis=1, keepdims=True) > 1
-            low, high = np.where(outside, middle, low), np.where(outside, high, middle)
+            low = np.where(outside, middle, low)
+            high = np.where(outside, high, middle)
         gradient = nearest / squares
         normals = unit(gradient)
         curvature = (1 - normals**2) @ (1 / squares) / np.linalg.norm(gradient, axis=1)
@@ -76,7 +78,8 @@ class Mesh:
         width = max(0.01, tree.query(origin, 12)[0][-1] / 2)
         patch = self.vertices[tree.query_ball_point(origin, 3 * width)]
         normal = np.linalg.svd(patch - patch.mean(axis=0), full_matrices=False)[2][2]
-        normal, curvature = normal * np.sign(normal @ outward), 0.0
+        normal = normal * np.sign(normal @ outward)
+        curvature = 0.0
         for _ in range(4):
             frame = tangent_frame(normal)
             origin = point - ((point - origin) @ normal) * normal
@@ -98,7 +101,8 @@ Surface: TypeAlias = Sphere | Ellipsoid | Mesh
 def fit_sphere(points: Array) -> Sphere:
     """Fit the sphere with the least squared distance to the points."""
     mean = points.mean(axis=0)
-    centred, ones = points - mean, np.ones((len(points), 1))
+    centred = points - mean
+    ones = np.ones((len(points), 1))
     design = np.hstack([2 * centred, ones])
     center = np.linalg.lstsq(design, (centred**2).sum(axis=1), rcond=None)[0][:3]
     for _ in range(100):

@@ -147,8 +147,10 @@ def _landmarks(electrodes: dict[str, Array], dig: list[Any]) -> Array:
 
 def _register(electrodes: Array, shape: Array, landmarks: Array) -> tuple[Array, float]:
     """Find the rigid move, and the scale about the brain's centre, that fit best."""
-    scalp, start = _surface("head"), np.linalg.inv(resolve_trans(TEMPLATE)["trans"])
-    tree, normals = KDTree(scalp["rr"]), unit(scalp["nn"])
+    scalp = _surface("head")
+    start = np.linalg.inv(resolve_trans(TEMPLATE)["trans"])
+    tree = KDTree(scalp["rr"])
+    normals = unit(scalp["nn"])
 
     def affine(step: Array) -> Array:
         move = np.eye(4)

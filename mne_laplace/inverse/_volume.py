@@ -79,7 +79,8 @@ def make_source_image(
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
     volume[tuple(lattice.indices[used].T)] = stc.data
 
-    subject, to_scanner = spaces[0].get("subject_his_id"), MILLIMETRES
+    subject = spaces[0].get("subject_his_id")
+    to_scanner = MILLIMETRES
     t1: Any = None if mri is None else load_mri(mri)
     if t1 is not None and subject == TEMPLATE and len(set(t1.shape)) > 1:
         space = "mni152"

@@ -43,7 +43,8 @@ def sidecars_of(path: Path) -> list[Path]:
     """Return the tables and settings that apply to a recording, inherited ones too."""
     if (root := bids_root(path)) is None:
         return []
-    own, found = entities_of(path).items(), []
+    own = entities_of(path).items()
+    found = []
     for folder in path.parents[: len(path.relative_to(root).parts)]:
         for file in sorted([*folder.glob("*.tsv"), *folder.glob("*.json")]):
             needed = {pair for pair in entities_of(file).items() if pair[0] != "space"}

@@ -45,7 +45,8 @@ def files_of(path: Path) -> list[Path]:
     """Return every file that a recording is read from, sidecars of BIDS apart."""
     if path.is_dir():
         return sorted(one for one in path.rglob("[!.]*") if one.is_file())
-    suffix, files = suffix_of(path), [path]
+    suffix = suffix_of(path)
+    files = [path]
     if suffix == ".fif":
         # A file that cannot be read has no links, and its reader will say why.
         with suppress(Exception):

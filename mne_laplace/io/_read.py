@@ -78,8 +78,10 @@ def open_recording(
 ) -> list[Recording]:
     """Do all of `read_eeg` but `prepare_eeg`."""
     if not path.exists():
-        link = " It is a link to a file that has not been fetched." * path.is_symlink()
-        raise FileNotFoundError(f"{path} does not exist.{link}")
+        message = f"{path} does not exist."
+        if path.is_symlink():
+            message += " It is a link to a file that has not been fetched."
+        raise FileNotFoundError(message)
     path = header_of(path)
     with warnings.catch_warnings():
         if not keep_positions:

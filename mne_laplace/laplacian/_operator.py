@@ -92,19 +92,25 @@ class Laplacian:
                 f"Channels {list_names(layout.pick(~good))} are marked bad. Use "
                 "bads='estimate' or bads='drop'."
             )
-        self._estimator, self._layout, self.gcv = estimator, layout, gcv
+        self._estimator = estimator
+        self._layout = layout
+        self.gcv = gcv
         self._fit = fit or estimator.fit(layout)
         self.suspects: dict[str, str] = {}
-        self.method, self.units = estimator.method, estimator.units
-        self.lambda2, self.df = estimator.lambda2, self._fit.df
-        self.surface, head = estimator.surface, estimator.sphere
+        self.method = estimator.method
+        self.units = estimator.units
+        self.lambda2 = estimator.lambda2
+        self.df = self._fit.df
+        self.surface = estimator.surface
+        head = estimator.sphere
         self.sphere = None if head is None else (*head.center.tolist(), head.radius)
         self.positions = dict(zip(layout.names, layout.positions.copy()))
         outputs = (good | (layout.bad_rule == "estimate")) & estimator.reach(layout)
         if not outputs.any():
             raise ValueError("Every output channel is bad. Use bads='estimate'.")
         self.matrix = self._fit.rows(outputs)
-        self.ch_names, self.out_names = layout.pick(good), layout.pick(outputs)
+        self.ch_names = layout.pick(good)
+        self.out_names = layout.pick(outputs)
         noise = self._fit.noise
         self.noise = None if noise is None else dict(zip(self.ch_names, noise.tolist()))
 
@@ -221,7 +227,8 @@ class Laplacian:
             This one, or if it uses a bad channel, one with the same smoothing that
             does not.
         """
-        info, bads = info_of(inst), [bads] if isinstance(bads, str) else bads
+        info = info_of(inst)
+        bads = [bads] if isinstance(bads, str) else bads
         check_potentials(info)
         layout = self._layout
         present = names_of_type(info, layout.ch_type)
@@ -261,7 +268,8 @@ class Laplacian:
         """
         check_option("quantity", quantity, QUANTITIES)
         fit = self._surface_fit("Evaluation between electrodes")
-        points, sphere = check_points("points", points), np.array(self.sphere)
+        points = check_points("points", points)
+        sphere = np.array(self.sphere)
         distance = np.linalg.norm(points - sphere[:3], axis=1) / sphere[3]
         if distance.min() < 0.3 or distance.max() > 3:
             raise ValueError(
@@ -300,7 +308,8 @@ class Laplacian:
         if points is None:
             points = [self.positions[name] for name in self.out_names]
         matrix = adapted.get_matrix(points, quantity)
-        names, info = adapted.ch_names, inst.info
+        names = adapted.ch_names
+        info = inst.info
         matrix = matrix @ pending_projector(info["projs"], names, info["bads"])
         data = read_all(inst, names)
         check_amplitude(inst, names)
@@ -432,7 +441,8 @@ class Laplacian:
         self, projs: list[Any], bads: list[str], smooth: bool, skipped: frozenset[str]
     ) -> Array:
         """Return the map from ``ch_names`` to ``out_names`` that does without some."""
-        layout, fit = self._layout, self._fit
+        layout = self._layout
+        fit = self._fit
         outputs = np.isin(layout.names, self.out_names)
         if skipped:
             layout = replace(

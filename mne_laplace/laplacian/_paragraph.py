@@ -68,11 +68,10 @@ def _smoothing(laplacian: "Laplacian") -> Iterator[str]:
         yield f"The smoothing was fixed at λ = {laplacian.lambda2:.3g} ({freedom})."
     else:
         count = len(spectra_of(laplacian.gcv))
+        pooled = f", pooled over {count} recordings" if count > 1 else ""
         yield (
             f"The smoothing, λ = {laplacian.lambda2:.3g} ({freedom}), was chosen by "
-            "generalised cross-validation (Craven and Wahba, 1979)"
-            + f", pooled over {count} recordings" * (count > 1)
-            + "."
+            f"generalised cross-validation (Craven and Wahba, 1979){pooled}."
         )
 
 

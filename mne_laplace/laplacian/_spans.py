@@ -23,7 +23,8 @@ class SpanMap:
     def __init__(
         self, inst: Recording, change: ChannelMap, row_map: RowMap, estimate: bool
     ) -> None:
-        self._row_map, self._without = row_map, change.without
+        self._row_map = row_map
+        self._without = change.without
         self._matrices: dict[frozenset[str], Array] = {}
         self._inputs = inputs = frozenset(row_map.inputs)
         row = row_map.kept.index(row_map.outputs[0]) if row_map.outputs else 0
@@ -81,11 +82,13 @@ class SpanMap:
     def _revise(
         self, notes: mne.Annotations, index: int, repaired: bool
     ) -> list[tuple[str, tuple[str, ...]]]:
-        text, named = str(notes.description[index]), tuple(notes.ch_names[index])
+        text = str(notes.description[index])
+        named = tuple(notes.ch_names[index])
         if repaired:
             ours = tuple(name for name in named if name in self._inputs)
             others = tuple(name for name in named if name not in self._inputs)
-            return [(f"estimated {text}", ours), (text, others)][: 1 + bool(others)]
+            estimated = (f"estimated {text}", ours)
+            return [estimated, (text, others)] if others else [estimated]
         reached = self._row_map.matrix[:, np.isin(self._row_map.inputs, named)].any(
             axis=1
         )
@@ -120,7 +123,8 @@ class SpanMap:
         self, block: Array, where: tuple[Any, ...], out: Array | None = None
     ) -> Array:
         """Check and map a block with all channels."""
-        row_map, missing = self._row_map, None
+        row_map = self._row_map
+        missing = None
         with np.errstate(invalid="ignore"):
             out = row_map(block, out)
         # An output to which every input adds shows any NaN, in a fraction of the time.

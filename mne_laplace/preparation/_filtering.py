@@ -92,7 +92,8 @@ class _Filtered:
     def __init__(
         self, raw: mne.io.BaseRaw, low: float | None, high: float | None
     ) -> None:
-        self._raw, self._band = raw, (raw.info["sfreq"], low, high)
+        self._raw = raw
+        self._band = (raw.info["sfreq"], low, high)
         types = raw.get_channel_types(unique=True, only_data_chs=True)
         self._rows = find_rows(raw.ch_names, names_of_type(raw.info, *types, "ref_meg"))
         self._good = [

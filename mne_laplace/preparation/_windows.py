@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core import Array, check_number, check_time
 
-# With fewer samples, the noise's level is uncertain by more than half of itself.
+# With fewer samples, the noise's power is uncertain by half of itself or more.
 MIN_BASELINE = 10
 
 Window: TypeAlias = tuple[float | None, float | None]

@@ -8,19 +8,23 @@ from .._core import Array, Recording, warn
 from ._blocks import find_rows, is_finite, iter_slices, read_block
 
 # Of a usual channel. Offsets can be far larger than anything that changes in a second.
-_LARGEST_CHANGE, _LARGEST_OFFSET, _SMALLEST = 3e-3, 0.2, 3e-9
+_LARGEST_CHANGE = 3e-3
+_LARGEST_OFFSET = 0.2
+_SMALLEST = 3e-9
 
 
 def check_amplitude(inst: Recording, names: Sequence[str]) -> None:
     """Warn if some potentials are far too large or too small. It reads one second."""
-    rows, width = find_rows(inst.ch_names, names), max(round(inst.info["sfreq"]), 64)
+    rows = find_rows(inst.ch_names, names)
+    width = max(round(inst.info["sfreq"]), 64)
     spans = iter_slices(inst, skip_bad=True, width=width)
     if not len(rows) or (where := next(spans, None)) is None:
         return
     block = _differences(read_block(inst, rows, where))
     if not is_finite(block):
         return
-    change, size = np.median(block.std(axis=1)), np.median(np.abs(block))
+    change = np.median(block.std(axis=1))
+    size = np.median(np.abs(block))
     if change > _LARGEST_CHANGE or size > _LARGEST_OFFSET:
         warn_of_units(change if change > _LARGEST_CHANGE else size)
     elif (peak := np.abs(block).max()) < _SMALLEST:

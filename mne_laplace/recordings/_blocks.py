@@ -93,7 +93,8 @@ def check_same_times(insts: Sequence[Recording]) -> None:
     """Refuse recordings whose samples lie at different times."""
     first = insts[0].times
     for inst in insts[1:]:
-        times, slack = inst.times, 0.01 / inst.info["sfreq"]
+        times = inst.times
+        slack = 0.01 / inst.info["sfreq"]
         if times.shape != first.shape or np.abs(times - first).max() > slack:
             spans = [f"{len(t)} from {t[0]:g} to {t[-1]:g} s" for t in (first, times)]
             raise ValueError(
@@ -117,7 +118,8 @@ def iter_slices(
         width = max(size // inst.info["nchan"], 2048)
     skipped = Timeline(read_spans(inst) if skip_bad else ())
     for epoch in np.ndindex(*epochs):
-        position, gaps = 0, skipped.within((*epoch, slice(0, n_times)))
+        position = 0
+        gaps = skipped.within((*epoch, slice(0, n_times)))
         for gap in [*(columns for columns, _ in gaps), slice(n_times, n_times)]:
             for start in range(position, gap.start, width):
                 yield (*epoch, slice(start, min(start + width, gap.start)))

@@ -74,7 +74,8 @@ def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
     if isinstance(inst, mne.io.BaseRaw):
         starts, stops = _annotations_starts_stops(inst, "BAD")
         return [(n, 0, a, b) for n, a, b in zip(bad, starts.tolist(), stops.tolist())]
-    found, length = [], len(inst.times)
+    found = []
+    length = len(inst.times)
     first = inst.events[:, 0] / inst._raw_sfreq + inst.times[0]
     for index in bad:
         ends = notes.onset[index] + np.array([[0], [notes.duration[index]]])
@@ -149,7 +150,8 @@ class _Samples:
     def __init__(
         self, source: mne.io.BaseRaw, read: Callable[[int, int], Array]
     ) -> None:
-        self.read, self.first = read, source.first_samp
+        self.read = read
+        self.first = source.first_samp
         self.files = [] if source.preload else files_behind(source)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
@@ -206,7 +208,8 @@ class StreamedRaw(mne.io.BaseRaw):
     def _spare_source(self, fname: Any) -> None:
         """Refuse a name that, or whose parts or data file, this Raw still reads."""
         target = Path(fname).expanduser().absolute()
-        stem, (start, _, kind) = re.escape(target.stem), target.name.rpartition("_")
+        stem = re.escape(target.stem)
+        (start, _, kind) = target.name.rpartition("_")
         names = [
             rf"{stem}(-\d+)?{re.escape(target.suffix)}",
             rf"{re.escape(start)}_split-\d+_{re.escape(kind)}",
@@ -238,7 +241,8 @@ class StreamedRaw(mne.io.BaseRaw):
         mult: Array | None,
     ) -> None:
         extras = self._raw_extras[fi]
-        samples, width = extras["samples"], max(2**21 // extras["orig_nchan"], 2048)
+        samples = extras["samples"]
+        width = max(2**21 // extras["orig_nchan"], 2048)
         # Every channel is computed even if one is asked for, so go a block at a time.
         for at in range(start, stop, width):
             block = samples.read(

@@ -34,7 +34,8 @@ def second_moment(
     variance = moment.diagonal() - mean**2
     if rereference:
         before = moment.trace()
-        moment, mean = moment - moment[0] - moment[:, :1] + moment[0, 0], mean - mean[0]
+        moment = moment - moment[0] - moment[:, :1] + moment[0, 0]
+        mean = mean - mean[0]
         if moment.trace() < 1e-3 * before:
             # A large common signal has swamped the differences between channels.
             moment, mean, count = _average_products(inst, names, True)
@@ -44,7 +45,9 @@ def second_moment(
 def _average_products(
     inst: Recording, names: Sequence[str], rereference: bool
 ) -> tuple[Array, Array, int]:
-    products, sums, count = np.zeros((len(names),) * 2), np.zeros(len(names)), 0
+    products = np.zeros((len(names),) * 2)
+    sums = np.zeros(len(names))
+    count = 0
     for _, block in iter_blocks(inst, names, skip_bad=True, check=False):
         block = block - block[0] if rereference else block
         with np.errstate(invalid="ignore"):

@@ -18,7 +18,8 @@ def at_one_rate(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
     slow = resampled_rows(raw)
     if not len(slow):
         return raw
-    source, held = raw.copy(), raw.get_data(slow, verbose="error")
+    source = raw.copy()
+    held = raw.get_data(slow, verbose="error")
     return StreamedRaw(source, raw.info.copy(), partial(_read, source, slow, held))
 
 

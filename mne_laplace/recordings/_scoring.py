@@ -30,7 +30,8 @@ def scored_moment(
     if demean == "auto":
         demean = isinstance(inst, mne.io.BaseRaw) and shape[-1] > 1
     moment = moments.centred if demean else moments.products
-    mean, count = moments.mean, moments.n_frames
+    mean = moments.mean
+    count = moments.n_frames
     size = np.diag(moment) + mean**2
     if frame is not None:
         if len(shape) > 1:
@@ -44,7 +45,8 @@ def scored_moment(
         sample = sample[:, 0] - sample[0]
         if demean:
             sample = sample - mean
-        moment, count = np.outer(sample, sample), 1
+        moment = np.outer(sample, sample)
+        count = 1
     if not np.diag(moment).sum() > 1e-14 * size.sum():
         hint = ", or demean=False to score their constant map"
         raise FlatDataError(

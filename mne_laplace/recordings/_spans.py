@@ -52,11 +52,9 @@ class Timeline:
 
     def within(self, where: tuple[Any, ...]) -> Iterator[tuple[slice, frozenset[str]]]:
         """Yield the columns that each piece takes in a block, with its channels."""
-        epoch, start, stop = (
-            (where[0] if len(where) > 1 else 0),
-            where[-1].start,
-            where[-1].stop,
-        )
+        epoch = where[0] if len(where) > 1 else 0
+        start = where[-1].start
+        stop = where[-1].stop
         first = bisect_right(self._stops, (epoch, start))
         for piece in self.pieces[first : bisect_left(self._starts, (epoch, stop))]:
             yield (

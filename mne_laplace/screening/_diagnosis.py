@@ -10,11 +10,22 @@ from ._misfit import Cap, Misfit
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
 
 # Multiples of the usual power. Clean recordings stay below them, muscle aside.
-_OVERALL, _SUSTAINED = 15.5, 12
+_OVERALL = 15.5
+_SUSTAINED = 12
 _SWAP = 2
 # Shares of the usual signal's power.
-_FLAT, _NEGLIGIBLE = 1e-5, 0.02
+_FLAT = 1e-5
+_NEGLIGIBLE = 0.02
 _BRIDGE = 0.024  # of the electrical distance to the other neighbours
+# The limits below were set on real recordings with known faults: see the benchmarks.
+_LEAST_KEPT = 0.7  # of the electrodes, or the rest cannot vouch for each other
+_DOUBTFUL = 0.35  # of the limit: a fault that is masked by another scores no less
+_SOURCE_MARGIN = 1.4  # by which a dipole must beat a fault, while others may be bad
+_BEYOND_SWAP = 50  # times the limit, which no exchange of two EEG channels reaches
+_SWAP_SHARE = 0.45  # of what leaving both channels out gains
+# In a few maps, two electrodes may well lie on one contour.
+_LEAST_MAPS = 3
+_LEAST_MAPS_OF_AVERAGE = 6
 
 
 class Diagnosis:
@@ -52,28 +63,26 @@ class Diagnosis:
             samples = self.misfit.windows.reshape(len(distance), -1)
             distance = contrasts(samples @ samples.T)
         close = find_close_pairs(self.misfit, distance, _BRIDGE)
-        # In a few maps, two electrodes may well lie on one contour.
-        if len(close) and self.misfit.n_maps > 3 + 3 * (self.misfit.windows is None):
+        least = _LEAST_MAPS_OF_AVERAGE if self.misfit.windows is None else _LEAST_MAPS
+        if len(close) and self.misfit.n_maps > least:
             self.mark_bad(close, "bridged")
 
     def _find_outliers(self) -> None:
         # Faults mask each other, so take out all doubtful ones, then let the best back.
-        trial, doubtful, over_source = (
-            self.misfit,
-            [],
-            np.zeros(len(self.misfit.good), bool),
-        )
-        while trial.good.sum() > max(0.7 * len(trial.good), 5):
+        trial = self.misfit
+        doubtful = []
+        over_source = np.zeros(len(self.misfit.good), bool)
+        while trial.good.sum() > max(_LEAST_KEPT * len(trial.good), 5):
             doubt = np.maximum(
                 trial.power / trial.usual / _OVERALL, trial.sustained / _SUSTAINED
             )
             doubt *= (
                 trial.good & ~over_source & (trial.error > _NEGLIGIBLE * trial.signal)
             )
-            if doubt.max() < 0.35:
+            if doubt.max() < _DOUBTFUL:
                 break
             worst = int(doubt.argmax())
-            if doubt[worst] > 1 and trial.is_source(worst, margin=1.4):
+            if doubt[worst] > 1 and trial.is_source(worst, margin=_SOURCE_MARGIN):
                 over_source[[worst, *trial.cap.nearest[worst, :6]]] = True
             else:
                 doubtful.append(worst)
@@ -92,12 +101,16 @@ class Diagnosis:
                 break
             doubtful = [one for one in doubtful if one not in readmitted]
             trial = trial.with_good(readmitted, True)
-        self.misfit, apart = trial, contrasts(trial.moment)
+        self.misfit = trial
+        apart = contrasts(trial.moment)
         for one in doubtful:
             # Dead channels are alike in any reference.
             twins = (apart[one] < _FLAT * trial.signal).sum() > 1
             brief = trial.windows is not None and trial.sustained[one] < _SUSTAINED / 2
-            self.reasons[one] = "flat" if twins else "popping" if brief else "noisy"
+            if twins:
+                self.reasons[one] = "flat"
+            else:
+                self.reasons[one] = "popping" if brief else "noisy"
 
     def _find_swaps(self) -> None:
         if len(self.reasons) > len(self.misfit.good) / 3:
@@ -107,7 +120,7 @@ class Diagnosis:
             candidates = [
                 one
                 for one, why in self.reasons.items()
-                if why in ("noisy", "popping") and scores[one] < 50
+                if why in ("noisy", "popping") and scores[one] < _BEYOND_SWAP
             ]
             both_in = (
                 self.misfit.with_good(candidates, True) if candidates else self.misfit
@@ -128,10 +141,8 @@ class Diagnosis:
         if not len(flat) or misfit.good[flat].any():
             return
         fitting = flat[misfit.error[flat] < _NEGLIGIBLE * misfit.signal].tolist()
-        best, usual = (
-            flat[misfit.power[flat].argmin()],
-            np.median(variance[misfit.good]),
-        )
+        best = flat[misfit.power[flat].argmin()]
+        usual = np.median(variance[misfit.good])
         # Channels are smallest around their reference.
         around = variance[misfit.cap.neighbors(misfit.good)[best, :4]] / usual
         quiet = np.median(around) * misfit.error[best] / usual < 0.25
@@ -154,7 +165,7 @@ def _scores(misfit: Misfit) -> Array:
 def _is_swap(misfit: Misfit, pair: Array, gain: float) -> bool:
     """Say whether exchanging two channels does nearly as well as leaving both out."""
     without = misfit.with_good(pair, False)
-    if gain < 0.45 * (misfit.total - without.total):
+    if gain < _SWAP_SHARE * (misfit.total - without.total):
         return False
     if without.error[pair].min() < _NEGLIGIBLE * without.signal:
         return False

@@ -73,7 +73,8 @@ def find_bad_electrodes(inst: Recording, *, verbose: Verbose = None) -> BadElect
 def _find_pops(inst: Recording, names: list[str], misfit: Misfit) -> list[int]:
     """Return the electrodes with a fault too brief to show in the whole recording."""
     width = max(round(inst.info["sfreq"] / 10), 2)
-    good, worst = np.flatnonzero(misfit.good), dict[int, tuple[float, Array]]()
+    good = np.flatnonzero(misfit.good)
+    worst = dict[int, tuple[float, Array]]()
     matrix = misfit.matrix[good] * np.sqrt(misfit.weight[good])[:, None]
     for _, block in iter_blocks(inst, names, skip_bad=True, width=80 * width):
         if block.shape[1] < 4 * width:
@@ -108,7 +109,8 @@ def _ask_mne_for_bridges(inst: Recording, names: list[str], misfit: Misfit) -> A
     Its limit is in µV², so it takes all neighbours of a quiet recording for bridged.
     Only pairs that also stand out from their surroundings count.
     """
-    sfreq, none = inst.info["sfreq"], np.empty(0, int)
+    sfreq = inst.info["sfreq"]
+    none = np.empty(0, int)
     spans = iter_slices(inst, skip_bad=True, width=round(_EXCERPT * sfreq))
     where = max(spans, key=lambda one: one[-1].stop - one[-1].start)
     if where[-1].stop - where[-1].start < 8 * sfreq or sfreq <= 70:

@@ -14,9 +14,14 @@ from scipy.spatial.distance import cdist
 from .._core import Array, contrasts, precision_of, tangent_frame, unit
 from ..heads import SphereModel, converged_series, fit_sphere
 
-_STIFFNESS, _LAMBDA2 = 3, 1e-4
+_STIFFNESS = 3
+_LAMBDA2 = 1e-4
 _N_NEIGHBORS = 6
 _DEPTHS = (0.88, 0.8, 0.68)
+_NEIGHBORS_SAY = 0.3  # an exponent: at 1, a patch of bad electrodes would excuse itself
+_EXPLAINED = 0.4  # of an electrode's misfit, which is all that sources may leave
+_SPARSE_CAP = 24  # electrodes; fewer hardly tell a shallow source from a fault
+_GOLDEN_ANGLE = 2.39996
 
 
 class Cap:
@@ -41,7 +46,8 @@ class Cap:
 
         Each is predicted from the good electrodes other than itself.
         """
-        out, full = ~good, self.precision
+        out = ~good
+        full = self.precision
         variance = np.linalg.inv(full[np.ix_(out, out)])
         of_others = variance @ full[out]
         matrix = full - full[:, out] @ of_others
@@ -57,7 +63,7 @@ class Cap:
             return self._sources[electrode]
         step = self.distance[electrode, self.nearest[electrode, 2]]
         ring = np.arange(40)
-        offsets = 1.3 * step * np.sqrt(ring / 40) * np.exp(2.39996j * ring)
+        offsets = 1.3 * step * np.sqrt(ring / 40) * np.exp(1j * _GOLDEN_ANGLE * ring)
         local = unit(np.c_[offsets.real, offsets.imag, np.ones(len(ring))])
         places = local @ tangent_frame(self.directions[electrode])
         dipoles = np.concatenate([depth * places for depth in _DEPTHS])
@@ -75,7 +81,10 @@ class Misfit:
     def __init__(
         self, cap: Cap, moment: Array, windows: Array | None, good: Array
     ) -> None:
-        self.cap, self.moment, self.windows, self.good = cap, moment, windows, good
+        self.cap = cap
+        self.moment = moment
+        self.windows = windows
+        self.good = good
         self.matrix, self.weight = cap.residuals(good)
         self._filtered = self.matrix @ moment
         floor = 1e-14 * moment.diagonal().max() + 1e-300
@@ -117,7 +126,11 @@ class Misfit:
         """Each power as a multiple of the usual one."""
         # Eyes and muscles raise a whole region, so the neighbours have some say.
         around = np.median(self.power[self.cap.neighbors(self.good)], axis=1)
-        return self.power / self.usual / np.maximum(around / self.usual, 1) ** 0.3
+        return (
+            self.power
+            / self.usual
+            / np.maximum(around / self.usual, 1) ** _NEIGHBORS_SAY
+        )
 
     @cached_property
     def sustained(self) -> Array:
@@ -147,9 +160,11 @@ class Misfit:
         A shallow source has a sharp map too, but its neighbours share in it. A dipole
         must beat the fault by the factor ``margin``, or take half of what that leaves.
         """
-        maps, precision = self.cap.sources_under(electrode), self.precision
-        own, left = self.power[electrode], self.total
-        if len(self.good) < 24:  # so few electrodes hardly tell the two apart
+        maps = self.cap.sources_under(electrode)
+        precision = self.precision
+        own = self.power[electrode]
+        left = self.total
+        if len(self.good) < _SPARSE_CAP:
             margin = 1 + (margin - 1) / 3
         for _ in range(4):
             filters = precision @ maps
@@ -164,8 +179,9 @@ class Misfit:
                 return False
             source = filters[best] @ turns[best, :, -1]
             precision = precision - np.outer(source, source)
-            row, left = precision[electrode], max(left - powers[best, -1], 0)
+            row = precision[electrode]
+            left = max(left - powers[best, -1], 0)
             own = row @ self.moment @ row / max(row[electrode], 1e-9)
-            if own < 0.4 * self.power[electrode]:
+            if own < _EXPLAINED * self.power[electrode]:
                 return True
         return False

@@ -16,7 +16,9 @@ from ._diagnosis import MIN_SCREENED, Diagnosis
 from ._misfit import Cap
 
 SUSPECTS = "These electrodes look bad"  # how every warning of them starts
-_N_WINDOWS, _LEAST_WINDOWS, _WINDOW_SAMPLES = 24, 8, 96
+_N_WINDOWS = 24
+_LEAST_WINDOWS = 8
+_WINDOW_SAMPLES = 96
 
 
 def diagnose(
@@ -25,11 +27,8 @@ def diagnose(
     """Judge some channels of a recording. It reads no more than a few short windows."""
     variance = moments.centred.diagonal()
     # Offsets are no fault, and an average without a baseline has them as a Raw does.
-    offsets = (
-        0
-        < np.median(variance)
-        < np.median((moments.mean - np.median(moments.mean)) ** 2)
-    )
+    usual_offset = np.median((moments.mean - np.median(moments.mean)) ** 2)
+    offsets = 0 < np.median(variance) < usual_offset
     varies = moments.n_frames > 8 and variance.sum() > 1e-12 * moments.products.trace()
     demean = varies and (offsets or isinstance(inst, mne.io.BaseRaw))
     return Diagnosis(
@@ -66,6 +65,7 @@ def _read_windows(inst: Recording, names: list[str]) -> Array | None:
     if len(spans) < _LEAST_WINDOWS or width < 16:
         return None
     picks = np.linspace(0, len(spans) - 1, min(len(spans), _N_WINDOWS)).astype(int)
-    rows, step = as_slice(find_rows(inst.ch_names, names)), -(-width // _WINDOW_SAMPLES)
+    rows = as_slice(find_rows(inst.ch_names, names))
+    step = -(-width // _WINDOW_SAMPLES)
     windows = np.stack([read_block(inst, rows, spans[n])[:, ::step] for n in picks], 1)
     return windows - windows.mean(axis=2, keepdims=True)

@@ -77,7 +77,8 @@ def draw_dipoles(
     moments : ndarray, shape (n_dipoles, 3)
         In A·m.
     """
-    head, generator = SphereModel.from_bem(bem), np.random.default_rng(rng)
+    head = SphereModel.from_bem(bem)
+    generator = np.random.default_rng(rng)
     low = check_number("eccentricity", eccentricity[0], 0)
     high = check_number("eccentricity", eccentricity[1], low, head.relative_radii[0])
     directions, moments = unit(
@@ -194,7 +195,8 @@ def simulate_raw(
     laplacian : mne.io.Raw
         The exact −∇²V in V/m², without noise.
     """
-    generator, sfreq = np.random.default_rng(rng), info["sfreq"]
+    generator = np.random.default_rng(rng)
+    sfreq = info["sfreq"]
     head = SphereModel.from_electrodes(info) if bem is None else bem
     positions, moments = draw_dipoles(head, n_dipoles, rng=generator)
     times = (

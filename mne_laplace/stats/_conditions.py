@@ -141,7 +141,8 @@ class _Study:
             raise ValueError("A covariate has no levels to compare.")
         check_option("factor", name, [None, *factors])
         factor = factors.pop(name or next(iter(factors)))
-        slopes, contrasts = {one: one.contrast() for one in effect if one.linear}, {}
+        slopes = {one: one.contrast() for one in effect if one.linear}
+        contrasts = {}
         for cell in product(*(enumerate(one.levels) for one in factors.values())):
             at = {
                 one: np.eye(len(one.levels))[[i]]
@@ -153,7 +154,7 @@ class _Study:
             for (a, first), (b, second) in combinations(
                 zip(factor.levels, np.eye(len(factor.levels))), 2
             ):
-                label = f"{a} - {b}" + f" | {where}" * bool(where)
+                label = f"{a} - {b} | {where}" if where else f"{a} - {b}"
                 chosen = slopes | at | {factor: (first - second)[None]}
                 within, hypothesis, _ = self._contrast(chosen, {})
                 contrasts[label] = Contrast(
@@ -167,7 +168,8 @@ class _Study:
         self, tested: dict[Factor, Array], shown: dict[Factor, tuple[list[str], Array]]
     ) -> Contrast:
         within, between = self.design.weights(tested)
-        fit, maps = np.linalg.pinv(self.design.model), {}
+        fit = np.linalg.pinv(self.design.model)
+        maps = {}
         for parts in product(*(zip(*one) for one in shown.values())) if shown else ():
             cells, groups = self.design.weights(
                 {f: row[None] for f, (_, row) in zip(shown, parts)}

@@ -104,11 +104,12 @@ class Design:
 
     def weights(self, chosen: Mapping[Factor, Array]) -> tuple[Array, Array]:
         """Return rows over within cells and over the model, averaging other factors."""
-        within, between = _cross(self._within, chosen), _cross(self._between, chosen)
+        within = _cross(self._within, chosen)
+        between = _cross(self._between, chosen)
         slopes = np.array([one in chosen for one in self._covariates], float)
-        return within, np.c_[
-            between * (not slopes.any()), np.tile(slopes, (len(between), 1))
-        ]
+        if slopes.any():
+            between = np.zeros_like(between)
+        return within, np.c_[between, np.tile(slopes, (len(between), 1))]
 
 
 def _cross(factors: list[Factor], chosen: Mapping[Factor, Array]) -> Array:
@@ -126,7 +127,8 @@ def _read_columns(table: Any, n_rows: int) -> dict[str, list[Any]]:
         )
     columns = {}
     for key in table:
-        name, column = str(key), table[key]
+        name = str(key)
+        column = table[key]
         if ":" in name or name in columns:
             raise ValueError(
                 f"Column {name!r} needs a name of its own, without a colon."
@@ -166,14 +168,10 @@ def _read_factor(
     members: dict[Any, list[int]],
     covariates: list[str] | None,
 ) -> Factor:
-    levels, own = (
-        list(dict.fromkeys(values)),
-        [{values[row] for row in rows} for rows in members.values()],
-    )
-    numeric, within = (
-        all(isinstance(one, Real) for one in levels),
-        max(map(len, own)) > 1,
-    )
+    levels = list(dict.fromkeys(values))
+    own = [{values[row] for row in rows} for rows in members.values()]
+    numeric = all(isinstance(one, Real) for one in levels)
+    within = max(map(len, own)) > 1
     if len(levels) < 2:
         raise ValueError(
             f"Column {name!r} has the one value {levels[0]!r}. Remove it from design."
@@ -223,7 +221,7 @@ def _find_cells(
     for row in rows:
         cell = tuple(columns[one.name][row] for one in factors)
         if cell in found:
-            where = f" with {_describe(factors, cell)}" * bool(cell)
+            where = f" with {_describe(factors, cell)}" if cell else ""
             raise ValueError(
                 f"Subject {subject!r} is repeated{where}, "
                 f"in rows {found[cell]} and {row}. Average them with "
@@ -244,7 +242,8 @@ def _find_groups(
     factors: list[Factor], columns: dict[str, list[Any]], rows: Array
 ) -> Array:
     own = [tuple(columns[one.name][row] for one in factors) for row in rows]
-    counts, cells = Counter(own), list(product(*(one.levels for one in factors)))
+    counts = Counter(own)
+    cells = list(product(*(one.levels for one in factors)))
     if len(rows) < 2:
         raise ValueError(
             "A test needs two subjects or more. For one subject's trials use "

@@ -15,7 +15,8 @@ from ._wild import Hypothesis, draw_signs
 
 
 def _mean_of(sample: Sample) -> Contrast:
-    one, count = np.ones((1, 1)), sample.data.shape[1]
+    one = np.ones((1, 1))
+    count = sample.data.shape[1]
     return Contrast(
         one,
         Hypothesis(np.ones((count, 1)), one),
@@ -127,15 +128,14 @@ def compare_regions(
     pseudo = np.array(
         [_pseudo_values(one[:, 0], first - second) for one in sample.data]
     )
-    mean, signs = (
-        pseudo.mean(axis=1),
-        draw_signs(count, n_permutations, np.random.default_rng(rng)),
-    )
+    mean = pseudo.mean(axis=1)
+    signs = draw_signs(count, n_permutations, np.random.default_rng(rng))
     floor = (
         1e-12 * first.trace() * np.einsum("tscn,tscn->t", sample.data, sample.data)
     ) ** 2
     pseudo *= ((pseudo**2).sum(axis=1) > floor)[:, None]
-    tally, limits = Tally(settings, len(signs), two_sided=True), []
+    tally = Tally(settings, len(signs), two_sided=True)
+    limits = []
     for row in pseudo:
         values = signs @ row / count
         tally.add(values[None])

@@ -48,7 +48,8 @@ def permuted_means(data: Array, labels: Array, measure: Measure, compare: str) -
             values[:, time] = _shape_distance(units, means[0], count, energy, measure)
         else:
             first, second = energy if compare == "energy" else np.sqrt(energy)
-            values[:, time] = (first - second) * (abs(first - second) > 1e-12 * first)
+            rounding = abs(first - second) <= 1e-12 * first
+            values[:, time] = np.where(rounding, 0, first - second)
     return values
 
 

@@ -51,12 +51,14 @@ class Sample:
         region: Any,
     ) -> None:
         check_option("measure", measure, UNITS)
-        self.name, self.unit = measure, UNITS[measure]
+        self.name = measure
+        self.unit = UNITS[measure]
         self.scalp = Scalp(
             insts, laplacian, region, tune=measure == "se", subjects=subjects
         )
         self.root = (self.scalp.surface if measure == "se" else self.scalp.field).root
-        self.times, self._sfreq = insts[0].times.copy(), insts[0].info["sfreq"]
+        self.times = insts[0].times.copy()
+        self._sfreq = insts[0].info["sfreq"]
         counts = np.cumsum(
             [0, *(np.prod(sample_shape(one)[:-1], dtype=int) for one in insts)]
         )
@@ -89,7 +91,8 @@ class Sample:
         """Test each contrast. The corrected p-values of a family hold for all of it."""
         tallies = {name: Tally(settings, len(signs)) for name in contrasts}
         power = np.einsum("tscn,tscn->t", self.data, self.data)
-        floor, blocks = 1e-24 * power * (self.root**2).sum(), []
+        floor = 1e-24 * power * (self.root**2).sum()
+        blocks = []
         for name, (within, hypothesis, _) in contrasts.items():
             step = hypothesis.block_length(len(signs), len(within) * len(self.root))
             blocks += [
@@ -153,9 +156,13 @@ class Sample:
     def _map(self, label: str, cells: Array, subjects: Array) -> mne.Evoked:
         flat = self.data.reshape(len(self.times), -1, self.data.shape[-1])
         values = (np.kron(subjects, cells) @ flat).T * self.gain
-        laplacian, names, kind = self.scalp.laplacian, self.scalp.names, "eeg"
+        laplacian = self.scalp.laplacian
+        names = self.scalp.names
+        kind = "eeg"
         if self.name == "se":
-            values, names, kind = laplacian.matrix @ values, laplacian.out_names, "csd"
+            values = laplacian.matrix @ values
+            names = laplacian.out_names
+            kind = "csd"
         info = info_at(
             {name: laplacian.positions[name] for name in names}, self._sfreq, kind
         )

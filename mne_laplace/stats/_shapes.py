@@ -9,6 +9,11 @@ import numpy as np
 
 from .._core import Array
 
+# A cell's signal counts as at least this share of its noise, or dividing would inflate it.
+_LEAST_SIGNAL = 0.5
+_OPPOSED = -0.5  # a cosine: beyond 120°, a map has the other polarity
+_CLEAR_SIGNAL = 3  # times the noise's energy, below which polarity may be chance
+
 
 def _inverse(values: Array) -> Array:
     return np.divide(1, values, out=np.zeros(values.shape), where=values > 0)
@@ -27,22 +32,26 @@ def equalize_cells(maps: Array, root: Array, groups: Array) -> float:
     Return the usual size. What is left of a difference in size lies along the shape that
     the cells share, and is projected out, unless they differ in polarity.
     """
-    reduced, members = maps @ root.T, np.eye(groups.max() + 1)[groups].T
+    reduced = maps @ root.T
+    members = np.eye(groups.max() + 1)[groups].T
     counts = members.sum(axis=1, keepdims=True)
     means = np.tensordot(members / counts, reduced, 1)
     energy = (means**2).sum(axis=-1)
     noise = (
         members @ ((reduced - means[groups]) ** 2).sum(axis=-1) / counts / (counts - 1)
     )
-    sizes = np.sqrt(np.maximum(energy - noise, noise / 2))
+    sizes = np.sqrt(np.maximum(energy - noise, _LEAST_SIGNAL * noise))
     maps *= _inverse(sizes)[groups, :, None]
 
+    # The shared shape is a mean of the cells, in which the clearest count most.
     weights = _inverse(noise + 1e-12 * energy) * np.sqrt(energy)
     shared = np.tensordot(members / counts, maps, 1) * (sizes * weights)[..., None]
     shared = shared.sum(axis=(0, 1))
     direction = root @ shared
-    overlap, length = means @ direction, direction @ direction
-    opposed = (overlap < -0.5 * np.sqrt(energy * length)) & (energy > 3 * noise)
+    overlap = means @ direction
+    length = direction @ direction
+    reversed_map = overlap < _OPPOSED * np.sqrt(energy * length)
+    opposed = reversed_map & (energy > _CLEAR_SIGNAL * noise)
     if length > 0 and not opposed.any():
         maps -= (maps @ (root.T @ direction / length))[..., None] * shared
     return float(sizes.mean())

@@ -51,12 +51,14 @@ class Tally:
     def __init__(
         self, settings: PermutationSettings, count: int, two_sided: bool = False
     ) -> None:
-        self._settings, self._two_sided = settings, two_sided
+        self._settings = settings
+        self._two_sided = two_sided
         self.maxima = np.full(count, -np.inf)
         self._p_values: list[float] = []
         self._scores: list[float] = []
         self._signs: list[float] = []
-        self._sign, self._mass = np.zeros(count), np.zeros(count)
+        self._sign = np.zeros(count)
+        self._mass = np.zeros(count)
 
     def add(self, values: Array, defined: Array | None = None) -> None:
         """Take the next times. Those that are not ``defined`` must be constant."""
@@ -77,8 +79,9 @@ class Tally:
         rank = count - 1 - int((self._settings.cluster_alpha + 1e-12) * count)
         limits = np.partition(scores, rank, axis=1)[:, rank]
         for row, direction, limit in zip(scores, signed, limits):
-            sign = np.sign(direction) * (row - _TIE > limit)
-            self._mass = (self._mass * (sign == self._sign) + row) * (sign != 0)
+            sign = np.where(row - _TIE > limit, np.sign(direction), 0)
+            carried = np.where(sign == self._sign, self._mass, 0)
+            self._mass = np.where(sign != 0, carried + row, 0)
             self._sign = sign
             self._signs.append(sign[0])
             np.maximum(self.maxima, self._mass, out=self.maxima)
@@ -94,5 +97,5 @@ class Tally:
         if self._settings.correction == "cluster":
             signs = np.array(self._signs)
             run = np.cumsum(np.diff(signs, prepend=0) != 0)
-            scores = np.bincount(run, scores * (signs != 0))[run]
+            scores = np.bincount(run, np.where(signs != 0, scores, 0))[run]
         return share_at_least(self.maxima if maxima is None else maxima, scores)

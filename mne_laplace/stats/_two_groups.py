@@ -100,12 +100,15 @@ def compare_topographies(
         raise ValueError(
             "A mean map is flat at every time, so there is no shape to test."
         )
-    observed, two_sided = values[0].copy(), _COMPARISONS[measure] != "shape"
+    observed = values[0].copy()
+    two_sided = _COMPARISONS[measure] != "shape"
     # A regrouping that leaves a mean flat gets the largest distance, against the effect.
-    values[np.isnan(values)], values[:, undefined] = 2, 0
+    values[np.isnan(values)] = 2
+    values[:, undefined] = 0
     tally = Tally(settings, len(labels), two_sided)
     tally.add(values.T, ~undefined)
-    p_values, p_corrected = tally.p_values, tally.corrected()
+    p_values = tally.p_values
+    p_corrected = tally.corrected()
     null_range = np.quantile(values, [0.025, 0.975] if two_sided else [0, 0.95], axis=0)
     for wave in (p_values, p_corrected, null_range):
         wave[..., undefined] = np.nan
@@ -122,11 +125,14 @@ def compare_topographies(
 
 
 def _read_groups(a: Any, b: Any, paired: bool) -> tuple[list[Recording], int, int]:
-    first, second = as_recordings(a, "a"), as_recordings(b, "b")
+    first = as_recordings(a, "a")
+    second = as_recordings(b, "b")
     if isinstance(a, mne.BaseEpochs) and isinstance(b, mne.BaseEpochs):
-        n_a, n_b = len(first[0]), len(second[0])
+        n_a = len(first[0])
+        n_b = len(second[0])
     elif all(isinstance(inst, mne.Evoked) for inst in first + second):
-        n_a, n_b = len(first), len(second)
+        n_a = len(first)
+        n_b = len(second)
     else:
         raise TypeError("a and b must both be Epochs, or both be lists of Evoked.")
     if min(n_a, n_b) < 2:

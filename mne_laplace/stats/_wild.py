@@ -41,10 +41,12 @@ class Hypothesis:
 
     def __init__(self, model: Array, contrast: Array) -> None:
         self.weights = contrast @ np.linalg.pinv(model)
-        basis, tested = np.linalg.qr(model)[0], np.linalg.qr(self.weights.T)[0]
+        basis = np.linalg.qr(model)[0]
+        tested = np.linalg.qr(self.weights.T)[0]
         self._leverage = (basis**2).sum(axis=1)
         self._share = (self.weights**2).sum(axis=0) / (1 - self._leverage)
-        self._basis, self._tested = basis, tested
+        self._basis = basis
+        self._tested = tested
         self._df = len(model) - model.shape[1]
 
     def _forms(self) -> tuple[Array, Array]:
@@ -57,7 +59,8 @@ class Hypothesis:
         first, second = np.triu_indices(maps.shape[1], 1)
         terms = np.array(self._forms())[:, None] * (maps @ maps.swapaxes(1, 2))
         pairs = 2 * terms[..., first, second].reshape(-1, len(first))
-        forms, step = np.empty((len(pairs), len(signs))), max(_BLOCK // len(first), 1)
+        forms = np.empty((len(pairs), len(signs)))
+        step = max(_BLOCK // len(first), 1)
         for start in range(0, len(signs), step):
             some = np.ascontiguousarray(signs[start : start + step].T)
             forms[:, start : start + step] = pairs @ (
@@ -73,13 +76,12 @@ class Hypothesis:
             np.c_[self._basis, weighted / weighted.max(initial=1e-300)], False
         )
         span = span[:, singular > 1e-9 * singular[0]]
-        basis, effect = span.T @ self._basis, self.weights @ span
+        basis = span.T @ self._basis
+        effect = self.weights @ span
         cross = span.T @ weighted @ basis.T
         noise = basis @ (self._basis.T @ weighted) @ basis.T - cross - cross.T
-        kernels, forms = (
-            np.array([effect.T @ effect, noise]),
-            np.empty((2, len(maps), len(signs))),
-        )
+        kernels = np.array([effect.T @ effect, noise])
+        forms = np.empty((2, len(maps), len(signs)))
         step = max(_BLOCK // (span.shape[1] * max(maps.shape[1:])), 1)
         for start in range(0, len(signs), step):
             rows = signs[start : start + step, None] * span.T
@@ -94,12 +96,11 @@ class Hypothesis:
 
     def block_length(self, n_flips: int, n_features: int) -> int:
         """Return how many times to take at once."""
-        n = len(self._basis)
-        return max(
-            _BLOCK
-            // max(n_flips, n * n_features, n * n * self._pairs_are_faster(n_features)),
-            1,
-        )
+        n_subjects = len(self._basis)
+        per_time = max(n_flips, n_subjects * n_features)
+        if self._pairs_are_faster(n_features):
+            per_time = max(per_time, n_subjects**2)
+        return max(_BLOCK // per_time, 1)
 
     def _pairs_are_faster(self, n_features: int) -> bool:
         return len(self._basis) <= min(self._basis.shape[1] * n_features, 300)

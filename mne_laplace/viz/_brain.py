@@ -73,7 +73,9 @@ def plot_on_brain(
     plotting = import_extra("nilearn.plotting", "anatomy", "Drawing on the brain")
     check_option("view", view, ("glass", "slices"))
     check_number("threshold", threshold, 0, 1)
-    image, places, arrows = None, np.empty((0, 3)), None
+    image = None
+    places = np.empty((0, 3))
+    arrows = None
     if isinstance(sources, Focus | DipoleFit):
         foci = sources
     else:
@@ -154,7 +156,8 @@ def _markers(
     if foci.pos_mri is None:
         raise ValueError("A sphere has no anatomy. Fit with bem='fsaverage', or a BEM.")
     quality = np.nan_to_num(foci.explained if isinstance(foci, Focus) else foci.gof)
-    points, arrows = foci.pos_mri, None
+    points = foci.pos_mri
+    arrows = None
     if isinstance(foci, DipoleFit) or foci.time_courses is None:
         at = quality.argmax() if time is None else check_time(time, foci.times)
         points = points[..., at, :].reshape(-1, 3)

@@ -19,7 +19,8 @@ def _read_both(
     """Return average-referenced potentials and their Laplacian, in the units of a plot."""
     check_type("evoked", evoked, mne.Evoked)
     check_type("laplacian", laplacian, Laplacian)
-    info, used = evoked.info, laplacian.adapt(evoked.info)
+    info = evoked.info
+    used = laplacian.adapt(evoked.info)
     volts = pending_projector(info["projs"], used.ch_names, info["bads"]) @ read_all(
         evoked, used.ch_names
     )

@@ -15,7 +15,8 @@ _PIXELS = 96
 def to_plane(vectors: Array) -> Array:
     """Project directions as MNE does: the vertex to 0, the equator to radius 1."""
     x, y, z = unit(vectors).T
-    radius, azimuth = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2), np.arctan2(y, x)
+    radius = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2)
+    azimuth = np.arctan2(y, x)
     return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
 
 
@@ -68,7 +69,8 @@ class ScalpMap:
         self.image.set_clip_path(self._outline)
         axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.2))
         axes.set_axis_off()
-        self._axes, self._levels = axes, np.linspace(*limits, 12)[1:-1]
+        self._axes = axes
+        self._levels = np.linspace(*limits, 12)[1:-1]
         self._contours: Any = None
 
     def draw(self, values: Array) -> None:

@@ -62,7 +62,8 @@ def write_movie(
     for evoked in conditions:
         check_type("evokeds", evoked, mne.Evoked)
     check_same_times(conditions)
-    duration, clock = 1000 / check_number("fps", fps, 0.1, 50), conditions[0].times
+    duration = 1000 / check_number("fps", fps, 0.1, 50)
+    clock = conditions[0].times
     samples = np.arange(0, len(clock), -(-len(clock) // 50))
     if times is not None:
         samples = np.array(
@@ -84,7 +85,8 @@ def _evaluate(
     """Return both kinds of map (2, n_pixels, n_frames), and the electrodes' directions."""
     if laplacian.sphere is None:
         raise no_surface(laplacian, "A movie")
-    center, radius = np.array(laplacian.sphere[:3]), laplacian.sphere[3]
+    center = np.array(laplacian.sphere[:3])
+    radius = laplacian.sphere[3]
     frames = mne.EvokedArray(evoked.data[:, samples], evoked.info)
     laplacian = laplacian.adapt(evoked.info)
     electrodes = locations(evoked.info, laplacian.ch_names)
@@ -109,7 +111,8 @@ def _draw_frames(
         2, len(conditions), (1.1 + 1.9 * len(conditions), 4.3), dpi=90
     )
     plt.close(figure)
-    canvas, heads = FigureCanvasAgg(figure), []
+    canvas = FigureCanvasAgg(figure)
+    heads = []
     for row, limit, label in zip(axes, np.abs(values).max(axis=(1, 2, 3)), _LABELS):
         limits = (-limit, limit) if limit else (-1, 1)
         heads += [
@@ -118,7 +121,8 @@ def _draw_frames(
         figure.colorbar(heads[-1].image, ax=row, label=label, shrink=0.85, aspect=12)
     for one, evoked in zip(axes[0], conditions):
         one.set_title(literal((evoked.comment or "")[:24]), size=10)
-    clock, frames = figure.suptitle("0 ms"), []
+    clock = figure.suptitle("0 ms")
+    frames = []
     canvas.draw()
     figure.set_layout_engine("none")  # or the maps would jitter with the clock's width
     for frame, sample in enumerate(samples):

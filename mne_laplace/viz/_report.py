@@ -65,7 +65,8 @@ def make_report(
     check_recording(inst)
     check_type("laplacian", laplacian, Laplacian)
     suspects = laplacian.suspects
-    laplacian, averages = laplacian.adapt(inst.info), list(averages)
+    laplacian = laplacian.adapt(inst.info)
+    averages = list(averages)
     if not averages and not isinstance(inst, mne.io.BaseRaw):
         averages = [inst if isinstance(inst, mne.Evoked) else inst.average()]
     if movie is not None and not averages:
@@ -202,9 +203,11 @@ def _add_averages(
     laplacian: Laplacian,
     movie: FileName | None,
 ) -> None:
-    spline, source = laplacian, ""
+    spline = laplacian
+    source = ""
     if laplacian.surface != "sphere":
-        spline, source = make_spline_laplacian(averages), " From a spherical spline."
+        spline = make_spline_laplacian(averages)
+        source = " From a spherical spline."
     for number, evoked in enumerate(averages, 1):
         span = (
             "no baseline"

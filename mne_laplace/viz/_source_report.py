@@ -47,7 +47,7 @@ def make_source_report(
     report : mne.Report
         Write it with its ``save`` method.
     """
-    analyses = list(analyses) if isinstance(analyses, list | tuple) else [analyses]
+    analyses = analyses if isinstance(analyses, Sequence) else [analyses]
     if not analyses or not all(isinstance(one, SourceAnalysis) for one in analyses):
         raise TypeError("analyses must be the result of locate_sources.")
     alerts = [text for one in analyses for text in one.warnings]
@@ -83,7 +83,10 @@ def _add_condition(
 ) -> None:
     evoked = analysis.evoked
     start, stop = analysis.window
-    caption = f"{evoked.nave:g} trials, {start:g} to {stop:g} s, lambda2 {analysis.lambda2:.3g}."
+    caption = (
+        f"{evoked.nave:g} trials, {start:g} to {stop:g} s, "
+        f"lambda2 {analysis.lambda2:.3g}."
+    )
     add = partial(
         add_figure,
         report,

@@ -47,7 +47,8 @@ def plot_source_slices(
         Left is left. Coordinates are those of :func:`make_source_image`.
     """
     mri = None if mri is None else load_mri(mri)
-    threshold = 0.6 * (mri is not None) if threshold is None else threshold
+    if threshold is None:
+        threshold = 0 if mri is None else 0.6
     check_number("threshold", threshold, 0, 1)
     image = make_source_image(stc, operator, mri=mri)
     volume, index = peak_volume(image, stc.times, time)
@@ -55,7 +56,8 @@ def plot_source_slices(
         np.c_[np.argwhere(volume), np.ones(np.count_nonzero(volume))]
         @ image.affine[:3].T
     )
-    peak, margin = inside[volume[volume != 0].argmax()], 10 if mri is None else 30
+    peak = inside[volume[volume != 0].argmax()]
+    margin = 10 if mri is None else 30
     steps = [
         np.arange(low, high)
         for low, high in zip(inside.min(0) - margin, inside.max(0) + margin)

@@ -59,7 +59,13 @@ def test_offsets_are_ignored_in_raw_and_collapse_an_evoked(raw):
     with pytest.warns(
         RuntimeWarning, match="collapsed.*offsets.*baseline.*bad channel"
     ):
-        ml.make_spline_laplacian(mne.EvokedArray(shifted, raw.info))
+        retried = ml.make_spline_laplacian(mne.EvokedArray(shifted, raw.info))
+    assert retried.df == pytest.approx(same.df, abs=1e-3)
+    with pytest.warns(RuntimeWarning, match="collapsed to df"):
+        kept = ml.make_spline_laplacian(
+            mne.EvokedArray(shifted, raw.info), demean=False
+        )
+    assert kept.gcv.collapsed
 
 
 def test_a_wild_channel_is_named_and_causes_no_collapse(raw):

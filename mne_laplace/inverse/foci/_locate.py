@@ -53,7 +53,8 @@ def locate_focus(
         foci come by falling share.
     """
     check_type("evoked", evoked, mne.Evoked)
-    data, times = read_all(evoked, check_data(evoked, operator)), evoked.times.copy()
+    data = read_all(evoked, check_data(evoked, operator))
+    times = evoked.times.copy()
     if not is_epifocus(operator):
         raise ValueError("operator must come from make_epifocus_operator.")
     rank = np.count_nonzero(operator["sing"])
@@ -79,8 +80,7 @@ def locate_focus(
         if inside.any():
             index, explained, courses = _share_out(blocks, index, white, samples)
         if count is None and len(index) > 1 and operator["noise_cov"]["nfree"] <= 1:
-            if baseline := baseline_samples(times, window):
-                _check_white(white[:, baseline])
+            _check_white(white[:, baseline_samples(times, window) or slice(0)])
         times = np.full(len(index), times[samples].mean())
     head, mri = (
         np.r_[p, np.full((1, 3), np.nan)][index] for p in source_positions(operator)
@@ -112,7 +112,8 @@ def _check_white(baseline: Array) -> None:
 
 def _peaks(blocks: Array, groups: Array) -> tuple[Array, Array]:
     """Return the peak of the map and its share, for groups (n, rank, n_times)."""
-    leads, index = blocks.reshape(-1, blocks.shape[2]), np.empty(len(groups), int)
+    leads = blocks.reshape(-1, blocks.shape[2])
+    index = np.empty(len(groups), int)
     for first in range(0, len(groups), 64):
         batch = groups[first : first + 64]
         maps = (leads @ np.hstack(list(batch))).reshape(
@@ -130,7 +131,8 @@ def _share_out(
     blocks: Array, index: Array, white: Array, window: slice
 ) -> tuple[Array, Array, Array]:
     """Return the foci by falling share, with their shares and their time courses."""
-    bases, data = orthonormal_blocks(blocks[index]), white[:, window]
+    bases = orthonormal_blocks(blocks[index])
+    data = white[:, window]
     parts = split_fields(bases, white)
     inside = parts[..., window]
     shares = (inside * (bases @ data)).sum(axis=(1, 2)) / (data**2).sum()

@@ -13,6 +13,13 @@ from ..operators import block_power
 MOST_FOCI = 8
 _HEAD_ERROR = 0.0125  # of the power: what a wrong skull and a coarse grid can leave
 _RIDGE = 1e-4  # keeps a place from gaining by what sets it apart from its neighbour
+# A real gain exceeds what chance gives one place in ten thousand, about a grid's size...
+_CHANCE = 1e-4
+# ...and at least this multiple of the noise's mean, which is never exactly white.
+_LEAST_MARGIN = 1.3
+_MOST_SWEEPS = 30  # over all foci; they settle within a few, unless two take turns
+# The search reads so many patterns of the data, and three more for each focus.
+_N_PATTERNS = 8
 
 
 def orthonormal_blocks(blocks: Array) -> Array:
@@ -33,7 +40,8 @@ def _residual(bases: Array, foci: list[int], data: Array) -> Array:
 
 def _best(bases: Array, others: list[int], data: Array) -> int:
     """Return the place that explains most of what the others leave."""
-    span, size = _span(bases, others), bases.shape[1]
+    span = _span(bases, others)
+    size = bases.shape[1]
     both = np.c_[span, data - span @ (span.T @ data)]
     products = (bases.reshape(-1, len(data)) @ both).reshape(len(bases), size, -1)
     shared, fit = np.split(products, [span.shape[1]], axis=2)
@@ -43,25 +51,28 @@ def _best(bases: Array, others: list[int], data: Array) -> int:
     return int(gains.argmax())
 
 
-def _left(bases: Array, foci: list[int], data: Array) -> float:
+def _unexplained(bases: Array, foci: list[int], data: Array) -> float:
     return float((_residual(bases, foci, data) ** 2).sum())
 
 
 def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
     """Add one, then choose each again until none moves."""
-    foci, settled = [*foci, _best(bases, foci, data)], 1
-    for turn in range(30 * len(foci)):
+    foci = [*foci, _best(bases, foci, data)]
+    settled = 1
+    for turn in range(_MOST_SWEEPS * len(foci)):
         if settled == len(foci):
             break
         which = turn % len(foci)
         place = _best(bases, foci[:which] + foci[which + 1 :], data)
-        settled, foci[which] = settled + 1 if place == foci[which] else 1, place
+        moved = place != foci[which]
+        settled = 1 if moved else settled + 1
+        foci[which] = place
     return foci
 
 
 def _best_but_one(bases: Array, foci: list[int], data: Array) -> list[int]:
     fewer = [foci[:index] + foci[index + 1 :] for index in range(len(foci))]
-    return min(fewer, key=lambda rest: _left(bases, rest, data))
+    return min(fewer, key=lambda rest: _unexplained(bases, rest, data))
 
 
 def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
@@ -72,29 +83,35 @@ def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
     gram = residual.T @ residual
     left = gram.trace()
     # The residual's spread over patterns tells how many independent samples it has.
-    samples = 1 / np.clip((gram**2).sum() / max(left, 1e-150) ** 2 - 1 / free, 1e-3, 1)
-    luck = max(1.3, chdtri(size * samples, 1e-4) / (size * samples))
-    return bool(gain > _HEAD_ERROR + luck * size * left / free)
+    concentration = (gram**2).sum() / max(left, 1e-150) ** 2 - 1 / free
+    samples = 1 / np.clip(concentration, 1e-3, 1)
+    dof = size * samples
+    margin = max(_LEAST_MARGIN, chdtri(dof, _CHANCE) / dof)
+    noise_gain = size * left / free
+    return bool(gain > _HEAD_ERROR + margin * noise_gain)
 
 
 def find_foci(bases: Array, data: Array, count: int | None) -> list[int]:
     """Return so many places, or as many as the data support."""
     left, singular, _ = np.linalg.svd(data, full_matrices=False)
     data = left * singular / np.linalg.norm(singular)
-    size, foci = bases.shape[1], list[int]()
+    size = bases.shape[1]
+    foci = list[int]()
     most = count or max(min(MOST_FOCI, len(data) // (2 * size), len(bases)), 1)
     # Two foci can trap each other away from their sources. One more frees them.
-    for _ in range(most + (most > 1 and most < len(bases))):
+    rounds = most + 1 if 1 < most < len(bases) else most
+    for _ in range(rounds):
         # Weaker patterns than these are noise, and would only slow the search.
-        more = _add_focus(bases, foci, data[:, : 8 + 3 * len(foci)])
+        more = _add_focus(bases, foci, data[:, : _N_PATTERNS + 3 * len(foci)])
         if foci:
             fewer = _best_but_one(bases, more, data)
-            foci = min(foci, fewer, key=lambda some: _left(bases, some, data))
-        residual, free = _residual(bases, more, data), len(data) - size * len(more)
-        gain = _left(bases, foci, data) - (residual**2).sum()
-        if len(foci) == most or (
-            foci and not count and not _is_real(gain, residual, free, size)
-        ):
+            foci = min(foci, fewer, key=lambda some: _unexplained(bases, some, data))
+        residual = _residual(bases, more, data)
+        free = len(data) - size * len(more)
+        gain = _unexplained(bases, foci, data) - (residual**2).sum()
+        if len(foci) == most:
+            break
+        if foci and count is None and not _is_real(gain, residual, free, size):
             break
         foci = more
     return foci

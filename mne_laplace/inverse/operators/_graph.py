@@ -126,7 +126,10 @@ def autoregression(
         np.linalg.norm(np.subtract(*g.points[g.pairs.T]), axis=1) for g in graphs
     ]
     step = np.median(np.concatenate(lengths))
-    blocks, diagonals, levels, first = [], [], [], 0
+    blocks = []
+    diagonals = []
+    levels = []
+    first = 0
     for graph, length in zip(graphs, lengths):
         count = len(graph.points)
         blocks.append(_adjacency(graph.pairs, count, (length / step) ** -exponent))

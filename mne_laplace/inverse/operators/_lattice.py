@@ -47,7 +47,8 @@ class Lattice:
         outside, its gradient would be a source that no electrode can see.
         """
         count = len(self.indices)
-        own, total = np.arange(count), sparse.csr_array((3 * count, count))
+        own = np.arange(count)
+        total = sparse.csr_array((3 * count, count))
         for offset, dual in zip(np.eye(3, dtype=int), np.linalg.inv(self.steps).T):
             ends = np.array([self.shifted(offset), self.shifted(-offset)])
             span = np.maximum((ends >= 0).sum(axis=0), 1)

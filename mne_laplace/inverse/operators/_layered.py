@@ -28,7 +28,9 @@ class LayeredSolver:
 
     def solve_in_place(self, values: Array) -> None:
         """Replace ``values``, of shape (n_points, n_columns), by the solution."""
-        layers, links, inverses = self._layers, self._links, self._inverses
+        layers = self._layers
+        links = self._links
+        inverses = self._inverses
         values[layers[0]] = last = inverses[0] @ values[layers[0]]
         for layer, link, inverse in zip(layers[1:], links, inverses[1:]):
             values[layer] = last = inverse @ (values[layer] - link @ last)

@@ -16,6 +16,12 @@ from ._solutions import column_norms, epifocus, regularized, share_found
 from ._unregularized import as_unregularized
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
+# Lead fields of EEG differ a few times over a brain, and those of MEG by tens.
+_NEARLY_SILENT = 10
+_DEPTH_LIMIT = 4  # about the range of EEG, which needs no limit
+_LEAST_FOUND = (
+    0.75  # of its own sources; under a full cap the paper's EPIFOCUS finds 0.87
+)
 
 
 @verbose
@@ -61,7 +67,8 @@ def make_laura_operator(
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
     if model == "electra":
-        gain, weights = _potential_gain(forward, gain), np.ones(len(gain))
+        gain = _potential_gain(forward, gain)
+        weights = np.ones(len(gain))
     else:
         weights = _limit(column_norms(gain).mean(axis=1), depth_limit)
     solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
@@ -72,10 +79,10 @@ def make_laura_operator(
 
 def _limit(weights: Array, depth_limit: float | str | None) -> Array:
     """Raise the weights of the faintest sources, or say that they need it."""
-    needed = np.quantile(weights, 0.95) > 10 * weights.min()
+    needed = np.quantile(weights, 0.95) > _NEARLY_SILENT * weights.min()
     if isinstance(depth_limit, str):
         check_option("depth_limit", depth_limit, ("auto",))
-        depth_limit = 4 if needed else None
+        depth_limit = _DEPTH_LIMIT if needed else None
         logger.info(f"Using depth_limit={depth_limit}")
     if depth_limit is not None:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
@@ -98,7 +105,8 @@ def _parts(forward: mne.Forward) -> list[slice]:
 
 def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
     """Turn the lead field of dipoles into that of the potential in depth."""
-    blocks, start = [], 0
+    blocks = []
+    start = 0
     for space in forward["src"]:
         lattice = None
         if space["type"] != "surf" and not is_fixed(forward):
@@ -108,9 +116,8 @@ def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
                 "model='electra' needs free orientations on a three-dimensional grid. Use "
                 "mne.setup_volume_source_space, or model='current'."
             )
-        dipoles = gain[start : (start := start + space["nuse"])].reshape(
-            -1, gain.shape[-1]
-        )
+        dipoles = gain[start : start + space["nuse"]].reshape(-1, gain.shape[-1])
+        start += space["nuse"]
         moment = _BRAIN_CONDUCTIVITY * abs(np.linalg.det(lattice.steps))
         blocks.append(moment * (lattice.gradient().T @ dipoles))
     return np.concatenate(blocks)[:, None]
@@ -234,9 +241,13 @@ def make_epifocus_operator(
     problem = Problem(info, forward, noise_cov, rank)
     gain = problem.whitened_gain()
     blocks = epifocus(gain, projector == "orthonormal")
-    if projector != "orthonormal" and (found := share_found(blocks, gain)) < 0.75:
+    if (
+        projector != "orthonormal"
+        and (found := share_found(blocks, gain)) < _LEAST_FOUND
+    ):
         if projector == "auto":
-            projector, blocks = "orthonormal", epifocus(gain, True)
+            projector = "orthonormal"
+            blocks = epifocus(gain, True)
         else:
             warn(
                 f"This operator finds only about {found:.0%} of its own noise-free "

@@ -193,7 +193,8 @@ def compute_localization_error(
     """
     check_number("noise", noise, 0)
     check_number(f"lambda2 for {method}", lambda2, 0, strict="LORETA" in method)
-    names, points = channel_names(operator), source_positions(operator)[0]
+    names = channel_names(operator)
+    points = source_positions(operator)[0]
     gain = read_gain(forward, names, projector_matrix(operator["projs"], names))
     if len(gain) != len(points) or not np.allclose(
         source_positions(forward)[0], points, atol=1e-5
@@ -206,8 +207,10 @@ def compute_localization_error(
     )
     # One matrix for each direction, so that each test's map is a row to search.
     parts = kernel.data.reshape(len(points), -1, len(names)).transpose(1, 2, 0).copy()
-    tests, generator = gain.reshape(-1, len(names)), np.random.default_rng(rng)
-    peaks, width = np.empty(len(tests), int), max(2**20 // len(points), 32)
+    tests = gain.reshape(-1, len(names))
+    generator = np.random.default_rng(rng)
+    peaks = np.empty(len(tests), int)
+    width = max(2**20 // len(points), 32)
     for start in range(0, len(tests), width):
         block = tests[start : start + width]
         if noise:

@@ -25,9 +25,15 @@ def channel_names(operator: InverseOperator) -> list[str]:
     return list(operator["eigen_fields"]["col_names"])
 
 
+def has_measured_noise(operator: InverseOperator) -> bool:
+    """Say whether an operator's covariance comes from data, and is no ad hoc one."""
+    return bool(operator["noise_cov"]["nfree"] > 1)
+
+
 def field_matrix(operator: InverseOperator) -> Array:
     """Return the map from data to the whitened amplitudes of the eigenfields."""
-    names, cov = channel_names(operator), operator["noise_cov"]
+    names = channel_names(operator)
+    cov = operator["noise_cov"]
     if cov["diag"]:
         whitener = np.diag(cov["data"] ** -0.5)
     else:
@@ -38,7 +44,8 @@ def field_matrix(operator: InverseOperator) -> Array:
 
 def check_data(inst: Recording, operator: InverseOperator) -> list[str]:
     """Refuse data that the operator's lead field does not match; return its channels."""
-    names, info = channel_names(operator), inst.info
+    names = channel_names(operator)
+    info = inst.info
     check_potentials(info)
     find_rows(info["ch_names"], names)
     if bads := [name for name in names if name in info["bads"]]:
@@ -69,7 +76,8 @@ def kernel_of(
     label: Any = None,
 ) -> Any:
     """Return MNE's estimate for one unit on each channel: the inverse matrix."""
-    names, source = channel_names(operator), operator["info"]
+    names = channel_names(operator)
+    source = operator["info"]
     info = mne.create_info(names, 1.0)
     rows = find_rows(source["ch_names"], names)
     set_info(info, chs=[dict(source["chs"][row]) for row in rows])

@@ -29,7 +29,8 @@ def read_gain(forward: mne.Forward, names: list[str], left: Array) -> Array:
     check_type("forward", forward, mne.Forward)
     check_potentials(forward["info"])
     rows = find_rows(forward["sol"]["row_names"], names, "forward model")
-    gain, count = forward["sol"]["data"][rows], forward["nsource"]
+    gain = forward["sol"]["data"][rows]
+    count = forward["nsource"]
     if not np.isfinite(gain).all():
         source = (
             np.isfinite(gain).reshape(len(rows), count, -1).all(axis=(0, 2)).argmin()
@@ -75,7 +76,8 @@ class Problem:
                 f"The data have {len(names)} good channels of the forward model's, which "
                 f"are {list_names(forward.ch_names, 3)}. Compute it from this info."
             )
-        self.forward, self.names = forward, names
+        self.forward = forward
+        self.names = names
         self.whitening = Whitening(info, names, noise_cov, rank)
         if (
             self.whitening.info.get("comps")
@@ -99,7 +101,9 @@ class Problem:
         self, leads: Array, sing: Array, fields: Array, *, scalar: bool = False
     ) -> InverseOperator:
         """Store a decomposition where MNE's functions look for it."""
-        forward, size, count = self.forward, len(self.names), self.forward["nsource"]
+        forward = self.forward
+        size = len(self.names)
+        count = self.forward["nsource"]
         extra = size - len(sing)
         padded = np.zeros((size, size))
         padded[: len(sing), self.whitening.kept] = fields
@@ -113,7 +117,11 @@ class Problem:
         info = deepcopy(forward["info"])
         info = mne.pick_info(info, find_rows(info["ch_names"], self.names))
         info["bads"] = []
-        has_meg, has_eeg = (bool(names_of_type(info, *pair)) for pair in _MODALITIES)
+        methods = 0
+        if names_of_type(info, "mag", "grad"):
+            methods |= FIFF.FIFFV_MNE_MEG
+        if names_of_type(info, "eeg"):
+            methods |= FIFF.FIFFV_MNE_EEG
         return InverseOperator(
             eigen_leads=_named_matrix(np.pad(leads, [(0, 0), (0, extra)]), []),
             eigen_leads_weighted=True,
@@ -128,7 +136,7 @@ class Problem:
             fmri_prior=None,
             projs=self.whitening.projs,
             nave=1.0,
-            methods=FIFF.FIFFV_MNE_MEG * has_meg + FIFF.FIFFV_MNE_EEG * has_eeg,
+            methods=methods,
             source_ori=FIFF.FIFFV_MNE_FIXED_ORI if fixed else FIFF.FIFFV_MNE_FREE_ORI,
             source_nn=normals,
             nsource=count,

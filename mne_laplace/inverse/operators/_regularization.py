@@ -8,6 +8,7 @@ from mne.utils import logger
 from scipy.special import chdtri
 
 from ..._core import GCV, Array, Recording, Spectrum, Verbose, spectra_of, verbose, warn
+from ...preparation import baseline_samples
 from ...recordings import (
     iter_blocks,
     mode_energy,
@@ -17,11 +18,16 @@ from ...recordings import (
     second_moment,
 )
 from ._criteria import evidence, response_energy, risk
-from ._operator import channel_names, check_data, field_matrix
+from ._operator import channel_names, check_data, field_matrix, has_measured_noise
 from ._unregularized import is_epifocus
 
-_CONVENTIONAL = 1 / 9
-_LEAST_BASELINE = 10  # samples
+_CONVENTIONAL = 1 / 9  # MNE's, for an SNR of 3
+# The weakest eigenfields hold the noise and a little signal. A stated noise outside these
+# multiples of their power has a wrong scale or nave, and is brought within them.
+_LEAST_NOISE = 1 / 4
+_MOST_NOISE = 2
+_FALSE_RESPONSE = 0.01  # the chance that some sample of pure noise counts as a response
+_LEAST_DF = 4  # one dipole's moment needs three, and its place one more
 
 
 @verbose
@@ -114,38 +120,48 @@ def _score(
     inst: Recording, operator: InverseOperator, lambda2s: Array, spectrum: Spectrum
 ) -> Array | None:
     """Score each lambda2, unless nothing tells the noise."""
-    squares, rank = spectrum.eigenvalues, len(spectrum.eigenvalues)
-    measured = operator["noise_cov"]["nfree"] > 1
-    # The weakest eigenfields hold little but noise, and so expose a wrong scale or nave.
+    squares = spectrum.eigenvalues
+    rank = len(squares)
+    measured = has_measured_noise(operator)
     tail = spectrum.energy[rank // 2 :].mean()
-    stated = float(np.clip(1 / getattr(inst, "nave", 1), tail / 4, 2 * tail))
+    nominal = 1 / getattr(inst, "nave", 1)
+    stated = float(np.clip(nominal, _LEAST_NOISE * tail, _MOST_NOISE * tail))
     overall = evidence(lambda2s, squares, spectrum.energy, stated) if measured else None
     if isinstance(inst, mne.io.BaseRaw):
         return overall
-    rows, names = field_matrix(operator)[:rank], channel_names(operator)
-    modes = np.zeros((rank, len(inst.times)))
-    count = int(np.prod(sample_shape(inst)[:-1]))
-    for where, block in iter_blocks(inst, names):
-        modes[:, where[-1]] += rows @ block / count
-    power, before = (modes**2).mean(axis=0), inst.times < 0
-    noise = stated / count
-    if (
-        _LEAST_BASELINE <= before.sum() <= len(before) - 1
-        and power[before].mean() > 1e-12 * power.max()
-    ):
+
+    modes, n_epochs = _average_modes(inst, operator, rank)
+    power = (modes**2).mean(axis=0)
+    noise = stated / n_epochs
+    before = baseline_samples(inst.times)
+    has_response = inst.times[-1] >= 0
+    if before and has_response and power[before].mean() > 1e-12 * power.max():
         noise = power[before].mean()
         if not measured:
             each = (modes[:, before] ** 2).mean(axis=1)
             return risk(lambda2s, squares, response_energy(modes, noise), each)
-    if not measured or power.max() < noise * chdtri(rank, 0.01 / len(power)) / rank:
+    chance = noise * chdtri(rank, _FALSE_RESPONSE / len(power)) / rank
+    if not measured or power.max() < chance:
         return overall
     return evidence(lambda2s, squares, response_energy(modes, noise), noise)
+
+
+def _average_modes(
+    inst: Recording, operator: InverseOperator, rank: int
+) -> tuple[Array, int]:
+    """Return the eigenfields' waves, averaged over any epochs, and the count of those."""
+    rows = field_matrix(operator)[:rank]
+    modes = np.zeros((rank, len(inst.times)))
+    count = int(np.prod(sample_shape(inst)[:-1]))
+    for where, block in iter_blocks(inst, channel_names(operator)):
+        modes[:, where[-1]] += rows @ block / count
+    return modes, count
 
 
 def _has_collapsed(lambda2: float, spectrum: Spectrum) -> bool:
     """Say whether fewer degrees of freedom are left than one dipole needs."""
     df = spectrum.evaluate(np.array(lambda2))[0]
-    return bool(df < min(4, len(spectrum.eigenvalues) / 4))
+    return bool(df < min(_LEAST_DF, len(spectrum.eigenvalues) / 4))
 
 
 def lambda2_by_gcv(gcv: GCV) -> float:

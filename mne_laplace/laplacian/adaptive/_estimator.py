@@ -18,7 +18,7 @@ from ._sources import Sources
 
 MAX_PLACES = 10_000
 _MAX_DEPTHS = 16
-_MOST_UNEXPLAINED = 1.5
+_MOST_UNEXPLAINED = 1.5  # times the learned noise; the data that it learned from give 1
 
 
 class AdaptiveEstimator(Estimator):
@@ -30,14 +30,17 @@ class AdaptiveEstimator(Estimator):
 
     methods = ("adaptive",)
     format_version = 2
-    method, surface = "adaptive", "sphere"
+    method = "adaptive"
+    surface = "sphere"
     sphere: Sphere
 
     def __init__(
         self, sphere: Sphere, sources: Sources, priors: Array, variances: Array
     ) -> None:
-        self.sphere, self.sources = sphere, sources
-        self.priors, self.variances = priors, variances
+        self.sphere = sphere
+        self.sources = sources
+        self.priors = priors
+        self.variances = variances
 
     def fit(self, layout: Layout) -> Fit:
         """Solve for the sources behind the good electrodes."""
@@ -100,7 +103,8 @@ class _Posterior(SurfaceFit):
 
     def __init__(self, model: AdaptiveEstimator, layout: Layout) -> None:
         super().__init__(layout)
-        self._model, (noise, met) = model, model.variances[:, layout.good]
+        self._model = model
+        (noise, met) = model.variances[:, layout.good]
         fields = model.sources.fields(
             unit(layout.positions[layout.good] - model.sphere.center)
         )
@@ -111,7 +115,8 @@ class _Posterior(SurfaceFit):
         self.smoother = np.eye(len(noise)) - noise[:, None] * precision
         # What the sources leave of the fitted potentials is the reference.
         self._reference = (self.smoother - signal @ precision).mean(axis=0)
-        self.df, self.noise = float(self.smoother.trace()), np.sqrt(met)
+        self.df = float(self.smoother.trace())
+        self.noise = np.sqrt(met)
         self._allowed = np.sqrt(noise)
 
     def check(self, inst: Recording, names: Sequence[str]) -> None:
@@ -119,7 +124,8 @@ class _Posterior(SurfaceFit):
             inst = inst.copy().load_data()
         elif isinstance(inst, mne.io.BaseRaw):
             inst = readable(inst)
-        rows, excess = find_rows(inst.ch_names, names), []
+        rows = find_rows(inst.ch_names, names)
+        excess = []
         spans = list(iter_slices(inst, skip_bad=True, width=512))
         for where in spans[:: len(spans) // 8 + 1]:
             block = read_block(inst, rows, where).real
@@ -135,13 +141,14 @@ class _Posterior(SurfaceFit):
             )
 
     def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
-        sphere, parts = self._model.sphere, []
+        sphere = self._model.sphere
+        parts = []
         for start in range(0, len(points), 128):
             directions = unit(points[start : start + 128] - sphere.center)
             fields = self._model.sources.fields(directions, quantity)
             flat = fields.reshape(len(self._to_sources), -1).T @ self._to_sources
             parts.append(flat.reshape(*fields.shape[2:], -1))
         matrix = np.concatenate(parts)
-        return in_si_units(
-            matrix + self._reference * (quantity == "potential"), quantity, sphere
-        )
+        if quantity == "potential":
+            matrix = matrix + self._reference
+        return in_si_units(matrix, quantity, sphere)

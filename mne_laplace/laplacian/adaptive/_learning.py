@@ -15,10 +15,12 @@ import numpy as np
 
 from ..._core import Array, precision_of
 
-_DEPTH_ROUNDS, _PLACE_ROUNDS = 30, 30
+_DEPTH_ROUNDS = 30
+_PLACE_ROUNDS = 30
 _PACE = 0.7  # the power of that ratio for a place
 _KEEP = 0.02  # of its depth's variance, at every place
-_TURN, _ROUND = 0.15, 0.01  # how fast an orientation is learned, and forgotten
+_TURN = 0.15  # how fast an orientation is learned
+_ROUND = 0.01  # and how fast it is forgotten
 _QUIETEST = 0.9  # of the median noise variance
 _NOISE_FLOOR = 1e-6  # of the signal's variance
 
@@ -46,8 +48,10 @@ def learn(fields: Array, depths: Array, groups: Sequence[Group]) -> Learned:
     fields /= norms
     noise = _Noise(groups)
     variance = _learn_depths(fields, depths, noise)
-    least, shape = _KEEP * variance, np.tile(np.eye(3), (len(fields), 1, 1))
-    flat, across = fields.reshape(-1, fields.shape[2]), fields.swapaxes(1, 2).copy()
+    least = _KEEP * variance
+    shape = np.tile(np.eye(3), (len(fields), 1, 1))
+    flat = fields.reshape(-1, fields.shape[2])
+    across = fields.swapaxes(1, 2).copy()
     for _ in range(_PLACE_ROUNDS):
         weighted = (variance[:, None, None] * shape @ fields).reshape(flat.shape)
         terms = noise.step(flat.T @ weighted)
@@ -88,14 +92,16 @@ class _Noise:
 
     def step(self, signal: Array) -> Array:
         """Return PCP and P for the sources' covariance, summed over the groups."""
-        covariance, terms = signal + np.diag(self.allowed), np.zeros((2, *signal.shape))
+        covariance = signal + np.diag(self.allowed)
+        terms = np.zeros((2, *signal.shape))
         for good, moment, share in self._groups:
             rows = np.ix_(good, good)
             precision = _symmetric(precision_of(covariance[rows]))
             terms[0][rows] += share * precision @ moment @ precision
             terms[1][rows] += share * precision
         ratio = np.maximum(terms[0].diagonal(), 0) / terms[1].diagonal()
-        self.met, wanted = self.allowed * ratio, self.allowed * np.sqrt(ratio)
+        self.met = self.allowed * ratio
+        wanted = self.allowed * np.sqrt(ratio)
         quietest = max(_QUIETEST * np.median(wanted), _NOISE_FLOOR)
         self.allowed = np.maximum(wanted, quietest * self._allowance)
         return terms

@@ -137,7 +137,8 @@ def _check_enough_noise(
         return
     key, count = frames.most_common(1)[0]
     # The moment is referred to its first channel.
-    rank, full = count_above_gap(sums[key][1:, 1:]), sum(key) - 1
+    rank = count_above_gap(sums[key][1:, 1:])
+    full = sum(key) - 1
     if count > 2 * full and rank < full:
         warn(
             f"The data have rank {rank} where their electrodes allow {full}, as after ICA, "

@@ -14,7 +14,8 @@ from scipy.spatial.distance import cdist
 from ..._core import Array, spiral
 from ...heads import count_terms, shell_gains
 
-_RADII, _SIGMAS = (0.9, 0.92, 0.97, 1.0), (0.33, 1.0, 0.004, 0.33)  # MNE's head
+_RADII = (0.9, 0.92, 0.97, 1.0)  # MNE's head
+_SIGMAS = (0.33, 1.0, 0.004, 0.33)
 _PLACES = {0.82: 700, 0.7: 400, 0.55: 200, 0.3: 40}  # over the whole sphere
 _REACH = np.cos(np.deg2rad(32))  # from the nearest electrode, for the outer places
 _TABLE = 4096
@@ -29,7 +30,8 @@ def _tabulate(
     terms = shell_gains(np.array(radii), np.array(sigmas), len(n)) * depth ** (n - 1.0)
     if kind == "laplacian":
         terms *= n * (n + 1)
-    cosine, order = 1 - 2 * (np.arange(_TABLE + 2) / _TABLE) ** 2, 1 + (kind == "slope")
+    cosine = 1 - 2 * (np.arange(_TABLE + 2) / _TABLE) ** 2
+    order = 2 if kind == "slope" else 1
     series = np.c_[np.r_[0, terms], np.r_[terms, 0]]
     return legendre.legval(np.maximum(cosine, -1), legendre.legder(series, order))
 
@@ -59,7 +61,8 @@ class Sources:
             [_tabulate(self.radii, self.sigmas, one, kind) for one in depths]
         )
         index = below + (_TABLE + 2) * which[:, None]
-        low, high = table.take(index, axis=1), table.take(index + 1, axis=1)
+        low = table.take(index, axis=1)
+        high = table.take(index + 1, axis=1)
         return low + (high - low) * (steps - below)
 
     def fields(self, points: Array, quantity: str = "potential") -> Array:

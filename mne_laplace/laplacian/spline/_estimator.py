@@ -27,7 +27,8 @@ class SplineEstimator(Estimator):
     sphere: Sphere
 
     def __init__(self, basis: SplineBasis, lambda2: float) -> None:
-        self.basis, self.sphere = basis, basis.sphere
+        self.basis = basis
+        self.sphere = basis.sphere
         self.lambda2 = check_number("lambda2", lambda2, 0)
         self.method = {cls: name for name, cls in KERNELS.items()}[type(basis.kernel)]
         self.surface = type(basis.surface).__name__.lower()
@@ -40,7 +41,8 @@ class SplineEstimator(Estimator):
 
     def describe(self) -> str:
         """Name the kernel with its settings."""
-        kernel, size = self.basis.kernel, 1e3 * self.sphere.radius
+        kernel = self.basis.kernel
+        size = 1e3 * self.sphere.radius
         review = "Carvalhaes and de Barros, 2015"
         if isinstance(kernel, SphericalKernel):
             series = (
@@ -48,10 +50,13 @@ class SplineEstimator(Estimator):
                 if kernel.n_terms
                 else "summed to convergence"
             )
-            discs = f"; electrodes of radius {kernel.electrode_angle * size:.3g} mm"
+            if kernel.electrode_angle:
+                series += (
+                    f"; electrodes of radius {kernel.electrode_angle * size:.3g} mm"
+                )
             return (
                 f"a spherical spline of order m = {kernel.stiffness:g} (Legendre "
-                f"series {series}{discs * bool(kernel.electrode_angle)}; Perrin et "
+                f"series {series}; Perrin et "
                 f"al., 1989; {review})"
             )
         if isinstance(kernel, ThinPlateKernel):

@@ -74,7 +74,7 @@ class SphericalKernel(_ZonalKernel):
         return cap_factors(self.electrode_angle, self.length)
 
     def _profile(self, u: Array, quantity: str) -> Array:
-        order = self.stiffness - (quantity == "laplacian")
+        order = self.stiffness - 1 if quantity == "laplacian" else self.stiffness
         if not self.length:
             return converged_series(u, order, quantity == "field")
         return truncated_series(u, order, self._factors(), quantity == "field")
@@ -162,7 +162,8 @@ class ThinPlateKernel(_RadialKernel):
         return int(self.stiffness) - 1
 
     def _profile(self, s: Array) -> tuple[Array, Array, Array]:
-        power, sign = self.stiffness - 1.5, (-1) ** self._degree
+        power = self.stiffness - 1.5
+        sign = (-1) ** self._degree
         second = sign * s ** (power - 2)
         return second * s * s, power * second * s, power * (power - 1) * second
 
@@ -182,7 +183,8 @@ class NewOrleansKernel(_RadialKernel):
 
     def _profile(self, s: Array) -> tuple[Array, Array, Array]:
         shifted = s + self.omega**2
-        log, ratio = np.log(shifted), s / shifted
+        log = np.log(shifted)
+        ratio = s / shifted
         return -s * s * log, -s * (2 * log + ratio), ratio**2 - 4 * ratio - 2 * log
 
 
@@ -211,7 +213,7 @@ def _harmonic_basis(degree: int) -> tuple[Array, Array, Array]:
     derivative = np.zeros((3, len(powers), len(powers)))
     for column, power in enumerate(powers):
         for axis in np.flatnonzero(power):
-            lower = tuple(p - (a == axis) for a, p in enumerate(power))
+            lower = tuple(p - 1 if a == axis else p for a, p in enumerate(power))
             derivative[axis, powers.index(lower), column] = power[axis]
     return np.array(powers), derivative, null_space((derivative @ derivative).sum(0))
 

@@ -106,7 +106,9 @@ def make_spline_laplacian(
         resolve_surface(surface, trans, head, points),
         head,
     )
-    solver, gcv, suspects = basis.solver(points), None, dict[str, str]()
+    solver = basis.solver(points)
+    gcv = None
+    suspects = dict[str, str]()
     if df is None and isinstance(lambda2, str):
         insts = inst if isinstance(inst, list | tuple) else [inst]
         gcv, suspects = tune(insts, layout, basis, solver, demean, frame)

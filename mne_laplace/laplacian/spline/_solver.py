@@ -40,7 +40,8 @@ class SplineSolver:
 
     def lambda2_for(self, df: float) -> float:
         """Return the smoothing that leaves ``df`` degrees of freedom."""
-        low, high = 2 * self.noise_floor, 1e12 * self.eigenvalues.max()
+        low = 2 * self.noise_floor
+        high = 1e12 * self.eigenvalues.max()
         if not self.df(high) < df <= self.df(0) + 1e-6:
             raise ValueError(
                 f"df must be above {self.n_free} and at most {self.df(0):.6g} for this "

@@ -21,7 +21,8 @@ class SplineBasis:
     def sites(self, points: Array) -> Sites:
         """Project points onto the surface, and scale the head to radius one."""
         on_surface, normals, curvature = self.surface.project(points)
-        center, radius = self.sphere.center, self.sphere.radius
+        center = self.sphere.center
+        radius = self.sphere.radius
         return Sites((on_surface - center) / radius, normals, curvature * radius)
 
     def solver(self, positions: Array) -> SplineSolver:
@@ -51,7 +52,8 @@ class Spline(SurfaceFit):
         super().__init__(layout)
         positions = layout.positions[layout.good]
         solver = solver or basis.solver(positions)
-        self.basis, self.df = basis, solver.df(lambda2)
+        self.basis = basis
+        self.df = solver.df(lambda2)
         self._sites = basis.sites(positions)
         self._kernel_weights, self._polynomial_weights, self.smoother = solver.solve(
             lambda2

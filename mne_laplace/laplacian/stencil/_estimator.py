@@ -30,7 +30,8 @@ class StencilEstimator(Estimator):
     def fit(self, layout: Layout) -> Fit:
         """Let the good electrodes stand in for the bad."""
         good = layout.good
-        needed, weights = ~good & self.weights.any(axis=0), self.weights[:, good]
+        needed = ~good & self.weights.any(axis=0)
+        weights = self.weights[:, good]
         if needed.any():
             stand_in = _interpolate(self.coordinates[good], self.coordinates[needed])
             weights = weights + self.weights[:, needed] @ stand_in

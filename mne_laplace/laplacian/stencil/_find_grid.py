@@ -47,7 +47,8 @@ def grid_from_positions(points: Array) -> Array | None:
     centred = points - points.mean(axis=0)
     plane = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
     distance, nearest = KDTree(plane).query(plane, 2)
-    flat, step = plane @ [1, 1j], np.median(distance[:, 1])
+    flat = plane @ [1, 1j]
+    step = np.median(distance[:, 1])
     # The fourth power makes the four directions of a grid's axes one direction.
     heading = np.exp(4j * np.angle(flat[nearest[:, 1]] - flat)).mean()
     aligned = flat * np.exp(-1j * np.angle(heading) / 4)

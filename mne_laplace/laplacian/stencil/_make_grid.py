@@ -50,7 +50,8 @@ def make_grid_laplacian(
     check_option("edges", edges, ("one_sided", "along", "drop"))
     infos = infos_of(inst)
     info = infos[0]
-    eeg, ecog = names_of_type(info, "eeg"), names_of_type(info, "ecog")
+    eeg = names_of_type(info, "eeg")
+    ecog = names_of_type(info, "ecog")
     if isinstance(grid, str):
         check_option("grid", grid, ("auto",))
         layout = find_layout(infos, bads, "ecog" if ecog and not eeg else "eeg")

@@ -63,7 +63,8 @@ def make_hjorth_laplacian(
                 *(name for ring in neighbors.values() for name in ring),
             }
             layout = restrict(layout, list(members))
-            chosen, points = _read_neighbors(neighbors, layout.names), layout.positions
+            chosen = _read_neighbors(neighbors, layout.names)
+            points = layout.positions
         if units != "V" or not layout.good.all():
             read_positions(infos[0], layout.names, allow_flat=True)
     else:

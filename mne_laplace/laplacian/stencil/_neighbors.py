@@ -32,7 +32,8 @@ def nearest_neighbors(points: Array) -> list[Array]:
 
 def next_nearest_neighbors(points: Array) -> list[Array]:
     """Return the electrodes one step beyond each nearest one, straight ahead."""
-    nearest, neighbors = nearest_neighbors(points), []
+    nearest = nearest_neighbors(points)
+    neighbors = []
     for center, ring in enumerate(nearest):
         found: set[int] = set()
         for first in ring:

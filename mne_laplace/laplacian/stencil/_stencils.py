@@ -50,9 +50,12 @@ def difference_weights(
     scale = np.sqrt((offsets**2).sum(axis=1).mean())
     x, y = offsets.T / scale
     squared = x**2 + y**2
-    firm, saddles = np.array([x, y, squared]), np.array([x**2 - y**2, 2 * x * y])
+    firm = np.array([x, y, squared])
+    saddles = np.array([x**2 - y**2, 2 * x * y])
     price = cost * squared
-    firm, saddles, target = firm / price, saddles / price, np.array([0, 0, 4])
+    firm = firm / price
+    saddles = saddles / price
+    target = np.array([0, 0, 4])
     inverse = np.linalg.pinv(firm, rcond=1e-6)
     weights = inverse @ target
     if not np.allclose(firm @ weights, target, atol=1e-4):
@@ -67,7 +70,8 @@ def difference_weights(
 def stencil_row(size: int, center: int, others: Array, weights: Array) -> Array:
     """Return the row of -Σ w (V - V₀)."""
     row = np.zeros(size)
-    row[others], row[center] = -weights, weights.sum()
+    row[others] = -weights
+    row[center] = weights.sum()
     return row
 
 
@@ -77,7 +81,8 @@ def grid_neighbors(cells: Array, edges: str) -> dict[int, Array]:
     Along each axis it takes both neighbours, or, if ``edges`` is "one_sided", the
     next two on one side (Carvalhaes and de Barros, 2015, eqs. 20, 22 and 23).
     """
-    padded, stencils = np.pad(cells, 2, constant_values=-1), {}
+    padded = np.pad(cells, 2, constant_values=-1)
+    stencils = {}
     choices = [[1, 3], [3, 4], [1, 0]] if edges == "one_sided" else [[1, 3]]
     for row, column in np.argwhere(cells >= 0):
         pairs = []

@@ -57,7 +57,8 @@ def plot_scree(eigenvalues: Array, kept: int, axes: Any, show: bool) -> Any:
 
 def plot_oblimax(pair: Array, picks: list[int], axes: Any, show: bool) -> Any:
     """Plot the oblimax function of the mixtures of two columns."""
-    axes, degrees = get_axes(axes), np.linspace(-45, 135, 721)
+    axes = get_axes(axes)
+    degrees = np.linspace(-45, 135, 721)
     mixing = [np.cos(np.deg2rad(degrees)), np.sin(np.deg2rad(degrees))]
     axes.plot(degrees, oblimax_criterion(pair @ mixing))
     for angle in (0, 90):

@@ -18,11 +18,13 @@ def plot_dipoles(
 ) -> Any:
     """Plot one sample's dipoles, with the shadows of their confidence ellipsoids."""
     surfaces = [1e3 * points for points in surfaces]
-    low, high = surfaces[-1].min(axis=0), surfaces[-1].max(axis=0)
+    low = surfaces[-1].min(axis=0)
+    high = surfaces[-1].max(axis=0)
     size = high - low
     widths = [size[across] / size[up] for across, up in VIEWS.values()]
     figure, axes = new_figure(1, 3, (9.5, 3.7), width_ratios=widths)
-    places, moments = 1e3 * fit.parameters[:, index, :3], fit.parameters[:, index, 3:]
+    places = 1e3 * fit.parameters[:, index, :3]
+    moments = fit.parameters[:, index, 3:]
     strengths = np.linalg.norm(moments, axis=1)
     arrows = moments / (strengths.max() or 1) * _ARROW * size[0] / 180
     errors = 1e3 * fit.standard_errors[:, index].ravel()
@@ -36,7 +38,8 @@ def plot_dipoles(
             outline = points[:, view][ConvexHull(points[:, view]).vertices]
             one.fill(*outline.T, facecolor=shade, edgecolor="0.55", linewidth=0.8)
         for dipole, (place, arrow) in enumerate(zip(places[:, view], arrows[:, view])):
-            color, rows = f"C{dipole}", 6 * dipole + view
+            color = f"C{dipole}"
+            rows = 6 * dipole + view
             spread, turn = np.linalg.eigh(np.nan_to_num(covariance[np.ix_(rows, rows)]))
             ring = turn * np.sqrt(np.abs(spread)) @ [np.cos(angles), np.sin(angles)]
             one.fill(*(place[:, None] + reach * ring), color=color, alpha=0.3, lw=0)

@@ -38,7 +38,8 @@ def plot_waves(
         strongest: list[int] = []  # those to name, far enough apart to be read
         for index in np.argsort(-marked.peak)[:8]:
             gaps = np.abs(marked.latency[strongest] - marked.latency[index])
-            strongest += [index] * bool((gaps > 0.09 * np.ptp(energy.times)).all())
+            if (gaps > 0.09 * np.ptp(energy.times)).all():
+                strongest.append(index)
         for index, (start, end) in enumerate(zip(marked.start, marked.end)):
             for axes in (top, bottom):
                 axes.axvspan(start, end, color=f"C{1 + index % 2}", alpha=0.13, lw=0)

@@ -59,7 +59,8 @@ def plot_analysis(
     analysis: SourceAnalysis, subjects_dir: FileName | None, show: bool
 ) -> Any:
     """Draw an image with its foci: on the MNI brain if it can be, and else on its grid."""
-    image, operator = analysis.laura, analysis.operator
+    image = analysis.laura
+    operator = analysis.operator
     if not has_mni(analysis.foci.subject, subjects_dir):
         return plot_source_slices(image, operator, show=show)
     return plot_on_brain(

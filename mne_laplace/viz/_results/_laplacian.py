@@ -52,7 +52,8 @@ def plot_weights(
     row = int(np.linalg.norm(outputs - plane.mean(axis=0), axis=1).argmin())
     if ch_name is not None:
         row = find_rows(laplacian.out_names, [ch_name], "Laplacian's outputs")[0]
-    weights, axes = laplacian.matrix[row], get_axes(axes, (4.6, 3.8))
+    weights = laplacian.matrix[row]
+    axes = get_axes(axes, (4.6, 3.8))
     limit = np.abs(weights).max()
     dots = axes.scatter(
         *plane[find_rows(list(places), laplacian.ch_names)].T,
@@ -85,10 +86,8 @@ def plot_electrodes(
     from matplotlib.colors import LogNorm
     from matplotlib.patheffects import withStroke
 
-    axes, plane = (
-        get_axes(axes, (5.2, 4.2)),
-        to_plane(points - fit_sphere(points).center),
-    )
+    axes = get_axes(axes, (5.2, 4.2))
+    plane = to_plane(points - fit_sphere(points).center)
     draw_outline(axes, color="0.6", zorder=0)
     dots = axes.scatter(
         *plane.T,

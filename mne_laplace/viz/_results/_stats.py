@@ -22,12 +22,9 @@ _MOST_MAPS = 6
 def plot_test(test: TopographyTest, alpha: float, index: int, show: bool) -> Any:
     """Plot a statistic against its null range, its p-values, and its maps at one time."""
     maps = _largest_maps(test, index, _MOST_MAPS)
-    figure, grid = new_figure(
-        2 + bool(maps),
-        1,
-        (7, 4.4 + 1.8 * bool(maps)),
-        height_ratios=[1, 1, 0.9][: 2 + bool(maps)],
-    )
+    heights = [1, 1, 0.9] if maps else [1, 1]
+    size = (7, 6.2 if maps else 4.4)
+    figure, grid = new_figure(len(heights), 1, size, height_ratios=heights)
     top, bottom = grid[:2, 0]
     top.sharex(bottom)
     top.label_outer()
