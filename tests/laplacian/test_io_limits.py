@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, given, settings, strategies
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 
-FILES = Path(__file__).parents[1] / "released" / "files"
+FILES = Path(__file__).parents[1] / "released" / "99d8984"
 NAMES = [
     "spherical",
     "spherical_cut",

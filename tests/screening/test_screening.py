@@ -121,7 +121,7 @@ def test_the_result(_busy, busy, tmp_path):
     table = found.to_data_frame().set_index("name")
     assert table["score"].idxmax() == "C3" and table["reason"]["C3"] == "flat"
     assert [text.get_text() for text in found.plot().axes[0].texts] == ["C3\nflat"]
-    with pytest.warns(RuntimeWarning, match="'C3' .flat. in recording 1"):
+    with pytest.warns(RuntimeWarning, match="'C3' .flat. in recording 2"):
         laplacian = ml.make_spline_laplacian([_busy, busy])
     laplacian.save(tmp_path / "x.npz")
     assert ml.read_laplacian(tmp_path / "x.npz").suspects == {"C3": "flat"}

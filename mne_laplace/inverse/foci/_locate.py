@@ -80,7 +80,7 @@ def locate_focus(
         if inside.any():
             index, explained, courses = _share_out(blocks, index, white, samples)
         if count is None and len(index) > 1 and operator["noise_cov"]["nfree"] <= 1:
-            _check_white(white[:, baseline_samples(times, window) or slice(0)])
+            _check_white(white, baseline_samples(times, window))
         times = np.full(len(index), times[samples].mean())
     head, mri = (
         np.r_[p, np.full((1, 3), np.nan)][index] for p in source_positions(operator)
@@ -99,8 +99,11 @@ def _check_count(n_foci: int | str, blocks: Array) -> int | None:
     return check_count("n_foci, with these channels and sources,", n_foci, 1, most)
 
 
-def _check_white(baseline: Array) -> None:
+def _check_white(white: Array, samples: slice | None) -> None:
     """Warn if a baseline shows that the noise is far from white."""
+    if samples is None:
+        return
+    baseline = white[:, samples]
     rank, n_times = baseline.shape
     gram = baseline @ baseline.T
     if (gram**2).sum() > (0.1 + 1 / rank + 1 / n_times) * gram.trace() ** 2:
