@@ -9,8 +9,11 @@ alpha : float
 
 PARAMETERS["atlas"] = """
 atlas : path-like | image | (image, names) | dict | None
-    A volume of region numbers in MNI152, with a list or a dict of their names;
-    or an atlas that nilearn fetched; or the subject's own ``aseg.mgz``.
+    A volume of region numbers, with a list or a dict of their names; or an atlas that
+    nilearn fetched; or the subject's own ``aseg.mgz``.
+atlas_frame : "auto" | "mni152" | "mni305" | "scanner"
+    The frame of the atlas's affine. ``"auto"`` takes a volume that fills FreeSurfer's
+    cube around this head to be the head's own, and any other to be in MNI152.
 """
 
 PARAMETERS["axes"] = """

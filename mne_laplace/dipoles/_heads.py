@@ -23,6 +23,7 @@ from ..heads import (
     fit_template,
     resolve_trans,
     template_bem,
+    without_scale,
 )
 from ..recordings import BemField
 
@@ -148,7 +149,11 @@ class BemHead(Head):
                 f"The electrodes lie {1e3 * gap:.0f} mm from the BEM's scalp. Check "
                 "trans with mne.viz.plot_alignment."
             )
-        self._field = BemField(info, trans, bem)
+        # The template's transform includes the scale from the subject's head to its own.
+        enlarged, rigid, self._scale = without_scale(
+            info, mne.Transform("head", "mri", self.to_mri)
+        )
+        self._field = BemField(enlarged, rigid, bem)
         low = self._surfaces[0].min(axis=0)
         high = self._surfaces[0].max(axis=0)
         self.center = (low + high) / 2
@@ -173,7 +178,7 @@ class BemHead(Head):
         step = 1e-6
         shifts = step * np.eye(4, 3, -1)[: 1 + 3 * order]
         positions = self.center + self.radius * (points + shifts[:, None])
-        values = self._field(positions.reshape(-1, 3))
+        values = self._scale**2 * self._field(self._scale * positions.reshape(-1, 3))
         values = values.reshape(len(shifts), len(points), -1, 3)
         slope = np.moveaxis(values[1:] - values[0], 0, -1) / step
         return [values[0], slope][: 1 + order]

@@ -16,7 +16,7 @@ from .._core import (
     make_data_frame,
     warn,
 )
-from ..heads import anatomy_columns
+from ..heads import Anatomy, anatomy_columns
 from ._heads import Head
 from ._solution import Solution
 from ._uncertainty import mne_confidence
@@ -201,6 +201,7 @@ class DipoleFit:
         subject: str | None = None,
         subjects_dir: FileName | None = None,
         atlas: Any = None,
+        atlas_frame: str = "auto",
     ) -> Any:
         """Return a row for each dipole and sample.
 
@@ -233,7 +234,7 @@ class DipoleFit:
         if self.pos_mri is not None:
             points = self.pos_mri.reshape(-1, 3)
             columns |= anatomy_columns(
-                points, self.subject, subject, subjects_dir, atlas
+                points, Anatomy(self.subject), subject, subjects_dir, atlas, atlas_frame
             )
         elif subject or subjects_dir or atlas is not None:
             raise ValueError(

@@ -1,4 +1,4 @@
-from ._builtin import has_site_names, template_positions
+from ._builtin import builtin_montage, has_site_names, positions_of, template_montage
 from ._labels import OLD_NAMES, site_key
 from ._montages import make_klein_montage, resolve_montage
 from ._plausibility import check_orientation
@@ -18,6 +18,7 @@ from ._selection import select_channels
 __all__ = [
     "MIN_ELECTRODES",
     "OLD_NAMES",
+    "builtin_montage",
     "check_enough",
     "check_orientation",
     "check_positions",
@@ -27,10 +28,11 @@ __all__ = [
     "is_flat",
     "locations",
     "make_klein_montage",
+    "positions_of",
     "prepare_eeg",
     "read_positions",
     "resolve_montage",
     "select_channels",
     "site_key",
-    "template_positions",
+    "template_montage",
 ]

@@ -1,14 +1,19 @@
+from ._atlas import Anatomy, anatomy_columns
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
+from ._fsaverage import template_bem
 from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
     TEMPLATE,
-    anatomy_columns,
     has_mni,
+    is_same_frame,
     load_mri,
+    scanner_of_cube,
+    scanner_of_grid,
     to_mni305,
 )
+from ._placement import fit_template, without_scale
 from ._resolve import (
     check_mesh,
     check_on_sphere,
@@ -19,9 +24,10 @@ from ._resolve import (
 )
 from ._sphere_model import SphereModel, field_function
 from ._surfaces import Ellipsoid, Sites, Sphere, Surface, fit_sphere
-from ._template import fit_template, make_template_forward, template_bem
+from ._template import make_template_forward
 
 __all__ = [
+    "Anatomy",
     "Ellipsoid",
     "MAX_ECCENTRICITY",
     "MILLIMETRES",
@@ -42,13 +48,17 @@ __all__ = [
     "fit_sphere",
     "fit_template",
     "has_mni",
+    "is_same_frame",
     "load_mri",
     "make_template_forward",
     "resolve_sphere",
     "resolve_surface",
     "resolve_trans",
+    "scanner_of_cube",
+    "scanner_of_grid",
     "shell_gains",
     "template_bem",
     "to_mni305",
     "truncated_series",
+    "without_scale",
 ]

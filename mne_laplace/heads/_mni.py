@@ -1,14 +1,16 @@
-"""Standard coordinates, and the names of regions."""
+"""The frames of anatomy: FreeSurfer's surface RAS, the scanner's, MNI305 and MNI152.
 
-from collections.abc import Mapping
+A head model's own "MRI" frame is the surface RAS, which for the template is MNI305.
+"""
+
 from os import PathLike
 from typing import Any
 
 import mne
 import numpy as np
-from scipy.spatial import KDTree
+from mne.transforms import apply_trans
 
-from .._core import Array, FileName
+from .._core import Array, FileName, unit
 
 TEMPLATE = "fsaverage"
 # FreeSurfer's published affine, in mm. Its head is in MNI305, most atlases in MNI152.
@@ -21,7 +23,7 @@ MNI305_TO_152 = np.array(
     ]
 )
 MILLIMETRES = np.diag([1e3, 1e3, 1e3, 1])
-_REACH = 7  # mm from a point to the nearest voxel of a region
+_CUBE_SIDE = (250, 262)  # mm; FreeSurfer's 256, also after resampling to a few mm
 
 
 def has_mni(subject: str | None, subjects_dir: FileName | None) -> bool:
@@ -46,59 +48,55 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
     import nibabel
 
     image = nibabel.load(mri) if isinstance(mri, str | PathLike) else mri
-    if not isinstance(image, nibabel.spatialimages.SpatialImage) or image.ndim != 3:
+    is_image = isinstance(image, nibabel.spatialimages.SpatialImage)
+    if is_image and image.shape[3:] == (1,):
+        image = nibabel.squeeze_image(image)
+    if not is_image or image.ndim != 3:
         raise TypeError(
             f"{name} must be a three-dimensional nibabel image, or its file."
         )
     return image
 
 
-def anatomy_columns(
-    points: Array,
-    own: str | None,
-    subject: str | None,
-    subjects_dir: FileName | None,
-    atlas: Any,
-) -> dict[str, Any]:
-    """Return the columns of a table for MRI coordinates of the subject ``own``."""
-    columns = dict[str, Any]()
-    image = None
-    if atlas is not None:
-        image, names = _read_atlas(atlas)
-    is_native = hasattr(getattr(image, "header", None), "get_vox2ras_tkr")
-    if own == TEMPLATE or subject or subjects_dir or (image and not is_native):
-        affine = to_mni305(subject or own, subjects_dir)
-        for prefix, step in (("mni305_", affine), ("mni152_", MNI305_TO_152 @ affine)):
-            standard = mne.transforms.apply_trans(step, points)
-            columns |= {prefix + axis: one for axis, one in zip("xyz", standard.T)}
-    if image is not None:
-        grid = image.header.get_vox2ras_tkr() if is_native else image.affine
-        places = 1e3 * points if is_native else standard
-        codes = _look_up(np.asarray(image.dataobj), grid, places)
-        columns["region"] = [
-            names.get(code, str(code)) if code else "" for code in codes
-        ]
-    return columns
+def scanner_of_grid(src: mne.SourceSpaces) -> Array | None:
+    """Return the affine from MRI coordinates in m to the scanner's in mm, if it is kept."""
+    trans = src[-1].get("mri_ras_t")
+    return None if trans is None else MILLIMETRES @ trans["trans"]
 
 
-def _read_atlas(atlas: Any) -> tuple[Any, dict[int, str]]:
-    names: Any = None
-    if isinstance(atlas, Mapping):  # as nilearn fetches it
-        codes = atlas.get("indices", range(len(atlas["labels"])))
-        atlas, names = atlas["maps"], dict(zip(map(int, codes), atlas["labels"]))
-    elif isinstance(atlas, tuple):
-        atlas, names = atlas
-    image = load_mri(atlas, "atlas")
-    if names is None and hasattr(image.header, "get_vox2ras_tkr"):
-        names = {code: name for name, code in mne.read_freesurfer_lut()[0].items()}
-    return image, dict(names if isinstance(names, Mapping) else enumerate(names or ()))
+def cube_center(image: Any) -> Array | None:
+    """Return the origin of the surface RAS, if an image is FreeSurfer's cube of 256 mm.
+
+    It is in the scanner's mm, and does not depend on the order or the format of the voxels.
+    """
+    from nibabel import orientations
+
+    axes = image.affine[:3, :3]
+    sides = np.linalg.norm(axes, axis=0) * image.shape[:3]
+    upright = (np.abs(unit(axes.T)).max(axis=1) > 1 - 1e-6).all()
+    if not (upright and _CUBE_SIDE[0] < sides.min() <= sides.max() < _CUBE_SIDE[1]):
+        return None
+    # FreeSurfer's voxels run left, down and forwards, and its origin is voxel 128 of 256.
+    turn = orientations.ornt_transform(
+        orientations.io_orientation(image.affine), orientations.axcodes2ornt("LIA")
+    )
+    affine = image.affine @ orientations.inv_ornt_aff(turn, image.shape[:3])
+    shape = np.array(image.shape[:3])[turn[:, 0].argsort()]
+    return apply_trans(affine, shape / 2)
 
 
-def _look_up(volume: Array, affine: Array, points: Array) -> list[int]:
-    """Return the nearest region, since a grid's point often falls just outside one."""
-    voxels = np.argwhere(volume)
-    known = np.isfinite(points[:, 0])
-    tree = KDTree(mne.transforms.apply_trans(affine, voxels), balanced_tree=False)
-    nearest = np.full(len(points), len(voxels))
-    nearest[known] = tree.query(points[known], distance_upper_bound=_REACH)[1]
-    return np.r_[volume[tuple(voxels.T)], 0].round().astype(int)[nearest].tolist()
+def scanner_of_cube(image: Any) -> Array | None:
+    """Return the same affine as `scanner_of_grid`, from one of FreeSurfer's volumes."""
+    center = cube_center(image)
+    if center is None:
+        return None
+    affine = MILLIMETRES.copy()
+    affine[:3, 3] = center
+    return affine
+
+
+def is_same_frame(first: Array | None, second: Array | None) -> bool:
+    """Say whether two affines to the scanner agree, to within a coarse voxel."""
+    if first is None or second is None:
+        return False
+    return bool(np.abs(first - second)[:3, 3].max() < 3)

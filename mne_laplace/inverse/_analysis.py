@@ -19,7 +19,7 @@ from .._core import (
     verbose,
     warn,
 )
-from ..heads import anatomy_columns, make_template_forward
+from ..heads import Anatomy, anatomy_columns, make_template_forward
 from ..preparation import (
     average_events,
     crop_to,
@@ -79,7 +79,11 @@ class SourceAnalysis:
 
     @fill_doc
     def to_data_frame(
-        self, *, subjects_dir: FileName | None = None, atlas: Any = None
+        self,
+        *,
+        subjects_dir: FileName | None = None,
+        atlas: Any = None,
+        atlas_frame: str = "auto",
     ) -> Any:
         """Return the table of foci that ``mne-laplace locate`` writes.
 
@@ -126,7 +130,9 @@ def foci_columns(
         "explained": foci.explained,
     }
     columns |= dict(zip(("mri_x", "mri_y", "mri_z"), 1e3 * foci.pos_mri.T))
-    columns |= anatomy_columns(foci.pos_mri, foci.subject, None, subjects_dir, atlas)
+    columns |= anatomy_columns(
+        foci.pos_mri, Anatomy(foci.subject), None, subjects_dir, atlas
+    )
     shared = {
         "start": analysis.window[0],
         "stop": analysis.window[1],

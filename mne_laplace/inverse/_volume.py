@@ -5,12 +5,31 @@ from typing import Any
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
+from mne.transforms import apply_trans
+from scipy.ndimage import affine_transform
 
-from .._core import FileName, Verbose, check_option, check_type, verbose
-from ..heads import MILLIMETRES, MNI305_TO_152, TEMPLATE, load_mri, to_mni305
+from .._core import Array, FileName, Verbose, check_option, check_type, verbose
+from ..heads import (
+    MILLIMETRES,
+    MNI305_TO_152,
+    TEMPLATE,
+    is_same_frame,
+    load_mri,
+    scanner_of_cube,
+    scanner_of_grid,
+    to_mni305,
+)
 from .operators import find_lattice, source_positions
 
 _VOLUME_ESTIMATES = (mne.VolSourceEstimate, mne.VolVectorSourceEstimate)
+_NIFTI_CODES = {
+    "scanner RAS": "scanner",
+    "surface RAS": "aligned",
+    "MNI305": "talairach",
+    "MNI152": "mni",
+}
+# mm by which squaring the axes may move a corner. The template's map to MNI152 needs 1.
+_MOST_MOVED = 1.5
 
 
 @verbose
@@ -33,12 +52,13 @@ def make_source_image(
     operator : mne.minimum_norm.InverseOperator
         The operator that made it. Its volume sources must lie on one grid.
     mri : path-like | nibabel.spatialimages.SpatialImage | None
-        The subject's FreeSurfer T1. The image is in the scanner coordinates of this
-        MRI, or else of the one that the source space was set up with, or else in the
-        source space's MRI coordinates. For the template head these are MNI305, and an
-        MRI that is not FreeSurfer's cube is taken to be in MNI152.
+        The T1 that the image is to overlay, in any format and order of voxels. It is
+        needed only if the source space was set up without one, and must then be
+        FreeSurfer's. For the template, any but fsaverage's own is taken to be in MNI152.
     space : "scanner" | "mni152"
-        The coordinates above, or those of most atlases and viewers.
+        The frame of the subject's T1, which for the template is MNI305; or that of most
+        atlases and viewers. With no T1 at all, ``"scanner"`` falls back to the source
+        space's own MRI frame. The header's ``descrip`` names the frame.
     subjects_dir : path-like | None
         FreeSurfer's folder, which ``"mni152"`` needs for any head but the template.
     %(verbose)s
@@ -47,10 +67,9 @@ def make_source_image(
     -------
     image : nibabel.nifti1.Nifti1Image
         Four-dimensional, in millimetres and seconds, and zero where there is no source.
-        Save it with ``image.to_filename("sources.nii.gz")``.
+        Save it with ``image.to_filename("sources.nii.gz")``. Its axes are perpendicular,
+        as ITK demands. Where a subject's map to MNI space shears them, it is resampled.
     """
-    import nibabel
-
     check_option("space", space, ("scanner", "mni152"))
     check_type("operator", operator, InverseOperator)
     if not isinstance(stc, _VOLUME_ESTIMATES):
@@ -79,23 +98,88 @@ def make_source_image(
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
     volume[tuple(lattice.indices[used].T)] = stc.data
 
-    subject = spaces[0].get("subject_his_id")
-    to_scanner = MILLIMETRES
-    t1: Any = None if mri is None else load_mri(mri)
-    if t1 is not None and subject == TEMPLATE and len(set(t1.shape)) > 1:
-        space = "mni152"
-    if space == "mni152":
-        to_scanner = MNI305_TO_152 @ to_mni305(subject, subjects_dir)
-    elif t1 is not None:
-        header = nibabel.MGHImage(t1.dataobj, t1.affine, t1.header).header
-        to_scanner = t1.affine @ np.linalg.inv(header.get_vox2ras_tkr()) @ to_scanner
-    elif spaces[0].get("mri_ras_t") is not None:
-        to_scanner = to_scanner @ spaces[0]["mri_ras_t"]["trans"]
-    affine = to_scanner @ nibabel.affines.from_matvec(lattice.steps.T, lattice.origin)
-    image = nibabel.as_closest_canonical(nibabel.Nifti1Image(volume, affine))
-    if space == "mni152":
-        image.set_sform(image.affine, "mni")
-    image.header.set_xyzt_units("mm", "sec")
+    frame, to_frame = image_frame(operator, space, mri, subjects_dir)
+    grid = np.eye(4)
+    grid[:3] = np.c_[lattice.steps.T, lattice.origin]
+    image = _as_nifti(volume, to_frame @ grid, frame)
     image.header.set_zooms((*image.header.get_zooms()[:3], stc.tstep))
     image.header["toffset"] = stc.tmin
     return image
+
+
+def image_frame(
+    operator: InverseOperator,
+    space: str = "scanner",
+    mri: Any = None,
+    subjects_dir: FileName | None = None,
+) -> tuple[str, Array]:
+    """Return the name of an image's frame, and the affine to it from MRI coordinates."""
+    subject = operator["src"][0].get("subject_his_id")
+    of_t1 = None if mri is None else scanner_of_cube(load_mri(mri))
+    if (
+        subject == TEMPLATE
+        and mri is not None
+        and not is_same_frame(of_t1, MILLIMETRES)
+    ):
+        space = "mni152"
+    if space == "mni152":
+        return "MNI152", MNI305_TO_152 @ to_mni305(subject, subjects_dir)
+    if subject == TEMPLATE:
+        return "MNI305", MILLIMETRES
+    if (of_grid := scanner_of_grid(operator["src"])) is not None:
+        return "scanner RAS", of_grid
+    if mri is None:
+        return "surface RAS", MILLIMETRES
+    if of_t1 is None:
+        raise ValueError(
+            "mri is not FreeSurfer's cube of 256 mm, so it does not tell where the sources "
+            "lie in it. Pass the subject's T1.mgz, or set up the source space with mri=."
+        )
+    return "scanner RAS", of_t1
+
+
+def _as_nifti(volume: Array, affine: Array, frame: str) -> Any:
+    import nibabel
+
+    square = _without_shear(affine, volume.shape[:3])
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T * volume.shape[:3]
+    moved = apply_trans(square, corners) - apply_trans(affine, corners)
+    if np.linalg.norm(moved, axis=1).max() > _MOST_MOVED:
+        volume, square = resample_upright(volume, affine)
+    image = nibabel.as_closest_canonical(nibabel.Nifti1Image(volume, square))
+    image.set_sform(image.affine, _NIFTI_CODES[frame])
+    image.set_qform(image.affine, _NIFTI_CODES[frame])
+    image.header["descrip"] = f"Frame: {frame}"
+    image.header.set_xyzt_units("mm", "sec")
+    return image
+
+
+def _without_shear(affine: Array, shape: tuple[int, ...]) -> Array:
+    """Return the nearest affine with perpendicular axes, and the same middle."""
+    zooms = np.linalg.norm(affine[:3, :3], axis=0)
+    left, _, right = np.linalg.svd(affine[:3, :3] / zooms)
+    middle = (np.array(shape) - 1) / 2
+    square = np.eye(4)
+    square[:3, :3] = left @ right * zooms
+    square[:3, 3] = apply_trans(affine, middle) - square[:3, :3] @ middle
+    return square
+
+
+def resample_upright(
+    volumes: Array, affine: Array, step: float | None = None
+) -> tuple[Array, Array]:
+    """Resample volumes (x, y, z, n) along the frame's axes, by default at half a voxel."""
+    step = step or np.linalg.norm(affine[:3, :3], axis=0).min() / 2
+    corners = np.indices((2, 2, 2)).reshape(3, -1).T * np.add(volumes.shape[:3], 1) - 1
+    ends = apply_trans(affine, corners)
+    upright = np.diag([step, step, step, 1.0])
+    upright[:3, 3] = ends.min(axis=0)
+    shape = tuple(np.ceil(np.ptp(ends, axis=0) / step).astype(int) + 1)
+    to_voxels = np.linalg.inv(affine) @ upright
+    resampled = [
+        affine_transform(
+            one, to_voxels, output_shape=shape, order=1, mode="grid-constant"
+        )
+        for one in np.moveaxis(volumes, -1, 0)
+    ]
+    return np.stack(resampled, axis=-1), upright

@@ -21,6 +21,7 @@ def make_source_report(
     *,
     subjects_dir: FileName | None = None,
     atlas: Any = None,
+    atlas_frame: str = "auto",
     title: str = "Sources",
     notes: Sequence[str] = (),
     verbose: Verbose = None,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core import Array, FileName, fill_doc, make_data_frame
-from ...heads import anatomy_columns
+from ...heads import Anatomy, anatomy_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +63,7 @@ class Focus:
         subject: str | None = None,
         subjects_dir: FileName | None = None,
         atlas: Any = None,
+        atlas_frame: str = "auto",
     ) -> Any:
         """Return the foci as a table.
 
@@ -86,7 +87,14 @@ class Focus:
         columns["explained"] = self.explained
         return make_data_frame(
             columns
-            | anatomy_columns(self.pos_mri, self.subject, subject, subjects_dir, atlas)
+            | anatomy_columns(
+                self.pos_mri,
+                Anatomy(self.subject),
+                subject,
+                subjects_dir,
+                atlas,
+                atlas_frame,
+            )
         )
 
     @fill_doc

@@ -16,7 +16,7 @@ from ...recordings import (
     sample_shape,
 )
 from ._operator import check_data, kernel_of
-from ._problem import is_fixed
+from ._problem import is_fixed, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2, lambda2_by_gcv
 from ._unregularized import is_epifocus
 
@@ -73,7 +73,7 @@ def apply_inverse(
             amount = estimate_lambda2(inst, operator)
     if return_generator and not isinstance(inst, mne.BaseEpochs):
         raise ValueError("return_generator needs Epochs.")
-    if pick_ori == "vector" and operator["units"] == "V":
+    if pick_ori == "vector" and is_potential(operator):
         raise ValueError("The potential in depth has no direction. Use pick_ori=None.")
     magnitude = pick_ori is None and not is_fixed(operator)
     kernel = kernel_of(

@@ -21,6 +21,12 @@ def is_fixed(model: mne.Forward | InverseOperator) -> bool:
     return bool(model["source_ori"] == FIFF.FIFFV_MNE_FIXED_ORI)
 
 
+def is_potential(operator: InverseOperator) -> bool:
+    """Say whether an operator is ELECTRA's, with one value at each point of a grid."""
+    on_grid = operator["src"].kind in ("volume", "discrete")
+    return on_grid and is_fixed(operator) and operator.get("units") is None
+
+
 def read_gain(forward: mne.Forward, names: list[str], left: Array) -> Array:
     """Return ``left`` times the named rows of the gain, (n_sources, n_ori, n_rows).
 
@@ -140,7 +146,7 @@ class Problem:
             source_ori=FIFF.FIFFV_MNE_FIXED_ORI if fixed else FIFF.FIFFV_MNE_FREE_ORI,
             source_nn=normals,
             nsource=count,
-            units="V" if scalar else "Am",
+            units=None if scalar else "Am",  # MNE's files have no code for volts.
             coord_frame=forward["coord_frame"],
             mri_head_t=deepcopy(forward["mri_head_t"]),
             src=forward["src"].copy(),

@@ -1,0 +1,78 @@
+"""FreeSurfer's average head, from the surfaces that come with MNE."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from scipy.spatial import ConvexHull
+
+from .._core import Array, spiral
+
+BRAIN_CENTER = np.array([0, -0.018, 0.01])  # MNI305, in m
+_FOLDER = Path(mne.__file__).parent / "data" / "fsaverage"
+_N_VERTICES = 642  # of each layer, which solves in a few seconds
+_CONDUCTIVITIES = {  # S/m, as MNE has them
+    FIFF.FIFFV_BEM_SURF_ID_HEAD: 0.3,
+    FIFF.FIFFV_BEM_SURF_ID_SKULL: 0.006,
+    FIFF.FIFFV_BEM_SURF_ID_BRAIN: 0.3,
+}
+
+
+@cache
+def template_surface(name: str) -> dict[str, Any]:
+    """Return the "head" or the "inner_skull-bem". It is shared, so do not change it."""
+    return mne.read_bem_surfaces(_FOLDER / f"fsaverage-{name}.fif", verbose=False)[0]
+
+
+@cache
+def template_fiducials() -> Array:
+    """Return the LPA, the nasion and the RPA in MNI305, in m."""
+    points = mne.io.read_fiducials(_FOLDER / "fsaverage-fiducials.fif", verbose=False)[
+        0
+    ]
+    return np.array([one["r"] for one in sorted(points, key=lambda one: one["ident"])])
+
+
+def _cast(surface: dict[str, Any], rays: Array) -> Array:
+    """Return how far each ray from the centre runs before it meets a surface."""
+    inverses = (
+        np.linalg.inv(surface["rr"][surface["tris"]] - BRAIN_CENTER)
+        .transpose(2, 0, 1)
+        .copy()
+    )
+    lengths = []
+    for ray in rays:
+        weights = inverses @ ray
+        lengths.append(
+            1 / weights.sum(axis=0)[weights.min(axis=0) > -1e-9].max(initial=1e-9)
+        )
+    return np.array(lengths)
+
+
+@cache
+def template_bem() -> mne.bem.ConductorModel:
+    """Return the solved three layers. They are shared, so do not change them."""
+    rays = spiral(_N_VERTICES)
+    triangles = ConvexHull(rays).simplices
+    inward = np.linalg.det(rays[triangles]) < 0
+    triangles[inward] = triangles[inward, ::-1]
+    brain = _cast(template_surface("inner_skull-bem"), rays)
+    # The face and the neck are cut off, where a ray would run along them.
+    gap = np.clip(_cast(template_surface("head"), rays) - brain, 0.006, 0.05)
+    radii = brain + gap, brain + np.minimum(gap / 2, 0.007), brain
+    layers = [
+        {
+            "id": kind,
+            "sigma": sigma,
+            "rr": BRAIN_CENTER + radius[:, None] * rays,
+            "tris": triangles.copy(),
+            "np": len(rays),
+            "ntri": len(triangles),
+            "coord_frame": FIFF.FIFFV_COORD_MRI,
+        }
+        for (kind, sigma), radius in zip(_CONDUCTIVITIES.items(), radii)
+    ]
+    return mne.make_bem_solution(layers, verbose=False)

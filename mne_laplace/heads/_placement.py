@@ -1,0 +1,169 @@
+"""Where a recording's electrodes lie on the template head."""
+
+from typing import Any
+
+import mne
+import numpy as np
+from mne.io.constants import FIFF
+from mne.transforms import apply_trans
+from mne.utils import logger
+
+from .._core import Array, warn
+from ..electrodes import (
+    OLD_NAMES,
+    check_enough,
+    check_orientation,
+    electrode_names,
+    has_site_names,
+    locations,
+    read_positions,
+    site_key,
+)
+from ..recordings import find_rows
+from ._fsaverage import BRAIN_CENTER, template_fiducials, template_surface
+from ._ideal_caps import find_ideal_cap, sites_on_template
+from ._mni import TEMPLATE
+from ._registration import ScalpFit, match_points, scale_of
+from ._resolve import resolve_trans
+
+# Of the template's size. Adults' caps have 0.85 to 1, and a two-year-old's about 0.8.
+_SMALLEST_ADULT = 0.83
+_SIZES = (0.5, 1.67)  # beyond which positions are more likely in another unit
+_MOST_GAP = 0.012  # m; good digitisations lie a median of 2 to 5 mm from the scalp
+_MOST_ASTRAY = 0.02  # m from the named sites; caps on real heads lie within about 15 mm
+_LEAST_SITES = 8  # named ones, to fix a cap's tilt
+
+
+def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
+    """Return the EEG channels where the template has them, and the head-to-MRI transform.
+
+    The channels stay in the subject's head frame. The transform includes the scale from
+    the subject's head to the template's.
+    """
+    names = electrode_names(info)
+    good = [name for name in names if name not in info["bads"]]
+    check_enough(good)
+    electrodes = dict(zip(good, read_positions(info, good)))
+    check_orientation(electrodes)
+    placed = [n for n, xyz in zip(names, locations(info, names)) if np.isfinite(xyz[0])]
+    points = locations(info, placed)
+
+    if cap := find_ideal_cap(np.array(list(electrodes.values()))):
+        affine = match_points(cap.sites, cap.on_template(cap.sites))
+        points = apply_trans(np.linalg.inv(affine), cap.on_template(points))
+        _check_sites(dict(zip(placed, apply_trans(affine, points))))
+    else:
+        affine = _register(electrodes, info["dig"] or [])
+    _check_size(1 / scale_of(affine))
+
+    info = mne.pick_info(info, find_rows(info["ch_names"], placed))
+    for channel, point in zip(info["chs"], points):
+        channel["loc"][:3] = point
+    return info, mne.Transform("head", "mri", affine)
+
+
+def without_scale(
+    info: mne.Info, trans: mne.Transform
+) -> tuple[mne.Info, mne.Transform, float]:
+    """Return enlarged electrodes with a rigid transform, as MNE's forward model needs.
+
+    Positions in that frame are the third value times the subject's. Fields in it are
+    weaker by the square of that.
+    """
+    scale = scale_of(trans["trans"])
+    info = info.copy()
+    for channel in info["chs"]:
+        channel["loc"][:3] *= scale
+    rigid = trans["trans"] @ np.diag([1 / scale, 1 / scale, 1 / scale, 1])
+    return info, mne.Transform("head", "mri", rigid), scale
+
+
+def _register(electrodes: dict[str, Array], dig: list[Any]) -> Array:
+    """Fit measured electrodes, and any shape of the head, to the scalp."""
+    surface = template_surface("head")
+    scalp = ScalpFit(surface["rr"], surface["nn"], BRAIN_CENTER)
+    points = np.array(list(electrodes.values()))
+    start = np.linalg.inv(resolve_trans(TEMPLATE)["trans"])
+    affine = scalp.register(
+        [points, head_shape(dig)], _landmarks(electrodes, dig), start
+    )
+    gap = np.median(np.abs(scalp.heights(apply_trans(affine, points))))
+    if gap > _MOST_GAP:
+        warn(
+            f"The electrodes fit the template badly: they lie {1e3 * gap:.0f} mm off its "
+            "scalp. Check their positions."
+        )
+    return affine
+
+
+def head_shape(dig: list[Any]) -> Array:
+    """Return the digitised points of the scalp, but not of the face, which varies more."""
+    extra = [one["r"] for one in dig if one["kind"] == FIFF.FIFFV_POINT_EXTRA]
+    return np.reshape([point for point in extra if point[2] > 0], (-1, 3))
+
+
+def measured_fiducials(dig: list[Any]) -> Array | None:
+    """Return the LPA, the nasion and the RPA, unless they are missing or made up."""
+    cardinal = {
+        o["ident"]: o["r"] for o in dig if o["kind"] == FIFF.FIFFV_POINT_CARDINAL
+    }
+    if len(cardinal) < 3:
+        return None
+    points = np.array([cardinal[ident] for ident in sorted(cardinal)], float)
+    # Where a montage has none, MNE puts all three at one distance from the origin.
+    distance = np.linalg.norm(points, axis=1)
+    return None if np.ptp(distance) < 1e-5 * distance.max() else points
+
+
+def _landmarks(electrodes: dict[str, Array], dig: list[Any]) -> Array:
+    """Pair points with their places on the template, (n, 2, 3)."""
+    if (fiducials := measured_fiducials(dig)) is not None:
+        return np.stack([fiducials, template_fiducials()], axis=1)
+    pairs = _named_sites(electrodes)
+    if not len(pairs):
+        warn(
+            "The positions have neither fiducials nor 10-20 names, so the cap's tilt on "
+            "the template is a guess, and sources may be off by centimetres. Give the "
+            "montage its nasion, LPA and RPA."
+        )
+    return pairs
+
+
+def _named_sites(electrodes: dict[str, Array]) -> Array:
+    """Pair electrodes with their 10-10 sites, if enough of the names are such sites."""
+    sites = sites_on_template()
+    keys = {name: OLD_NAMES.get(site_key(name), site_key(name)) for name in electrodes}
+    pairs = [
+        (electrodes[name], sites[key]) for name, key in keys.items() if key in sites
+    ]
+    enough = len(pairs) >= _LEAST_SITES and has_site_names(electrodes)
+    return np.reshape(pairs if enough else [], (-1, 2, 3))
+
+
+def _check_sites(placed: dict[str, Array]) -> None:
+    """Warn if the names of an idealised cap show that it follows another convention."""
+    pairs = _named_sites(placed)
+    if not len(pairs):
+        return
+    astray = np.median(np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1))
+    if astray > _MOST_ASTRAY:
+        warn(
+            f"On the template the electrodes lie {1e3 * astray:.0f} mm from the sites that "
+            "they are named after. A spherical cap should have Cz at its top, and Fpz, T7 "
+            "and Oz on its equator. Pass a montage such as 'easycap-M1' to prepare_eeg."
+        )
+
+
+def _check_size(size: float) -> None:
+    logger.info(f"The head has {size:.0%} of the template's size")
+    if not _SIZES[0] < size < _SIZES[1]:
+        warn(
+            f"The electrodes fit the template badly, at {size:.0%} of its size. Check "
+            "their positions and their unit."
+        )
+    elif size < _SMALLEST_ADULT:
+        warn(
+            f"This head has {size:.0%} of the template's size, as a young child's has. "
+            "The template is scaled to it, but its anatomy and its skull are an adult's, "
+            "so places and moments are less certain. Use the subject's own head if you can."
+        )
