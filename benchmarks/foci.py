@@ -42,13 +42,16 @@ def real_noise(baselines, rng):
     )
 
 
-def run():
+def sample_baselines():
+    """Return the EEG's Info, and the baselines of the averages at one trial's level."""
     averages = [one.pick("eeg", exclude="bads") for one in sample_averages()]
-    info = averages[0].info
+    baselines = [one.data[:, one.times < 0] * one.nave**0.5 for one in averages]
+    return averages[0].info, np.array(baselines)
+
+
+def run():
+    info, baselines = sample_baselines()
     rng = np.random.default_rng(1)
-    baselines = np.array(
-        [one.data[:, one.times < 0] * one.nave**0.5 for one in averages]
-    )
     maps, points = cortical_sources(info, 1 / 25)
     forward = sample_forward(info, sample_grid(10.0), 1 / 50, mindist=5)
     grid = forward["source_rr"]

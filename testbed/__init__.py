@@ -23,6 +23,16 @@ from ._papers import (
     klein_stencil,
     table_one_forward,
 )
+from ._responses import (
+    REPORTING_SUBJECTS,
+    TUNING_SUBJECTS,
+    blink_onsets,
+    field_at,
+    grid_in_mri,
+    motor_recording,
+    random_onsets,
+    with_events,
+)
 from ._sample import (
     cortical_sources,
     sample_averages,
@@ -39,6 +49,14 @@ from ._studies import EFFECTS, Studies
 
 __all__ = [
     "DATA",
+    "REPORTING_SUBJECTS",
+    "TUNING_SUBJECTS",
+    "blink_onsets",
+    "field_at",
+    "grid_in_mri",
+    "motor_recording",
+    "random_onsets",
+    "with_events",
     "EFFECTS",
     "FAULTS",
     "RADIUS",

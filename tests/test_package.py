@@ -20,8 +20,8 @@ PACKAGE = Path(ml.__file__).parent
 ORDER = [
     ["_core"],
     ["recordings"],
-    ["electrodes", "preparation"],
-    ["io", "heads"],
+    ["electrodes"],
+    ["preparation", "io", "heads"],
     ["screening"],
     ["laplacian"],
     ["energy", "components", "inverse", "dipoles", "decoding"],

@@ -324,3 +324,24 @@ window : (float | None, float | None) | None
     Average the maps between these times, in seconds, and test them once. ``None``
     leaves a side open.
 """
+
+
+PARAMETERS["n_foci"] = """
+n_foci : int | "auto"
+    Up to 8. Each is the place that explains most of what the others leave, so their
+    time courses may be correlated. ``"auto"`` adds foci while they explain more than
+    noise would, for which it needs a noise covariance.
+"""
+
+PARAMETERS["symmetric_foci"] = """
+symmetric : bool
+    Whether foci come in pairs that mirror each other across the midline, as those of an
+    auditory response do. Their moments and time courses stay free. A pair counts as two
+    in ``n_foci``, and the least is one pair.
+"""
+
+
+PARAMETERS["label_image"] = """
+label : str | None
+    What the estimate measures, for the colour bar. By default, what the operator gives.
+"""

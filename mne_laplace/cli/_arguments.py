@@ -31,6 +31,12 @@ def _frequency(text: str) -> float | None:
     return None if text.lower() == "none" else _number(0)(text) or None
 
 
+def _amplitude(text: str) -> float:
+    """Return volts. Nobody rejects under 0.1 µV, so such a number is in volts already."""
+    value = _number(0, strict=True)(text)
+    return value if value < 0.1 else 1e-6 * value
+
+
 def _pair(text: str) -> tuple[str, str]:
     name, _, value = text.rpartition("=")
     if not name or not value:
@@ -124,6 +130,19 @@ def _add_locate(commands: Any) -> None:
         metavar="N",
         help="1 to 8 (as many as the data support)",
     )
+    add("--symmetric", action="store_true", help="fit pairs that mirror each other")
+    add(
+        "--reject",
+        type=_amplitude,
+        metavar="UV",
+        help="drop trials that swing by more µV than this",
+    )
+    add(
+        "--ica",
+        type=Path,
+        metavar="FILE",
+        help="remove the components that this saved ICA excludes",
+    )
     add(
         "--out",
         type=Path,
@@ -150,6 +169,12 @@ def _add_locate(commands: Any) -> None:
         type=Path,
         metavar="FILE",
         help="a volume of regions in MNI152, or the subject's aseg.mgz",
+    )
+    add(
+        "--atlas-frame",
+        choices=("auto", "mni152", "mni305", "scanner"),
+        default="auto",
+        help="the frame of --atlas (auto)",
     )
     add(
         "--noise-cov",

@@ -12,7 +12,7 @@ import mne
 import mne_laplace as ml
 
 from .._core import draft_folder, import_extra, one_line, rows_of
-from ..heads import has_mni
+from ..heads import image_space
 from ..inverse import foci_columns
 from ..preparation import choose_conditions
 from ._index import as_cell
@@ -40,19 +40,21 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
             _check_free(out, files)
 
         say("Building the head and its operators")
-        analyses = _analyse(inst, args, settings)
+        analyses = _analyse(inst, args, settings, list(notes))
         out.mkdir(parents=True, exist_ok=True)
         with draft_folder(out) as draft:
             for analysis, image in zip(analyses, images):
                 _write_image(analysis, args.subjects_dir, draft / image)
             columns = [
-                foci_columns(one, args.subjects_dir, args.atlas) for one in analyses
+                foci_columns(one, args.subjects_dir, args.atlas, args.atlas_frame)
+                for one in analyses
             ]
             _write_table(rows_of(columns), draft / table)
             report = ml.viz.make_source_report(
                 analyses,
                 subjects_dir=args.subjects_dir,
                 atlas=args.atlas,
+                atlas_frame=args.atlas_frame,
                 title=f"Sources of {source.name}",
                 notes=notes,
             )
@@ -82,7 +84,7 @@ def _check_free(out: Path, files: list[str]) -> None:
 
 
 def _analyse(
-    inst: Any, args: argparse.Namespace, settings: Settings
+    inst: Any, args: argparse.Namespace, settings: Settings, notes: list[str]
 ) -> list[ml.SourceAnalysis]:
     analyses = ml.locate_sources(
         inst,
@@ -91,10 +93,15 @@ def _analyse(
         forward=args.forward and mne.read_forward_solution(args.forward),
         noise_cov=args.noise_cov and mne.read_cov(args.noise_cov),
         n_foci=args.n_foci or "auto",
+        symmetric=args.symmetric,
+        reject=args.reject,
+        ica=args.ica and mne.preprocessing.read_ica(args.ica),
     )
-    # The page is to name the command's remedies, and not Python's.
+    # The files are to name the command's remedies, and what it noticed while reading.
     return [
-        replace(one, warnings=[in_flags(one_line(text)) for text in one.warnings])
+        replace(
+            one, warnings=[in_flags(one_line(text)) for text in one.warnings + notes]
+        )
         for one in analyses
     ]
 
@@ -102,7 +109,7 @@ def _analyse(
 def _write_image(
     analysis: ml.SourceAnalysis, subjects_dir: Path | None, path: Path
 ) -> None:
-    space = "mni152" if has_mni(analysis.foci.subject, subjects_dir) else "scanner"
+    space = image_space(analysis.foci.subject, subjects_dir)
     image = ml.make_source_image(
         analysis.laura, analysis.operator, space=space, subjects_dir=subjects_dir
     )

@@ -13,7 +13,7 @@ from ._positions import (
     read_positions,
 )
 from ._prepare import prepare_eeg
-from ._selection import select_channels
+from ._selection import same_channels, select_channels
 
 __all__ = [
     "MIN_ELECTRODES",
@@ -32,6 +32,7 @@ __all__ = [
     "prepare_eeg",
     "read_positions",
     "resolve_montage",
+    "same_channels",
     "select_channels",
     "site_key",
     "template_montage",

@@ -10,24 +10,27 @@ from ._builtin import template_sites
 from ._labels import parse_label, site_key
 
 
+def same_channels(ch_names: list[str], wanted: Iterable[str]) -> dict[str, str]:
+    """Map those names that it can to channels, which may spell a site another way."""
+    sites = template_sites()
+    own_sites = [sites.get(parse_label(one, sites).site) for one in ch_names]
+    found = {}
+    for name in wanted:
+        site = sites.get(site_key(name))
+        if name in ch_names:
+            found[name] = name
+        elif site and own_sites.count(site) == 1:
+            found[name] = ch_names[own_sites.index(site)]
+    return found
+
+
 def match_channels(
     ch_names: list[str], wanted: Iterable[str], purpose: str
 ) -> dict[str, str]:
-    """Map names to channels, which may spell a site another way. Warn of the others."""
-    sites = template_sites()
-    found = {}
-    missing = []
-    for name in wanted:
-        site = sites.get(site_key(name))
-        alike = [
-            one
-            for one in ch_names
-            if site and sites.get(parse_label(one, sites).site) == site
-        ]
-        if name in ch_names or len(alike) == 1:
-            found[name] = name if name in ch_names else alike[0]
-        else:
-            missing.append(name)
+    """Return `same_channels`, and warn of the names that match none."""
+    wanted = list(wanted)
+    found = same_channels(ch_names, wanted)
+    missing = [name for name in wanted if name not in found]
     if missing:
         warn(f"There is no channel {list_names(missing)} to {purpose}.")
     return found

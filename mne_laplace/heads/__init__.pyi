@@ -1,4 +1,5 @@
 from ._atlas import Anatomy, anatomy_columns
+from ._eyes import find_eyes
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
 from ._fsaverage import template_bem
 from ._legendre import cap_factors, converged_series, truncated_series
@@ -7,6 +8,7 @@ from ._mni import (
     MNI305_TO_152,
     TEMPLATE,
     has_mni,
+    image_space,
     is_same_frame,
     load_mri,
     scanner_of_cube,
@@ -45,9 +47,11 @@ __all__ = [
     "converged_series",
     "count_terms",
     "field_function",
+    "find_eyes",
     "fit_sphere",
     "fit_template",
     "has_mni",
+    "image_space",
     "is_same_frame",
     "load_mri",
     "make_template_forward",

@@ -31,6 +31,11 @@ def has_mni(subject: str | None, subjects_dir: FileName | None) -> bool:
     return subject == TEMPLATE or subjects_dir is not None
 
 
+def image_space(subject: str | None, subjects_dir: FileName | None) -> str:
+    """Return the ``space`` of the images that go with a table of foci."""
+    return "mni152" if has_mni(subject, subjects_dir) else "scanner"
+
+
 def to_mni305(subject: str | None, subjects_dir: FileName | None) -> Array:
     """Return the affine from a subject's MRI coordinates in m to MNI305 in mm."""
     if subject == TEMPLATE:

@@ -1,5 +1,5 @@
 from ._analysis import SourceAnalysis, foci_columns, locate_sources
-from ._volume import make_source_image
+from ._volume import image_frame, make_source_image, resample_upright
 from .foci import Focus, locate_focus
 from .operators import (
     LocalizationError,
@@ -7,6 +7,8 @@ from .operators import (
     compute_inverse_gcv,
     compute_localization_error,
     estimate_lambda2,
+    is_epifocus,
+    is_potential,
     make_epifocus_operator,
     make_laura_operator,
     make_loreta_operator,
@@ -22,6 +24,9 @@ __all__ = [
     "compute_localization_error",
     "estimate_lambda2",
     "foci_columns",
+    "image_frame",
+    "is_epifocus",
+    "is_potential",
     "locate_focus",
     "locate_sources",
     "make_epifocus_operator",
@@ -29,4 +34,5 @@ __all__ = [
     "make_loreta_operator",
     "make_minimum_norm_operator",
     "make_source_image",
+    "resample_upright",
 ]

@@ -7,11 +7,13 @@ from typing import Any
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
+from mne.utils import logger
 
 from .._core import (
     FileName,
     Recording,
     Verbose,
+    check_type,
     collect_warnings,
     count_of,
     fill_doc,
@@ -19,14 +21,9 @@ from .._core import (
     verbose,
     warn,
 )
-from ..heads import Anatomy, anatomy_columns, make_template_forward
-from ..preparation import (
-    average_events,
-    crop_to,
-    noise_of_trials,
-    split_conditions,
-    window_samples,
-)
+from ..heads import Anatomy, anatomy_columns, image_space, make_template_forward
+from ..preparation import Window, average_trials, crop_to, prepare_responses
+from ._volume import image_frame
 from .foci import Focus, locate_focus
 from .operators import (
     apply_inverse,
@@ -35,9 +32,7 @@ from .operators import (
     make_laura_operator,
 )
 
-_BASELINE = 0.2  # s, as is usual for evoked potentials
-_TAIL = 0.1  # s after the window, so that the figures show how the response ends
-_LEAST_EXPLAINED = 0.5
+_TABLE_FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +92,7 @@ class SourceAnalysis:
         table : pandas.DataFrame
             A row for each focus. Lengths are in millimetres.
         """
-        return make_data_frame(foci_columns(self, subjects_dir, atlas))
+        return make_data_frame(foci_columns(self, subjects_dir, atlas, atlas_frame))
 
     @fill_doc
     def plot(self, *, subjects_dir: FileName | None = None, show: bool = True) -> Any:
@@ -119,56 +114,80 @@ class SourceAnalysis:
 
 
 def foci_columns(
-    analysis: SourceAnalysis, subjects_dir: FileName | None, atlas: Any
+    analysis: SourceAnalysis,
+    subjects_dir: FileName | None,
+    atlas: Any,
+    atlas_frame: str,
 ) -> dict[str, Any]:
     """Return the columns of the table of foci, which docs/formats.md describes."""
     foci = analysis.foci
     count = len(foci.index)
+    head = Anatomy(foci.subject, foci.to_scanner)
+    anatomy = anatomy_columns(
+        foci.pos_mri, head, None, subjects_dir, atlas, atlas_frame
+    )
+    scanner = {key: one for key, one in anatomy.items() if key.startswith("scanner")}
+    space = image_space(foci.subject, subjects_dir)
     columns = {
-        "condition": np.full(count, analysis.evoked.comment, object),
+        "condition": analysis.evoked.comment,
         "focus": np.arange(1, count + 1),
         "explained": foci.explained,
-    }
-    columns |= dict(zip(("mri_x", "mri_y", "mri_z"), 1e3 * foci.pos_mri.T))
-    columns |= anatomy_columns(
-        foci.pos_mri, Anatomy(foci.subject), None, subjects_dir, atlas
-    )
-    shared = {
+        **dict(zip(("mri_x", "mri_y", "mri_z"), 1e3 * foci.pos_mri.T)),
+        **{key: one for key, one in anatomy.items() if key not in scanner},
         "start": analysis.window[0],
         "stop": analysis.window[1],
         "trials": analysis.evoked.nave,
         "lambda2": analysis.lambda2,
-        "format": 1,
+        "format": _TABLE_FORMAT,
+        # Further columns come last, so that the earlier ones keep their places.
+        "radius": None if foci.radius is None else 1e3 * foci.radius,
+        **scanner,
+        "image_frame": image_frame(analysis.operator, space, None, subjects_dir)[0],
+        "warnings": " | ".join(analysis.warnings),
     }
-    return columns | {key: np.full(count, value) for key, value in shared.items()}
+    return {key: np.broadcast_to(one, count).tolist() for key, one in columns.items()}
 
 
 @verbose
 def locate_sources(
     inst: Recording | list[mne.Evoked],
-    window: tuple[float, float],
+    window: Window,
     *,
     events: str | Sequence[str] | None = None,
     forward: mne.Forward | None = None,
     noise_cov: mne.Covariance | None = None,
     n_foci: int | str = "auto",
+    symmetric: bool = False,
+    reject: float | None = None,
+    ica: Any = None,
     verbose: Verbose = None,
 ) -> list[SourceAnalysis]:
     """Average each condition, and find its sources, as ``mne-laplace locate`` does.
 
+    The baseline is the 0.2 s before both the event and the window. The warnings are those
+    of :func:`locate_focus`, and each result keeps its own.
+
     Parameters
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
-        The recording. Only its EEG is used.
-    window : (float, float)
-        The response, in seconds after each event.
+        The recording. Only its EEG is used, and it is not changed.
+    window : (float | None, float | None)
+        The response, in seconds after each event. A Raw needs both ends.
     %(events)s
     forward : mne.Forward | None
         The head, with a volume grid. By default it is the template.
     noise_cov : mne.Covariance | None
-        By default it is estimated from the recording.
-    n_foci : int | "auto"
-        As for :func:`locate_focus`.
+        That of single trials. By default it comes from the stretches of a Raw that lie
+        away from the responses, or else from the trials' residuals, or else from the
+        baselines of the averages.
+    %(n_foci)s
+    %(symmetric_foci)s
+    reject : float | None
+        Drop the trials in which an electrode swings by more than this, in volts. That is
+        judged in the average reference, and after ``ica``.
+    ica : mne.preprocessing.ICA | None
+        The components in its ``exclude`` are projected out of the data and the head alike.
+        Each lowers the rank by one.
     %(verbose)s
 
     Returns
@@ -176,41 +195,41 @@ def locate_sources(
     analyses : list of SourceAnalysis
         One for each condition.
     """
-    start, stop = window
-    around = min(start, 0) - _BASELINE, max(stop, 0) + _TAIL
+    if forward is not None:
+        check_type("forward", forward, mne.Forward)
+        if forward["src"].kind not in ("volume", "discrete"):
+            raise ValueError(
+                "forward needs a grid, from mne.setup_volume_source_space."
+            )
     with collect_warnings() as shared:
-        averages = [
-            one.pick("eeg") for one in average_events(inst, events, window=around)
-        ]
-        info = averages[0].info
-        window_samples(window, averages[0].times)
-        if noise_cov is None:
-            trials = split_conditions(inst, events, around)
-            if isinstance(trials[0], mne.Evoked):
-                warn(
-                    "There are no trials, so the noise counts as white. Pass a noise_cov."
-                )
-            else:
-                noise_cov = noise_of_trials(trials)
+        conditions, window, noise_cov = prepare_responses(
+            inst, window, events, noise_cov, reject, ica
+        )
+        info = conditions[0].info
         forward = make_template_forward(info) if forward is None else forward
         laura = make_laura_operator(info, forward, noise_cov)
         epifocus = make_epifocus_operator(
             info, forward, noise_cov, projector="orthonormal"
         )
+    logger.info(f"The data have rank {np.count_nonzero(epifocus['sing'])}")
+
     analyses = []
-    for evoked in averages:
+    for condition in conditions:
+        is_average = isinstance(condition, mne.Evoked)
+        evoked = condition if is_average else average_trials(condition)
         with collect_warnings() as own:
-            lambda2 = estimate_lambda2(evoked, laura)
-            stc = apply_inverse(crop_to(evoked, window), laura, lambda2)
-            foci = locate_focus(evoked, epifocus, window=window, n_foci=n_foci)
-            if (explained := foci.explained.sum()) < _LEAST_EXPLAINED:
-                warn(
-                    f"The foci of {evoked.comment} explain only {explained:.0%} of the "
-                    "window, so they may be noise. Try another window."
+            foci = locate_focus(
+                condition, epifocus, window=window, n_foci=n_foci, symmetric=symmetric
+            )
+            if (foci.index < 0).any():
+                raise ValueError(
+                    f"The window of {evoked.comment!r} is flat, and has no source."
                 )
+            lambda2 = estimate_lambda2(evoked, laura, window=window)
+            stc = apply_inverse(crop_to(evoked, window), laura, lambda2)
         image = (stc**2).mean().sqrt()
         analyses.append(
-            SourceAnalysis(evoked, window, foci, image, laura, lambda2, shared + own)
+            SourceAnalysis(evoked, window, foci, image, laura, lambda2, own + shared)
         )
     for text in dict.fromkeys(text for one in analyses for text in one.warnings):
         warn(text)

@@ -39,6 +39,7 @@ def make_source_image(
     *,
     mri: Any = None,
     space: str = "scanner",
+    subject: str | None = None,
     subjects_dir: FileName | None = None,
     verbose: Verbose = None,
 ) -> Any:
@@ -59,6 +60,7 @@ def make_source_image(
         The frame of the subject's T1, which for the template is MNI305; or that of most
         atlases and viewers. With no T1 at all, ``"scanner"`` falls back to the source
         space's own MRI frame. The header's ``descrip`` names the frame.
+    %(subject_anatomy)s
     subjects_dir : path-like | None
         FreeSurfer's folder, which ``"mni152"`` needs for any head but the template.
     %(verbose)s
@@ -98,7 +100,7 @@ def make_source_image(
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
     volume[tuple(lattice.indices[used].T)] = stc.data
 
-    frame, to_frame = image_frame(operator, space, mri, subjects_dir)
+    frame, to_frame = image_frame(operator, space, mri, subjects_dir, subject)
     grid = np.eye(4)
     grid[:3] = np.c_[lattice.steps.T, lattice.origin]
     image = _as_nifti(volume, to_frame @ grid, frame)
@@ -112,9 +114,10 @@ def image_frame(
     space: str = "scanner",
     mri: Any = None,
     subjects_dir: FileName | None = None,
+    subject: str | None = None,
 ) -> tuple[str, Array]:
     """Return the name of an image's frame, and the affine to it from MRI coordinates."""
-    subject = operator["src"][0].get("subject_his_id")
+    subject = subject or operator["src"][0].get("subject_his_id")
     of_t1 = None if mri is None else scanner_of_cube(load_mri(mri))
     if (
         subject == TEMPLATE

@@ -1,7 +1,8 @@
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
-from ._events import average_events, choose_conditions, split_conditions
+from ._events import average_events, average_trials, choose_conditions
 from ._filtering import filter_eeg, scale_eeg
-from ._noise import estimate_noise, noise_of_trials
+from ._noise import estimate_noise, independent_count
+from ._responses import average_with_halves, prepare_responses
 from ._whitening import Whitening
 from ._windows import MIN_BASELINE, Window, baseline_samples, crop_to, window_samples
 
@@ -10,15 +11,17 @@ __all__ = [
     "Whitening",
     "Window",
     "average_events",
+    "average_trials",
+    "average_with_halves",
     "baseline_samples",
     "choose_conditions",
     "crop_to",
     "estimate_noise",
     "filter_eeg",
+    "independent_count",
     "is_laplacian_covariance",
     "mark_laplacian_covariance",
-    "noise_of_trials",
+    "prepare_responses",
     "scale_eeg",
-    "split_conditions",
     "window_samples",
 ]

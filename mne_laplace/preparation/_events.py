@@ -162,7 +162,7 @@ def _pick_condition(epochs: mne.BaseEpochs, name: str) -> mne.BaseEpochs:
 
 
 def average_trials(epochs: mne.BaseEpochs) -> mne.Evoked:
-    """Return the average of one condition, under its name."""
+    """Return the average, under the plain name of its condition."""
     evoked = epochs.average()
-    (evoked.comment,) = epochs.event_id
+    evoked.comment = " + ".join(epochs.event_id)
     return evoked

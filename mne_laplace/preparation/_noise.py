@@ -18,9 +18,11 @@ from .._core import (
     without_mean,
 )
 from ..recordings import (
+    artefact_projs,
     check_finite,
     find_rows,
     names_of_type,
+    projector_matrix,
     read_all,
     readable,
     second_moment,
@@ -162,18 +164,20 @@ def _as_covariance(
         raise ValueError("The data are flat there, so they have no noise to estimate.")
     if seen is None and dof > len(names):
         seen = scatter
-    # A band of B Hz holds 2 B independent samples in a second.
-    bandwidth = info["lowpass"] - info["highpass"]
-    independent = max(dof * min(2 * bandwidth / info["sfreq"], 1), 1)
+    independent = independent_count(dof, info)
     share = len(names) / (len(names) + independent)
 
+    # An artefact that a projector will remove must not set the level of the white noise.
+    projector = projector_matrix(artefact_projs(info["projs"], names), names)
+    clean = projector @ scatter @ projector
+    seen = None if seen is None else projector @ seen @ projector
     white = np.zeros_like(scatter)
     for ch_type in _TYPES:
         rows = np.flatnonzero(np.isin(names, names_of_type(info, ch_type)))
         if len(rows):
             block = np.ix_(rows, rows)
             shown = None if seen is None else seen[block]
-            white[block] = _white_like(scatter[block], shown, ch_type == "eeg")
+            white[block] = _white_like(clean[block], shown, ch_type == "eeg")
     matrix = ((1 - share) * scatter + share * white) / dof
     cov = mne.Covariance(
         matrix, names, [], deepcopy(info["projs"]), dof, method="shrunk"
@@ -198,3 +202,9 @@ def _white_like(scatter: Array, seen: Array | None, has_reference: bool) -> Arra
         vectors = np.linalg.eigh(seen)[1][:, -count_above_gap(seen, _ROUNDING) :]
         span = span @ vectors @ vectors.T @ span
     return span * scatter.trace() / span.trace()
+
+
+def independent_count(n_samples: float, info: mne.Info) -> float:
+    """Return what filtered samples are worth: a band of B Hz holds 2 B in a second."""
+    bandwidth = info["lowpass"] - info["highpass"]
+    return float(max(n_samples * min(2 * bandwidth / info["sfreq"], 1), 1))

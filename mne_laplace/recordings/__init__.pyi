@@ -45,6 +45,7 @@ from ._projectors import (
     is_average_reference,
     make_average_reference,
     pending_projector,
+    projector_along,
 )
 from ._rates import at_one_rate
 from ._scoring import FlatDataError, mode_energy, scored_moment
@@ -86,6 +87,7 @@ __all__ = [
     "mode_energy",
     "names_of_type",
     "pending_projector",
+    "projector_along",
     "projector_matrix",
     "read_all",
     "read_block",

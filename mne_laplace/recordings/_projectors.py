@@ -15,15 +15,24 @@ def is_average_reference(proj: mne.Projection) -> bool:
     return bool(proj["kind"] == FIFF.FIFFV_PROJ_ITEM_EEG_AVREF)
 
 
+def projector_along(
+    names: Sequence[str],
+    vector: Array,
+    description: str,
+    kind: int = FIFF.FIFFV_PROJ_ITEM_FIELD,
+) -> mne.Projection:
+    """Return the projector that removes a unit vector from the named channels."""
+    data = {"col_names": list(names), "row_names": None, "data": vector[None]}
+    return mne.Projection(
+        data=data | {"nrow": 1, "ncol": len(names)}, desc=description, kind=kind
+    )
+
+
 def make_average_reference(names: Sequence[str]) -> mne.Projection:
     """Return the average-reference projector of exactly these channels."""
-    vector = np.full((1, len(names)), len(names) ** -0.5)
-    data = {"col_names": list(names), "row_names": None, "data": vector}
-    return mne.Projection(
-        data=data | {"nrow": 1, "ncol": len(names)},
-        desc="Average EEG reference",
-        kind=FIFF.FIFFV_PROJ_ITEM_EEG_AVREF,
-    )
+    vector = np.full(len(names), len(names) ** -0.5)
+    kind = FIFF.FIFFV_PROJ_ITEM_EEG_AVREF
+    return projector_along(names, vector, "Average EEG reference", kind)
 
 
 def channels_of(proj: mne.Projection) -> set[str]:

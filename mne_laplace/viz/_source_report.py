@@ -9,10 +9,13 @@ import mne
 from .._core import FileName, Verbose, rows_of, verbose
 from ..heads import TEMPLATE, has_mni
 from ..inverse import SourceAnalysis, foci_columns
-from ._brain import plot_on_brain
 from ._pages import add_figure, html_alerts, html_table, section_name
+from ._results import plot_analysis
 
-_TEMPLATE = "The head is a template, so sources are misplaced by about 2 cm."
+_TEMPLATE = "The head is a template, so sources are misplaced by about 2 cm. "
+"The radii allow for that."
+# The columns that hold each frame of the images.
+_PREFIXES = {"MNI152": "mni152", "scanner RAS": "scanner", "surface RAS": "mri"}
 
 
 @verbose
@@ -55,7 +58,7 @@ def make_source_report(
     alerts += notes
     if analyses[0].foci.subject == TEMPLATE:
         alerts.append(_TEMPLATE)
-    tables = [foci_columns(one, subjects_dir, atlas) for one in analyses]
+    tables = [foci_columns(one, subjects_dir, atlas, atlas_frame) for one in analyses]
     report = mne.Report(title=title, image_format="png")
     summary = html_alerts(dict.fromkeys(alerts)) + _summarize(tables)
     report.add_html(summary, "Summary", tags="summary")
@@ -65,14 +68,22 @@ def make_source_report(
 
 
 def _summarize(tables: list[dict[str, Any]]) -> str:
-    frame = "mni152" if "mni152_x" in tables[0] else "mri"
-    header = ["Condition", "Focus", "Explains", f"{frame.upper()} x, y, z (mm)"]
+    """Return the foci, in the frame of the images."""
+    frame = tables[0]["image_frame"][0]
+    header = [
+        "Condition",
+        "Focus",
+        "Explains",
+        f"x, y, z in {frame} (mm)",
+        "Radius (mm)",
+    ]
     if "region" in tables[0]:
         header.append("Region")
     lines = []
     for row in rows_of(tables):
-        place = ", ".join(f"{row[f'{frame}_{axis}']:z.0f}" for axis in "xyz")
-        line = [row["condition"], row["focus"], f"{row['explained']:.0%}", place]
+        place = ", ".join(f"{row[f'{_PREFIXES[frame]}_{axis}']:z.0f}" for axis in "xyz")
+        share = f"{row['explained']:.0%}"
+        line = [row["condition"], row["focus"], share, place, f"{row['radius']:.0f}"]
         if "region" in row:
             line.append(row["region"])
         lines.append(line)
@@ -96,13 +107,9 @@ def _add_condition(
     )
     add(analysis.plot(subjects_dir=subjects_dir, show=False), "LAURA and the foci")
     if has_mni(analysis.foci.subject, subjects_dir):
-        slices = plot_on_brain(
-            analysis.laura,
-            analysis.operator,
-            view="slices",
-            subjects_dir=subjects_dir,
-            show=False,
+        add(
+            plot_analysis(analysis, subjects_dir, False, "slices"),
+            "Slices through the peak",
         )
-        add(slices, "LAURA")
     add(analysis.foci.plot(show=False), "Time courses of the foci")
     add(evoked.plot(highlight=analysis.window, show=False), "Potentials")

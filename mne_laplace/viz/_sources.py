@@ -7,9 +7,11 @@ from mne.minimum_norm import InverseOperator
 from scipy.ndimage import map_coordinates
 
 from .._core import Array, Verbose, check_number, check_time, verbose
+from ..dipoles import DipoleFit
 from ..heads import load_mri
-from ..inverse import make_source_image
-from ._figures import VIEWS, finish, new_figure
+from ..inverse import Focus, image_frame, is_epifocus, is_potential, make_source_image
+from ._figures import VIEWS, finish, literal, new_figure
+from ._markers import markers_of
 
 
 @verbose
@@ -20,6 +22,8 @@ def plot_source_slices(
     *,
     mri: Any = None,
     threshold: float | None = None,
+    foci: Focus | DipoleFit | None = None,
+    label: str | None = None,
     show: bool = True,
     verbose: Verbose = None,
 ) -> Any:
@@ -34,10 +38,13 @@ def plot_source_slices(
     time : float | None
         In seconds. By default, the time of the highest peak.
     mri : path-like | nibabel.spatialimages.SpatialImage | None
-        The subject's FreeSurfer T1, to draw over.
+        The subject's T1, to draw over.
     threshold : float | None
         Hide what is below this share of the peak: by default 0.6 over an MRI, and 0
         without.
+    foci : Focus | DipoleFit | None
+        Markers to add. Each is drawn in every view, and a focus has its radius as a circle.
+    %(label_image)s
     %(show)s
     %(verbose)s
 
@@ -52,6 +59,8 @@ def plot_source_slices(
     check_number("threshold", threshold, 0, 1)
     image = make_source_image(stc, operator, mri=mri)
     volume, index = peak_volume(image, stc.times, time)
+    frame, to_frame = image_frame(operator, mri=mri)
+    markers = None if foci is None else markers_of(foci, stc.times[index], to_frame)
     inside = (
         np.c_[np.argwhere(volume), np.ones(np.count_nonzero(volume))]
         @ image.affine[:3].T
@@ -65,7 +74,7 @@ def plot_source_slices(
     anatomy = None if mri is None else np.asarray(mri.dataobj, float)
 
     widths = [len(steps[across]) for across, _ in VIEWS.values()]
-    figure, axes = new_figure(1, 3, (9, 3.2), width_ratios=widths)
+    figure, axes = new_figure(1, 3, (9, 3.8), width_ratios=widths)
     for one, (name, (across, up)) in zip(axes[0], VIEWS.items()):
         plane = np.tile(np.r_[peak, 1], (len(steps[up]), len(steps[across]), 1))
         plane[..., across], plane[..., up] = np.meshgrid(steps[across], steps[up])
@@ -82,13 +91,25 @@ def plot_source_slices(
             values, cmap="inferno", vmin=threshold, vmax=1, alpha=alpha, **style
         )
         one.plot(peak[across], peak[up], "+", color="c", markersize=10)
+        if markers is not None:
+            markers.draw(one, (across, up))
         fixed = 3 - across - up
         one.set_title(f"{name}, {'xyz'[fixed]} = {peak[fixed]:z.0f} mm", size=10)
         one.set(xlabel=f"{'xyz'[across]} (mm)", ylabel=f"{'xyz'[up]} (mm)")
-    figure.colorbar(
-        drawn, ax=axes, shrink=0.7, label=f"Share of peak at {stc.times[index]:z.3f} s"
-    )
+    figure.colorbar(drawn, ax=axes, shrink=0.7, label=image_label(operator, label))
+    figure.suptitle(f"At {stc.times[index]:z.3f} s, in the frame {frame}", size=10)
+    if markers is not None:
+        markers.add_legend(figure, "outside lower center")
     return finish(axes, show)
+
+
+def image_label(operator: Any, label: str | None) -> str:
+    """Return the text of a colour bar that runs up to an image's peak."""
+    if label is None and is_epifocus(operator):
+        label = "EPIFOCUS score"
+    elif label is None:
+        label = "Potential in depth" if is_potential(operator) else "Source strength"
+    return f"{literal(label)}\n(share of the peak)"
 
 
 def peak_volume(image: Any, times: Array, time: float | None) -> tuple[Array, int]:

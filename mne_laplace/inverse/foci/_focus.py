@@ -22,11 +22,16 @@ class Focus:
     index : ndarray, shape (n,)
         The row of the focus in a source estimate.
     pos, pos_mri : ndarray, shape (n, 3)
-        In head coordinates and in FreeSurfer's surface RAS, in metres.
+        In head coordinates and in FreeSurfer's surface RAS, in metres. The template's
+        surface RAS is MNI305.
+    radius : ndarray, shape (n,)
+        The distance from each focus, in metres, that holds its source in 90 % of cases.
+        It allows for the noise and for an inexact head, and on the template for that
+        head's own error. It does not allow for a wrong number of foci.
     explained : ndarray, shape (n,)
-        The share of the whitened data's power that a dipole there explains, from 0 to
-        1. The shares of several foci add up to what they explain together. When that is
-        low, so few sources are a poor model.
+        The share of the whitened data's power that each focus explains, from 0 to 1. What
+        several explain in common is divided fairly among them, so the shares add up to
+        what they explain together. When that is low, so few sources are a poor model.
     time_courses : ndarray, shape (n, n_times) | None
         For a window, the field of each focus in its main orientation, over all of the
         Evoked. It is a root mean square over the sensors, in standard deviations of the
@@ -35,6 +40,9 @@ class Focus:
         The times of ``time_courses``.
     subject : str | None
         Whose head it is: ``"fsaverage"`` for the template.
+    to_scanner : ndarray, shape (4, 4) | None
+        The affine from ``pos_mri`` to the scanner's frame in millimetres, if the source
+        space was set up with an MRI.
     """
 
     times: Array
@@ -45,14 +53,17 @@ class Focus:
     time_courses: Array | None = None
     course_times: Array | None = None
     subject: str | None = None
+    radius: Array | None = None
+    to_scanner: Array | None = None
 
     def __repr__(self) -> str:
         if np.isnan(self.explained).all():
             return "<Focus | none>"
         best = np.nanargmax(self.explained)
         place = ", ".join(f"{1e3 * value:z.0f}" for value in self.pos[best])
+        within = "" if self.radius is None else f" ± {1e3 * self.radius[best]:.0f}"
         return (
-            f"<Focus | {len(self.times)} found, the best at ({place}) mm and "
+            f"<Focus | {len(self.times)} found, the best at ({place}){within} mm and "
             f"{self.times[best]:.3f} s explains {self.explained[best]:.1%}>"
         )
 
@@ -76,26 +87,22 @@ class Focus:
         Returns
         -------
         table : pandas.DataFrame
-            ``time``, ``index``, ``x``, ``y``, ``z``, ``mri_x``, ``mri_y``, ``mri_z``
-            and ``explained``. For the template or a FreeSurfer subject also ``mni305_x``
-            to ``mni152_z``, in millimetres, and with an atlas the nearest ``region``
-            within 7 mm.
+            ``time``, ``index``, ``x``, ``y``, ``z``, ``mri_x``, ``mri_y``, ``mri_z``,
+            ``explained`` and ``radius``, with lengths in metres. Then, in millimetres and
+            where they are known, ``mni305_x`` to ``mni152_z`` and ``scanner_x`` to
+            ``scanner_z``. An atlas adds the nearest ``region`` within 7 mm.
         """
         columns = {"time": self.times, "index": self.index}
         for prefix, points in (("", self.pos), ("mri_", self.pos_mri)):
             columns |= {prefix + axis: values for axis, values in zip("xyz", points.T)}
         columns["explained"] = self.explained
-        return make_data_frame(
-            columns
-            | anatomy_columns(
-                self.pos_mri,
-                Anatomy(self.subject),
-                subject,
-                subjects_dir,
-                atlas,
-                atlas_frame,
-            )
+        head = Anatomy(self.subject, self.to_scanner)
+        columns |= anatomy_columns(
+            self.pos_mri, head, subject, subjects_dir, atlas, atlas_frame
         )
+        if self.radius is not None:
+            columns["radius"] = self.radius
+        return make_data_frame(columns)
 
     @fill_doc
     def plot(self, *, show: bool = True) -> Any:

@@ -1,152 +1,222 @@
 """Finding one focus or several with an EPIFOCUS operator."""
 
+from dataclasses import replace
+
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from ..._core import (
-    Array,
-    Verbose,
-    check_count,
-    check_option,
-    check_type,
-    verbose,
-    warn,
+from ..._core import Array, Verbose, check_count, check_option, unit, verbose, warn
+from ...heads import scanner_of_grid
+from ...preparation import Window, window_samples
+from ..operators import is_epifocus, source_positions, upright_positions
+from ._doubts import (
+    check_eyes,
+    check_halves,
+    check_midline,
+    check_stands_out,
+    check_white,
 )
-from ...preparation import Window, baseline_samples, window_samples
-from ...recordings import read_all
-from ..operators import check_data, field_matrix, is_epifocus, source_positions
 from ._focus import Focus
-from ._pursuit import MOST_FOCI, find_foci, orthonormal_blocks, split_fields
+from ._noise_level import NoiseLevel, noise_level
+from ._pursuit import MOST_FOCI, find_foci, main_patterns
+from ._radius import head_error, spread_of, spreads_of
+from ._response import WhitenedResponse
+from ._shares import power_shares, time_courses
+from ._sites import Sites, mirrored_pairs, paired_sites, single_sites
+
+_BATCH = 64  # samples that are scanned at once
 
 
 @verbose
 def locate_focus(
-    evoked: mne.Evoked,
+    evoked: mne.Evoked | mne.BaseEpochs,
     operator: InverseOperator,
     *,
     window: Window | None = None,
     n_foci: int | str = 1,
+    symmetric: bool = False,
     verbose: Verbose = None,
 ) -> Focus:
     """Find the peak of the EPIFOCUS map, or several foci that are active together.
 
+    It warns where the result means little: if the window does not stand out from the
+    noise, if the eyes explain it, if two halves of the trials disagree, and if a deep focus
+    could as well be a pair.
+
     Parameters
     ----------
-    evoked : mne.Evoked
-        The data, such as an averaged spike.
+    evoked : mne.Evoked | mne.Epochs
+        The data, such as an averaged spike. Keep their baseline. Epochs are averaged, and
+        their halves are compared.
     operator : mne.minimum_norm.InverseOperator
         From :func:`make_epifocus_operator`.
-    window : (float, float) | None
+    window : (float | None, float | None) | None
         The times in seconds over which the foci stay in place. By default one focus is
         found for each sample, and several are found for the whole Evoked.
-    n_foci : int | "auto"
-        Up to 8. Each is the place that explains most of what the others leave, so their
-        time courses may be correlated. ``"auto"`` adds foci while they explain more than
-        noise would, for which the operator needs a ``noise_cov``.
+    %(n_foci)s
+    %(symmetric_foci)s
     %(verbose)s
 
     Returns
     -------
     focus : Focus
-        Positions, the share of the data that each explains, and time courses. Several
-        foci come by falling share.
+        Positions with their radii, the share of the data that each explains, and time
+        courses. Several foci come by falling share, and each pair left before right.
     """
-    check_type("evoked", evoked, mne.Evoked)
-    data = read_all(evoked, check_data(evoked, operator))
-    times = evoked.times.copy()
+    check_option("symmetric", symmetric, (False, True))
+    response = WhitenedResponse(evoked, operator)
     if not is_epifocus(operator):
         raise ValueError("operator must come from make_epifocus_operator.")
-    rank = np.count_nonzero(operator["sing"])
-    fields = field_matrix(operator)[:rank]
-    size = np.linalg.norm(np.abs(fields) @ np.abs(data), axis=0)
-    white = fields @ data
-    white[:, np.linalg.norm(white, axis=0) <= 1e-7 * size] = 0
-    # A block's rows span the same maps as the source's lead field.
-    leads = np.asarray(operator["eigen_leads"]["data"][:, :rank], float)
-    blocks = leads.reshape(operator["nsource"], -1, rank)
-    count = _check_count(n_foci, blocks)
-
-    courses = None
-    if window is None and count == 1:
-        index, explained = _peaks(blocks, white.T[:, :, None])
-    else:
-        samples = window_samples(window, times)
-        inside = white[:, samples]
-        if count == 1 or not inside.any():
-            index, explained = _peaks(blocks, inside[None])
-        else:
-            index = np.array(find_foci(orthonormal_blocks(blocks), inside, count))
-        if inside.any():
-            index, explained, courses = _share_out(blocks, index, white, samples)
-        if count is None and len(index) > 1 and operator["noise_cov"]["nfree"] <= 1:
-            _check_white(white, baseline_samples(times, window))
-        times = np.full(len(index), times[samples].mean())
-    head, mri = (
-        np.r_[p, np.full((1, 3), np.nan)][index] for p in source_positions(operator)
-    )
-    course_times = None if courses is None else evoked.times.copy()
-    subject = operator["src"][0].get("subject_his_id")
-    return Focus(times, index, head, mri, explained, courses, course_times, subject)
+    scan = _Scan(response)
+    count = _check_count(n_foci, symmetric, scan.blocks)
+    if window is None and count == 1 and not symmetric:
+        return scan.follow()
+    return scan.fit(window, count, symmetric)
 
 
-def _check_count(n_foci: int | str, blocks: Array) -> int | None:
+def _check_count(n_foci: int | str, symmetric: bool, blocks: Array) -> int | None:
+    """Return the number of sites, of which a pair is one."""
+    n_sources, n_orientations, rank = blocks.shape
+    most = max(min(MOST_FOCI, n_sources, (rank - 1) // n_orientations), 1)
+    if symmetric and most < 2:
+        raise ValueError("These channels and sources are too few for symmetric=True.")
     if isinstance(n_foci, str):
         check_option("n_foci", n_foci, ("auto",))
         return None
-    n_sources, n_orientations, rank = blocks.shape
-    most = max(min(MOST_FOCI, n_sources, (rank - 1) // n_orientations), 1)
-    return check_count("n_foci, with these channels and sources,", n_foci, 1, most)
+    count = check_count("n_foci, with these channels and sources,", n_foci, 1, most)
+    if not symmetric or count == 1:
+        return count
+    if count % 2:
+        raise ValueError(
+            f"symmetric=True fits pairs, so n_foci must be even, got {count}."
+        )
+    return count // 2
 
 
-def _check_white(white: Array, samples: slice | None) -> None:
-    """Warn if a baseline shows that the noise is far from white."""
-    if samples is None:
-        return
-    baseline = white[:, samples]
-    rank, n_times = baseline.shape
-    gram = baseline @ baseline.T
-    if (gram**2).sum() > (0.1 + 1 / rank + 1 / n_times) * gram.trace() ** 2:
-        warn(
-            "The noise in the baseline is not white, so some foci may be background "
-            "activity. Give the operator a noise_cov."
+class _Scan:
+    """The places of an operator, and a response to look for among them."""
+
+    def __init__(self, response: WhitenedResponse) -> None:
+        operator = response.operator
+        rank = len(response.data)
+        self._response = response
+        self._times = response.evoked.times.copy()
+        # A block's rows span the same maps as the source's lead field.
+        leads = np.asarray(operator["eigen_leads"]["data"][:, :rank], float)
+        self.blocks = leads.reshape(operator["nsource"], -1, rank)
+        self._singles = single_sites(self.blocks)
+        self._subject = operator["src"][0].get("subject_his_id")
+        self._points = upright_positions(operator)
+
+    def follow(self) -> Focus:
+        """Return a focus for each sample."""
+        data = self._response.data
+        index = np.full(len(self._times), -1)
+        explained = np.full(len(index), np.nan)
+        spreads = np.full(len(index), np.nan)
+        live = np.flatnonzero(data.any(axis=0))
+        for first in range(0, len(live), _BATCH):
+            batch = live[first : first + _BATCH]
+            maps = unit(data[:, batch].T).T
+            index[batch] = _power_map(self.blocks, maps).argmax(axis=0)
+            for sample, fits in zip(batch, _power_map(self._singles.bases, maps).T):
+                distances = np.linalg.norm(
+                    self._points - self._points[index[sample]], axis=1
+                )
+                explained[sample] = min(fits[index[sample]], 1)
+                spreads[sample] = spread_of(1 - fits, distances, len(data))
+        if len(live):
+            # This is the sample that the figures show.
+            best = int(np.nanargmax(explained))
+            samples = slice(best, best + 1)
+            level = noise_level(self._response, self._singles.bases, samples)
+            self._check([index[best]], samples, level, False)
+        return self._result(self._times, index, explained, spreads)
+
+    def fit(self, window: Window | None, count: int | None, symmetric: bool) -> Focus:
+        """Return the foci that stay in place over a window."""
+        samples = window_samples(window, self._times)
+        middle = self._times[samples].mean()
+        data = self._response.data[:, samples]
+        if not data.any():
+            return self._result(
+                np.array([middle]), np.array([-1]), *np.full((2, 1), np.nan)
+            )
+
+        level = noise_level(self._response, self._singles.bases, samples)
+        sites = self._pairs() if symmetric else self._singles
+        if count == 1 and not symmetric:
+            found = [
+                int(_power_map(self.blocks, main_patterns(data)).sum(axis=1).argmax())
+            ]
+        else:
+            # Noise that is only roughly known is not white, and would pass for more foci.
+            least_gain = level.chance if level.is_rough else 0
+            limit = MOST_FOCI // sites.members.shape[1]
+            found = find_foci(sites.bases, data, count, limit, least_gain)
+        members = sites.members[found]
+        bases = self._singles.bases[members.ravel()]
+        shares = power_shares(bases, data).reshape(members.shape)
+        spreads = spreads_of(sites, found, self._points, data)
+        courses, cancelling = time_courses(bases, self._response.data, samples)
+
+        self._check(members.ravel().tolist(), samples, level, symmetric)
+        if cancelling:
+            warn(
+                "Some foci are large and all but cancel, so their places and time courses "
+                "mean little. Ask for fewer."
+            )
+        if count is None and len(found) > 1:
+            check_white(self._response, samples)
+        rows = np.arange(members.size).reshape(members.shape)
+        order = rows[np.argsort(-shares.sum(axis=1))].ravel()
+        columns = [one.ravel()[order] for one in (members, shares, spreads)]
+        focus = self._result(np.full(len(order), middle), *columns)
+        return replace(focus, time_courses=courses[order], course_times=self._times)
+
+    def _pairs(self) -> Sites:
+        pairs = mirrored_pairs(self._points)
+        if not len(pairs):
+            raise ValueError(
+                "symmetric=True needs sources on both sides of the midline."
+            )
+        return paired_sites(self._singles, pairs)
+
+    def _check(
+        self, foci: list[int], samples: slice, level: NoiseLevel, symmetric: bool
+    ) -> None:
+        response = self._response
+        stands_out = check_stands_out(response, level)
+        check_eyes(response, self._singles.bases, foci, samples)
+        check_halves(response, self._singles.bases, samples)
+        if stands_out and not symmetric:
+            check_midline(self._singles, self._points, foci, response.data[:, samples])
+
+    def _result(
+        self, times: Array, index: Array, explained: Array, spreads: Array
+    ) -> Focus:
+        operator = self._response.operator
+        # The index of no focus, -1, takes the last row.
+        head, mri = (
+            np.r_[one, np.full((1, 3), np.nan)][index]
+            for one in source_positions(operator)
+        )
+        return Focus(
+            times,
+            index,
+            head,
+            mri,
+            explained,
+            subject=self._subject,
+            radius=np.hypot(spreads, head_error(self._subject)),
+            to_scanner=scanner_of_grid(operator["src"]),
         )
 
 
-def _peaks(blocks: Array, groups: Array) -> tuple[Array, Array]:
-    """Return the peak of the map and its share, for groups (n, rank, n_times)."""
-    leads = blocks.reshape(-1, blocks.shape[2])
-    index = np.empty(len(groups), int)
-    for first in range(0, len(groups), 64):
-        batch = groups[first : first + 64]
-        maps = (leads @ np.hstack(list(batch))).reshape(
-            len(blocks), -1, len(batch), batch.shape[2]
-        )
-        index[first : first + 64] = np.einsum("sogt,sogt->gs", maps, maps).argmax(
-            axis=1
-        )
-    total = (groups**2).sum(axis=(1, 2))
-    fitted = ((orthonormal_blocks(blocks[index]) @ groups) ** 2).sum(axis=(1, 2))
-    return np.where(total, index, -1), fitted / np.where(total, total, np.nan)
-
-
-def _share_out(
-    blocks: Array, index: Array, white: Array, window: slice
-) -> tuple[Array, Array, Array]:
-    """Return the foci by falling share, with their shares and their time courses."""
-    bases = orthonormal_blocks(blocks[index])
-    data = white[:, window]
-    parts = split_fields(bases, white)
-    inside = parts[..., window]
-    shares = (inside * (bases @ data)).sum(axis=(1, 2)) / (data**2).sum()
-    if (inside**2).sum() > 4 * (data**2).sum():
-        warn(
-            "Some foci are large and all but cancel, so their places and time courses "
-            "mean little. Ask for fewer."
-        )
-    main = np.linalg.eigh(inside @ inside.swapaxes(1, 2))[1][..., -1]
-    courses = np.einsum("fo,fot->ft", main, parts) / np.sqrt(len(white))
-    for course in courses:
-        course *= np.sign(max(course[window], key=abs))
-    order = np.argsort(-shares)
-    return index[order], shares[order], courses[order]
+def _power_map(blocks: Array, maps: Array) -> Array:
+    """Return the power of each map in each block, (n_sources, n_maps)."""
+    products = (blocks.reshape(-1, len(maps)) @ maps).reshape(
+        len(blocks), -1, maps.shape[1]
+    )
+    return np.einsum("som,som->sm", products, products)

@@ -14,7 +14,7 @@ MOST_FOCI = 8
 _HEAD_ERROR = 0.0125  # of the power: what a wrong skull and a coarse grid can leave
 _RIDGE = 1e-4  # keeps a place from gaining by what sets it apart from its neighbour
 # A real gain exceeds what chance gives one place in ten thousand, about a grid's size...
-_CHANCE = 1e-4
+CHANCE = 1e-4
 # ...and at least this multiple of the noise's mean, which is never exactly white.
 _LEAST_MARGIN = 1.3
 _MOST_SWEEPS = 30  # over all foci; they settle within a few, unless two take turns
@@ -27,31 +27,47 @@ def orthonormal_blocks(blocks: Array) -> Array:
     return block_power(blocks @ blocks.swapaxes(1, 2), -0.5)[0] @ blocks
 
 
-def _span(bases: Array, foci: list[int]) -> Array:
+def span_of(bases: Array, foci: list[int]) -> Array:
     rows = bases[foci].reshape(-1, bases.shape[2])
     left, singular, _ = np.linalg.svd(rows.T, full_matrices=False)
     return left[:, singular > 1e-6]
 
 
 def _residual(bases: Array, foci: list[int], data: Array) -> Array:
-    span = _span(bases, foci)
+    span = span_of(bases, foci)
     return data - span @ (span.T @ data)
 
 
-def _best(bases: Array, others: list[int], data: Array) -> int:
-    """Return the place that explains most of what the others leave."""
-    span = _span(bases, others)
+def gains_beside(bases: Array, others: list[int], data: Array) -> Array:
+    """Return how much each place explains of what the others leave."""
+    return gains_past(bases, span_of(bases, others), data)
+
+
+def gains_past(bases: Array, span: Array, data: Array) -> Array:
+    """Return how much each place explains of what some orthonormal columns leave."""
     size = bases.shape[1]
     both = np.c_[span, data - span @ (span.T @ data)]
     products = (bases.reshape(-1, len(data)) @ both).reshape(len(bases), size, -1)
     shared, fit = np.split(products, [span.shape[1]], axis=2)
+    if not span.size:
+        return (fit**2).sum(axis=(1, 2))
     gram = (1 + _RIDGE) * np.eye(size) - shared @ shared.swapaxes(1, 2)
-    gains = np.einsum("sab,sab->s", np.linalg.inv(gram), fit @ fit.swapaxes(1, 2))
+    return np.einsum("sab,sab->s", np.linalg.inv(gram), fit @ fit.swapaxes(1, 2))
+
+
+def _best(bases: Array, others: list[int], data: Array) -> int:
+    gains = gains_beside(bases, others, data)
     gains[others] = -1
     return int(gains.argmax())
 
 
-def _unexplained(bases: Array, foci: list[int], data: Array) -> float:
+def main_patterns(data: Array) -> Array:
+    """Return columns with the same second moment, the strongest first, of power one."""
+    left, singular, _ = np.linalg.svd(data, full_matrices=False)
+    return left * singular / np.linalg.norm(singular)
+
+
+def unexplained(bases: Array, foci: list[int], data: Array) -> float:
     return float((_residual(bases, foci, data) ** 2).sum())
 
 
@@ -72,7 +88,14 @@ def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
 
 def _best_but_one(bases: Array, foci: list[int], data: Array) -> list[int]:
     fewer = [foci[:index] + foci[index + 1 :] for index in range(len(foci))]
-    return min(fewer, key=lambda rest: _unexplained(bases, rest, data))
+    return min(fewer, key=lambda rest: unexplained(bases, rest, data))
+
+
+def independent_samples(noise: Array, rank: int) -> float:
+    """Tell by its spread over patterns how many samples some noise of a rank is worth."""
+    gram = noise.T @ noise if noise.shape[1] < len(noise) else noise @ noise.T
+    concentration = (gram**2).sum() / max(gram.trace(), 1e-150) ** 2 - 1 / rank
+    return float(1 / np.clip(concentration, 1e-3, 1))
 
 
 def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
@@ -80,24 +103,27 @@ def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
 
     The data have a power of one.
     """
-    gram = residual.T @ residual
-    left = gram.trace()
-    # The residual's spread over patterns tells how many independent samples it has.
-    concentration = (gram**2).sum() / max(left, 1e-150) ** 2 - 1 / free
-    samples = 1 / np.clip(concentration, 1e-3, 1)
-    dof = size * samples
-    margin = max(_LEAST_MARGIN, chdtri(dof, _CHANCE) / dof)
-    noise_gain = size * left / free
+    dof = size * independent_samples(residual, free)
+    margin = max(_LEAST_MARGIN, chdtri(dof, CHANCE) / dof)
+    noise_gain = size * (residual**2).sum() / free
     return bool(gain > _HEAD_ERROR + margin * noise_gain)
 
 
-def find_foci(bases: Array, data: Array, count: int | None) -> list[int]:
-    """Return so many places, or as many as the data support."""
-    left, singular, _ = np.linalg.svd(data, full_matrices=False)
-    data = left * singular / np.linalg.norm(singular)
+def find_foci(
+    bases: Array,
+    data: Array,
+    count: int | None,
+    limit: int = MOST_FOCI,
+    least_gain: float = 0,
+) -> list[int]:
+    """Return so many places, or up to a limit as many as the data support.
+
+    A further one must then explain at least the share ``least_gain``.
+    """
+    data = main_patterns(data)
     size = bases.shape[1]
     foci = list[int]()
-    most = count or max(min(MOST_FOCI, len(data) // (2 * size), len(bases)), 1)
+    most = count or max(min(limit, len(data) // (2 * size), len(bases)), 1)
     # Two foci can trap each other away from their sources. One more frees them.
     rounds = most + 1 if 1 < most < len(bases) else most
     for _ in range(rounds):
@@ -105,19 +131,17 @@ def find_foci(bases: Array, data: Array, count: int | None) -> list[int]:
         more = _add_focus(bases, foci, data[:, : _N_PATTERNS + 3 * len(foci)])
         if foci:
             fewer = _best_but_one(bases, more, data)
-            foci = min(foci, fewer, key=lambda some: _unexplained(bases, some, data))
+            foci = min(foci, fewer, key=lambda some: unexplained(bases, some, data))
         residual = _residual(bases, more, data)
         free = len(data) - size * len(more)
-        gain = _unexplained(bases, foci, data) - (residual**2).sum()
+        gain = unexplained(bases, foci, data) - (residual**2).sum()
         if len(foci) == most:
             break
-        if foci and count is None and not _is_real(gain, residual, free, size):
+        if (
+            foci
+            and count is None
+            and (gain < least_gain or not _is_real(gain, residual, free, size))
+        ):
             break
         foci = more
     return foci
-
-
-def split_fields(bases: Array, data: Array) -> Array:
-    """Return each focus's part of the data, in its own basis: (n_foci, n_ori, n_times)."""
-    design = bases.reshape(-1, len(data)).T
-    return np.linalg.lstsq(design, data, rcond=1e-6)[0].reshape(*bases.shape[:2], -1)

@@ -7,7 +7,14 @@ from ._make import (
     make_minimum_norm_operator,
 )
 from ._merit import LocalizationError, compute_localization_error
-from ._operator import check_data, field_matrix, source_positions
+from ._operator import (
+    check_data,
+    field_matrix,
+    has_measured_noise,
+    source_positions,
+    upright_positions,
+)
+from ._problem import is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2
 from ._solutions import block_power
 from ._unregularized import is_epifocus
@@ -22,10 +29,13 @@ __all__ = [
     "estimate_lambda2",
     "field_matrix",
     "find_lattice",
+    "has_measured_noise",
     "is_epifocus",
+    "is_potential",
     "make_epifocus_operator",
     "make_laura_operator",
     "make_loreta_operator",
     "make_minimum_norm_operator",
     "source_positions",
+    "upright_positions",
 ]

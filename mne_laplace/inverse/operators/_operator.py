@@ -9,6 +9,7 @@ from mne.minimum_norm import InverseOperator
 
 from ..._core import Array, Recording, check_type, list_names
 from ...electrodes import check_potentials
+from ...heads import TEMPLATE
 from ...recordings import (
     artefact_projs,
     find_rows,
@@ -105,3 +106,12 @@ def source_positions(operator: InverseOperator | mne.Forward) -> tuple[Array, Ar
         return mne.transforms.apply_trans(to_head, points), points
     to_mri = mne.transforms.invert_transform(to_head)
     return points, mne.transforms.apply_trans(to_mri, points)
+
+
+def upright_positions(model: InverseOperator | mne.Forward) -> Array:
+    """Return the sources in a frame whose plane x = 0 lies between the hemispheres.
+
+    That is the head's frame, since a subject may lie tilted in the scanner.
+    """
+    head, mri = source_positions(model)
+    return mri if model["src"][0].get("subject_his_id") == TEMPLATE else head

@@ -8,7 +8,7 @@ from mne.utils import logger
 from scipy.special import chdtri
 
 from ..._core import GCV, Array, Recording, Spectrum, Verbose, spectra_of, verbose, warn
-from ...preparation import baseline_samples
+from ...preparation import Window, baseline_samples, window_samples
 from ...recordings import (
     iter_blocks,
     mode_energy,
@@ -68,7 +68,11 @@ def compute_inverse_gcv(
 
 @verbose
 def estimate_lambda2(
-    inst: Recording, operator: InverseOperator, *, verbose: Verbose = None
+    inst: Recording,
+    operator: InverseOperator,
+    *,
+    window: Window | None = None,
+    verbose: Verbose = None,
 ) -> float:
     """Choose the regularisation that :func:`apply_inverse` uses by default.
 
@@ -83,6 +87,9 @@ def estimate_lambda2(
         The data. Keep their baseline.
     operator : mne.minimum_norm.InverseOperator
         Any but EPIFOCUS, which has no regularisation.
+    window : (float | None, float | None) | None
+        The response, in seconds. The baseline then ends where this starts, if that is
+        before time zero. By default the response is sought at all times.
     %(verbose)s
 
     Returns
@@ -92,9 +99,12 @@ def estimate_lambda2(
         is MNE's conventional 1/9, with a warning.
     """
     inst = readable(inst)
+    if window is not None and isinstance(inst, mne.io.BaseRaw):
+        times = inst.times[window_samples(window, inst.times)]
+        inst = inst.copy().crop(times[0], times[-1])
     gcv = compute_inverse_gcv(inst, operator)
     (spectrum,) = spectra_of(gcv)
-    if (scores := _score(inst, operator, gcv.lambda2s, spectrum)) is not None:
+    if (scores := _score(inst, operator, gcv.lambda2s, spectrum, window)) is not None:
         lambda2 = float(gcv.lambda2s[scores.argmin()])
     elif not _has_collapsed(gcv.lambda2, spectrum):
         if operator["methods"] != FIFF.FIFFV_MNE_EEG and not gcv.boundary:
@@ -117,7 +127,11 @@ def estimate_lambda2(
 
 
 def _score(
-    inst: Recording, operator: InverseOperator, lambda2s: Array, spectrum: Spectrum
+    inst: Recording,
+    operator: InverseOperator,
+    lambda2s: Array,
+    spectrum: Spectrum,
+    window: Window | None,
 ) -> Array | None:
     """Score each lambda2, unless nothing tells the noise."""
     squares = spectrum.eigenvalues
@@ -133,17 +147,20 @@ def _score(
     modes, n_epochs = _average_modes(inst, operator, rank)
     power = (modes**2).mean(axis=0)
     noise = stated / n_epochs
-    before = baseline_samples(inst.times)
-    has_response = inst.times[-1] >= 0
+    before = baseline_samples(inst.times, window)
+    samples = window_samples(window, inst.times)
+    response = modes[:, samples]
+    has_response = window is not None or inst.times[-1] >= 0
     if before and has_response and power[before].mean() > 1e-12 * power.max():
         noise = power[before].mean()
         if not measured:
             each = (modes[:, before] ** 2).mean(axis=1)
-            return risk(lambda2s, squares, response_energy(modes, noise), each)
-    chance = noise * chdtri(rank, _FALSE_RESPONSE / len(power)) / rank
-    if not measured or power.max() < chance:
+            return risk(lambda2s, squares, response_energy(response, noise), each)
+    chance = noise * chdtri(rank, _FALSE_RESPONSE / response.shape[1]) / rank
+    # A window is the response, whether or not it stands out in all eigenfields together.
+    if not measured or (window is None and power.max() < chance):
         return overall
-    return evidence(lambda2s, squares, response_energy(modes, noise), noise)
+    return evidence(lambda2s, squares, response_energy(response, noise), noise)
 
 
 def _average_modes(

@@ -1,5 +1,7 @@
 """Figures of foci and of localisation errors."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -56,13 +58,19 @@ def plot_distribution(
 
 
 def plot_analysis(
-    analysis: SourceAnalysis, subjects_dir: FileName | None, show: bool
+    analysis: SourceAnalysis,
+    subjects_dir: FileName | None,
+    show: bool,
+    view: str = "glass",
 ) -> Any:
     """Draw an image with its foci: on the MNI brain if it can be, and else on its grid."""
-    image = analysis.laura
-    operator = analysis.operator
-    if not has_mni(analysis.foci.subject, subjects_dir):
-        return plot_source_slices(image, operator, show=show)
-    return plot_on_brain(
-        image, operator, foci=analysis.foci, subjects_dir=subjects_dir, show=show
+    draw: Callable[..., Any] = plot_source_slices
+    if has_mni(analysis.foci.subject, subjects_dir):
+        draw = partial(plot_on_brain, view=view, subjects_dir=subjects_dir)
+    return draw(
+        analysis.laura,
+        analysis.operator,
+        foci=analysis.foci,
+        label="LAURA current",
+        show=show,
     )

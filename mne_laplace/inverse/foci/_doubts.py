@@ -1,0 +1,171 @@
+"""Warnings that foci mean little. The benchmarks say how often each is raised."""
+
+import mne
+import numpy as np
+
+from ..._core import Array, warn
+from ...heads import find_eyes
+from ...preparation import baseline_samples
+from ...recordings import find_rows, names_of_type, projector_matrix
+from ..operators import has_measured_noise, source_positions
+from ._noise_level import NoiseLevel
+from ._pursuit import (
+    gains_beside,
+    gains_past,
+    independent_samples,
+    main_patterns,
+    orthonormal_blocks,
+    span_of,
+    unexplained,
+)
+from ._response import WhitenedResponse
+from ._shares import power_shares
+from ._sites import Sites, mirrored_pairs, paired_sites
+
+# Below this, the field that two halves share is smaller than what sets them apart.
+_LEAST_AGREEMENT = 0.5
+# Shares of the potentials that the eyes explain. Real blinks reach 0.97 and saccades 0.75
+# to 0.9, but so can a frontal source, which a dipole in the brain then explains better.
+_SURELY_EYES = 0.93
+_MOSTLY_EYES = 0.7
+_EYES_MISFIT = 0.02  # what their rough model may leave of a real blink
+_NEAR_EYES = 0.07  # m, which takes in the orbital cortex and the temporal poles
+_LEAST_ELECTRODES = 15  # with fewer, the eyes' six maps explain most of anything
+_MIDLINE = 0.015  # m to either side, where a bilateral pair's single focus falls
+_DEEP = 0.7  # of the way from the middle of the sources to their edge
+_LATERAL = 0.02  # m from the midline, beyond which a pair is another place
+_WEAKER_SIDE = 0.2  # of a pair's share, below which it is a single source
+_NOT_WHITE = 0.1  # concentration beyond chance: that of ten equal patterns
+
+
+def _subject(response: WhitenedResponse) -> str:
+    comment = response.evoked.comment
+    return f"the window of {comment!r}" if comment else "the window"
+
+
+def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
+    """Warn if noise alone could give the best place its share."""
+    if level.best > level.chance:
+        return True
+    remedy = "Average more trials, or try another window."
+    if level.is_rough:
+        remedy += " The trials would tell the noise better than this baseline does."
+    warn(
+        f"Nothing in {_subject(response)} stands out from the noise, so its foci and its "
+        f"image may show background activity. {remedy}"
+    )
+    return False
+
+
+def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> None:
+    """Warn if the best place of one half of the trials has another field in the other."""
+    for halves, split in zip(response.halves, ("odd and even", "earlier and later")):
+        first, second = halves[..., samples]
+        agreement = (
+            _agreement(bases, first, second) + _agreement(bases, second, first)
+        ) / 2
+        if agreement < _LEAST_AGREEMENT:
+            warn(
+                f"Two halves of the trials disagree in {_subject(response)}: the {split} "
+                f"ones share only {max(agreement, 0):.0%} of their field. The foci may be "
+                "noise, a few large trials, or a mixture of sources. Average more trials, "
+                "or drop the large ones with reject."
+            )
+            return
+
+
+def _agreement(bases: Array, chooser: Array, other: Array) -> float:
+    """Return 1 for equal fields at the place that one half chooses, and 0 for unrelated."""
+    if not chooser.any():
+        return 0
+    basis = bases[gains_beside(bases, [], main_patterns(chooser)).argmax()]
+    first = basis @ chooser
+    second = basis @ other
+    return float(2 * (first * second).sum() / ((first**2).sum() + (second**2).sum()))
+
+
+def check_eyes(
+    response: WhitenedResponse, bases: Array, foci: list[int], samples: slice
+) -> None:
+    """Warn if the eyes explain the potentials. After whitening their model is too rough."""
+    info = response.evoked.info
+    names = [name for name in names_of_type(info, "eeg") if name in response.names]
+    if len(names) < _LEAST_ELECTRODES:
+        return
+    try:
+        eyes = find_eyes(mne.pick_info(info, find_rows(info["ch_names"], names)))
+    except ValueError:  # Only the forward model has the electrodes' positions.
+        return
+    rows = find_rows(response.names, names)
+    projector = projector_matrix(response.operator["projs"], names)
+    potentials = projector @ response.potentials[rows, samples]
+    share = _share(projector @ eyes.fields.T, potentials)
+    if share < _MOSTLY_EYES:
+        return
+
+    to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
+    fields = orthonormal_blocks(bases @ (projector @ to_sensors).T)
+    rival = gains_beside(fields, [], main_patterns(potentials)).max()
+    places = source_positions(response.operator)[0][foci]
+    is_near = np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < _NEAR_EYES
+    if (is_near or share > _SURELY_EYES) and share > rival - _EYES_MISFIT:
+        warn(
+            f"The eyes explain {share:.0%} of the potentials in {_subject(response)}, so a "
+            "frontal focus or peak is probably a blink or an eye movement. Remove them "
+            "with an ica, or drop such trials with reject."
+        )
+
+
+def _share(maps: Array, data: Array) -> float:
+    fitted = maps @ np.linalg.lstsq(maps, data, rcond=1e-6)[0]
+    return float((fitted**2).sum() / max((data**2).sum(), 1e-300))
+
+
+def _is_central(place: Array, points: Array) -> bool:
+    """Say whether a place is near the midline, and not just under the scalp."""
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    offset = (2 * place - low - high) / np.maximum(high - low, 1e-9)
+    offset[2] = max(offset[2], 0)  # No scalp lies below the brain.
+    return bool(abs(place[0]) <= _MIDLINE and np.linalg.norm(offset) < _DEEP)
+
+
+def check_midline(singles: Sites, points: Array, foci: list[int], data: Array) -> None:
+    """Warn if a mirrored pair explains the data as well as a deep, central focus."""
+    central = [one for one in foci if _is_central(points[one], points)]
+    pairs = mirrored_pairs(points) if central else np.empty((0, 2), int)
+    pairs = pairs[points[pairs[:, 1], 0] >= _LATERAL]
+    _, size, rank = singles.bases.shape
+    if not len(pairs) or size * (len(foci) + 2) >= rank:
+        return
+    data = main_patterns(data)
+    pair_bases = paired_sites(singles, pairs).bases
+    left = unexplained(singles.bases, foci, data)
+    for focus in central:
+        others = [one for one in foci if one != focus]
+        span = span_of(singles.bases, others)
+        pair = pairs[gains_past(pair_bases, span, data).argmax()].tolist()
+        shares = power_shares(singles.bases[pair], data - span @ (span.T @ data))
+        is_bilateral = shares.min() >= _WEAKER_SIDE * shares.sum()
+        if is_bilateral and unexplained(singles.bases, others + pair, data) <= left:
+            warn(
+                "A deep focus near the midline could as well be a pair of sources, "
+                f"{1e3 * points[pair[1], 0]:.0f} mm to either side. If the response is "
+                "bilateral, as an auditory one is, use symmetric=True."
+            )
+            return
+
+
+def check_white(response: WhitenedResponse, samples: slice) -> None:
+    """Warn if a baseline shows that noise which counts as white is far from it."""
+    times = response.evoked.times
+    before = baseline_samples(times, (times[samples][0], None))
+    if before is None or has_measured_noise(response.operator):
+        return
+    baseline = response.data[:, before]
+    rank, n_times = baseline.shape
+    if 1 / independent_samples(baseline, rank) > _NOT_WHITE + 1 / n_times:
+        warn(
+            "The noise in the baseline is not white, so some foci may be background "
+            "activity. Give the operator a noise_cov."
+        )

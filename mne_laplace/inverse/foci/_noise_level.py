@@ -1,0 +1,74 @@
+"""How much of a window the best place would explain if there were nothing but noise.
+
+The numbers were set on real recordings of other subjects than the benchmark reports.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri, fdtri
+
+from ..._core import Array
+from ...preparation import baseline_samples, independent_count
+from ..operators import has_measured_noise
+from ._pursuit import CHANCE, gains_beside, independent_samples, main_patterns
+from ._response import WhitenedResponse
+
+# A covariance from this many independent samples for each channel whitens new data too.
+_WELL_MEASURED = 5
+# What the best place leaves is noise and some signal. A stated noise outside these
+# multiples of it has a wrong scale or nave, and is brought within them.
+_LEAST_NOISE = 1 / 4
+_MOST_NOISE = 2
+# Beside a baseline, the places are far from independent tests: real noise has few patterns.
+_BASELINE_CHANCE = 1e-3
+# Whitening with a baseline's own covariance makes that baseline look quieter than it is.
+_OWN_BASELINE = 3
+
+
+class NoiseLevel(NamedTuple):
+    """Shares of a window's power: the best place's, and the most that noise gives one.
+
+    ``is_rough`` says that only a short baseline tells the noise.
+    """
+
+    best: float
+    chance: float
+    is_rough: bool
+
+
+def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> NoiseLevel:
+    """Compare the best of all places with the noise."""
+    evoked = response.evoked
+    data = response.data[:, samples]
+    rank, n_times = data.shape
+    power = (data**2).sum() / n_times
+    basis = bases[gains_beside(bases, [], main_patterns(data)).argmax()]
+    size = len(basis)
+    best = ((basis @ data) ** 2).sum() / n_times
+    residual = data - basis.T @ (basis @ data)
+    free = max(rank - size, 1)
+    dof = size * min(independent_samples(residual, free), n_times)
+    left = (power - best) / free
+
+    measured = has_measured_noise(response.operator)
+    known = independent_count(response.operator["noise_cov"]["nfree"], evoked.info)
+    is_rough = not (measured and known >= _WELL_MEASURED * rank)
+    before = baseline_samples(evoked.times, (evoked.times[samples][0], None))
+    if is_rough and before:
+        baseline = response.data[:, before]
+        noise = ((basis @ baseline) ** 2).mean()
+        baseline_dof = size * min(
+            independent_samples(baseline, rank), baseline.shape[1]
+        )
+        margin = fdtri(dof, baseline_dof, 1 - _BASELINE_CHANCE)
+        if measured:
+            margin *= _OWN_BASELINE ** (rank / (rank + known))
+    else:
+        noise = left
+        if measured:
+            noise = np.clip(1 / evoked.nave, _LEAST_NOISE * left, _MOST_NOISE * left)
+        margin = chdtri(dof, CHANCE) / dof
+    return NoiseLevel(
+        best / power, margin * size * noise / power, is_rough and bool(before)
+    )

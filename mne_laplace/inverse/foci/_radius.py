@@ -1,0 +1,52 @@
+"""How far from a focus its source may lie.
+
+With the other foci held, each place is weighed by the likelihood of what it leaves. The
+numbers were set on simulations in a real head with a wrong skull and real noise, with
+other draws than those of the benchmark.
+"""
+
+import numpy as np
+
+from ..._core import Array
+from ...heads import TEMPLATE
+from ._pursuit import gains_beside, main_patterns, unexplained
+from ._sites import Sites
+
+_LEVEL = 0.9
+# Of the likelihood's exponent. Noise is never exactly white and the head is never right,
+# so the full exponent would hold only a third of the sources.
+_TEMPER = 1 / 3
+_HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
+# m, in place of that: in MNI space, nine of ten noise-free sources lie within it.
+_TEMPLATE_ERROR = 0.030
+
+
+def head_error(subject: str | None) -> float:
+    """Return the radius that is left without any noise."""
+    return _TEMPLATE_ERROR if subject == TEMPLATE else _HEAD_ERROR
+
+
+def spread_of(left: Array, distances: Array, dof: int) -> float:
+    """Return the distance that holds most of the weight, given what each place leaves."""
+    left = np.maximum(left, 1e-9 * left.max() + 1e-300)
+    weights = (left / left.min()) ** (-_TEMPER * dof / 2)
+    near = np.flatnonzero(weights > 1e-6)
+    order = near[distances[near].argsort()]
+    held = weights[order].cumsum()
+    return float(distances[order[np.searchsorted(held, _LEVEL * held[-1])]])
+
+
+def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Array:
+    """Return the spread of each source of some sites, (n_found, 1 or 2)."""
+    # Each focus adds about one pattern to the data. The weaker ones are noise.
+    data = main_patterns(data)[:, : len(found)]
+    spreads = np.empty((len(found), sites.members.shape[1]))
+    for number, site in enumerate(found):
+        others = [one for one in found if one != site]
+        left = unexplained(sites.bases, others, data) - gains_beside(
+            sites.bases, others, data
+        )
+        for side, sources in enumerate(sites.members.T):
+            distances = np.linalg.norm(points[sources] - points[sources[site]], axis=1)
+            spreads[number, side] = spread_of(left, distances, data.size)
+    return spreads

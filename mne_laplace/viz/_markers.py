@@ -1,0 +1,92 @@
+"""Foci and dipoles, drawn on any view of the brain."""
+
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import numpy as np
+from mne.transforms import apply_trans
+
+from .._core import Array, check_time, unit
+from ..dipoles import DipoleFit
+from ..inverse import Focus
+from ._figures import MARKERS
+
+_ARROW = 20  # mm
+
+
+class Markers(NamedTuple):
+    """Places in a figure's frame, in mm, with their radii or their directions."""
+
+    places: Array
+    radii: Array | None
+    arrows: Array | None
+
+    def draw(self, axes: Any, view: tuple[int, int]) -> None:
+        """Draw every one, whether or not it lies in the slice that the axes show."""
+        from matplotlib.patches import Circle
+
+        limits = axes.axis()
+        for number, (place, color) in enumerate(
+            zip(self.places[:, view], cycle(MARKERS))
+        ):
+            if self.radii is not None:
+                circle = Circle(
+                    place, self.radii[number], fill=False, color=color, lw=1.5
+                )
+                axes.add_patch(circle).set_zorder(1000)
+            if self.arrows is not None:
+                tip = place + _ARROW * self.arrows[number, view]
+                axes.plot(*np.c_[place, tip], color=color, linewidth=2, zorder=1000)
+            axes.scatter(*place, 60, color, edgecolors="w", zorder=1001)
+        axes.axis(limits)
+
+    def add_legend(self, figure: Any, where: str) -> None:
+        """Number the markers in a row that lies outside the brain."""
+        from matplotlib.lines import Line2D
+
+        labels = [str(number + 1) for number in range(len(self.places))]
+        title = None
+        if self.radii is not None:
+            labels = [
+                f"{label}: {one:.0f} mm" for label, one in zip(labels, self.radii)
+            ]
+            title = "Foci, each within a circle that holds its source in 90 % of cases"
+        handles = [
+            Line2D([], [], color=c, marker="o", ls="") for c in MARKERS[: len(labels)]
+        ]
+        figure.legend(
+            handles,
+            labels,
+            title=title,
+            loc=where,
+            ncols=len(labels),
+            columnspacing=0.6,
+            handletextpad=0,
+            fontsize=9,
+            title_fontsize=9,
+            frameon=False,
+        )
+
+
+def markers_of(foci: Focus | DipoleFit, time: float | None, affine: Array) -> Markers:
+    """Return a window's foci, or one sample's, mapped by an affine from MRI coordinates."""
+    if not isinstance(foci, Focus | DipoleFit):
+        raise TypeError(
+            f"foci must be a Focus or a DipoleFit, got {type(foci).__name__}."
+        )
+    if foci.pos_mri is None:
+        raise ValueError("A sphere has no anatomy. Fit with bem='fsaverage', or a BEM.")
+    rows = slice(None)
+    if isinstance(foci, DipoleFit) or foci.time_courses is None:
+        quality = np.nan_to_num(foci.explained if isinstance(foci, Focus) else foci.gof)
+        at = int(quality.argmax()) if time is None else check_time(time, foci.times)
+        rows = slice(at, at + 1)
+    places = apply_trans(affine, foci.pos_mri[..., rows, :].reshape(-1, 3))
+    if not np.isfinite(places).all():
+        raise ValueError("The data are flat at this time. Choose another.")
+    if isinstance(foci, Focus):
+        return Markers(
+            places, None if foci.radius is None else 1e3 * foci.radius[rows], None
+        )
+    moments = foci.parameters[:, rows.start, 3:]
+    return Markers(places, None, unit(moments @ (affine @ foci.to_mri)[:3, :3].T))
