@@ -1,6 +1,5 @@
 """How often each warning of locate_sources is raised, on good responses and on bad."""
 
-import sys
 from collections import defaultdict
 
 import numpy as np
@@ -9,7 +8,6 @@ import mne_laplace as ml
 from testbed import (
     DATA,
     REPORTING_SUBJECTS,
-    TUNING_SUBJECTS,
     blink_onsets,
     field_at,
     grid_in_mri,
@@ -105,7 +103,3 @@ def run(subjects=REPORTING_SUBJECTS):
         for name, cases in results.items()
     ]
     yield table(["Case", "Tries", *WARNINGS, "Any", "One focus, within 20 mm"], rows)
-
-
-if __name__ == "__main__":
-    sys.stdout.writelines(run(TUNING_SUBJECTS))

@@ -43,8 +43,24 @@ def run():
             cells = (
                 verdict(median, most=23) if name == "Template" else [f"{median}", ""]
             )
-            rows.append([name, f"1/{skull}", *cells, f"{worst}"])
+            rows.append(
+                [
+                    name,
+                    f"1/{skull}",
+                    *cells,
+                    f"{worst}",
+                    f"{np.mean(errors <= 1e3 * foci.radius):.0%}",
+                ]
+            )
     yield table(
-        ["Head", "True skull", "Median error, mm", "Target", "90th percentile"], rows
+        [
+            "Head",
+            "True skull",
+            "Median error, mm",
+            "Target",
+            "90th percentile",
+            "Within the radius",
+        ],
+        rows,
     )
     yield f"The first call in a process takes {first:.0f} s, and the next {second:.0f} s."

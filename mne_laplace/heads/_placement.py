@@ -1,5 +1,6 @@
 """Where a recording's electrodes lie on the template head."""
 
+from functools import lru_cache
 from typing import Any
 
 import mne
@@ -80,20 +81,33 @@ def without_scale(
 
 def _register(electrodes: dict[str, Array], dig: list[Any]) -> Array:
     """Fit measured electrodes, and any shape of the head, to the scalp."""
-    surface = template_surface("head")
-    scalp = ScalpFit(surface["rr"], surface["nn"], BRAIN_CENTER)
-    points = np.array(list(electrodes.values()))
-    start = np.linalg.inv(resolve_trans(TEMPLATE)["trans"])
-    affine = scalp.register(
-        [points, head_shape(dig)], _landmarks(electrodes, dig), start
+    clouds = (
+        np.array(list(electrodes.values())),
+        head_shape(dig),
+        _landmarks(electrodes, dig),
     )
-    gap = np.median(np.abs(scalp.heights(apply_trans(affine, points))))
+    affine, gap = _fit_scalp(*(np.asarray(one, float).tobytes() for one in clouds))
     if gap > _MOST_GAP:
         warn(
             f"The electrodes fit the template badly: they lie {1e3 * gap:.0f} mm off its "
             "scalp. Check their positions."
         )
-    return affine
+    return affine.copy()
+
+
+@lru_cache(maxsize=8)
+def _fit_scalp(
+    electrodes: bytes, shape: bytes, landmarks: bytes
+) -> tuple[Array, float]:
+    """Return the affine and the median gap. Points come as bytes, so that it is cached."""
+    points, extra, pairs = (
+        np.frombuffer(one).reshape(-1, 3) for one in (electrodes, shape, landmarks)
+    )
+    surface = template_surface("head")
+    scalp = ScalpFit(surface["rr"], surface["nn"], BRAIN_CENTER)
+    start = np.linalg.inv(resolve_trans(TEMPLATE)["trans"])
+    affine = scalp.register([points, extra], pairs.reshape(-1, 2, 3), start)
+    return affine, float(np.median(np.abs(scalp.heights(apply_trans(affine, points)))))
 
 
 def head_shape(dig: list[Any]) -> Array:

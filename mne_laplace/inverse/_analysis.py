@@ -53,6 +53,8 @@ class SourceAnalysis:
         LAURA's operator.
     lambda2 : float
         LAURA's regularisation.
+    noise_cov : mne.Covariance | None
+        The noise that was given or estimated. With None it counted as white.
     warnings : list of str
         Every warning that bears on this result.
     """
@@ -63,6 +65,7 @@ class SourceAnalysis:
     laura: mne.VolSourceEstimate
     operator: InverseOperator
     lambda2: float
+    noise_cov: mne.Covariance | None
     warnings: list[str]
 
     def __repr__(self) -> str:
@@ -229,7 +232,9 @@ def locate_sources(
             stc = apply_inverse(crop_to(evoked, window), laura, lambda2)
         image = (stc**2).mean().sqrt()
         analyses.append(
-            SourceAnalysis(evoked, window, foci, image, laura, lambda2, own + shared)
+            SourceAnalysis(
+                evoked, window, foci, image, laura, lambda2, noise_cov, own + shared
+            )
         )
     for text in dict.fromkeys(text for one in analyses for text in one.warnings):
         warn(text)

@@ -2,11 +2,12 @@ from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._events import average_events, average_trials, choose_conditions
 from ._filtering import filter_eeg, scale_eeg
 from ._noise import estimate_noise, independent_count
-from ._responses import average_with_halves, prepare_responses
+from ._responses import FEW_TRIALS, average_with_halves, prepare_responses
 from ._whitening import Whitening
 from ._windows import MIN_BASELINE, Window, baseline_samples, crop_to, window_samples
 
 __all__ = [
+    "FEW_TRIALS",
     "MIN_BASELINE",
     "Whitening",
     "Window",

@@ -44,6 +44,9 @@ _TAIL = 0.1  # s after the window, so that figures show how the response ends
 _AFTERMATH = 0.5  # s after that, in which a slow wave may follow a response or a spike
 # Stretches of background that suffice without the trials: about 20 s of them.
 _ENOUGH_BACKGROUND = 60
+# Fewer trials do not average out the noise of their own moment, such as a tense muscle.
+FEW_TRIALS = 10
+_LOCAL_SHARE = 0.2  # of the covariance that then comes from their own baselines
 
 
 class Responses(NamedTuple):
@@ -86,7 +89,7 @@ def prepare_responses(
         groups = conditions
         if isinstance(inst, mne.io.BaseRaw):
             groups = _with_background(inst, conditions, span, cleaner)
-        noise_cov = _noise_of_groups(groups, window)
+        noise_cov = _noise_of_groups(groups, conditions, window)
     return Responses(conditions, window, noise_cov)
 
 
@@ -213,13 +216,18 @@ def _with_background(
 
 
 def _noise_of_groups(
-    groups: list[Any], window: tuple[float, float]
+    groups: list[Any], conditions: list[Any], window: tuple[float, float]
 ) -> mne.Covariance | None:
     if max(len(one.drop_bad()) for one in groups) < 2:
-        return _noise_of_baselines([one.average() for one in groups], window)
-    # Subtracting a baseline leaves less noise within it than after it.
-    times = groups[0].times
-    return noise_of_trials(groups, (max(min(window[0], 0), times[0]), None))
+        return _noise_of_baselines([one.average() for one in conditions], window)
+    cov = noise_of_trials(groups)
+    before = baseline_samples(conditions[0].times, window)
+    if before and sum(map(len, conditions)) < FEW_TRIALS:
+        rows = find_rows(conditions[0].ch_names, cov.ch_names)
+        local = np.hstack([trial[rows, before] for one in conditions for trial in one])
+        moment = local @ local.T / local.shape[1]
+        cov["data"] = (1 - _LOCAL_SHARE) * cov.data + _LOCAL_SHARE * moment
+    return cov
 
 
 def _noise_of_baselines(

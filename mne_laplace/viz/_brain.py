@@ -24,9 +24,9 @@ from ._sources import image_label, peak_volume
 
 _PLANES = dict(zip("xyz", VIEWS.values()))  # by the axis that nilearn cuts across
 _BRAIN = (
-    0,
+    0.01,
     0.16,
-    0.9,
+    0.87,
     0.84,
 )  # of the figure, which leaves room for the legend and the bar
 
@@ -115,7 +115,7 @@ def plot_on_brain(
         markers.add_legend(figure, "lower center")
     if image is not None:
         colors = plt.cm.ScalarMappable(plt.Normalize(threshold, 1), "YlOrRd")
-        bar = figure.add_axes((0.905, 0.25, 0.013, 0.65))
+        bar = figure.add_axes((0.885, 0.25, 0.013, 0.65))
         figure.colorbar(colors, bar, label=image_label(operator, label))
     return finish(figure.axes, show)
 

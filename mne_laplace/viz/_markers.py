@@ -12,6 +12,7 @@ from ..inverse import Focus
 from ._figures import MARKERS
 
 _ARROW = 20  # mm
+_COVERED = 4  # mm
 
 
 class Markers(NamedTuple):
@@ -37,7 +38,10 @@ class Markers(NamedTuple):
             if self.arrows is not None:
                 tip = place + _ARROW * self.arrows[number, view]
                 axes.plot(*np.c_[place, tip], color=color, linewidth=2, zorder=1000)
-            axes.scatter(*place, 60, color, edgecolors="w", zorder=1001)
+            # A marker that later ones cover, as in a mirrored pair, shows around them.
+            gaps = np.linalg.norm(self.places[number:, view] - place, axis=1)
+            size = 60 * np.count_nonzero(gaps < _COVERED) ** 1.5
+            axes.scatter(*place, size, color, edgecolors="w", zorder=1001)
         axes.axis(limits)
 
     def add_legend(self, figure: Any, where: str) -> None:

@@ -1,8 +1,12 @@
+import re
+
 import mne
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+import mne_laplace as ml
+from mne_laplace.simulation import make_info
 from testbed import (
     cap,
     discrete_forward,
@@ -11,6 +15,7 @@ from testbed import (
     sample_forward,
     sample_grid,
 )
+from tests.support import HAND
 
 STEPS = np.array([0.02, 0.024, 0.03])
 
@@ -32,3 +37,25 @@ def real_forwards(data):
     volume, surface = sample_grid(15.0), sample_cortex()
     spaces = {"volume": volume, "surface": surface, "mixed": surface + volume}
     return {kind: sample_forward(info, src) for kind, src in spaces.items()}
+
+
+@pytest.fixture(scope="session")
+def left():
+    """A response from the left hemisphere: the average, the head and EPIFOCUS."""
+    info = make_info("colin27_1020", 100)
+    info = mne.pick_info(
+        info,
+        [
+            n
+            for n, name in enumerate(info.ch_names)
+            if not re.fullmatch("[TAM][1-6]", name)
+        ],
+    )
+    forward = ml.make_template_forward(info, spacing=0.014)
+    mri = mne.transforms.apply_trans(
+        np.linalg.inv(forward["mri_head_t"]["trans"]), forward["source_rr"]
+    )
+    source = np.linalg.norm(1e3 * mri - HAND, axis=1).argmin()
+    field = forward["sol"]["data"][:, 3 * source :][:, :3] @ [-0.6, 0, 0.8]
+    evoked = mne.EvokedArray(3e-8 * np.outer(field, np.hanning(9)[1:-1]), info)
+    return evoked, forward, ml.make_epifocus_operator(info, forward)

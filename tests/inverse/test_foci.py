@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 import mne_laplace as ml
-from testbed import error, sample_cortex, sample_forward
+from testbed import error, field_at, sample_cortex, sample_forward
 from tests.support import seeds
 
 WAVES = np.exp(
@@ -68,3 +68,68 @@ def test_odd_requests(small):
             ml.locate_focus(evoked, operator, n_foci=wrong)
     evoked.data[:] = 0
     assert ml.locate_focus(evoked, operator, n_foci=2).index.tolist() == [-1]
+
+
+@given(seed=seeds)
+def test_shares_are_shares_however_the_fields_overlap(small, seed):
+    info, forward, _ = small
+    near = np.linalg.norm(
+        forward["source_rr"] - forward["source_rr"][5], axis=1
+    ).argsort()
+    evoked = response(info, forward, near[:2], seed, 0.3)
+    operator = ml.make_epifocus_operator(info, forward, projector="orthonormal")
+    foci = ml.locate_focus(evoked, operator, n_foci=4, verbose="error")
+    gain = forward["sol"]["data"].reshape(32, -1, 3)[:, foci.index].reshape(32, -1)
+    left = np.linalg.lstsq(np.c_[gain / gain.std(), np.ones(32)], evoked.data)[1].sum()
+    assert foci.explained.min() >= 0
+    assert foci.explained.sum() == pytest.approx(
+        1 - left / 32 / evoked.data.var(0).sum()
+    )
+
+
+def test_a_synchronous_pair_is_found_and_its_single_focus_is_doubted(left):
+    evoked, forward, operator = left
+    places = [[-42, -28, 14], [42, -28, 14]]
+    field = sum(field_at(forward, place, [0, 0.3, 1])[0] for place in places)
+    noise = np.random.default_rng(0).normal(0, 1e-7, (len(field), 40))
+    evoked = mne.EvokedArray(1e-5 * np.outer(field, WAVES[0]) + noise, evoked.info)
+    for count in 1, 2, "auto":
+        foci = ml.locate_focus(evoked, operator, n_foci=count, symmetric=True)
+        assert np.allclose(1e3 * foci.pos_mri, places, atol=0.01)
+    with pytest.warns(RuntimeWarning, match="could as well be a pair.*symmetric=True"):
+        ml.locate_focus(evoked, operator, window=(None, None))
+    with pytest.raises(ValueError, match="must be even"):
+        ml.locate_focus(evoked, operator, n_foci=3, symmetric=True)
+
+
+def test_the_auditory_n1_lies_in_the_auditory_cortex(data):
+    tones = [ml.read_eeg(path)[0] for path in sorted(data.glob("tones/*.fif"))]
+    forward = ml.make_template_forward(tones[0].info)
+    operator = ml.make_epifocus_operator(tones[0].info, forward)
+
+    def miss(evoked):
+        foci = ml.locate_focus(
+            evoked, operator, window=(0.08, 0.12), symmetric=True, verbose="error"
+        )
+        return np.linalg.norm(1e3 * foci.pos_mri[1] - [46, -22, 9])
+
+    assert miss(mne.grand_average(tones)) < 25
+    assert np.mean([miss(one) < 30 for one in tones]) >= 1 / 3
+
+
+def test_the_radius_holds_the_source_and_shrinks_with_the_noise(small):
+    info, forward, _ = small
+    operator = ml.make_epifocus_operator(info, forward, projector="orthonormal")
+    medians = []
+    for noise in 0.05, 1.5:
+        held, radii = [], []
+        for source in range(0, forward["nsource"], 3):
+            evoked = response(info, forward, [source], source, noise).crop(0.12, 0.12)
+            focus = ml.locate_focus(evoked, operator, verbose="error")
+            held.append(
+                np.linalg.norm(focus.pos - forward["source_rr"][source]) <= focus.radius
+            )
+            radii.append(focus.radius)
+        assert np.mean(held) >= 0.85
+        medians.append(np.median(radii))
+    assert medians[0] == pytest.approx(0.01) and medians[1] > 0.04

@@ -1,6 +1,5 @@
 """The template head, and anatomy: tables, images, figures and the command."""
 
-import re
 import shutil
 from pathlib import Path
 
@@ -10,36 +9,15 @@ import numpy as np
 import pandas
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial import KDTree
 
 import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.heads._mni import MNI305_TO_152
-from mne_laplace.simulation import make_info
-from testbed import cortical_sources, error, sample_in_mni305
+from testbed import cortical_sources, error, grid_in_mri, sample_in_mni305
+from tests.support import HAND
 
-HAND = np.array([-42, -28, 56])  # the left hand area, a point of the grid
-
-
-@pytest.fixture(scope="module")
-def left():
-    """A response from the left hemisphere: the average, the head and EPIFOCUS."""
-    info = make_info("colin27_1020", 100)
-    info = mne.pick_info(
-        info,
-        [
-            n
-            for n, name in enumerate(info.ch_names)
-            if not re.fullmatch("[TAM][1-6]", name)
-        ],
-    )
-    forward = ml.make_template_forward(info, spacing=0.014)
-    mri = mne.transforms.apply_trans(
-        np.linalg.inv(forward["mri_head_t"]["trans"]), forward["source_rr"]
-    )
-    source = np.linalg.norm(1e3 * mri - HAND, axis=1).argmin()
-    field = forward["sol"]["data"][:, 3 * source :][:, :3] @ [-0.6, 0, 0.8]
-    evoked = mne.EvokedArray(3e-8 * np.outer(field, np.hanning(9)[1:-1]), info)
-    return evoked, forward, ml.make_epifocus_operator(info, forward)
+CUBE = np.array([[-1.0, 0, 0, 128], [0, 0, 1, -128], [0, -1, 0, 128], [0, 0, 0, 1]])
 
 
 def glass(figure):
@@ -68,7 +46,7 @@ def test_left_is_left_everywhere(left, tmp_path):
     assert_allclose(
         (image.affine @ [*np.unravel_index(volume.argmax(), volume.shape), 1])[:3],
         place,
-        atol=0.01,
+        atol=0.5,  # The image's axes are square, and those of MNI152 are not quite.
     )
     coronal = ml.viz.plot_on_brain(stc, operator, foci=foci, threshold=0.95)
     coronal = glass(coronal)
@@ -109,14 +87,87 @@ def test_mne_and_dipoles_take_the_same_head(left, tmp_path):
     )
 
 
-def test_a_small_head_is_scaled(left):
-    evoked = left[0].copy()
-    for channel in evoked.info["chs"]:
-        channel["loc"][:3] *= 0.8
-    forward = ml.make_template_forward(evoked.info, spacing=0.014)
-    assert error(forward["sol"]["data"], left[1]["sol"]["data"]) < 0.02
+def test_a_small_head_keeps_its_own_places_and_moments(left, tmp_path):
+    adult, big, operator = left
+    child = adult.copy().crop(0.03, 0.03)
+    child.data /= 0.75**2  # The same dipole in a head of three quarters the size.
+    for channel in child.info["chs"]:
+        channel["loc"][:3] *= 0.75
+    with pytest.warns(RuntimeWarning, match="an adult's"):
+        ml.make_template_forward(child.info, spacing=0.014).save(tmp_path / "a-fwd.fif")
+        fit = ml.fit_dipoles(child, "fsaverage")
+    forward = mne.read_forward_solution(tmp_path / "a-fwd.fif")
+    assert error(forward["sol"]["data"], big["sol"]["data"] / 0.75**2) < 1e-4
+
+    truth = 0.75 * ml.locate_focus(adult, operator).pos[3]
+    focus = ml.locate_focus(child, ml.make_epifocus_operator(child.info, forward))
+    assert_allclose([focus.pos[0], fit.dipoles[0].pos[0]], [truth, truth], atol=1e-4)
+    assert_allclose(1e3 * focus.pos_mri[0], HAND, atol=0.01)
+    assert fit.dipoles[0].amplitude[0] == pytest.approx(3e-8, rel=0.01)
     with pytest.raises(ValueError, match="in metres"):
-        ml.make_template_forward(evoked.info, spacing=7)
+        ml.make_template_forward(child.info, spacing=7)
+
+
+def test_the_cortex_leaves_out_the_depths(left):
+    forward = ml.make_template_forward(left[0].info, spacing=0.007, sources="cortex")
+    tree = KDTree(grid_in_mri(forward))
+    grey = [[-42, -21, 56], [46, -22, 9], [-7, -91, 0]]
+    cerebellum, thalamus, white = [21, -63, -42], [7, -21, 7], [-28, -14, 28]
+    assert tree.query(grey)[0].max() < 7.5
+    assert tree.query([cerebellum, thalamus, white])[0].min() > 6.5
+
+
+def test_mnes_atlas_functions_take_the_template(left, tmp_path):
+    evoked, _, operator = left
+    stc = ml.apply_inverse(evoked, operator)
+    stc.data[:] = 0
+    stc.data[np.linalg.norm(grid_in_mri(left[1]) - HAND, axis=1).argmin()] = 1
+    regions = np.zeros((256,) * 3, np.uint8)
+    for code, place in enumerate([HAND, HAND * [-1, 1, 1]], 1):
+        i, j, k = mne.transforms.apply_trans(np.linalg.inv(CUBE), place).astype(int)
+        regions[i - 4 : i + 5, j - 4 : j + 5, k - 4 : k + 5] = code
+    nib.MGHImage(regions, CUBE).to_filename(tmp_path / "a.mgz")
+    labels = tmp_path / "a.mgz", {"left": 1, "right": 2}
+    courses = mne.extract_label_time_course(stc, labels, operator["src"])
+    assert_allclose(courses[:, 0], [1, 0], atol=1e-5)
+
+
+def test_electra_is_saved(left, tmp_path):
+    evoked, forward, _ = left
+    operator = ml.make_laura_operator(evoked.info, forward, model="electra")
+    mne.minimum_norm.write_inverse_operator(tmp_path / "a-inv.fif", operator)
+    again = mne.minimum_norm.read_inverse_operator(tmp_path / "a-inv.fif")
+    old, new = (ml.apply_inverse(evoked, one, 0.1).data for one in (operator, again))
+    assert error(new, old) < 1e-5
+    with pytest.raises(ValueError, match="no direction"):
+        ml.apply_inverse(evoked, again, 0.1, pick_ori="vector")
+
+
+@pytest.mark.parametrize("view", ["glass", "slices"])
+def test_every_focus_is_drawn_in_every_view_with_its_circle(view):
+    points = np.array([[-0.05, -0.01, 0.03], [0.04, 0.025, -0.005]])
+    foci = ml.Focus(
+        np.zeros(2),
+        np.arange(2),
+        points,
+        points,
+        np.array([0.5, 0.4]),
+        np.ones((2, 1)),
+        np.zeros(1),
+        "fsaverage",
+        np.array([0.03, 0.04]),
+    )
+    figure = ml.viz.plot_on_brain(foci, view=view)
+    figure.canvas.draw()
+    views = [axes for axes in figure.axes if axes.collections]
+    assert len(views) == 3
+    legend = figure.legends[0].get_window_extent()
+    for axes in views:
+        circles = [one for one in axes.patches if hasattr(one, "radius")]
+        assert [one.radius for one in circles] == [30, 40] and len(
+            axes.collections
+        ) == 2
+        assert not legend.overlaps(axes.get_window_extent())
 
 
 def test_a_real_head_is_missed_by_about_two_centimetres(sample):

@@ -47,12 +47,10 @@ def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
     """Warn if noise alone could give the best place its share."""
     if level.best > level.chance:
         return True
-    remedy = "Average more trials, or try another window."
-    if level.is_rough:
-        remedy += " The trials would tell the noise better than this baseline does."
     warn(
         f"Nothing in {_subject(response)} stands out from the noise, so its foci and its "
-        f"image may show background activity. {remedy}"
+        "image may show background activity. Average more trials, or try another window. "
+        "Trials tell the noise better than the baseline of their average does."
     )
     return False
 

@@ -151,8 +151,8 @@ class _Scan:
                 int(_power_map(self.blocks, main_patterns(data)).sum(axis=1).argmax())
             ]
         else:
-            # Noise that is only roughly known is not white, and would pass for more foci.
-            least_gain = level.chance if level.is_rough else 0
+            # Noise that is not white would pass for further foci.
+            least_gain = level.chance if level.is_uncertain else 0
             limit = MOST_FOCI // sites.members.shape[1]
             found = find_foci(sites.bases, data, count, limit, least_gain)
         members = sites.members[found]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from ..._core import Array
-from ...preparation import baseline_samples, independent_count
+from ...preparation import FEW_TRIALS, baseline_samples, independent_count
 from ..operators import has_measured_noise
 from ._pursuit import CHANCE, gains_beside, independent_samples, main_patterns
 from ._response import WhitenedResponse
@@ -24,17 +24,22 @@ _MOST_NOISE = 2
 _BASELINE_CHANCE = 1e-3
 # Whitening with a baseline's own covariance makes that baseline look quieter than it is.
 _OWN_BASELINE = 3
+# A brief window of a few trials can catch a burst of muscle or alpha, which has about
+# this multiple of the power that steady noise would reach.
+_BURSTS = 2
+_FEW_SAMPLES = 4  # independent ones
 
 
 class NoiseLevel(NamedTuple):
     """Shares of a window's power: the best place's, and the most that noise gives one.
 
-    ``is_rough`` says that only a short baseline tells the noise.
+    ``is_uncertain`` says that the window's noise may be far from white: only a short
+    baseline tells it, or a burst may have fallen into a brief window of few trials.
     """
 
     best: float
     chance: float
-    is_rough: bool
+    is_uncertain: bool
 
 
 def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> NoiseLevel:
@@ -56,6 +61,7 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
     is_rough = not (measured and known >= _WELL_MEASURED * rank)
     before = baseline_samples(evoked.times, (evoked.times[samples][0], None))
     if is_rough and before:
+        is_uncertain = True
         baseline = response.data[:, before]
         noise = ((basis @ baseline) ** 2).mean()
         baseline_dof = size * min(
@@ -69,6 +75,9 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
         if measured:
             noise = np.clip(1 / evoked.nave, _LEAST_NOISE * left, _MOST_NOISE * left)
         margin = chdtri(dof, CHANCE) / dof
-    return NoiseLevel(
-        best / power, margin * size * noise / power, is_rough and bool(before)
-    )
+        is_uncertain = (
+            measured and evoked.nave < FEW_TRIALS and dof < _FEW_SAMPLES * size
+        )
+        if is_uncertain:
+            margin *= _BURSTS
+    return NoiseLevel(best / power, margin * size * noise / power, is_uncertain)

@@ -26,7 +26,7 @@ def head_error(subject: str | None) -> float:
     return _TEMPLATE_ERROR if subject == TEMPLATE else _HEAD_ERROR
 
 
-def spread_of(left: Array, distances: Array, dof: int) -> float:
+def spread_of(left: Array, distances: Array, dof: float) -> float:
     """Return the distance that holds most of the weight, given what each place leaves."""
     left = np.maximum(left, 1e-9 * left.max() + 1e-300)
     weights = (left / left.min()) ** (-_TEMPER * dof / 2)
@@ -40,6 +40,8 @@ def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Ar
     """Return the spread of each source of some sites, (n_found, 1 or 2)."""
     # Each focus adds about one pattern to the data. The weaker ones are noise.
     data = main_patterns(data)[:, : len(found)]
+    # The other foci are uncertain too, so each further one makes the data tell less.
+    dof = data.size / np.sqrt(len(found))
     spreads = np.empty((len(found), sites.members.shape[1]))
     for number, site in enumerate(found):
         others = [one for one in found if one != site]
@@ -48,5 +50,5 @@ def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Ar
         )
         for side, sources in enumerate(sites.members.T):
             distances = np.linalg.norm(points[sources] - points[sources[site]], axis=1)
-            spreads[number, side] = spread_of(left, distances, data.size)
+            spreads[number, side] = spread_of(left, distances, dof)
     return spreads
