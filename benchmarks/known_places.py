@@ -29,7 +29,7 @@ VISUAL = [[-21, -91, 14], [21, -91, 14]]
 
 
 def responses():
-    """Yield a row's name, the arguments of locate_sources, the grid in MNI and the place."""
+    """Yield a row's name, what locate_sources gets, the grid in MNI and the place."""
     tones = [ml.read_eeg(path)[0] for path in sorted(DATA.glob("tones/*.fif"))]
     forward = ml.make_template_forward(tones[0].info)
     for name, averages in (

@@ -74,7 +74,7 @@ def prepare_responses(
         if start is None or stop is None:
             raise ValueError("window needs both its ends, to cut trials from a Raw.")
         inst = readable(inst)
-        start, stop, span = _lay_out(start, stop, inst.info["sfreq"])
+        span = _lay_out(start, stop, inst.info["sfreq"])
     conditions = [_only_eeg(one) for one in split_conditions(inst, events, span)]
     times = conditions[0].times
     samples = window_samples((start, stop), times)
@@ -90,16 +90,16 @@ def prepare_responses(
         if isinstance(inst, mne.io.BaseRaw):
             groups = _with_background(inst, conditions, span, cleaner)
         noise_cov = _noise_of_groups(groups, conditions, window)
-    return Responses(conditions, window, noise_cov)
+    given = window[0] if start is None else start, window[1] if stop is None else stop
+    return Responses(conditions, given, noise_cov)
 
 
-def _lay_out(start: float, stop: float, sfreq: float) -> tuple[float, float, Window]:
-    """Return the window on whole samples, and the span of a trial around it."""
+def _lay_out(start: float, stop: float, sfreq: float) -> Window:
+    """Return the span of a trial around a window, in whole samples."""
     first = round(start * sfreq)
     last = round(stop * sfreq)
     before = max(round(_BASELINE * sfreq), MIN_BASELINE)
-    span = (min(first, 0) - before) / sfreq, (last + round(_TAIL * sfreq)) / sfreq
-    return first / sfreq, last / sfreq, span
+    return (min(first, 0) - before) / sfreq, (last + round(_TAIL * sfreq)) / sfreq
 
 
 def _only_eeg(inst: Any) -> Any:

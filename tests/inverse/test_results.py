@@ -125,6 +125,7 @@ def test_sloreta_of_fixed_sources_has_no_error(sample, real_forwards):
     )
 
 
+@pytest.mark.filterwarnings("ignore:A deep focus")  # The response is bilateral indeed.
 @pytest.mark.parametrize("kind", ["volume", "mixed"])
 def test_image_puts_the_peak_at_the_focus(data, sample, real_forwards, tmp_path, kind):
     evoked = sample.pick("meg").crop(0.09, 0.1)
