@@ -96,7 +96,12 @@ def peaks(analysis, forward):
         evoked.info, forward, analysis.noise_cov
     )
     eloreta = mne.minimum_norm.apply_inverse(evoked, theirs, method="eLORETA")
-    images = {"LAURA": analysis.laura, "LAURA, λ² = 0.001": weak, "eLORETA": eloreta}
+    images = {
+        "Adaptive": analysis.adaptive,
+        "LAURA": analysis.laura,
+        "LAURA, λ² = 0.001": weak,
+        "eLORETA": eloreta,
+    }
     found = {name: (one.data**2).sum(axis=1).argmax() for name, one in images.items()}
     return {"Foci": analysis.foci.index[0]} | found
 

@@ -38,9 +38,11 @@ from ._sample import (
     sample_averages,
     sample_cortex,
     sample_dipole,
+    sample_fiducials,
     sample_forward,
     sample_grid,
     sample_in_mni305,
+    sample_in_scanner,
     sample_noise,
 )
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
@@ -85,6 +87,8 @@ __all__ = [
     "sample_grid",
     "sample_in_mni305",
     "sample_noise",
+    "sample_fiducials",
+    "sample_in_scanner",
     "second_degree",
     "separated_dipoles",
     "spiral",

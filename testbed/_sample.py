@@ -87,6 +87,23 @@ def sample_in_mni305(points):
     return mne.transforms.apply_trans(affine, 1e3 * mri)
 
 
+def sample_in_scanner(points):
+    """Map head coordinates to the scanner's frame, in metres."""
+    t1 = nib.load(DATA / "sample-T1.mgz")
+    affine = t1.affine @ np.linalg.inv(t1.header.get_vox2ras_tkr())
+    mri = mne.transforms.apply_trans(mne.read_trans(DATA / "sample-trans.fif"), points)
+    return mne.transforms.apply_trans(affine, 1e3 * mri) / 1e3
+
+
+def sample_fiducials(off, rng):
+    """Return the fiducials in the scanner's frame, each clicked so many metres off."""
+    dig = mne.io.read_info(DATA / "sample-ave.fif.gz", verbose=False)["dig"]
+    steps = rng.normal(size=(3, 3))
+    steps *= off / np.linalg.norm(steps, axis=1, keepdims=True)
+    points = sample_in_scanner([one["r"] for one in dig[:3]]) + steps
+    return dict(zip(("lpa", "nasion", "rpa"), points))
+
+
 def cortical_sources(info, skull):
     """Return the maps of dipoles normal to the cortex, and their positions."""
     forward = sample_forward(info, sample_cortex(), skull, mindist=5)

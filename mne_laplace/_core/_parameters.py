@@ -345,3 +345,38 @@ PARAMETERS["label_image"] = """
 label : str | None
     What the estimate measures, for the colour bar. By default, what the operator gives.
 """
+
+
+PARAMETERS["forward_located"] = """
+forward : mne.Forward | None
+    The head, with a volume grid, as from :func:`~mne_laplace.make_mri_forward`. By
+    default it is the template.
+"""
+
+
+PARAMETERS["noise_cov_located"] = """
+noise_cov : mne.Covariance | None
+    That of single trials. By default it comes from the stretches of a Raw that lie
+    away from the responses, or else from the trials' residuals, or else from the
+    baselines of the averages.
+"""
+
+
+PARAMETERS["reject"] = """
+reject : float | None
+    Drop the trials in which an electrode swings by more than this, in volts. That is
+    judged in the average reference, and after ``ica``.
+"""
+
+
+PARAMETERS["ica"] = """
+ica : mne.preprocessing.ICA | None
+    The components in its ``exclude`` are projected out of the data and the head alike.
+    Each lowers the rank by one.
+"""
+
+
+PARAMETERS["mri_drawn"] = """
+mri : path-like | nibabel.spatialimages.SpatialImage | None
+    The subject's T1, to draw on.
+"""

@@ -99,7 +99,7 @@ def _add_locate(commands: Any) -> None:
     locate = commands.add_parser(
         "locate",
         help="find the sources of a response",
-        description="Write a LAURA image, a table of foci and a report that shows both.",
+        description="Write images of the sources, a table of foci and a report.",
         allow_abbrev=False,
     )
     add = locate.add_argument
@@ -119,9 +119,13 @@ def _add_locate(commands: Any) -> None:
         "--window",
         nargs=2,
         type=float,
-        required=True,
         metavar=("A", "B"),
-        help="the response, in seconds after each event",
+        help="the response, in seconds after each event; needed, except with --spikes",
+    )
+    add(
+        "--spikes",
+        action="store_true",
+        help="align the events on their peaks, and follow their focus",
     )
     add(
         "--n-foci",
@@ -157,6 +161,18 @@ def _add_locate(commands: Any) -> None:
         type=Path,
         metavar="FILE",
         help="a model with a volume grid (the template head)",
+    )
+    add(
+        "--mri",
+        type=Path,
+        metavar="FILE",
+        help="the subject's T1, to fit a head to and to draw on",
+    )
+    add(
+        "--fiducials",
+        nargs="+",
+        metavar="MM",
+        help="x y z of the LPA, the nasion and the RPA in --mri, or a JSON file of them",
     )
     add(
         "--subjects-dir",

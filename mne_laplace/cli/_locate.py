@@ -5,15 +5,15 @@ import csv
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 
 import mne_laplace as ml
 
 from .._core import draft_folder, import_extra, one_line, rows_of
-from ..heads import image_space
-from ..inverse import foci_columns
+from ..heads import image_space, load_mri
+from ..inverse import foci_columns, spike_columns
 from ..preparation import choose_conditions
 from ._index import as_cell
 from ._messages import collect_notes, complain, in_flags, say
@@ -27,44 +27,63 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     """Write all results, and put them in place once all are whole."""
     source = args.input.expanduser().absolute()
     (name,) = name_inputs([source], {})
-    table = f"{name}_foci.csv"
-    page = f"{name}_sources.html"
     with collect_notes() as notes:
-        if args.forward is None or args.subjects_dir:
+        if args.mri is None and (args.forward is None or args.subjects_dir):
             import_extra("nilearn", "anatomy", "Drawing on the brain")
         inst = _read(source, settings, notes)
-        labels = _file_labels(choose_conditions(inst, settings.events))
-        images = [f"{name}_{label}_laura.nii.gz" for label in labels]
-        files = [*images, table, page]
+        files = _Files.name(name, choose_conditions(inst, settings.events), args.spikes)
         if not args.overwrite:
-            _check_free(out, files)
+            _check_free(out, files.all())
 
         say("Building the head and its operators")
-        analyses = _analyse(inst, args, settings, list(notes))
+        mri = args.mri and load_mri(args.mri, "--mri")
+        forward = _make_head(inst, mri, args)
+        analyses = _analyse(inst, forward, args, settings, list(notes))
         out.mkdir(parents=True, exist_ok=True)
         with draft_folder(out) as draft:
-            for analysis, image in zip(analyses, images):
-                _write_image(analysis, args.subjects_dir, draft / image)
-            columns = [
-                foci_columns(one, args.subjects_dir, args.atlas, args.atlas_frame)
-                for one in analyses
-            ]
-            _write_table(rows_of(columns), draft / table)
+            _write_numbers(analyses, files, args, draft)
             report = ml.viz.make_source_report(
                 analyses,
+                mri=mri,
+                forward=forward,
                 subjects_dir=args.subjects_dir,
                 atlas=args.atlas,
                 atlas_frame=args.atlas_frame,
                 title=f"Sources of {source.name}",
                 notes=notes,
             )
-            report.save(draft / page, open_browser=False)
-            for file in files:
+            report.save(draft / files.page, open_browser=False)
+            for file in files.all():
                 (draft / file).replace(out / file)
     for note in notes:
         complain(f"warning: {note}")
-    say(f"Open {out / page}")
+    say(f"Open {out / files.page}")
     return 0
+
+
+class _Files(NamedTuple):
+    """The names of the results. Each condition has two images."""
+
+    adaptive: list[str]
+    laura: list[str]
+    foci: str
+    spikes: str | None
+    page: str
+
+    @classmethod
+    def name(cls, stem: str, conditions: list[str], spikes: bool) -> "_Files":
+        labels = _file_labels(conditions)
+        return cls(
+            [f"{stem}_{label}_adaptive.nii.gz" for label in labels],
+            [f"{stem}_{label}_laura.nii.gz" for label in labels],
+            f"{stem}_foci.csv",
+            f"{stem}_spikes.csv" if spikes else None,
+            f"{stem}_sources.html",
+        )
+
+    def all(self) -> list[str]:
+        names = [*self.laura, *self.adaptive, self.foci, self.spikes, self.page]
+        return [name for name in names if name]
 
 
 def _read(source: Path, settings: Settings, notes: list[str]) -> Any:
@@ -83,37 +102,64 @@ def _check_free(out: Path, files: list[str]) -> None:
             )
 
 
+def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | None:
+    """Return the subject's head, or None for the template."""
+    if args.forward:
+        return mne.read_forward_solution(args.forward)
+    if mri is None:
+        return None
+    info = (inst[0] if isinstance(inst, list) else inst).info
+    return ml.make_mri_forward(info, mri, fiducials=args.fiducials)
+
+
 def _analyse(
-    inst: Any, args: argparse.Namespace, settings: Settings, notes: list[str]
-) -> list[ml.SourceAnalysis]:
-    analyses = ml.locate_sources(
-        inst,
-        settings.window,
-        events=settings.events,
-        forward=args.forward and mne.read_forward_solution(args.forward),
-        noise_cov=args.noise_cov and mne.read_cov(args.noise_cov),
-        n_foci=args.n_foci or "auto",
-        symmetric=args.symmetric,
-        reject=args.reject,
-        ica=args.ica and mne.preprocessing.read_ica(args.ica),
-    )
+    inst: Any,
+    forward: mne.Forward | None,
+    args: argparse.Namespace,
+    settings: Settings,
+    notes: list[str],
+) -> list[Any]:
+    options = {
+        "events": settings.events,
+        "forward": forward,
+        "noise_cov": args.noise_cov and mne.read_cov(args.noise_cov),
+        "n_foci": args.n_foci or "auto",
+        "symmetric": args.symmetric,
+        "reject": args.reject,
+        "ica": args.ica and mne.preprocessing.read_ica(args.ica),
+    }
+    if args.window is not None:
+        options["window"] = settings.window
+    locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
     # The files are to name the command's remedies, and what it noticed while reading.
     return [
         replace(
             one, warnings=[in_flags(one_line(text)) for text in one.warnings + notes]
         )
-        for one in analyses
+        for one in locate(inst, **options)
     ]
 
 
-def _write_image(
-    analysis: ml.SourceAnalysis, subjects_dir: Path | None, path: Path
+def _write_numbers(
+    analyses: list[Any], files: _Files, args: argparse.Namespace, folder: Path
 ) -> None:
-    space = image_space(analysis.foci.subject, subjects_dir)
-    image = ml.make_source_image(
-        analysis.laura, analysis.operator, space=space, subjects_dir=subjects_dir
-    )
-    image.to_filename(path)
+    """Write the images and the tables."""
+    subjects_dir = args.subjects_dir
+    space = image_space(analyses[0].foci.subject, subjects_dir)
+    for analysis, *names in zip(analyses, files.adaptive, files.laura):
+        for stc, name in zip((analysis.adaptive, analysis.laura), names):
+            image = ml.make_source_image(
+                stc, analysis.operator, space=space, subjects_dir=subjects_dir
+            )
+            image.to_filename(folder / name)
+    tables = [
+        foci_columns(one, subjects_dir, args.atlas, args.atlas_frame)
+        for one in analyses
+    ]
+    _write_table(rows_of(tables), folder / files.foci)
+    if files.spikes:
+        tables = [spike_columns(one, subjects_dir) for one in analyses]
+        _write_table(rows_of(tables), folder / files.spikes)
 
 
 def _file_labels(conditions: list[str]) -> list[str]:

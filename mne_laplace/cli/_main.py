@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ._arguments import make_parser
-from ._settings import Settings, read_recording_settings, read_settings
+from ._settings import Settings, read_locate_settings, read_settings
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     parser = make_parser()
     args = parser.parse_args(argv)
-    readers = {"run": read_settings, "locate": read_recording_settings}
+    readers = {"run": read_settings, "locate": read_locate_settings}
     settings = readers[args.command](parser, args) if args.command in readers else None
     # Imported late, so that --help and wrong options need not wait for MNE.
     from ._demo import run_demo

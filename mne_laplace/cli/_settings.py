@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..laplacian import METHOD_OPTIONS, METHODS
+from ._fiducials import read_fiducials
 
 
 @dataclass(frozen=True)
@@ -92,3 +93,25 @@ def read_recording_settings(
         scale=args.scale,
         filter=args.filter and (low, high),
     )
+
+
+def read_locate_settings(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> Settings:
+    """Return the settings of ``locate``, or exit if its options contradict each other."""
+    if args.window is None and not args.spikes:
+        parser.error("locate needs --window, or --spikes")
+    if args.fiducials and (args.mri is None or args.forward):
+        parser.error("--fiducials needs --mri, and cannot go with --forward")
+    if args.mri and args.subjects_dir:
+        parser.error(
+            "--mri shows the scanner's frame, and --subjects-dir MNI's. Give one"
+        )
+    if args.symmetric and (args.n_foci or 2) % 2 and args.n_foci > 1:
+        parser.error("--symmetric fits pairs, so --n-foci must be even")
+    if args.fiducials:
+        try:
+            args.fiducials = read_fiducials(args.fiducials)
+        except (ValueError, OSError) as error:
+            parser.error(f"--fiducials: {error}")
+    return read_recording_settings(parser, args)

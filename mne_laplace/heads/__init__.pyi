@@ -6,6 +6,7 @@ from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
+    OWN_MRI,
     TEMPLATE,
     has_mni,
     image_space,
@@ -15,6 +16,7 @@ from ._mni import (
     scanner_of_grid,
     to_mni305,
 )
+from ._mri import make_mri_forward
 from ._placement import fit_template, without_scale
 from ._resolve import (
     check_mesh,
@@ -34,6 +36,7 @@ __all__ = [
     "MAX_ECCENTRICITY",
     "MILLIMETRES",
     "MNI305_TO_152",
+    "OWN_MRI",
     "Sites",
     "Sphere",
     "SphereModel",
@@ -54,6 +57,7 @@ __all__ = [
     "image_space",
     "is_same_frame",
     "load_mri",
+    "make_mri_forward",
     "make_template_forward",
     "resolve_sphere",
     "resolve_surface",

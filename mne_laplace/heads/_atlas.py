@@ -13,6 +13,7 @@ from .._core import Array, FileName, check_option, warn
 from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
+    OWN_MRI,
     TEMPLATE,
     cube_center,
     has_mni,
@@ -80,7 +81,8 @@ def anatomy_columns(
 def _find_frame(image: Any, subject: str | None, to_scanner: Array | None) -> str:
     """Tell an atlas's frame by the space that it covers, never by its file's format."""
     own = scanner_of_cube(image)
-    if own is not None and (to_scanner is None or is_same_frame(own, to_scanner)):
+    is_own = own is not None and (to_scanner is None or is_same_frame(own, to_scanner))
+    if is_own or subject == OWN_MRI:
         frame = "scanner"
     else:
         frame = "mni152"

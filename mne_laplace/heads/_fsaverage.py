@@ -7,6 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 from mne.io.constants import FIFF
+from mne.transforms import apply_trans
 from scipy.spatial import ConvexHull
 
 from .._core import Array, spiral
@@ -76,3 +77,17 @@ def template_bem() -> mne.bem.ConductorModel:
         for (kind, sigma), radius in zip(_CONDUCTIVITIES.items(), radii)
     ]
     return mne.make_bem_solution(layers, verbose=False)
+
+
+def moved_bem(bem: mne.bem.ConductorModel, affine: Array) -> mne.bem.ConductorModel:
+    """Turn, move and scale a BEM. Its solution is made of solid angles, and so stays."""
+    moved = mne.bem.ConductorModel(bem)
+    moved["surfs"] = []
+    for surface in bem["surfs"]:
+        kept = {
+            key: surface[key]
+            for key in ("id", "sigma", "np", "ntri", "coord_frame", "tris")
+        }
+        kept["rr"] = apply_trans(affine, surface["rr"])
+        moved["surfs"].append(mne.surface.complete_surface_info(kept, verbose=False))
+    return moved

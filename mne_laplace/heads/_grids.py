@@ -1,4 +1,4 @@
-"""Grids of sources in the template's brain."""
+"""Grids of sources in a brain."""
 
 from functools import cache
 from pathlib import Path
@@ -37,6 +37,13 @@ def template_grid(spacing: float, sources: str) -> mne.SourceSpaces:
 
 @cache
 def _brain_grid(spacing: float) -> mne.SourceSpaces:
+    return fill_brain(template_bem(), spacing, TEMPLATE)
+
+
+def fill_brain(
+    bem: mne.bem.ConductorModel, spacing: float, subject: str
+) -> mne.SourceSpaces:
+    """Return a grid within the inner skull, whose MRI frame is also its scanner's."""
     import nibabel
 
     # MNE makes a volume, and not a cloud of points, only if given the frame of an MRI.
@@ -48,11 +55,11 @@ def _brain_grid(spacing: float) -> mne.SourceSpaces:
         src = mne.setup_volume_source_space(
             pos=1e3 * spacing,
             mri=mri,
-            bem=template_bem(),
+            bem=bem,
             add_interpolator=False,
             verbose=False,
         )
-    src[0].update(subject_his_id=TEMPLATE, mri_file="T1.mgz", mri_volume_name="T1.mgz")
+    src[0].update(subject_his_id=subject, mri_file="T1.mgz", mri_volume_name="T1.mgz")
     return src
 
 

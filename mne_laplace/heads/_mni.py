@@ -4,6 +4,7 @@ A head model's own "MRI" frame is the surface RAS, which for the template is MNI
 """
 
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -13,6 +14,7 @@ from mne.transforms import apply_trans
 from .._core import Array, FileName, unit
 
 TEMPLATE = "fsaverage"
+OWN_MRI = "own-T1"  # the subject of a head that was fitted to an image
 # FreeSurfer's published affine, in mm. Its head is in MNI305, most atlases in MNI152.
 MNI305_TO_152 = np.array(
     [
@@ -40,6 +42,11 @@ def to_mni305(subject: str | None, subjects_dir: FileName | None) -> Array:
     """Return the affine from a subject's MRI coordinates in m to MNI305 in mm."""
     if subject == TEMPLATE:
         return MILLIMETRES
+    if subject == OWN_MRI:
+        raise ValueError(
+            "A head from make_mri_forward has the scanner's frame, and no MNI coordinates. "
+            "Draw it with plot_source_slices(..., mri=t1), and leave out subjects_dir."
+        )
     if subject is None or not (subjects_dir or mne.get_config("SUBJECTS_DIR")):
         raise ValueError(
             "MNI coordinates need the template head, or a FreeSurfer subject: pass "
@@ -52,7 +59,21 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
     """Return an image, reading it first if it is a path."""
     import nibabel
 
-    image = nibabel.load(mri) if isinstance(mri, str | PathLike) else mri
+    image = mri
+    if isinstance(mri, str | PathLike):
+        try:
+            image = nibabel.load(Path(mri).expanduser())
+            # A file that is cut short fails only when its voxels are read.
+            image = type(image)(
+                np.asanyarray(image.dataobj), image.affine, image.header
+            )
+        except FileNotFoundError:
+            raise
+        except Exception as error:  # nibabel, gzip and zlib each have their own
+            raise ValueError(
+                f"{name} cannot be read from {mri} ({error}). Pass a NIfTI or MGZ file, "
+                "and convert DICOM first."
+            ) from error
     is_image = isinstance(image, nibabel.spatialimages.SpatialImage)
     if is_image and image.shape[3:] == (1,):
         image = nibabel.squeeze_image(image)

@@ -22,13 +22,14 @@ def scale_of(affine: Array) -> float:
     return float(np.cbrt(abs(np.linalg.det(affine[:3, :3]))))
 
 
-def match_points(points: Array, targets: Array) -> Array:
+def match_points(points: Array, targets: Array, rigid: bool = False) -> Array:
     """Return the affine that turns, moves and scales points nearest to their targets."""
     ours = points - points.mean(axis=0)
     theirs = targets - targets.mean(axis=0)
     rotation = Rotation.align_vectors(theirs, ours)[0].as_matrix()
     affine = np.eye(4)
-    affine[:3, :3] = rotation * (ours @ rotation.T * theirs).sum() / (ours**2).sum()
+    scale = 1 if rigid else (ours @ rotation.T * theirs).sum() / (ours**2).sum()
+    affine[:3, :3] = scale * rotation
     affine[:3, 3] = targets.mean(axis=0) - affine[:3, :3] @ points.mean(axis=0)
     return affine
 
@@ -42,13 +43,21 @@ class ScalpFit:
         self._center = center
         self._tree = KDTree(vertices)
 
+    def distances(self, points: Array) -> Array:
+        """Return how far points lie from the nearest vertex."""
+        return self._tree.query(points)[0]
+
     def heights(self, points: Array) -> Array:
         """Return how far points lie above the scalp."""
         nearest = self._tree.query(points)[1]
         return ((points - self._vertices[nearest]) * self._normals[nearest]).sum(axis=1)
 
     def register(
-        self, clouds: Sequence[Array], landmarks: Array, start: Array
+        self,
+        clouds: Sequence[Array],
+        landmarks: Array,
+        start: Array,
+        rigid: bool = False,
     ) -> Array:
         """Return the affine that lays clouds of points on the scalp. Each counts equally.
 
@@ -57,7 +66,8 @@ class ScalpFit:
 
         def affine(step: Array) -> Array:
             move = np.eye(4)
-            move[:3, :3] = np.exp(step[6]) * Rotation.from_rotvec(step[:3]).as_matrix()
+            scale = 1 if rigid else np.exp(step[6])
+            move[:3, :3] = scale * Rotation.from_rotvec(step[:3]).as_matrix()
             shift = _SHIFT_UNIT * step[3:6]
             move[:3, 3] = self._center - move[:3, :3] @ self._center + shift
             return move @ start
@@ -69,4 +79,4 @@ class ScalpFit:
             means = [one.ravel() / np.sqrt(len(one)) for one in parts if len(one)]
             return np.concatenate([_TURN_PENALTY * step[:3], *means])
 
-        return affine(least_squares(misfit, np.zeros(7)).x)
+        return affine(least_squares(misfit, np.zeros(6 if rigid else 7)).x)

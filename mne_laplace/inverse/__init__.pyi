@@ -1,9 +1,13 @@
-from ._analysis import SourceAnalysis, foci_columns, locate_sources
+from ._analysis import SourceAnalysis, foci_columns
+from ._locate import locate_sources
+from ._spikes import SpikeAnalysis, locate_spikes, spike_columns
 from ._volume import image_frame, make_source_image, resample_upright
+from .adaptive import make_adaptive_operator
 from .foci import Focus, locate_focus
 from .operators import (
     LocalizationError,
     apply_inverse,
+    channel_names,
     compute_inverse_gcv,
     compute_localization_error,
     estimate_lambda2,
@@ -13,13 +17,16 @@ from .operators import (
     make_laura_operator,
     make_loreta_operator,
     make_minimum_norm_operator,
+    source_positions,
 )
 
 __all__ = [
     "Focus",
     "LocalizationError",
     "SourceAnalysis",
+    "SpikeAnalysis",
     "apply_inverse",
+    "channel_names",
     "compute_inverse_gcv",
     "compute_localization_error",
     "estimate_lambda2",
@@ -29,10 +36,14 @@ __all__ = [
     "is_potential",
     "locate_focus",
     "locate_sources",
+    "locate_spikes",
+    "make_adaptive_operator",
     "make_epifocus_operator",
     "make_laura_operator",
     "make_loreta_operator",
     "make_minimum_norm_operator",
     "make_source_image",
     "resample_upright",
+    "source_positions",
+    "spike_columns",
 ]

@@ -1,36 +1,16 @@
-"""From a recording to the sources of each of its responses."""
+"""The sources of one response, and their table."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
-from mne.utils import logger
 
-from .._core import (
-    FileName,
-    Recording,
-    Verbose,
-    check_type,
-    collect_warnings,
-    count_of,
-    fill_doc,
-    make_data_frame,
-    verbose,
-    warn,
-)
-from ..heads import Anatomy, anatomy_columns, image_space, make_template_forward
-from ..preparation import Window, average_trials, crop_to, prepare_responses
+from .._core import FileName, count_of, fill_doc, make_data_frame
+from ..heads import Anatomy, anatomy_columns, image_space
 from ._volume import image_frame
-from .foci import Focus, locate_focus
-from .operators import (
-    apply_inverse,
-    estimate_lambda2,
-    make_epifocus_operator,
-    make_laura_operator,
-)
+from .foci import Focus
 
 _TABLE_FORMAT = 1
 
@@ -47,10 +27,10 @@ class SourceAnalysis:
         In seconds.
     foci : Focus
         The foci, with their time courses.
-    laura : mne.VolSourceEstimate
-        The root mean square of LAURA over the window, in A·m.
-    operator : mne.minimum_norm.InverseOperator
-        LAURA's operator.
+    adaptive, laura : mne.VolSourceEstimate
+        The root mean square over the window of the adaptive image and of LAURA, in A·m.
+    operator, adaptive_operator : mne.minimum_norm.InverseOperator
+        LAURA's operator, and the one that was learned from this response.
     lambda2 : float
         LAURA's regularisation.
     noise_cov : mne.Covariance | None
@@ -62,8 +42,10 @@ class SourceAnalysis:
     evoked: mne.Evoked
     window: tuple[float, float]
     foci: Focus
+    adaptive: mne.VolSourceEstimate
     laura: mne.VolSourceEstimate
     operator: InverseOperator
+    adaptive_operator: InverseOperator
     lambda2: float
     noise_cov: mne.Covariance | None
     warnings: list[str]
@@ -98,11 +80,18 @@ class SourceAnalysis:
         return make_data_frame(foci_columns(self, subjects_dir, atlas, atlas_frame))
 
     @fill_doc
-    def plot(self, *, subjects_dir: FileName | None = None, show: bool = True) -> Any:
-        """Draw the image and the foci on the brain.
+    def plot(
+        self,
+        *,
+        mri: Any = None,
+        subjects_dir: FileName | None = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the adaptive image and the foci on the brain.
 
         Parameters
         ----------
+        %(mri_drawn)s
         %(subjects_dir)s
         %(show)s
 
@@ -113,7 +102,7 @@ class SourceAnalysis:
         """
         from ..viz._results import plot_analysis
 
-        return plot_analysis(self, subjects_dir, show)
+        return plot_analysis(self, mri, subjects_dir, show)
 
 
 def foci_columns(
@@ -149,93 +138,3 @@ def foci_columns(
         "warnings": " | ".join(analysis.warnings),
     }
     return {key: np.broadcast_to(one, count).tolist() for key, one in columns.items()}
-
-
-@verbose
-def locate_sources(
-    inst: Recording | list[mne.Evoked],
-    window: Window,
-    *,
-    events: str | Sequence[str] | None = None,
-    forward: mne.Forward | None = None,
-    noise_cov: mne.Covariance | None = None,
-    n_foci: int | str = "auto",
-    symmetric: bool = False,
-    reject: float | None = None,
-    ica: Any = None,
-    verbose: Verbose = None,
-) -> list[SourceAnalysis]:
-    """Average each condition, and find its sources, as ``mne-laplace locate`` does.
-
-    The baseline is the 0.2 s before both the event and the window. The warnings are those
-    of :func:`locate_focus`, and each result keeps its own.
-
-    Parameters
-    ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
-        The recording. Only its EEG is used, and it is not changed.
-    window : (float | None, float | None)
-        The response, in seconds after each event. A Raw needs both ends.
-    %(events)s
-    forward : mne.Forward | None
-        The head, with a volume grid. By default it is the template.
-    noise_cov : mne.Covariance | None
-        That of single trials. By default it comes from the stretches of a Raw that lie
-        away from the responses, or else from the trials' residuals, or else from the
-        baselines of the averages.
-    %(n_foci)s
-    %(symmetric_foci)s
-    reject : float | None
-        Drop the trials in which an electrode swings by more than this, in volts. That is
-        judged in the average reference, and after ``ica``.
-    ica : mne.preprocessing.ICA | None
-        The components in its ``exclude`` are projected out of the data and the head alike.
-        Each lowers the rank by one.
-    %(verbose)s
-
-    Returns
-    -------
-    analyses : list of SourceAnalysis
-        One for each condition.
-    """
-    if forward is not None:
-        check_type("forward", forward, mne.Forward)
-        if forward["src"].kind not in ("volume", "discrete"):
-            raise ValueError(
-                "forward needs a grid, from mne.setup_volume_source_space."
-            )
-    with collect_warnings() as shared:
-        conditions, window, noise_cov = prepare_responses(
-            inst, window, events, noise_cov, reject, ica
-        )
-        info = conditions[0].info
-        forward = make_template_forward(info) if forward is None else forward
-        laura = make_laura_operator(info, forward, noise_cov)
-        epifocus = make_epifocus_operator(
-            info, forward, noise_cov, projector="orthonormal"
-        )
-    logger.info(f"The data have rank {np.count_nonzero(epifocus['sing'])}")
-
-    analyses = []
-    for condition in conditions:
-        is_average = isinstance(condition, mne.Evoked)
-        evoked = condition if is_average else average_trials(condition)
-        with collect_warnings() as own:
-            foci = locate_focus(
-                condition, epifocus, window=window, n_foci=n_foci, symmetric=symmetric
-            )
-            if (foci.index < 0).any():
-                raise ValueError(
-                    f"The window of {evoked.comment!r} is flat, and has no source."
-                )
-            lambda2 = estimate_lambda2(evoked, laura, window=window)
-            stc = apply_inverse(crop_to(evoked, window), laura, lambda2)
-        image = (stc**2).mean().sqrt()
-        analyses.append(
-            SourceAnalysis(
-                evoked, window, foci, image, laura, lambda2, noise_cov, own + shared
-            )
-        )
-    for text in dict.fromkeys(text for one in analyses for text in one.warnings):
-        warn(text)
-    return analyses

@@ -110,7 +110,7 @@ def make_source_image(
 
 
 def image_frame(
-    operator: InverseOperator,
+    operator: InverseOperator | mne.Forward,
     space: str = "scanner",
     mri: Any = None,
     subjects_dir: FileName | None = None,

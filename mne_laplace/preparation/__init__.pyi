@@ -4,7 +4,14 @@ from ._filtering import filter_eeg, scale_eeg
 from ._noise import estimate_noise, independent_count
 from ._responses import FEW_TRIALS, average_with_halves, prepare_responses
 from ._whitening import Whitening
-from ._windows import MIN_BASELINE, Window, baseline_samples, crop_to, window_samples
+from ._windows import (
+    MIN_BASELINE,
+    Window,
+    baseline_samples,
+    check_window,
+    crop_to,
+    window_samples,
+)
 
 __all__ = [
     "FEW_TRIALS",
@@ -15,6 +22,7 @@ __all__ = [
     "average_trials",
     "average_with_halves",
     "baseline_samples",
+    "check_window",
     "choose_conditions",
     "crop_to",
     "estimate_noise",

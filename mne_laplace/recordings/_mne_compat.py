@@ -89,6 +89,11 @@ def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
     return found
 
 
+def events_rate(epochs: mne.BaseEpochs) -> float:
+    """Return the sampling rate in which the events count, whatever the decimation."""
+    return float(np.ravel(epochs._raw_sfreq)[0])
+
+
 def revise_annotations(
     inst: Recording, changes: dict[int, list[tuple[str, tuple[str, ...]]]]
 ) -> None:

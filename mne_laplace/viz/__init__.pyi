@@ -1,3 +1,4 @@
+from ._alignment import plot_mri_alignment
 from ._brain import plot_on_brain
 from ._comparison import plot_maps
 from ._movie import write_movie
@@ -9,6 +10,7 @@ __all__ = [
     "make_report",
     "make_source_report",
     "plot_maps",
+    "plot_mri_alignment",
     "plot_on_brain",
     "plot_source_slices",
     "write_movie",

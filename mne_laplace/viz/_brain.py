@@ -29,6 +29,8 @@ _BRAIN = (
     0.87,
     0.84,
 )  # of the figure, which leaves room for the legend and the bar
+_BAR = (0.885, 0.25, 0.013, 0.65)
+_ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
 
 
 @verbose
@@ -55,7 +57,8 @@ def plot_on_brain(
     operator : mne.minimum_norm.InverseOperator | None
         The one that made a source estimate.
     time : float | None
-        In seconds. By default, that of the highest peak or of the best fit.
+        In seconds. By default, that of the highest peak or of the best fit; a Focus with a
+        place for each sample then shows its whole track too.
     foci : Focus | DipoleFit | None
         Markers to add to a source estimate. Each is drawn in every view, and a focus has
         its radius as a circle.
@@ -97,6 +100,9 @@ def plot_on_brain(
     if foci is not None:
         affine = MNI305_TO_152 @ to_mni305(subject or foci.subject, subjects_dir)
         markers = markers_of(foci, time, affine)
+        is_track = (
+            isinstance(foci, Focus) and foci.time_courses is None and time is None
+        )
         peak = markers.places[0] if image is None else peak
 
     figure = plt.figure(figsize=(9.5, 3.8))
@@ -113,10 +119,13 @@ def plot_on_brain(
         for across, plane in _PLANES.items():
             markers.draw(display.axes[across].ax, plane)
         markers.add_legend(figure, "lower center")
+        if is_track and len(foci.times) > 1:
+            _draw_track(display, foci, affine, figure)
     if image is not None:
         colors = plt.cm.ScalarMappable(plt.Normalize(threshold, 1), "YlOrRd")
-        bar = figure.add_axes((0.885, 0.25, 0.013, 0.65))
-        figure.colorbar(colors, bar, label=image_label(operator, label))
+        figure.colorbar(
+            colors, figure.add_axes(_BAR), label=image_label(operator, label)
+        )
     return finish(figure.axes, show)
 
 
@@ -136,3 +145,17 @@ def _share_of_peak(
     # The template's own grid is tilted in MNI152, and nilearn draws only upright ones.
     upright, affine = resample_upright(volume[..., None], image.affine, 2)
     return type(image)(upright[..., 0] / upright.max(), affine), peak, stc.times[index]
+
+
+def _draw_track(display: Any, foci: Any, affine: Array, figure: Any) -> None:
+    """Add the samples that a focus explains well, coloured by their time."""
+    shown = foci.explained >= _ON_TRACK * np.nanmax(foci.explained)
+    places = apply_trans(affine, foci.pos_mri[shown])
+    for across, plane in _PLANES.items():
+        axes = display.axes[across].ax
+        limits = axes.axis()
+        dots = axes.scatter(
+            *places[:, plane].T, 22, foci.times[shown], cmap="plasma", zorder=999
+        )
+        axes.axis(limits)
+    figure.colorbar(dots, figure.add_axes(_BAR), label="Time of the focus (s)")

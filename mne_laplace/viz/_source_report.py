@@ -6,9 +6,10 @@ from typing import Any
 
 import mne
 
-from .._core import FileName, Verbose, rows_of, verbose
-from ..heads import TEMPLATE, has_mni
-from ..inverse import SourceAnalysis, foci_columns
+from .._core import FileName, Verbose, count_of, rows_of, verbose
+from ..heads import TEMPLATE, has_mni, load_mri
+from ..inverse import SourceAnalysis, SpikeAnalysis, foci_columns
+from ._alignment import plot_mri_alignment
 from ._pages import add_figure, html_alerts, html_table, section_name
 from ._results import plot_analysis
 
@@ -16,12 +17,15 @@ _TEMPLATE = "The head is a template, so sources are misplaced by about 2 cm. "
 "The radii allow for that."
 # The columns that hold each frame of the images.
 _PREFIXES = {"MNI152": "mni152", "scanner RAS": "scanner", "surface RAS": "mri"}
+_NO_DEVICE = "This is research software, and no medical device."
 
 
 @verbose
 def make_source_report(
     analyses: SourceAnalysis | Sequence[SourceAnalysis],
     *,
+    mri: Any = None,
+    forward: mne.Forward | None = None,
     subjects_dir: FileName | None = None,
     atlas: Any = None,
     atlas_frame: str = "auto",
@@ -31,13 +35,16 @@ def make_source_report(
 ) -> mne.Report:
     """Make the page that ``mne-laplace locate`` writes.
 
-    It opens with every warning and a table of the foci. Each condition then has its
-    pictures on the brain, the foci's time courses and the potentials.
+    It opens with every warning and a table of the foci. Each condition then has the
+    adaptive image and LAURA with the foci, the foci's time courses and the potentials.
 
     Parameters
     ----------
     analyses : SourceAnalysis | list of SourceAnalysis
-        From :func:`~mne_laplace.locate_sources`.
+        From :func:`~mne_laplace.locate_sources` or :func:`~mne_laplace.locate_spikes`.
+    %(mri_drawn)s
+    forward : mne.Forward | None
+        With ``mri``, the head whose alignment to it is shown.
     %(subjects_dir)s
     %(atlas)s
     title : str
@@ -58,12 +65,22 @@ def make_source_report(
     alerts += notes
     if analyses[0].foci.subject == TEMPLATE:
         alerts.append(_TEMPLATE)
+    if isinstance(analyses[0], SpikeAnalysis):
+        alerts.append(_NO_DEVICE)
     tables = [foci_columns(one, subjects_dir, atlas, atlas_frame) for one in analyses]
     report = mne.Report(title=title, image_format="png")
     summary = html_alerts(dict.fromkeys(alerts)) + _summarize(tables)
     report.add_html(summary, "Summary", tags="summary")
+    mri = None if mri is None else load_mri(mri)
     for analysis in analyses:
-        _add_condition(report, analysis, subjects_dir)
+        _add_condition(report, analysis, mri, subjects_dir)
+    if mri is not None and forward is not None:
+        caption = (
+            "The electrodes should lie on the skin, and the sources cover the brain."
+        )
+        add_figure(
+            report, plot_mri_alignment(forward, mri, show=False), "Alignment", caption
+        )
     return report
 
 
@@ -91,25 +108,29 @@ def _summarize(tables: list[dict[str, Any]]) -> str:
 
 
 def _add_condition(
-    report: mne.Report, analysis: SourceAnalysis, subjects_dir: FileName | None
+    report: mne.Report,
+    analysis: SourceAnalysis,
+    mri: Any,
+    subjects_dir: FileName | None,
 ) -> None:
     evoked = analysis.evoked
     start, stop = analysis.window
-    caption = (
-        f"{evoked.nave:g} trials, {start:g} to {stop:g} s, "
-        f"lambda2 {analysis.lambda2:.3g}."
-    )
+    span = f"{count_of(evoked.nave, 'trial')}, {start:g} to {stop:g} s."
     add = partial(
         add_figure,
         report,
-        caption=caption,
+        caption=span,
         section=section_name(evoked.comment) or "Average",
     )
-    add(analysis.plot(subjects_dir=subjects_dir, show=False), "LAURA and the foci")
-    if has_mni(analysis.foci.subject, subjects_dir):
-        add(
-            plot_analysis(analysis, subjects_dir, False, "slices"),
-            "Slices through the peak",
-        )
+    draw = partial(plot_analysis, analysis, mri, subjects_dir, False)
+    crisp = f"{span} This image is crisp whatever the data are: trust the circles."
+    add(draw(), "The adaptive image and the foci", caption=crisp)
+    if mri is None and has_mni(analysis.foci.subject, subjects_dir):
+        add(draw(view="slices"), "Slices through its peak", caption=crisp)
+    add(draw(laura=True), "LAURA", caption=f"{span} lambda2 is {analysis.lambda2:.3g}.")
+    if isinstance(analysis, SpikeAnalysis):
+        where = {"mri": mri, "subjects_dir": subjects_dir, "show": False}
+        add(analysis.plot(**where), "The focus over time", caption=_NO_DEVICE)
+        add(analysis.plot_singles(**where), "Single spikes", caption=_NO_DEVICE)
     add(analysis.foci.plot(show=False), "Time courses of the foci")
     add(evoked.plot(highlight=analysis.window, show=False), "Potentials")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from mne.minimum_norm import InverseOperator
-from scipy.ndimage import map_coordinates
+from mne.transforms import apply_trans
 
 from .._core import Array, Verbose, check_number, check_time, verbose
 from ..dipoles import DipoleFit
@@ -12,6 +12,7 @@ from ..heads import load_mri
 from ..inverse import Focus, image_frame, is_epifocus, is_potential, make_source_image
 from ._figures import VIEWS, finish, literal, new_figure
 from ._markers import markers_of
+from ._slices import Slices, label_slice, read_anatomy
 
 
 @verbose
@@ -61,41 +62,34 @@ def plot_source_slices(
     volume, index = peak_volume(image, stc.times, time)
     frame, to_frame = image_frame(operator, mri=mri)
     markers = None if foci is None else markers_of(foci, stc.times[index], to_frame)
-    inside = (
-        np.c_[np.argwhere(volume), np.ones(np.count_nonzero(volume))]
-        @ image.affine[:3].T
-    )
+    inside = apply_trans(image.affine, np.argwhere(volume))
     peak = inside[volume[volume != 0].argmax()]
-    margin = 10 if mri is None else 30
-    steps = [
-        np.arange(low, high)
-        for low, high in zip(inside.min(0) - margin, inside.max(0) + margin)
-    ]
-    anatomy = None if mri is None else np.asarray(mri.dataobj, float)
+    slices = Slices(inside, 10 if mri is None else 30)
+    anatomy = None if mri is None else read_anatomy(mri)
+    share = volume / volume.max()
+    share[(share < threshold) | (share == 0)] = np.nan
 
-    widths = [len(steps[across]) for across, _ in VIEWS.values()]
-    figure, axes = new_figure(1, 3, (9, 3.8), width_ratios=widths)
-    for one, (name, (across, up)) in zip(axes[0], VIEWS.items()):
-        plane = np.tile(np.r_[peak, 1], (len(steps[up]), len(steps[across]), 1))
-        plane[..., across], plane[..., up] = np.meshgrid(steps[across], steps[up])
-        style = {
-            "origin": "lower",
-            "extent": (*steps[across][[0, -1]], *steps[up][[0, -1]]),
-        }
-        if mri is not None:
-            one.imshow(_sample(anatomy, mri.affine, plane, 1), cmap="gray", **style)
-        values = _sample(volume / volume.max(), image.affine, plane, 0)
-        values[(values < threshold) | (values == 0)] = np.nan
-        alpha = 1 if mri is None else 0.75
-        drawn = one.imshow(
-            values, cmap="inferno", vmin=threshold, vmax=1, alpha=alpha, **style
-        )
-        one.plot(peak[across], peak[up], "+", color="c", markersize=10)
+    figure, axes = new_figure(1, 3, (9, 3.8), width_ratios=slices.widths)
+    style = {"cmap": "YlOrRd", "vmin": threshold, "vmax": 1}
+    for one, (name, view) in zip(axes[0], VIEWS.items()):
+        if anatomy is not None:
+            slices.draw(one, view, peak, anatomy, cmap="gray")
+        else:
+            slices.draw(
+                one,
+                view,
+                peak,
+                (1.0 * (volume > 0), image.affine),
+                0,
+                cmap="Greys",
+                vmin=0,
+                vmax=6,
+            )
+        drawn = slices.draw(one, view, peak, (share, image.affine), 0, **style)
+        one.plot(*peak[list(view)], "+", color="k", markersize=10)
         if markers is not None:
-            markers.draw(one, (across, up))
-        fixed = 3 - across - up
-        one.set_title(f"{name}, {'xyz'[fixed]} = {peak[fixed]:z.0f} mm", size=10)
-        one.set(xlabel=f"{'xyz'[across]} (mm)", ylabel=f"{'xyz'[up]} (mm)")
+            markers.draw(one, view)
+        label_slice(one, name, peak)
     figure.colorbar(drawn, ax=axes, shrink=0.7, label=image_label(operator, label))
     figure.suptitle(f"At {stc.times[index]:z.3f} s, in the frame {frame}", size=10)
     if markers is not None:
@@ -123,8 +117,3 @@ def peak_volume(image: Any, times: Array, time: float | None) -> tuple[Array, in
     if not volumes[..., index].max() > 0:
         raise ValueError("The estimate is zero or NaN at this time, so it has no peak.")
     return volumes[..., index], int(index)
-
-
-def _sample(volume: Any, affine: Array, points: Array, order: int) -> Array:
-    voxels = np.moveaxis(points @ np.linalg.inv(affine)[:3].T, -1, 0)
-    return map_coordinates(volume, voxels, order=order, mode="grid-constant")

@@ -79,7 +79,9 @@ def test_flags(release):
     flags = describe_flags()
     released = RELEASES[release]["flags"]
     for flag, old in released.items():
-        assert flags[flag] | {"choices": old["choices"]} == old, flag
+        loosened = {"choices": old["choices"], "required": old["required"]}
+        assert flags[flag] | loosened == old, flag
+        assert old["required"] or not flags[flag]["required"], flag
         assert set(old["choices"]) <= set(flags[flag]["choices"]), flag
     for flag in set(flags) - set(released):
         if f"{flag.split()[0]} --help" in released:

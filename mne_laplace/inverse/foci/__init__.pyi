@@ -1,4 +1,38 @@
+from ._doubts import check_eyes, check_halves, check_stands_out, check_white
 from ._focus import Focus
-from ._locate import locate_focus
+from ._locate import locate_focus, power_map
+from ._noise_level import noise_level
+from ._pursuit import (
+    CHANCE,
+    MOST_FOCI,
+    find_foci,
+    independent_samples,
+    main_patterns,
+    residual_of,
+    unexplained,
+)
+from ._response import WhitenedResponse
+from ._sites import Sites, all_pairs, pair_instead_of, single_sites
 
-__all__ = ["Focus", "locate_focus"]
+__all__ = [
+    "CHANCE",
+    "Focus",
+    "MOST_FOCI",
+    "Sites",
+    "WhitenedResponse",
+    "all_pairs",
+    "check_eyes",
+    "check_halves",
+    "check_stands_out",
+    "check_white",
+    "find_foci",
+    "independent_samples",
+    "locate_focus",
+    "main_patterns",
+    "noise_level",
+    "pair_instead_of",
+    "power_map",
+    "residual_of",
+    "single_sites",
+    "unexplained",
+]

@@ -11,16 +11,13 @@ from ..operators import has_measured_noise, source_positions
 from ._noise_level import NoiseLevel
 from ._pursuit import (
     gains_beside,
-    gains_past,
     independent_samples,
     main_patterns,
     orthonormal_blocks,
-    span_of,
     unexplained,
 )
 from ._response import WhitenedResponse
-from ._shares import power_shares
-from ._sites import Sites, mirrored_pairs, paired_sites
+from ._sites import Sites, pair_instead_of
 
 # Below this, the field that two halves share is smaller than what sets them apart.
 _LEAST_AGREEMENT = 0.5
@@ -31,10 +28,6 @@ _MOSTLY_EYES = 0.7
 _EYES_MISFIT = 0.02  # what their rough model may leave of a real blink
 _NEAR_EYES = 0.07  # m, which takes in the orbital cortex and the temporal poles
 _LEAST_ELECTRODES = 15  # with fewer, the eyes' six maps explain most of anything
-_MIDLINE = 0.015  # m to either side, where a bilateral pair's single focus falls
-_DEEP = 0.7  # of the way from the middle of the sources to their edge
-_LATERAL = 0.02  # m from the midline, beyond which a pair is another place
-_WEAKER_SIDE = 0.2  # of a pair's share, below which it is a single source
 _NOT_WHITE = 0.1  # concentration beyond chance: that of ten equal patterns
 
 
@@ -119,33 +112,14 @@ def _share(maps: Array, data: Array) -> float:
     return float((fitted**2).sum() / max((data**2).sum(), 1e-300))
 
 
-def _is_central(place: Array, points: Array) -> bool:
-    """Say whether a place is near the midline, and not just under the scalp."""
-    low = points.min(axis=0)
-    high = points.max(axis=0)
-    offset = (2 * place - low - high) / np.maximum(high - low, 1e-9)
-    offset[2] = max(offset[2], 0)  # No scalp lies below the brain.
-    return bool(abs(place[0]) <= _MIDLINE and np.linalg.norm(offset) < _DEEP)
-
-
 def check_midline(singles: Sites, points: Array, foci: list[int], data: Array) -> None:
     """Warn if a mirrored pair explains the data as well as a deep, central focus."""
-    central = [one for one in foci if _is_central(points[one], points)]
-    pairs = mirrored_pairs(points) if central else np.empty((0, 2), int)
-    pairs = pairs[points[pairs[:, 1], 0] >= _LATERAL]
-    _, size, rank = singles.bases.shape
-    if not len(pairs) or size * (len(foci) + 2) >= rank:
-        return
     data = main_patterns(data)
-    pair_bases = paired_sites(singles, pairs).bases
     left = unexplained(singles.bases, foci, data)
-    for focus in central:
+    for focus in foci:
         others = [one for one in foci if one != focus]
-        span = span_of(singles.bases, others)
-        pair = pairs[gains_past(pair_bases, span, data).argmax()].tolist()
-        shares = power_shares(singles.bases[pair], data - span @ (span.T @ data))
-        is_bilateral = shares.min() >= _WEAKER_SIDE * shares.sum()
-        if is_bilateral and unexplained(singles.bases, others + pair, data) <= left:
+        pair = pair_instead_of(focus, others, singles, points, data)
+        if pair and unexplained(singles.bases, others + pair, data) <= left:
             warn(
                 "A deep focus near the midline could as well be a pair of sources, "
                 f"{1e3 * points[pair[1], 0]:.0f} mm to either side. If the response is "

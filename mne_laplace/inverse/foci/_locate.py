@@ -23,7 +23,7 @@ from ._pursuit import MOST_FOCI, find_foci, main_patterns
 from ._radius import head_error, spread_of, spreads_of
 from ._response import WhitenedResponse
 from ._shares import power_shares, time_courses
-from ._sites import Sites, mirrored_pairs, paired_sites, single_sites
+from ._sites import all_pairs, single_sites
 
 _BATCH = 64  # samples that are scanned at once
 
@@ -119,8 +119,8 @@ class _Scan:
         for first in range(0, len(live), _BATCH):
             batch = live[first : first + _BATCH]
             maps = unit(data[:, batch].T).T
-            index[batch] = _power_map(self.blocks, maps).argmax(axis=0)
-            for sample, fits in zip(batch, _power_map(self._singles.bases, maps).T):
+            index[batch] = power_map(self.blocks, maps).argmax(axis=0)
+            for sample, fits in zip(batch, power_map(self._singles.bases, maps).T):
                 distances = np.linalg.norm(
                     self._points - self._points[index[sample]], axis=1
                 )
@@ -145,10 +145,10 @@ class _Scan:
             )
 
         level = noise_level(self._response, self._singles.bases, samples)
-        sites = self._pairs() if symmetric else self._singles
+        sites = all_pairs(self._singles, self._points) if symmetric else self._singles
         if count == 1 and not symmetric:
             found = [
-                int(_power_map(self.blocks, main_patterns(data)).sum(axis=1).argmax())
+                int(power_map(self.blocks, main_patterns(data)).sum(axis=1).argmax())
             ]
         else:
             # Noise that is not white would pass for further foci.
@@ -174,14 +174,6 @@ class _Scan:
         columns = [one.ravel()[order] for one in (members, shares, spreads)]
         focus = self._result(np.full(len(order), middle), *columns)
         return replace(focus, time_courses=courses[order], course_times=self._times)
-
-    def _pairs(self) -> Sites:
-        pairs = mirrored_pairs(self._points)
-        if not len(pairs):
-            raise ValueError(
-                "symmetric=True needs sources on both sides of the midline."
-            )
-        return paired_sites(self._singles, pairs)
 
     def _check(
         self, foci: list[int], samples: slice, level: NoiseLevel, symmetric: bool
@@ -214,7 +206,7 @@ class _Scan:
         )
 
 
-def _power_map(blocks: Array, maps: Array) -> Array:
+def power_map(blocks: Array, maps: Array) -> Array:
     """Return the power of each map in each block, (n_sources, n_maps)."""
     products = (blocks.reshape(-1, len(maps)) @ maps).reshape(
         len(blocks), -1, maps.shape[1]

@@ -33,7 +33,7 @@ def span_of(bases: Array, foci: list[int]) -> Array:
     return left[:, singular > 1e-6]
 
 
-def _residual(bases: Array, foci: list[int], data: Array) -> Array:
+def residual_of(bases: Array, foci: list[int], data: Array) -> Array:
     span = span_of(bases, foci)
     return data - span @ (span.T @ data)
 
@@ -68,7 +68,7 @@ def main_patterns(data: Array) -> Array:
 
 
 def unexplained(bases: Array, foci: list[int], data: Array) -> float:
-    return float((_residual(bases, foci, data) ** 2).sum())
+    return float((residual_of(bases, foci, data) ** 2).sum())
 
 
 def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
@@ -132,7 +132,7 @@ def find_foci(
         if foci:
             fewer = _best_but_one(bases, more, data)
             foci = min(foci, fewer, key=lambda some: unexplained(bases, some, data))
-        residual = _residual(bases, more, data)
+        residual = residual_of(bases, more, data)
         free = len(data) - size * len(more)
         gain = unexplained(bases, foci, data) - (residual**2).sum()
         if len(foci) == most:

@@ -8,7 +8,7 @@ other draws than those of the benchmark.
 import numpy as np
 
 from ..._core import Array
-from ...heads import TEMPLATE
+from ...heads import OWN_MRI, TEMPLATE
 from ._pursuit import gains_beside, main_patterns, unexplained
 from ._sites import Sites
 
@@ -19,11 +19,14 @@ _TEMPER = 1 / 3
 _HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
 # m, in place of that: in MNI space, nine of ten noise-free sources lie within it.
 _TEMPLATE_ERROR = 0.030
+_MRI_ERROR = 0.018  # and the same for the template's layers, aligned to a subject's T1
 
 
 def head_error(subject: str | None) -> float:
     """Return the radius that is left without any noise."""
-    return _TEMPLATE_ERROR if subject == TEMPLATE else _HEAD_ERROR
+    return {TEMPLATE: _TEMPLATE_ERROR, OWN_MRI: _MRI_ERROR}.get(
+        subject or "", _HEAD_ERROR
+    )
 
 
 def spread_of(left: Array, distances: Array, dof: float) -> float:

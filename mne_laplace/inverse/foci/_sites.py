@@ -6,9 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._core import Array
-from ._pursuit import orthonormal_blocks
+from ._pursuit import gains_past, orthonormal_blocks, span_of
+from ._shares import power_shares
 
 _MIRROR = np.array([-1, 1, 1])
+_MIDLINE = 0.015  # m to either side, where a bilateral pair's single focus falls
+_DEEP = 0.7  # of the way from the middle of the sources to their edge
+_LATERAL = 0.02  # m from the midline, beyond which a pair is another place
+_WEAKER_SIDE = 0.2  # of a pair's share, below which it is a single source
 
 
 class Sites(NamedTuple):
@@ -32,8 +37,42 @@ def mirrored_pairs(points: Array) -> Array:
     return np.c_[left, right][(gap <= step) & (points[right, 0] > step / 4)]
 
 
+def all_pairs(singles: Sites, points: Array) -> Sites:
+    """Return every source that has a mirror image, together with it."""
+    pairs = mirrored_pairs(points)
+    if not len(pairs):
+        raise ValueError("symmetric=True needs sources on both sides of the midline.")
+    return paired_sites(singles, pairs)
+
+
 def paired_sites(singles: Sites, pairs: Array) -> Sites:
     """Return pairs of sources, whose moments stay free."""
     _, size, rank = singles.bases.shape
     both = singles.bases[pairs].reshape(len(pairs), 2 * size, rank)
     return Sites(pairs, orthonormal_blocks(both))
+
+
+def _is_central(place: Array, points: Array) -> bool:
+    """Say whether a place is near the midline, and not just under the scalp."""
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    offset = (2 * place - low - high) / np.maximum(high - low, 1e-9)
+    offset[2] = max(offset[2], 0)  # No scalp lies below the brain.
+    return bool(abs(place[0]) <= _MIDLINE and np.linalg.norm(offset) < _DEEP)
+
+
+def pair_instead_of(
+    focus: int, others: list[int], singles: Sites, points: Array, data: Array
+) -> list[int]:
+    """Return the best lateral pair for a deep, central focus, if both sides are active."""
+    _, size, rank = singles.bases.shape
+    if not _is_central(points[focus], points) or size * (len(others) + 3) >= rank:
+        return []
+    pairs = mirrored_pairs(points)
+    pairs = pairs[points[pairs[:, 1], 0] >= _LATERAL]
+    if not len(pairs):
+        return []
+    span = span_of(singles.bases, others)
+    pair = pairs[gains_past(paired_sites(singles, pairs).bases, span, data).argmax()]
+    shares = power_shares(singles.bases[pair], data - span @ (span.T @ data))
+    return pair.tolist() if shares.min() >= _WEAKER_SIDE * shares.sum() else []

@@ -8,21 +8,26 @@ from ._make import (
 )
 from ._merit import LocalizationError, compute_localization_error
 from ._operator import (
+    channel_names,
     check_data,
     field_matrix,
     has_measured_noise,
     source_positions,
     upright_positions,
 )
-from ._problem import is_potential
+from ._problem import Problem, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2
 from ._solutions import block_power
-from ._unregularized import is_epifocus
+from ._unregularized import ADAPTIVE_MARK, as_unregularized, is_epifocus
 
 __all__ = [
+    "ADAPTIVE_MARK",
     "LocalizationError",
+    "Problem",
     "apply_inverse",
+    "as_unregularized",
     "block_power",
+    "channel_names",
     "check_data",
     "compute_inverse_gcv",
     "compute_localization_error",

@@ -18,7 +18,7 @@ from ...recordings import (
 from ._operator import check_data, kernel_of
 from ._problem import is_fixed, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2, lambda2_by_gcv
-from ._unregularized import is_epifocus
+from ._unregularized import is_adaptive, is_epifocus
 
 
 @verbose
@@ -43,6 +43,7 @@ def apply_inverse(
     lambda2 : float | "auto" | "gcv"
         The regularisation, which as in MNE is 1 / SNR². ``"auto"`` is that of
         :func:`estimate_lambda2`, and ``"gcv"`` that of :func:`compute_inverse_gcv`.
+        It has no effect on EPIFOCUS, or on an adaptive operator.
     pick_ori : None | "vector" | "normal"
         For free orientations: the size of the current, its three components, or on a
         surface the one along the normal. A fixed orientation gives a signed value.
@@ -65,7 +66,7 @@ def apply_inverse(
         amount = check_number("lambda2", lambda2, 0)
     else:
         check_option("lambda2", lambda2, ("auto", "gcv"))
-        if is_epifocus(operator):
+        if is_epifocus(operator) or is_adaptive(operator):
             amount = 1.0
         elif lambda2 == "gcv":
             amount = lambda2_by_gcv(compute_inverse_gcv(inst, operator))

@@ -13,7 +13,7 @@ from ._lattice import find_lattice
 from ._layered import LayeredSolver
 from ._problem import Problem, is_fixed
 from ._solutions import column_norms, epifocus, regularized, share_found
-from ._unregularized import as_unregularized
+from ._unregularized import EPIFOCUS_MARK, as_unregularized
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
 # Lead fields of EEG differ a few times over a brain, and those of MEG by tens.
@@ -257,4 +257,4 @@ def make_epifocus_operator(
     logger.info(f"Using projector={projector.replace('auto', 'columns')!r}")
     variances = problem.whitening.noise_cov["eig"]
     blocks *= np.sqrt(np.median(variances[variances > 0]))
-    return problem.make_operator(*as_unregularized(blocks))
+    return problem.make_operator(*as_unregularized(blocks, EPIFOCUS_MARK))

@@ -19,7 +19,7 @@ from ...recordings import (
 )
 from ._criteria import evidence, response_energy, risk
 from ._operator import channel_names, check_data, field_matrix, has_measured_noise
-from ._unregularized import is_epifocus
+from ._unregularized import is_adaptive, is_epifocus
 
 _CONVENTIONAL = 1 / 9  # MNE's, for an SNR of 3
 # The weakest eigenfields hold the noise and a little signal. A stated noise outside these
@@ -59,6 +59,11 @@ def compute_inverse_gcv(
     names = check_data(inst, operator)
     if is_epifocus(operator):
         raise ValueError("EPIFOCUS has no lambda2, so there is no GCV curve.")
+    if is_adaptive(operator):
+        raise ValueError(
+            "An adaptive operator has learned its regularisation, "
+            "so there is no GCV curve."
+        )
     rank = mne.minimum_norm.compute_rank_inverse(operator)
     squares = np.asarray(operator["sing"][:rank], float) ** 2
     moment, count = scored_moment(inst, names, second_moment(inst, names), demean)
@@ -99,6 +104,10 @@ def estimate_lambda2(
         is MNE's conventional 1/9, with a warning.
     """
     inst = readable(inst)
+    check_data(inst, operator)
+    if is_adaptive(operator):
+        logger.info("lambda2 has no effect on an adaptive operator")
+        return _CONVENTIONAL
     if window is not None and isinstance(inst, mne.io.BaseRaw):
         times = inst.times[window_samples(window, inst.times)]
         inst = inst.copy().crop(times[0], times[-1])

@@ -3,6 +3,7 @@ from ._dipoles import plot_dipoles
 from ._energy import plot_densities, plot_waves
 from ._inverse import plot_analysis, plot_distribution, plot_errors, plot_focus
 from ._laplacian import plot_electrodes, plot_gcv, plot_noise, plot_weights
+from ._spikes import plot_singles, plot_track
 from ._stats import plot_effects, plot_test
 
 __all__ = [
@@ -19,7 +20,9 @@ __all__ = [
     "plot_noise",
     "plot_oblimax",
     "plot_scree",
+    "plot_singles",
     "plot_test",
+    "plot_track",
     "plot_waves",
     "plot_weights",
 ]

@@ -59,18 +59,19 @@ def plot_distribution(
 
 def plot_analysis(
     analysis: SourceAnalysis,
+    mri: Any,
     subjects_dir: FileName | None,
     show: bool,
+    *,
+    laura: bool = False,
     view: str = "glass",
 ) -> Any:
-    """Draw an image with its foci: on the MNI brain if it can be, and else on its grid."""
-    draw: Callable[..., Any] = plot_source_slices
-    if has_mni(analysis.foci.subject, subjects_dir):
+    """Draw an image with its foci: on a T1, or on the MNI brain, or else on its grid."""
+    draw: Callable[..., Any] = partial(plot_source_slices, mri=mri)
+    if mri is None and has_mni(analysis.foci.subject, subjects_dir):
         draw = partial(plot_on_brain, view=view, subjects_dir=subjects_dir)
-    return draw(
-        analysis.laura,
-        analysis.operator,
-        foci=analysis.foci,
-        label="LAURA current",
-        show=show,
-    )
+    draw = partial(draw, operator=analysis.operator, foci=analysis.foci, show=show)
+    if laura:
+        return draw(analysis.laura, label="Current by LAURA")
+    # It has little blur to hide, and a weaker source would vanish at the usual threshold.
+    return draw(analysis.adaptive, label="Current in the adaptive image", threshold=0.2)

@@ -1,0 +1,203 @@
+"""A forward model on a subject's own T1, with no FreeSurfer.
+
+The electrodes are aligned to the scalp in the image. The layers are the template's, turned
+and scaled to that head: warping them further was found to gain nothing.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import mne
+import numpy as np
+from mne.transforms import apply_trans
+from mne.utils import logger
+from scipy.spatial.transform import Rotation
+
+from .._core import (
+    Array,
+    Verbose,
+    check_number,
+    check_points,
+    check_type,
+    verbose,
+    warn,
+)
+from ..electrodes import locations
+from ._fsaverage import (
+    BRAIN_CENTER,
+    moved_bem,
+    template_bem,
+    template_fiducials,
+    template_surface,
+)
+from ._grids import fill_brain
+from ._ideal_caps import find_ideal_cap
+from ._mni import OWN_MRI, load_mri
+from ._placement import fit_template, head_shape, measured_fiducials, without_scale
+from ._registration import ScalpFit, match_points
+from ._scalp_image import ImageScalp, find_scalp
+
+_FIDUCIALS = ("lpa", "nasion", "rpa")
+_FIDUCIAL_GAP = 0.015  # m from the scalp; a careful click is within 5 mm
+_MOST_GAP = 0.007  # m of the electrodes from the scalp, at the median
+_PITCHES = (-25, 0, 25)  # degrees by which a head may nod in a scanner
+_ABOVE_MOUTH = -0.055  # m in MNI305, below which images are often cut or defaced
+
+
+@verbose
+def make_mri_forward(
+    info: mne.Info,
+    t1: Any,
+    *,
+    fiducials: Mapping[str, Any] | None = None,
+    spacing: float = 0.005,
+    verbose: Verbose = None,
+) -> mne.Forward:
+    """Make an EEG forward model on a subject's own T1, with no FreeSurfer.
+
+    Like the model of Grave de Peralta and Gonzalez (2002), it is a simple head that is
+    fitted to the subject's anatomy. It finds the scalp in the image, aligns the electrodes
+    to it, and scales the template's three layers to that head. It knows nothing of a lesion
+    or a hole in the skull. Check it with :func:`~mne_laplace.viz.plot_mri_alignment`.
+
+    Parameters
+    ----------
+    info : mne.Info
+        With digitised positions, or with those of a template cap.
+    t1 : path-like | nibabel.spatialimages.SpatialImage
+        A T1-weighted image of the whole head, in any orientation and voxel size.
+    fiducials : dict | None
+        The points ``"lpa"``, ``"nasion"`` and ``"rpa"`` in the image's scanner coordinates
+        (RAS), in metres. Without them the head's shape has to tell its tilt, with a
+        warning.
+    spacing : float
+        The step of the grid that fills the brain, in metres.
+    %(verbose)s
+
+    Returns
+    -------
+    forward : mne.Forward
+        Its MRI frame is the scanner's, so its sources overlay ``t1`` in any viewer.
+    """
+    check_type("info", info, mne.Info)
+    spacing = check_number("spacing, in metres,", spacing, 0.002, 0.04)
+    skin = find_scalp(load_mri(t1, "t1"))
+    scalp = ScalpFit(skin.points, skin.normals, _middle(skin))
+    placed, head_to_template = fit_template(info)
+    clicked = None if fiducials is None else _check_fiducials(fiducials, scalp)
+    if clicked is None:
+        warn(
+            "Without fiducials the head's tilt in the image comes from its shape alone, "
+            "and can be wrong by centimetres. Check it with plot_mri_alignment, or pass "
+            "fiducials."
+        )
+    template_to_mri = _fit_template_to(scalp, skin, clicked)
+    head_to_mri = template_to_mri @ head_to_template["trans"]
+
+    good = [name for name in placed.ch_names if name not in info["bads"]]
+    points = locations(info, good)
+    if find_ideal_cap(points) is None:
+        head_to_mri = _align(points, info["dig"] or [], scalp, clicked, head_to_mri)
+        template_to_mri = head_to_mri @ np.linalg.inv(head_to_template["trans"])
+        _check_gap(scalp, apply_trans(head_to_mri, points))
+    else:
+        # A template cap has no size of its own, and takes that of the head in the image.
+        placed, trans, _ = without_scale(
+            placed, mne.Transform("head", "mri", head_to_mri)
+        )
+        head_to_mri = trans["trans"]
+        _check_gap(scalp, apply_trans(head_to_mri, locations(placed, good)))
+
+    bem = moved_bem(template_bem(), template_to_mri)
+    src = fill_brain(bem, spacing, OWN_MRI)
+    trans = mne.Transform("head", "mri", head_to_mri)
+    return mne.make_forward_solution(placed, trans, src, bem, meg=False, verbose=False)
+
+
+def _middle(skin: ImageScalp) -> Array:
+    """Return about the middle of the brain, from the top of the head."""
+    top = skin.points[:, 2].max()
+    crown = skin.points[skin.points[:, 2] > top - 0.08]
+    middle = (crown.min(axis=0) + crown.max(axis=0)) / 2
+    return np.array([middle[0], middle[1], top - 0.09])
+
+
+def _check_fiducials(fiducials: Mapping[str, Any], scalp: ScalpFit) -> Array:
+    named = (
+        {str(key).lower(): one for key, one in dict(fiducials).items()}
+        if isinstance(fiducials, Mapping)
+        else {}
+    )
+    if set(named) != set(_FIDUCIALS) or any(
+        np.shape(one) != (3,) for one in named.values()
+    ):
+        raise ValueError(
+            "fiducials must give x, y and z for 'lpa', 'nasion' and 'rpa'."
+        )
+    points = check_points("fiducials", [named[key] for key in _FIDUCIALS])
+    lpa, nasion, rpa = points
+    if np.linalg.norm(rpa - lpa) > 0.3:
+        raise ValueError("fiducials must be in metres. Divide millimetres by 1000.")
+    if rpa[0] <= lpa[0] or nasion[1] <= (lpa[1] + rpa[1]) / 2:
+        raise ValueError(
+            "fiducials must be in RAS, with x to the subject's right and y to the front. "
+            "Exchange lpa and rpa, or if your viewer shows LPS, negate x and y."
+        )
+    gaps = scalp.distances(points)
+    if gaps.max() > _FIDUCIAL_GAP:
+        raise ValueError(
+            f"fiducials must lie on the skin, but {_FIDUCIALS[gaps.argmax()]} is "
+            f"{1e3 * gaps.max():.0f} mm from it. Give the scanner's coordinates, not "
+            "voxels or FreeSurfer's surface RAS."
+        )
+    return points
+
+
+def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -> Array:
+    """Return the affine that lays the template's scalp on the image's."""
+    vertices = template_surface("head")["rr"]
+    if clicked is not None:
+        crown = vertices[vertices[:, 2] > 0]
+        landmarks = np.stack([template_fiducials(), clicked], axis=1)
+        return scalp.register(
+            [crown], landmarks, match_points(template_fiducials(), clicked)
+        )
+
+    # The brows, the nose and the ears have to tell the tilt.
+    vertices = vertices[vertices[:, 2] > _ABOVE_MOUTH]
+    fits = []
+    for pitch in _PITCHES:
+        start = np.eye(4)
+        start[:3, :3] = 0.95 * Rotation.from_euler("x", pitch, degrees=True).as_matrix()
+        start[:3, 3] = _middle(skin) - start[:3, :3] @ BRAIN_CENTER
+        fits.append(scalp.register([vertices], np.empty((0, 2, 3)), start))
+    return min(fits, key=lambda one: scalp.distances(apply_trans(one, vertices)).mean())
+
+
+def _align(
+    electrodes: Array,
+    dig: list[Any],
+    scalp: ScalpFit,
+    clicked: Array | None,
+    guess: Array,
+) -> Array:
+    """Return the rigid move that lays digitised points on the image's scalp."""
+    own = measured_fiducials(dig)
+    if clicked is not None and own is not None:
+        landmarks = np.stack([own, clicked], axis=1)
+    else:
+        # A few electrodes, as the template placed them, keep the cap from sliding.
+        anchors = electrodes if own is None else own
+        landmarks = np.stack([anchors, apply_trans(guess, anchors)], axis=1)
+    start = match_points(landmarks[:, 0], landmarks[:, 1], rigid=True)
+    return scalp.register([electrodes, head_shape(dig)], landmarks, start, rigid=True)
+
+
+def _check_gap(scalp: ScalpFit, electrodes: Array) -> None:
+    gap = np.median(scalp.distances(electrodes))
+    logger.info(f"The electrodes lie {1e3 * gap:.1f} mm from the scalp")
+    if gap > _MOST_GAP:
+        warn(
+            f"The electrodes lie {1e3 * gap:.0f} mm from the scalp in the image. Check "
+            "that it is this subject's, and check the fiducials with plot_mri_alignment."
+        )

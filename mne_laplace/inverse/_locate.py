@@ -1,0 +1,152 @@
+"""From a recording to the sources of each of its responses."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mne
+import numpy as np
+from mne.utils import logger
+
+from .._core import Recording, Verbose, check_type, collect_warnings, verbose, warn
+from ..heads import make_template_forward
+from ..preparation import Window, average_trials, crop_to, prepare_responses
+from ._analysis import SourceAnalysis
+from .adaptive import make_adaptive_operator
+from .foci import locate_focus
+from .operators import (
+    apply_inverse,
+    estimate_lambda2,
+    make_epifocus_operator,
+    make_laura_operator,
+)
+
+
+@verbose
+def locate_sources(
+    inst: Recording | list[mne.Evoked],
+    window: Window,
+    *,
+    events: str | Sequence[str] | None = None,
+    forward: mne.Forward | None = None,
+    noise_cov: mne.Covariance | None = None,
+    n_foci: int | str = "auto",
+    symmetric: bool = False,
+    reject: float | None = None,
+    ica: Any = None,
+    verbose: Verbose = None,
+) -> list[SourceAnalysis]:
+    """Average each condition, and find its sources, as ``mne-laplace locate`` does.
+
+    The baseline is the 0.2 s before both the event and the window. The warnings are those
+    of :func:`locate_focus`, and each result keeps its own.
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
+        The recording. Only its EEG is used, and it is not changed.
+    window : (float | None, float | None)
+        The response, in seconds after each event. A Raw needs both ends.
+    %(events)s
+    %(forward_located)s
+    %(noise_cov_located)s
+    %(n_foci)s
+    %(symmetric_foci)s
+    %(reject)s
+    %(ica)s
+    %(verbose)s
+
+    Returns
+    -------
+    analyses : list of SourceAnalysis
+        One for each condition.
+    """
+    check_grid(forward)
+    with collect_warnings() as shared:
+        conditions, window, noise_cov = prepare_responses(
+            inst, window, events, noise_cov, reject, ica
+        )
+        search = SourceSearch(conditions[0].info, forward, noise_cov)
+    analyses = [search.analyse(one, window, n_foci, symmetric) for one in conditions]
+    share_warnings(analyses, shared)
+    return analyses
+
+
+def check_grid(forward: mne.Forward | None) -> None:
+    """Refuse a head whose sources make no image."""
+    if forward is not None:
+        check_type("forward", forward, mne.Forward)
+        if forward["src"].kind not in ("volume", "discrete"):
+            raise ValueError(
+                "forward needs a grid, from mne.setup_volume_source_space."
+            )
+
+
+def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[str]) -> None:
+    """Add to each result the warnings that hold for all, and raise every one once."""
+    for analysis in analyses:
+        analysis.warnings.extend(shared)
+    for text in dict.fromkeys(text for one in analyses for text in one.warnings):
+        warn(text)
+
+
+class SourceSearch:
+    """The head, the noise and the fixed operators, which all conditions share."""
+
+    def __init__(
+        self,
+        info: mne.Info,
+        forward: mne.Forward | None,
+        noise_cov: mne.Covariance | None,
+    ) -> None:
+        self.forward = make_template_forward(info) if forward is None else forward
+        self.noise_cov = noise_cov
+        self.laura = make_laura_operator(info, self.forward, noise_cov)
+        self.epifocus = make_epifocus_operator(
+            info, self.forward, noise_cov, projector="orthonormal"
+        )
+        logger.info(f"The data have rank {np.count_nonzero(self.epifocus['sing'])}")
+
+    def analyse(
+        self,
+        condition: Any,
+        window: tuple[float, float],
+        n_foci: int | str,
+        symmetric: bool,
+    ) -> SourceAnalysis:
+        """Find the foci and the images of Epochs or of an average, keeping the warnings."""
+        is_average = isinstance(condition, mne.Evoked)
+        evoked = condition if is_average else average_trials(condition)
+        with collect_warnings() as heard:
+            foci = locate_focus(
+                condition,
+                self.epifocus,
+                window=window,
+                n_foci=n_foci,
+                symmetric=symmetric,
+            )
+            if (foci.index < 0).any():
+                raise ValueError(
+                    f"The window of {evoked.comment!r} is flat, and has no source."
+                )
+            lambda2 = estimate_lambda2(evoked, self.laura, window=window)
+            adaptive = make_adaptive_operator(
+                evoked, self.forward, self.noise_cov, window=window, symmetric=symmetric
+            )
+            images = [
+                (apply_inverse(crop_to(evoked, window), operator, lambda2) ** 2)
+                .mean()
+                .sqrt()
+                for operator in (adaptive, self.laura)
+            ]
+        return SourceAnalysis(
+            evoked=evoked,
+            window=window,
+            foci=foci,
+            adaptive=images[0],
+            laura=images[1],
+            operator=self.laura,
+            adaptive_operator=adaptive,
+            lambda2=lambda2,
+            noise_cov=self.noise_cov,
+            warnings=heard,
+        )

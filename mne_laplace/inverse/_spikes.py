@@ -1,0 +1,312 @@
+"""Interictal spikes, as Grave de Peralta and Gonzalez (2002, figs. 4, 5) localise them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mne
+import numpy as np
+from mne.minimum_norm import InverseOperator
+from mne.transforms import apply_trans
+from scipy.signal import find_peaks
+
+from .._core import (
+    Array,
+    FileName,
+    Verbose,
+    check_number,
+    check_time,
+    collect_warnings,
+    count_of,
+    fill_doc,
+    verbose,
+)
+from ..heads import image_space
+from ..preparation import Window, check_window, prepare_responses, window_samples
+from ..recordings import events_rate, find_rows, read_all, readable
+from ._analysis import SourceAnalysis
+from ._locate import SourceSearch, check_grid, share_warnings
+from ._volume import image_frame
+from .foci import Focus, locate_focus, power_map
+from .operators import channel_names, field_matrix
+
+_PEAK = (-0.01, 0.01)  # s, within which a spike keeps over half its height
+_MOST_LATENCIES = 5
+_PROMINENCE = 0.1  # of the highest peak of field power, for another to count
+_ABOVE_BASELINE = 1.3  # times the highest field power before the spike
+_APART = 0.03  # m from the average's focus, beyond the head's error for most sources
+_OTHER_KIND = 0.2  # of the spikes, and at least two, that must lie apart for a warning
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SpikeAnalysis(SourceAnalysis):
+    """The result of :func:`locate_spikes`.
+
+    It is a :class:`SourceAnalysis` of the 20 ms around the averaged spike's peak, which is
+    time zero, and has these attributes too.
+
+    Attributes
+    ----------
+    track : Focus
+        One focus halfway up the rising flank, and one at each peak of field power.
+    singles : Focus
+        The focus of each spike at its peak. Its ``times`` are those of the peaks in the
+        recording.
+    shifts : ndarray, shape (n_spikes,)
+        How far each peak lies after its mark, in seconds.
+    """
+
+    track: Focus
+    singles: Focus
+    shifts: Array
+
+    def __repr__(self) -> str:
+        return (
+            f"<SpikeAnalysis | {self.evoked.comment}, {count_of(len(self.shifts), 'spike')}"
+            f", {count_of(len(self.warnings), 'warning')}>"
+        )
+
+    @fill_doc
+    def plot(
+        self,
+        *,
+        mri: Any = None,
+        subjects_dir: FileName | None = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the waveform, and at each latency the map and slices through the focus.
+
+        Parameters
+        ----------
+        %(mri_drawn)s
+        %(subjects_dir)s
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._results import plot_track
+
+        return plot_track(self, mri, subjects_dir, show)
+
+    @fill_doc
+    def plot_singles(
+        self,
+        *,
+        mri: Any = None,
+        subjects_dir: FileName | None = None,
+        show: bool = True,
+    ) -> Any:
+        """Draw the focus of every single spike, so that two populations can be seen.
+
+        Parameters
+        ----------
+        %(mri_drawn)s
+        %(subjects_dir)s
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure.
+        """
+        from ..viz._results import plot_singles
+
+        return plot_singles(self, mri, subjects_dir, show)
+
+
+@verbose
+def locate_spikes(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    events: str | Sequence[str] | None = None,
+    *,
+    window: tuple[float, float] = (-0.05, 0.25),
+    reach: float = 0.05,
+    forward: mne.Forward | None = None,
+    noise_cov: mne.Covariance | None = None,
+    n_foci: int | str = "auto",
+    symmetric: bool = False,
+    reject: float | None = None,
+    ica: Any = None,
+    verbose: Verbose = None,
+) -> list[SpikeAnalysis]:
+    """Align marked spikes on their peaks, average them, and follow their focus.
+
+    This is the workflow of Grave de Peralta and Gonzalez (2002, figs. 4 and 5). **It is
+    research software, and no medical device.**
+
+    Parameters
+    ----------
+    inst : mne.io.Raw | mne.Epochs
+        The recording with its marks. Epochs must hold ``window``, and ``reach`` to either
+        side of it.
+    %(events)s
+    window : (float, float)
+        The seconds around each peak over which the focus is followed.
+    reach : float
+        How far from its mark a spike's peak may lie, in seconds. The peak is where one
+        dipole explains the most power, after whitening. 0 keeps the marks.
+    %(forward_located)s
+    %(noise_cov_located)s
+    %(n_foci)s
+    %(symmetric_foci)s
+    %(reject)s
+    %(ica)s
+    %(verbose)s
+
+    Returns
+    -------
+    analyses : list of SpikeAnalysis
+        One for each name of a mark.
+    """
+    if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
+        raise TypeError("Spikes are aligned one by one, so they need a Raw or Epochs.")
+    check_grid(forward)
+    check_number("reach, in seconds,", reach, 0, 1)
+    start, stop = check_window(window)
+    if start is None or stop is None or not (start <= _PEAK[0] and _PEAK[1] <= stop):
+        raise ValueError(
+            f"window must hold the peak, from {_PEAK[0]} to {_PEAK[1]} s, got {window!r}."
+        )
+    with collect_warnings() as shared:
+        wide = start - reach, stop + reach
+        conditions, _, noise_cov = prepare_responses(
+            inst, wide, events, noise_cov, reject, ica
+        )
+        search = SourceSearch(conditions[0].info, forward, noise_cov)
+    origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
+    analyses = []
+    for epochs in conditions:
+        aligned, shifts = _align(readable(epochs), search.epifocus, reach)
+        analysis = search.analyse(aligned, _PEAK, n_foci, symmetric)
+        singles = _foci_of(
+            aligned.get_data()[..., aligned.times == 0][..., 0].T,
+            aligned.info,
+            search.epifocus,
+        )
+        peaks = (epochs.events[:, 0] - origin) / events_rate(epochs) + shifts
+        track = _follow(analysis.evoked, search.epifocus, (start, stop))
+        analysis.warnings.extend(_mixture(analysis, singles))
+        analyses.append(
+            SpikeAnalysis(
+                **vars(analysis),
+                track=track,
+                singles=replace(singles, times=peaks),
+                shifts=shifts,
+            )
+        )
+    share_warnings(analyses, shared)
+    return analyses
+
+
+def _align(
+    epochs: mne.BaseEpochs, operator: InverseOperator, reach: float
+) -> tuple[mne.EpochsArray, Array]:
+    """Return the trials with their peaks at time zero, and how far each was moved."""
+    sfreq = epochs.info["sfreq"]
+    most = int(reach * sfreq + 1e-6)
+    zero = check_time(0, epochs.times)
+    data = epochs.get_data()
+    rows = find_rows(epochs.ch_names, channel_names(operator))
+    whitener = field_matrix(operator)
+    blocks = operator["eigen_leads"]["data"].reshape(
+        operator["nsource"], -1, len(whitener)
+    )
+    trials = []
+    steps = []
+    for trial in data:
+        white = whitener @ trial[rows, zero - most : zero + most + 1]
+        peak = int(power_map(blocks, white).max(axis=0).argmax())
+        trials.append(trial[:, peak : peak + trial.shape[1] - 2 * most])
+        steps.append(peak - most)
+    aligned = mne.EpochsArray(
+        trials,
+        epochs.info,
+        epochs.events,
+        (most - zero) / sfreq,
+        epochs.event_id,
+        proj=False,
+        verbose=False,
+    )
+    return aligned, np.array(steps) / sfreq
+
+
+def _foci_of(maps: Array, info: mne.Info, operator: InverseOperator) -> Focus:
+    """Return a focus for each map. The average has had the warnings that apply."""
+    with collect_warnings():
+        return locate_focus(mne.EvokedArray(maps, info, verbose=False), operator)
+
+
+def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Focus:
+    """Return the foci halfway up the rising flank, and at the peaks of field power.
+
+    That is whitened, so that a blink or the alpha rhythm makes no peak.
+    """
+    power = np.linalg.norm(
+        field_matrix(operator) @ read_all(evoked, channel_names(operator)), axis=0
+    )
+    samples = window_samples(window, evoked.times)
+    zero = check_time(0, evoked.times)
+    quiet = power[: max(samples.start, 1)]
+    peaks, found = find_peaks(
+        power[samples],
+        _ABOVE_BASELINE * quiet.max(),
+        prominence=_PROMINENCE * power[zero],
+    )
+    peaks = samples.start + peaks[np.argsort(-found["peak_heights"])]
+    others = peaks[np.abs(evoked.times[peaks]) > _PEAK[1]][: _MOST_LATENCIES - 2]
+
+    halfway = np.sqrt((quiet**2).mean() * 3 / 4 + power[zero] ** 2 / 4)
+    below = np.flatnonzero(power[samples.start : zero] <= halfway)
+    rising = samples.start + (below[-1] if len(below) else 0)
+    if (
+        abs(power[rising + 1] - halfway) < abs(power[rising] - halfway)
+        and rising + 1 < zero
+    ):
+        rising += 1
+    latencies = np.unique([rising, zero, *others])
+    track = _foci_of(evoked.data[:, latencies], evoked.info, operator)
+    return replace(track, times=evoked.times[latencies])
+
+
+def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[str]:
+    """Return a warning if many spikes lie far from the strongest focus of their average."""
+    distances = np.linalg.norm(singles.pos - analysis.foci.pos[0], axis=1)
+    limit = _APART if singles.radius is None else np.maximum(singles.radius, _APART)
+    apart = np.count_nonzero(distances > limit)
+    if apart < max(_OTHER_KIND * len(distances), 2):
+        return []
+    return [
+        f"{apart} of the {len(distances)} spikes of {analysis.evoked.comment!r} lie far "
+        "from the focus of their average, which may mix two populations. Look at the "
+        "single spikes, and give each population a mark of its own."
+    ]
+
+
+def spike_columns(
+    analysis: SpikeAnalysis, subjects_dir: FileName | None
+) -> dict[str, Any]:
+    """Return the columns of the table of spikes, which docs/formats.md describes."""
+    parts = {"average": analysis.track, "single": analysis.singles}
+    points = np.concatenate([one.pos_mri for one in parts.values()])
+    frame, affine = image_frame(
+        analysis.operator,
+        image_space(analysis.foci.subject, subjects_dir),
+        None,
+        subjects_dir,
+    )
+    columns = {
+        "condition": analysis.evoked.comment,
+        "kind": [kind for kind, one in parts.items() for _ in one.times],
+        "time": np.r_[analysis.track.times, analysis.singles.times],
+        **dict(zip("xyz", apply_trans(affine, points).T)),
+        "frame": frame,
+        "radius": 1e3 * np.r_[analysis.track.radius, analysis.singles.radius],
+        "explained": np.r_[analysis.track.explained, analysis.singles.explained],
+        "format": 1,
+    }
+    return {
+        key: np.broadcast_to(one, len(points)).tolist() for key, one in columns.items()
+    }

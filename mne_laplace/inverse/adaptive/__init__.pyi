@@ -1,0 +1,3 @@
+from ._make import make_adaptive_operator
+
+__all__ = ["make_adaptive_operator"]

@@ -1,0 +1,99 @@
+"""Learning a variance for each place, and the linear estimate that follows from them.
+
+Place j has the normalised fields Uⱼ and the variance γⱼ. With C the data's second moment
+and P = (Σ γⱼ UⱼUⱼᵀ + noise)⁻¹, MacKay's update (Wipf et al., 2010) is
+
+    γⱼ ← γⱼ tr(UⱼᵀPCPUⱼ) / tr(UⱼᵀPUⱼ),
+
+and the estimate is γⱼUⱼᵀP. The numbers were set on other draws than the benchmark's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..._core import Array
+
+_ROUNDS = 35  # The peaks stop moving after about so many.
+_N_PATTERNS = 12  # of the data; weaker ones are noise
+_HEAD_ERROR = 0.01  # of the data's power, added to the noise for a head that is inexact
+# Of the largest variance. A place below it has lost, and leaving it out saves the time.
+_NEGLIGIBLE = 1e-4
+_SPREAD = 0.006  # m, the standard deviation of the smoothing
+_LEAST_VARIANCE = 1e-8  # of the largest, so that MNE's noise normalisation stays finite
+# Amplitudes below which a field is not scaled up, or noise would become a large current:
+_FAINT_DIRECTION = 0.15  # of a place's strongest, as MEG's radial direction is
+_FAINT_PLACE = 0.05  # of the strong places', as the middle of the head is in MEG
+
+
+class Normalized(NamedTuple):
+    """Each place's fields at about length one, and the map from their weights to A·m."""
+
+    fields: Array  # (n_sources, n_ori, rank)
+    to_moments: Array  # (n_sources, n_ori, n_ori)
+
+
+def normalize(gain: Array) -> Normalized:
+    """Make each place's whitened fields orthonormal, as EPIFOCUS does."""
+    values, vectors = np.linalg.eigh(gain @ gain.swapaxes(1, 2))
+    strongest = values[:, -1:]
+    floor = np.maximum(
+        _FAINT_DIRECTION**2 * strongest, _FAINT_PLACE**2 * np.quantile(strongest, 0.95)
+    )
+    scales = np.maximum(values, floor) ** -0.5
+    to_moments = vectors * scales[:, None] @ vectors.swapaxes(1, 2)
+    return Normalized(to_moments @ gain, to_moments)
+
+
+def _precision(fields: Array, variances: Array, noise: float) -> Array:
+    rank = fields.shape[2]
+    scaled = (fields * np.sqrt(variances)[:, None, None]).reshape(-1, rank)
+    return np.linalg.inv(
+        scaled.T @ scaled + (noise + _HEAD_ERROR / rank) * np.eye(rank)
+    )
+
+
+def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) -> Array:
+    """Return each place's variance. ``data`` has power one; ``noise`` is per dimension."""
+    data = data[:, :_N_PATTERNS]
+    active = np.flatnonzero(allowed)
+    variances = np.full(len(active), 1 / (len(active) * fields.shape[1]))
+    own = fields[active]
+    for _ in range(_ROUNDS):
+        flat = own.reshape(-1, len(data))
+        filters = flat @ _precision(own, variances, noise)
+        seen = np.square(filters @ data).reshape(len(own), -1).sum(axis=1)
+        expected = (
+            np.einsum("ij,ij->i", filters, flat).reshape(len(own), -1).sum(axis=1)
+        )
+        variances = variances * seen / np.maximum(expected, 1e-300)
+        keep = variances >= _NEGLIGIBLE * variances.max()
+        if not keep.all():
+            active = active[keep]
+            own = own[keep]
+            variances = variances[keep]
+    learned = np.zeros(len(fields))
+    learned[active] = variances
+    return learned
+
+
+def smooth_variances(variances: Array, to_moments: Array, points: Array) -> Array:
+    """Spread each place's current over its neighbours, as LAURA does. The sum stays."""
+    per_unit = np.linalg.norm(to_moments, axis=(1, 2))
+    active = np.flatnonzero(variances)
+    weights = KDTree(points).sparse_distance_matrix(
+        KDTree(points[active]), 4 * _SPREAD, output_type="ndarray"
+    )
+    currents = (np.sqrt(variances) * per_unit)[active]
+    parts = np.exp(-((weights["v"] / _SPREAD) ** 2) / 2) * currents[weights["j"]]
+    smooth = (np.bincount(weights["i"], parts, len(points)) / per_unit) ** 2
+    smooth *= variances.sum() / smooth.sum()
+    return np.maximum(smooth, _LEAST_VARIANCE * smooth.max())
+
+
+def estimator(model: Normalized, variances: Array, noise: float) -> Array:
+    """Return the map from whitened data to moments, (n_sources, n_ori, rank)."""
+    fields = model.fields
+    filters = fields.reshape(-1, fields.shape[2]) @ _precision(fields, variances, noise)
+    return (model.to_moments * variances[:, None, None]) @ filters.reshape(fields.shape)

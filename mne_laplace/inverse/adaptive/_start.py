@@ -1,0 +1,89 @@
+"""What a search for foci tells the adaptive operator: the noise, and where not to look.
+
+``data`` are whitened patterns of power one, the strongest first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..._core import Array
+from ..foci import (
+    CHANCE,
+    MOST_FOCI,
+    Sites,
+    all_pairs,
+    find_foci,
+    independent_samples,
+    pair_instead_of,
+    residual_of,
+    unexplained,
+)
+
+# Of the most that noise gives one place. A source must beat this to keep its variance.
+_NOISE_MARGIN = 0.6
+_PAIR_CHANCE = 0.01  # that noise alone makes a pair better than a central focus
+_PAIR_GAIN = 0.005  # of the power, which a wrong skull can give a pair
+_BETWEEN = 0.05  # m from the middle of a pair, within which its merged image could lie
+_OWN_SIDE = 0.006  # m medial of each of the two, which still belongs to it
+
+
+class Start(NamedTuple):
+    """The foci, the noise in each dimension, and the places that may hold a source."""
+
+    foci: list[int]
+    noise: float
+    allowed: Array
+
+
+def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> Start:
+    """Find the foci, and take the noise from what they leave."""
+    if symmetric:
+        sites = all_pairs(singles, points)
+        pairs = sites.members[
+            find_foci(sites.bases, data, None, MOST_FOCI // 2)
+        ].tolist()
+        foci = [source for pair in pairs for source in pair]
+    else:
+        foci, pairs = _split_central(
+            find_foci(singles.bases, data, None), singles, points, data
+        )
+    allowed = np.ones(len(points), bool)
+    for pair in pairs:
+        # One deep source explains a synchronous pair nearly as well, and more cheaply.
+        near = np.linalg.norm(points - points[pair].mean(axis=0), axis=1) < _BETWEEN
+        allowed &= ~(near & (np.abs(points[:, 0]) < points[pair[1], 0] - _OWN_SIDE))
+    allowed[foci] = True
+    noise = _NOISE_MARGIN * _noise_bound(singles.bases, foci, data, CHANCE)
+    return Start(foci, noise, allowed)
+
+
+def _noise_bound(bases: Array, foci: list[int], data: Array, chance: float) -> float:
+    """Return the power that noise exceeds by some chance, in each dimension of a place."""
+    _, size, rank = bases.shape
+    residual = residual_of(bases, foci, data)
+    free = max(rank - size * len(foci), 1)
+    dof = size * independent_samples(residual, free)
+    return float(chdtri(dof, chance) / dof * (residual**2).sum() / free)
+
+
+def _split_central(
+    foci: list[int], singles: Sites, points: Array, data: Array
+) -> tuple[list[int], list[list[int]]]:
+    """Replace each central focus by a mirrored pair, where that explains clearly more."""
+    bases = singles.bases
+    pairs = []
+    for focus in list(foci):
+        others = [one for one in foci if one != focus]
+        if pair := pair_instead_of(focus, others, singles, points, data):
+            gain = unexplained(bases, foci, data) - unexplained(
+                bases, others + pair, data
+            )
+            by_chance = bases.shape[1] * _noise_bound(
+                bases, others + pair, data, _PAIR_CHANCE
+            )
+            if gain > _PAIR_GAIN + by_chance:
+                foci = others + pair
+                pairs.append(pair)
+    return foci, pairs
