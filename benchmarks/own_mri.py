@@ -31,11 +31,8 @@ def run():
     t1 = nib.load(DATA / "sample-T1.mgz")
     rng = np.random.default_rng(0)
     rows = []
-    for cap, (given, true) in (
-        ("Digitised", (info, info)),
-        ("Template", template_cap(info)),
-    ):
-        maps, points = cortical_sources(true, 1 / 25)
+    maps, points = cortical_sources(info, 1 / 25)
+    for cap, given in ("Digitised", info), ("Template", template_cap(info)):
         for name, clicks in ("2 mm off", CLICKS), ("None", 1):
             errors = []
             held = []

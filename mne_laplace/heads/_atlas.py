@@ -14,6 +14,7 @@ from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
     OWN_MRI,
+    OWN_MRI_IDEAL_CAP,
     TEMPLATE,
     cube_center,
     has_mni,
@@ -82,7 +83,7 @@ def _find_frame(image: Any, subject: str | None, to_scanner: Array | None) -> st
     """Tell an atlas's frame by the space that it covers, never by its file's format."""
     own = scanner_of_cube(image)
     is_own = own is not None and (to_scanner is None or is_same_frame(own, to_scanner))
-    if is_own or subject == OWN_MRI:
+    if is_own or subject in (OWN_MRI, OWN_MRI_IDEAL_CAP):
         frame = "scanner"
     else:
         frame = "mni152"

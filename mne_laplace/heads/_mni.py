@@ -14,7 +14,9 @@ from mne.transforms import apply_trans
 from .._core import Array, FileName, unit
 
 TEMPLATE = "fsaverage"
-OWN_MRI = "own-T1"  # the subject of a head that was fitted to an image
+# The subjects of heads that were fitted to an image. A name is all that their files keep.
+OWN_MRI = "own-T1"
+OWN_MRI_IDEAL_CAP = "own-T1-template-cap"
 # FreeSurfer's published affine, in mm. Its head is in MNI305, most atlases in MNI152.
 MNI305_TO_152 = np.array(
     [
@@ -42,7 +44,7 @@ def to_mni305(subject: str | None, subjects_dir: FileName | None) -> Array:
     """Return the affine from a subject's MRI coordinates in m to MNI305 in mm."""
     if subject == TEMPLATE:
         return MILLIMETRES
-    if subject == OWN_MRI:
+    if subject in (OWN_MRI, OWN_MRI_IDEAL_CAP):
         raise ValueError(
             "A head from make_mri_forward has the scanner's frame, and no MNI coordinates. "
             "Draw it with plot_source_slices(..., mri=t1), and leave out subjects_dir."

@@ -32,7 +32,7 @@ from ._fsaverage import (
 )
 from ._grids import fill_brain
 from ._ideal_caps import find_ideal_cap
-from ._mni import OWN_MRI, load_mri
+from ._mni import OWN_MRI, OWN_MRI_IDEAL_CAP, load_mri
 from ._placement import fit_template, head_shape, measured_fiducials, without_scale
 from ._registration import ScalpFit, match_points
 from ._scalp_image import ImageScalp, find_scalp
@@ -63,7 +63,8 @@ def make_mri_forward(
     Parameters
     ----------
     info : mne.Info
-        With digitised positions, or with those of a template cap.
+        With digitised positions. Those of a template cap serve too, but a real cap can sit
+        2 cm from them, and the foci's radii are then larger.
     t1 : path-like | nibabel.spatialimages.SpatialImage
         A T1-weighted image of the whole head, in any orientation and voxel size.
     fiducials : dict | None
@@ -96,7 +97,8 @@ def make_mri_forward(
 
     good = [name for name in placed.ch_names if name not in info["bads"]]
     points = locations(info, good)
-    if find_ideal_cap(points) is None:
+    is_digitised = find_ideal_cap(points) is None
+    if is_digitised:
         head_to_mri = _align(points, info["dig"] or [], scalp, clicked, head_to_mri)
         template_to_mri = head_to_mri @ np.linalg.inv(head_to_template["trans"])
         _check_gap(scalp, apply_trans(head_to_mri, points))
@@ -109,7 +111,7 @@ def make_mri_forward(
         _check_gap(scalp, apply_trans(head_to_mri, locations(placed, good)))
 
     bem = moved_bem(template_bem(), template_to_mri)
-    src = fill_brain(bem, spacing, OWN_MRI)
+    src = fill_brain(bem, spacing, OWN_MRI if is_digitised else OWN_MRI_IDEAL_CAP)
     trans = mne.Transform("head", "mri", head_to_mri)
     return mne.make_forward_solution(placed, trans, src, bem, meg=False, verbose=False)
 
@@ -123,11 +125,8 @@ def _middle(skin: ImageScalp) -> Array:
 
 
 def _check_fiducials(fiducials: Mapping[str, Any], scalp: ScalpFit) -> Array:
-    named = (
-        {str(key).lower(): one for key, one in dict(fiducials).items()}
-        if isinstance(fiducials, Mapping)
-        else {}
-    )
+    check_type("fiducials", fiducials, Mapping)
+    named = {str(key).lower(): one for key, one in fiducials.items()}
     if set(named) != set(_FIDUCIALS) or any(
         np.shape(one) != (3,) for one in named.values()
     ):

@@ -8,7 +8,7 @@ other draws than those of the benchmark.
 import numpy as np
 
 from ..._core import Array
-from ...heads import OWN_MRI, TEMPLATE
+from ...heads import OWN_MRI, OWN_MRI_IDEAL_CAP, TEMPLATE
 from ._pursuit import gains_beside, main_patterns, unexplained
 from ._sites import Sites
 
@@ -17,16 +17,14 @@ _LEVEL = 0.9
 # so the full exponent would hold only a third of the sources.
 _TEMPER = 1 / 3
 _HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
-# m, in place of that: in MNI space, nine of ten noise-free sources lie within it.
-_TEMPLATE_ERROR = 0.030
-_MRI_ERROR = 0.018  # and the same for the template's layers, aligned to a subject's T1
+# In place of that, for heads that are less exact: nine of ten noise-free sources of the
+# benchmarks' subject lie within about these.
+_HEAD_ERRORS = {TEMPLATE: 0.030, OWN_MRI: 0.018, OWN_MRI_IDEAL_CAP: 0.035}
 
 
 def head_error(subject: str | None) -> float:
     """Return the radius that is left without any noise."""
-    return {TEMPLATE: _TEMPLATE_ERROR, OWN_MRI: _MRI_ERROR}.get(
-        subject or "", _HEAD_ERROR
-    )
+    return _HEAD_ERRORS.get(subject or "", _HEAD_ERROR)
 
 
 def spread_of(left: Array, distances: Array, dof: float) -> float:
