@@ -1,5 +1,6 @@
 """Where the adaptive image misleads, and what it finds in real subjects' own noise."""
 
+import re
 import warnings
 
 import mne
@@ -32,10 +33,12 @@ WINDOW = (0.16, 0.26)
 
 
 def warns(*arguments, **options):
-    """Return the operator, and whether it said that nothing stands out."""
+    """Return the operator, and whether it said that the image means little."""
     with warnings.catch_warnings(record=True, action="always") as heard:
         operator = ml.make_adaptive_operator(*arguments, **options, verbose="warning")
-    return operator, any("stands out" in str(one.message) for one in heard)
+    return operator, any(
+        re.search("stands out|cannot tell", str(one.message)) for one in heard
+    )
 
 
 def weak_cases(rng):

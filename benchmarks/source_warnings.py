@@ -23,6 +23,7 @@ DRAWS = 10
 WINDOW = (0.08, 0.12)
 WARNINGS = {
     "Noise": "stands out from the noise, so its foci",
+    "Anywhere": "cannot tell where",
     "Halves": "halves of the trials",
     "Eyes": "The eyes explain",
     "Pair": "could as well be a pair",

@@ -2,10 +2,11 @@
 From an EDF file to a picture on the brain
 ==========================================
 
-*I have no MRI. Where does my response come from?*
+*I have no MRI. Where does my response come from, and how sure is that?*
 
-LAURA estimates a smooth current throughout the brain. EPIFOCUS looks for a few focal
-sources. Both are ordinary MNE inverse operators. The pictures need the extra ``anatomy``.
+Foci are a few points, each with a radius. The adaptive image learns where the sources are,
+and LAURA estimates a smooth current throughout the brain. The pictures need the extra
+``anatomy``.
 """
 
 # %%
@@ -27,25 +28,37 @@ raw.info["bads"] = ["F8", "T8", "AF3", "AF7"]
 forward = ml.make_template_forward(raw.info, spacing=0.008)
 
 # %%
-# The foci of an evoked response
-# ------------------------------
-# A target appears on the screen (Schalk et al., 2004). The covariance of the baseline tells
-# the operator what to take for noise.
+# Read the warnings first
+# -----------------------
+# A target appears on the screen (Schalk et al., 2004), and the subject looks towards it.
+# :func:`~mne_laplace.locate_sources` averages the trials, takes the noise from the rest of
+# the recording, and finds the foci and both images. Here the picture is crisp and wrong,
+# and the warning says why.
 
-epochs = mne.Epochs(
-    raw.copy().filter(1, 30), event_id=["T1", "T2"], tmin=-0.4, tmax=0.35
-)
-cov = ml.estimate_noise(epochs)
-evoked = epochs.average()
-epifocus = ml.make_epifocus_operator(evoked.info, forward, cov)
-foci = ml.locate_focus(evoked, epifocus, window=(0.16, 0.26), n_foci=3)
-ml.viz.plot_on_brain(foci, epifocus)
-foci.plot()
-foci.to_data_frame()[["explained", "mni152_x", "mni152_y", "mni152_z"]].round(2)
+filtered = raw.copy().filter(1, 30)
+(eyes,) = ml.locate_sources(filtered, (0.25, 0.35), events="T1", forward=forward)
+eyes.plot()
 
 # %%
-# Read ``explained`` before you believe a focus. It is a share of the whitened data, in
-# which noise weighs heavily, and here much is left over.
+# The foci of an evoked response
+# ------------------------------
+# An ICA takes the eyes out of the data and the head alike. The visual response comes from
+# both hemispheres, so we ask for a mirrored pair.
+
+ica = mne.preprocessing.ICA(15, method="infomax", random_state=0).fit(filtered, decim=8)
+ica.exclude = ica.find_bads_eog(filtered, ["Fp1", "F7"], threshold=2)[0]
+filtered.annotations.rename({"T1": "target", "T2": "target"})
+(visual,) = ml.locate_sources(
+    filtered, (0.16, 0.26), events="target", forward=forward, ica=ica, symmetric=True
+)
+visual.plot()
+columns = ["explained", "mni152_x", "mni152_y", "mni152_z", "radius"]
+visual.to_data_frame()[columns].round(2)
+
+# %%
+# The adaptive image is crisp whatever the data are, so trust the circles: each holds its
+# source in nine cases of ten. :func:`~mne_laplace.viz.make_source_report` puts all this on
+# one page, and ``mne-laplace locate`` does the same from a shell: see :doc:`../command`.
 #
 # An image of a rhythm
 # --------------------
@@ -67,11 +80,11 @@ rest = power("T0")
 for name, hand in ("T1", "Left"), ("T2", "Right"):
     fall = rest.copy()
     fall.data = np.maximum(1 - power(name).data / rest.data, 0)
-    ml.viz.plot_on_brain(fall, laura, threshold=0.8).suptitle(f"{hand} fist", x=0.05)
+    figure = ml.viz.plot_on_brain(fall, laura, threshold=0.8, label="Fall of power")
+    figure.suptitle(f"{hand} fist", x=0.05)
 
 # %%
-# :func:`~mne_laplace.make_source_image` exports such an image as NIfTI. From a shell,
-# ``mne-laplace locate`` goes from the file to a report: see :doc:`../command`.
+# :func:`~mne_laplace.make_source_image` exports such an image as NIfTI.
 #
 # How well can this cap do?
 # -------------------------
@@ -81,7 +94,7 @@ figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
 operators = {
     "Minimum norm": ml.make_minimum_norm_operator(raw.info, forward),
     "LAURA": laura,
-    "EPIFOCUS": epifocus,
+    "EPIFOCUS": ml.make_epifocus_operator(raw.info, forward),
 }
 for name, operator in operators.items():
     errors = ml.compute_localization_error(operator, forward)

@@ -169,7 +169,9 @@ def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -
         start = np.eye(4)
         start[:3, :3] = 0.95 * Rotation.from_euler("x", pitch, degrees=True).as_matrix()
         start[:3, 3] = _middle(skin) - start[:3, :3] @ BRAIN_CENTER
-        fits.append(scalp.register([vertices], np.empty((0, 2, 3)), start))
+        fits.append(
+            scalp.register([vertices], np.empty((0, 2, 3)), start, turn_penalty=0)
+        )
     return min(fits, key=lambda one: scalp.distances(apply_trans(one, vertices)).mean())
 
 

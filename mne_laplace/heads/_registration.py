@@ -58,6 +58,7 @@ class ScalpFit:
         landmarks: Array,
         start: Array,
         rigid: bool = False,
+        turn_penalty: float = _TURN_PENALTY,
     ) -> Array:
         """Return the affine that lays clouds of points on the scalp. Each counts equally.
 
@@ -77,6 +78,6 @@ class ScalpFit:
             parts = [self.heights(place(cloud)) for cloud in clouds]
             parts.append(_LANDMARK_WEIGHT * (place(landmarks[:, 0]) - landmarks[:, 1]))
             means = [one.ravel() / np.sqrt(len(one)) for one in parts if len(one)]
-            return np.concatenate([_TURN_PENALTY * step[:3], *means])
+            return np.concatenate([turn_penalty * step[:3], *means])
 
         return affine(least_squares(misfit, np.zeros(6 if rigid else 7)).x)

@@ -21,11 +21,13 @@ from ..foci import (
     WhitenedResponse,
     check_eyes,
     check_halves,
+    check_spread,
     check_stands_out,
     check_white,
     main_patterns,
     noise_level,
     single_sites,
+    spreads_of,
 )
 from ..operators import ADAPTIVE_MARK, Problem, as_unregularized, upright_positions
 from ._learning import estimator, learn_variances, normalize, smooth_variances
@@ -54,7 +56,7 @@ def make_adaptive_operator(
 
     **The image is crisp whatever the data are.** It shows a broad source as a few spots,
     and it holds only for the data that it was made from. It warns if nothing in them stands
-    out from the noise, or if the eyes explain them.
+    out from the noise, if they cannot place their source, or if the eyes explain them.
 
     Parameters
     ----------
@@ -102,7 +104,8 @@ def make_adaptive_operator(
     kernel = estimator(model, variances, start.noise)
     operator = problem.make_operator(*as_unregularized(kernel, ADAPTIVE_MARK))
 
-    _check(conditions, operator, singles.bases, start.foci)
+    spread = spreads_of(singles, start.foci, points, data).min()
+    _check(conditions, operator, singles.bases, start.foci, spread)
     return operator
 
 
@@ -158,6 +161,7 @@ def _check(
     operator: InverseOperator,
     bases: Array,
     foci: list[int],
+    spread: float,
 ) -> None:
     """Warn if the image will mean little. One condition that stands out is enough."""
     judged = []
@@ -167,7 +171,8 @@ def _check(
             judged.append((noise_level(response, bases, samples), response, samples))
             check_eyes(response, bases, foci, samples)
     level, response, samples = max(judged, key=lambda one: one[0].best - one[0].chance)
-    check_stands_out(response, level)
+    if check_stands_out(response, level):
+        check_spread(response, spread)
     check_halves(response, bases, samples)
     if len(foci) > 1:
         check_white(response, samples)

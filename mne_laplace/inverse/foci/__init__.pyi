@@ -1,4 +1,10 @@
-from ._doubts import check_eyes, check_halves, check_stands_out, check_white
+from ._doubts import (
+    check_eyes,
+    check_halves,
+    check_spread,
+    check_stands_out,
+    check_white,
+)
 from ._focus import Focus
 from ._locate import locate_focus, power_map
 from ._noise_level import noise_level
@@ -11,6 +17,7 @@ from ._pursuit import (
     residual_of,
     unexplained,
 )
+from ._radius import spreads_of
 from ._response import WhitenedResponse
 from ._sites import Sites, all_pairs, pair_instead_of, single_sites
 
@@ -23,6 +30,7 @@ __all__ = [
     "all_pairs",
     "check_eyes",
     "check_halves",
+    "check_spread",
     "check_stands_out",
     "check_white",
     "find_foci",
@@ -34,5 +42,6 @@ __all__ = [
     "power_map",
     "residual_of",
     "single_sites",
+    "spreads_of",
     "unexplained",
 ]

@@ -26,8 +26,10 @@ _LEAST_AGREEMENT = 0.5
 _SURELY_EYES = 0.93
 _MOSTLY_EYES = 0.7
 _EYES_MISFIT = 0.02  # what their rough model may leave of a real blink
+_LOCKED_EYES = 4  # times the noise's power: two standard deviations of its one pattern
 _NEAR_EYES = 0.07  # m, which takes in the orbital cortex and the temporal poles
 _LEAST_ELECTRODES = 15  # with fewer, the eyes' six maps explain most of anything
+_WIDEST_SPREAD = 0.06  # m, which reaches from one lobe through the next
 _NOT_WHITE = 0.1  # concentration beyond chance: that of ten equal patterns
 
 
@@ -44,6 +46,18 @@ def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
         f"Nothing in {_subject(response)} stands out from the noise, so its foci and its "
         "image may show background activity. Average more trials, or try another window. "
         "Trials tell the noise better than the baseline of their average does."
+    )
+    return False
+
+
+def check_spread(response: WhitenedResponse, spread: float) -> bool:
+    """Warn if even the strongest focus could lie in most of the brain."""
+    if spread <= _WIDEST_SPREAD:
+        return True
+    warn(
+        f"The data cannot tell where the source of {_subject(response)} lies: places "
+        f"over {1e3 * _WIDEST_SPREAD:.0f} mm apart fit nearly as well, however crisp a "
+        "picture looks. Average more trials, or try another window or more foci."
     )
     return False
 
@@ -90,7 +104,8 @@ def check_eyes(
     rows = find_rows(response.names, names)
     projector = projector_matrix(response.operator["projs"], names)
     potentials = projector @ response.potentials[rows, samples]
-    share = _share(projector @ eyes.fields.T, potentials)
+    maps = projector @ eyes.fields.T
+    share = _share(maps, potentials)
     if share < _MOSTLY_EYES:
         return
 
@@ -99,12 +114,25 @@ def check_eyes(
     rival = gains_beside(fields, [], main_patterns(potentials)).max()
     places = source_positions(response.operator)[0][foci]
     is_near = np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < _NEAR_EYES
-    if (is_near or share > _SURELY_EYES) and share > rival - _EYES_MISFIT:
+    is_sure = share > _SURELY_EYES or _exceeds_noise(response, rows, maps, potentials)
+    if (is_near or is_sure) and share > rival - _EYES_MISFIT:
         warn(
-            f"The eyes explain {share:.0%} of the potentials in {_subject(response)}, so a "
-            "frontal focus or peak is probably a blink or an eye movement. Remove them "
-            "with an ica, or drop such trials with reject."
+            f"The eyes explain {share:.0%} of the potentials in {_subject(response)}, so "
+            "its sources may be a blink or an eye movement. Remove the eyes with an ica, "
+            "or drop such trials with reject."
         )
+
+
+def _exceeds_noise(
+    response: WhitenedResponse, rows: Array, maps: Array, potentials: Array
+) -> bool:
+    """Say whether some maps hold more than the blinks that any average is left with."""
+    if not has_measured_noise(response.operator):
+        return False
+    fit = maps @ np.linalg.pinv(maps, 1e-6)
+    noise = response.operator["noise_cov"]["data"][np.ix_(rows, rows)]
+    expected = (fit * noise).sum() / response.evoked.nave
+    return bool(((fit @ potentials) ** 2).sum(axis=0).mean() > _LOCKED_EYES * expected)
 
 
 def _share(maps: Array, data: Array) -> float:

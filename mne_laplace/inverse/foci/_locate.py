@@ -14,6 +14,7 @@ from ._doubts import (
     check_eyes,
     check_halves,
     check_midline,
+    check_spread,
     check_stands_out,
     check_white,
 )
@@ -41,8 +42,8 @@ def locate_focus(
     """Find the peak of the EPIFOCUS map, or several foci that are active together.
 
     It warns where the result means little: if the window does not stand out from the
-    noise, if the eyes explain it, if two halves of the trials disagree, and if a deep focus
-    could as well be a pair.
+    noise, if its source could lie almost anywhere, if the eyes explain it, if two halves of
+    the trials disagree, and if a deep focus could as well be a pair.
 
     Parameters
     ----------
@@ -131,7 +132,7 @@ class _Scan:
             best = int(np.nanargmax(explained))
             samples = slice(best, best + 1)
             level = noise_level(self._response, self._singles.bases, samples)
-            self._check([index[best]], samples, level, False)
+            self._check([index[best]], samples, level, spreads[best], False)
         return self._result(self._times, index, explained, spreads)
 
     def fit(self, window: Window | None, count: int | None, symmetric: bool) -> Focus:
@@ -161,7 +162,8 @@ class _Scan:
         spreads = spreads_of(sites, found, self._points, data)
         courses, cancelling = time_courses(bases, self._response.data, samples)
 
-        self._check(members.ravel().tolist(), samples, level, symmetric)
+        strongest = spreads.flat[shares.argmax()]
+        self._check(members.ravel().tolist(), samples, level, strongest, symmetric)
         if cancelling:
             warn(
                 "Some foci are large and all but cancel, so their places and time courses "
@@ -176,13 +178,18 @@ class _Scan:
         return replace(focus, time_courses=courses[order], course_times=self._times)
 
     def _check(
-        self, foci: list[int], samples: slice, level: NoiseLevel, symmetric: bool
+        self,
+        foci: list[int],
+        samples: slice,
+        level: NoiseLevel,
+        spread: float,
+        symmetric: bool,
     ) -> None:
         response = self._response
-        stands_out = check_stands_out(response, level)
+        is_placed = check_stands_out(response, level) and check_spread(response, spread)
         check_eyes(response, self._singles.bases, foci, samples)
         check_halves(response, self._singles.bases, samples)
-        if stands_out and not symmetric:
+        if is_placed and not symmetric:
             check_midline(self._singles, self._points, foci, response.data[:, samples])
 
     def _result(

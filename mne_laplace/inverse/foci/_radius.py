@@ -14,8 +14,8 @@ from ._sites import Sites
 
 _LEVEL = 0.9
 # Of the likelihood's exponent. Noise is never exactly white and the head is never right,
-# so the full exponent would hold only a third of the sources.
-_TEMPER = 1 / 3
+# so the full exponent would hold too few of the sources.
+_TEMPER = 1 / 2
 _HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
 # In place of that, for heads that are less exact: nine of ten noise-free sources of the
 # benchmarks' subject lie within about these.
@@ -42,7 +42,7 @@ def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Ar
     # Each focus adds about one pattern to the data. The weaker ones are noise.
     data = main_patterns(data)[:, : len(found)]
     # The other foci are uncertain too, so each further one makes the data tell less.
-    dof = data.size / np.sqrt(len(found))
+    dof = data.size / len(found)
     spreads = np.empty((len(found), sites.members.shape[1]))
     for number, site in enumerate(found):
         others = [one for one in found if one != site]

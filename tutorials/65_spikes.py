@@ -1,0 +1,89 @@
+"""
+Follow a spike from its rising flank
+====================================
+
+*I have marked interictal spikes. Where do they start, and are they all of one kind?*
+
+This is the workflow of Grave de Peralta and Gonzalez (2002), on simulated spikes in real
+EEG. **mne-laplace is research software, and no medical device.** Base no clinical decision
+on it.
+"""
+
+# %%
+# Spikes whose source is known
+# ----------------------------
+# We add twenty spikes from the left temporal lobe to the EEG of a healthy subject (Schalk
+# et al., 2004). Each is followed by a slow wave that lies further back. As a reader's marks
+# do, ours miss the peaks by up to 30 ms.
+
+import mne
+import numpy as np
+
+import mne_laplace as ml
+
+(fname,) = mne.datasets.eegbci.load_data(1, [3], update_path=False)
+raw = ml.read_eeg(fname).load_data().filter(1, 40)  # <- yours, with its marks
+forward = ml.make_template_forward(raw.info)
+
+to_mni = mne.transforms.invert_transform(forward["mri_head_t"])
+grid = 1e3 * mne.transforms.apply_trans(to_mni, forward["source_rr"])
+gain = forward["sol"]["data"].reshape(len(raw.ch_names), -1, 3)
+
+
+def add_waves(times, place, peak, width):
+    """Add a wave at each time, from the source nearest to a place in mm."""
+    field = gain[:, np.linalg.norm(grid - place, axis=1).argmin()] @ [1, 0, 0.3]
+    field *= peak / np.abs(field - field.mean()).max()
+    waves = np.exp(-(((raw.times - np.c_[times]) / width) ** 2)).sum(axis=0)
+    raw.apply_function(lambda data: data + np.outer(field, waves), channel_wise=False)
+
+
+rng = np.random.default_rng(0)
+peaks = np.arange(5, 105, 5.0)
+add_waves(peaks, [-50, 0, -25], 120e-6, 0.02)
+add_waves(peaks + 0.14, [-55, -35, 5], -60e-6, 0.05)
+raw.set_annotations(mne.Annotations(peaks + rng.uniform(-0.03, 0.03, 20), 0, "spike"))
+
+# %%
+# From the rising flank to the slow wave
+# --------------------------------------
+# :func:`~mne_laplace.locate_spikes` aligns the spikes on their peaks and averages them. It
+# finds a focus halfway up the rising flank, which is the nearest to where a spike starts,
+# and at each peak of field power.
+
+(spikes,) = ml.locate_spikes(raw, "spike", forward=forward)
+spikes.plot()
+spikes.track.to_data_frame()[["time", "mni152_x", "mni152_y", "mni152_z"]].round(2)
+
+# %%
+# Two populations under one name
+# ------------------------------
+# An average of two kinds of spike shows neither rightly. We add eight spikes from the right
+# frontal lobe with the same mark. The foci of the single spikes fall into two clusters, and
+# a warning says so.
+
+others = np.arange(7.5, 47, 5)
+add_waves(others, [42, 15, 35], 120e-6, 0.02)
+raw.annotations.append(others, 0, "spike")
+(mixed,) = ml.locate_spikes(raw, "spike", forward=forward)
+mixed.plot_singles()
+
+# %%
+# On the patient's own MRI
+# ------------------------
+# The template costs about 2 cm. With digitised electrodes and the patient's T1 the error is
+# about half of that, and you need no FreeSurfer. Click the nasion and the two preauricular
+# points in any viewer, and check the alignment before you read the result::
+#
+#     fiducials = {  # in the scanner's RAS frame, in metres
+#         "lpa": [-0.073, -0.005, -0.048],
+#         "nasion": [0.001, 0.098, -0.002],
+#         "rpa": [0.074, -0.002, -0.051],
+#     }
+#     forward = ml.make_mri_forward(raw.info, "T1.nii.gz", fiducials=fiducials)
+#     ml.viz.plot_mri_alignment(forward, "T1.nii.gz")
+#     (spikes,) = ml.locate_spikes(raw, "spike", forward=forward)
+#     spikes.plot(mri="T1.nii.gz")
+#
+# From a shell, that is ``mne-laplace locate patient.edf --events spike --spikes``, with
+# ``--mri`` and ``--fiducials``: see :doc:`../command`.
