@@ -32,8 +32,8 @@ forward = ml.make_template_forward(raw.info, spacing=0.008)
 # -----------------------
 # A target appears on the screen (Schalk et al., 2004), and the subject looks towards it.
 # :func:`~mne_laplace.locate_sources` averages the trials, takes the noise from the rest of
-# the recording, and finds the foci and both images. Here the picture is crisp and wrong,
-# and the warning says why.
+# the recording, and finds the foci and both images. Here the picture is crisp and means
+# nothing. The warnings say why, and the focus's circle is larger than the brain.
 
 filtered = raw.copy().filter(1, 30)
 (eyes,) = ml.locate_sources(filtered, (0.25, 0.35), events="T1", forward=forward)
@@ -42,14 +42,15 @@ eyes.plot()
 # %%
 # The foci of an evoked response
 # ------------------------------
-# An ICA takes the eyes out of the data and the head alike. The visual response comes from
-# both hemispheres, so we ask for a mirrored pair.
+# An ICA takes the eyes out of the data and the head alike. We use every change of the
+# screen, and an earlier window. A visual response comes from both hemispheres, so we ask
+# for mirrored pairs. The stronger pair lies at the occipital poles.
 
 ica = mne.preprocessing.ICA(15, method="infomax", random_state=0).fit(filtered, decim=8)
 ica.exclude = ica.find_bads_eog(filtered, ["Fp1", "F7"], threshold=2)[0]
-filtered.annotations.rename({"T1": "target", "T2": "target"})
+filtered.annotations.rename(dict.fromkeys(["T0", "T1", "T2"], "screen"))
 (visual,) = ml.locate_sources(
-    filtered, (0.16, 0.26), events="target", forward=forward, ica=ica, symmetric=True
+    filtered, (0.18, 0.22), events="screen", forward=forward, ica=ica, symmetric=True
 )
 visual.plot()
 columns = ["explained", "mni152_x", "mni152_y", "mni152_z", "radius"]

@@ -27,11 +27,10 @@ from ..foci import (
     main_patterns,
     noise_level,
     single_sites,
-    spreads_of,
 )
 from ..operators import ADAPTIVE_MARK, Problem, as_unregularized, upright_positions
 from ._learning import estimator, learn_variances, normalize, smooth_variances
-from ._start import find_start
+from ._start import Start, find_start
 
 # With fewer dimensions than a cap of 25 electrodes has, the benchmark's errors double.
 _LEAST_RANK = 24
@@ -104,8 +103,7 @@ def make_adaptive_operator(
     kernel = estimator(model, variances, start.noise)
     operator = problem.make_operator(*as_unregularized(kernel, ADAPTIVE_MARK))
 
-    spread = spreads_of(singles, start.foci, points, data).min()
-    _check(conditions, operator, singles.bases, start.foci, spread)
+    _check(conditions, operator, singles.bases, start)
     return operator
 
 
@@ -160,8 +158,7 @@ def _check(
     conditions: list[_Condition],
     operator: InverseOperator,
     bases: Array,
-    foci: list[int],
-    spread: float,
+    start: Start,
 ) -> None:
     """Warn if the image will mean little. One condition that stands out is enough."""
     judged = []
@@ -169,14 +166,14 @@ def _check(
         response = WhitenedResponse(source, operator)
         if response.data[:, samples].any():
             judged.append((noise_level(response, bases, samples), response, samples))
-            check_eyes(response, bases, foci, samples)
+            check_eyes(response, bases, start.foci, samples)
     level, response, samples = max(judged, key=lambda one: one[0].best - one[0].chance)
     if check_stands_out(response, level):
-        check_spread(response, spread)
+        check_spread(response, start.spread)
     check_halves(response, bases, samples)
-    if len(foci) > 1:
+    if len(start.foci) > 1:
         check_white(response, samples)
-    if (rank := bases.shape[2]) < _LEAST_RANK and len(foci) > 1:
+    if (rank := bases.shape[2]) < _LEAST_RANK and len(start.foci) > 1:
         warn(
             f"With data of rank {rank}, several sources are told apart poorly, and the "
             "adaptive image is crisper than they are known. Read the radii of locate_focus."

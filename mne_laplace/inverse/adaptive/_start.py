@@ -18,6 +18,7 @@ from ..foci import (
     independent_samples,
     pair_instead_of,
     residual_of,
+    spreads_of,
     unexplained,
 )
 
@@ -30,25 +31,29 @@ _OWN_SIDE = 0.006  # m medial of each of the two, which still belongs to it
 
 
 class Start(NamedTuple):
-    """The foci, the noise in each dimension, and the places that may hold a source."""
+    """The foci, the noise in each dimension, and the places that may hold a source.
+
+    ``spread`` is how far the surest focus may lie from its source, by the noise alone.
+    """
 
     foci: list[int]
     noise: float
     allowed: Array
+    spread: float
 
 
 def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> Start:
     """Find the foci, and take the noise from what they leave."""
     if symmetric:
         sites = all_pairs(singles, points)
-        pairs = sites.members[
-            find_foci(sites.bases, data, None, MOST_FOCI // 2)
-        ].tolist()
+        found = find_foci(sites.bases, data, None, MOST_FOCI // 2)
+        pairs = sites.members[found].tolist()
         foci = [source for pair in pairs for source in pair]
+        spreads = spreads_of(sites, found, points, data)
     else:
-        foci, pairs = _split_central(
-            find_foci(singles.bases, data, None), singles, points, data
-        )
+        found = find_foci(singles.bases, data, None)
+        foci, pairs = _split_central(found, singles, points, data)
+        spreads = spreads_of(singles, foci, points, data)
     allowed = np.ones(len(points), bool)
     for pair in pairs:
         # One deep source explains a synchronous pair nearly as well, and more cheaply.
@@ -56,7 +61,7 @@ def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> S
         allowed &= ~(near & (np.abs(points[:, 0]) < points[pair[1], 0] - _OWN_SIDE))
     allowed[foci] = True
     noise = _NOISE_MARGIN * _noise_bound(singles.bases, foci, data, CHANCE)
-    return Start(foci, noise, allowed)
+    return Start(foci, noise, allowed, spreads.min())
 
 
 def _noise_bound(bases: Array, foci: list[int], data: Array, chance: float) -> float:
