@@ -21,11 +21,11 @@ from ..recordings import (
     artefact_projs,
     check_finite,
     find_rows,
+    iter_slices,
     names_of_type,
     projector_matrix,
     read_all,
     readable,
-    second_moment,
 )
 from ._covariance import mark_laplacian_covariance
 from ._events import as_averages
@@ -34,6 +34,7 @@ from ._windows import MIN_BASELINE, Window, baseline_samples, window_samples
 _TYPES = ("eeg", "csd", "mag", "grad")
 # Below this share of the largest, a dimension is the rounding of single precision.
 _ROUNDING = 1e-6
+_SEGMENT = 0.2  # s, as in MNE. One that touches a BAD span is left out whole.
 
 
 @verbose
@@ -89,10 +90,16 @@ def _of_raw(raw: mne.io.BaseRaw, window: Window | None) -> mne.Covariance:
     if window is not None:
         times = raw.times[window_samples(window, raw.times)]
         raw = raw.copy().crop(times[0], times[-1])
-    # This is mne.compute_raw_covariance, exact at the edges of BAD spans.
-    moments = second_moment(raw, names)
-    scatter = moments.n_frames * moments.centred
-    return _as_covariance(scatter, moments.n_frames - 1, names, raw.info)
+    sfreq = raw.info["sfreq"]
+    step = min(max(round(_SEGMENT * sfreq), 2), raw.n_times) / sfreq
+    if next(iter_slices(raw, skip_bad=True), None) is None:
+        raise ValueError(
+            "Every sample lies in a span annotated BAD, so none is left for the noise."
+        )
+    # It would warn of few samples, which the shrinkage allows for.
+    cov = mne.compute_raw_covariance(raw, tstep=step, picks=names, verbose="error")
+    check_finite(cov.data.diagonal()[:, None], names)
+    return _as_covariance(cov.nfree * cov.data, cov.nfree, names, raw.info)
 
 
 def noise_of_trials(

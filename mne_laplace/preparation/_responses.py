@@ -74,6 +74,7 @@ def prepare_responses(
         if start is None or stop is None:
             raise ValueError("window needs both its ends, to cut trials from a Raw.")
         inst = readable(inst)
+        electrode_names(inst.info)  # It refuses CSD, and a recording without EEG.
         span = _lay_out(start, stop, inst.info["sfreq"])
     conditions = [_only_eeg(one) for one in split_conditions(inst, events, span)]
     times = conditions[0].times
@@ -253,14 +254,16 @@ def average_with_halves(epochs: mne.BaseEpochs) -> tuple[mne.Evoked, list[Array]
     The halves are the odd and the even trials, and the earlier and the later.
     """
     count = len(epochs.drop_bad())
+    evoked = average_trials(epochs)
     if count < 2:
-        return average_trials(epochs), []
+        return evoked, []
+    rows = find_rows(epochs.ch_names, evoked.ch_names)
     order = np.arange(count)
     splits = np.array([order % 2, 2 * order // count])
-    sums = np.zeros((2, 2, len(epochs.ch_names), len(epochs.times)))
+    sums = np.zeros((2, 2, *evoked.data.shape))
     for sides, trial in zip(splits.T, epochs):
-        sums[[0, 1], sides] += trial
+        sums[[0, 1], sides] += trial[rows]
     halves = [
         one / np.bincount(sides)[:, None, None] for one, sides in zip(sums, splits)
     ]
-    return average_trials(epochs), halves
+    return evoked, halves

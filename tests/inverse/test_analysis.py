@@ -80,6 +80,24 @@ def test_noise_is_called_noise(left, quiet_raw):
         assert "stands out from the noise" in analysis.warnings[0]
 
 
+def test_epochs_with_other_channels_are_halved_rightly(left, quiet_raw, hand):
+    raw = with_events(quiet_raw, ONSETS, hand)
+    eog = mne.io.RawArray(1e3 * raw.get_data([0]), mne.create_info(["EOG"], 100, "eog"))
+    raw.add_channels([eog], force_update_info=True).reorder_channels(
+        np.roll(raw.ch_names, 1).tolist()
+    )
+    foci = ml.locate_focus(mne.Epochs(raw), left[2], window=WINDOW)
+    assert_allclose(1e3 * foci.pos_mri, [HAND], atol=0.01)
+
+
+def test_a_source_that_could_be_anywhere_says_so(left, quiet_raw, hand):
+    places = [-56, -14, 0], [56, -14, 0], [0, 56, 14], [0, -98, 0], [0, -28, 70]
+    field = sum(field_at(left[1], one, np.add(one, [0, 18, 0]))[0] for one in places)
+    with pytest.warns(RuntimeWarning, match="cannot tell where"):
+        analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * field), left, n_foci=1)
+    assert analysis.foci.radius[0] > 0.06
+
+
 def test_one_large_trial_is_noticed_and_rejected(left, quiet_raw, hand):
     fields = np.tile(hand, (40, 1))
     fields[7] = 2e-3 * field_at(left[1], [42, -70, 14], [1, 0, 0])[0]

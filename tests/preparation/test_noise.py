@@ -30,7 +30,7 @@ def test_a_raw_is_used_outside_its_bad_spans():
     raw.set_annotations(mne.Annotations(10, 1, "BAD"))
     cov = ml.estimate_noise(raw)
     assert error(cov.data, mne.compute_raw_covariance(raw).data) < 0.01
-    assert error(cov.data, TRUTH) < 0.03 and cov.nfree == 29_899
+    assert error(cov.data, TRUTH) < 0.03 and 29_850 < cov.nfree < 29_900
     assert ml.estimate_noise(raw, window=(200, None)).nfree == 9_999
 
 
