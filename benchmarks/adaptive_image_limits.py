@@ -97,7 +97,7 @@ def weak_cases(rng):
 
 def in_own_noise(subject, forward, rng):
     """Return the misses of a 10 µV dipole, its warnings, and those on noise alone."""
-    raw = motor_recording(subject)
+    raw = motor_recording(subject, None)
     grid = grid_in_mri(forward)
     before_cues = (
         raw.annotations.onset[np.isin(raw.annotations.description, ["T1", "T2"])] - 1
@@ -117,6 +117,7 @@ def in_own_noise(subject, forward, rng):
         ]
         peaks = [grid[(one.data**2).sum(axis=1).argmax()] for one in stcs]
         misses.append([*np.linalg.norm(peaks - place, axis=1), warned])
+    raw = motor_recording(subject)
     alarms = []
     for _ in range(DRAWS // 2):
         epochs = mne.Epochs(

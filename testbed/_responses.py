@@ -16,17 +16,17 @@ REPORTING_SUBJECTS = (4, 5, 7)
 
 
 @cache
-def _motor(subject):
-    paths = sorted(DATA.rglob(f"S{subject:03}R*.edf"))[:2]
+def _motor(subject, n_runs):
+    paths = sorted(DATA.rglob(f"S{subject:03}R*.edf"))[:n_runs]
     raws = [
         ml.read_eeg(path, verbose="error").load_data(verbose="error") for path in paths
     ]
     return mne.concatenate_raws(raws, verbose="error").filter(1, 30, verbose="error")
 
 
-def motor_recording(subject):
-    """Return four minutes of a subject's 64 channels, from 1 to 30 Hz."""
-    return _motor(subject).copy()
+def motor_recording(subject, n_runs=2):
+    """Return runs of two minutes and 64 channels, from 1 to 30 Hz. None takes all."""
+    return _motor(subject, n_runs).copy()
 
 
 def grid_in_mri(forward):

@@ -118,6 +118,17 @@ def test_a_synchronous_pair_stays_apart_and_a_central_source_stays_whole(left):
             assert power[near].sum() > 0.8 / len(places) * power.sum()
 
 
+def test_a_strong_deep_source_keeps_its_moment(left):
+    evoked = response(left, ([14, -14, 0], [0, 8e-8, 6e-8], EARLY), noise=1e-7)
+    stc = ml.apply_inverse(
+        evoked, ml.make_adaptive_operator(evoked, left[1]), pick_ori="vector"
+    )
+    assert (
+        error(moment_near(stc, left[1], [14, -14, 0]), np.outer([0, 8e-8, 6e-8], EARLY))
+        < 0.15
+    )
+
+
 def test_the_auditory_n1_does_not_merge(data):
     grand = mne.grand_average(
         [ml.read_eeg(path)[0] for path in sorted(data.glob("tones/*.fif"))]

@@ -20,6 +20,7 @@ _N_PATTERNS = 12  # of the data; weaker ones are noise
 _HEAD_ERROR = 0.01  # of the data's power, added to the noise for a head that is inexact
 # Of the largest variance. A place below it has lost, and leaving it out saves the time.
 _NEGLIGIBLE = 1e-4
+_ONE_SOURCE = 0.021  # m, within which places share the variance of one source
 _SPREAD = 0.006  # m, the standard deviation of the smoothing
 _LEAST_VARIANCE = 1e-8  # of the largest, so that MNE's noise normalisation stays finite
 # Amplitudes below which a field is not scaled up, or noise would become a large current:
@@ -76,6 +77,26 @@ def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) ->
     learned = np.zeros(len(fields))
     learned[active] = variances
     return learned
+
+
+def damp_faint_sources(
+    variances: Array, to_moments: Array, points: Array, noise: float
+) -> Array:
+    """Shrink sources that are barely above the noise, the more the larger their current.
+
+    A deep place needs a large current for a small field, so noise there would be the peak.
+    A source that is well above the noise stays as it is, however deep.
+    """
+    per_unit = np.linalg.norm(to_moments, axis=(1, 2))
+    shallow = np.quantile(per_unit, 0.25)
+    active = np.flatnonzero(variances)
+    excess = np.maximum((per_unit[active] / shallow) ** 2 - 1, 0)
+    tree = KDTree(points[active])
+    pairs = tree.sparse_distance_matrix(tree, _ONE_SOURCE, output_type="ndarray")
+    whole = np.bincount(pairs["i"], variances[active][pairs["j"]], len(active))
+    damped = variances.copy()
+    damped[active] *= whole / (whole + noise * excess)
+    return damped
 
 
 def smooth_variances(variances: Array, to_moments: Array, points: Array) -> Array:

@@ -29,7 +29,13 @@ from ..foci import (
     single_sites,
 )
 from ..operators import ADAPTIVE_MARK, Problem, as_unregularized, upright_positions
-from ._learning import estimator, learn_variances, normalize, smooth_variances
+from ._learning import (
+    damp_faint_sources,
+    estimator,
+    learn_variances,
+    normalize,
+    smooth_variances,
+)
 from ._start import Start, find_start
 
 # With fewer dimensions than a cap of 25 electrodes has, the benchmark's errors double.
@@ -99,6 +105,7 @@ def make_adaptive_operator(
     points = upright_positions(forward)
     start = find_start(singles, points, data, symmetric)
     variances = learn_variances(model.fields, data, start.noise, start.allowed)
+    variances = damp_faint_sources(variances, model.to_moments, points, start.noise)
     variances = smooth_variances(variances, model.to_moments, points)
     kernel = estimator(model, variances, start.noise)
     operator = problem.make_operator(*as_unregularized(kernel, ADAPTIVE_MARK))
