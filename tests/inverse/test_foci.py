@@ -1,5 +1,7 @@
 """Several foci, against sources that are known."""
 
+import warnings
+
 import mne
 import numpy as np
 import pytest
@@ -44,6 +46,21 @@ def test_correlated_sources_are_found_and_counted(small, count, seed):
         # The maps have a size of one, and the operator's noise is 0.2 µV.
         size = 1e-8 * forward["sol"]["data"].std() / 0.2e-6
         assert error(course, size * wave) < 0.1
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_further_sources_do_not_count_as_noise(small, count):
+    """The measured noise is stated for one trial, and is larger than the data's."""
+    info, forward, _ = small
+    sources = far_apart(forward)[:count]
+    evoked = response(info, forward, sources, 0)
+    noise = np.random.default_rng(0).normal(size=(len(evoked.data), 5000))
+    cov = mne.compute_raw_covariance(mne.io.RawArray(evoked.data.std() * noise, info))
+    operator = ml.make_epifocus_operator(info, forward, cov)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*stand out")
+        foci = ml.locate_focus(evoked, operator, n_foci="auto")
+    assert sorted(foci.index) == sorted(sources)
 
 
 @pytest.mark.parametrize("fixed", [False, True])

@@ -24,10 +24,12 @@ _MOST_NOISE = 2
 _BASELINE_CHANCE = 1e-3
 # Whitening with a baseline's own covariance makes that baseline look quieter than it is.
 _OWN_BASELINE = 3
-# A brief window of a few trials can catch a burst of muscle or alpha, which has about
+# A window of a few trials can catch a burst of muscle or alpha, which has about
 # this multiple of the power that steady noise would reach.
 _BURSTS = 2
 _FEW_SAMPLES = 4  # independent ones
+# Within half a cycle of alpha a burst keeps one map, and so looks like a further focus.
+_BRIEF = 0.05  # s
 
 
 class NoiseLevel(NamedTuple):
@@ -75,9 +77,8 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
         if measured:
             noise = np.clip(1 / evoked.nave, _LEAST_NOISE * left, _MOST_NOISE * left)
         margin = chdtri(dof, CHANCE) / dof
-        is_uncertain = (
-            measured and evoked.nave < FEW_TRIALS and dof < _FEW_SAMPLES * size
-        )
-        if is_uncertain:
+        may_burst = measured and evoked.nave < FEW_TRIALS and dof < _FEW_SAMPLES * size
+        if may_burst:
             margin *= _BURSTS
+        is_uncertain = may_burst and n_times / evoked.info["sfreq"] < _BRIEF
     return NoiseLevel(best / power, margin * size * noise / power, is_uncertain)
