@@ -19,7 +19,7 @@ _TEMPER = 1 / 2
 _HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
 # In place of that, for heads that are less exact: nine of ten noise-free sources of the
 # benchmarks' subject lie within about these.
-_HEAD_ERRORS = {TEMPLATE: 0.030, OWN_MRI: 0.018, OWN_MRI_IDEAL_CAP: 0.035}
+_HEAD_ERRORS = {TEMPLATE: 0.030, OWN_MRI: 0.020, OWN_MRI_IDEAL_CAP: 0.035}
 
 
 def head_error(subject: str | None) -> float:
