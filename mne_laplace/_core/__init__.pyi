@@ -10,8 +10,22 @@ from ._checks import (
 from ._decorators import earlier_name, fill_doc, verbose
 from ._files import atomic_path, draft_folder
 from ._gcv import GCV, Spectrum, pool_gcv, spectra_of
-from ._matrices import contrasts, count_above_gap, precision_of, without_mean
-from ._messages import collect_warnings, count_of, list_names, one_line, warn
+from ._groups import join_groups
+from ._matrices import (
+    contrasts,
+    count_above_gap,
+    precision_of,
+    refer_to_first,
+    without_mean,
+)
+from ._messages import (
+    collect_warnings,
+    count_of,
+    list_names,
+    one_line,
+    warn,
+    which_recordings,
+)
 from ._tables import make_data_frame, rows_of
 from ._typing import Array, FileName, Recording, Seed, Verbose
 from ._vectors import spiral, tangent_frame, unit
@@ -39,11 +53,13 @@ __all__ = [
     "earlier_name",
     "fill_doc",
     "import_extra",
+    "join_groups",
     "list_names",
     "make_data_frame",
     "one_line",
     "pool_gcv",
     "precision_of",
+    "refer_to_first",
     "rows_of",
     "spectra_of",
     "spiral",
@@ -51,5 +67,6 @@ __all__ = [
     "unit",
     "verbose",
     "warn",
+    "which_recordings",
     "without_mean",
 ]

@@ -36,3 +36,8 @@ def without_mean(moment: Array) -> Array:
     """Return the second moment of variables from which their mean was subtracted."""
     moment = moment - moment.mean(axis=0)
     return moment - moment.mean(axis=1, keepdims=True)
+
+
+def refer_to_first(moment: Array) -> Array:
+    """Return the second moment of variables from which the first was subtracted."""
+    return moment - moment[0] - moment[:, :1] + moment[0, 0]

@@ -53,6 +53,12 @@ by_order : bool
     order, whatever their labels. A BioSemi 64 labelled A1 to B32 needs this.
 """
 
+PARAMETERS["ch_type_hjorth"] = """
+ch_type : "auto" | "eeg" | "seeg" | "ecog" | "dbs"
+    The channels to use. By default the scalp EEG, or else the one intracranial type
+    that there is.
+"""
+
 PARAMETERS["cluster_alpha"] = """
 cluster_alpha : float
     The uncorrected p-value up to which a sample joins a cluster.
@@ -116,6 +122,14 @@ events : str | list of str | None
     The annotations, trigger codes or conditions to average. By default, all.
 """
 
+PARAMETERS["faults"] = """
+faults : None | "find" | BadElectrodes
+    ``"find"`` searches the data as :func:`find_bad_electrodes` does, whose result can
+    be given instead. A bridge then becomes one electrode, a swap is undone, and a
+    channel that fails for a while is estimated over those spans. Other bad electrodes
+    are left out. The recordings of a list share all that is found in any of them.
+"""
+
 PARAMETERS["forward_inverse"] = """
 forward : mne.Forward
     On a volume, discrete, surface or mixed source space, with free or fixed
@@ -167,11 +181,13 @@ kernel : "spherical" | "thin_plate" | "gaussian" | "new_orleans"
 """
 
 PARAMETERS["lambda2_spline"] = """
-lambda2 : float | "gcv"
+lambda2 : float | "auto" | "gcv"
     What is added to the diagonal of the kernel matrix, as in MNE, on a head of
-    radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames
-    outside spans annotated BAD. Electrodes that look bad but are not marked so
-    are left out of that score, with a warning. They stay in the operator.
+    radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames outside
+    spans annotated BAD. ``"auto"`` is the same, but keeps at least 8 degrees of
+    freedom, or half the electrodes if that is fewer, and warns if that limit holds.
+    Without ``faults``, electrodes that look bad are left out of the score with a
+    warning, but stay in the operator.
 """
 
 PARAMETERS["laplacian_pair"] = """
@@ -269,6 +285,12 @@ spacing : float | (float, float) | None
     the textbook weights and needs no positions. By default the weights follow
     the measured positions, which corrects for uneven steps and curved rows; where
     rows and columns cross at a slant, the diagonal neighbours correct for that.
+"""
+
+PARAMETERS["spacing_shaft"] = """
+spacing : float | None
+    The distance between the contacts of a shaft or strip, in metres. By default it is
+    taken from their positions.
 """
 
 PARAMETERS["sphere"] = """

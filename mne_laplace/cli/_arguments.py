@@ -91,7 +91,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--by-order", action="store_true", help="place channels in the montage's order")
     add("--drop", metavar="NAME", help="channels to remove", **many)
     add("--set-type", type=_pair, metavar="NAME=TYPE", help="such as Fp1=eog", **many)
-    add("--find-bad", action="store_true", help="find bad electrodes, and mark them")
+    add("--find-bad", action="store_true", help="repair or leave out bad electrodes")
     add("--mark-bad", metavar="NAME", help="bad channels", **many)
 
 

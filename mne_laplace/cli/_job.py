@@ -13,14 +13,14 @@ import mne_laplace as ml
 
 from .._core import draft_folder
 from ..io import entities_of
-from ..laplacian import make_laplacian
+from ..laplacian import estimate_spans, make_laplacian, pooled_lambda2, repairs_in
 from ..recordings import files_behind
 from ..screening import SUSPECTS
 from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
 from ._reading import as_one, read_input
 from ._records import Record, find_change, stamp_all, start_record
-from ._screening import screen
+from ._screening import repair_options, screen
 from ._settings import Settings
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
@@ -78,10 +78,11 @@ def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> JobResult:
 def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     """Return a recording's own GCV curve, and the warnings about it."""
     insts = read_input(job.source, job.settings)[0]
-    if job.settings.find_bad:
-        screen(insts, job.settings, notes)
+    found = screen(insts, job.settings, notes) if job.settings.find_bad else None
+    # The floor is for the pool to apply.
+    options = repair_options(insts, found, job.settings) | {"lambda2": "gcv"}
     before = len(notes)
-    gcv = _make_laplacian(insts, job.settings, notes).gcv
+    gcv = _make_laplacian(insts, job.settings.method, options, notes).gcv
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
 
 
@@ -93,20 +94,19 @@ def convert(job: Job, notes: list[str]) -> Record:
     if isinstance(first, mne.io.BaseRaw):
         record["files"] = stamp_all(job.source, files_behind(first)) | record["files"]
     notes += _idle_options(first, job.settings)
-    suspects = screen(insts, job.settings, notes)
+    found = screen(insts, job.settings, notes)
+    reasons = {} if found is None else found.reasons
+    options = repair_options(insts, found, job.settings)
     if job.gcv is None:
-        laplacian = _make_laplacian(insts, job.settings, notes)
+        laplacian = _make_laplacian(insts, job.settings.method, options, notes)
     else:
         notes.extend(note for note in job.notes if note not in notes)
-        laplacian = make_laplacian(
-            job.settings.method,
-            first.info,
-            lambda2=job.gcv.lambda2,
-            **job.settings.options,
-        )
+        options = options | {"lambda2": pooled_lambda2(job.gcv)}
+        laplacian = make_laplacian(job.settings.method, first.info, **options)
         laplacian.gcv = job.gcv
-    laplacian.suspects = suspects
-    averages = _average(insts, job.settings)
+    repaired = repairs_in(laplacian).channels
+    laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
+    averages = _average([estimate_spans(one, laplacian) for one in insts], job.settings)
 
     with draft_folder(job.drafts) as draft:
         stem = str(draft / job.path("").name)
@@ -136,7 +136,7 @@ def convert(job: Job, notes: list[str]) -> Record:
                 "lambda2": laplacian.lambda2,
                 "df": laplacian.df,
                 "suspects": ", ".join(
-                    f"{name} ({why})" for name, why in suspects.items()
+                    f"{name} ({why})" for name, why in reasons.items()
                 ),
             },
             "warnings": list(notes),
@@ -157,10 +157,10 @@ def _idle_options(inst: Any, settings: Settings) -> list[str]:
 
 
 def _make_laplacian(
-    insts: list[Any], settings: Settings, notes: list[str]
+    insts: list[Any], method: str, options: dict[str, Any], notes: list[str]
 ) -> ml.Laplacian:
     before = len(notes)
-    laplacian = make_laplacian(settings.method, insts, **settings.options)
+    laplacian = make_laplacian(method, insts, **options)
     # The command has said the same in its own terms.
     notes[before:] = [note for note in notes[before:] if not note.startswith(SUSPECTS)]
     return laplacian

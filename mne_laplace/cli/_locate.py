@@ -19,7 +19,7 @@ from ._index import as_cell
 from ._messages import collect_notes, complain, in_flags, say
 from ._names import name_inputs
 from ._reading import as_one, read_input
-from ._screening import screen
+from ._screening import mark_bad, screen
 from ._settings import Settings
 
 
@@ -90,7 +90,9 @@ def _read(source: Path, settings: Settings, notes: list[str]) -> Any:
     insts = read_input(source, settings)[0]
     if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None:
         raise ValueError("A continuous recording needs --events.")
-    screen(insts, settings, notes)
+    found = screen(insts, settings, notes)
+    if found and settings.find_bad:
+        mark_bad(insts, found.names)
     return as_one(insts)
 
 

@@ -26,6 +26,7 @@ _FLAGS = (
         r"([Aa]dd them to|mark the channel in|belongs in) info\['bads'\]",
         r"\1 --mark-bad",
     ),
+    (r"faults='find'", "--find-bad"),
     (r"see find_bad_electrodes|\bfind_bad_electrodes", "--find-bad"),
     (r"as with inst\.apply_function\(.*?\)", "with --scale"),
     (r"a baseline or high-pass filter", "--filter"),

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from .._core import GCV, pool_gcv
-from ..laplacian import read_laplacian
+from ..laplacian import pooled_lambda2, read_laplacian
 from ._job import Job
 from ._messages import complain, say
 from ._outputs import OPERATOR
@@ -26,13 +28,22 @@ def pool(
             return []
         gcv = pool_gcv([scored[name][0] for name in sorted(scored)])
         key = pool_key(job.source for job in jobs)
-    say(f"Pooled smoothing: lambda2 {gcv.lambda2:.3g}, df {gcv.df:.1f}")
-    _check_folder(jobs, records, overwrite, gcv.lambda2)
+    lambda2 = pooled_lambda2(gcv)
+    df = (
+        np.interp(-lambda2, -gcv.lambda2s, gcv.dfs) if lambda2 < gcv.lambda2 else gcv.df
+    )
+    say(f"Pooled smoothing: lambda2 {lambda2:.3g}, df {df:.1f}")
+    _check_folder(jobs, records, overwrite, lambda2)
     if len(jobs) == 1:
         complain("warning: --pooled has no effect on one recording.")
     shared = []
     if gcv.collapsed:
         shared.append(f"The pooled GCV collapsed to df = {gcv.df:.1f}: try --find-bad.")
+    if lambda2 < gcv.lambda2:
+        shared.append(
+            f"The pooled GCV chose df = {gcv.df:.1f}, which would blur the maps, so the "
+            f"smoothing is held at df = {df:.1f}."
+        )
     notes = {name: value[1] for name, value in scored.items()}
     return [
         replace(job, gcv=gcv, pool=key, notes=(*notes.get(job.name, ()), *shared))

@@ -6,8 +6,7 @@ from typing import Any
 import mne
 
 from .._core import list_names, warn
-from ..electrodes import prepare_eeg
-from ..io import open_recording
+from ..io import open_recording, prepare_all
 from ..preparation import filter_eeg, scale_eeg
 from ..recordings import names_of_type
 from ._settings import Settings
@@ -30,8 +29,8 @@ def read_input(path: Path, settings: Settings) -> tuple[list[Any], mne.Info]:
             "--reader-option condition=0."
         )
     original = insts[0].info.copy()
-    for inst in insts:
-        prepare_eeg(inst, settings.montage, by_order=settings.by_order, copy=False)
+    insts = prepare_all(insts, settings.montage, settings.by_order)
+    inst = insts[0]
     tidy = dict(zip(original["ch_names"], inst.ch_names))
     tidy |= dict(zip(inst.ch_names, inst.ch_names))
     if unknown := [name for name in settings.mark_bad if name not in tidy]:

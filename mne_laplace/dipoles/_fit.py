@@ -14,6 +14,7 @@ from .._core import (
     check_points,
     check_type,
     earlier_name,
+    list_names,
     verbose,
     warn,
 )
@@ -177,6 +178,12 @@ def _weigh(
     if laplacian is not None:
         check_type("laplacian", laplacian, Laplacian)
         laplacian = laplacian.adapt(info, bads)
+        if swaps := laplacian.repairs["swaps"]:
+            raise ValueError(
+                f"The Laplacian undoes a swap of {list_names(swaps[0])}, which the head "
+                "model does not have. Exchange those channels in the data or mark them "
+                "bad, and make the Laplacian again."
+            )
         names = [name for name in names if name in laplacian.ch_names]
     check_enough(names)
     whitening = Whitening(info, names, noise_cov, rank)

@@ -1,4 +1,4 @@
-"""The position files of BESA (.elp) and ASA (.elc), as their writers vary them."""
+"""The position files of BESA, Polhemus and ASA, as their writers vary them."""
 
 import re
 from collections import Counter
@@ -51,11 +51,6 @@ def _by_name(names: list[str], points: Array) -> dict[str, Array]:
 
 def parse_besa(text: str) -> dict[str, Array]:
     """Read lines of ``[type] name theta phi [radius]``, in units of the median radius."""
-    if re.search(r"^%[FN]", text, re.MULTILINE):
-        raise ValueError(
-            "it is Polhemus's .elp, not BESA's. Read it with "
-            "mne.channels.read_dig_polhemus_isotrak, and save that as FIF"
-        )
     names = []
     points = []
     for index, (number, line) in enumerate(_lines(text)):
@@ -73,6 +68,40 @@ def parse_besa(text: str) -> dict[str, Array]:
         points.append(radius * from_angles(theta, phi))
     size = np.median(np.linalg.norm(points, axis=1)) if points else 1.0
     return _by_name(names, np.array(points) / size)
+
+
+def is_polhemus(text: str) -> bool:
+    """Say whether an .elp file is Polhemus's, and not BESA's."""
+    return re.search(r"^\s*%[FN]\s", text, re.MULTILINE) is not None
+
+
+def parse_polhemus(text: str) -> dict[str, Array]:
+    """Read three ``%F`` fiducials, and for each ``%S`` a ``%N`` name and a position."""
+    landmarks = []
+    names = []
+    points = []
+    in_sensor = False
+    for number, line in _lines(text):
+        key, *cells = line.split()
+        if key == "%F":
+            landmarks.append(_position(cells, number))
+        elif key == "%S":
+            in_sensor = True
+        elif key == "%N" and in_sensor:
+            names.append(" ".join(cells))
+        elif in_sensor and not key.startswith(("//", "%")):
+            points.append(_position([key, *cells], number))
+    if len(landmarks) != 3:
+        raise ValueError(f"it has {len(landmarks)} lines with %F, for three fiducials")
+    # Its x runs through the nasion, and its y through the left ear.
+    fiducials = dict(zip(("NASION", "LPA", "RPA"), np.array(landmarks)))
+    return _by_name(names, np.array(points)) | fiducials
+
+
+def _position(cells: list[str], line: int) -> list[float]:
+    if len(cells) != 3:
+        raise ValueError(f"line {line} does not have three coordinates")
+    return _numbers(cells, line)
 
 
 def parse_asa(text: str) -> dict[str, Array]:
@@ -94,10 +123,8 @@ def parse_asa(text: str) -> dict[str, Array]:
             labels.append(line)
         elif section == "Positions":
             name, _, values = line.rpartition(":")
-            if len(values.split()) != 3:
-                raise ValueError(f"line {number} does not have three coordinates")
             inline += [name.strip()] if name else []
-            points.append(_numbers(values.split(), number))
+            points.append(_position(values.split(), number))
     for separator in ("\t", None):
         if len(labels) != len(points):
             labels = "\t".join(labels).split(separator)

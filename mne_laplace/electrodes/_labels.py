@@ -57,21 +57,27 @@ def parse_label(name: str, sites: Container[str]) -> Label:
     return Label(site, "" if reference in _COMMON_REFERENCES else reference, "eeg")
 
 
+def lead_ends(name: str, sites: Container[str]) -> tuple[str, str] | None:
+    """Return a label's site and its reference, which is empty for the common one."""
+    label = parse_label(name, sites)
+    if label.ch_type != "eeg" or label.site not in sites:
+        return None
+    # MNE numbers repeated labels: Fp1-Ref-0, Fp1-Ref-1.
+    reference = site_key(re.sub(r"(^|-)\d+$", "", label.reference))
+    return label.site, "" if reference in _COMMON_REFERENCES else reference
+
+
 def check_one_reference(names: Sequence[str], sites: Container[str]) -> None:
     """Refuse channels whose labels show that they have no reference in common."""
     example: dict[str, str] = {}
     for name in names:
-        label = parse_label(name, sites)
-        if label.ch_type == "eeg" and label.site in sites:
-            # MNE numbers repeated labels: Fp1-Ref-0, Fp1-Ref-1.
-            reference = re.sub(r"(^|-)\d+$", "", label.reference)
-            common = reference in _COMMON_REFERENCES
-            example.setdefault("" if common else reference, name)
+        if ends := lead_ends(name, sites):
+            example.setdefault(ends[1], name)
     if len(example) > 1:
         raise ValueError(
             f"Channels such as {list_names(example.values(), 4)} are bipolar leads, or "
             "have different references. All electrodes need one common reference: "
-            "use the referential recording, or remove such leads with drop_channels."
+            "call mne_laplace.prepare_eeg, or remove such leads with drop_channels."
         )
 
 

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from .._core import Array, list_names, unit, warn
 from ._builtin import (
     builtin_montage,
+    counted_cap,
     positions_of,
     site_names,
     suggest_montages,
@@ -19,6 +20,7 @@ from ._builtin import (
 from ._labels import is_lettered, parse_label, site_key
 
 _TURNED, _ASTRAY = np.deg2rad([30, 40])
+_SAME_CAP = np.deg2rad(15)  # other caps have the same counted labels at other places
 _FORWARDS = ("right", "front", "top")
 _BACKWARDS = ("left", "back", "bottom")
 
@@ -49,6 +51,18 @@ def _beside_template(positions: Mapping[str, Array]) -> tuple[list[str], Array, 
     return names, np.array([positions[name] for name in names]), np.array(theirs)
 
 
+def _beside_counted_cap(positions: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Return positions with labels such as A1 to D32, and those of the built-in cap."""
+    cap = counted_cap(positions)
+    pairs = [
+        (xyz, cap[site_key(name)])
+        for name, xyz in positions.items()
+        if site_key(name) in cap and np.isfinite(xyz).all()
+    ]
+    both = np.array(pairs).reshape(-1, 2, 3)
+    return both[:, 0], both[:, 1]
+
+
 def _spans_a_head(points: Array) -> bool:
     return (
         len(points) >= 6
@@ -60,6 +74,10 @@ def _spans_a_head(points: Array) -> bool:
 def find_axes(positions: Mapping[str, Array]) -> Array | None:
     """Return the exchange of axes that puts known sites in their places, if any."""
     _, ours, theirs = _beside_template(positions)
+    limit = _TURNED
+    if not _spans_a_head(theirs):
+        ours, theirs = _beside_counted_cap(positions)
+        limit = _SAME_CAP
     if not _spans_a_head(theirs) or not _spans_a_head(ours):
         return None
     overlap = (theirs - theirs.mean(axis=0)).T @ (ours - ours.mean(axis=0))
@@ -70,7 +88,7 @@ def find_axes(positions: Mapping[str, Array]) -> Array | None:
     ]
     best = max(exchanges, key=lambda one: (one * overlap).sum())
     fits = _angles(ours @ best.T, theirs)
-    return best if best.trace() < 3 and np.median(fits) < _TURNED else None
+    return best if best.trace() < 3 and np.median(fits) < limit else None
 
 
 def describe_axes(exchange: Array) -> str:

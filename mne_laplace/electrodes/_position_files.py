@@ -12,7 +12,14 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import Array, list_names, warn
-from ._dialects import from_angles, parse_asa, parse_besa, read_number
+from ._dialects import (
+    from_angles,
+    is_polhemus,
+    parse_asa,
+    parse_besa,
+    parse_polhemus,
+    read_number,
+)
 from ._plausibility import describe_axes, find_axes
 
 _TABLES = (".csv", ".tsv", ".sfp", ".xyz", ".txt", ".ced")
@@ -40,6 +47,8 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
             montage = _make_montage(_parse_table(text, suffix))
         elif suffix == ".elc":
             montage = _make_montage(parse_asa(text), ("its stated unit", 1.0))
+        elif suffix == ".elp" and is_polhemus(text):
+            montage = _make_montage(parse_polhemus(text))
         elif suffix == ".elp":
             montage = _make_montage(parse_besa(text), ("head radii", _HEAD_RADIUS))
         else:

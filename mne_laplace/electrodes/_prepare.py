@@ -8,7 +8,15 @@ from mne.io.constants import FIFF
 from mne.utils import logger
 
 from .._core import Array, FileName, Recording, Verbose, list_names, verbose, warn
-from ..recordings import check_recording, data_of, find_rows, names_of_type, set_info
+from ..recordings import (
+    StreamedRaw,
+    become,
+    check_recording,
+    data_of,
+    find_rows,
+    names_of_type,
+    set_info,
+)
 from ._builtin import (
     montages_of_size,
     positions_of,
@@ -17,7 +25,8 @@ from ._builtin import (
     template_montage,
     template_sites,
 )
-from ._labels import Label, check_one_reference, is_lettered, parse_label, site_key
+from ._labels import Label, is_lettered, parse_label, site_key
+from ._leads import read_wiring
 from ._montages import resolve_montage
 from ._plausibility import check_orientation, infer_positions, is_partly_filled
 from ._positions import (
@@ -27,6 +36,7 @@ from ._positions import (
     locations,
     read_positions,
 )
+from ._rewire import rewire
 from ._selection import set_types
 
 
@@ -45,7 +55,12 @@ def prepare_eeg(
     ``"Cz"`` and ``"T7"``. EOG, ECG, EMG, trigger and other non-scalp channels get
     their type. An EEG channel that cannot be placed becomes ``misc``, with a
     warning. A reference that :func:`mne.add_reference_channels` restored is placed among
-    the others by its name. No channel is removed and no sample changes.
+    the others by its name. No channel is removed.
+
+    Samples change only where the labels show leads with different references, such as
+    ``"Fp1-F7"``, or ``"C3-M2"`` and ``"C4-M1"`` with ``"M1-M2"``. Connected leads become
+    the potentials of their electrodes, and if these are referred to a scalp electrode, a
+    channel of zeros is added for it. Leads that are not needed become ``misc``.
 
     Parameters
     ----------
@@ -64,22 +79,54 @@ def prepare_eeg(
     Raises
     ------
     ValueError
-        For a cap that its names do not identify, bipolar leads, two channels at
-        one position, flat positions, positions not in metres, or fewer than five
-        electrodes.
+        For a cap that its names do not identify, unconnected chains of leads, two
+        channels at one position, flat positions, positions not in metres, or fewer than
+        five electrodes.
     """
     check_recording(inst)
     check_potentials(inst.info)
+    auto = isinstance(montage, str) and montage == "auto"
+    if by_order and auto:
+        raise ValueError("by_order needs the cap's name or position file as montage.")
+    source = None if auto else resolve_montage(montage)
+    sites = template_sites() if source is None else site_names(source)
+    eeg = names_of_type(inst.info, "eeg")
+    wiring = read_wiring(eeg, inst.info["bads"], template_sites() | sites)
+    if wiring is None:
+        return _prepare(inst, source, by_order, copy)
+    prepared = _prepare(
+        rewire(inst, wiring, template_sites() | sites), source, by_order
+    )
+    if wiring.unused:
+        logger.info(f"Set aside as misc: the leads {list_names(wiring.unused)}")
+    if wiring.stray:
+        warn(
+            f"The leads {list_names(wiring.stray)} connect to no other, so they are set "
+            "aside as misc."
+        )
+    if copy:
+        return prepared
+    # A Raw that is computed as it is read is of another class, unless it is loaded.
+    become(
+        inst, prepared.load_data() if isinstance(prepared, StreamedRaw) else prepared
+    )
+    return inst
+
+
+def _prepare(
+    inst: Recording,
+    montage: mne.channels.DigMontage | None,
+    by_order: bool,
+    copy: bool = False,
+) -> Recording:
+    """Name, type and place channels that have one reference."""
     eeg = names_of_type(inst.info, "eeg")
     digitised = {
         name for name, xyz in zip(eeg, locations(inst.info, eeg)) if np.isfinite(xyz[0])
     }
-    auto = isinstance(montage, str) and montage == "auto"
-    source = template_montage() if auto else resolve_montage(montage)
+    auto = montage is None
+    source = template_montage() if montage is None else montage
     sites = template_sites() if auto else site_names(source)
-    if by_order and auto:
-        raise ValueError("by_order needs the cap's name or position file as montage.")
-    check_one_reference(eeg, sites)
     labels = {name: parse_label(name, sites) for name in eeg}
     scalp = {name: label for name, label in labels.items() if label.ch_type == "eeg"}
     named = {name: sites[lab.site] for name, lab in scalp.items() if lab.site in sites}
@@ -178,7 +225,7 @@ def _order_hint(scalp: Collection[str]) -> str:
         return ""
     return (
         f" If the labels only count the channels, pass by_order=True and a cap of that "
-        f"size: {list_names(caps)}."
+        f"size ({list_names(caps)}), but only if it is the cap that was worn."
     )
 
 

@@ -56,7 +56,7 @@ class Scalp:
             check_same_times(insts)
         if laplacian is None:
             # Global field power takes only the electrodes from it, not the smoothing.
-            smoothing = "gcv" if tune else 1e-5
+            smoothing = "auto" if tune else 1e-5
             laplacian = make_spline_laplacian(
                 with_all_channels(insts), lambda2=smoothing, bads="drop"
             )

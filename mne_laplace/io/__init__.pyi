@@ -1,7 +1,7 @@
 from ._bids import DESCRIPTION, bids_root, entities_of, sidecars_of
 from ._files import files_of, header_of
 from ._formats import FOLDER_FORMATS, holds_averages, is_egi_simple, suffix_of
-from ._read import open_recording, read_eeg
+from ._read import open_recording, prepare_all, read_eeg
 
 __all__ = [
     "DESCRIPTION",
@@ -13,6 +13,7 @@ __all__ = [
     "holds_averages",
     "is_egi_simple",
     "open_recording",
+    "prepare_all",
     "read_eeg",
     "sidecars_of",
     "suffix_of",

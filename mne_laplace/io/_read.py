@@ -40,7 +40,7 @@ def read_eeg(
     %(montage)s
     %(by_order)s
     drop : list of str
-        Channels to remove first, such as a bipolar lead.
+        Channels to remove first.
     types : dict | None
         The type of some channels, such as ``{"Fp1": "eog"}``.
     bids : bool
@@ -62,9 +62,18 @@ def read_eeg(
         bids=bids,
         keep_positions=isinstance(montage, str) and montage == "auto",
     )
-    for inst in insts:
-        prepare_eeg(inst, montage, by_order=by_order, copy=False)
+    insts = prepare_all(insts, montage, by_order)
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
+
+
+def prepare_all(
+    insts: list[Recording], montage: Any, by_order: bool
+) -> list[Recording]:
+    """Prepare what a file holds, neither copying loaded data nor loading the others."""
+    return [
+        prepare_eeg(inst, montage, by_order=by_order, copy=not inst.preload)
+        for inst in insts
+    ]
 
 
 def open_recording(

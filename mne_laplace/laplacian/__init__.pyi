@@ -1,9 +1,11 @@
 from ._catalog import METHOD_OPTIONS, METHODS, make_laplacian
+from ._filling import estimate_spans, without_spans
 from ._group import filling_matrix, info_at, lacking, with_all_channels
 from ._io import read_laplacian
-from ._operator import Laplacian, no_surface
+from ._operator import Laplacian, no_surface, repairs_in
+from ._paragraph import at_floor
 from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
-from .spline import compute_spline_laplacian, make_spline_laplacian
+from .spline import compute_spline_laplacian, make_spline_laplacian, pooled_lambda2
 from .stencil import (
     compute_grid_laplacian,
     compute_hjorth_laplacian,
@@ -15,10 +17,12 @@ __all__ = [
     "Laplacian",
     "METHODS",
     "METHOD_OPTIONS",
+    "at_floor",
     "compute_adaptive_laplacian",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",
     "compute_spline_laplacian",
+    "estimate_spans",
     "filling_matrix",
     "info_at",
     "lacking",
@@ -28,6 +32,9 @@ __all__ = [
     "make_laplacian",
     "make_spline_laplacian",
     "no_surface",
+    "pooled_lambda2",
     "read_laplacian",
+    "repairs_in",
     "with_all_channels",
+    "without_spans",
 ]

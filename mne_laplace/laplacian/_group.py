@@ -8,7 +8,7 @@ import numpy as np
 from .._core import Array, Recording, list_names
 from ..electrodes import locations
 from ..recordings import names_of_type
-from ._operator import Laplacian
+from ._operator import Laplacian, repairs_in
 
 
 def info_at(
@@ -66,6 +66,9 @@ def filling_matrix(own: Laplacian, names: Sequence[str]) -> Array:
     """
     matrix = np.equal.outer(names, own.ch_names).astype(float)
     if (bad := ~matrix.any(axis=1)).any():
-        points = [own.positions[name] for name in np.array(names)[bad]]
+        points = [
+            own.positions[repairs_in(own).site_of(name)]
+            for name in np.array(names)[bad]
+        ]
         matrix[bad] = own.get_matrix(points, "potential")
     return matrix

@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from dataclasses import asdict
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -22,21 +23,24 @@ from .._core import (
     spectra_of,
     verbose,
 )
+from ..recordings import find_rows
+from ..screening import SPAN_KINDS, FaultSpan, Repairs
 from ._archive import Archive, LimitError, check_limit
 from ._estimator import Estimator
-from ._layout import BAD_RULES, Layout
+from ._layout import BAD_RULES, CH_TYPES, Layout
 from ._operator import Laplacian
 from .adaptive import AdaptiveEstimator
 from .spline import SplineEstimator
-from .stencil import StencilEstimator
+from .stencil import ShaftEstimator, StencilEstimator
 
 FORMAT = "mne-laplace Laplacian"
-VERSION = 2
+VERSION = 3
 
 ESTIMATORS: tuple[type[Estimator], ...] = (
     SplineEstimator,
     StencilEstimator,
     AdaptiveEstimator,
+    ShaftEstimator,
 )
 
 MAX_ELECTRODES = 4096
@@ -87,8 +91,14 @@ def write_laplacian(
         "n_gcv": len(spectra),
         "suspects": laplacian.suspects,
     }
+    version = estimator.format_version
+    if layout.repairs or layout.ch_type not in ("eeg", "ecog"):
+        version = 3  # an earlier release must refuse it, and not drop the repairs
+        header["repairs"] = asdict(layout.repairs)
+    if len(text := json.dumps(header)) > _LONGEST_HEADER:
+        raise ValueError("This Laplacian is too large to save: it has too many spans.")
     arrays |= {
-        "version": estimator.format_version,
+        "version": version,
         "matrix": laplacian.matrix,
         "ch_names": laplacian.ch_names,
         "out_names": laplacian.out_names,
@@ -97,7 +107,7 @@ def write_laplacian(
     for index, spectrum in enumerate(spectra):
         arrays |= {f"gcv{index}_{k}": v for k, v in spectrum._asdict().items()}
     with atomic_path(fname, overwrite) as draft:
-        np.savez(draft, header=json.dumps(header), **arrays)
+        np.savez(draft, header=text, **arrays)
 
 
 @verbose
@@ -152,7 +162,7 @@ def _assemble(archive: Archive) -> Laplacian:
     _check_size(names, check_count("n_gcv", header["n_gcv"], 0))
     inputs, outputs = (_read_labels(archive, key) for key in ("ch_names", "out_names"))
     check_option("bads", header["bads"], BAD_RULES)
-    check_option("ch_type", header["ch_type"], ("eeg", "ecog"))
+    check_option("ch_type", header["ch_type"], CH_TYPES)
     layout = Layout(
         names,
         archive.numbers("positions", len(names), 3, finite=False),
@@ -160,6 +170,7 @@ def _assemble(archive: Archive) -> Laplacian:
         header["bads"],
         header["ch_type"],
         _check_names(header["unused"]),
+        _read_repairs(header.get("repairs", asdict(Repairs())), names),
     )
     estimator = kinds[header["method"]].restore(header, archive, layout)
     matrix = archive.numbers("matrix", len(outputs), len(inputs))
@@ -176,6 +187,27 @@ def _assemble(archive: Archive) -> Laplacian:
         name: str(why) for name, why in header.get("suspects", {}).items()
     }
     return laplacian
+
+
+def _read_repairs(stored: dict[str, Any], names: list[str]) -> Repairs:
+    bridges, swaps = (
+        tuple(tuple(_check_names(group)) for group in stored[key])
+        for key in ("bridges", "swaps")
+    )
+    _check_names([name for group in bridges + swaps for name in group])
+    if any(len(group) < 2 for group in bridges) or any(len(one) != 2 for one in swaps):
+        raise ValueError("a bridge needs two channels or more, and a swap two")
+    spans = tuple(FaultSpan(*span) for span in stored["spans"])
+    for span in spans:
+        check_option("the kind of a span", span.kind, SPAN_KINDS)
+        check_number(
+            "the end of a span", span.stop, check_number("its start", span.start)
+        )
+        check_number("the date of a span", span.date or 0)
+        check_count("the event of a span", span.event or 0, 0)
+    repairs = Repairs(bridges, swaps, spans)
+    find_rows(names, sorted(repairs.channels), "electrodes")
+    return repairs
 
 
 def _check_names(names: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """The electrodes that one Laplacian for some recordings is built on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mne
@@ -10,9 +10,11 @@ import numpy as np
 from .._core import Array, check_option, list_names
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
-from ..recordings import info_of
+from ..recordings import find_rows, info_of
+from ..screening import Repairs
 
 BAD_RULES = ("estimate", "drop", "raise")
+CH_TYPES = ("eeg", "ecog", "seeg", "dbs")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,22 @@ class Layout:
     bad_rule: str
     ch_type: str = "eeg"
     unused: Sequence[str] = ()
+    repairs: Repairs = Repairs()
+
+    @property
+    def sites(self) -> Array:
+        """Where each channel was recorded: for a swapped one, at the other's position."""
+        rows = find_rows(self.names, [self.repairs.site_of(one) for one in self.names])
+        return self.positions[rows]
+
+    @property
+    def merging(self) -> Array:
+        """The map from the good channels to electrodes, of which a bridge is one."""
+        names = self.pick(self.good)
+        first_of = {name: group[0] for group in self.repairs.bridges for name in group}
+        owners = [first_of.get(name, name) for name in names]
+        members = np.equal.outer(list(dict.fromkeys(owners)), owners)
+        return members / members.sum(axis=1, keepdims=True)
 
     def pick(self, mask: Array) -> list[str]:
         """Return the names under a mask."""
@@ -67,7 +85,8 @@ def restrict(layout: Layout, names: Sequence[str]) -> Layout:
         layout.good[used],
         layout.bad_rule,
         layout.ch_type,
-        layout.pick(~used),
+        [*layout.unused, *layout.pick(~used)],
+        layout.repairs,
     )
 
 
@@ -78,12 +97,13 @@ def without_lost_bads(layout: Layout) -> Layout:
 
 
 def place_on_sphere(
-    infos: Sequence[mne.Info], bads: str, sphere: Any
+    infos: Sequence[mne.Info], bads: str, sphere: Any, repairs: Repairs
 ) -> tuple[Layout, Array, Sphere]:
-    """Return the shared electrodes, the positions of the good ones, and their head."""
-    layout = without_lost_bads(find_layout(infos, bads))
+    """Return the shared electrodes, the sites of the good ones, and their head."""
+    layout = replace(without_lost_bads(find_layout(infos, bads)), repairs=repairs)
     check_enough(layout.pick(layout.good))
     # The unit sphere of the literature is welcome when it is asked for.
     extent = 0.4 if isinstance(sphere, str) else 2.01
-    points = read_positions(infos[0], layout.names, max_extent=extent)[layout.good]
+    read_positions(infos[0], layout.names, max_extent=extent)
+    points = layout.sites[layout.good]
     return layout, points, resolve_sphere(sphere, points)

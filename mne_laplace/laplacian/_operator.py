@@ -17,6 +17,7 @@ from .._core import (
     Verbose,
     check_option,
     check_points,
+    count_of,
     fill_doc,
     list_names,
     make_data_frame,
@@ -34,9 +35,11 @@ from ..recordings import (
     read_all,
     readable,
 )
+from ..screening import Repairs
+from ._coverage import warn_of_gaps
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._layout import Layout
-from ._paragraph import write_methods
+from ._paragraph import at_floor, write_methods
 from ._row_map import ChannelMap
 from ._transform import transform_covariance, transform_forward, transform_recording
 
@@ -56,7 +59,7 @@ class Laplacian:
     out_names : list of str
         The rows of ``matrix``.
     method : str
-        The spline's kernel, ``"adaptive"``, ``"grid"`` or ``"hjorth"``.
+        The spline's kernel, ``"adaptive"``, ``"grid"``, ``"hjorth"`` or ``"shaft"``.
     units : "V/m2" | "V"
         The unit of the output.
     lambda2 : float | None
@@ -76,7 +79,11 @@ class Laplacian:
         The cross-validation curve, if it chose the smoothing.
     suspects : dict
         The reason for each electrode that looked bad though the recording did not mark
-        it. GCV leaves these out.
+        it. GCV leaves these out, and with ``faults`` so does the operator.
+    repairs : dict
+        What ``faults`` repairs, for ``"bridges"``, ``"swaps"`` and ``"spans"`` each: the
+        groups, the pairs, and (channel, kind, start, stop) with the seconds since the
+        acquisition began.
     """
 
     def __init__(
@@ -97,6 +104,11 @@ class Laplacian:
         self.gcv = gcv
         self._fit = fit or estimator.fit(layout)
         self.suspects: dict[str, str] = {}
+        self.repairs: dict[str, list[Any]] = {
+            "bridges": list(layout.repairs.bridges),
+            "swaps": list(layout.repairs.swaps),
+            "spans": [span[:4] for span in layout.repairs.spans],
+        }
         self.method = estimator.method
         self.units = estimator.units
         self.lambda2 = estimator.lambda2
@@ -117,10 +129,14 @@ class Laplacian:
     def __repr__(self) -> str:
         size = f"{len(self.ch_names)} -> {len(self.out_names)} channels"
         if self.lambda2 is not None:
-            chosen = " by GCV" if self.gcv else ""
+            chosen = (
+                " at the floor" if at_floor(self) else " by GCV" if self.gcv else ""
+            )
             size += f", lambda2 {self.lambda2:.3g}{chosen}"
         if self.df is not None:
             size += f", df {self.df:.2f}"
+        for kind, repaired in self.repairs.items():
+            size += f", {count_of(len(repaired), kind[:-1])}" if repaired else ""
         return f"<Laplacian | {self.method}, {size}>"
 
     @verbose
@@ -139,7 +155,9 @@ class Laplacian:
         ``inst`` marks further channels bad, the operator is rebuilt without them,
         with the same smoothing. A bad channel that was estimated is no longer
         marked bad. Inactive EEG projectors are applied first, and all EEG
-        projectors are then removed, since they do not hold for the output.
+        projectors are then removed, since they do not hold for the output. The spans
+        that ``faults`` found are estimated in any Raw or Epochs with the ``meas_date``
+        of the recording that had them.
 
         Parameters
         ----------
@@ -167,11 +185,13 @@ class Laplacian:
             return transform_covariance(inst, change, copy)
         if isinstance(inst, mne.Forward):
             adapted = self.adapt(inst["info"])
-            return transform_forward(inst, adapted._map(), copy)
+            # A model has its channels at their own positions, and so no swap to undo.
+            change = replace(adapted._map(), inputs=recorded_sites(adapted))
+            return transform_forward(inst, change, copy)
         check_recording(inst)
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
-        adapted._fit.check(inst, adapted.ch_names)
+        adapted._fit.check(change.repairs.annotate(inst), adapted.ch_names)
         return transform_recording(
             inst, change, copy=copy, preload=preload, bad_spans=bad_spans
         )
@@ -303,6 +323,8 @@ class Laplacian:
         values : ndarray, shape ([n_epochs,] n_points, [3,] n_times)
             The field has three components, in head coordinates.
         """
+        from ._filling import estimate_spans
+
         inst = readable(inst)
         adapted = self.adapt(inst.info)
         if points is None:
@@ -311,7 +333,7 @@ class Laplacian:
         names = adapted.ch_names
         info = inst.info
         matrix = matrix @ pending_projector(info["projs"], names, info["bads"])
-        data = read_all(inst, names)
+        data = read_all(estimate_spans(inst, adapted), names)
         check_amplitude(inst, names)
         return matrix @ (data[..., None, :, :] if quantity == "field" else data)
 
@@ -419,6 +441,7 @@ class Laplacian:
         logger.info(f"Rebuilding the Laplacian without bad {list_names(extra)}")
         good = self._layout.good & ~np.isin(self._layout.names, extra)
         rebuilt = Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
+        warn_of_gaps(rebuilt._layout)
         rebuilt.suspects = {
             k: why for k, why in self.suspects.items() if k not in extra
         }
@@ -435,6 +458,7 @@ class Laplacian:
             {*self._layout.names, *self._layout.unused},
             "potential" if smooth else "csd" if self.units == "V/m2" else "derivation",
             without,
+            self._layout.repairs,
         )
 
     def _weights(
@@ -453,7 +477,10 @@ class Laplacian:
             matrix = fit.rows(outputs) if skipped else self.matrix
         elif isinstance(fit, SurfaceFit):
             matrix = fit.matrix(layout.positions[outputs], "potential")
-            matrix[layout.good[outputs]] = fit.smoother
+            # The smoother is exact where a channel is an electrode at its own position.
+            grouped = replace(layout.repairs, spans=()).channels
+            plain = layout.good & ~np.isin(layout.names, list(grouped))
+            matrix[plain[outputs]] = fit.smoother[plain[layout.good]]
         else:
             raise no_surface(self, "smooth")
         weights = np.zeros(self.matrix.shape)
@@ -470,3 +497,13 @@ def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:
         f"{purpose} needs a spline, and this is a {laplacian.method} Laplacian. Use "
         "make_spline_laplacian or make_adaptive_laplacian."
     )
+
+
+def recorded_sites(laplacian: Laplacian) -> list[str]:
+    """Return the electrode that each input has recorded, which differs for a swap."""
+    return [laplacian._layout.repairs.site_of(name) for name in laplacian.ch_names]
+
+
+def repairs_in(laplacian: Laplacian) -> Repairs:
+    """Return what an operator repairs."""
+    return laplacian._layout.repairs

@@ -7,6 +7,7 @@ import mne
 
 from .._core import spectra_of
 from .._version import __version__
+from ..screening import Repairs
 from ._estimator import Estimator
 from ._layout import Layout
 
@@ -50,6 +51,7 @@ def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) 
         *_smoothing(laplacian),
         *_head(laplacian),
         *_electrodes(laplacian, layout),
+        *_repairs(layout.repairs),
         f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
         f"(Gramfort et al., 2013).",
     ]
@@ -66,6 +68,12 @@ def _smoothing(laplacian: "Laplacian") -> Iterator[str]:
         yield f"The fit had {freedom}."
     elif laplacian.gcv is None:
         yield f"The smoothing was fixed at λ = {laplacian.lambda2:.3g} ({freedom})."
+    elif at_floor(laplacian):
+        yield (
+            f"The smoothing, λ = {laplacian.lambda2:.3g}, was held at {freedom}, since "
+            "generalised cross-validation (Craven and Wahba, 1979) would have left only "
+            f"{laplacian.gcv.df:.1f}."
+        )
     else:
         count = len(spectra_of(laplacian.gcv))
         pooled = f", pooled over {count} recordings" if count > 1 else ""
@@ -109,3 +117,22 @@ def _electrodes(laplacian: "Laplacian", layout: Layout) -> Iterator[str]:
             f"Electrodes that looked bad ({', '.join(suspects)}) were used, but not to "
             "choose the smoothing."
         )
+
+
+def at_floor(laplacian: "Laplacian") -> bool:
+    """Say whether GCV would have smoothed more than ``lambda2="auto"`` allows."""
+    if laplacian.gcv is None or laplacian.lambda2 is None:
+        return False
+    # A minimum that is searched again, as in a saved file, differs by rounding.
+    return laplacian.lambda2 < 0.999 * laplacian.gcv.lambda2
+
+
+def _repairs(repairs: Repairs) -> Iterator[str]:
+    sentences = {
+        "bridges": "Bridged electrodes ({}) were treated as one electrode each.",
+        "swaps": "Swapped channels ({}) were put back in their places.",
+        "spans": "Channels that failed for a while ({}) were estimated from the others "
+        "over those spans.",
+    }
+    for kind, names in repairs.describe().items():
+        yield sentences[kind].format(names)

@@ -8,13 +8,15 @@ from mne.utils import logger
 
 from .._core import Array, list_names
 from ..recordings import as_slice, find_rows
+from ..screening import Repairs
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelMap:
     """A labelled matrix. Those of ``electrodes`` that are no output get dropped.
 
-    ``kind`` says what comes out: "csd", a "derivation" in volts, or a "potential".
+    ``kind`` says what comes out: "csd", a "derivation" in volts, a smoothed
+    "potential", or the same potentials with their spans "filled".
     """
 
     matrix: Array
@@ -24,6 +26,7 @@ class ChannelMap:
     kind: str
     # The same map without some inputs, whose columns are zero.
     without: Callable[[frozenset[str]], Array] | None = None
+    repairs: Repairs = Repairs()
 
 
 class RowMap:

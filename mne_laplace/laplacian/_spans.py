@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core import Array, Recording, warn
 from ..recordings import Span, Timeline, check_finite, is_finite, read_spans
+from ..screening import SPAN_DESCRIPTIONS
 from ._row_map import ChannelMap, RowMap
 
 _CACHED_BYTES = 2**28
@@ -16,8 +17,9 @@ _CACHED_BYTES = 2**28
 class SpanMap:
     """A map for each block of a recording, and what becomes of its BAD annotations.
 
-    With ``estimate``, a span that names some electrodes is mapped without them. Any
-    other such span comes to name all the outputs that its electrodes reach.
+    With ``estimate``, a span that names some electrodes is mapped without them, as those
+    that ``faults`` found always are. Any other such span comes to name all the outputs
+    that its electrodes reach.
     """
 
     def __init__(
@@ -40,9 +42,16 @@ class SpanMap:
             for s in spans
             if s.channels & inputs
         ]
-        failed = (
-            self._find_unrepairable(own) if estimate else {s.annotation for s in own}
-        )
+        wanted = [
+            one
+            for one in own
+            if estimate
+            or change.repairs.spans
+            and inst.annotations.description[one.annotation] in SPAN_DESCRIPTIONS
+        ]
+        unrepairable = self._find_unrepairable(wanted)
+        failed = {one.annotation for one in own} - {one.annotation for one in wanted}
+        failed |= unrepairable
         self._repairs = Timeline(one for one in own if one.annotation not in failed)
         repaired = {one.annotation for one in own} - failed
         self._excused = Timeline(one for one in spans if one.annotation not in repaired)
@@ -50,10 +59,10 @@ class SpanMap:
             index: self._revise(inst.annotations, index, index in repaired)
             for index in repaired | failed
         }
-        if estimate and failed:
+        if unrepairable:
             warn(
-                f"In {len(failed)} BAD annotations too many electrodes are bad at once to "
-                "be estimated. They stay BAD, for all the channels that they reach."
+                f"In {len(unrepairable)} BAD annotations too many electrodes are bad at "
+                "once to be estimated. They stay BAD, for all the channels that they reach."
             )
 
     def __deepcopy__(self, memo: Any) -> Self:

@@ -9,7 +9,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import Array, Recording, list_names
+from .._core import Array, Recording, list_names, warn
 from ..preparation import is_laplacian_covariance, mark_laplacian_covariance
 from ..recordings import (
     StreamedRaw,
@@ -33,6 +33,7 @@ from ..recordings import (
     set_projs,
     warn_of_units,
 )
+from ..screening import FaultSpan
 from ._row_map import ChannelMap, RowMap
 from ._spans import SpanMap
 
@@ -48,6 +49,10 @@ def transform_recording(
     """Apply a map to a Raw, Epochs or Evoked, changing nothing if it fails."""
     row_map = RowMap(change, inst.ch_names)
     source = readable(inst if inst.preload or not preload else inst.copy().load_data())
+    mine = source is not inst or not copy
+    if isinstance(inst, mne.Evoked):
+        _warn_of_averaged_spans(change.repairs.spans_of(inst), row_map)
+    source = change.repairs.annotate(source)
     check_amplitude(source, row_map.inputs)
     mapped = SpanMap(source, change, row_map, bad_spans == "estimate")
     if not preload:
@@ -61,7 +66,6 @@ def transform_recording(
 
     data = data_of(source)
     dtype = np.result_type(data, float)
-    mine = source is not inst or not copy
     reusable = data.dtype == dtype and data.flags.writeable
     if mine and reusable and not (row_map.dropped and data.ndim == 3):
         blocks = list(iter_slices(source))
@@ -92,6 +96,15 @@ def transform_recording(
         return result
     become(inst, result)
     return inst
+
+
+def _warn_of_averaged_spans(spans: list[FaultSpan], row_map: RowMap) -> None:
+    failed = {span.channel for span in spans}
+    if names := [name for name in row_map.inputs if name in failed]:
+        warn(
+            f"Channels {list_names(names)} fail for a while, which cannot be repaired in "
+            "an average. Apply the Laplacian to the Raw or the Epochs, and average then."
+        )
 
 
 def _read(source: mne.io.BaseRaw, mapped: SpanMap, start: int, stop: int) -> Array:
@@ -125,6 +138,8 @@ def _relabel_info(info: mne.Info, change: ChannelMap, row_map: RowMap) -> None:
 
 
 def _relabel_recording(inst: Recording, change: ChannelMap, row_map: RowMap) -> None:
+    if change.kind == "filled":
+        return
     _relabel_info(inst.info, change, row_map)
     set_projs(inst, _remaining_projs(inst.info["projs"], change))
     if isinstance(inst, mne.BaseEpochs) and change.kind != "potential":

@@ -18,6 +18,7 @@ from ._blocks import (
     sample_shape,
 )
 from ._mne_compat import (
+    OF_EVENT,
     BemField,
     StreamedRaw,
     become,
@@ -33,11 +34,14 @@ from ._mne_compat import (
     projector_matrix,
     resampled_rows,
     revise_annotations,
+    set_channels,
     set_data,
     set_forward_gain,
     set_info,
     set_projs,
     show_figures,
+    with_annotations,
+    with_bads,
 )
 from ._moments import Moments, second_moment
 from ._projectors import (
@@ -56,6 +60,7 @@ __all__ = [
     "BemField",
     "FlatDataError",
     "Moments",
+    "OF_EVENT",
     "Span",
     "StreamedRaw",
     "Timeline",
@@ -100,10 +105,13 @@ __all__ = [
     "sample_shape",
     "scored_moment",
     "second_moment",
+    "set_channels",
     "set_data",
     "set_forward_gain",
     "set_info",
     "set_projs",
     "show_figures",
     "warn_of_units",
+    "with_annotations",
+    "with_bads",
 ]

@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable, Sequence
-from copy import deepcopy
+from copy import copy, deepcopy
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +17,9 @@ from mne.annotations import _annotations_starts_stops
 from mne.io.constants import FIFF
 
 from .._core import Array, Recording
+
+# The extra of an annotation that holds for one epoch, whichever others overlap it.
+OF_EVENT = "event_sample"
 
 
 def builtin_montage_name(name: str) -> str:
@@ -82,9 +85,12 @@ def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
         start, stop = (
             np.round((ends - first) * inst.info["sfreq"]).clip(0, length).astype(int)
         )
+        touched = stop > start
+        if (event := notes.extras[index].get(OF_EVENT)) is not None:
+            touched &= inst.events[:, 0] == event
         found += [
             (index, int(e), int(start[e]), int(stop[e]))
-            for e in np.flatnonzero(stop > start)
+            for e in np.flatnonzero(touched)
         ]
     return found
 
@@ -115,6 +121,29 @@ def revise_annotations(
     )
 
 
+def with_annotations(inst: Recording, more: mne.Annotations) -> Recording:
+    """Return a view of a Raw or Epochs that shares its data, and has more annotations.
+
+    Their onsets count from the first sample of the acquisition, as MNE keeps them.
+    """
+    view = copy(inst)
+    old = inst.annotations
+    view._annotations = more if old is None else old + more
+    return view
+
+
+def with_bads(inst: Recording, bads: Iterable[str]) -> Recording:
+    """Return a view of a recording that shares its data, and marks more channels bad."""
+    marked = inst.info["bads"]
+    new = [name for name in bads if name in inst.ch_names and name not in marked]
+    if not new:
+        return inst
+    view = copy(inst)
+    view.info = inst.info.copy()
+    view.info["bads"] = [*marked, *new]
+    return view
+
+
 def forget_file_units(raw: mne.io.BaseRaw) -> None:
     """Keep an export from writing new data in the units and the range of the old file."""
     stale = ("units", "physical_min", "physical_max", "digital_min", "digital_max")
@@ -133,6 +162,16 @@ def data_of(inst: Recording) -> Array:
 def set_data(inst: Recording, data: Array) -> None:
     """Make a loaded recording hold another array."""
     inst._data = data
+
+
+def set_channels(inst: Recording, info: mne.Info, data: Array) -> None:
+    """Give loaded Epochs or an Evoked other channels."""
+    inst.info = info
+    inst._data = data
+    inst.picks = np.arange(info["nchan"])
+    inst._projector = None
+    if isinstance(inst, mne.BaseEpochs):
+        inst._channel_type_idx = mne.channel_indices_by_type(info)
 
 
 def become(inst: Recording, other: Recording) -> None:

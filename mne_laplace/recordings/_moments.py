@@ -5,20 +5,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core import Array, Recording
-from ._blocks import check_finite, iter_blocks
+from .._core import Array, Recording, refer_to_first
+from ._blocks import check_finite, find_rows, iter_blocks
 
 
 class Moments(NamedTuple):
     """The means of x xᵀ and of x, over ``n_frames`` frames outside BAD spans.
 
-    ``variance`` is that of each channel in the recording's own reference.
+    ``level`` and ``variance`` are those of each channel in the recording's own reference.
     """
 
     products: Array
     mean: Array
     n_frames: int
+    level: Array
     variance: Array
+    names: Sequence[str]
+
+    def pick(self, names: Sequence[str]) -> "Moments":
+        """Return the moments of some channels, referred to the first of them."""
+        if list(names) == list(self.names):
+            return self
+        rows = find_rows(self.names, names)
+        return Moments(
+            refer_to_first(self.products[np.ix_(rows, rows)]),
+            self.mean[rows] - self.mean[rows[0]],
+            self.n_frames,
+            self.level[rows],
+            self.variance[rows],
+            names,
+        )
 
     @property
     def centred(self) -> Array:
@@ -31,15 +47,16 @@ def second_moment(
 ) -> Moments:
     """Return the moments of some channels. ``rereference`` refers them to the first."""
     moment, mean, count = _average_products(inst, names, False)
+    level = mean
     variance = moment.diagonal() - mean**2
     if rereference:
         before = moment.trace()
-        moment = moment - moment[0] - moment[:, :1] + moment[0, 0]
+        moment = refer_to_first(moment)
         mean = mean - mean[0]
         if moment.trace() < 1e-3 * before:
             # A large common signal has swamped the differences between channels.
             moment, mean, count = _average_products(inst, names, True)
-    return Moments(moment, mean, count, variance)
+    return Moments(moment, mean, count, level, variance, names)
 
 
 def _average_products(

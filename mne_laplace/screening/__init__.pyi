@@ -1,11 +1,34 @@
-from ._find import find_bad_electrodes
-from ._result import BadElectrodes
-from ._screen import SUSPECTS, describe_reasons, find_suspects
+from ._find import find_bad_electrodes, screen_recording
+from ._repairs import SPAN_DESCRIPTIONS, SPAN_KINDS, FaultSpan, Repairs
+from ._result import BadElectrodes, beyond_repair, merge_findings, repairs_of
+from ._screen import (
+    MISFIT,
+    SUSPECTS,
+    Suspects,
+    describe_reasons,
+    find_suspects,
+    notch_advice,
+    warn_of_cap,
+    warn_of_suspects,
+)
 
 __all__ = [
     "BadElectrodes",
+    "FaultSpan",
+    "MISFIT",
+    "Repairs",
+    "SPAN_DESCRIPTIONS",
+    "SPAN_KINDS",
     "SUSPECTS",
+    "Suspects",
+    "beyond_repair",
     "describe_reasons",
     "find_bad_electrodes",
     "find_suspects",
+    "merge_findings",
+    "notch_advice",
+    "repairs_of",
+    "screen_recording",
+    "warn_of_cap",
+    "warn_of_suspects",
 ]

@@ -1,11 +1,16 @@
 """Deciding from the misfit which electrodes are bad, and why."""
 
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from .._core import Array, contrasts
+from .._core import Array, contrasts, join_groups
+from ..electrodes import MIN_ELECTRODES
+from ._excerpts import Excerpts
 from ._misfit import Cap, Misfit
+from ._whole_cap import cap_fits, has_two_references
 
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
 
@@ -26,25 +31,64 @@ _SWAP_SHARE = 0.45  # of what leaving both channels out gains
 # In a few maps, two electrodes may well lie on one contour.
 _LEAST_MAPS = 3
 _LEAST_MAPS_OF_AVERAGE = 6
+_FITS_AFTER_SWAP = (
+    0.5  # of the limit: so well an electrode fits, whatever the others do
+)
+_MOSTLY_MAINS = (
+    0.4  # of the power of an electrode's error; EEG has a few per cent there
+)
+_STUCK = 1e-14  # V²: 0.1 µV, under any amplifier's noise
+# A bridge may show only from 1 to 30 Hz, where MNE's test looks too.
+_BRIDGE_BAND = (1, 30)
+_BRIDGE_IN_BAND = 0.018  # a little stricter, as close neighbours differ least there
+_BRIDGE_DISTANCE = 16e-12  # V², the most that MNE takes for a bridge
 
 
 class Diagnosis:
     """The reason for each bad electrode, by index, and the misfit without them.
 
-    ``variance`` is that of each channel in the recording's own reference.
+    ``level`` and ``variance`` are those of each channel in the recording's own reference.
+    ``samples`` are those of the excerpts, or else all of a short recording.
+    ``failing`` are the channels that are known to be bad.
+
+    Attributes
+    ----------
+    bridges, swaps : list of list of int
+        The groups that record the head well, once they are merged or exchanged.
+    mains : list of int
+        The noisy electrodes whose noise is mostly mains.
     """
 
     def __init__(
-        self, cap: Cap, moment: Array, variance: Array, windows: Array | None
+        self,
+        cap: Cap,
+        moment: Array,
+        level: Array,
+        variance: Array,
+        excerpts: Excerpts | None,
+        samples: Array,
+        failing: Sequence[int],
     ) -> None:
+        self._excerpts = excerpts
+        windows = None if excerpts is None else excerpts.thinned
         self.misfit = Misfit(cap, moment, windows, np.ones(len(moment), bool))
         self.reasons: dict[int, str] = {}
-        flat = np.flatnonzero(variance < _FLAT * np.median(variance))
+        self.mark_bad(list(failing), "flat")
+        flat = np.setdiff1d(_find_flat(variance), failing).astype(int)
         self.mark_bad(flat, "flat")
-        self._find_bridges()
+        self.cap_fits = cap_fits(self.misfit, samples[self.misfit.good])
+        bridges = self._find_bridges()
         self._find_outliers()
-        self._find_swaps()
-        self._readmit_reference(flat, variance)
+        if len(self.reasons) > len(flat) + sum(map(len, bridges)):
+            bridges += self._find_bridges()  # which a very noisy electrode had hidden
+        swaps = self._find_swaps()
+        self._readmit_reference(flat, level, variance)
+        # Under a wrong montage, nothing is known of who is whose neighbour.
+        self.swaps = [one for one in swaps if self.cap_fits and self._mends(one)]
+        self.bridges = [one for one in bridges if self.scores[one].min() < 1]
+        noisy = [one for one, why in self.reasons.items() if why == "noisy"]
+        self.mains = self._with_mains(self.misfit, noisy)
+        self.two_references = self.cap_fits and has_two_references(self.misfit)
 
     @property
     def scores(self) -> Array:
@@ -57,15 +101,37 @@ class Diagnosis:
         if len(electrodes) and len(self.misfit.good) - len(self.reasons) >= 5:
             self.misfit = self.misfit.with_good(electrodes, False)
 
-    def _find_bridges(self) -> None:
-        distance = contrasts(self.misfit.moment)
-        if self.misfit.windows is not None:  # they are free of drift
-            samples = self.misfit.windows.reshape(len(distance), -1)
-            distance = contrasts(samples @ samples.T)
-        close = find_close_pairs(self.misfit, distance, _BRIDGE)
+    def _find_bridges(self) -> list[list[int]]:
         least = _LEAST_MAPS_OF_AVERAGE if self.misfit.windows is None else _LEAST_MAPS
-        if len(close) and self.misfit.n_maps > least:
-            self.mark_bad(close, "bridged")
+        if self.misfit.n_maps <= least:
+            return []
+        if self._excerpts is None:
+            pairs = _close_pairs(self.misfit, contrasts(self.misfit.moment), _BRIDGE)
+        else:  # they are free of drift
+            samples = self._excerpts.thinned.reshape(len(self.misfit.good), -1)
+            pairs = _close_pairs(self.misfit, contrasts(samples @ samples.T), _BRIDGE)
+            in_band = self._excerpts.distances(_BRIDGE_BAND)
+            pairs += [
+                pair
+                for pair in _close_pairs(self.misfit, in_band, _BRIDGE_IN_BAND)
+                if in_band[pair] < _BRIDGE_DISTANCE
+            ]
+        groups = join_groups(pairs)
+        self.mark_bad([one for group in groups for one in group], "bridged")
+        return groups
+
+    def _with_mains(self, misfit: Misfit, electrodes: list[int]) -> list[int]:
+        """Return those of some electrodes whose error is mostly mains."""
+        if self._excerpts is None or not electrodes:
+            return []
+        shares = self._excerpts.mains_share(misfit.matrix[electrodes])
+        return list(compress(electrodes, shares > _MOSTLY_MAINS))
+
+    def _mends(self, pair: list[int]) -> bool:
+        """Say whether two channels, once exchanged, fit as well as the rest."""
+        scores = _scores(self.misfit.exchanged(pair))
+        worst_good = scores[self.misfit.good].max()
+        return bool(scores[pair].max() < np.clip(worst_good, _FITS_AFTER_SWAP, 1))
 
     def _find_outliers(self) -> None:
         # Faults mask each other, so take out all doubtful ones, then let the best back.
@@ -112,32 +178,38 @@ class Diagnosis:
             else:
                 self.reasons[one] = "popping" if brief else "noisy"
 
-    def _find_swaps(self) -> None:
+    def _find_swaps(self) -> list[list[int]]:
+        pairs: list[list[int]] = []
         if len(self.reasons) > len(self.misfit.good) / 3:
-            return
-        for _ in range(4):
-            scores = self.scores
-            candidates = [
-                one
-                for one, why in self.reasons.items()
-                if why in ("noisy", "popping") and scores[one] < _BEYOND_SWAP
-            ]
-            both_in = (
-                self.misfit.with_good(candidates, True) if candidates else self.misfit
-            )
-            gains = both_in.swap_gains()
-            least = _SWAP * self.misfit.usual * (1 + 30 / self.misfit.n_maps**2)
-            order = np.argsort(-np.triu(gains), axis=None)[:3]
-            for pair in np.c_[np.unravel_index(order, gains.shape)]:
-                if gains[*pair] > least and _is_swap(both_in, pair, gains[*pair]):
-                    self.mark_bad(pair, "swapped")
-                    break
-            else:
-                return
+            return pairs
+        while len(pairs) < 4 and (pair := self._best_swap()):
+            self.mark_bad(pair, "swapped")
+            pairs.append(pair)
+        return pairs
 
-    def _readmit_reference(self, flat: Array, variance: Array) -> None:
-        """Let a flat channel back in if it fits its neighbours."""
+    def _best_swap(self) -> list[int]:
+        scores = self.scores
+        candidates = [
+            one
+            for one, why in self.reasons.items()
+            if why in ("noisy", "popping") and scores[one] < _BEYOND_SWAP
+        ]
+        both_in = self.misfit.with_good(candidates, True) if candidates else self.misfit
+        gains = both_in.swap_gains()
+        least = _SWAP * self.misfit.usual * (1 + 30 / self.misfit.n_maps**2)
+        order = np.argsort(-np.triu(gains), axis=None)[:3]
+        for pair in np.c_[np.unravel_index(order, gains.shape)]:
+            if gains[*pair] <= least or not _is_swap(both_in, pair, gains[*pair]):
+                continue
+            # Mains is alike wherever it is picked up, so an exchange can gather it.
+            if not self._with_mains(both_in.with_good(pair, False), pair.tolist()):
+                return pair.tolist()
+        return []
+
+    def _readmit_reference(self, flat: Array, level: Array, variance: Array) -> None:
+        """Let a channel of zeros back in if it fits its neighbours."""
         misfit = self.misfit
+        flat = flat[level[flat] ** 2 < misfit.signal]  # the others are stuck at a rail
         if not len(flat) or misfit.good[flat].any():
             return
         fitting = flat[misfit.error[flat] < _NEGLIGIBLE * misfit.signal].tolist()
@@ -153,6 +225,13 @@ class Diagnosis:
             one: why for one, why in self.reasons.items() if one not in fitting
         }
         self.misfit = misfit.with_good(fitting, True)
+
+
+def _find_flat(variance: Array) -> Array:
+    """Return the channels that do not change, even if they are the majority."""
+    liveliest = np.sort(variance)[-MIN_ELECTRODES]
+    stuck = variance < min(_FLAT * liveliest, _STUCK)
+    return np.flatnonzero(stuck | (variance < _FLAT * np.median(variance)))
 
 
 def _scores(misfit: Misfit) -> Array:
@@ -180,11 +259,13 @@ def _is_swap(misfit: Misfit, pair: Array, gain: float) -> bool:
     )
 
 
-def find_close_pairs(misfit: Misfit, distance: Array, share: float) -> Array:
+def _close_pairs(
+    misfit: Misfit, distance: Array, share: float
+) -> list[tuple[int, int]]:
     """Return the neighbours whose difference is tiny beside those to the others."""
     near = misfit.cap.neighbors(misfit.good)
     to_near = np.take_along_axis(distance, near, axis=1)
     usual = np.minimum(np.median(to_near, axis=1), np.median(to_near[misfit.good]))
     close = to_near < share * np.minimum(usual[:, None], usual[near])
     rows, columns = np.nonzero(close & misfit.good[:, None])
-    return np.union1d(rows, near[rows, columns])
+    return list(zip(rows.tolist(), near[rows, columns].tolist()))

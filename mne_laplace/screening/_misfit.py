@@ -5,6 +5,7 @@ leave-one-out residual has the standardised power (PCP)ᵢᵢ / Pᵢᵢ. Any oth
 may have been added to the data has the power gᵀPCPg / gᵀPg on the same scale.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -145,6 +146,23 @@ class Misfit:
         return np.median(
             power / np.maximum(usual, 1e-12 * power.max() + 1e-300), axis=1
         )
+
+    def power_of(self, maps: Array) -> Array:
+        """Return the power of each of some maps, if it was added to the data."""
+        filters = maps @ self.precision
+        gain = (filters * maps).sum(axis=1)
+        power = ((filters @ self.moment) * filters).sum(axis=1)
+        # A map that is constant over the good electrodes cannot be seen.
+        return power / np.where(gain > 1e-9 * self.weight.max(), gain, np.inf)
+
+    def exchanged(self, pair: Sequence[int]) -> "Misfit":
+        """Return the misfit with two channels in each other's places, and both good."""
+        order = np.arange(len(self.good))
+        order[list(pair)] = pair[::-1]
+        good = self.good.copy()
+        good[list(pair)] = True
+        windows = None if self.windows is None else self.windows[order]
+        return Misfit(self.cap, self.moment[np.ix_(order, order)], windows, good)
 
     def swap_gains(self) -> Array:
         """Return by how much exchanging each two good channels lowers `total`."""

@@ -1,28 +1,29 @@
 """The quick diagnosis of a recording whose second moment is at hand."""
 
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
 import mne
 import numpy as np
 
-from .._core import Array, Recording
+from .._core import Array, Recording, list_names, warn, which_recordings
 from ..recordings import (
     Moments,
-    as_slice,
-    find_rows,
-    iter_slices,
-    read_block,
-    sample_shape,
+    iter_blocks,
 )
 from ._diagnosis import MIN_SCREENED, Diagnosis
+from ._excerpts import read_excerpts
 from ._misfit import Cap
 
-SUSPECTS = "These electrodes look bad"  # how every warning of them starts
-_N_WINDOWS = 24
-_LEAST_WINDOWS = 8
-_WINDOW_SAMPLES = 96
+# How every such warning starts.
+SUSPECTS = "These electrodes look bad"
+MISFIT = "The channels do not fit their positions"
+_MOST_LISTED = 8  # recordings in one warning
+_MOST_SAMPLES = 2000  # of a recording without excerpts, by which to judge its cap
 
 
 def diagnose(
-    inst: Recording, names: list[str], points: Array, moments: Moments
+    inst: Recording, cap: Cap, moments: Moments, failing: Sequence[int] = ()
 ) -> Diagnosis:
     """Judge some channels of a recording. It reads no more than a few short windows."""
     variance = moments.centred.diagonal()
@@ -31,22 +32,53 @@ def diagnose(
     offsets = 0 < np.median(variance) < usual_offset
     varies = moments.n_frames > 8 and variance.sum() > 1e-12 * moments.products.trace()
     demean = varies and (offsets or isinstance(inst, mne.io.BaseRaw))
+    excerpts = read_excerpts(inst, moments.names)
     return Diagnosis(
-        Cap(points),
+        cap,
         moments.centred if demean else moments.products,
-        moments.variance if varies else np.ones(len(names)),
-        _read_windows(inst, names),
+        moments.level,
+        moments.variance if varies else np.ones(len(variance)),
+        excerpts,
+        _first_samples(inst, moments.names)
+        if excerpts is None
+        else excerpts.without_mains,
+        failing,
     )
 
 
-def find_suspects(
-    inst: Recording, names: list[str], points: Array, moments: Moments
-) -> dict[str, str]:
-    """Return the reason for each channel that should have been marked bad."""
-    if len(names) < MIN_SCREENED:
-        return {}
-    reasons = diagnose(inst, names, points, moments).reasons
-    return {names[index]: reasons[index] for index in sorted(reasons)}
+def _first_samples(inst: Recording, names: Sequence[str]) -> Array:
+    blocks: list[Array] = []
+    for _, block in iter_blocks(inst, names, skip_bad=True, width=_MOST_SAMPLES):
+        blocks.append(block)
+        if sum(one.shape[1] for one in blocks) >= _MOST_SAMPLES:
+            break
+    return np.hstack(blocks)
+
+
+class Suspects(NamedTuple):
+    """What the quick diagnosis says of a recording, by the names of its channels."""
+
+    reasons: dict[str, str] = {}
+    mains: Sequence[str] = ()
+    cap_fits: bool = True
+    two_references: bool = False
+
+    @classmethod
+    def from_diagnosis(cls, diagnosis: Diagnosis, names: Sequence[str]) -> "Suspects":
+        """Put names in the place of a diagnosis's indices."""
+        return cls(
+            {names[index]: why for index, why in sorted(diagnosis.reasons.items())},
+            [names[index] for index in sorted(diagnosis.mains)],
+            diagnosis.cap_fits,
+            diagnosis.two_references,
+        )
+
+
+def find_suspects(inst: Recording, points: Array, moments: Moments) -> Suspects:
+    """Return the channels that should have been marked bad, and how the cap fits."""
+    if len(points) < MIN_SCREENED:
+        return Suspects()
+    return Suspects.from_diagnosis(diagnose(inst, Cap(points), moments), moments.names)
 
 
 def describe_reasons(reasons: dict[str, str]) -> str:
@@ -54,18 +86,43 @@ def describe_reasons(reasons: dict[str, str]) -> str:
     return ", ".join(f"{name!r} ({why})" for name, why in reasons.items())
 
 
-def _read_windows(inst: Recording, names: list[str]) -> Array | None:
-    """Return evenly spread seconds without their means, or None if there are few."""
-    width = min(max(round(inst.info["sfreq"]), 16), sample_shape(inst)[-1])
-    spans = [
-        where
-        for where in iter_slices(inst, skip_bad=True, width=width)
-        if where[-1].stop - where[-1].start == width
+def notch_advice(mains: Iterable[str]) -> str:
+    """Return a sentence on the channels that carry mains, if there are any."""
+    if not (names := list_names(dict.fromkeys(mains))):
+        return ""
+    return f" The noise of {names} is mains, so a notch filter may save them."
+
+
+def warn_of_suspects(found: Sequence[Suspects]) -> None:
+    """Name the electrodes that look bad in each recording whose cap fits."""
+    lists = [
+        describe_reasons(one.reasons) + which_recordings([index], len(found))
+        for index, one in enumerate(found)
+        if one.reasons and one.cap_fits
     ]
-    if len(spans) < _LEAST_WINDOWS or width < 16:
-        return None
-    picks = np.linspace(0, len(spans) - 1, min(len(spans), _N_WINDOWS)).astype(int)
-    rows = as_slice(find_rows(inst.ch_names, names))
-    step = -(-width // _WINDOW_SAMPLES)
-    windows = np.stack([read_block(inst, rows, spans[n])[:, ::step] for n in picks], 1)
-    return windows - windows.mean(axis=2, keepdims=True)
+    if len(lists) > _MOST_LISTED:
+        lists[_MOST_LISTED:] = [f"and more in {len(lists) - _MOST_LISTED} others"]
+    if lists:
+        warn(
+            f"{SUSPECTS}: {'; '.join(lists)}. GCV chose the smoothing without them, but "
+            "they still spoil the Laplacian around them. Pass faults='find', or add them "
+            f"to info['bads'].{notch_advice(n for one in found for n in one.mains)}"
+        )
+
+
+def warn_of_cap(found: Sequence[Suspects]) -> None:
+    """Warn once of the recordings whose cap does not fit, and once of two references."""
+    if misfits := [index for index, one in enumerate(found) if not one.cap_fits]:
+        warn(
+            f"{MISFIT}{which_recordings(misfits, len(found))}: those that are most "
+            "alike lie far apart, so every map is wrong. The montage may be of another "
+            "cap, its order may be wrong, or two connectors were exchanged. Correct the "
+            "channels' names or the montage."
+        )
+    if seams := [index for index, one in enumerate(found) if one.two_references]:
+        warn(
+            f"The potential steps at the midline{which_recordings(seams, len(found))}, "
+            "as if the left and the right side had different references. That makes the "
+            "maps wrong. Name each channel with its reference, as in 'C3-M2', and include "
+            "the lead between the ears, so that all can be given one reference."
+        )

@@ -9,7 +9,14 @@ import numpy as np
 from .._core import FileName, Recording, Verbose, check_type, collect_warnings, verbose
 from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
-from ..laplacian import Laplacian, make_spline_laplacian
+from ..laplacian import (
+    Laplacian,
+    at_floor,
+    estimate_spans,
+    make_spline_laplacian,
+    repairs_in,
+    without_spans,
+)
 from ..recordings import check_recording, names_of_type
 from ..screening import describe_reasons
 from ._comparison import plot_maps, plot_traces
@@ -67,8 +74,12 @@ def make_report(
     suspects = laplacian.suspects
     laplacian = laplacian.adapt(inst.info)
     averages = list(averages)
-    if not averages and not isinstance(inst, mne.io.BaseRaw):
-        averages = [inst if isinstance(inst, mne.Evoked) else inst.average()]
+    if isinstance(inst, mne.Evoked):
+        averages = averages or [inst]
+    else:
+        inst = estimate_spans(inst, laplacian)
+    if not averages and isinstance(inst, mne.BaseEpochs):
+        averages = [inst.average()]
     if movie is not None and not averages:
         raise ValueError("A movie needs averages. Pass them, or leave out movie.")
     report = mne.Report(title=title, image_format="png")
@@ -86,6 +97,7 @@ def make_report(
     report.add_html(
         "".join(f"<p>{escape(line)}</p>" for line in lines), "Methods", tags="methods"
     )
+    laplacian = without_spans(laplacian)
     if isinstance(inst, mne.io.BaseRaw):
         caption = "An excerpt, without its channel means."
         _add_comparison(report, _excerpt(inst), laplacian, "Recording", caption)
@@ -122,9 +134,17 @@ def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str
             k: why for k, why in suspects.items() if (k in laplacian.ch_names) == used
         }:
             rows.append((title, describe_reasons(some)))
+    titles = {
+        "bridges": "Bridged, and merged",
+        "swaps": "Swapped, and put back",
+        "spans": "Estimated for a while",
+    }
+    rows += [(titles[k], text) for k, text in repairs_in(laplacian).describe().items()]
     if laplacian.sphere is not None:
         x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
         chosen = ", chosen by GCV" if laplacian.gcv else ""
+        if at_floor(laplacian):
+            chosen = ", the least that is allowed; GCV chose fewer"
         amount = (
             "" if laplacian.lambda2 is None else f"lambda2 {laplacian.lambda2:.3g}, "
         )
@@ -136,7 +156,8 @@ def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str
 def _map_channels(
     info: mne.Info, original: mne.Info, laplacian: Laplacian
 ) -> Iterable[tuple[str, ...]]:
-    if original["nchan"] != info["nchan"]:
+    # Leads that were turned into potentials may have gained their reference.
+    if info["nchan"] - original["nchan"] not in (0, 1):
         raise ValueError(
             "original must have the same channels as inst, in the same order."
         )
@@ -144,7 +165,7 @@ def _map_channels(
         zip(one["ch_names"], one.get_channel_types()) for one in (original, info)
     )
     meg = names_of_type(info, "mag", "grad", "ref_meg")
-    for old, (name, ch_type) in zip(before, after):
+    for old, (name, ch_type) in zip([*before, ("", "")], after):
         if name in laplacian.out_names:
             role = "used" if name in laplacian.ch_names else "bad: estimated"
         elif ch_type == "eeg":

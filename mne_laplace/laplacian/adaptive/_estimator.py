@@ -106,13 +106,18 @@ class _Posterior(SurfaceFit):
         self._model = model
         (noise, met) = model.variances[:, layout.good]
         fields = model.sources.fields(
-            unit(layout.positions[layout.good] - model.sphere.center)
+            unit(layout.sites[layout.good] - model.sphere.center)
         )
         weighted = (model.priors @ fields).reshape(-1, len(noise))
         signal = fields.reshape(weighted.shape).T @ weighted
-        precision = precision_of(signal + np.diag(noise))
+        merging = layout.merging
+        members = merging.T > 0
+        merged_noise = merging @ noise
+        precision = precision_of(merging @ signal @ merging.T + np.diag(merged_noise))
+        smoother = np.eye(len(merging)) - merged_noise[:, None] * precision
+        self.smoother = members @ smoother @ merging
+        precision = merging.T @ precision @ merging
         self._to_sources = weighted @ precision
-        self.smoother = np.eye(len(noise)) - noise[:, None] * precision
         # What the sources leave of the fitted potentials is the reference.
         self._reference = (self.smoother - signal @ precision).mean(axis=0)
         self.df = float(self.smoother.trace())

@@ -1,7 +1,7 @@
 """Adaptive Laplacians from recordings."""
 
 from collections import Counter
-from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..._core import (
     Verbose,
     contrasts,
     count_above_gap,
+    refer_to_first,
     unit,
     verbose,
     warn,
@@ -24,9 +25,11 @@ from ...recordings import (
     as_recordings,
     check_recording,
     scored_moment,
-    second_moment,
 )
-from .._layout import place_on_sphere
+from ...screening import BadElectrodes, find_suspects, warn_of_cap
+from .._coverage import warn_of_gaps
+from .._faults import Material, prepare_material
+from .._layout import Layout, infos_of, place_on_sphere
 from .._operator import Laplacian
 from ._estimator import AdaptiveEstimator
 from ._learning import Group, learn
@@ -42,6 +45,7 @@ def make_adaptive_laplacian(
     sphere: Any = "auto",
     bads: str = "estimate",
     demean: bool | str = "auto",
+    faults: BadElectrodes | str | None = None,
     verbose: Verbose = None,
 ) -> Laplacian:
     """Make a Laplacian that learns the sources' places and the electrodes' noise.
@@ -62,6 +66,7 @@ def make_adaptive_laplacian(
     %(sphere)s
     %(bads)s
     %(demean_adaptive)s
+    %(faults)s
     %(verbose)s
 
     Returns
@@ -73,35 +78,61 @@ def make_adaptive_laplacian(
     --------
     compute_adaptive_laplacian : Make and apply the operator in one step.
     """
-    insts = as_recordings(inst)
-    layout, points, head = place_on_sphere([one.info for one in insts], bads, sphere)
+    material = prepare_material(as_recordings(inst), faults)
+    infos = infos_of(material.insts)
+    layout, points, head = place_on_sphere(infos, bads, sphere, material.repairs)
     electrodes = unit(points - head.center)
-    groups, size = _read_groups(insts, layout.pick(layout.good), demean)
+    groups, size = _read_groups(material, layout, demean)
     sources = Sources.under(electrodes)
-    learned = learn(sources.fields(electrodes), sources.depths, groups)
+    fields = sources.fields(electrodes)
+    merging = layout.merging
+    if layout.repairs.bridges:
+        fields = fields @ merging.T
+    learned = learn(fields, sources.depths, groups)
     variances = np.full((2, len(layout.names)), np.nan)
-    variances[:, layout.good] = size * np.array([learned.allowed, learned.noise])
+    # Each member of a bridge is given the noise of the whole.
+    variances[:, layout.good] = (
+        size * np.array([learned.allowed, learned.noise]) @ (merging > 0)
+    )
     estimator = AdaptiveEstimator(head, sources, size * learned.priors, variances)
     laplacian = Laplacian(estimator, layout)
+    laplacian.suspects = dict(material.left_out)
+    warn_of_gaps(layout)
     logger.info(f"Made {laplacian}")
     return laplacian
 
 
 def _read_groups(
-    insts: Sequence[Recording], names: list[str], demean: bool | str
+    material: Material, layout: Layout, demean: bool | str
 ) -> tuple[list[Group], float]:
-    """Return the moment of each set of good channels, and what it was divided by."""
+    """Return the moment of each set of good electrodes, and what it was divided by."""
     sums: dict[tuple[bool, ...], Any] = {}
     frames: Counter[tuple[bool, ...]] = Counter()
-    for inst in insts:
-        good = tuple(name not in inst.info["bads"] for name in names)
-        own = [name for name, use in zip(names, good) if use]
+    suspects = []
+    offsets = False
+    for index, inst in enumerate(material.insts):
+        usable = ~np.isin(layout.pick(layout.good), inst.info["bads"])
+        own = list(compress(layout.pick(layout.good), usable))
         check_enough(own)
-        moments = second_moment(inst, own, rereference=True)
+        moments = material.moments(index, own)
         moment, count = scored_moment(inst, own, moments, demean)
-        _check_offsets(moments, moment)
-        sums[good] = sums.get(good, 0) + count * moment
-        frames[good] += count
+        if not material.screened:
+            points = layout.positions[layout.good][usable]
+            suspects.append(find_suspects(inst, points, moments))
+        offsets |= _has_offsets(moments, moment)
+        merging = layout.merging[:, usable]
+        good = merging.any(axis=1)
+        merging = merging[good] / merging[good].sum(axis=1, keepdims=True)
+        key = tuple(map(bool, np.ravel(good)))
+        sums[key] = sums.get(key, 0) + count * merging @ moment @ merging.T
+        frames[key] += count
+    # Bad electrodes get little weight, so only a fault of the whole cap needs a warning.
+    warn_of_cap(suspects)
+    if offsets:
+        warn(
+            "The channels' means are far larger than their changes, so the adaptive "
+            "Laplacian learns from offsets. Apply a baseline, or pass demean=True."
+        )
     _check_enough_noise(sums, frames)
     size = sum(np.median(contrasts(one)) / 2 for one in sums.values()) / frames.total()
     size = size or max(one.trace() / frames[key] for key, one in sums.items())
@@ -115,15 +146,13 @@ def _read_groups(
     ], float(size)
 
 
-def _check_offsets(moments: Moments, used: Array) -> None:
+def _has_offsets(moments: Moments, used: Array) -> bool:
     constant, varying = (
         np.median(contrasts(one)) for one in (used - moments.centred, moments.centred)
     )
-    if moments.n_frames > _FEW_FRAMES and constant > 5 * varying > 1e-9 * constant:
-        warn(
-            "The channels' means are far larger than their changes, so the adaptive "
-            "Laplacian learns from offsets. Apply a baseline, or pass demean=True."
-        )
+    return bool(
+        moments.n_frames > _FEW_FRAMES and constant > 5 * varying > 1e-9 * constant
+    )
 
 
 def _check_enough_noise(
@@ -136,8 +165,7 @@ def _check_enough_noise(
         )
         return
     key, count = frames.most_common(1)[0]
-    # The moment is referred to its first channel.
-    rank = count_above_gap(sums[key][1:, 1:])
+    rank = count_above_gap(refer_to_first(sums[key])[1:, 1:])
     full = sum(key) - 1
     if count > 2 * full and rank < full:
         warn(
@@ -154,6 +182,7 @@ def compute_adaptive_laplacian(
     sphere: Any = "auto",
     bads: str = "estimate",
     demean: bool | str = "auto",
+    faults: BadElectrodes | str | None = None,
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
@@ -168,6 +197,7 @@ def compute_adaptive_laplacian(
     %(sphere)s
     %(bads)s
     %(demean_adaptive)s
+    %(faults)s
     %(copy)s
     %(bad_spans)s
     %(verbose)s
@@ -178,5 +208,7 @@ def compute_adaptive_laplacian(
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    laplacian = make_adaptive_laplacian(inst, sphere=sphere, bads=bads, demean=demean)
+    laplacian = make_adaptive_laplacian(
+        inst, sphere=sphere, bads=bads, demean=demean, faults=faults
+    )
     return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

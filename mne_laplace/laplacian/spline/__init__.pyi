@@ -2,6 +2,7 @@ from ._estimator import SplineEstimator
 from ._kernels import ThinPlateKernel
 from ._make import compute_spline_laplacian, make_spline_laplacian
 from ._solver import SplineSolver
+from ._tuning import pooled_lambda2
 
 __all__ = [
     "SplineEstimator",
@@ -9,4 +10,5 @@ __all__ = [
     "ThinPlateKernel",
     "compute_spline_laplacian",
     "make_spline_laplacian",
+    "pooled_lambda2",
 ]

@@ -17,6 +17,9 @@ from ..._core import (
 )
 from ...heads import resolve_surface
 from ...recordings import check_recording
+from ...screening import BadElectrodes
+from .._coverage import warn_of_gaps
+from .._faults import prepare_material
 from .._layout import infos_of, place_on_sphere
 from .._operator import Laplacian
 from ._estimator import SplineEstimator, check_surface
@@ -29,7 +32,7 @@ from ._kernels import (
     ThinPlateKernel,
 )
 from ._spline import Spline, SplineBasis
-from ._tuning import tune
+from ._tuning import choose_lambda2, tune
 
 
 @verbose
@@ -38,7 +41,7 @@ def make_spline_laplacian(
     *,
     kernel: str = "spherical",
     stiffness: float = 3,
-    lambda2: float | str = "gcv",
+    lambda2: float | str = "auto",
     df: float | None = None,
     sphere: Any = "auto",
     surface: Any = "sphere",
@@ -49,6 +52,7 @@ def make_spline_laplacian(
     demean: bool | str = "auto",
     frame: int | None = None,
     bads: str = "estimate",
+    faults: BadElectrodes | str | None = None,
     verbose: Verbose = None,
 ) -> Laplacian:
     """Make a smoothing-spline Laplacian, with the smoothing chosen from the data.
@@ -74,6 +78,7 @@ def make_spline_laplacian(
     %(demean_gcv)s
     %(frame)s
     %(bads)s
+    %(faults)s
     %(verbose)s
 
     Returns
@@ -88,11 +93,15 @@ def make_spline_laplacian(
     check_option("kernel", kernel, KERNELS)
     check_option("demean", demean, ("auto", True, False))
     if isinstance(lambda2, str):
-        check_option("lambda2", lambda2, ("gcv",))
+        check_option("lambda2", lambda2, ("auto", "gcv"))
     elif df is not None:
         raise ValueError("Give the smoothing as lambda2 or as df, not as both.")
     check_surface(kernel, surface)
-    layout, points, head = place_on_sphere(infos_of(inst), bads, sphere)
+    material = prepare_material(
+        inst if isinstance(inst, list | tuple) else [inst], faults
+    )
+    infos = infos_of(material.insts)
+    layout, points, head = place_on_sphere(infos, bads, sphere, material.repairs)
     basis = SplineBasis(
         _make_kernel(
             kernel,
@@ -106,13 +115,12 @@ def make_spline_laplacian(
         resolve_surface(surface, trans, head, points),
         head,
     )
-    solver = basis.solver(points)
+    solver = basis.solver(layout)
     gcv = None
     suspects = dict[str, str]()
     if df is None and isinstance(lambda2, str):
-        insts = inst if isinstance(inst, list | tuple) else [inst]
-        gcv, suspects = tune(insts, layout, basis, solver, demean, frame)
-        amount = gcv.lambda2
+        gcv, suspects = tune(material, layout, basis, solver, demean, frame)
+        amount = choose_lambda2(gcv, solver, floor=lambda2 == "auto")
     elif frame is not None:
         raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")
     elif df is not None:
@@ -126,7 +134,8 @@ def make_spline_laplacian(
         )
     spline = Spline(basis, layout, amount, solver)
     laplacian = Laplacian(SplineEstimator(basis, amount), layout, gcv, spline)
-    laplacian.suspects = suspects
+    laplacian.suspects = suspects | material.left_out
+    warn_of_gaps(layout)
     logger.info(f"Made {laplacian}")
     return laplacian
 
@@ -178,7 +187,7 @@ def compute_spline_laplacian(
     *,
     kernel: str = "spherical",
     stiffness: float = 3,
-    lambda2: float | str = "gcv",
+    lambda2: float | str = "auto",
     df: float | None = None,
     sphere: Any = "auto",
     surface: Any = "sphere",
@@ -189,6 +198,7 @@ def compute_spline_laplacian(
     demean: bool | str = "auto",
     frame: int | None = None,
     bads: str = "estimate",
+    faults: BadElectrodes | str | None = None,
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
@@ -211,6 +221,7 @@ def compute_spline_laplacian(
     %(demean_gcv)s
     %(frame)s
     %(bads)s
+    %(faults)s
     %(copy)s
     %(bad_spans)s
     %(verbose)s
@@ -236,5 +247,6 @@ def compute_spline_laplacian(
         demean=demean,
         frame=frame,
         bads=bads,
+        faults=faults,
     )
     return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

@@ -25,18 +25,22 @@ class SplineBasis:
         radius = self.sphere.radius
         return Sites((on_surface - center) / radius, normals, curvature * radius)
 
-    def solver(self, positions: Array) -> SplineSolver:
-        """Diagonalise the spline through electrodes at these positions."""
-        sites = self.sites(positions)
+    def solver(self, layout: Layout) -> SplineSolver:
+        """Diagonalise the spline through the good electrodes of a layout.
+
+        A bridge measures the mean of its members, and so has the mean of their rows.
+        """
+        sites = self.sites(layout.sites[layout.good])
+        merging = layout.merging
         first = Sites(*(column[:1] for column in sites))
-        polynomials = self.kernel.basis(sites, first, "potential")[1]
-        if len(positions) < polynomials.shape[1] + 2:
+        polynomials = merging @ self.kernel.basis(sites, first, "potential")[1]
+        if len(merging) < polynomials.shape[1] + 2:
             raise ValueError(
-                f"Too few electrodes: {len(positions)} good ones, where this kernel "
+                f"Too few electrodes: {len(merging)} good ones, where this kernel "
                 f"needs {polynomials.shape[1] + 2}. Use kernel='spherical' or a lower "
                 "stiffness."
             )
-        return SplineSolver(self.kernel.gram(sites), polynomials)
+        return SplineSolver(merging @ self.kernel.gram(sites) @ merging.T, polynomials)
 
 
 class Spline(SurfaceFit):
@@ -50,14 +54,15 @@ class Spline(SurfaceFit):
         solver: SplineSolver | None = None,
     ) -> None:
         super().__init__(layout)
-        positions = layout.positions[layout.good]
-        solver = solver or basis.solver(positions)
+        solver = solver or basis.solver(layout)
         self.basis = basis
         self.df = solver.df(lambda2)
-        self._sites = basis.sites(positions)
-        self._kernel_weights, self._polynomial_weights, self.smoother = solver.solve(
-            lambda2
-        )
+        self._sites = basis.sites(layout.sites[layout.good])
+        merging = layout.merging
+        kernel_weights, polynomial_weights, smoother = solver.solve(lambda2)
+        self._kernel_weights = merging.T @ kernel_weights @ merging
+        self._polynomial_weights = polynomial_weights @ merging
+        self.smoother = (merging.T > 0) @ smoother @ merging
 
     def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
         """Return the map to a quantity at points, in SI units."""

@@ -1,12 +1,12 @@
 """Scoring recordings, so that GCV can choose the smoothing."""
 
-from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import mne
 import numpy as np
 
-from ..._core import GCV, Recording, Spectrum, warn
+from ..._core import GCV, Spectrum, spectra_of, warn
 from ...electrodes import MIN_ELECTRODES, check_enough, locations, read_positions
 from ...heads import resolve_sphere
 from ...recordings import (
@@ -15,18 +15,20 @@ from ...recordings import (
     pending_projector,
     readable,
     scored_moment,
-    second_moment,
 )
-from ...screening import SUSPECTS, describe_reasons, find_suspects
+from ...screening import Suspects, find_suspects, warn_of_cap, warn_of_suspects
+from .._faults import Material
 from .._layout import Layout
 from ._solver import SplineSolver
 from ._spline import SplineBasis
 
-_MOST_LISTED = 8  # recordings in one warning
+# With 19 or 32 channels the Laplacian is most accurate at about 8 degrees of freedom or
+# more, down to an SNR of 1. GCV can choose fewer, as it takes unresolved sources for noise.
+_LEAST_DF = 8
 
 
 def tune(
-    insts: Sequence[Recording | mne.Info],
+    material: Material,
     layout: Layout,
     basis: SplineBasis,
     solver: SplineSolver,
@@ -34,93 +36,104 @@ def tune(
     frame: int | None,
 ) -> tuple[GCV, dict[str, str]]:
     """Return the pooled GCV curve, and the reason for each electrode left out of it."""
-
-    def score_all(demean: bool | str) -> tuple[GCV, tuple[dict[str, str], ...]]:
-        scored = [_score(one, layout, basis, solver, demean, frame) for one in insts]
-        spectra, suspects = zip(*scored)
-        return GCV(spectra), suspects
-
-    gcv, suspects = score_all(demean)
-    _warn_of_suspects(suspects)
+    insts = material.insts
+    recordings = [
+        _Scored(material, n, layout, basis, solver) for n in range(len(insts))
+    ]
+    suspects = [one.suspects for one in recordings]
+    gcv = GCV([one.spectrum(demean, frame) for one in recordings])
+    warn_of_cap(suspects)
+    warn_of_suspects(suspects)
     kept_means = not all(isinstance(one, mne.io.BaseRaw) for one in insts)
     if gcv.collapsed and demean == "auto" and frame is None and kept_means:
         # Data that are constant over time have nothing but their means.
         with suppress(FlatDataError):
-            gcv = score_all(True)[0]
+            gcv = GCV([one.spectrum(True, None) for one in recordings])
             warn(
                 "GCV collapsed, as it does with electrode offsets, a missing baseline or "
                 "an unmarked bad channel. So it scored the data without their channel "
                 "means (demean=True). The output keeps those means."
             )
-    _warn_of_poor_minimum(gcv)
-    return gcv, {name: why for reasons in suspects for name, why in reasons.items()}
+    return gcv, {name: why for one in suspects for name, why in one.reasons.items()}
 
 
-def _warn_of_suspects(suspects: Sequence[dict[str, str]]) -> None:
-    """Name the electrodes that look bad in each recording."""
-    lists = []
-    for number, reasons in enumerate(suspects, 1):
-        if reasons:
-            where = f" in recording {number}" if len(suspects) > 1 else ""
-            lists.append(describe_reasons(reasons) + where)
-    if len(lists) > _MOST_LISTED:
-        lists[_MOST_LISTED:] = [f"and more in {len(lists) - _MOST_LISTED} others"]
-    if lists:
+class _Scored:
+    """One recording on its own good electrodes, without the suspects among them."""
+
+    def __init__(
+        self,
+        material: Material,
+        index: int,
+        shared: Layout,
+        basis: SplineBasis,
+        solver: SplineSolver,
+    ) -> None:
+        inst = material.insts[index]
+        if isinstance(inst, mne.Info):
+            raise ValueError(
+                "GCV needs data, and an Info has none. Pass the recording, or a number as "
+                "lambda2 or df."
+            )
+        info = inst.info
+        good = ~np.isin(shared.names, info["bads"])
+        layout = replace(shared, good=good, positions=locations(info, shared.names))
+        names = layout.pick(good)
+        check_enough(names)
+        moved = not np.array_equal(layout.positions[good], shared.positions[good])
+        if moved:
+            head = resolve_sphere("auto", read_positions(info, names))
+            basis = SplineBasis(basis.kernel, head, head)
+        self._inst = material.insts[index] = readable(inst)
+        self._moments = material.moments(index, names)
+        scored_moment(self._inst, names, self._moments, False)  # refuses flat data
+        self.suspects = Suspects()
+        if not material.screened:
+            self.suspects = find_suspects(
+                self._inst, layout.positions[good], self._moments
+            )
+        used = good & ~np.isin(layout.names, list(self.suspects.reasons))
+        if used.sum() >= max(MIN_ELECTRODES, solver.n_free + 2):
+            layout = replace(layout, good=used)
+        if moved or not np.array_equal(layout.good, shared.good):
+            solver = basis.solver(layout)
+        self._solver = solver
+        self._used = layout.good[good]
+        bads = [*info["bads"], *self.suspects.reasons]
+        projector = pending_projector(info["projs"], layout.pick(layout.good), bads)
+        self._modes = solver.modes.T @ layout.merging @ projector
+
+    def spectrum(self, demean: bool | str, frame: int | None) -> Spectrum:
+        """Return the energy in each of the spline's modes."""
+        names = self._moments.names
+        moment, count = scored_moment(self._inst, names, self._moments, demean, frame)
+        energy = mode_energy(self._modes, moment[np.ix_(self._used, self._used)])
+        solver = self._solver
+        return Spectrum(
+            solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor
+        )
+
+
+def choose_lambda2(gcv: GCV, solver: SplineSolver, floor: bool) -> float:
+    """Return GCV's smoothing, or with ``floor`` the most that leaves enough detail."""
+    least = min(_LEAST_DF, (solver.n_free + len(solver.eigenvalues)) / 2)
+    chosen = solver.df(gcv.lambda2)
+    held = floor and chosen < least
+    causes = (
+        "Likely causes are electrode offsets, a missing baseline or an unmarked bad "
+        "channel. Apply a baseline or high-pass filter, pass demean=True, or mark the "
+        "channel in info['bads']."
+    )
+    if held:
+        if not gcv.collapsed:
+            causes = "On so sparse or noisy a cap, GCV takes detail for noise."
         warn(
-            f"{SUSPECTS}: {'; '.join(lists)}. GCV chose the smoothing without them, but "
-            "they still spoil the Laplacian around them. Add them to info['bads'], or see "
-            "find_bad_electrodes."
+            f"GCV {'collapsed to' if gcv.collapsed else 'chose'} df = {chosen:.1f}, which "
+            f"would blur the maps, so the smoothing is held at df = {least:g}. {causes}"
         )
-
-
-def _score(
-    inst: Recording | mne.Info,
-    layout: Layout,
-    basis: SplineBasis,
-    solver: SplineSolver,
-    demean: bool | str,
-    frame: int | None,
-) -> tuple[Spectrum, dict[str, str]]:
-    """Score one recording on its own good electrodes, and leave out suspects."""
-    if isinstance(inst, mne.Info):
-        raise ValueError(
-            "GCV needs data, and an Info has none. Pass the recording, or a number as "
-            "lambda2 or df."
-        )
-    info = inst.info
-    good = ~np.isin(layout.names, info["bads"])
-    names = layout.pick(good)
-    check_enough(names)
-    points = locations(info, names)
-    moved = not np.array_equal(points, layout.positions[good])
-    if moved:
-        head = resolve_sphere("auto", read_positions(info, names))
-        basis = SplineBasis(basis.kernel, head, head)
-    inst = readable(inst)
-    moments = second_moment(inst, names, rereference=True)
-    moment, count = scored_moment(inst, names, moments, demean, frame)
-    suspects = find_suspects(inst, names, points, moments)
-    used = ~np.isin(names, list(suspects))
-    if used.sum() < max(MIN_ELECTRODES, solver.n_free + 2):
-        used[:] = True
-    if moved or not (used.all() and np.array_equal(good, layout.good)):
-        solver = basis.solver(points[used])
-    names = [name for name, use in zip(names, used) if use]
-    projector = pending_projector(info["projs"], names, [*info["bads"], *suspects])
-    energy = mode_energy(solver.modes.T @ projector, moment[np.ix_(used, used)])
-    return Spectrum(
-        solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor
-    ), suspects
-
-
-def _warn_of_poor_minimum(gcv: GCV) -> None:
-    """Warn if the minimum has collapsed or lies at an end of the curve."""
-    if gcv.collapsed:
+    elif gcv.collapsed:
         warn(
             f"GCV collapsed to df = {gcv.df:.1f}, which smooths away nearly all detail. "
-            "Likely causes are electrode offsets, a missing baseline or an unmarked bad "
-            "channel. Apply a baseline or high-pass filter, pass demean=True, or mark "
-            "the channel in info['bads']."
+            + causes
         )
     elif gcv.boundary == "rough":
         warn(
@@ -129,3 +142,14 @@ def _warn_of_poor_minimum(gcv: GCV) -> None:
             "between electrodes, as after interpolation, ICA or bridging. If so, set df "
             "or lambda2 yourself."
         )
+    return solver.lambda2_for(min(least, solver.df(0))) if held else gcv.lambda2
+
+
+def pooled_lambda2(gcv: GCV) -> float:
+    """Return what ``lambda2="auto"`` is for recordings that were scored one at a time."""
+    least = min(
+        _LEAST_DF, *((s.n_free + len(s.eigenvalues)) / 2 for s in spectra_of(gcv))
+    )
+    if gcv.df >= least:
+        return gcv.lambda2
+    return float(np.exp(np.interp(least, gcv.dfs, np.log(gcv.lambda2s))))

@@ -10,10 +10,11 @@ from mne.utils import logger
 from ..._core import Array, Recording, Verbose, check_number, check_option, verbose
 from ...electrodes import check_enough, read_positions
 from ...recordings import check_recording, find_rows, names_of_type
-from .._layout import find_layout, infos_of, restrict
+from .._layout import CH_TYPES, find_layout, infos_of, restrict
 from .._operator import Laplacian
 from ._estimator import StencilEstimator
 from ._find_grid import grid_from_names, grid_from_positions
+from ._shafts import make_shaft_laplacian
 from ._stencils import grid_neighbors, grid_weights
 
 
@@ -59,15 +60,20 @@ def make_grid_laplacian(
         table = np.array([*layout.names, ""])[cells]
     else:
         table = _read_grid(grid)
-        layout = find_layout(
-            infos, bads, "ecog" if np.isin(table, ecog).any() else "eeg"
-        )
+        kinds = [
+            k for k in CH_TYPES[1:] if np.isin(table, names_of_type(info, k)).any()
+        ]
+        layout = find_layout(infos, bads, [*kinds, "eeg"][0])
     members = table[table != ""].tolist()
     find_rows(layout.names, members, f"{layout.ch_type.upper()} data")
     layout = restrict(layout, members)
     cells = np.full(table.shape, -1)
     cells[table != ""] = find_rows(layout.names, members)
 
+    if layout.ch_type != "eeg" and min(table.shape) == 1 and len(members) >= 3:
+        strip = {int(cell): at for at, cell in enumerate(cells.ravel()) if cell >= 0}
+        step = None if spacing is None else _read_spacing(spacing)[int(len(table) == 1)]
+        return make_shaft_laplacian(layout, [strip], "V/m2", step)
     stencils = grid_neighbors(cells, edges)
     if not any(len(stencil) == 4 for stencil in stencils.values()):
         raise ValueError(

@@ -7,10 +7,25 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from ..._core import Array, Recording, Verbose, check_number, check_option, verbose
+from ..._core import (
+    Array,
+    Recording,
+    Verbose,
+    check_number,
+    check_option,
+    list_names,
+    verbose,
+)
 from ...electrodes import check_enough, read_positions
-from ...recordings import check_recording, find_rows
-from .._layout import find_layout, infos_of, restrict, without_lost_bads
+from ...recordings import check_recording, find_rows, names_of_type
+from .._layout import (
+    CH_TYPES,
+    Layout,
+    find_layout,
+    infos_of,
+    restrict,
+    without_lost_bads,
+)
 from .._operator import Laplacian
 from ._estimator import StencilEstimator
 from ._neighbors import (
@@ -19,7 +34,10 @@ from ._neighbors import (
     neighbors_within,
     next_nearest_neighbors,
 )
+from ._shafts import find_shafts, make_shaft_laplacian
 from ._stencils import stencil_row
+
+_LONGEST_STRIP = 12  # contacts; the smallest usual grid has 4 x 4
 
 
 @verbose
@@ -29,9 +47,15 @@ def make_hjorth_laplacian(
     *,
     units: str = "V/m2",
     bads: str = "estimate",
+    ch_type: str = "auto",
+    spacing: float | None = None,
     verbose: Verbose = None,
 ) -> Laplacian:
     """Make a Laplacian from each electrode's neighbours, after Hjorth (1975).
+
+    Along an sEEG shaft or an ECoG strip, the neighbours of a contact are the nearest good
+    ones on either side, by their names (LA1, LA2, ...) or else by their positions. The
+    contacts at the ends and the bad ones have no output.
 
     Parameters
     ----------
@@ -39,6 +63,8 @@ def make_hjorth_laplacian(
     %(neighbors)s
     %(units_hjorth)s
     %(bads_stencil)s
+    %(ch_type_hjorth)s
+    %(spacing_shaft)s
     %(verbose)s
 
     Returns
@@ -52,7 +78,21 @@ def make_hjorth_laplacian(
     """
     check_option("units", units, ("V/m2", "V"))
     infos = infos_of(inst)
-    layout = without_lost_bads(find_layout(infos, bads))
+    layout = find_layout(infos, bads, _choose_type(infos[0], ch_type, neighbors))
+    if layout.ch_type != "eeg" and isinstance(neighbors, str):
+        check_option("neighbors of intracranial contacts", neighbors, ("small",))
+        if shafts := find_shafts(layout.names, layout.positions):
+            if np.isnan(layout.positions).any() and layout.ch_type == "ecog":
+                _refuse_grids(layout, shafts)
+            return make_shaft_laplacian(layout, shafts, units, spacing)
+        if layout.ch_type != "ecog":
+            raise ValueError(
+                "Found no shaft in the contacts' names or positions. Name them as LA1, "
+                "LA2 and so on, or pass neighbors as a dict."
+            )
+    if spacing is not None:
+        raise ValueError("spacing is for shafts and strips. Leave it out.")
+    layout = without_lost_bads(layout)
     points = layout.positions
     if isinstance(neighbors, Mapping):
         chosen = _read_neighbors(neighbors, layout.names)
@@ -95,6 +135,35 @@ def make_hjorth_laplacian(
     laplacian = Laplacian(StencilEstimator("hjorth", weights, points, units), layout)
     logger.info(f"Made {laplacian}")
     return laplacian
+
+
+def _choose_type(info: mne.Info, ch_type: str, neighbors: Any) -> str:
+    """Return the type that is asked for, that ``neighbors`` names, or that there is."""
+    check_option("ch_type", ch_type, ("auto", *CH_TYPES))
+    if ch_type != "auto":
+        return ch_type
+    present = {kind: names_of_type(info, kind) for kind in CH_TYPES}
+    kinds = [kind for kind, names in present.items() if names]
+    if isinstance(neighbors, Mapping):
+        kinds = [kind for kind in kinds if neighbors.keys() & present[kind]] or kinds
+    if "eeg" in kinds or not kinds:
+        return "eeg"
+    if len(kinds) > 1:
+        raise ValueError(
+            f"The recording has channels of the types {list_names(kinds)}. Choose one "
+            "with ch_type."
+        )
+    return kinds[0]
+
+
+def _refuse_grids(layout: Layout, strips: list[dict[int, int]]) -> None:
+    """Refuse names that may count along the rows of a grid."""
+    longest = max(strips, key=len)
+    if len(longest) > _LONGEST_STRIP:
+        raise ValueError(
+            f"{len(longest)} contacts are named like {layout.names[min(longest)]!r}, too "
+            "many for a strip, and have no positions. For a grid use make_grid_laplacian."
+        )
 
 
 def _find_neighbors(neighbors: str | float, points: Array) -> list[Array]:
@@ -141,6 +210,8 @@ def compute_hjorth_laplacian(
     *,
     units: str = "V/m2",
     bads: str = "estimate",
+    ch_type: str = "auto",
+    spacing: float | None = None,
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
@@ -153,6 +224,8 @@ def compute_hjorth_laplacian(
     %(neighbors)s
     %(units_hjorth)s
     %(bads_stencil)s
+    %(ch_type_hjorth)s
+    %(spacing_shaft)s
     %(copy)s
     %(bad_spans)s
     %(verbose)s
@@ -163,5 +236,7 @@ def compute_hjorth_laplacian(
         −∇²V, as from :meth:`Laplacian.apply`.
     """
     check_recording(inst)
-    laplacian = make_hjorth_laplacian(inst, neighbors, units=units, bads=bads)
+    laplacian = make_hjorth_laplacian(
+        inst, neighbors, units=units, bads=bads, ch_type=ch_type, spacing=spacing
+    )
     return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)

@@ -1,0 +1,199 @@
+"""The mathematics of finding channels that fail for a while.
+
+Data are thinned and cut into steps: (n_channels, n_steps, n_samples).
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from .._core import Array
+from ._misfit import Cap, Misfit
+
+# Of a channel's usual change between samples. A filter leaves a dropout not quite still.
+_STILL = 2e-3
+_LEAST_STILL = 2  # steps
+_PAUSE = (
+    0.2  # of their usual change, in nine channels of ten: the amplifier has stopped
+)
+_RAIL = 25  # times the signal's power, from the channel's usual level
+
+# A pop must pass all four. Clean recordings pass them only at their real pops.
+_POP_OF_USUAL = 40  # times the usual error's power, of that electrode and of the cap
+_POP_OF_SIGNAL = 25  # times the power of the EEG
+_POP_LEAVES = (
+    0.25  # of the cap's excess misfit at that moment; a blink leaves much more
+)
+_ORDINARY = 1.5  # times the cap's median misfit, above which the excess is counted
+_ABRUPT = 0.1  # of its greatest power, as its greatest change within a step
+_POP_TAIL = 6  # times the usual power, down to which a pop lasts
+_POP_GAP = 4  # steps under that, which do not end it
+_MOST_POPS = 3  # electrodes at one moment
+_SOURCE_MARGIN = 1.03
+
+
+class Run(NamedTuple):
+    """The steps from ``start`` to before ``stop``, in which a channel has a fault.
+
+    The fault reaches into the steps beside them, by at most ``before`` and ``after`` steps.
+    """
+
+    channel: int
+    kind: str
+    start: int
+    stop: int
+    before: float = 1
+    after: float = 1
+
+
+def change_power(steps: Array) -> Array:
+    """Return the mean squared change between samples, for each channel and step."""
+    change = np.diff(steps, axis=2)
+    return np.einsum("cks,cks->ck", change, change) / change.shape[2]
+
+
+class FaultFinder:
+    """Finds faults by what is usual in some stretches, each with its count of pieces."""
+
+    def __init__(self, probes: Sequence[tuple[Array, int]], cap: Cap) -> None:
+        change = np.hstack([change_power(steps) for steps, _ in probes])
+        moving = change.max(axis=1) > 0
+        # A channel may work for only a tenth of the time, or be noisy for that long.
+        working = np.quantile(change, 0.95, axis=1)
+        self._lively = np.minimum(working, np.median(change[moving]))[:, None]
+        self._misfit = Misfit(cap, np.eye(len(change)), None, moving)
+        centred = np.hstack([self._centre(*probe)[0] for probe in probes])
+        self._signal = _usual_power(centred, moving)
+        errors, error = self._errors(centred)
+        weight = self._misfit.weight * moving
+        totals = np.einsum("c,cks,cks->k", weight, errors, centred)
+        self._ordinary = _ORDINARY * float(np.median(totals))
+        own = np.median(self._misfit.weight[:, None] * error, axis=1)
+        self._usual = np.maximum(own, np.median(own[moving]))[:, None]
+
+    def find(self, steps: Array, pieces: int) -> list[Run]:
+        """Return the dropouts, saturations and pops of a stretch of equal pieces."""
+        centred, still, level = self._centre(steps, pieces)
+        runs = []
+        for channel, start, stop in _runs_of(still, pieces):
+            if stop - start >= _LEAST_STILL:
+                value = steps[channel, start].mean()
+                offset = min(abs(value), abs(value - level[channel, start]))
+                kind = "saturated" if offset**2 > _RAIL * self._signal else "dropout"
+                margins = _margins(steps[channel], start, stop)
+                runs.append(Run(channel, kind, start, stop, *margins))
+        return runs + self._find_pops(centred, still, pieces)
+
+    def _centre(self, steps: Array, pieces: int) -> tuple[Array, Array, Array]:
+        """Return the data without their level and zero where still, that mask and level."""
+        change = change_power(steps)
+        still = change < _STILL * self._lively
+        good = self._misfit.good
+        activity = change[good] / np.maximum(self._lively[good], 1e-300)
+        still[:, np.quantile(activity, 0.9, axis=0) < _PAUSE] = False
+        level = _usual_level(steps.mean(axis=2), still, pieces)
+        centred = steps - level[..., None]
+        centred[still] = 0
+        return centred, still, level
+
+    def _errors(self, centred: Array) -> tuple[Array, Array]:
+        """Return each channel's error of prediction, and its mean square in each step."""
+        errors = np.tensordot(self._misfit.matrix, centred, 1)
+        return errors, np.einsum("cks,cks->ck", errors, errors) / errors.shape[2]
+
+    def _find_pops(self, centred: Array, still: Array, pieces: int) -> list[Run]:
+        misfit = self._misfit
+        errors, error = self._errors(centred)
+        power = misfit.weight[:, None] * error / self._usual
+        large = (power > _POP_OF_USUAL) & (error > _POP_OF_SIGNAL * self._signal)
+        large &= misfit.good[:, None] & ~still
+        popping = np.zeros_like(large)
+        for step in np.flatnonzero(large.any(axis=0)):
+            culprits = _culprits(
+                centred[:, step], large[:, step], misfit, self._ordinary
+            )
+            popping[culprits, step] = True
+        # A neighbour's pop raises an electrode's error too, and is no part of its own tail.
+        elsewhere = popping.any(axis=0) & ~popping
+        lasting = (power > _POP_TAIL) & ~elsewhere & popping.any(axis=1)[:, None]
+        # After a high-pass filter a pop swings through zero, and goes on.
+        lasting |= ndimage.binary_closing(lasting, np.ones((1, _POP_GAP + 1), bool))
+        runs = []
+        for channel, start, stop in _runs_of(lasting & ~still, pieces):
+            peaks = start + np.flatnonzero(popping[channel, start:stop])
+            if len(peaks) and _is_abrupt(errors[channel, max(start - 1, 0) : stop + 1]):
+                alone = centred[:, peaks].reshape(len(centred), -1)
+                at_peaks = Misfit(misfit.cap, alone @ alone.T, None, misfit.good)
+                if not at_peaks.is_source(channel, _SOURCE_MARGIN):
+                    runs.append(Run(channel, "popping", start, stop))
+        return runs
+
+
+def _margins(steps: Array, start: int, stop: int) -> tuple[float, float]:
+    """Return how far a constant value reaches into the steps on either side of a run."""
+    if not start or stop == len(steps) or np.ptp(steps[start:stop]):
+        return 1, 1  # a filter has blurred its ends
+    width = steps.shape[1]
+    sides = steps[start - 1, ::-1], steps[stop]
+    before, after = (np.cumprod(side == steps[start, 0]).sum() + 1 for side in sides)
+    return before / width, after / width
+
+
+def _usual_level(means: Array, still: Array, pieces: int) -> Array:
+    """Return each channel's median in each piece, outside its still steps."""
+    shaped = means.reshape(len(means), pieces, -1)
+    moving = ~still.reshape(shaped.shape)
+    level = np.median(shaped, axis=2)
+    for at in zip(*np.nonzero(moving.any(axis=2) & ~moving.all(axis=2))):
+        level[at] = np.median(shaped[at][moving[at]])
+    return np.repeat(level, shaped.shape[2], axis=1)
+
+
+def _usual_power(centred: Array, good: Array) -> float:
+    """Return the power of a usual channel, whatever the reference."""
+    samples = centred[good, :, 0]
+    samples = samples - np.median(samples, axis=0)
+    return float(np.median((samples**2).mean(axis=1)))
+
+
+def _runs_of(mask: Array, pieces: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the channel, start and stop of each run of True within one piece."""
+    length = mask.shape[1] // pieces
+    padded = np.pad(mask.reshape(-1, length), ((0, 0), (1, 1)))
+    rows, edges = np.nonzero(padded[:, 1:] != padded[:, :-1])
+    for row, start, stop in zip(rows[::2], edges[::2], edges[1::2]):
+        channel, piece = divmod(int(row), pieces)
+        yield channel, piece * length + int(start), piece * length + int(stop)
+
+
+def _culprits(
+    samples: Array, candidates: Array, misfit: Misfit, ordinary: float
+) -> list[int]:
+    """Return the few electrodes without which a moment's misfit is about ordinary."""
+    precision = misfit.precision
+    errors = precision @ samples
+    total = left = (errors * samples).sum() - ordinary
+    culprits: list[int] = []
+    while len(culprits) < _MOST_POPS:
+        weight = np.maximum(precision.diagonal(), 1e-9)
+        power = (errors**2).sum(axis=1) / weight
+        worst = int(power.argmax())
+        # Of pops at one moment each must hold a good part of what the others leave.
+        if not candidates[worst] or power[worst] < left / (_MOST_POPS + 1):
+            break
+        culprits.append(worst)
+        left -= power[worst]
+        share = precision[worst] / weight[worst]
+        errors = errors - np.outer(share, errors[worst])
+        precision = precision - np.outer(share, precision[worst])
+    return culprits if left < _POP_LEAVES * max(total, 0) else []
+
+
+def _is_abrupt(errors: Array) -> bool:
+    """Say whether an error comes or goes within a step, unlike a drift."""
+    lag = errors.shape[1]
+    course = errors.ravel()
+    jumps = course[lag:] - course[:-lag]
+    return bool((jumps**2).max(initial=0) > _ABRUPT * (course**2).max())
