@@ -23,3 +23,11 @@ def recordings_of_64():
     """Return the seven real recordings with 64 channels, of two minutes each."""
     paths = [DATA / "bci2000-64.edf", *sorted(DATA.rglob("S001R*.edf"))]
     return [read_real(path) for path in paths]
+
+
+def read_n400():
+    """Return the Control and the Violation average of each of the 26 subjects."""
+    paths = sorted(DATA.glob("n400/*.fif"))
+    return [
+        mne.read_evokeds(p, ["Control", "Violation"], verbose="error") for p in paths
+    ]

@@ -42,3 +42,32 @@ def spoil(raw, fault, rng, name=None, spare=()):
         }[fault]
     )
     return [name]
+
+
+SPAN_FAULTS = ("dropout", "saturated", "popping", "burst")
+
+
+def spoil_span(raw, fault, rng, name, start, duration):
+    """Let one channel of a loaded Raw fail for a while.
+
+    It is zero, or at a rail of 3 mV, or has a pop of 10 times the size of the EEG every
+    0.4 s, or noise of 8 times that size.
+    """
+    span = slice(*raw.time_as_index([start, start + duration]))
+    own = raw.get_data(name)[0, span]
+    size = np.median(raw.get_data().std(axis=1))
+    since = raw.times[: len(own)] % 0.4
+    raw[name, span] = {
+        "dropout": 0 * own,
+        "saturated": 0 * own + 3e-3,
+        "popping": own + 10 * size * np.exp(-since / 0.25),
+        "burst": own + 8 * size * rng.normal(size=len(own)),
+    }[fault]
+
+
+def found_share(spans, name, start, duration):
+    """Return how much of a channel's span some annotations cover."""
+    own = [names == (name,) for names in spans.ch_names]
+    first = np.maximum(spans.onset, start)
+    last = np.minimum(spans.onset + spans.duration, start + duration)
+    return np.maximum(last - first, 0)[own].sum() / duration

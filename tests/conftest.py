@@ -64,3 +64,15 @@ def eeglab_epochs(data):
     raw = ml.prepare_eeg(mne.io.read_raw(data / "eeglab_data.set"))
     events, codes = mne.events_from_annotations(raw)
     return mne.Epochs(raw, events, codes["square"], -0.2, 0.8, preload=True)
+
+
+@pytest.fixture(scope="session")
+def _busy():
+    info = make_info("biosemi64", 128)
+    return simulate_raw(info, 30, n_dipoles=150, snr=8, rng=1, verbose=False)[0]
+
+
+@pytest.fixture
+def busy(_busy):
+    """Half a minute with sources everywhere, as in real EEG."""
+    return _busy.copy()

@@ -29,9 +29,9 @@ def test_filter_is_mnes_whatever_the_chunks(record, run, monkeypatch, band):
 
 
 def test_channels_are_dropped_and_retyped(record, run):
-    record("a_raw.fif").rename_channels({"O1": "T3-T4"}).save("b_raw.fif")
+    record("a_raw.fif").rename_channels({"O1": "T3"}).save("b_raw.fif")
     assert "with --drop" in run("b_raw.fif")[2]
-    assert run("b_raw.fif", "--drop", "T3-T4", "--set-type", "Fp1=eog")[0] == 0
+    assert run("b_raw.fif", "--drop", "T3", "--set-type", "Fp1=eog")[0] == 0
     types = mne.io.read_raw("out/b_csd_raw.fif").get_channel_types()
     assert Counter(types) == {"csd": 30, "eog": 1}
 

@@ -19,6 +19,7 @@ from sklearn.utils import estimator_checks
 import mne_laplace as ml
 from mne_laplace.decoding import SurfaceLaplacian
 from mne_laplace.simulation import make_info, simulate_evoked
+from testbed import positions
 
 MAKERS = {
     "spherical": ml.make_spline_laplacian,
@@ -128,3 +129,33 @@ def test_a_missing_extra_is_named():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "the extra 'decoding'" in done.stderr
+
+
+def test_what_epochs_say_of_themselves_counts(epochs):
+    step = SurfaceLaplacian(epochs.info, lambda2=1e-5).fit(epochs)
+    marked = epochs.copy().apply_function(lambda x: x * np.nan, "C3")
+    marked.info["bads"] = ["C3"]
+    assert_allclose(step.transform(marked), step.laplacian_.apply(marked).get_data())
+    assert "C3" not in step.fit(marked).laplacian_.ch_names
+    for use in step.fit, step.transform:
+        with pytest.raises(ValueError, match="already current source density"):
+            use(step.laplacian_.apply(marked))
+
+
+def test_the_field_of_a_linear_potential(epochs):
+    points = positions(epochs.info)
+    volts = 1e-4 * points[None, :, 0]  # the field is -0.1 mV/m along x
+    step = SurfaceLaplacian(epochs.info, lambda2=1e-9, quantity="both").fit(volts)
+    got = dict(zip(step.get_feature_names_out(), step.transform(volts)[0]))
+    assert len(got) == 3 * 64
+    assert_allclose(
+        [got["Cz x"], got["Cz y"], got["Pz x"]], [-1e-4, 0, -1e-4], atol=1e-7
+    )
+    normal = points[epochs.ch_names.index("C4")] - step.laplacian_.sphere[:3]
+    assert got["C4 x"] == pytest.approx(
+        -1e-4 * normal[2] / np.linalg.norm(normal), rel=1e-2
+    )
+    field = step.set_params(quantity="field").fit(volts)
+    assert_allclose(
+        field.transform(volts)[0], [got[n] for n in field.get_feature_names_out()]
+    )

@@ -108,7 +108,11 @@ CAP = positions(make_info("biosemi16"))
 @pytest.mark.parametrize(
     ("raw", "montage", "message"),
     [
-        (bare(["Fp1-F7", "F7-T7", "T7-P7", "P7-O1", "Fz-Cz"]), "auto", "bipolar"),
+        (
+            bare(["Fp1-F7", "F7-T7", "T7-P7", "P7-O1", "Fz-Cz", "Cz-Pz"]),
+            "auto",
+            "bipolar",
+        ),
         (bare([f"{n}-A{1 + i % 2}" for i, n in enumerate(SITES)]), "auto", "different"),
         (bare([*SITES, "T3"]), "auto", "'T7' and 'T3'.*same position"),
         (bare(SITES[:3]), "auto", "Too few"),

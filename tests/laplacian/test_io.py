@@ -75,7 +75,7 @@ def test_a_failed_save_leaves_the_old_file(saved, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3, which is newer"),
+        ({"version": 4}, "version 4, which is newer"),
         ({"matrix": np.eye(3)}, "damaged"),
         ({"header": np.array([{}], object)}, "damaged"),
     ],

@@ -217,7 +217,7 @@ def test_a_bad_channel_without_a_position_can_only_be_dropped(raw):
         ({"stiffness": 7}, "at most 6"),
         ({"lambda2": -1}, "at least 0"),
         ({"lambda2": np.nan}, "lambda2"),
-        ({"lambda2": "auto"}, "'gcv'"),
+        ({"lambda2": "best"}, "'gcv'"),
         ({"lambda2": 1e-5, "df": 9}, "not as both"),
         ({"df": 65}, "at most 64"),
         ({"df": 1}, "above 1"),

@@ -16,6 +16,14 @@ CORRECTED = {
     ("make_epifocus_operator", "projector keyword_only 'columns'"): "'auto'",
     ("apply_inverse", "lambda2 positional_or_keyword 'gcv'"): "'auto'",
     **{
+        (name, "lambda2 keyword_only 'gcv'"): "'auto'"
+        for name in (
+            "make_spline_laplacian",
+            "compute_spline_laplacian",
+            "decoding.SurfaceLaplacian",
+        )
+    },
+    **{
         (f"make_{name}_operator", "depth_limit keyword_only None"): "'auto'"
         for name in ("laura", "loreta", "minimum_norm")
     },

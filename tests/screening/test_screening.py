@@ -7,24 +7,11 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
-from mne_laplace.simulation import make_info, simulate_evoked, simulate_raw
+from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import FAULTS, positions, read_real, recordings_of_64, rows, spoil
 from tests.support import seeds
 
 REASONS = {"dead": "flat", "pop": "popping", "mains": "noisy"}
-
-
-@pytest.fixture(scope="module")
-def _busy():
-    return simulate_raw(
-        make_info("biosemi64", 128), 30, n_dipoles=150, snr=8, rng=1, verbose=False
-    )[0]
-
-
-@pytest.fixture
-def busy(_busy):
-    """Half a minute with sources everywhere, as in real EEG."""
-    return _busy.copy()
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -102,7 +89,7 @@ def test_a_pop_in_a_long_recording_until_it_is_annotated(busy):
     assert not ml.find_bad_electrodes(raw)
 
 
-def test_a_bridge_under_mains_is_found_by_mne(busy):
+def test_a_bridge_under_mains_is_found(busy):
     rng = np.random.default_rng(0)
     names = spoil(busy, "bridged", rng, "C3")
     hum = (
@@ -138,4 +125,7 @@ def test_known_answers(data):
     assert set(ml.find_bad_electrodes(ml.prepare_eeg(word)).names) == {"Oz", "FT7"}
     averages = mne.read_evokeds(data / "sample-ave.fif.gz", baseline=(None, 0))
     assert sum("EEG 053" in ml.find_bad_electrodes(one).names for one in averages) >= 3
-    assert all(len(ml.find_bad_electrodes(raw)) <= 1 for raw in recordings_of_64())
+    for raw in recordings_of_64():
+        bad = ml.find_bad_electrodes(raw)
+        assert len(ml.make_spline_laplacian(raw, df=30, faults=bad).suspects) <= 1
+        assert bad.spans.duration.sum() < 15  # they have a few pops
