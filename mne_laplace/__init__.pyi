@@ -48,18 +48,23 @@ from .laplacian import (
 from .preparation import average_events, estimate_noise, filter_eeg
 from .screening import BadElectrodes, find_bad_electrodes
 from .stats import (
+    EffectMap,
+    EffectMaps,
     EffectTests,
     TopographyTest,
     compare_conditions,
     compare_regions,
     compare_topographies,
     compute_consistency,
+    map_effects,
 )
 
 __all__ = [
     "BadElectrodes",
     "Components",
     "DipoleFit",
+    "EffectMap",
+    "EffectMaps",
     "EffectTests",
     "EnergyComponents",
     "Focus",
@@ -112,6 +117,7 @@ __all__ = [
     "make_source_image",
     "make_spline_laplacian",
     "make_template_forward",
+    "map_effects",
     "pool_gcv",
     "prepare_eeg",
     "read_eeg",

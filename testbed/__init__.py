@@ -14,7 +14,14 @@ from ._caps import (
     spiral_cap,
     unit_head,
 )
-from ._data import DATA, read_n400, read_real, recordings_of_64
+from ._data import (
+    DATA,
+    MOTOR_SUBJECTS,
+    read_motor_subject,
+    read_n400,
+    read_real,
+    recordings_of_64,
+)
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span
 from ._papers import (
     THESIS_DIPOLES,
@@ -47,12 +54,13 @@ from ._sample import (
 )
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
-from ._studies import EFFECTS, Studies
+from ._studies import EFFECTS, Studies, deal
 
 __all__ = [
     "DATA",
     "EFFECTS",
     "FAULTS",
+    "MOTOR_SUBJECTS",
     "RADIUS",
     "REPORTING_SUBJECTS",
     "SOURCES",
@@ -65,6 +73,7 @@ __all__ = [
     "blink_onsets",
     "cap",
     "cortical_sources",
+    "deal",
     "discrete_forward",
     "error",
     "field_at",
@@ -78,6 +87,7 @@ __all__ = [
     "motor_recording",
     "positions",
     "random_onsets",
+    "read_motor_subject",
     "read_n400",
     "read_real",
     "recordings_of_64",

@@ -31,3 +31,13 @@ def read_n400():
     return [
         mne.read_evokeds(p, ["Control", "Violation"], verbose="error") for p in paths
     ]
+
+
+MOTOR_SUBJECTS = (1, 2, 3, 4, 5, 7)
+
+
+def read_motor_subject(number):
+    """Return all runs of one of PhysioNet's subjects, from 1 to 40 Hz."""
+    paths = sorted(DATA.rglob(f"S{number:03}R*.edf"))
+    runs = [read_real(path).filter(1, 40, verbose="error") for path in paths]
+    return mne.concatenate_raws(runs, verbose="error")

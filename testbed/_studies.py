@@ -71,3 +71,12 @@ class Studies:
             evoked.data = data
             evoked.nave = int(nave)
         return self._evokeds[:rows]
+
+
+def deal(subjects, rng):
+    """Return some subjects' averages, with the subjects and their conditions shuffled."""
+    return [
+        subjects[n][c]
+        for n in rng.permutation(len(subjects))
+        for c in rng.permutation(2)
+    ]

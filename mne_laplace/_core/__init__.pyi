@@ -23,7 +23,9 @@ from ._messages import (
     count_of,
     list_names,
     one_line,
+    recordings_named,
     warn,
+    warn_of_each,
     which_recordings,
 )
 from ._tables import make_data_frame, rows_of
@@ -59,6 +61,7 @@ __all__ = [
     "one_line",
     "pool_gcv",
     "precision_of",
+    "recordings_named",
     "refer_to_first",
     "rows_of",
     "spectra_of",
@@ -67,6 +70,7 @@ __all__ = [
     "unit",
     "verbose",
     "warn",
+    "warn_of_each",
     "which_recordings",
     "without_mean",
 ]

@@ -69,8 +69,9 @@ def check_time(time: Any, times: Array, name: str = "time") -> int:
     """Return the index of the sample nearest to a time within ``times``."""
     slack = (times[1] - times[0]) / 2 if len(times) > 1 else 1e-6
     if not times[0] - slack <= check_number(name, time) <= times[-1] + slack:
+        unit = "Hz" if name == "freq" else "s"
         raise ValueError(
-            f"{name} must lie between {times[0]:g} and {times[-1]:g} s, got {time:g}."
+            f"{name} must lie between {times[0]:g} and {times[-1]:g} {unit}, got {time:g}."
         )
     return int(np.abs(times - time).argmin())
 

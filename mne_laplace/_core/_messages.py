@@ -80,3 +80,15 @@ def which_recordings(indices: Sequence[int], total: int, most: int = 8) -> str:
     named = list(dict.fromkeys(labels[index] for index in indices))
     more = f" and {len(named) - most} more" if len(named) > most else ""
     return f" in {', '.join(named[:most])}{more}"
+
+
+def warn_of_each(heard: Sequence[Sequence[str]]) -> None:
+    """Warn once of each thing that was said of some recordings, and name those."""
+    about: dict[str, tuple[str, list[int]]] = {}
+    for index, texts in enumerate(heard):
+        for text in texts:
+            kind = re.sub(r"'.*'( and \d+ more)?|[-+.e\d]*\d", "", text)
+            about.setdefault(kind, (text, []))[1].append(index)
+    for text, indices in about.values():
+        where = which_recordings(indices, len(heard))
+        warn(text if len(indices) == len(heard) else f"{text} This was met{where}.")

@@ -42,6 +42,11 @@ bads : "estimate" | "drop" | "raise"
     output, leave it out, or raise an error.
 """
 
+PARAMETERS["band_tested"] = """
+band : (float | None, float | None) | None
+    Average the power between these frequencies, in Hz, and test it once.
+"""
+
 PARAMETERS["bem_simulated"] = """
 bem : SphereModel | mne.bem.ConductorModel | None
     The spherical head. By default MNE's four shells, fitted to the electrodes.
@@ -76,6 +81,12 @@ correction : "max" | "cluster"
     the effect lies.
 """
 
+PARAMETERS["covariates"] = """
+covariates : list of str | None
+    The columns whose linear trend is tested. By default, those with one number for
+    each subject and more than two different ones.
+"""
+
 PARAMETERS["demean_adaptive"] = """
 demean : bool | "auto"
     Whether to learn from the data without their channel means. ``"auto"`` does so
@@ -94,6 +105,14 @@ depth_limit : float | None | "auto"
     The largest ratio between two sources' weights, which are the norms of their lead
     fields. ``None``, as in the paper, sets no limit. ``"auto"`` sets it to 4 if some
     sources are nearly silent, as deep ones are in MEG, and would draw the peak.
+"""
+
+PARAMETERS["design"] = """
+design : pandas.DataFrame | dict | None
+    A row for each item of the data, in the same order, with a column for the subject and
+    one for each factor or covariate. A factor that varies within subjects needs all its
+    levels in each. Trials need no subject, and for them None stands for their metadata,
+    or else for the names of their events.
 """
 
 PARAMETERS["df"] = """
@@ -120,6 +139,11 @@ electrode_radius : float | None
 PARAMETERS["events"] = """
 events : str | list of str | None
     The annotations, trigger codes or conditions to average. By default, all.
+"""
+
+PARAMETERS["factors"] = """
+factors : list of str | None
+    The columns to test, besides ``covariates``. By default, all.
 """
 
 PARAMETERS["faults"] = """
@@ -197,7 +221,7 @@ laplacian : Laplacian | None
 
 PARAMETERS["laplacian_shared"] = """
 laplacian : Laplacian | None
-    A spline on a sphere. By default one is fitted to all inputs together.
+    For potentials, a spline on a sphere. By default one is fitted to all inputs together.
 """
 
 PARAMETERS["measure"] = """
@@ -314,6 +338,11 @@ stiffness : float
 PARAMETERS["subject_anatomy"] = """
 subject : str | None
     A FreeSurfer subject, if the head model names none.
+"""
+
+PARAMETERS["subject_column"] = """
+subject : str
+    The column that names the subjects, such as ``"participant_id"``.
 """
 
 PARAMETERS["subjects_dir"] = """

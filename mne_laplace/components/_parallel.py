@@ -14,6 +14,8 @@ from ._noise import Noise
 from ._subspace import noise_levels, spatial_modes
 
 _DRAWS = 100  # surrogates, so that five lie beyond the threshold
+_BASELINE_REACH = 3  # times its length, from its start
+_LEAST_ITEMS = 10  # with fewer, random signs are often all alike
 _MOST_BLIND = 12  # components; more than these mean that the noise is shared
 # The levels that whiten the rows are themselves estimates, which lifts the next factor.
 _BLIND_MARGIN = 1.3
@@ -41,7 +43,10 @@ class ParallelAnalysis:
     ) -> int:
         """Return the number of components, where each variable is divided by ``scale``."""
         if noise is not None:
-            count = min(self._above_noise(maps, noise, scale[:, None]), rank)
+            count = self._above_noise(maps, noise, scale[:, None])
+            # A short baseline leaves so much room for slow noise that it can hide all.
+            count = count or self._shared(maps, scale[:, None])
+            count = min(count or self._near_baseline(maps, noise, scale[:, None]), rank)
         else:
             warn(
                 "Parallel analysis has no baseline to learn the noise from, and may count "
@@ -64,6 +69,45 @@ class ParallelAnalysis:
             np.hstack(list(maps)) if self.domain == "space" else np.vstack(list(maps)).T
         )
         return table - table.mean(axis=1, keepdims=True) if self.demean else table
+
+    def _shared(self, maps: Array, scale: Array) -> int:
+        """Count what the items have in common, against their mean with random signs."""
+        if len(maps) < _LEAST_ITEMS:
+            return 0
+
+        def of_mean(signs: Array) -> Array:
+            return _eigenvalues(
+                self._tabulate(np.tensordot(signs, maps, 1)[None]) / scale
+            )
+
+        null = [
+            of_mean(signs)[0] for signs in self.rng.choice([-1, 1], (_DRAWS, len(maps)))
+        ]
+        return int((of_mean(np.ones(len(maps))) > max(null)).sum())
+
+    def _near_baseline(self, maps: Array, noise: Noise, scale: Array) -> int:
+        """Count again soon after a short baseline, with the data's end as the yardstick.
+
+        Surrogates of such a baseline must allow for slow noise that grows without bound,
+        which can hide any response. But noise is no larger than the data are at their end.
+        """
+        if noise.sample is None:
+            return 0
+        early = slice(0, _BASELINE_REACH * noise.sample.shape[-1])
+        if 1.5 * early.stop > maps.shape[-1]:
+            return 0
+        scale = scale if self.domain == "space" else scale[early]
+
+        def relative(some: Array) -> Array:
+            last_third = some[..., -(some.shape[-1] // 3) :]
+            values = _eigenvalues(self._tabulate(some[..., early]) / scale)
+            return values / (np.mean(last_third**2) + 1e-300)
+
+        null = [
+            relative(noise.draw(self.rng, maps.shape[-1]))[0] for _ in range(_DRAWS)
+        ]
+        # A second try must be strict, or it would double the false alarms.
+        return int((relative(maps) > max(null)).sum())
 
     def _above_noise(self, maps: Array, noise: Noise, scale: Array) -> int:
         """Count the eigenvalues that exceed the largest of 95 % of the surrogates.

@@ -59,7 +59,7 @@ def _beside_counted_cap(positions: Mapping[str, Array]) -> tuple[Array, Array]:
         for name, xyz in positions.items()
         if site_key(name) in cap and np.isfinite(xyz).all()
     ]
-    both = np.array(pairs).reshape(-1, 2, 3)
+    both: Array = np.array(pairs).reshape(-1, 2, 3)
     return both[:, 0], both[:, 1]
 
 

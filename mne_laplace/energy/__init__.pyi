@@ -1,6 +1,7 @@
 from ._distance import compute_dissimilarity, compute_dsed, compute_energy_ttest
 from ._measures import Measure, distance_from_overlap
 from ._peaks import EnergyComponents
+from ._regions import resolve_region
 from ._scalp import Scalp
 from ._surface_energy import SurfaceEnergy, compute_surface_energy
 
@@ -14,4 +15,5 @@ __all__ = [
     "compute_energy_ttest",
     "compute_surface_energy",
     "distance_from_overlap",
+    "resolve_region",
 ]

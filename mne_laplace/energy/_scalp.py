@@ -7,7 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, Recording, check_count, check_type, unit, warn
+from .._core import (
+    Array,
+    Recording,
+    check_count,
+    check_type,
+    collect_warnings,
+    unit,
+    warn,
+    warn_of_each,
+)
 from ..electrodes import check_orientation, check_potentials
 from ..heads import Sphere
 from ..laplacian import (
@@ -20,7 +29,7 @@ from ..laplacian import (
     with_all_channels,
 )
 from ..recordings import (
-    check_amplitude,
+    check_amplitudes,
     check_same_times,
     find_rows,
     iter_blocks,
@@ -73,8 +82,12 @@ class Scalp:
                 *lacking(inst.info, laplacian.ch_names),
             }
         own = dict.fromkeys(subjects, laplacian)
+        heard = []
         for subject, inst in zip(subjects, insts):
-            own[subject] = own[subject].adapt(inst.info, bads[subject])
+            with collect_warnings() as texts:
+                own[subject] = own[subject].adapt(inst.info, bads[subject])
+            heard.append(texts)
+        warn_of_each(heard)
         if len(own) == 1:
             laplacian = own[subjects[0]]
         elif nowhere := set.intersection(*bads.values()):
@@ -89,7 +102,7 @@ class Scalp:
         self.laplacian = laplacian
         self.names = laplacian.ch_names
         check_orientation(laplacian.positions)
-        check_amplitude(insts[0], own[subjects[0]].ch_names)
+        check_amplitudes(insts, [own[subject].ch_names for subject in subjects])
         self.sphere = Sphere(np.array(head[:3]), head[3])
         self._grid = grid
         self._choose(region)

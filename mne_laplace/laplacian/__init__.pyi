@@ -1,8 +1,8 @@
 from ._catalog import METHOD_OPTIONS, METHODS, make_laplacian
 from ._filling import estimate_spans, without_spans
-from ._group import filling_matrix, info_at, lacking, with_all_channels
+from ._group import check_shareable, filling_matrix, info_at, lacking, with_all_channels
 from ._io import read_laplacian
-from ._operator import Laplacian, no_surface, repairs_in
+from ._operator import Laplacian, no_surface, recorded_sites, repairs_in
 from ._paragraph import at_floor
 from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
 from .spline import compute_spline_laplacian, make_spline_laplacian, pooled_lambda2
@@ -18,6 +18,7 @@ __all__ = [
     "METHODS",
     "METHOD_OPTIONS",
     "at_floor",
+    "check_shareable",
     "compute_adaptive_laplacian",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",
@@ -34,6 +35,7 @@ __all__ = [
     "no_surface",
     "pooled_lambda2",
     "read_laplacian",
+    "recorded_sites",
     "repairs_in",
     "with_all_channels",
     "without_spans",

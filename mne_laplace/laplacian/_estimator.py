@@ -12,6 +12,7 @@ from ._archive import Archive
 from ._layout import Layout
 
 QUANTITIES = ("laplacian", "potential", "field")
+_LEAST_RESIDUAL = 1e-4  # of a channel; under it, rounding would spoil its prediction
 
 
 class Fit(ABC):
@@ -40,6 +41,21 @@ class SurfaceFit(Fit):
     def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
         """Return the map to one of `QUANTITIES` at points, in SI units."""
 
+    def filling(self, gone: Array) -> Array | None:
+        """Return the map that replaces some good channels by their predictions.
+
+        The fit to such data is the fit without those channels, and its residuals there
+        are zero. That tells the predictions, unless the fit leaves no residuals anyway.
+        """
+        residuals = (np.eye(len(gone)) - self.smoother)[gone]
+        if np.linalg.svd(residuals[:, gone], compute_uv=False).min() < _LEAST_RESIDUAL:
+            return None
+        matrix = np.diag(~gone).astype(float)
+        matrix[np.ix_(gone, ~gone)] = -np.linalg.solve(
+            residuals[:, gone], residuals[:, ~gone]
+        )
+        return matrix
+
     def rows(self, outputs: Array) -> Array:
         """Return the map to -∇²V at the electrodes under a mask."""
         return self.matrix(self._positions[outputs])
@@ -59,6 +75,7 @@ class Estimator(ABC):
     lambda2: float | None = None
     sphere: Sphere | None = None
     surface: str | None = None
+    n_recordings: int | None = None  # that it has learned its sources from, if known
 
     @abstractmethod
     def fit(self, layout: Layout) -> Fit:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, list_names
+from .._core import Array, Recording, count_of, list_names, warn
 from ..electrodes import locations
 from ..recordings import names_of_type
 from ._operator import Laplacian, repairs_in
@@ -72,3 +72,21 @@ def filling_matrix(own: Laplacian, names: Sequence[str]) -> Array:
         ]
         matrix[bad] = own.get_matrix(points, "potential")
     return matrix
+
+
+def check_shareable(laplacian: Laplacian | None, n_subjects: int) -> None:
+    """Refuse an adaptive Laplacian that has not learned from all who are to share it."""
+    if not isinstance(laplacian, Laplacian) or laplacian.method != "adaptive":
+        return
+    remedy = (
+        "It blurs the sources of the others. Make one for each subject, apply it to all "
+        "that subject's conditions, and pass the CSD without laplacian."
+    )
+    seen = laplacian._estimator.n_recordings
+    if seen is None:
+        warn(f"This adaptive Laplacian may be one subject's. {remedy}")
+    elif seen < n_subjects:
+        raise ValueError(
+            f"This adaptive Laplacian has learned from {count_of(seen, 'recording')}, and "
+            f"so not from all {n_subjects} subjects. {remedy}"
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import mne
@@ -35,7 +36,7 @@ from ..recordings import (
     read_all,
     readable,
 )
-from ..screening import Repairs
+from ..screening import MIN_SCREENED, Repairs
 from ._coverage import warn_of_gaps
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._layout import Layout
@@ -467,6 +468,13 @@ class Laplacian:
         """Return the map from ``ch_names`` to ``out_names`` that does without some."""
         layout = self._layout
         fit = self._fit
+        if skipped and not (smooth or projs) and isinstance(fit, SurfaceFit):
+            # This is far quicker than a new fit, which counts if there are many spans.
+            bridged = skipped.intersection(chain(*layout.repairs.bridges))
+            gone = np.array([name in skipped for name in self.ch_names])
+            enough = (~gone).sum() >= MIN_SCREENED
+            if enough and not bridged and (filling := fit.filling(gone)) is not None:
+                return self.matrix @ filling
         outputs = np.isin(layout.names, self.out_names)
         if skipped:
             layout = replace(

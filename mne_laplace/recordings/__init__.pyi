@@ -1,4 +1,4 @@
-from ._amplitude import check_amplitude, warn_of_units
+from ._amplitude import check_amplitude, check_amplitudes, warn_of_units
 from ._blocks import (
     as_recordings,
     as_slice,
@@ -72,6 +72,7 @@ __all__ = [
     "builtin_montage_name",
     "channels_of",
     "check_amplitude",
+    "check_amplitudes",
     "check_finite",
     "check_recording",
     "check_same_times",

@@ -1,3 +1,4 @@
+from ._diagnosis import MIN_SCREENED
 from ._find import find_bad_electrodes, screen_recording
 from ._repairs import SPAN_DESCRIPTIONS, SPAN_KINDS, FaultSpan, Repairs
 from ._result import BadElectrodes, beyond_repair, merge_findings, repairs_of
@@ -15,6 +16,7 @@ from ._screen import (
 __all__ = [
     "BadElectrodes",
     "FaultSpan",
+    "MIN_SCREENED",
     "MISFIT",
     "Repairs",
     "SPAN_DESCRIPTIONS",

@@ -105,8 +105,9 @@ def warn_of_suspects(found: Sequence[Suspects]) -> None:
     if lists:
         warn(
             f"{SUSPECTS}: {'; '.join(lists)}. GCV chose the smoothing without them, but "
-            "they still spoil the Laplacian around them. Pass faults='find', or add them "
-            f"to info['bads'].{notch_advice(n for one in found for n in one.mains)}"
+            "they still spoil the Laplacian around them. Add them to info['bads'], or make "
+            "the Laplacian with "
+            f"faults='find'.{notch_advice(n for one in found for n in one.mains)}"
         )
 
 

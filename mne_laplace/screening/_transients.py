@@ -71,7 +71,9 @@ class FaultFinder:
         totals = np.einsum("c,cks,cks->k", weight, errors, centred)
         self._ordinary = _ORDINARY * float(np.median(totals))
         own = np.median(self._misfit.weight[:, None] * error, axis=1)
-        self._usual = np.maximum(own, np.median(own[moving]))[:, None]
+        # Simulated data may be silent for most of the time.
+        least = max(np.median(own[moving]), 1e-12 * error.max() + 1e-300)
+        self._usual = np.maximum(own, least)[:, None]
 
     def find(self, steps: Array, pieces: int) -> list[Run]:
         """Return the dropouts, saturations and pops of a stretch of equal pieces."""

@@ -6,32 +6,39 @@ from functools import partial
 from itertools import combinations, product
 from typing import Any
 
-import mne
 import numpy as np
 
 from .._core import Array, Seed, Verbose, check_option, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
-from ..recordings import as_recordings
 from ._design import Design, Factor
+from ._influence import Influence, noise_multiples, warn_of_outliers
+from ._maps import refuse_band
+from ._own_sample import OwnSample
 from ._result import EffectTests
-from ._sample import Contrast, Sample
+from ._sample import Contrast, Sample, ScalpSample
 from ._shapes import equalize_cells, equalize_recordings
+from ._study import Study, each_warning_once
 from ._tally import PermutationSettings
 from ._wild import Hypothesis, draw_signs
+
+_TIMES_FOR_NOISE = 50  # evenly spread, which is enough to tell a wild subject
 
 
 @verbose
 def compare_conditions(
-    evokeds: Sequence[mne.Evoked],
+    evokeds: Any,
     design: Any,
     *,
+    subject: str = "subject",
+    factors: Sequence[str] | None = None,
     measure: str = "se",
     normalize: bool = False,
     covariates: Sequence[str] | None = None,
     laplacian: Laplacian | None = None,
     region: Any = None,
     window: Window | None = None,
+    band: tuple[float | None, float | None] | None = None,
     correction: str = "max",
     cluster_alpha: float = 0.05,
     n_permutations: int = 1000,
@@ -46,21 +53,25 @@ def compare_conditions(
 
     Parameters
     ----------
-    evokeds : list of mne.Evoked
-        Potentials, with the same times. Subjects count equally. A channel that is bad or
-        missing in one of a subject's averages is estimated in all of them.
-    design : pandas.DataFrame | dict
-        A row for each Evoked, a column ``"subject"``, and one for each factor or
-        covariate. A factor that varies within subjects needs all its levels in each.
-    %(measure)s
+    evokeds : list | mne.Epochs
+        The data, of one kind and with the same times and frequencies: Evoked of potentials
+        or of each subject's own CSD; Spectrum or AverageTFR of either; or source estimates
+        on one source space. Power is tested in dB, and nothing but potentials is
+        re-referenced. One subject's Epochs, or their spectra, are tested over the trials.
+    %(design)s
+    %(subject_column)s
+    %(factors)s
+    measure : "se" | "gfp"
+        The size of a map of potentials: its surface energy, or its global field power.
+        CSD has its surface energy, or with ``"gfp"`` its root mean square. Power and
+        sources always have that.
     normalize : bool
         Whether to test shape alone. Polarity is part of the shape.
-    covariates : list of str | None
-        The columns whose linear trend is tested. By default, those with one number for
-        each subject and more than two different ones.
+    %(covariates)s
     %(laplacian_shared)s
     %(region)s
     %(window_tested)s
+    %(band_tested)s
     %(correction)s
     %(cluster_alpha)s
     %(n_flips)s
@@ -73,7 +84,12 @@ def compare_conditions(
         A dict with a :class:`TopographyTest` for each effect, such as ``"task"`` and
         ``"task:group"``. ``statistic`` is the SE or GFP of the difference between two
         levels, or of two such differences; with more levels it is pooled over all pairs.
-        For a covariate it is that of the slope per standard deviation.
+        For a covariate it is that of the slope per standard deviation. Spectra are tested
+        at each frequency. Time-frequency power is tested at each time, on all frequencies.
+
+    See Also
+    --------
+    map_effects : Say at which electrodes, frequencies and times an effect lies.
 
     Notes
     -----
@@ -83,36 +99,57 @@ def compare_conditions(
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     check_option("normalize", normalize, (False, True))
-    insts = as_recordings(evokeds, "evokeds")
-    if not all(isinstance(one, mne.Evoked) for one in insts):
-        raise TypeError(
-            "evokeds must be a list of Evoked. For one subject's trials use "
-            "compare_topographies."
+    study = Study(evokeds, design, subject, factors, covariates)
+    table = study.design
+    with each_warning_once(study.labels):
+        study.warn_of_small_group()
+        sample = _read_sample(
+            study, measure, laplacian, region, normalize, window, band
         )
-    table = Design(design, len(insts), covariates)
-    order = table.rows.ravel()
-    sample = Sample(
-        [insts[row] for row in order],
-        [table.subjects[row] for row in order],
-        measure,
-        laplacian,
-        region,
-    )
     sample.data = sample.data.reshape(len(sample.times), *table.rows.shape, -1)
     if normalize:
         sample.gain *= equalize_recordings(sample.data, sample.root)
-    sample.average(window)
+    if sample.freqs is None:
+        sample.average(window)
     if normalize:
         sample.gain *= [
             equalize_cells(one, sample.root, table.groups) for one in sample.data
         ]
         sample.unit = "normalised"
     signs = draw_signs(len(table.rows), n_permutations, np.random.default_rng(rng))
-    return _Study(sample, table, settings, signs).test_effects()
+    tests = _Tester(sample, table, settings, signs).test_effects(study.members)
+    tests.design = study.description
+    warn_of_outliers(tests._influences, study.unit)
+    return tests
+
+
+def _read_sample(
+    study: Study,
+    measure: str,
+    laplacian: Laplacian | None,
+    region: Any,
+    normalize: bool,
+    window: Window | None,
+    band: Any,
+) -> Sample:
+    """Read a study's maps. Only power, which needs it done first, is averaged here."""
+    if study.kind == "potentials":
+        refuse_band(band)
+        study.prepare_potentials(laplacian)
+        sample = ScalpSample(study.items, study.owners, measure, laplacian, region)
+        study.warn_of_sizes(
+            np.sqrt(np.einsum("tscn,tscn->s", sample.data, sample.data))
+        )
+        return sample
+    is_power = hasattr(study.items[0], "freqs")
+    if is_power and normalize:
+        raise ValueError("normalize scales maps, which has no meaning for log power.")
+    maps = study.read_as_they_are(laplacian, window if is_power else None, band)
+    return OwnSample(maps, measure, region)
 
 
 @dataclass(frozen=True, eq=False)
-class _Study:
+class _Tester:
     """What the effects and their follow-up share."""
 
     sample: Sample
@@ -120,20 +157,35 @@ class _Study:
     settings: PermutationSettings
     signs: Array
 
-    def test_effects(self) -> EffectTests:
-        effects = {":".join(f.name for f in one): one for one in self.design.effects()}
+    def test_effects(self, members: list[Any]) -> EffectTests:
+        effects = self.design.named_effects()
         contrasts = {
             name: self._contrast(
                 {f: f.contrast() for f in effect}, {f: f.shown() for f in effect}
             )
             for name, effect in effects.items()
         }
-        return EffectTests(
+        tests = EffectTests(
             (name, replace(test, _follow_up=partial(self.test_pairs, effects[name])))
             for name, test in self.sample.test(
                 contrasts, self.settings, self.signs
             ).items()
         )
+        tests._influences = {
+            name: self._influence(effects[name], test.peak, members)
+            for name, test in tests.items()
+        }
+        return tests
+
+    def _influence(
+        self, effect: tuple[Factor, ...], peak: int, members: list[Any]
+    ) -> Influence:
+        within, between = self.design.weights({f: f.oriented() for f in effect})
+        step = len(self.sample.times) // _TIMES_FOR_NOISE + 1
+        spread = self.sample.measured(within, slice(None, None, step)).swapaxes(0, 1)
+        noise = noise_multiples(spread.reshape(len(members), -1), self.design.groups)
+        at_peak = self.sample.measured(within, slice(peak, peak + 1))[0]
+        return Influence(members, self.design.model, between, at_peak, noise)
 
     def test_pairs(self, effect: tuple[Factor, ...], name: str | None) -> EffectTests:
         factors = {one.name: one for one in effect if not one.linear}

@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, list_names, warn
+from .._core import Array, count_of, list_names, warn
+from ._table import Table
+
+_MOST_CODES = 6  # different whole numbers, up to which a column may well hold groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,11 @@ class Factor:
             return self.shown()[1]
         size = len(self.levels)
         return np.linalg.svd(np.ones((1, size)))[2][1:] * np.sqrt(2 / (size - 1))
+
+    def oriented(self) -> Array:
+        """Return the same, with the sign of the map that shows it, if there is only one."""
+        shown = self.shown()[1]
+        return shown if len(shown) == 1 else self.contrast()
 
     def shown(self) -> tuple[list[str], Array]:
         """Return the labels and weights of the maps that show its effect."""
@@ -55,24 +63,19 @@ class Design:
         An indicator of each group, and then the standardised covariates.
     """
 
-    def __init__(
-        self, table: Any, n_rows: int, covariates: Sequence[str] | None
-    ) -> None:
-        columns = _read_columns(table, n_rows)
-        self.subjects = columns.pop("subject")
+    def __init__(self, table: Table, covariates: Sequence[str] | None) -> None:
+        columns = table.columns
+        self.subjects = table.subjects
+        self._table = table
         members: dict[Any, list[int]] = {}
         for row, subject in enumerate(self.subjects):
             members.setdefault(subject, []).append(row)
-        if covariates is not None:
-            covariates = (
-                [covariates] if isinstance(covariates, str) else list(covariates)
+        if unknown := [name for name in covariates or () if name not in columns]:
+            raise ValueError(
+                f"design has no column {list_names(unknown)} to use as a covariate."
             )
-            if unknown := [name for name in covariates if name not in columns]:
-                raise ValueError(
-                    f"design has no column {list_names(unknown)} to use as a covariate."
-                )
         self.factors = [
-            _read_factor(name, values, members, covariates)
+            _read_factor(name, values, members, covariates, table.orders.get(name))
             for name, values in columns.items()
         ]
         self._within = [one for one in self.factors if one.within]
@@ -93,6 +96,43 @@ class Design:
                 one.name,
                 [f.name for f in self.factors if not f.within and f is not one],
             )
+
+    def describe(self, unit: str = "subject") -> str:
+        """Say how the table was read, with a line for each column."""
+        firsts = self.rows[:, 0]
+        lines = [f"{count_of(len(firsts), unit)}."]
+        for one in self.factors:
+            values = [self._table.columns[one.name][row] for row in firsts]
+            if one.within:
+                role = "a linear trend" if one.linear else "a factor"
+                levels = ", ".join(map(str, one.levels))
+                lines.append(f"{one.name}: {role} within {unit}s ({levels}).")
+            elif one.linear:
+                span = f"from {min(values):g} to {max(values):g}"
+                lines.append(f"{one.name}: a covariate {span}, as a linear trend.")
+            else:
+                sizes = ", ".join(
+                    f"{level}: {values.count(level)}" for level in one.levels
+                )
+                lines.append(f"{one.name}: a factor between {unit}s ({sizes}).")
+        return "\n".join(lines + self._table.notes)
+
+    def label(self, row: int) -> str:
+        """Name a row's subject and condition for a message."""
+        cell = [self._table.columns[one.name][row] for one in self._within]
+        condition = f" ({', '.join(map(str, cell))})" if cell else ""
+        return f"subject {self.subjects[row]}{condition}"
+
+    def group_name(self, group: int) -> str:
+        """Name a between-subject cell for a message."""
+        cells = list(product(*(one.levels for one in self._between)))
+        return _describe(self._between, cells[group])
+
+    def named_effects(self) -> dict[str, tuple[Factor, ...]]:
+        """Return the factors of each effect, by a name such as ``"task:group"``."""
+        return {
+            ":".join(one.name for one in effect): effect for effect in self.effects()
+        }
 
     def effects(self) -> Iterator[tuple[Factor, ...]]:
         """Yield main effects, then interactions. Covariates cross only within factors."""
@@ -120,61 +160,21 @@ def _cross(factors: list[Factor], chosen: Mapping[Factor, Array]) -> Array:
     return rows
 
 
-def _read_columns(table: Any, n_rows: int) -> dict[str, list[Any]]:
-    if not hasattr(table, "keys"):
-        raise TypeError(
-            f"design must be a DataFrame or a dict of columns, got {type(table).__name__}."
-        )
-    columns = {}
-    for key in table:
-        name = str(key)
-        column = table[key]
-        if ":" in name or name in columns:
-            raise ValueError(
-                f"Column {name!r} needs a name of its own, without a colon."
-            )
-        if np.shape(column) != (n_rows,):
-            raise ValueError(
-                f"Column {name!r} has the shape {np.shape(column)}, but there are {n_rows} "
-                "Evoked. Give design one row for each, in the same order."
-            )
-        values = [one.item() if isinstance(one, np.generic) else one for one in column]
-        if empty := [row for row, one in enumerate(values) if _is_empty(one)]:
-            raise ValueError(
-                f"Column {name!r} has no value in row {empty[0]}. Fill it in, or "
-                f"leave that subject out."
-            )
-        columns[name] = values
-        # A categorical column is a factor, whatever its labels look like.
-        if hasattr(column, "cat") or hasattr(column, "categories"):
-            columns[name] = [str(one) for one in values]
-    if "subject" not in columns or len(columns) < 2:
-        raise ValueError(
-            "design needs a column 'subject' and at least one factor or covariate, got "
-            f"{list_names(columns) or 'no column'}."
-        )
-    return columns
-
-
-def _is_empty(value: Any) -> bool:
-    if isinstance(value, Real):
-        return not np.isfinite(float(value))
-    return value is None or str(value) in ("", "<NA>", "NaT")
-
-
 def _read_factor(
     name: str,
     values: list[Any],
     members: dict[Any, list[int]],
-    covariates: list[str] | None,
+    covariates: Sequence[str] | None,
+    order: list[Any] | None,
 ) -> Factor:
-    levels = list(dict.fromkeys(values))
+    levels = [one for one in dict.fromkeys([*(order or ()), *values]) if one in values]
     own = [{values[row] for row in rows} for rows in members.values()]
     numeric = all(isinstance(one, Real) for one in levels)
     within = max(map(len, own)) > 1
     if len(levels) < 2:
         raise ValueError(
-            f"Column {name!r} has the one value {levels[0]!r}. Remove it from design."
+            f"Column {name!r} has the one value {levels[0]!r}. Remove it from design, or "
+            "choose the columns with factors."
         )
     if within and len(levels) > 2 * max(map(len, own)):
         raise ValueError(
@@ -188,8 +188,9 @@ def _read_factor(
             raise ValueError(f"Covariate {name!r} must hold numbers.")
     else:
         linear = numeric and not within and len(levels) > 2
-        codes = linear and set(levels) <= set(range(len(levels) + 1))
-        if codes and 3 * len(levels) <= len(members):
+        whole = linear and all(one == int(one) for one in levels)
+        few = len(levels) <= _MOST_CODES or set(levels) <= set(range(len(levels) + 1))
+        if whole and few and 2 * len(levels) <= len(members):
             warn(
                 f"Column {name!r} holds numbers, so only its linear trend is tested. "
                 f"If they are codes of groups, make them strings. Otherwise name it "
@@ -246,15 +247,15 @@ def _find_groups(
     cells = list(product(*(one.levels for one in factors)))
     if len(rows) < 2:
         raise ValueError(
-            "A test needs two subjects or more. For one subject's trials use "
-            "compare_topographies, or name each trial as a subject."
+            "A test needs two subjects or more. For one subject's trials pass "
+            "its Epochs."
         )
     for cell in cells:
         if counts[cell] < 2:
             fault = "has one subject" if counts[cell] else "is missing"
             raise ValueError(
                 f"The cell {_describe(factors, cell)} {fault}, and each needs two. Merge "
-                "levels, or remove a factor."
+                "levels, or choose fewer columns with factors."
             )
     return np.array([cells.index(cell) for cell in own])
 

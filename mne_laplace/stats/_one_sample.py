@@ -9,7 +9,7 @@ from .._core import Array, Seed, Verbose, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
 from ._result import TopographyTest
-from ._sample import Contrast, Sample, read_units
+from ._sample import Contrast, Sample, ScalpSample, read_units
 from ._tally import PermutationSettings, Tally
 from ._wild import Hypothesis, draw_signs
 
@@ -65,7 +65,7 @@ def compute_consistency(
         Its ``statistic`` is the SE or GFP of the mean map.
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
-    sample = Sample(*read_units(inst), measure, laplacian, region)
+    sample = ScalpSample(*read_units(inst), measure, laplacian, region)
     sample.average(window)
     signs = draw_signs(sample.data.shape[1], n_permutations, np.random.default_rng(rng))
     return sample.test({"consistency": _mean_of(sample)}, settings, signs)[
@@ -114,7 +114,7 @@ def compare_regions(
         in V²/m⁴, so regions may differ in size.
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
-    sample = Sample(*read_units(inst), "se", laplacian, a)
+    sample = ScalpSample(*read_units(inst), "se", laplacian, a)
     sample.average(window)
     if (count := sample.data.shape[1]) < 3:
         raise ValueError("Comparing regions needs three trials or subjects, or more.")

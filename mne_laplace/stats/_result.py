@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import mne
 import numpy as np
 
 from .._core import (
@@ -13,10 +12,10 @@ from .._core import (
     check_number,
     check_time,
     fill_doc,
-    list_names,
     make_data_frame,
     verbose,
 )
+from ._effects import Effects
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +29,8 @@ class TopographyTest:
     Attributes
     ----------
     times : ndarray, shape (n_times,)
-        In seconds. For a window that was averaged, its middle.
+        In seconds. For a window that was averaged, its middle. For spectra it is NaN, and
+        frequencies take the place of times in all that follows.
     statistic : ndarray, shape (n_times,)
         What the function that made the test says.
     p_values : ndarray, shape (n_times,)
@@ -54,10 +54,13 @@ class TopographyTest:
     effect_size : ndarray, shape (n_times,) | None
         Partial η²: the effect's share of what it and the residuals hold, from 0 to 1.
     maps : dict
-        The effect's maps, as an Evoked for each label: CSD for ``"se"`` and potentials
-        for ``"gfp"``.
+        The effect's maps, for each label. From potentials they are an Evoked: CSD for
+        ``"se"``, and potentials for ``"gfp"``. From other data they are an Evoked of CSD, a
+        source estimate, or a Spectrum or AverageTFR that holds differences in dB.
     unit : str | None
         That of ``statistic``.
+    freqs : ndarray, shape (n_freqs,) | None
+        In Hz, for spectra and time-frequency power.
     """
 
     times: Array
@@ -71,9 +74,10 @@ class TopographyTest:
     effect: str | None = None
     f_values: Array | None = None
     effect_size: Array | None = None
-    maps: dict[str, mne.Evoked] = field(default_factory=dict)
+    maps: dict[str, Any] = field(default_factory=dict)
     unit: str | None = None
     _follow_up: Callable[[str | None], "EffectTests"] | None = None
+    freqs: Array | None = None
 
     def __repr__(self) -> str:
         effect = f"{self.effect}, " if self.effect else ""
@@ -87,6 +91,10 @@ class TopographyTest:
     def measure(self) -> str:
         """What was compared."""
         return self.name
+
+    @property
+    def _over_frequency(self) -> bool:
+        return bool(self.freqs is not None and np.isnan(self.times).all())
 
     @property
     def peak(self) -> int:
@@ -125,11 +133,11 @@ class TopographyTest:
         Returns
         -------
         table : pandas.DataFrame
-            ``time``, ``statistic``, ``p_value`` and ``p_corrected``, and where the test
-            has them ``f_value`` and ``effect_size``.
+            ``time`` or ``freq``, ``statistic``, ``p_value`` and ``p_corrected``, and
+            where the test has them ``f_value`` and ``effect_size``.
         """
         columns = {
-            "time": self.times,
+            **({"freq": self.freqs} if self._over_frequency else {"time": self.times}),
             "statistic": self.statistic,
             "p_value": self.p_values,
             "p_corrected": self.p_corrected,
@@ -148,7 +156,8 @@ class TopographyTest:
         ----------
         %(alpha_shaded)s
         time : float | None
-            When to show the maps. By default, at ``peak``.
+            When to show the maps, or for spectra at which frequency. By default, at
+            ``peak``.
         %(show)s
 
         Returns
@@ -158,27 +167,29 @@ class TopographyTest:
         """
         from ..viz._results import plot_test
 
-        index = self.peak if time is None else check_time(time, self.times)
+        index = self.peak if time is None else check_time(time, axis_of(self)[0])
         return plot_test(
             self, check_number("alpha", alpha, 0, 1, strict=True), index, show
         )
 
 
-class EffectTests(dict[str, TopographyTest]):
+def axis_of(test: TopographyTest) -> tuple[Array, str]:
+    """Return the times of a test, or for spectra its frequencies, with their unit."""
+    if test._over_frequency and test.freqs is not None:
+        return test.freqs, "Hz"
+    return test.times, "s"
+
+
+class EffectTests(Effects[TopographyTest]):
     """A dict with a :class:`TopographyTest` for each effect.
 
     The factors of an interaction may be named in any order.
+
+    Attributes
+    ----------
+    design : str
+        How the design was read.
     """
-
-    def __missing__(self, key: str) -> TopographyTest:
-        for name, test in self.items():
-            if sorted(name.split(":")) == sorted(str(key).split(":")):
-                return test
-        raise KeyError(f"There is no effect {key!r}, only {list_names(self, 32)}.")
-
-    def __repr__(self) -> str:
-        least = (f"{name} {test.p_corrected.min():.3g}" for name, test in self.items())
-        return f"<EffectTests | least corrected p: {', '.join(least)}>"
 
     def to_data_frame(self) -> Any:
         """Return a row for each effect, at its peak.

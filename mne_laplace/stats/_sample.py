@@ -1,5 +1,6 @@
 """The maps of subjects or trials, read for a test, and the tests of contrasts on them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -39,8 +40,121 @@ def read_units(inst: Any) -> tuple[list[Recording], list[int]]:
     return insts, list(range(len(insts)))
 
 
-class Sample:
-    """Maps of the shape (n_times, n_units, n_cells, n_channels), and their measure."""
+class Sample(ABC):
+    """Maps of the shape (n_times, n_units, n_cells, n_features), and their measure.
+
+    The squared size of a map is that of ``root @ map``.
+    """
+
+    name: str
+    unit: str
+    data: Array
+    root: Any
+    times: Array
+    gain: Array  # what brings normalised maps back to their usual size, for display
+    freqs: Array | None = None
+
+    @abstractmethod
+    def _wrap(self, label: str, values: Array, count: int) -> Any:
+        """Return a map of the shape (n_features, n_times) as one of MNE's objects."""
+
+    def measured(self, within: Array, span: slice = slice(None)) -> Array:
+        """Return some contrasts of each unit's cells, as (n_times, n_units, n_features)."""
+        maps = within @ self.data[span]
+        flat = maps.reshape(-1, maps.shape[-1]) @ self.root.T
+        return flat.reshape(*maps.shape[:2], -1)
+
+    def average(self, window: Window | None) -> None:
+        """Replace the times by the mean of a window, if there is one."""
+        if window is None:
+            return
+        samples = window_samples(window, self.times)
+        self.data = self.data[samples].mean(axis=0, keepdims=True)
+        self.gain = self.gain[samples].mean(keepdims=True)
+        self.times = self.times[samples].mean(keepdims=True)
+
+    def test(
+        self,
+        contrasts: Mapping[str, Contrast],
+        settings: PermutationSettings,
+        signs: Array,
+        family: bool = False,
+    ) -> dict[str, TopographyTest]:
+        """Test each contrast. The corrected p-values of a family hold for all of it."""
+        tallies = {name: Tally(settings, len(signs)) for name in contrasts}
+        power = np.einsum("tscn,tscn->t", self.data, self.data)
+        # The root is only known by its products, so an irregular map tells its gain.
+        floor = (
+            1e-24
+            * power
+            * ((self.root @ np.cos(np.arange(self.data.shape[-1]) ** 2)) ** 2).sum()
+        )
+        blocks = []
+        for name, (within, hypothesis, _) in contrasts.items():
+            step = hypothesis.block_length(len(signs), len(within) * len(self.root))
+            blocks += [
+                (name, slice(at, at + step)) for at in range(0, len(power), step)
+            ]
+        sizes_of = {
+            name: np.empty((len(EffectSizes._fields), len(power))) for name in contrasts
+        }
+        for name, span in ProgressBar(blocks, mesg="Permuting"):
+            within, hypothesis, _ = contrasts[name]
+            data = self.measured(within, span)
+            sizes_of[name][:, span] = hypothesis.test(
+                data, floor[span], signs, tallies[name]
+            )
+        maxima = (
+            np.max([one.maxima for one in tallies.values()], axis=0) if family else None
+        )
+        return {
+            name: self._result(
+                name, sizes_of[name], tally, maxima, settings, contrasts[name]
+            )
+            for name, tally in tallies.items()
+        }
+
+    def _result(
+        self,
+        name: str,
+        sizes: Array,
+        tally: Tally,
+        maxima: Array | None,
+        settings: PermutationSettings,
+        contrast: Contrast,
+    ) -> TopographyTest:
+        size, noise, critical, eta_squared = sizes
+        power = 1 if self.name == "se" else 0.5
+        return TopographyTest(
+            self.times,
+            size**power,
+            tally.p_values,
+            tally.corrected(maxima),
+            np.outer([0, 1], (np.maximum(critical, 0) * noise) ** power),
+            self.name,
+            settings.correction,
+            len(tally.maxima) - 1,
+            name,
+            size / np.maximum(noise, 1e-30 * size + 1e-300),
+            eta_squared,
+            self.draw(contrast),
+            self.unit,
+            freqs=self.freqs,
+        )
+
+    def draw(self, contrast: Contrast) -> dict[str, Any]:
+        """Return the maps that show a contrast."""
+        flat = self.data.reshape(len(self.times), -1, self.data.shape[-1])
+        return {
+            label: self._wrap(
+                label, (np.kron(units, cells) @ flat).T * self.gain, len(units)
+            )
+            for label, (cells, units) in contrast.shown.items()
+        }
+
+
+class ScalpSample(Sample):
+    """Potentials, measured by their surface energy or their global field power."""
 
     def __init__(
         self,
@@ -69,93 +183,9 @@ class Sample:
             )
             self.data[:, start:stop, 0] = maps.transpose(2, 0, 1)
         self.data -= self.data.mean(axis=-1, keepdims=True)
-        # What brings normalised maps back to their usual size, for display.
         self.gain = np.ones(len(self.times))
 
-    def average(self, window: Window | None) -> None:
-        """Replace the times by the mean of a window, if there is one."""
-        if window is None:
-            return
-        samples = window_samples(window, self.times)
-        self.data = self.data[samples].mean(axis=0, keepdims=True)
-        self.gain = self.gain[samples].mean(keepdims=True)
-        self.times = self.times[samples].mean(keepdims=True)
-
-    def test(
-        self,
-        contrasts: Mapping[str, Contrast],
-        settings: PermutationSettings,
-        signs: Array,
-        family: bool = False,
-    ) -> dict[str, TopographyTest]:
-        """Test each contrast. The corrected p-values of a family hold for all of it."""
-        tallies = {name: Tally(settings, len(signs)) for name in contrasts}
-        power = np.einsum("tscn,tscn->t", self.data, self.data)
-        floor = 1e-24 * power * (self.root**2).sum()
-        blocks = []
-        for name, (within, hypothesis, _) in contrasts.items():
-            step = hypothesis.block_length(len(signs), len(within) * len(self.root))
-            blocks += [
-                (name, slice(at, at + step)) for at in range(0, len(power), step)
-            ]
-        sizes_of = {
-            name: np.empty((len(EffectSizes._fields), len(power))) for name in contrasts
-        }
-        for name, span in ProgressBar(blocks, mesg="Permuting"):
-            within, hypothesis, _ = contrasts[name]
-            maps = within @ self.data[span]
-            data = (maps.reshape(-1, maps.shape[-1]) @ self.root.T).reshape(
-                *maps.shape[:2], -1
-            )
-            sizes_of[name][:, span] = hypothesis.test(
-                data, floor[span], signs, tallies[name]
-            )
-        maxima = (
-            np.max([one.maxima for one in tallies.values()], axis=0) if family else None
-        )
-        return {
-            name: self._result(
-                name, sizes_of[name], tally, maxima, settings, contrasts[name]
-            )
-            for name, tally in tallies.items()
-        }
-
-    def _result(
-        self,
-        name: str,
-        sizes: Array,
-        tally: Tally,
-        maxima: Array | None,
-        settings: PermutationSettings,
-        contrast: Contrast,
-    ) -> TopographyTest:
-        size, noise, critical, eta_squared = sizes
-        power = 0.5 if self.name == "gfp" else 1
-        return TopographyTest(
-            self.times,
-            size**power,
-            tally.p_values,
-            tally.corrected(maxima),
-            np.outer([0, 1], (np.maximum(critical, 0) * noise) ** power),
-            self.name,
-            settings.correction,
-            len(tally.maxima) - 1,
-            name,
-            size / np.maximum(noise, 1e-30 * size + 1e-300),
-            eta_squared,
-            self.draw(contrast),
-            self.unit,
-        )
-
-    def draw(self, contrast: Contrast) -> dict[str, mne.Evoked]:
-        """Return the maps that show a contrast."""
-        return {
-            label: self._map(label, *rows) for label, rows in contrast.shown.items()
-        }
-
-    def _map(self, label: str, cells: Array, subjects: Array) -> mne.Evoked:
-        flat = self.data.reshape(len(self.times), -1, self.data.shape[-1])
-        values = (np.kron(subjects, cells) @ flat).T * self.gain
+    def _wrap(self, label: str, values: Array, count: int) -> mne.Evoked:
         laplacian = self.scalp.laplacian
         names = self.scalp.names
         kind = "eeg"
@@ -166,6 +196,4 @@ class Sample:
         info = info_at(
             {name: laplacian.positions[name] for name in names}, self._sfreq, kind
         )
-        return mne.EvokedArray(
-            values, info, self.times[0], label, len(subjects), verbose=False
-        )
+        return mne.EvokedArray(values, info, self.times[0], label, count, verbose=False)

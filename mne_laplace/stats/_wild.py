@@ -44,15 +44,15 @@ class Hypothesis:
         basis = np.linalg.qr(model)[0]
         tested = np.linalg.qr(self.weights.T)[0]
         self._leverage = (basis**2).sum(axis=1)
-        self._share = (self.weights**2).sum(axis=0) / (1 - self._leverage)
+        self.share = (self.weights**2).sum(axis=0) / (1 - self._leverage)
         self._basis = basis
         self._tested = tested
-        self._df = len(model) - model.shape[1]
+        self.df = len(model) - model.shape[1]
 
     def _forms(self) -> tuple[Array, Array]:
         """Return the matrices of the effect's size, and of its noise, over subjects."""
         leftover = np.eye(len(self._basis)) - self._basis @ self._basis.T
-        return self.weights.T @ self.weights, (leftover * self._share) @ leftover
+        return self.weights.T @ self.weights, (leftover * self.share) @ leftover
 
     def _by_pairs(self, maps: Array, signs: Array) -> Array:
         """Return both forms for all flips, from the products of pairs of subjects."""
@@ -69,17 +69,32 @@ class Hypothesis:
         forms += np.einsum("ftss->ft", terms).reshape(-1, 1)
         return forms.reshape(2, len(maps), -1)
 
-    def _by_maps(self, maps: Array, signs: Array) -> Array:
-        """Return the same from the flipped maps' fits, which suits many subjects."""
-        weighted = self._share[:, None] * self._basis
+    def reduced(self) -> tuple[Array, Array, Array]:
+        """Return a few columns over subjects, whose products c with the data tell all.
+
+        With the next two results E and N, the effect is ``E @ c``, and the noise is
+        ``c @ N @ c`` plus the data's squares, weighted by ``share``.
+        """
+        weighted = self.share[:, None] * self._basis
         span, singular, _ = np.linalg.svd(
             np.c_[self._basis, weighted / weighted.max(initial=1e-300)], False
         )
         span = span[:, singular > 1e-9 * singular[0]]
         basis = span.T @ self._basis
-        effect = self.weights @ span
         cross = span.T @ weighted @ basis.T
         noise = basis @ (self._basis.T @ weighted) @ basis.T - cross - cross.T
+        return span, self.weights @ span, noise
+
+    def under_null(self, data: Array) -> Array:
+        """Take the other effects out of data (n_contrasts, n_subjects, n_points)."""
+        residual = data - self._basis @ (self._basis.T @ data)
+        pooled = np.sqrt(np.einsum("qsn,qsn->s", residual, residual))
+        residual += self._noise_shares(pooled[None, :, None]) @ (self._tested.T @ data)
+        return residual
+
+    def _by_maps(self, maps: Array, signs: Array) -> Array:
+        """Return the same from the flipped maps' fits, which suits many subjects."""
+        span, effect, noise = self.reduced()
         kernels = np.array([effect.T @ effect, noise])
         forms = np.empty((2, len(maps), len(signs)))
         step = max(_BLOCK // (span.shape[1] * max(maps.shape[1:])), 1)
@@ -91,7 +106,7 @@ class Hypothesis:
                 forms[:, time, start : start + step] = np.einsum(
                     "kab,pab->kp", kernels, gram
                 )
-        forms[1] += np.einsum("tsf,tsf,s->t", maps, maps, self._share)[:, None]
+        forms[1] += np.einsum("tsf,tsf,s->t", maps, maps, self.share)[:, None]
         return forms
 
     def block_length(self, n_flips: int, n_features: int) -> int:
@@ -128,15 +143,15 @@ class Hypothesis:
         by = self._by_pairs if self._pairs_are_faster(data.shape[2]) else self._by_maps
         sizes, noises = by(maps, signs)
         size = ((self.weights @ maps) ** 2).sum(axis=(1, 2))
-        noise = np.einsum("tsf,tsf,s->t", residual, residual, self._share) * real
+        noise = np.einsum("tsf,tsf,s->t", residual, residual, self.share) * real
         # F itself has no bound, and one huge value would flatten all the others.
-        noises *= self._df
+        noises *= self.df
         noises += sizes
         sizes /= np.maximum(noises, 1e-300, out=noises)
         tally.add(sizes)
         rank = len(signs) - 1 - len(signs) // 20
         limit = np.partition(sizes, rank, axis=1)[:, rank]
-        critical = self._df * limit / np.maximum(1 - limit, 1e-12)
+        critical = self.df * limit / np.maximum(1 - limit, 1e-12)
         return EffectSizes(
             size,
             noise,

@@ -13,8 +13,10 @@ from ._alignment import plot_mri_alignment
 from ._pages import add_figure, html_alerts, html_table, section_name
 from ._results import plot_analysis
 
-_TEMPLATE = "The head is a template, so sources are misplaced by about 2 cm. "
-"The radii allow for that."
+_TEMPLATE = (
+    "The head is a template, so sources are misplaced by about 2 cm. The radii allow for "
+    "that."
+)
 # The columns that hold each frame of the images.
 _PREFIXES = {"MNI152": "mni152", "scanner RAS": "scanner", "surface RAS": "mri"}
 _NO_DEVICE = "This is research software, and no medical device."

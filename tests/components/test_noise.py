@@ -99,3 +99,15 @@ def test_oblimax_finds_a_source_that_the_pca_of_a_laplacian_misses():
     with pytest.warns(RuntimeWarning) as said:
         ml.compute_components(csd, 4)
     assert "may be noise" in str(said[0].message)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_clear_response_after_a_short_baseline_has_a_component(data):
+    tones = [mne.read_evokeds(path)[0] for path in sorted(data.glob("tones/*.fif"))]
+    laplacian = ml.make_spline_laplacian(tones)
+    csds = [laplacian.apply(one) for one in tones]
+    assert (
+        1
+        <= len(ml.compute_components(csds, "parallel", rng=0).explained_variance_ratio)
+        <= 6
+    )

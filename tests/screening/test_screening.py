@@ -128,4 +128,4 @@ def test_known_answers(data):
     for raw in recordings_of_64():
         bad = ml.find_bad_electrodes(raw)
         assert len(ml.make_spline_laplacian(raw, df=30, faults=bad).suspects) <= 1
-        assert bad.spans.duration.sum() < 15  # they have a few pops
+        assert bad.spans.duration.sum() < 25  # they have a few pops

@@ -7,7 +7,7 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from ..._core import Array, Recording, precision_of, unit, warn
+from ..._core import Array, Recording, check_count, precision_of, unit, warn
 from ...electrodes import check_enough, check_positions
 from ...heads import Sphere, SphereModel, check_sphere
 from ...recordings import find_rows, is_finite, iter_slices, read_block, readable
@@ -35,12 +35,18 @@ class AdaptiveEstimator(Estimator):
     sphere: Sphere
 
     def __init__(
-        self, sphere: Sphere, sources: Sources, priors: Array, variances: Array
+        self,
+        sphere: Sphere,
+        sources: Sources,
+        priors: Array,
+        variances: Array,
+        n_recordings: int | None,
     ) -> None:
         self.sphere = sphere
         self.sources = sources
         self.priors = priors
         self.variances = variances
+        self.n_recordings = n_recordings
 
     def fit(self, layout: Layout) -> Fit:
         """Solve for the sources behind the good electrodes."""
@@ -59,7 +65,7 @@ class AdaptiveEstimator(Estimator):
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the head, the sources and the noise."""
         arrays = {f"source_{key}": one for key, one in asdict(self.sources).items()}
-        return {}, arrays | {
+        return {"n_recordings": self.n_recordings}, arrays | {
             "sphere": (*self.sphere.center, self.sphere.radius),
             "source_priors": self.priors,
             "noise_variances": self.variances,
@@ -93,8 +99,10 @@ class AdaptiveEstimator(Estimator):
             and variances[1, layout.good].min() >= 0
         ):
             raise ValueError("sources must lie in the brain, and variances be positive")
+        if (seen := header.get("n_recordings")) is not None:
+            check_count("n_recordings", seen)
         return cls(
-            sphere, Sources(directions, depths, radii, sigmas), priors, variances
+            sphere, Sources(directions, depths, radii, sigmas), priors, variances, seen
         )
 
 

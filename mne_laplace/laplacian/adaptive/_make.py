@@ -94,7 +94,9 @@ def make_adaptive_laplacian(
     variances[:, layout.good] = (
         size * np.array([learned.allowed, learned.noise]) @ (merging > 0)
     )
-    estimator = AdaptiveEstimator(head, sources, size * learned.priors, variances)
+    estimator = AdaptiveEstimator(
+        head, sources, size * learned.priors, variances, len(infos)
+    )
     laplacian = Laplacian(estimator, layout)
     laplacian.suspects = dict(material.left_out)
     warn_of_gaps(layout)

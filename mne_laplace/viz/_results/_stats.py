@@ -1,14 +1,15 @@
 """Figures of tests on maps."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
-from ...stats import TopographyTest
+from ..._core import Array
+from ...stats import TopographyTest, axis_of
 from .._figures import ABOVE, find_runs, finish, literal, new_figure
-from .._maps import topomap_sphere
+from ._effect_maps import draw_scalp
 
 _LABELS = {
     "se": "SE difference (V²/m²)",
@@ -16,12 +17,14 @@ _LABELS = {
     "dsed": "DSED",
     "diss": "Dissimilarity",
 }
+_AXES = {"s": "Time (s)", "Hz": "Frequency (Hz)"}
 _MOST_MAPS = 6
 
 
 def plot_test(test: TopographyTest, alpha: float, index: int, show: bool) -> Any:
     """Plot a statistic against its null range, its p-values, and its maps at one time."""
     maps = _largest_maps(test, index, _MOST_MAPS)
+    axis, unit = axis_of(test)
     heights = [1, 1, 0.9] if maps else [1, 1]
     size = (7, 6.2 if maps else 4.4)
     figure, grid = new_figure(len(heights), 1, size, height_ratios=heights)
@@ -29,11 +32,11 @@ def plot_test(test: TopographyTest, alpha: float, index: int, show: bool) -> Any
     top.sharex(bottom)
     top.label_outer()
     null: dict[str, Any] = {"color": "0.85", "label": "95 % of permutations"}
-    if len(test.times) > 1:
-        top.fill_between(test.times, *test.null_range, **null)
+    if len(axis) > 1:
+        top.fill_between(axis, *test.null_range, **null)
     else:
-        top.vlines(test.times, *test.null_range, linewidth=20, **null)
-    top.plot(test.times, test.statistic, marker=_marker(test), label="observed")
+        top.vlines(axis, *test.null_range, linewidth=20, **null)
+    top.plot(axis, test.statistic, marker=_marker(test), label="observed")
     _draw_p_values(bottom, test, alpha)
     _shade(top, test, alpha)
     for axes in (top, bottom):
@@ -41,15 +44,15 @@ def plot_test(test: TopographyTest, alpha: float, index: int, show: bool) -> Any
     top.set_ylabel(
         f"{test.name.upper()} ({test.unit})" if test.effect else _LABELS[test.name]
     )
-    bottom.set(xlabel="Time (s)", ylabel="p")
+    bottom.set(xlabel=_AXES[unit], ylabel="p")
     if maps:
         figure.suptitle(
-            literal(f"{test.effect}, with maps at {test.times[index]:.3f} s")
+            literal(f"{test.effect}, with maps at {axis[index]:.3g} {unit}")
         )
-        bottom.axvline(test.times[index], color="k", linewidth=0.6)
+        bottom.axvline(axis[index], color="k", linewidth=0.6)
         cells = grid[2, 0].get_subplotspec().subgridspec(1, len(maps))
         grid[2, 0].remove()
-        _draw_maps([figure.add_subplot(cell) for cell in cells], maps, index)
+        _draw_maps([figure.add_subplot(cell) for cell in cells], maps)
     return finish(top, show)
 
 
@@ -59,12 +62,13 @@ def plot_effects(tests: Mapping[str, TopographyTest], alpha: float, show: bool) 
         len(tests), 2, (8, 0.7 + 1.5 * len(tests)), width_ratios=[2.6, 1]
     )[1]
     for (name, test), (left, right) in zip(tests.items(), grid):
+        axis, unit = axis_of(test)
         _draw_p_values(left, test, alpha)
-        left.axvline(test.times[test.peak], color="k", linewidth=0.6)
+        left.axvline(axis[test.peak], color="k", linewidth=0.6)
         left.set_title(literal(name), loc="left")
-        left.set(xlabel="Time (s)", ylabel="p")
+        left.set(xlabel=_AXES[unit], ylabel="p")
         left.label_outer()
-        _draw_maps([right], _largest_maps(test, test.peak, 1), test.peak)
+        _draw_maps([right], _largest_maps(test, test.peak, 1))
     handles = grid[0, 0].get_legend_handles_labels()
     grid[0, 0].figure.legend(
         *handles, loc="outside upper center", ncols=2, frameon=False
@@ -73,13 +77,14 @@ def plot_effects(tests: Mapping[str, TopographyTest], alpha: float, show: bool) 
 
 
 def _marker(test: TopographyTest) -> str:
-    return "o" if len(test.times) == 1 else ""
+    return "o" if len(test.statistic) == 1 else ""
 
 
 def _draw_p_values(axes: Any, test: TopographyTest, alpha: float) -> None:
     marker = _marker(test)
+    axis = axis_of(test)[0]
     axes.semilogy(
-        test.times,
+        axis,
         test.p_values,
         color="0.55",
         lw=0.9,
@@ -87,7 +92,7 @@ def _draw_p_values(axes: Any, test: TopographyTest, alpha: float) -> None:
         label="uncorrected",
     )
     axes.semilogy(
-        test.times,
+        axis,
         test.p_corrected,
         marker=marker,
         label=f"{test.correction}-corrected",
@@ -98,37 +103,46 @@ def _draw_p_values(axes: Any, test: TopographyTest, alpha: float) -> None:
 
 
 def _shade(axes: Any, test: TopographyTest, alpha: float) -> None:
-    half = np.diff(test.times).mean() / 2 if len(test.times) > 1 else 0
+    axis = axis_of(test)[0]
+    half = np.diff(axis).mean() / 2 if len(axis) > 1 else 0
     for start, stop in find_runs(test.p_corrected <= alpha):
-        span = test.times[start] - half, test.times[stop - 1] + half
+        span = axis[start] - half, axis[stop - 1] + half
         axes.axvspan(*span, color="C1", alpha=0.2, linewidth=0)
     axes.margins(x=0)
 
 
-def _largest_maps(test: TopographyTest, index: int, most: int) -> list[mne.Evoked]:
-    maps = list(test.maps.values())
-    order = np.argsort([-np.linalg.norm(one.data[:, index]) for one in maps])
-    return [maps[which] for which in sorted(order[:most])]
+class _Shown(NamedTuple):
+    label: str
+    values: Array
+    info: mne.Info
+    unit: str
 
 
-def _draw_maps(row: list[Any], maps: list[mne.Evoked], index: int) -> None:
-    csd = maps[0].get_channel_types()[0] == "csd"
-    factor, label = (1e3, "mV/m²") if csd else (1e6, "µV")
-    limit = factor * max(np.abs(one.data[:, index]).max() for one in maps) or 1
+def _largest_maps(test: TopographyTest, index: int, most: int) -> list[_Shown]:
+    """Return the scalp maps at one sample. Power is shown where it differs most."""
+    shown = []
+    for label, one in test.maps.items():
+        if not hasattr(one, "info"):  # sources
+            continue
+        values = (
+            one.data[..., index] if hasattr(one, "times") else one.get_data()[:, index]
+        )
+        if values.ndim == 2:
+            freq = np.linalg.norm(values, axis=0).argmax()
+            values = values[:, freq]
+            label = f"{label} | {one.freqs[freq]:.3g} Hz"
+        unit = "V/m²" if one.get_channel_types()[0] == "csd" else "V"
+        unit = unit if test.freqs is None else str(test.unit)
+        shown.append(_Shown(label, values, one.info, unit))
+    order = np.argsort([-np.linalg.norm(one.values) for one in shown])
+    return [shown[which] for which in sorted(order[:most])]
+
+
+def _draw_maps(row: list[Any], maps: list[_Shown]) -> None:
+    if not maps:
+        row[0].set_axis_off()
+    limit = max((np.abs(one.values).max() for one in maps), default=0)
     for axes, one in zip(row, maps):
-        image, _ = mne.viz.plot_topomap(
-            factor * one.data[:, index],
-            one.info,
-            sphere=topomap_sphere(one.info),
-            vlim=(-limit, limit),
-            contours=0,
-            axes=axes,
-            show=False,
-        )
-        axes.set_title(
-            literal(one.comment).replace(" × ", " ×\n").replace(" | ", "\n"),
-            fontsize="small",
-        )
-    row[0].figure.colorbar(
-        image, cax=row[-1].inset_axes([1.05, 0.1, 0.06, 0.8]), label=label
-    )
+        draw_scalp(axes, one.values, one.info, one.unit, None, limit, axes is row[-1])
+        title = literal(one.label).replace(" × ", " ×\n").replace(" | ", "\n")
+        axes.set_title(title, fontsize="small")

@@ -1,0 +1,92 @@
+"""What each subject adds to an effect, and to its noise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core import Array, warn
+
+# One subject with this multiple of the usual noise, or with half as much as all the others
+# together if that is more, costs a test much of its power.
+_LEAST_OUTLIER = 12
+_QUARTILES = 6  # above the median, on a scale of logarithms: four standard deviations
+
+
+def noise_multiples(data: Array, groups: Array) -> Array:
+    """Return each subject's squared distance from its group's median, over the usual one.
+
+    ``data`` are (n_subjects, n_features). One wild subject does not move a median.
+    """
+    power = np.zeros(len(data))
+    for group in np.unique(groups):
+        own = data[groups == group]
+        power[groups == group] = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
+    usual = np.median(power)
+    return power / usual if usual > 1e-12 * power.max() else np.ones(len(power))
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    """The subjects' own contrasts at an effect's peak, as (n_subjects, n_features)."""
+
+    subjects: list[Any]
+    model: Array
+    contrast: Array
+    at_peak: Array
+    noise: Array
+
+    def columns(self) -> dict[str, Any]:
+        """Return each subject's score, noise and influence."""
+        whole = self._test(np.ones(len(self.model), bool))[0]
+        scores = []
+        changes = []
+        for subject, others in enumerate(~np.eye(len(self.model), dtype=bool)):
+            ratio, direction = self._test(others)
+            scores.append(float(self.at_peak[subject] @ direction))
+            changes.append(ratio / whole - 1 if whole else np.nan)
+        return {
+            "subject": self.subjects,
+            "score": scores,
+            "noise": self.noise.tolist(),
+            "influence": changes,
+        }
+
+    def _test(self, used: Array) -> tuple[float, Array]:
+        """Return F, and the effect's main direction, from some subjects."""
+        model = self.model[used]
+        data = self.at_peak[used]
+        fit = np.linalg.pinv(model)
+        weights = self.contrast @ fit
+        effect = weights @ data
+        direction = np.linalg.svd(effect, full_matrices=False)[2][0]
+        direction *= (
+            np.sign(effect[0] @ direction) if len(direction) > 1 else direction[0]
+        )
+        free = 1 - np.einsum("sk,ks->s", model, fit)
+        if free.min() < 1e-9:  # a group of one tells nothing of its noise
+            return np.nan, direction
+        residual = data - model @ (fit @ data)
+        noise = (weights**2).sum(axis=0) / free @ (residual**2).sum(axis=1)
+        return float((effect**2).sum() / max(noise, 1e-300)), direction
+
+
+def warn_of_outliers(influences: Mapping[str, Influence], unit: str) -> None:
+    """Name, once, the subjects whose noise swamps that of the others in some effect."""
+    noise = np.max([one.noise for one in influences.values()], axis=0)
+    subjects = next(iter(influences.values())).subjects
+    # With few values for each subject, chance alone spreads the noise widely.
+    by_chance = (
+        max(np.quantile(one.noise, 0.75) for one in influences.values()) ** _QUARTILES
+    )
+    wild = np.flatnonzero(noise > max(_LEAST_OUTLIER, len(noise) / 2, by_chance))
+    if len(wild):
+        worst_first = sorted(wild, key=lambda index: -noise[index])[:8]
+        named = ", ".join(
+            f"{unit} {subjects[n]} ({noise[n]:,.0f} times)" for n in worst_first
+        )
+        warn(
+            f"There is far more noise than usual in {named}, which can hide a real effect. "
+            "Look for artefacts or bad channels there, and see the result's influence()."
+        )

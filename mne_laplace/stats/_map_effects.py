@@ -1,0 +1,254 @@
+"""Every effect of a study, tested at each place, frequency and time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from mne.utils import ProgressBar
+from scipy import special
+
+from .._core import (
+    Array,
+    Seed,
+    Verbose,
+    check_count,
+    check_number,
+    check_option,
+    verbose,
+)
+from ..energy import Scalp
+from ..laplacian import Laplacian
+from ..preparation import Window
+from ._clusters import Neighborhood, cluster_masses, enhance
+from ._design import Factor
+from ._effect_map import EffectMap, EffectMaps
+from ._influence import Influence, noise_multiples, warn_of_outliers
+from ._maps import Maps, read_scalp, refuse_band
+from ._places import Places
+from ._pointwise import Pointwise
+from ._study import Study, each_warning_once
+from ._wild import Hypothesis, draw_signs
+
+_CORRECTIONS = ("max", "cluster", "tfce")
+_POINTS_AT_ONCE = 2**19  # over all the permutations of a batch, if clusters are formed
+_FLIPS_AT_ONCE = 128
+_POINTS_FOR_NOISE = 20_000  # evenly spread, which is enough to tell a wild subject
+_TIE = (
+    1e-9  # of a score; permutations that tie, such as mirror images, differ by rounding
+)
+
+
+@verbose
+def map_effects(
+    data: Any,
+    design: Any,
+    *,
+    quantity: str = "laplacian",
+    correction: str = "max",
+    n_permutations: int = 1000,
+    rng: Seed = None,
+    subject: str = "subject",
+    factors: Sequence[str] | None = None,
+    covariates: Sequence[str] | None = None,
+    laplacian: Laplacian | None = None,
+    window: Window | None = None,
+    band: tuple[float | None, float | None] | None = None,
+    cluster_alpha: float = 0.05,
+    adjacency: Any = None,
+    src: Any = None,
+    verbose: Verbose = None,
+) -> EffectMaps:
+    """Test each effect of a design at every electrode or source, frequency and time.
+
+    The statistic is the paired t or Welch's t, or for more levels their F. Its null
+    distribution comes from flipping the signs of each subject's residual, so conditions
+    may differ in trials, and groups in size and noise.
+
+    Parameters
+    ----------
+    data : list | mne.Epochs
+        Evoked, Spectrum, AverageTFR or source estimates, or one subject's trials, as for
+        :func:`compare_conditions`.
+    %(design)s
+    quantity : "laplacian" | "potential"
+        For Evoked or Epochs of potentials: whether to test their Laplacian, or themselves
+        in the average reference. Other data are tested as they are, and power in dB.
+    correction : "max" | "cluster" | "tfce"
+        How to correct over all points. ``"max"`` takes the largest statistic, and only
+        its p-values hold for each point by itself. ``"cluster"`` takes the largest sum
+        over touching points (Maris and Oostenveld, 2007), and ``"tfce"`` their
+        threshold-free enhancement (Smith and Nichols, 2009). These two find broad effects
+        more easily, but do not say where an effect begins or ends.
+    %(n_flips)s
+    %(rng)s
+    %(subject_column)s
+    %(factors)s
+    %(covariates)s
+    %(laplacian_shared)s
+    %(window_tested)s
+    %(band_tested)s
+    %(cluster_alpha)s
+    adjacency : scipy.sparse array | None
+        Which places touch, in the order of the result's. By default electrodes are
+        triangulated as MNE does, and sources follow ``src``.
+    src : mne.SourceSpaces | mne.Forward | mne.minimum_norm.InverseOperator | None
+        The source space of source estimates. Clusters, coordinates and plots need it.
+    %(verbose)s
+
+    Returns
+    -------
+    maps : EffectMaps
+        A dict with an :class:`EffectMap` for each effect, such as ``"task"`` and
+        ``"task:group"``. P-values are not corrected over effects.
+
+    Notes
+    -----
+    An effect between subjects is also tested by shuffling the subjects, and gets the
+    larger of the two p-values. Flips alone reject too often if a group is small and the
+    data are skewed, and shuffles alone if the small group is the noisier.
+    """
+    check_option("quantity", quantity, ("laplacian", "potential"))
+    check_option("correction", correction, _CORRECTIONS)
+    check_count("n_permutations", n_permutations)
+    check_number("cluster_alpha", cluster_alpha, 0, 1, strict=True)
+    study = Study(data, design, subject, factors, covariates)
+    with each_warning_once(study.labels):
+        maps = _read(study, quantity, laplacian, window, band)
+    places = Places.of(maps.axes, src)
+    around = None
+    if correction != "max":
+        around = Neighborhood(places.adjacency(adjacency))
+    generator = np.random.default_rng(rng)
+    signs = draw_signs(len(study.design.rows), n_permutations, generator)
+    tester = _Tester(maps.values.shape[1:], correction, cluster_alpha, around)
+    cells = maps.values.reshape(*study.design.rows.shape, -1)
+    results = EffectMaps()
+    influences = {}
+    for name, effect in study.design.named_effects().items():
+        within, between = study.design.weights({one: one.oriented() for one in effect})
+        hypothesis = Hypothesis(study.design.model, between)
+        own = np.einsum("qc,scn->qsn", within, cells)
+        orders = None
+        if not all(one.within for one in effect):
+            subjects = np.tile(np.arange(len(cells)), (n_permutations, 1))
+            orders = np.r_[subjects[:1], generator.permuted(subjects, axis=1)]
+        pointwise = Pointwise(hypothesis, own)
+        statistic, p_corrected = tester.test(pointwise, signs, orders, name)
+        sizes = hypothesis.weights @ own
+        estimate = (
+            sizes[0, 0] if pointwise.signed else np.linalg.norm(sizes, axis=(0, 1))
+        )
+        shape = _shown_shape(maps)
+        results[name] = result = EffectMap(
+            name,
+            _describe_contrast(effect) if pointwise.signed else "size over all levels",
+            estimate.reshape(shape),
+            statistic.reshape(shape),
+            "t" if pointwise.signed else "F",
+            p_corrected.reshape(shape),
+            correction,
+            len(signs) - 1,
+            maps.axes.unit,
+            maps.axes.freqs,
+            maps.axes.times,
+            places,
+        )
+        at_peak = own[..., np.ravel_multi_index(result.peak, shape)].T
+        step = own.shape[2] // _POINTS_FOR_NOISE + 1
+        noise = noise_multiples(np.hstack(list(own[..., ::step])), study.design.groups)
+        influences[name] = Influence(
+            study.members, study.design.model, between, at_peak, noise
+        )
+    results.design = study.description
+    results._influences = influences
+    warn_of_outliers(influences, study.unit)
+    return results
+
+
+def _read(
+    study: Study,
+    quantity: str,
+    laplacian: Laplacian | None,
+    window: Window | None,
+    band: Any,
+) -> Maps:
+    if study.kind != "potentials":
+        if quantity == "potential" and "potentials" not in study.kind:
+            raise ValueError(f"quantity='potential' cannot be had from {study.kind}.")
+        return study.read_as_they_are(laplacian, window, band)
+    refuse_band(band)
+    study.prepare_potentials(laplacian)
+    wanted = quantity == "laplacian"
+    scalp = Scalp(study.items, laplacian, None, tune=wanted, subjects=study.owners)
+    maps = read_scalp(scalp, study.items, study.owners, wanted, window)
+    study.warn_of_sizes(np.sqrt(np.einsum("spft,spft->s", maps.values, maps.values)))
+    return maps
+
+
+def _shown_shape(maps: Maps) -> tuple[int, ...]:
+    axes = (maps.axes.freqs, maps.axes.times)
+    return (maps.values.shape[1], *(len(one) for one in axes if one is not None))
+
+
+def _describe_contrast(effect: tuple[Factor, ...]) -> str:
+    labels = [one.shown()[0][0] for one in effect]
+    return labels[0] if len(labels) == 1 else " × ".join(f"({one})" for one in labels)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tester:
+    """The correction over all points, of the shape (n_places, n_freqs, n_times)."""
+
+    shape: tuple[int, ...]
+    correction: str
+    cluster_alpha: float
+    around: Neighborhood | None
+
+    def test(
+        self, pointwise: Pointwise, signs: Array, orders: Array | None, name: str
+    ) -> tuple[Array, Array]:
+        """Return each point's statistic and its corrected p-value."""
+        statistic = np.hstack(list(pointwise.flipped(signs[:1])))
+        scores = self._scores(statistic, pointwise).ravel() * (1 - _TIE)
+        p_corrected = np.zeros(len(scores))
+        for resample, draws in (
+            (pointwise.flipped, signs),
+            (pointwise.shuffled, orders),
+        ):
+            if draws is None:
+                continue
+            step = _FLIPS_AT_ONCE
+            if self.around is not None:
+                step = max(_POINTS_AT_ONCE // len(scores), 1)
+            maxima = [
+                self._maxima(resample(draws[start : start + step]), pointwise)
+                for start in ProgressBar(
+                    range(0, len(draws), step), mesg=f"Testing {name}"
+                )
+            ]
+            below = np.searchsorted(np.sort(np.concatenate(maxima)), scores)
+            p_corrected = np.maximum(p_corrected, (len(draws) - below) / len(draws))
+        return statistic, p_corrected
+
+    def _maxima(self, stretches: Iterator[Array], pointwise: Pointwise) -> Array:
+        if self.around is None:
+            return np.max(
+                [np.abs(one, out=one).max(axis=1) for one in stretches], axis=0
+            )
+        return self._scores(np.hstack(list(stretches)), pointwise).max(axis=1)
+
+    def _scores(self, statistics: Array, pointwise: Pointwise) -> Array:
+        """Return what is compared with the maxima: a size, a mass or an enhancement."""
+        if self.around is None:
+            return np.abs(statistics)
+        shaped = statistics.reshape(-1, *self.shape)
+        if self.correction == "tfce":
+            scores = enhance(
+                shaped if pointwise.signed else np.sqrt(shaped), self.around
+            )
+        else:
+            least_f = special.fdtri(*pointwise.degrees, 1 - self.cluster_alpha)
+            threshold = np.sqrt(least_f) if pointwise.signed else least_f
+            scores = cluster_masses(shaped, threshold, self.around)
+        return scores.reshape(statistics.shape)
