@@ -9,6 +9,8 @@ import mne
 
 from testbed import DATA
 
+from .measure import without_targets
+
 HERE = Path(__file__).parent
 NAMES = sorted(p.stem for p in HERE.glob("[a-z]*.py") if p.stem != "measure")
 
@@ -24,4 +26,6 @@ if __name__ == "__main__":
             continue
         text = "\n\n".join(module.run()) + "\n"
         print(f"## {name}\n\n{text}", flush=True)
-        (HERE.parent / "docs" / "results" / f"{name}.md").write_text(text, "utf-8")
+        (HERE.parent / "docs" / "results" / f"{name}.md").write_text(
+            without_targets(text), "utf-8"
+        )

@@ -1,7 +1,9 @@
 """Timing, memory and tables for the benchmarks."""
 
+import re
 import time
 import tracemalloc
+from itertools import compress
 
 
 def best_times(*calls, repeats=5):
@@ -38,3 +40,19 @@ def table(header, rows):
         [f"{c:.2f}" if isinstance(c, float) else str(c) for c in line] for line in lines
     ]
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def without_targets(text):
+    """Return tables for the manual. Our own targets are for the console alone."""
+    lines = []
+    kept = None
+    for line in re.sub(r" \((target:|≤) [^)]*\)", "", text).splitlines():
+        if not line.startswith("|"):
+            kept = None
+            lines.append(line)
+            continue
+        cells = [cell.strip() for cell in line[1:-1].split("|")]
+        kept = kept or [cell != "Target" for cell in cells]
+        if cells[0] != "Target":
+            lines.append(f"| {' | '.join(compress(cells, kept))} |")
+    return "\n".join(lines) + "\n"

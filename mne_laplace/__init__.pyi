@@ -58,6 +58,7 @@ from .stats import (
     compute_consistency,
     map_effects,
 )
+from .studies import RhythmImage, SubjectSummary, locate_rhythm, summarize_subject
 
 __all__ = [
     "BadElectrodes",
@@ -71,9 +72,11 @@ __all__ = [
     "GCV",
     "Laplacian",
     "LocalizationError",
+    "RhythmImage",
     "SourceAnalysis",
     "SphereModel",
     "SpikeAnalysis",
+    "SubjectSummary",
     "SurfaceEnergy",
     "TopographyTest",
     "__version__",
@@ -102,6 +105,7 @@ __all__ = [
     "find_bad_electrodes",
     "fit_dipoles",
     "locate_focus",
+    "locate_rhythm",
     "locate_sources",
     "locate_spikes",
     "make_adaptive_laplacian",
@@ -124,5 +128,6 @@ __all__ = [
     "read_laplacian",
     "rotate_loadings",
     "simulation",
+    "summarize_subject",
     "viz",
 ]

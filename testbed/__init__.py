@@ -21,6 +21,7 @@ from ._data import (
     read_n400,
     read_real,
     recordings_of_64,
+    write_mff,
 )
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span
 from ._papers import (
@@ -54,7 +55,7 @@ from ._sample import (
 )
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
-from ._studies import EFFECTS, Studies, deal
+from ._studies import EFFECTS, Studies, deal, rhythm_recording
 
 __all__ = [
     "DATA",
@@ -91,6 +92,7 @@ __all__ = [
     "read_n400",
     "read_real",
     "recordings_of_64",
+    "rhythm_recording",
     "rows",
     "sample_averages",
     "sample_cortex",
@@ -110,5 +112,6 @@ __all__ = [
     "table_one_forward",
     "unit_head",
     "with_events",
+    "write_mff",
     "wrong_head_scene",
 ]

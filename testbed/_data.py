@@ -41,3 +41,19 @@ def read_motor_subject(number):
     paths = sorted(DATA.rglob(f"S{number:03}R*.edf"))
     runs = [read_real(path).filter(1, 40, verbose="error") for path in paths]
     return mne.concatenate_raws(runs, verbose="error")
+
+
+def write_mff(path, data, sfreq):
+    """Write µV of 33 channels as a continuous recording of EGI's, which needs mffpy."""
+    from datetime import UTC, datetime
+
+    import mffpy
+    from mffpy.bin_writer import BinWriter
+
+    samples = BinWriter(sampling_rate=sfreq)
+    samples.add_block(data.astype("float32"))
+    writer = mffpy.Writer(str(path))
+    writer.addxml("fileInfo", recordTime=datetime(2020, 1, 1, tzinfo=UTC))
+    writer.add_coordinates_and_sensor_layout("HydroCel GSN 32 1.0")
+    writer.addbin(samples)
+    writer.write()

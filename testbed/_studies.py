@@ -4,7 +4,7 @@ import mne
 import numpy as np
 
 import mne_laplace as ml
-from mne_laplace.simulation import make_info, simulate_evoked
+from mne_laplace.simulation import make_info, simulate_evoked, simulate_raw
 
 from ._caps import spiral
 from ._data import recordings_of_64
@@ -80,3 +80,29 @@ def deal(subjects, rng):
         for n in rng.permutation(len(subjects))
         for c in rng.permutation(2)
     ]
+
+
+def rhythm_recording(seed, gain=0.4, cap="biosemi32", n_trials=20):
+    """Return a Raw with a 10 Hz source under C3, which "move" scales by ``gain``.
+
+    The events "rest" and "move" alternate every 2 s, and "move" has a response under C4.
+    """
+    rng = np.random.default_rng(seed)
+    info = make_info(cap, 64)
+    raw = simulate_raw(
+        info, 2 * n_trials + 2, n_dipoles=60, snr=8, rng=rng, verbose=False
+    )[0]
+    onsets = 1 + 2 * np.arange(n_trials)
+    raw.set_annotations(mne.Annotations(onsets, 0, ["rest", "move"] * (n_trials // 2)))
+    since = (raw.times - 3) % 4
+    rhythm = np.where(since < 2, gain, 1) * np.sin(
+        2 * np.pi * 10 * raw.times + rng.uniform(0, 6)
+    )
+    response = np.exp(-(((since - 0.2) / 0.05) ** 2))
+    head = ml.SphereModel.from_electrodes(info)
+    data = raw.get_data()
+    for name, course in (("C3", rhythm), ("C4", response)):
+        way = info["chs"][info["ch_names"].index(name)]["loc"][:3] - head.center
+        field = simulate_evoked(info, head.center + 0.7 * way, way)[0].data
+        raw[:] = raw.get_data() + 4 * data.std() * field / field.max() * course
+    return raw

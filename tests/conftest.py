@@ -76,3 +76,11 @@ def _busy():
 def busy(_busy):
     """Half a minute with sources everywhere, as in real EEG."""
     return _busy.copy()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache(tmp_path_factory):
+    """Keep the user's cache out of the tests. Parallel workers share one of their own."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["MNE_LAPLACE_CACHE"] = str(folder / "cache")

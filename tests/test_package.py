@@ -25,7 +25,7 @@ ORDER = [
     ["screening"],
     ["laplacian"],
     ["energy", "components", "inverse", "dipoles", "decoding"],
-    ["stats", "simulation"],
+    ["stats", "studies", "simulation"],
     ["viz"],
     ["cli"],
 ]

@@ -1,3 +1,4 @@
+from ._cache import on_disk
 from ._checks import (
     check_count,
     check_number,
@@ -8,7 +9,7 @@ from ._checks import (
     import_extra,
 )
 from ._decorators import earlier_name, fill_doc, verbose
-from ._files import atomic_path, draft_folder
+from ._files import atomic_path, decode_text, draft_folder
 from ._gcv import GCV, Spectrum, pool_gcv, spectra_of
 from ._groups import join_groups
 from ._matrices import (
@@ -51,6 +52,7 @@ __all__ = [
     "contrasts",
     "count_above_gap",
     "count_of",
+    "decode_text",
     "draft_folder",
     "earlier_name",
     "fill_doc",
@@ -58,6 +60,7 @@ __all__ = [
     "join_groups",
     "list_names",
     "make_data_frame",
+    "on_disk",
     "one_line",
     "pool_gcv",
     "precision_of",

@@ -9,6 +9,12 @@ import numpy as np
 
 from ._typing import Array
 
+# pip enforces the versions of an extra only if that extra is asked for.
+_FIRST_RIGHT = {
+    "mne_bids": ((0, 19), "turns a cap in CTF's frame by 90°"),
+    "nilearn": ((0, 12), "shifts the names of an atlas by one"),
+}
+
 
 def check_option(name: str, value: Any, options: Collection[Any]) -> None:
     """Refuse a value that is not one of ``options``."""
@@ -79,7 +85,7 @@ def check_time(time: Any, times: Array, name: str = "time") -> int:
 def import_extra(module: str, extra: str, purpose: str) -> Any:
     """Import an optional package, or say how to get it."""
     try:
-        return importlib.import_module(module)
+        imported = importlib.import_module(module)
     except ImportError as error:
         package = (
             module.partition(".")[0]
@@ -90,3 +96,14 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
             f"{purpose} needs {package}, which the extra {extra!r} brings. Install it "
             f"with: pip install {package}"
         ) from error
+
+    top = module.partition(".")[0]
+    if top in _FIRST_RIGHT:
+        version = importlib.import_module(top).__version__
+        least, fault = _FIRST_RIGHT[top]
+        if tuple(map(int, version.split(".")[:2])) < least:
+            raise ImportError(
+                f"{purpose} needs {top} {least[0]}.{least[1]} or later, since {version} "
+                f"{fault}. Upgrade it with: pip install --upgrade {top}"
+            )
+    return imported

@@ -1,5 +1,6 @@
-"""Writing files so that no reader ever sees half of one."""
+"""Reading text in any encoding, and writing files that no reader sees half of."""
 
+import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,3 +28,21 @@ def atomic_path(fname: FileName, overwrite: bool) -> Iterator[Path]:
         draft = folder / target.name
         yield draft
         draft.replace(target)
+
+
+def decode_text(content: bytes) -> tuple[str, bool]:
+    """Return the text of a file, and whether its encoding is a guess."""
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+        guessed = False
+    except UnicodeDecodeError:
+        # Numbers and standard names are ASCII, which every code page shares.
+        text = content.decode("latin-1")
+        guessed = True
+    if "\x00" in text:
+        raise ValueError("its encoding is unknown; save it as UTF-8")
+    text = text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
+    if not text.strip():
+        raise ValueError("it is empty")
+    return text, guessed

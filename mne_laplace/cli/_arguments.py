@@ -95,6 +95,151 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--mark-bad", metavar="NAME", help="bad channels", **many)
 
 
+def _add_laplacian_options(parser: argparse.ArgumentParser, pooled: bool) -> None:
+    add = parser.add_argument_group("Laplacian").add_argument
+    add(
+        "--bads",
+        choices=("estimate", "drop", "raise"),
+        help="the fate of bad channels (estimate)",
+    )
+    add(
+        "--method",
+        choices=METHODS,
+        default="spherical",
+        metavar="NAME",
+        help="%(choices)s (spherical)",
+    )
+    add("--stiffness", type=float, metavar="M", help="a spline's order (3)")
+    add("--n-legendre-terms", type=int, metavar="N", help="cut the spherical series")
+    add("--surface", choices=("sphere", "ellipsoid"), help="the scalp (sphere)")
+    add("--edges", choices=("one_sided", "along", "drop"), help="of a grid (one_sided)")
+    add("--neighbors", choices=("small", "large"), help="Hjorth's (small)")
+
+    group = parser.add_argument_group(
+        "smoothing", "By default GCV chooses it for each recording."
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--lambda2", type=float, help="a fixed smoothing")
+    add("--df", type=float, help="fixed degrees of freedom")
+    if pooled:
+        add(
+            "--pooled",
+            action="store_true",
+            help="let GCV choose one for all recordings",
+        )
+    group.add_argument(
+        "--demean",
+        action="store_true",
+        default=None,
+        help="GCV ignores channel means in epochs and averages too",
+    )
+
+
+def _add_workers(parser: argparse.ArgumentParser) -> None:
+    add = (
+        parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
+    )
+    add(
+        "--n-jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="processes; -1 for every core",
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="a Dask cluster that shares these folders",
+    )
+
+
+def _add_band(add: Callable[..., Any], purpose: str) -> None:
+    add(
+        "--band",
+        nargs=2,
+        type=_number(0, strict=True),
+        metavar=("LOW", "HIGH"),
+        help=purpose,
+    )
+
+
+def _add_compare(commands: Any) -> None:
+    compare = commands.add_parser(
+        "compare",
+        help="test and map the effects of a group study",
+        description="Reduce each subject to a map for each condition, and test every "
+        "effect. Running the same command again reuses the subjects that have not changed.",
+        allow_abbrev=False,
+    )
+    add = compare.add_argument
+    add("dataset", nargs="?", type=Path, metavar="BIDS", help="a BIDS data set")
+    add(
+        "--design",
+        type=Path,
+        metavar="FILE",
+        help="or a table with the columns file and subject, and any factors",
+    )
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    add(
+        "--overwrite", action="store_true", help="replace the results of other settings"
+    )
+    add("--no-report", action="store_true", help="write the tables, and no page")
+    add = compare.add_argument_group("what is compared").add_argument
+    add(
+        "--events",
+        nargs="+",
+        metavar="NAME",
+        help="the conditions; none for resting recordings",
+    )
+    add(
+        "--window",
+        nargs=2,
+        type=float,
+        metavar=("TMIN", "TMAX"),
+        help="in seconds around each event (-0.2 0.8)",
+    )
+    _add_band(add, "compare the power between these frequencies in Hz, and no averages")
+    add(
+        "--reject",
+        type=_amplitude,
+        metavar="UV",
+        help="drop trials that swing by more µV than this",
+    )
+    add("--sources", action="store_true", help="compare on the template brain too")
+    add(
+        "--factors",
+        nargs="*",
+        metavar="COLUMN",
+        help="the columns whose levels are compared",
+    )
+    add(
+        "--covariates",
+        nargs="+",
+        metavar="COLUMN",
+        help="the columns whose trend is tested",
+    )
+    add("--subjects", nargs="+", default=[], metavar="LABEL", help="only these")
+    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these, in BIDS")
+    add = compare.add_argument_group("tests").add_argument
+    add(
+        "--correction",
+        choices=("max", "cluster", "tfce"),
+        default="max",
+        help="over places and times (max)",
+    )
+    add(
+        "--n-permutations",
+        type=int,
+        default=1000,
+        metavar="N",
+        help="flips of signs (1000)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="of the flips (0)")
+    add_recording_options(compare)
+    _add_laplacian_options(compare, pooled=False)
+    _add_workers(compare)
+
+
 def _add_locate(commands: Any) -> None:
     locate = commands.add_parser(
         "locate",
@@ -120,7 +265,7 @@ def _add_locate(commands: Any) -> None:
         nargs=2,
         type=float,
         metavar=("A", "B"),
-        help="the response, in seconds after each event; needed, except with --spikes",
+        help="the response, in seconds after each event; not for --spikes or rest",
     )
     add(
         "--spikes",
@@ -133,6 +278,14 @@ def _add_locate(commands: Any) -> None:
         choices=range(1, 9),
         metavar="N",
         help="1 to 8 (as many as the data support)",
+    )
+    _add_band(
+        add, "image this band's power: in two --events, or in a resting recording"
+    )
+    add(
+        "--no-report",
+        action="store_true",
+        help="write the images and tables, and no page",
     )
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")
     add(
@@ -228,6 +381,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="compute again, and replace the results",
     )
 
+    add("--no-report", action="store_true", help="write no page and no movie")
     add_recording_options(run)
 
     add = run.add_argument_group("BIDS").add_argument
@@ -235,38 +389,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
     add("--bids-derivatives", action="store_true", help="write a derivative data set")
 
-    add = run.add_argument_group("Laplacian").add_argument
-    add(
-        "--bads",
-        choices=("estimate", "drop", "raise"),
-        help="the fate of bad channels (estimate)",
-    )
-    add(
-        "--method",
-        choices=METHODS,
-        default="spherical",
-        metavar="NAME",
-        help="%(choices)s (spherical)",
-    )
-    add("--stiffness", type=float, metavar="M", help="a spline's order (3)")
-    add("--n-legendre-terms", type=int, metavar="N", help="cut the spherical series")
-    add("--surface", choices=("sphere", "ellipsoid"), help="the scalp (sphere)")
-    add("--edges", choices=("one_sided", "along", "drop"), help="of a grid (one_sided)")
-    add("--neighbors", choices=("small", "large"), help="Hjorth's (small)")
-
-    group = run.add_argument_group(
-        "smoothing", "By default GCV chooses it for each recording."
-    )
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--lambda2", type=float, help="a fixed smoothing")
-    add("--df", type=float, help="fixed degrees of freedom")
-    add("--pooled", action="store_true", help="let GCV choose one for all recordings")
-    group.add_argument(
-        "--demean",
-        action="store_true",
-        default=None,
-        help="GCV ignores channel means in epochs and averages too",
-    )
+    _add_laplacian_options(run, pooled=True)
 
     add = run.add_argument_group("averages in the report").add_argument
     add(
@@ -283,20 +406,8 @@ def make_parser() -> argparse.ArgumentParser:
         help="in seconds around each event (-0.2 0.8)",
     )
 
-    add = run.add_argument_group("workers").add_mutually_exclusive_group().add_argument
-    add(
-        "--n-jobs",
-        type=int,
-        default=1,
-        metavar="N",
-        help="processes; -1 for every core",
-    )
-    add(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="a Dask cluster that shares these folders",
-    )
-
+    _add_workers(run)
+    _add_compare(commands)
     _add_locate(commands)
     demo = commands.add_parser("demo", help="convert a simulated recording")
     demo.add_argument(

@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import re
 from collections.abc import Iterator
 from html import escape
 from pathlib import Path, PurePosixPath
@@ -13,6 +12,7 @@ from urllib.parse import quote
 from .._core import atomic_path, one_line
 from ._outputs import RECORD, REPORT
 from ._records import Record, same_pool
+from ._tables import as_cell
 
 _COLUMNS = (
     "recording",
@@ -120,16 +120,6 @@ def write_index(
     ):
         with atomic_path(out / name, overwrite=True) as draft:
             draft.write_bytes(content)
-
-
-def as_cell(value: Any) -> Any:
-    """Keep a spreadsheet from taking text for a formula, a number or a date."""
-    if not isinstance(value, str):
-        return value
-    text = one_line(value)
-    return (
-        f"'{text}" if re.fullmatch(r"[-+=@].*|[.(]?\d[-+\d\s.,:/eE%)]*", text) else text
-    )
 
 
 def _make_page(rows: list[dict[str, Any]]) -> str:

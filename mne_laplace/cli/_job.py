@@ -15,12 +15,11 @@ from .._core import draft_folder
 from ..io import entities_of
 from ..laplacian import estimate_spans, make_laplacian, pooled_lambda2, repairs_in
 from ..recordings import files_behind
-from ..screening import SUSPECTS
 from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
 from ._reading import as_one, read_input
 from ._records import Record, find_change, stamp_all, start_record
-from ._screening import repair_options, screen
+from ._screening import make_quietly, repair_options, screen
 from ._settings import Settings
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
@@ -40,6 +39,7 @@ class Job:
     gcv: ml.GCV | None = None
     pool: str | None = None
     notes: tuple[str, ...] = ()
+    report: bool = True
 
     def path(self, ending: str) -> Path:
         """Return where one of the results belongs."""
@@ -52,6 +52,11 @@ class Job:
         return sorted(
             name for name in names if self.path(RECORD).with_name(name).exists()
         )
+
+    def is_done(self, record: Record, existing: list[str]) -> bool:
+        """Say whether a record that still holds has all that is asked for."""
+        lacks_report = self.report and record.get("no_report")
+        return set(record["outputs"]) <= set(existing) and not lacks_report
 
     def change_since(self, record: Record) -> str | None:
         """Say why a record of this name no longer holds, if so."""
@@ -82,7 +87,7 @@ def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     # The floor is for the pool to apply.
     options = repair_options(insts, found, job.settings) | {"lambda2": "gcv"}
     before = len(notes)
-    gcv = _make_laplacian(insts, job.settings.method, options, notes).gcv
+    gcv = make_quietly(insts, job.settings.method, options, notes).gcv
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
 
 
@@ -98,7 +103,7 @@ def convert(job: Job, notes: list[str]) -> Record:
     reasons = {} if found is None else found.reasons
     options = repair_options(insts, found, job.settings)
     if job.gcv is None:
-        laplacian = _make_laplacian(insts, job.settings.method, options, notes)
+        laplacian = make_quietly(insts, job.settings.method, options, notes)
     else:
         notes.extend(note for note in job.notes if note not in notes)
         options = options | {"lambda2": pooled_lambda2(job.gcv)}
@@ -106,25 +111,25 @@ def convert(job: Job, notes: list[str]) -> Record:
         laplacian.gcv = job.gcv
     repaired = repairs_in(laplacian).channels
     laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
-    averages = _average([estimate_spans(one, laplacian) for one in insts], job.settings)
+    averages = []
+    if job.report:
+        averages = _average(
+            [estimate_spans(one, laplacian) for one in insts], job.settings
+        )
+    else:
+        record["no_report"] = True
 
     with draft_folder(job.drafts) as draft:
         stem = str(draft / job.path("").name)
         csd = _write_csd(insts, laplacian, stem, job)
         laplacian.save(stem + OPERATOR)
-        try:
-            ml.viz.make_report(
-                first,
-                laplacian,
-                averages=averages,
-                original=original,
-                movie=stem + MOVIE if averages else None,
-                title=job.source.name,
-                notes=notes,
-            ).save(stem + REPORT, open_browser=False)
-        except Exception as error:
-            notes.append(f"The CSD is whole, but its report failed: {describe(error)}")
-            Path(stem + REPORT).unlink(missing_ok=True)
+        if job.report:
+            page = {
+                "averages": averages,
+                "original": original,
+                "title": job.source.name,
+            }
+            _write_report(first, laplacian, stem, notes, page)
         record |= {
             "pool": job.pool,
             "outputs": sorted(path.name for path in draft.iterdir()),
@@ -145,6 +150,22 @@ def convert(job: Job, notes: list[str]) -> Record:
     return record
 
 
+def _write_report(
+    inst: Any,
+    laplacian: ml.Laplacian,
+    stem: str,
+    notes: list[str],
+    page: dict[str, Any],
+) -> None:
+    movie = stem + MOVIE if page["averages"] else None
+    try:
+        report = ml.viz.make_report(inst, laplacian, movie=movie, notes=notes, **page)
+        report.save(stem + REPORT, open_browser=False)
+    except Exception as error:
+        notes.append(f"The CSD is whole, but its report failed: {describe(error)}")
+        Path(stem + REPORT).unlink(missing_ok=True)
+
+
 def _idle_options(inst: Any, settings: Settings) -> list[str]:
     if isinstance(inst, mne.io.BaseRaw):
         if "demean" in settings.options:
@@ -154,16 +175,6 @@ def _idle_options(inst: Any, settings: Settings) -> list[str]:
     elif settings.window != Settings.window:
         return ["--window has no effect on epochs and averages."]
     return []
-
-
-def _make_laplacian(
-    insts: list[Any], method: str, options: dict[str, Any], notes: list[str]
-) -> ml.Laplacian:
-    before = len(notes)
-    laplacian = make_laplacian(method, insts, **options)
-    # The command has said the same in its own terms.
-    notes[before:] = [note for note in notes[before:] if not note.startswith(SUSPECTS)]
-    return laplacian
 
 
 def _average(insts: list[Any], settings: Settings) -> list[mne.Evoked]:

@@ -1,7 +1,6 @@
 """From one recording to the files of its sources: images, a table and a report."""
 
 import argparse
-import csv
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -15,49 +14,75 @@ from .._core import draft_folder, import_extra, one_line, rows_of
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
 from ..preparation import choose_conditions
-from ._index import as_cell
+from ..studies import rhythm_row
 from ._messages import collect_notes, complain, in_flags, say
 from ._names import name_inputs
 from ._reading import as_one, read_input
 from ._screening import mark_bad, screen
 from ._settings import Settings
+from ._tables import write_table
 
 
 def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     """Write all results, and put them in place once all are whole."""
     source = args.input.expanduser().absolute()
     (name,) = name_inputs([source], {})
+    files: _Files | _RhythmFiles
+    results: Any
     with collect_notes() as notes:
-        if args.mri is None and (args.forward is None or args.subjects_dir):
+        on_brain = args.mri is None and (args.forward is None or args.subjects_dir)
+        if on_brain and not args.no_report:
             import_extra("nilearn", "anatomy", "Drawing on the brain")
-        inst = _read(source, settings, notes)
-        files = _Files.name(name, choose_conditions(inst, settings.events), args.spikes)
+        inst = _read(source, settings, notes, whole=bool(args.band))
+        if args.band:
+            files = _RhythmFiles(
+                *(f"{name}_rhythm.{end}" for end in ("nii.gz", "csv", "html"))
+            )
+        else:
+            files = _Files.name(
+                name, choose_conditions(inst, settings.events), args.spikes
+            )
         if not args.overwrite:
             _check_free(out, files.all())
 
         say("Building the head and its operators")
         mri = args.mri and load_mri(args.mri, "--mri")
         forward = _make_head(inst, mri, args)
-        analyses = _analyse(inst, forward, args, settings, list(notes))
+        if isinstance(files, _RhythmFiles):
+            options = {
+                "events": settings.events,
+                "window": args.window,
+                "reject": args.reject,
+            }
+            results = ml.locate_rhythm(inst, args.band, forward=forward, **options)
+            results = replace(results, warnings=list(notes))
+        else:
+            results = _analyse(inst, forward, args, settings, list(notes))
         out.mkdir(parents=True, exist_ok=True)
         with draft_folder(out) as draft:
-            _write_numbers(analyses, files, args, draft)
-            report = ml.viz.make_source_report(
-                analyses,
-                mri=mri,
-                forward=forward,
-                subjects_dir=args.subjects_dir,
-                atlas=args.atlas,
-                atlas_frame=args.atlas_frame,
-                title=f"Sources of {source.name}",
-                notes=notes,
-            )
-            report.save(draft / files.page, open_browser=False)
-            for file in files.all():
-                (draft / file).replace(out / file)
+            if isinstance(files, _RhythmFiles):
+                _write_rhythm(results, files, args, draft)
+            else:
+                _write_numbers(results, files, args, draft)
+            if not args.no_report:
+                ml.viz.make_source_report(
+                    results,
+                    mri=mri,
+                    forward=forward,
+                    subjects_dir=args.subjects_dir,
+                    atlas=args.atlas,
+                    atlas_frame=args.atlas_frame,
+                    title=f"Sources of {source.name}",
+                    notes=notes,
+                ).save(draft / files.page, open_browser=False)
+            (out / files.page).unlink(
+                missing_ok=True
+            )  # it shows what is being replaced
+            for file in draft.iterdir():
+                file.replace(out / file.name)
     for note in notes:
         complain(f"warning: {note}")
-    say(f"Open {out / files.page}")
+    say(f"Open {out if args.no_report else out / files.page}")
     return 0
 
 
@@ -86,9 +111,32 @@ class _Files(NamedTuple):
         return [name for name in names if name]
 
 
-def _read(source: Path, settings: Settings, notes: list[str]) -> Any:
+class _RhythmFiles(NamedTuple):
+    """The names of the results of ``--band``."""
+
+    image: str
+    table: str
+    page: str
+
+    def all(self) -> list[str]:
+        return list(self)
+
+
+def _write_rhythm(
+    rhythm: Any, files: _RhythmFiles, args: argparse.Namespace, folder: Path
+) -> None:
+    space = image_space(rhythm.stc.subject, args.subjects_dir)
+    image = ml.make_source_image(
+        rhythm.stc, rhythm.forward, space=space, subjects_dir=args.subjects_dir
+    )
+    image.to_filename(folder / files.image)
+    row = rhythm_row(rhythm) | {"warnings": " | ".join(rhythm.warnings)}
+    write_table([row], folder / files.table)
+
+
+def _read(source: Path, settings: Settings, notes: list[str], whole: bool) -> Any:
     insts = read_input(source, settings)[0]
-    if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None:
+    if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None and not whole:
         raise ValueError("A continuous recording needs --events.")
     found = screen(insts, settings, notes)
     if found and settings.find_bad:
@@ -158,10 +206,10 @@ def _write_numbers(
         foci_columns(one, subjects_dir, args.atlas, args.atlas_frame)
         for one in analyses
     ]
-    _write_table(rows_of(tables), folder / files.foci)
+    write_table(rows_of(tables), folder / files.foci)
     if files.spikes:
         tables = [spike_columns(one, subjects_dir) for one in analyses]
-        _write_table(rows_of(tables), folder / files.spikes)
+        write_table(rows_of(tables), folder / files.spikes)
 
 
 def _file_labels(conditions: list[str]) -> list[str]:
@@ -169,12 +217,3 @@ def _file_labels(conditions: list[str]) -> list[str]:
     if len({label.casefold() for label in labels} - {""}) == len(labels):
         return labels
     return [f"{number}-{label}".rstrip("-") for number, label in enumerate(labels, 1)]
-
-
-def _write_table(rows: list[dict[str, Any]], path: Path) -> None:
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        lines = [
-            list(rows[0]),
-            *([as_cell(value) for value in row.values()] for row in rows),
-        ]
-        csv.writer(file).writerows(lines)

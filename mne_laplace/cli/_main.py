@@ -1,12 +1,19 @@
 """The entry point, which turns every failure into one line and an exit code."""
 
+import argparse
 import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from ._arguments import make_parser
-from ._settings import Settings, read_locate_settings, read_settings
+from ._settings import (
+    Settings,
+    read_compare_settings,
+    read_locate_settings,
+    read_settings,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,14 +32,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     parser = make_parser()
     args = parser.parse_args(argv)
-    readers = {"run": read_settings, "locate": read_locate_settings}
+    readers = {
+        "run": read_settings,
+        "locate": read_locate_settings,
+        "compare": read_compare_settings,
+    }
     settings = readers[args.command](parser, args) if args.command in readers else None
     # Imported late, so that --help and wrong options need not wait for MNE.
-    from ._demo import run_demo
-    from ._inputs import find_inputs
-    from ._locate import run_locate
     from ._messages import complain, describe
-    from ._study import run_study
     from ._values import check_values
 
     try:
@@ -43,22 +50,42 @@ def main(argv: Sequence[str] | None = None) -> int:
     out = args.out.expanduser().absolute()
     try:
         with _interrupt_on_termination():
-            if settings is None:
-                return run_demo(out, args.overwrite)
-            if args.command == "locate":
-                return run_locate(args, out, settings)
-            inputs = find_inputs(
-                args.inputs, out, {"sub": args.subjects, "task": args.tasks}
-            )
-            return run_study(
-                inputs, out, settings, args.overwrite, args.n_jobs, args.scheduler
-            )
+            return _dispatch(args, out, settings)
     except KeyboardInterrupt:
         complain("interrupted. Run the same command again to do what is missing.")
         return 130
     except Exception as error:
         complain(f"error: {describe(error)}")
         return 1
+
+
+def _dispatch(args: argparse.Namespace, out: Path, settings: Settings | None) -> int:
+    """Run a subcommand, and import only what that one needs."""
+    if settings is None:
+        from ._demo import run_demo
+
+        return run_demo(out, args.overwrite)
+    if args.command == "compare":
+        from ._compare import run_compare
+
+        return run_compare(args, out, settings)
+    if args.command == "locate":
+        from ._locate import run_locate
+
+        return run_locate(args, out, settings)
+    from ._inputs import find_inputs
+    from ._study import run_study
+
+    inputs = find_inputs(args.inputs, out, {"sub": args.subjects, "task": args.tasks})
+    return run_study(
+        inputs,
+        out,
+        settings,
+        args.overwrite,
+        args.n_jobs,
+        args.scheduler,
+        not args.no_report,
+    )
 
 
 @contextmanager

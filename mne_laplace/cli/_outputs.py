@@ -58,6 +58,7 @@ def describe_derivative(out: Path) -> None:
                 f"{out} is another BIDS data set. Pass an --out such as "
                 f"{out / 'derivatives' / 'csd'}."
             )
+        _ignore_own_files(out)
         return
     description = {
         "Name": "Current source density",
@@ -67,3 +68,14 @@ def describe_derivative(out: Path) -> None:
     }
     with atomic_path(path, overwrite=False) as draft:
         draft.write_text(json.dumps(description, indent=2), "utf-8")
+    _ignore_own_files(out)
+
+
+def _ignore_own_files(out: Path) -> None:
+    """Tell the validator which files BIDS does not define. It has no FIF for EEG."""
+    path = out / ".bidsignore"
+    lines = path.read_text("utf-8").splitlines() if path.exists() else []
+    wanted = ["/index.html", "/summary.csv", f"*{DERIVED}_*"]
+    if missing := [line for line in wanted if line not in lines]:
+        with atomic_path(path, overwrite=True) as draft:
+            draft.write_text("\n".join([*lines, *missing, ""]), "utf-8")

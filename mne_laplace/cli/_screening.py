@@ -5,8 +5,10 @@ from typing import Any
 
 import mne_laplace as ml
 
+from ..laplacian import make_laplacian
 from ..screening import (
     MISFIT,
+    SEAM,
     SUSPECTS,
     beyond_repair,
     describe_reasons,
@@ -58,3 +60,15 @@ def repair_options(
         return settings.options
     mark_bad(insts, beyond_repair(found))
     return settings.options | {"faults": found}
+
+
+def make_quietly(
+    insts: list[Any], method: str, options: dict[str, Any], notes: list[str]
+) -> ml.Laplacian:
+    """Make the Laplacian of recordings that `screen` has spoken of already."""
+    before = len(notes)
+    laplacian = make_laplacian(method, insts, **options)
+    notes[before:] = [
+        note for note in notes[before:] if not note.startswith((SUSPECTS, MISFIT, SEAM))
+    ]
+    return laplacian

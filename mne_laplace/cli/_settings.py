@@ -36,14 +36,7 @@ def read_settings(
     parser: argparse.ArgumentParser, args: argparse.Namespace
 ) -> Settings:
     """Return the settings, or exit if they contradict each other."""
-    given = {name: value for name, value in vars(args).items() if value is not None}
-    options = {name: given[name] for name in METHOD_OPTIONS if name in given}
-    for name in options:
-        takers = [key for key, method in METHODS.items() if name in method.options]
-        if args.method not in takers:
-            parser.error(
-                f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
-            )
+    options = _read_method_options(parser, args)
     if args.pooled and not METHODS[args.method].is_spline:
         parser.error(
             f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
@@ -51,8 +44,6 @@ def read_settings(
         )
     if args.window and args.events is None:
         parser.error("--window needs --events")
-    if args.n_jobs == 0:
-        parser.error("--n-jobs cannot be 0")
     if args.bids_derivatives and args.no_bids:
         parser.error("--bids-derivatives cannot go with --no-bids")
     return replace(
@@ -62,6 +53,46 @@ def read_settings(
         pooled=args.pooled,
         bids_derivatives=args.bids_derivatives,
     )
+
+
+def _read_method_options(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> dict[str, Any]:
+    given = {name: value for name, value in vars(args).items() if value is not None}
+    options = {name: given[name] for name in METHOD_OPTIONS if name in given}
+    for name in options:
+        takers = [key for key, method in METHODS.items() if name in method.options]
+        if args.method not in takers:
+            parser.error(
+                f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
+            )
+    if args.n_jobs == 0:
+        parser.error("--n-jobs cannot be 0")
+    return options
+
+
+def read_compare_settings(
+    parser: argparse.ArgumentParser, args: argparse.Namespace
+) -> Settings:
+    """Return the settings of ``compare``, or exit if its options contradict each other."""
+    if (args.dataset is None) == (args.design is None):
+        parser.error("compare needs a BIDS data set or --design, and not both")
+    if args.design and args.tasks:
+        parser.error("--tasks is for a BIDS data set")
+    if args.n_permutations < 1 or args.seed < 0:
+        parser.error("--n-permutations must be positive, and --seed not negative")
+    _check_band(parser, args)
+    options = _read_method_options(parser, args)
+    return replace(
+        read_recording_settings(parser, args), method=args.method, options=options
+    )
+
+
+def _check_band(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
+    if args.band and args.band[0] >= args.band[1]:
+        parser.error("--band takes the lower frequency first")
+    if args.band and args.events and args.window is None:
+        parser.error("--band with --events needs --window, such as 0.5 3.5")
 
 
 def read_recording_settings(
@@ -99,8 +130,12 @@ def read_locate_settings(
     parser: argparse.ArgumentParser, args: argparse.Namespace
 ) -> Settings:
     """Return the settings of ``locate``, or exit if its options contradict each other."""
-    if args.window is None and not args.spikes:
-        parser.error("locate needs --window, or --spikes")
+    if args.window is None and not (args.spikes or args.band):
+        parser.error("locate needs --window, or --spikes, or --band")
+    _check_band(parser, args)
+    for name in ("spikes", "n_foci", "symmetric", "noise_cov", "ica", "atlas"):
+        if args.band and getattr(args, name):
+            parser.error(f"--{name.replace('_', '-')} cannot go with --band")
     if args.fiducials and (args.mri is None or args.forward):
         parser.error("--fiducials needs --mri, and cannot go with --forward")
     if args.mri and args.subjects_dir:

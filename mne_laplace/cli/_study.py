@@ -25,11 +25,12 @@ def run_study(
     overwrite: bool,
     n_jobs: int = 1,
     scheduler: str | None = None,
+    report: bool = True,
 ) -> int:
     """Convert every input that needs it, and return the exit code."""
     if not overwrite:
         check_index(out)
-    study = _Study(out, settings, overwrite)
+    study = _Study(out, settings, overwrite, report)
     for argument, reason in inputs.unmatched.items():
         study.fail(argument, reason)
     for path, reason in inputs.skipped.items():
@@ -55,8 +56,11 @@ def run_study(
 
 
 class _Study:
-    def __init__(self, out: Path, settings: Settings, overwrite: bool) -> None:
+    def __init__(
+        self, out: Path, settings: Settings, overwrite: bool, report: bool
+    ) -> None:
         self.out = out
+        self.report = report
         self.settings = settings
         self.overwrite = overwrite
         self.problems: dict[str, tuple[str, str]] = {}
@@ -90,7 +94,9 @@ class _Study:
             names = name_inputs(paths, flat)
         presence.claim(names, self.settings.pooled)
         return [
-            Job(name, path, self.out, presence.folder, self.settings)
+            Job(
+                name, path, self.out, presence.folder, self.settings, report=self.report
+            )
             for name, path in names.items()
         ]
 
@@ -156,7 +162,7 @@ class _Study:
                     f"{existing[0]} exists, and comes from {change}. Pass "
                     "--overwrite, or another --out.",
                 )
-            elif record and set(record["outputs"]) <= set(existing):
+            elif record and job.is_done(record, existing):
                 say(f"Already done: {job.name}")
             else:
                 yield job

@@ -1,4 +1,5 @@
 from ._builtin import builtin_montage, has_site_names, positions_of, template_montage
+from ._dialects import read_number
 from ._labels import OLD_NAMES, site_key
 from ._montages import make_klein_montage, resolve_montage
 from ._plausibility import check_orientation
@@ -30,6 +31,7 @@ __all__ = [
     "make_klein_montage",
     "positions_of",
     "prepare_eeg",
+    "read_number",
     "read_positions",
     "resolve_montage",
     "same_channels",

@@ -1,6 +1,5 @@
 """Reading electrode positions from the files that labs keep them in."""
 
-import codecs
 import csv
 import re
 import warnings
@@ -11,7 +10,7 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, list_names, warn
+from .._core import Array, decode_text, list_names, warn
 from ._dialects import (
     from_angles,
     is_polhemus,
@@ -42,7 +41,7 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
             return mne.channels.read_dig_fif(path)
         if suffix not in (known := (".fif", ".elc", ".elp", *_TABLES, *_READ_BY_MNE)):
             raise ValueError(f"the known formats are {', '.join(known)}")
-        text, guessed = _decode(path.read_bytes())
+        text, guessed = decode_text(path.read_bytes())
         if suffix in _TABLES:
             montage = _make_montage(_parse_table(text, suffix))
         elif suffix == ".elc":
@@ -78,24 +77,6 @@ def _straighten(
     )
     positions = {name: exchange @ xyz for name, xyz in placed["ch_pos"].items()}
     return mne.channels.make_dig_montage(positions, coord_frame="head")
-
-
-def _decode(content: bytes) -> tuple[str, bool]:
-    """Return the text, and whether its encoding is a guess."""
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-        guessed = False
-    except UnicodeDecodeError:
-        # Numbers and standard names are ASCII, which every code page shares.
-        text = content.decode("latin-1")
-        guessed = True
-    if "\x00" in text:
-        raise ValueError("its encoding is unknown; save it as UTF-8")
-    text = text.replace("\u2212", "-").replace("\xa0", " ").replace("\x1a", "")
-    if not text.strip():
-        raise ValueError("it is empty")
-    return text, guessed
 
 
 def _read_with_mne(text: str, suffix: str) -> mne.channels.DigMontage:

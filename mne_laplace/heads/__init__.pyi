@@ -2,6 +2,7 @@ from ._atlas import Anatomy, anatomy_columns
 from ._eyes import find_eyes
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
 from ._fsaverage import template_bem
+from ._grids import template_grid
 from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
@@ -68,6 +69,7 @@ __all__ = [
     "scanner_of_grid",
     "shell_gains",
     "template_bem",
+    "template_grid",
     "to_mni305",
     "truncated_series",
     "without_scale",

@@ -10,7 +10,7 @@ from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 from scipy.spatial import ConvexHull
 
-from .._core import Array, spiral
+from .._core import Array, on_disk, spiral
 
 BRAIN_CENTER = np.array([0, -0.018, 0.01])  # MNI305, in m
 _FOLDER = Path(mne.__file__).parent / "data" / "fsaverage"
@@ -56,6 +56,10 @@ def _cast(surface: dict[str, Any], rays: Array) -> Array:
 @cache
 def template_bem() -> mne.bem.ConductorModel:
     """Return the solved three layers. They are shared, so do not change them."""
+    return on_disk("bem", _N_VERTICES, _solve_layers)
+
+
+def _solve_layers() -> mne.bem.ConductorModel:
     rays = spiral(_N_VERTICES)
     triangles = ConvexHull(rays).simplices
     inward = np.linalg.det(rays[triangles]) < 0

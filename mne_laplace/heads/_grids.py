@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from .._core import Array, import_extra
+from .._core import Array, import_extra, on_disk
 from ._fsaverage import template_bem
 from ._mni import TEMPLATE
 
@@ -37,7 +37,9 @@ def template_grid(spacing: float, sources: str) -> mne.SourceSpaces:
 
 @cache
 def _brain_grid(spacing: float) -> mne.SourceSpaces:
-    return fill_brain(template_bem(), spacing, TEMPLATE)
+    return on_disk(
+        "grid", spacing, lambda: fill_brain(template_bem(), spacing, TEMPLATE)
+    )
 
 
 def fill_brain(

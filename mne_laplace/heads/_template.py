@@ -1,10 +1,12 @@
 """A forward model for a subject who has no MRI."""
 
+from copy import deepcopy
+
 import mne
 
-from .._core import Verbose, check_number, check_option, check_type, verbose
+from .._core import Verbose, check_number, check_option, check_type, on_disk, verbose
 from ..electrodes import locations
-from ..recordings import set_forward_gain, set_info
+from ..recordings import find_rows, names_of_type, set_forward_gain, set_info
 from ._fsaverage import template_bem
 from ._grids import template_grid, voxel_lookup
 from ._placement import fit_template, without_scale
@@ -22,7 +24,8 @@ def make_template_forward(
 
     The head is FreeSurfer's fsaverage in three layers, scaled to the subject's size, and
     needs no download. **A template misplaces sources by about 2 cm** in MNI space, where a
-    subject's own head errs by less than one.
+    subject's own head errs by less than one. The solved head is kept in a :ref:`cache
+    <cache>`.
 
     Parameters
     ----------
@@ -52,14 +55,7 @@ def make_template_forward(
     spacing = check_number("spacing, in metres,", spacing, 0.002, 0.04)
     placed, trans = fit_template(info)
     enlarged, rigid, scale = without_scale(placed, trans)
-    forward = mne.make_forward_solution(
-        enlarged,
-        rigid,
-        template_grid(spacing, sources),
-        template_bem(),
-        meg=False,
-        verbose=False,
-    )
+    forward = _solve(enlarged, rigid, spacing, sources)
 
     # Bring the model back to the subject's size.
     set_forward_gain(forward, lambda gain: gain * scale**2)
@@ -73,4 +69,30 @@ def make_template_forward(
     ):
         channel["loc"][:3] = point
     space["interpolator"] = voxel_lookup(space)
+    return forward
+
+
+def _solve(
+    info: mne.Info, trans: mne.Transform, spacing: float, sources: str
+) -> mne.Forward:
+    """Return MNE's forward model, which all recordings with one cap have in common."""
+    names = names_of_type(info, "eeg")
+    channels = [info["chs"][row] for row in find_rows(info["ch_names"], names)]
+    key = (
+        names,
+        [one["loc"].tolist() for one in channels],
+        trans["trans"].tolist(),
+        spacing,
+        sources,
+    )
+
+    def compute() -> mne.Forward:
+        grid = template_grid(spacing, sources)
+        return mne.make_forward_solution(
+            info, trans, grid, template_bem(), meg=False, verbose=False
+        )
+
+    forward = on_disk("forward", key, compute)
+    set_info(forward["info"], chs=deepcopy(channels), dev_head_t=info["dev_head_t"])
+    forward["info"]["bads"] = [name for name in info["bads"] if name in names]
     return forward

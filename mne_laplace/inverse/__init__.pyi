@@ -1,5 +1,5 @@
 from ._analysis import SourceAnalysis, foci_columns
-from ._locate import locate_sources
+from ._locate import check_grid, locate_sources
 from ._spikes import SpikeAnalysis, locate_spikes, spike_columns
 from ._volume import image_frame, make_source_image, resample_upright
 from .adaptive import make_adaptive_operator
@@ -27,6 +27,7 @@ __all__ = [
     "SpikeAnalysis",
     "apply_inverse",
     "channel_names",
+    "check_grid",
     "compute_inverse_gcv",
     "compute_localization_error",
     "estimate_lambda2",

@@ -8,7 +8,6 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
-from scipy.signal import find_peaks
 
 from .._core import (
     Array,
@@ -244,6 +243,8 @@ def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Fo
 
     That is whitened, so that a blink or the alpha rhythm makes no peak.
     """
+    from scipy.signal import find_peaks  # It takes a second to load.
+
     power = np.linalg.norm(
         field_matrix(operator) @ read_all(evoked, channel_names(operator)), axis=0
     )

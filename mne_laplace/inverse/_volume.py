@@ -50,8 +50,8 @@ def make_source_image(
     stc : mne.VolSourceEstimate | mne.VolVectorSourceEstimate
         The estimate. Of a vector, the size is taken. For a mixed source space pass
         ``stc.volume()``.
-    operator : mne.minimum_norm.InverseOperator
-        The operator that made it. Its volume sources must lie on one grid.
+    operator : mne.minimum_norm.InverseOperator | mne.Forward
+        The operator or the head that made it. Its volume sources must lie on one grid.
     mri : path-like | nibabel.spatialimages.SpatialImage | None
         The T1 that the image is to overlay, in any format and order of voxels. It is
         needed only if the source space was set up without one, and must then be
@@ -73,7 +73,8 @@ def make_source_image(
         as ITK demands. Where a subject's map to MNI space shears them, it is resampled.
     """
     check_option("space", space, ("scanner", "mni152"))
-    check_type("operator", operator, InverseOperator)
+    if not isinstance(operator, mne.Forward):
+        check_type("operator", operator, InverseOperator)
     if not isinstance(stc, _VOLUME_ESTIMATES):
         raise TypeError(
             f"stc must be a volume source estimate, got {type(stc).__name__}. For a mixed "

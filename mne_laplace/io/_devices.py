@@ -1,11 +1,13 @@
 """The formats that MNE cannot read rightly without some help."""
 
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
+from mne.utils import logger
 
 from .._core import import_extra, list_names, warn
 from ..electrodes import has_site_names
@@ -97,3 +99,11 @@ def read_fieldtrip(
             on_unit_change="ignore",
         )
     return inst
+
+
+def log_mffpy_remarks() -> None:
+    """Send to the debug log what mffpy's reader would print for every block."""
+    with suppress(ImportError):  # MNE says so, if its reader needs the package
+        from mffpy import reader
+
+        reader.print = logger.debug

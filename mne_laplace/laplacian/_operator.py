@@ -515,3 +515,8 @@ def recorded_sites(laplacian: Laplacian) -> list[str]:
 def repairs_in(laplacian: Laplacian) -> Repairs:
     """Return what an operator repairs."""
     return laplacian._layout.repairs
+
+
+def estimator_of(laplacian: Laplacian) -> str:
+    """Name the estimator, as a paper would."""
+    return laplacian._estimator.describe()

@@ -28,8 +28,13 @@ REFERENCES = {
     "Law et al., 1993": "High-resolution EEG using spline generated surface "
     "Laplacians on spherical and ellipsoidal surfaces. IEEE Transactions on "
     "Biomedical Engineering, 40, 145-153.",
+    "Maris and Oostenveld, 2007": "Nonparametric statistical testing of EEG- and "
+    "MEG-data. Journal of Neuroscience Methods, 164, 177-190.",
     "Perrin et al., 1989": "Spherical splines for scalp potential and current "
     "density mapping. Electroencephalography and Clinical Neurophysiology, 72, 184-187.",
+    "Smith and Nichols, 2009": "Threshold-free cluster enhancement: addressing problems "
+    "of smoothing, threshold dependence and localisation in cluster inference. "
+    "NeuroImage, 44, 83-98.",
     "Wipf et al., 2010": "Robust Bayesian estimation of the location, orientation, "
     "and time course of multiple correlated neural sources using MEG. NeuroImage, "
     "49, 641-655.",
@@ -55,7 +60,11 @@ def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) 
         f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
         f"(Gramfort et al., 2013).",
     ]
-    text = " ".join(sentences)
+    return with_references(" ".join(sentences))
+
+
+def with_references(text: str) -> str:
+    """Return a paragraph, and after an empty line each paper that it cites."""
     cited = [f"{key}. {rest}" for key, rest in REFERENCES.items() if key in text]
     return "\n\n".join([text, "\n".join(cited)])
 

@@ -60,21 +60,26 @@ def split_conditions(
     return [one.copy() for one in as_averages(inst) if one.comment in names]
 
 
+def list_conditions(inst: Any) -> list[str]:
+    """Return the names of all the events, conditions or averages that there are."""
+    if isinstance(inst, mne.io.BaseRaw):
+        return list(find_onsets(inst))
+    if isinstance(inst, mne.BaseEpochs):
+        return [
+            name for name, code in inst.event_id.items() if code in inst.events[:, 2]
+        ]
+    return [evoked.comment for evoked in as_averages(inst)]
+
+
 def choose_conditions(inst: Any, events: str | Sequence[str] | None) -> list[str]:
     """Return the names of the conditions that are asked for, as the recording has them."""
-    if isinstance(inst, mne.io.BaseRaw):
-        present = list(find_onsets(inst))
-    elif isinstance(inst, mne.BaseEpochs):
-        codes = inst.events[:, 2]
-        present = [name for name, code in inst.event_id.items() if code in codes]
-    else:
-        present = [evoked.comment for evoked in as_averages(inst)]
+    present = list_conditions(inst)
     if not present:
         raise ValueError("events: the recording has no events.")
     wanted = [events] if isinstance(events, str | int) else events
     if wanted is None or not len(wanted):
         wanted = present
-    chosen = list(dict.fromkeys(_match(name, present) for name in wanted))
+    chosen = list(dict.fromkeys(match_event(name, present) for name in wanted))
     if isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
         return chosen
     return [name for name in present if name in chosen]
@@ -88,7 +93,7 @@ def as_averages(inst: Any) -> list[mne.Evoked]:
     return averages
 
 
-def _match(name: Any, present: list[str]) -> str:
+def match_event(name: Any, present: list[str]) -> str:
     """Find an event by its name, or by what a terminal or a page has made of that."""
     if name in present:
         return name
@@ -111,7 +116,7 @@ def find_onsets(raw: mne.io.BaseRaw) -> dict[str, Any]:
         {
             str(one)
             for one in raw.annotations.description
-            if not one.lower().startswith(("bad", "edge"))
+            if not one.lower().startswith(("bad", "edge", "estimated bad"))
         }
     )
     onsets = {}

@@ -45,7 +45,7 @@ def filter_eeg(
     """
     check_recording(inst)
     nyquist = inst.info["sfreq"] / 2
-    low, high = _check_band(band, nyquist)
+    low, high = check_band(band, nyquist)
     inst = inst.copy()
     if not isinstance(inst, mne.io.BaseRaw):
         return readable(inst).filter(low, high)
@@ -56,7 +56,8 @@ def filter_eeg(
     return StreamedRaw(inst, info, _Filtered(readable(inst), low, high))
 
 
-def _check_band(band: Any, nyquist: float) -> tuple[float | None, float | None]:
+def check_band(band: Any, nyquist: float) -> tuple[float | None, float | None]:
+    """Return the ends of a band, of which one may be None."""
     if np.shape(band) != (2,):
         raise ValueError(f"band must be (low, high) in Hz, got {band!r}.")
     low, high = (None if one is None else check_number("band", one, 0) for one in band)

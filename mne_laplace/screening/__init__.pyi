@@ -4,6 +4,7 @@ from ._repairs import SPAN_DESCRIPTIONS, SPAN_KINDS, FaultSpan, Repairs
 from ._result import BadElectrodes, beyond_repair, merge_findings, repairs_of
 from ._screen import (
     MISFIT,
+    SEAM,
     SUSPECTS,
     Suspects,
     describe_reasons,
@@ -19,6 +20,7 @@ __all__ = [
     "MIN_SCREENED",
     "MISFIT",
     "Repairs",
+    "SEAM",
     "SPAN_DESCRIPTIONS",
     "SPAN_KINDS",
     "SUSPECTS",

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from .._core import Array
 from ._misfit import Cap, Misfit
@@ -121,7 +120,11 @@ class FaultFinder:
         elsewhere = popping.any(axis=0) & ~popping
         lasting = (power > _POP_TAIL) & ~elsewhere & popping.any(axis=1)[:, None]
         # After a high-pass filter a pop swings through zero, and goes on.
-        lasting |= ndimage.binary_closing(lasting, np.ones((1, _POP_GAP + 1), bool))
+        for channel, start, stop in _runs_of(
+            ~lasting & lasting.any(axis=1)[:, None], 1
+        ):
+            if stop - start <= _POP_GAP and start > 0 and stop < lasting.shape[1]:
+                lasting[channel, start:stop] = True
         runs = []
         for channel, start, stop in _runs_of(lasting & ~still, pieces):
             peaks = start + np.flatnonzero(popping[channel, start:stop])

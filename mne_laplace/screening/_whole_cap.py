@@ -6,6 +6,7 @@ from .._core import Array
 from ._misfit import Misfit
 
 _LEAST_JUDGED = 16  # electrodes; on a smaller cap nearly all are neighbours
+_LEAST_SAMPLES = 16  # fewer correlate by chance
 _N_CLOSEST = 3
 # The share of the channels most like one that are also its nearest. Real caps have 0.54 to
 # 0.87, those with two halves exchanged up to 0.45, and those of another make up to 0.51.
@@ -34,7 +35,7 @@ def cap_fits(misfit: Misfit, samples: Array) -> bool:
     ``samples`` are those of the good channels. Data that cannot tell count as fitting.
     """
     count, n_samples = samples.shape
-    if count < _LEAST_JUDGED or n_samples <= _N_CLOSEST:
+    if count < _LEAST_JUDGED or n_samples < _LEAST_SAMPLES:
         return True
     if np.median(misfit.error[misfit.good]) < _SMOOTH * misfit.signal:
         return True

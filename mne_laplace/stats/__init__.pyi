@@ -1,12 +1,17 @@
 from ._conditions import compare_conditions
-from ._effect_map import EffectMap, EffectMaps, describe_point
+from ._design import Design
+from ._effect_map import EffectMap, EffectMaps, describe_point, point_columns
+from ._effects import influence_rows
 from ._map_effects import map_effects
 from ._one_sample import compare_regions, compute_consistency
 from ._places import Places
 from ._result import EffectTests, TopographyTest, axis_of
+from ._study import follows_design
+from ._table import read_table
 from ._two_groups import compare_topographies
 
 __all__ = [
+    "Design",
     "EffectMap",
     "EffectMaps",
     "EffectTests",
@@ -18,5 +23,9 @@ __all__ = [
     "compare_topographies",
     "compute_consistency",
     "describe_point",
+    "follows_design",
+    "influence_rows",
     "map_effects",
+    "point_columns",
+    "read_table",
 ]

@@ -5,8 +5,10 @@ from ._movie import write_movie
 from ._report import make_report
 from ._source_report import make_source_report
 from ._sources import plot_source_slices
+from ._study_report import make_study_report
 
 __all__ = [
+    "make_study_report",
     "make_report",
     "make_source_report",
     "plot_maps",

@@ -18,7 +18,7 @@ from .._core import (
 from ..dipoles import DipoleFit
 from ..heads import MNI305_TO_152, to_mni305
 from ..inverse import Focus, make_source_image, resample_upright
-from ._figures import VIEWS, finish
+from ._figures import VIEWS, brain_figure, finish
 from ._markers import markers_of
 from ._sources import image_label, peak_volume
 
@@ -105,7 +105,7 @@ def plot_on_brain(
         )
         peak = markers.places[0] if image is None else peak
 
-    figure = plt.figure(figsize=(9.5, 3.8))
+    figure = brain_figure()
     style |= {"figure": figure, "axes": _BRAIN}
     if view == "glass":
         display = plotting.plot_glass_brain(image, **style)

@@ -4,7 +4,6 @@ from typing import Any
 
 import mne
 import numpy as np
-from scipy.signal import find_peaks
 
 from .._core import Array, Verbose, check_time, check_type, verbose
 from ..laplacian import Laplacian
@@ -40,9 +39,17 @@ def _read_both(
 
 
 def _peak_samples(potentials: Array, count: int = 4) -> Array:
+    """Return the highest peaks of global field power that lie well apart."""
     power = (potentials**2).sum(axis=0)
-    peaks = find_peaks(np.r_[-1, power, -1], distance=max(len(power) // 12, 1))[0] - 1
-    return np.sort(peaks[np.argsort(-power[peaks])[:count]])
+    padded = np.r_[-1, power, -1]
+    peaks = np.flatnonzero((power > padded[:-2]) & (power >= padded[2:]))
+    chosen: list[int] = []
+    for peak in peaks[np.argsort(-power[peaks])]:
+        if len(chosen) < count and all(
+            abs(peak - one) >= len(power) // 12 for one in chosen
+        ):
+            chosen.append(peak)
+    return np.sort(chosen)
 
 
 @verbose
@@ -79,7 +86,13 @@ def plot_maps(
         samples = np.array(
             [check_time(time, evoked.times) for time in np.atleast_1d(times)]
         )
-    figure, axes = new_figure(2, len(samples), (1.1 + 1.8 * len(samples), 3.9))
+    width = 1.1 + 1.8 * len(samples)
+    # Fitting a layout around so many heads would take longer than drawing them.
+    margins = {"left": 0.01, "right": 1 - 1.1 / width, "bottom": 0.01, "top": 0.93}
+    spacing = margins | {"wspace": 0.03, "hspace": 0.03}
+    figure, axes = new_figure(
+        2, len(samples), (width, 3.9), layout=None, gridspec_kw=spacing
+    )
     sphere = topomap_sphere(rows[0][1])
     for row, (values, info, label) in zip(axes, rows):
         limit = np.abs(values[:, samples]).max() or 1
@@ -94,7 +107,14 @@ def plot_maps(
                 res=128,
                 show=False,
             )[0]
-        figure.colorbar(image, ax=row, label=label, shrink=0.85, aspect=12)
+        box = row[-1].get_position()
+        bar = (
+            1 - 0.98 / width,
+            box.y0 + 0.08 * box.height,
+            0.13 / width,
+            0.84 * box.height,
+        )
+        figure.colorbar(image, figure.add_axes(bar), label=label)
     for one, sample in zip(axes[0], samples):
         one.set_title(f"{evoked.times[sample]:z.3f} s", size=10)
     return finish(axes, show)
@@ -102,7 +122,10 @@ def plot_maps(
 
 def plot_traces(evoked: mne.Evoked, laplacian: Laplacian) -> Any:
     """Plot every channel's potential above every channel's Laplacian."""
-    axes = new_figure(2, 1, (8.3, 3.8), sharex=True)[1][:, 0]
+    margins = {"left": 0.09, "right": 0.98, "bottom": 0.12, "top": 0.93, "hspace": 0.22}
+    axes = new_figure(2, 1, (8.3, 3.8), sharex=True, layout=None, gridspec_kw=margins)[
+        1
+    ][:, 0]
     for one, (values, info, label) in zip(axes, _read_both(evoked, laplacian)):
         largest = (values**2).sum(axis=1).argmax()
         one.plot(evoked.times, values.T, color="0.35", linewidth=0.3)

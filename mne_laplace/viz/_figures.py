@@ -39,9 +39,8 @@ def new_figure(
     """Return a figure and a 2-D array of its axes."""
     import matplotlib.pyplot as plt
 
-    return plt.subplots(
-        n_rows, n_columns, figsize=size, layout="constrained", squeeze=False, **options
-    )
+    options = {"layout": "constrained"} | options
+    return plt.subplots(n_rows, n_columns, figsize=size, squeeze=False, **options)
 
 
 def finish(axes: Any, show: bool) -> Any:
@@ -58,3 +57,17 @@ def find_runs(mask: Array) -> Array:
 def literal(text: str) -> str:
     """Keep matplotlib from reading a name with dollar signs as mathematics."""
     return text.replace("$", r"\$")
+
+
+def brain_figure() -> Any:
+    """Return an empty figure for three views, in which nilearn draws quickly."""
+    import matplotlib.pyplot as plt
+
+    def skip_limits(figure: Any) -> None:
+        # nilearn sets the limits itself. Finding those of its outlines would take a second.
+        for axes in figure.axes:
+            axes.add_patch = axes.add_artist
+
+    figure = plt.figure(figsize=(9.5, 3.8))
+    figure.add_axobserver(skip_limits)
+    return figure

@@ -10,6 +10,7 @@ from ..electrodes import read_positions
 from ..heads import fit_sphere
 
 _PIXELS = 96
+N_BANDS = 11  # between contours; an odd number puts none at zero
 
 
 def to_plane(vectors: Array) -> Array:
@@ -70,7 +71,7 @@ class ScalpMap:
         axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.2))
         axes.set_axis_off()
         self._axes = axes
-        self._levels = np.linspace(*limits, 12)[1:-1]
+        self._levels = np.linspace(*limits, N_BANDS + 1)[1:-1]
         self._contours: Any = None
 
     def draw(self, values: Array) -> None:

@@ -20,7 +20,7 @@ from ..electrodes import locations
 from ..laplacian import Laplacian, make_spline_laplacian, no_surface
 from ..recordings import as_recordings, check_same_times
 from ._figures import literal, new_figure
-from ._maps import ScalpMap, pixel_directions
+from ._maps import N_BANDS, ScalpMap, pixel_directions
 
 _LABELS = ("Potential (µV)", "−Laplacian (mV/m²)")
 
@@ -76,7 +76,14 @@ def write_movie(
         )
         check_type("laplacian", laplacian, Laplacian)
         first, *rest = _draw_frames(conditions, laplacian, samples)
-        first.save(draft, save_all=True, append_images=rest, duration=duration, loop=0)
+        first.save(
+            draft,
+            save_all=True,
+            append_images=rest,
+            duration=duration,
+            loop=0,
+            optimize=False,
+        )
 
 
 def _evaluate(
@@ -121,16 +128,23 @@ def _draw_frames(
         figure.colorbar(heads[-1].image, ax=row, label=label, shrink=0.85, aspect=12)
     for one, evoked in zip(axes[0], conditions):
         one.set_title(literal((evoked.comment or "")[:24]), size=10)
-    clock = figure.suptitle("0 ms")
-    frames = []
+    clock = figure.suptitle("0 ms", alpha=0)
+    for head in heads:
+        head.image.set_visible(False)
+    # All that stays the same is drawn once, and the maps are painted into copies of it.
     canvas.draw()
-    figure.set_layout_engine("none")  # or the maps would jitter with the clock's width
+    empty = canvas.copy_from_bbox(figure.bbox)
+    painters = [_Painter(head, np.shape(canvas.buffer_rgba())[0]) for head in heads]
+    clock.set_alpha(1)
+    frames = []
     for frame, sample in enumerate(samples):
+        canvas.restore_region(empty)
         clock.set_text(f"{1e3 * conditions[0].times[sample]:z.0f} ms")
-        for head, one in zip(heads, values[..., frame].reshape(len(heads), -1)):
-            head.draw(one)
-        canvas.draw()
-        frames.append(Image.fromarray(np.array(canvas.buffer_rgba())[..., :3]))
+        figure.draw_artist(clock)
+        pixels = np.array(canvas.buffer_rgba())[..., :3]
+        for painter, one in zip(painters, values[..., frame].reshape(len(heads), -1)):
+            painter.paint(pixels, one)
+        frames.append(Image.fromarray(pixels))
     # One palette for all frames keeps the colours from flickering.
     shades = np.r_[
         plt.get_cmap("RdBu_r")(np.linspace(0, 1, 200)),
@@ -139,3 +153,43 @@ def _draw_frames(
     palette = Image.new("P", (1, 1))
     palette.putpalette((255 * shades[:, :3]).round().astype(np.uint8).tobytes())
     return [one.quantize(palette=palette, dither=Image.Dither.NONE) for one in frames]
+
+
+class _Painter:
+    """Paints a map and its contours under the lines of a head that is already drawn."""
+
+    def __init__(self, head: ScalpMap, height: int) -> None:
+        (left, bottom), (right, top) = head.image.axes.transData.transform(
+            [(-1, -1), (1, 1)]
+        )
+        rows = np.arange(round(height - top), round(height - bottom))
+        columns = np.arange(round(left), round(right))
+        self._box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+        y = 2 * (height - rows - 0.5 - bottom) / (top - bottom) - 1
+        x = 2 * (columns + 0.5 - left) / (right - left) - 1
+        self._outside = np.hypot(x, y[:, None]) > 1
+        steps = np.linspace(-1, 1, len(head.image.get_array()))
+        # Bilinear interpolation is one matrix for each axis.
+        self._down, self._across = (
+            np.maximum(1 - np.abs(one[:, None] - steps) / (steps[1] - steps[0]), 0)
+            for one in (y, x)
+        )
+        self._limits = head.image.get_clim()
+        self._colors = head.image.cmap(np.linspace(0, 1, 256))[:, :3].astype(np.float32)
+
+    def paint(self, pixels: Array, values: Array) -> None:
+        """Tint the head's part of an RGB picture by values at `pixel_directions`."""
+        low, high = self._limits
+        image = values.reshape(self._down.shape[1], -1)
+        share = (self._down @ image @ self._across.T - low) / (high - low)
+        levels = N_BANDS * share
+        slope = np.hypot(*np.gradient(levels)) + 1e-9
+        to_contour = (
+            np.abs(levels - levels.round().clip(1, N_BANDS - 1)) / slope
+        )  # pixels
+        light = np.minimum(0.4 + 0.7 * to_contour, 1).astype(np.float32)
+        tint = (
+            self._colors[(255 * share).clip(0, 255).astype(np.uint8)] * light[..., None]
+        )
+        tint[self._outside] = 1
+        pixels[self._box] = pixels[self._box] * tint

@@ -5,19 +5,26 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, import_extra
-from ._figures import VIEWS
+from ._figures import VIEWS, brain_figure
 
 
 def plot_signed_sources(
-    positions: Array, mni152: Array | None, values: Array, shown: Array, label: str
+    positions: Array,
+    mni152: Array | None,
+    values: Array,
+    shown: Array,
+    label: str,
+    circle: tuple[int, float] | None = None,
+    marked: Array | None = None,
 ) -> Any:
     """Draw the ``shown`` sources in three views, on a glass brain if they are in MNI152.
 
-    Where sources lie behind each other, the one of largest size is seen.
+    Where sources lie behind each other, the one of largest size is seen. ``circle`` has
+    the index of a source to ring, and a radius in mm. ``marked`` sources get a dot.
     """
-    import matplotlib.pyplot as plt
+    from matplotlib.patches import Circle
 
-    figure = plt.figure(figsize=(9.5, 3.8))
+    figure = brain_figure()
     points = 1e3 * positions if mni152 is None else mni152
     if mni152 is None:
         views = figure.subplots(
@@ -48,6 +55,13 @@ def plot_signed_sources(
             lw=0,
             zorder=-1 if mni152 is not None else 2,
         )
+        if marked is not None:
+            axes.scatter(*points[marked][:, plane].T, 6, "k", lw=0, zorder=999)
+        if circle is not None:
+            center = points[circle[0], list(plane)]
+            axes.add_artist(
+                Circle(center, circle[1], fill=False, color="k", zorder=999)
+            )
         axes.axis(frame)
     figure.colorbar(dots, figure.add_axes((0.885, 0.2, 0.013, 0.65)), label=label)
     return figure

@@ -9,6 +9,7 @@ import mne
 from .._core import FileName, Verbose, count_of, rows_of, verbose
 from ..heads import TEMPLATE, has_mni, load_mri
 from ..inverse import SourceAnalysis, SpikeAnalysis, foci_columns
+from ..studies import RhythmImage, rhythm_row
 from ._alignment import plot_mri_alignment
 from ._pages import add_figure, html_alerts, html_table, section_name
 from ._results import plot_analysis
@@ -24,7 +25,7 @@ _NO_DEVICE = "This is research software, and no medical device."
 
 @verbose
 def make_source_report(
-    analyses: SourceAnalysis | Sequence[SourceAnalysis],
+    analyses: SourceAnalysis | Sequence[SourceAnalysis] | RhythmImage,
     *,
     mri: Any = None,
     forward: mne.Forward | None = None,
@@ -42,8 +43,9 @@ def make_source_report(
 
     Parameters
     ----------
-    analyses : SourceAnalysis | list of SourceAnalysis
-        From :func:`~mne_laplace.locate_sources` or :func:`~mne_laplace.locate_spikes`.
+    analyses : SourceAnalysis | list of SourceAnalysis | RhythmImage
+        From :func:`~mne_laplace.locate_sources` or :func:`~mne_laplace.locate_spikes`. That
+        of :func:`~mne_laplace.locate_rhythm` gets a page with its one image.
     %(mri_drawn)s
     forward : mne.Forward | None
         With ``mri``, the head whose alignment to it is shown.
@@ -60,6 +62,8 @@ def make_source_report(
     report : mne.Report
         Write it with its ``save`` method.
     """
+    if isinstance(analyses, RhythmImage):
+        return _report_rhythm(analyses, title, notes)
     analyses = analyses if isinstance(analyses, Sequence) else [analyses]
     if not analyses or not all(isinstance(one, SourceAnalysis) for one in analyses):
         raise TypeError("analyses must be the result of locate_sources.")
@@ -83,6 +87,29 @@ def make_source_report(
         add_figure(
             report, plot_mri_alignment(forward, mri, show=False), "Alignment", caption
         )
+    return report
+
+
+def _report_rhythm(image: RhythmImage, title: str, notes: Sequence[str]) -> mne.Report:
+    alerts = [*notes, *image.warnings]
+    if image.stc.subject == TEMPLATE:
+        alerts.append(_TEMPLATE)
+    if image.p_value is None:
+        alerts.append(
+            "Without a second condition, a beamformer's image is biased in depth."
+        )
+    rows = [
+        (k, f"{v:.3g}" if isinstance(v, float) else v)
+        for k, v in rhythm_row(image).items()
+    ]
+    report = mne.Report(title=title, image_format="png")
+    report.add_html(
+        html_alerts(dict.fromkeys(alerts)) + html_table((), rows),
+        "Summary",
+        tags="summary",
+    )
+    caption = "Sources that reach half of the peak. The circle has the peak's radius."
+    add_figure(report, image.plot(show=False), "The rhythm", caption)
     return report
 
 

@@ -64,3 +64,16 @@ def test_sidecars_are_never_ignored_silently(bids, run, monkeypatch):
         code == 1 and "extra 'bids'" in errors and not list(Path("out").glob("*.fif"))
     )
     assert run("study", "--no-bids")[0] == 0
+
+
+def test_the_validator_is_told_of_every_file_that_bids_lacks(bids, run):
+    assert run("study", "--bids-derivatives")[0] == 0
+    ignore = Path("out/.bidsignore")
+    ignore.write_text(
+        "notes.txt\n"
+    )  # as in a folder of an earlier release, or a user's
+    assert run("study", "--bids-derivatives")[0] == 0
+    patterns = [line.lstrip("/") for line in ignore.read_text().splitlines()]
+    files = [path for path in Path("out").rglob("[!.]*") if path.is_file()]
+    others = [path.name for path in files if not any(map(path.match, patterns))]
+    assert others == ["dataset_description.json"] and "notes.txt" in patterns

@@ -267,3 +267,14 @@ def test_bad_electrodes_are_named_or_marked(record, run, method):
         )
         < 1e-5
     )
+
+
+def test_no_report_and_then_the_report(record, run):
+    record("a_raw.fif")
+    assert run("a_raw.fif", "--no-report")[0] == 0
+    assert not Path("out/a_report.html").exists()
+    written = Path("out/a_csd_raw.fif").stat().st_mtime_ns
+    assert "Already done" in run("a_raw.fif", "--no-report")[1]
+    assert "Converted" in run("a_raw.fif")[1] and Path("out/a_report.html").exists()
+    assert Path("out/a_csd_raw.fif").stat().st_mtime_ns == written
+    assert "Already done" in run("a_raw.fif")[1]

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import mne_laplace as ml
-from testbed import error, positions
+from testbed import error, positions, write_mff
 
 
 @pytest.mark.parametrize(
@@ -137,3 +137,22 @@ def test_position_files_of_devices_put_sites_in_their_places(data, raw, name):
         step = at[high] - at[low]
         assert 0.06 < step[axis] < 0.23
         assert axis == 2 or step[axis] > 0.95 * np.linalg.norm(step)
+
+
+def test_a_continuous_egi_file_prints_nothing(tmp_path, capsys):
+    microvolts = np.random.default_rng(0).normal(0, 10, (33, 500))
+    write_mff(tmp_path / "x.mff", microvolts, 250)
+    raw = ml.read_eeg(tmp_path / "x.mff")
+    assert error(raw.get_data()[:33], 1e-6 * microvolts) < 1e-6
+    assert not capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("package", "version"), [("mne_bids", "0.18.0"), ("nilearn", "0.11.1")]
+)
+def test_versions_that_are_wrong_are_refused(monkeypatch, package, version):
+    from mne_laplace._core import import_extra
+
+    monkeypatch.setattr(f"{package}.__version__", version)
+    with pytest.raises(ImportError, match=f"since {version}"):
+        import_extra(package, "extra", "This")

@@ -2,12 +2,19 @@ from ._components import plot_components, plot_oblimax, plot_scree
 from ._dipoles import plot_dipoles
 from ._effect_maps import plot_effect_map
 from ._energy import plot_densities, plot_waves
-from ._inverse import plot_analysis, plot_distribution, plot_errors, plot_focus
+from ._inverse import (
+    plot_analysis,
+    plot_distribution,
+    plot_errors,
+    plot_focus,
+    plot_rhythm,
+)
 from ._laplacian import plot_electrodes, plot_gcv, plot_noise, plot_weights
 from ._spikes import plot_singles, plot_track
 from ._stats import plot_effects, plot_test
 
 __all__ = [
+    "plot_rhythm",
     "plot_effect_map",
     "plot_analysis",
     "plot_components",

@@ -16,8 +16,9 @@ _MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markers
 _DISPLAY_UNITS = {
     "V": (1e6, "Potential (µV)"),
     "V/m²": (1e3, "CSD (mV/m²)"),
-    "dB": (1, "Power (dB)"),
+    "dB": (1, "Difference in power (dB)"),
 }
+_SHOWN = 0.6  # of the largest difference, under which a source is not drawn
 _MOST_NAMED = 24  # electrodes along an axis
 _CAVEATS = {
     "max": "",
@@ -139,9 +140,14 @@ def _plot_brain(
             "Drawing sources needs their positions. Give map_effects the forward model or "
             "the inverse operator as src, or use to_source_estimate."
         )
-    values = result.statistic[at]
-    label = f"{result.statistic_name}, where {note}"
-    if not marked.any():
-        label = f"{result.statistic_name}; nowhere is {note}"
-    shown = marked if marked.any() else np.abs(values) >= 0.6 * np.abs(values).max()
-    return plot_signed_sources(places.positions, places.mni152, values, shown, label)
+    values = result.estimate[at]
+    shown = marked | (np.abs(values) >= _SHOWN * np.abs(values).max())
+    label = _DISPLAY_UNITS.get(result.unit, (1, f"Difference ({result.unit})"))[1]
+    figure = plot_signed_sources(
+        places.positions, places.mni152, values, shown, label, marked=marked
+    )
+    figure.supxlabel(
+        f"Shown: {_SHOWN:.0%} of the largest. Dots: {note}.{_CAVEATS[result.correction]}",
+        fontsize="small",
+    )
+    return figure

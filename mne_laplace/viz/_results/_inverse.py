@@ -5,11 +5,15 @@ from functools import partial
 from itertools import cycle
 from typing import Any
 
+import numpy as np
+
 from ..._core import Array, FileName
 from ...heads import has_mni
 from ...inverse import Focus, SourceAnalysis
+from ...studies import RhythmImage
 from .._brain import plot_on_brain
-from .._figures import ABOVE, MARKERS, finish, get_axes, new_figure
+from .._figures import ABOVE, MARKERS, finish, get_axes, literal, new_figure
+from .._signed_sources import plot_signed_sources
 from .._sources import plot_source_slices
 
 
@@ -75,3 +79,23 @@ def plot_analysis(
         return draw(analysis.laura, label="Current by LAURA")
     # It has little blur to hide, and a weaker source would vanish at the usual threshold.
     return draw(analysis.adaptive, label="Current in the adaptive image", threshold=0.2)
+
+
+def plot_rhythm(image: RhythmImage, show: bool) -> Any:
+    """Plot a rhythm's power or its change, with a circle around the peak."""
+    values = image.stc.data[:, 0]
+    contrast = image.p_value is not None
+    size = np.abs(values) if contrast else values
+    label = (
+        "Difference in power (dB)" if contrast else "Power over the median source (dB)"
+    )
+    shown = size >= size[image.peak] / 2
+    circle = image.peak, 1e3 * image.radius
+    figure = plot_signed_sources(
+        image.positions, image.mni152, values, shown, label, circle
+    )
+    tested = f", p = {image.p_value:.3f}" if contrast else ""
+    figure.suptitle(
+        literal(f"{image.label}, {image.band[0]:g} to {image.band[1]:g} Hz{tested}")
+    )
+    return finish(figure.axes, show)

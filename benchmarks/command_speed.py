@@ -1,0 +1,84 @@
+"""Whole processes of the command, beside a script in which MNE computes the CSD."""
+
+import os
+import shutil
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from testbed import DATA, MOTOR_SUBJECTS
+
+from .measure import best_times, table, verdict
+
+NEEDS_DATA = True
+SCRIPT = """
+import sys, mne
+raw = mne.io.read_raw_edf(sys.argv[1], preload=True)
+mne.datasets.eegbci.standardize(raw)
+mne.preprocessing.compute_current_source_density(raw.set_montage("standard_1005"))
+"""
+
+
+def python(*arguments, cache):
+    environment = os.environ | {"MNE_LAPLACE_CACHE": cache}
+    subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        check=True,
+        capture_output=True,
+        env=environment,
+    )
+
+
+def one_recording(folder):
+    path = next(DATA.rglob("S001R04.edf"))
+    command = partial(python, "-m", "mne_laplace", cache=f"{folder}/cache")
+    common = path, "--events", "T1", "T2", "--out", folder, "--overwrite"
+    locate = partial(command, "locate", *common, "--window", 0.25, 0.35)
+    (first,) = best_times(locate, repeats=1)
+    theirs, *ours = best_times(
+        partial(python, "-c", SCRIPT, path, cache=""),
+        partial(command, "run", *common),
+        partial(command, "run", *common, "--no-report"),
+        locate,
+        repeats=3,
+    )
+    names = {"`run --events`": 8, "`run --no-report`": 2, "`locate`": 12}
+    rows = [
+        [name, *verdict(one / theirs, most=most)]
+        for (name, most), one in zip(names.items(), ours)
+    ]
+    rows.append(
+        ["`locate`, the first time on a machine", *verdict(first / theirs, most=12)]
+    )
+    return table(["Command", "Time / the script's", "Target"], rows)
+
+
+def many_subjects(folder):
+    times = []
+    for count in (6, 60):
+        lines = ["file,subject"]
+        for number in range(count):
+            shutil.copy(
+                next(DATA.rglob(f"S00{MOTOR_SUBJECTS[number % 6]}R04.edf")),
+                f"{folder}/{number}.edf",
+            )
+            lines.append(f"{number}.edf,s{number}")
+        Path(folder, "design.csv").write_text("\n".join(lines))
+        options = "--events T0 T2 --band 8 30 --window 0.5 3.5 --find-bad --no-report"
+        where = "--design", f"{folder}/design.csv", "--out", f"{folder}/{count}"
+        compare = partial(
+            python, "-m", "mne_laplace", "compare", *where, *options.split(), cache=""
+        )
+        times += best_times(compare, repeats=1)
+    return table(
+        ["Figure", "Measured", "Target"],
+        [["`compare`: 60 subjects / 6", *verdict(times[1] / times[0], most=12)]],
+    )
+
+
+def run():
+    with TemporaryDirectory() as folder:
+        yield one_recording(folder)
+        yield many_subjects(folder)

@@ -1,0 +1,5 @@
+"""From a subject's recordings to the few maps that a study compares."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

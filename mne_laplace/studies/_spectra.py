@@ -1,0 +1,44 @@
+"""Welch's cross-spectra of single trials, within a band."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core import Array
+from ..preparation import check_band
+
+_SEGMENT = 1.0  # s, which resolves whole hertz at any sampling rate
+
+
+def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
+    """Return terms (n_freqs, n_channels, n_segments), and their frequencies.
+
+    The sum of their squared sizes is the density in V²/Hz, from half-overlapping Hann
+    windows.
+    """
+    low, high = check_band(band, sfreq / 2)
+    size = round(_SEGMENT * sfreq)
+    width = min(size, data.shape[1])
+    if (low or 1) * width / sfreq < 1 - 1e-6:
+        raise ValueError(
+            f"band starts at {low or 0:g} Hz, of which {width / sfreq:.2g} s hold "
+            "less than one cycle. Raise it to 1 Hz or more, or lengthen the window."
+        )
+    segments = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)[
+        :, :: -(-width // 2)
+    ]
+    segments = segments - segments.mean(axis=2, keepdims=True)
+    taper = np.hanning(width + 1)[:-1]
+    freqs = np.arange(size // 2 + 1) / _SEGMENT
+    inside = (freqs >= (low or 1)) & (freqs <= (high or np.inf))
+    if not inside.any():
+        raise ValueError(f"band must hold a whole number of hertz, got {band!r}.")
+    terms = np.fft.rfft(segments * taper, size)[..., inside]
+    scale = 2 / (sfreq * (taper**2).sum() * segments.shape[1])
+    return np.sqrt(scale) * terms.transpose(2, 0, 1), freqs[inside]
+
+
+def band_covariance(terms: Array) -> Array:
+    """Return the covariance that the data would have after a band-pass filter, in V²."""
+    flat = terms.swapaxes(0, 1).reshape(terms.shape[1], -1)
+    return (flat @ flat.conj().T).real / _SEGMENT

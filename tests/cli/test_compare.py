@@ -1,0 +1,239 @@
+"""A group study through the command."""
+
+import html
+import re
+import shutil
+from pathlib import Path
+
+import mne
+import mne_bids
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import mne_laplace as ml
+from mne_laplace.cli import main
+from testbed import rhythm_recording
+
+POWER = [
+    "--events",
+    "rest",
+    "move",
+    "--band",
+    "8",
+    "13",
+    "--window",
+    "0.25",
+    "1.75",
+    "--df",
+    "20",
+]
+NAMES = ["01", "02", "=1+2", "<b>", "Zoë", "a/b"]
+
+
+@pytest.fixture(scope="module")
+def recordings(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recordings")
+    for seed in range(7):
+        rhythm_recording(seed, n_trials=8).save(
+            folder / f"{seed}_raw.fif", verbose="error"
+        )
+    return folder
+
+
+@pytest.fixture
+def compare(recordings, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(recordings, "study")
+    rows = [f"{number}_raw.fif,{name}" for number, name in enumerate([*NAMES, "01"])]
+    Path("study/design.csv").write_text("\n".join(["file,subject", *rows]), "utf-8")
+
+    def call(*options, source=("--design", "study/design.csv"), report=False):
+        capsys.readouterr()
+        arguments = ["compare", *source, *options, "--out", "out"]
+        return main(
+            arguments if report else [*arguments, "--no-report"]
+        ), *capsys.readouterr()
+
+    return call
+
+
+def read(name):
+    return pd.read_csv(f"out/{name}.csv", dtype={"subject": str})
+
+
+def test_the_page_the_table_and_the_script_agree(compare):
+    assert (
+        compare(
+            *POWER, "--find-bad", "--sources", "--filter", "1", "none", report=True
+        )[0]
+        == 0
+    )
+    effects = read("effects")
+    scalp, brain = (effects[effects.space == space] for space in ("scalp", "brain"))
+    assert scalp.place[scalp.estimate.idxmax()] == "C3" and set(effects.format) == {1}
+    assert (
+        scalp.p_corrected.min() == 2 / 64
+        and brain.mni152_x[brain.estimate.idxmax()] < -25
+    )
+    subjects = read("subjects").set_index("subject")
+    assert subjects.trials["'01"] == "rest: 8; move: 8" and "'=1+2" in subjects.index
+    page = Path("out/index.html").read_text("utf-8")
+    order = [
+        page.index(one)
+        for one in ("a factor within", "Nobody was", "&lt;b&gt;", "Welch")
+    ]
+    assert order == sorted(order)
+    found = {}
+    exec(
+        html.unescape(
+            re.search("<pre>(import mne_laplace.*?)</pre>", page, re.DOTALL)[1]
+        ),
+        found,
+    )
+    for rows, results in ((scalp, found["maps"]), (brain, found["sources"])):
+        assert_allclose(rows.estimate, results["condition"].estimate.ravel(), atol=1e-8)
+        assert_allclose(rows.p_corrected, results["condition"].p_corrected.ravel())
+    assert_allclose(read("whole_maps").f_value, found["tests"]["condition"].f_values)
+
+
+def test_a_rerun_reuses_and_a_failure_is_listed(compare):
+    assert compare(*POWER)[0] == 0
+    first = read("effects")
+    code, said, _ = compare(*POWER)
+    assert code == 0 and "Already done: 6" in said and "Reduced" not in said
+    assert read("effects").equals(first)
+    whole = Path("study/1_raw.fif").read_bytes()
+    Path("study/1_raw.fif").write_bytes(whole[:100])
+    next(Path("out/subjects").glob("Zo*")).write_bytes(b"cut short by a full disk")
+    code, said, errors = compare(*POWER)
+    assert (
+        code == 1
+        and said.count("Reduced") == 1
+        and "subject 02 is left out. 1_raw.fif" in errors
+    )
+    assert read("subjects").set_index("subject").status["'02"] == "left out"
+    Path("study/1_raw.fif").write_bytes(whole)
+    assert compare(*POWER, "--n-jobs", "2")[0] == 0
+    assert_allclose(read("effects").estimate, first.estimate)
+    code, _, errors = compare(*POWER, "--correction", "tfce")
+    assert (
+        code == 1
+        and "other settings" in errors
+        and set(read("effects").correction) == {"max"}
+    )
+    assert (
+        "Already done: 6" in compare(*POWER, "--correction", "tfce", "--overwrite")[1]
+    )
+
+
+def test_an_interruption_loses_no_finished_subject(compare, monkeypatch):
+    summarize = ml.summarize_subject
+    calls = []
+
+    def interrupt(*args, **options):
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        calls.append(1)
+        return summarize(*args, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ml, "summarize_subject", interrupt)
+        assert compare(*POWER)[0] == 130
+    assert "Already done: 3" in compare(*POWER)[1]
+
+
+@pytest.mark.parametrize(
+    ("separator", "encoding"), [(";", "utf-8-sig"), ("\t", "utf-16")]
+)
+def test_a_table_as_people_save_it_and_resting_recordings(compare, separator, encoding):
+    rows = [["Our study, 2026"], [], [" Subject", "FILE ", "Group", "Age", ""]]
+    for number in range(7):
+        path = (
+            Path(f"study/{number}_raw.fif").absolute()
+            if number % 2
+            else f"{number}_raw.fif"
+        )
+        rows += [
+            [
+                f"s{number}",
+                f" {path}",
+                ["ctl ", "pat"][number > 2],
+                f"{20 + number**2 % 5},5",
+                "",
+            ],
+            [""] * 5,
+        ]
+    Path("study/design.csv").write_text(
+        "\r\n".join(map(separator.join, rows)), encoding
+    )
+    code, said, _ = compare("--band", "8", "13", "--df", "20")
+    assert (
+        code == 0
+        and "(ctl: 3, pat: 4)" in said
+        and "Age: a covariate from 20.5" in said
+    )
+    assert set(read("effects").effect) == {"Group", "Age"}
+
+
+def test_averages_over_time(compare):
+    assert (
+        compare("--events", "move", "rest", "--window", "0", "0.4", "--df", "20")[0]
+        == 0
+    )
+    effects = read("effects")
+    best = effects.loc[effects.estimate.idxmax()]
+    assert (
+        best.place == "C4"
+        and abs(best.time - 0.2) < 0.04
+        and best.contrast == "move - rest"
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (
+            ["0_raw.fif,a,x", "9_raw.fif,a,y", "1_raw.fif,,x"],
+            "line 3 names .*9_raw.fif.*line 4 has no subject",
+        ),
+        (
+            ["0_raw.fif,a,x", "1_raw.fif,a,y", "2_raw.fif,b,x"],
+            "'b' is missing the cell drug='y'",
+        ),
+        (["0_raw.fif,a,x", "0_raw.fif,b,y"], "line 3 names the file of line 2 again"),
+        (["0_raw.fif,a,x,z"], "'z' is in a column without a title"),
+    ],
+)
+def test_what_is_missing_is_named_before_any_work(compare, rows, message):
+    Path("study/design.csv").write_text("\n".join(["file,subject,drug", *rows]))
+    code, said, errors = compare(*POWER)
+    assert (
+        code == 1
+        and re.search(message, errors)
+        and not said
+        and not Path("out").exists()
+    )
+
+
+def test_bids(compare):
+    for number in range(5):
+        raw = mne.io.read_raw(f"study/{number}_raw.fif", preload=True)
+        path = mne_bids.BIDSPath(f"0{number}", task="go", datatype="eeg", root="bids")
+        mne_bids.write_raw_bids(
+            raw, path, format="BrainVision", allow_preload=True, verbose="error"
+        )
+    people = [
+        f"sub-0{n}\t{group}\tF"
+        for n, group in enumerate(["a", "a", "b", "b", "n/a", "b"])
+    ]
+    Path("bids/participants.tsv").write_text(
+        "\n".join(["participant_id\tgroup\tsex", *people])
+    )
+    code, said, errors = compare(*POWER, source=["bids"])
+    assert code == 0 and "Not used: sex" in said
+    assert (
+        "04 is left out. It has no value for 'group'" in errors
+        and "05 is left out. It has no EEG" in errors
+    )
+    assert set(read("effects").effect) == {"group", "condition", "group:condition"}
