@@ -31,6 +31,7 @@ def run():
     rng = np.random.default_rng(1)
     rows = []
     cells = []
+    cases = []
     snrs = (3, 10, 50)
     for count, kind in product((32, 64, 128), SOURCES):
         info = make_info(f"biosemi{count}")
@@ -40,7 +41,8 @@ def run():
                 wrong_head_scene(info, head, kind, snr, uneven, rng)
                 for head in TEST_HEADS
             )
-            cells.append(np.mean([ratios(*scene) for scene in scenes], axis=0))
+            cases += [ratios(*scene) for scene in scenes]
+            cells.append(np.mean(cases[-len(TEST_HEADS) :], axis=0))
             row.append(cell(cells[-1]))
         rows.append(row)
     columns = [f"{noise}, SNR {snr}" for noise in ("Even", "Uneven") for snr in snrs]
@@ -51,6 +53,7 @@ def run():
         ["Over all cells", "Spline", "Adaptive", "Target"],
         [
             ["Mean", mean[1], *verdict(mean[0], most=0.72)],
-            ["Worst", worst[1], *verdict(worst[0], most=1.05)],
+            ["The worst cell", worst[1], *verdict(worst[0], most=1.05)],
+            ["The worst single case", *np.max(cases, axis=0)[::-1], ""],
         ],
     )

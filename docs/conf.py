@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne_laplace
 
-sys.path.insert(0, str(Path(__file__).parent))
+sys.path[:0] = map(str, Path(__file__).resolve().parents[:2])
 from gallery import runnable_tutorials  # noqa: E402
 
 project = "mne-laplace"
@@ -13,6 +13,7 @@ copyright = "The mne-laplace developers"
 version = release = mne_laplace.__version__
 
 extensions = [
+    "matplotlib.sphinxext.plot_directive",
     "myst_parser",
     "numpydoc",
     "sphinx.ext.autodoc",
@@ -23,6 +24,10 @@ exclude_patterns = ["_build", "results"]
 templates_path = ["_templates"]
 default_role = "literal"
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
+plot_formats = ["png"]
+plot_html_show_formats = plot_html_show_source_link = False
+plot_pre_code = "import mne; mne.set_log_level('WARNING')"
 
 autodoc_typehints = "none"
 numpydoc_show_class_members = False

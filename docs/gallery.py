@@ -9,9 +9,11 @@ import mne
 from sphinx_gallery.scrapers import figure_rst
 
 _KEY = "MNE_DATASETS_EEGBCI_PATH"
+_SUBJECTS = {1: (3, 4, 7, 8, 11, 12), **dict.fromkeys((2, 3, 4, 5, 7), (3, 4))}
 _RUNS = [
-    f"MNE-eegbci-data/files/eegmmidb/1.0.0/S001/S001R{n:02}.edf"
-    for n in (3, 4, 7, 8, 11, 12)
+    f"MNE-eegbci-data/files/eegmmidb/1.0.0/S{subject:03}/S{subject:03}R{run:02}.edf"
+    for subject, runs in _SUBJECTS.items()
+    for run in runs
 ]
 
 

@@ -55,6 +55,7 @@ from ._sample import (
 )
 from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
 from ._scores import error, misses
+from ._spheres import SphereScene, electra_errors
 from ._studies import EFFECTS, Studies, deal, rhythm_recording
 
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "REPORTING_SUBJECTS",
     "SOURCES",
     "SPAN_FAULTS",
+    "SphereScene",
     "Studies",
     "TEST_HEADS",
     "THESIS_DIPOLES",
@@ -76,6 +78,7 @@ __all__ = [
     "cortical_sources",
     "deal",
     "discrete_forward",
+    "electra_errors",
     "error",
     "field_at",
     "found_share",

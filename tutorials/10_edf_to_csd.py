@@ -27,39 +27,39 @@ raw = ml.read_eeg(fname).load_data().filter(1, 40)
 print(raw.ch_names[:4])
 
 # %%
-# One electrode is bad
-# --------------------
-# Nobody marked it. The Laplacian would amplify its noise, and spread it to its neighbours.
+# Some electrodes are bad
+# -----------------------
+# Nobody marked them. The Laplacian would amplify their noise, and spread it around them.
 
 bad = ml.find_bad_electrodes(raw)
 print(bad.reasons)
 bad.plot()
-raw.info["bads"] += bad.names
 
 # %%
 # One line
 # --------
-# The smoothing is chosen from the data, and the bad electrode is estimated from the others.
-# The result is an ordinary Raw, so the rest of your pipeline stays as it is.
+# The smoothing is chosen from the data. With ``faults="find"`` bad electrodes are repaired,
+# or estimated from the others. The result is an ordinary Raw, so the rest of your pipeline
+# stays as it is.
 
-csd = ml.compute_spline_laplacian(raw)
+csd = ml.compute_spline_laplacian(raw, faults="find")
 print(csd, set(csd.get_channel_types()))
 
 # %%
 # What does it gain?
 # ------------------
 # ``compute_spline_laplacian`` makes an operator and applies it. Keep the operator to use it
-# again, here on the response to the target in all six runs. The potential spreads over half
-# the head. Its Laplacian parts the two visual areas from each other, and from a central
-# source.
+# again, here on the response to every change of the screen in all six runs. The potential
+# spreads over the back of the head, and its Laplacian is narrower. What lies on the
+# forehead
+# comes from the eyes, which follow the target: a Laplacian does not remove them.
 
 # sphinx_gallery_thumbnail_number = 2
-laplacian = ml.make_spline_laplacian(raw)
 fnames = mne.datasets.eegbci.load_data(1, [3, 4, 7, 8, 11, 12], update_path=False)
 runs = [ml.read_eeg(one).load_data().filter(1, 30) for one in fnames]
-evoked = mne.Epochs(mne.concatenate_raws(runs), event_id=["T1", "T2"]).average()
-evoked.info["bads"] = bad.names
-ml.viz.plot_maps(evoked, laplacian, times=[0.2, 0.25, 0.3, 0.4])
+evoked = mne.Epochs(mne.concatenate_raws(runs)).average()
+laplacian = ml.make_spline_laplacian(evoked, faults="find")
+ml.viz.plot_maps(evoked, laplacian, times=[0.12, 0.16, 0.2])
 
 # %%
 # The reference does not matter

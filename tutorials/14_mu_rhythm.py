@@ -40,8 +40,8 @@ versions = {
 }
 head = ml.SphereModel.from_electrodes(raw)
 style = {"sphere": (*head.center, head.radius), "vlim": (-3, 3), "show": False}
-figure, axes = plt.subplots(2, 2, figsize=(6, 5.4), layout="constrained")
-for row, (name, data) in zip(axes, versions.items()):
+figure, axes = plt.subplots(1, 4, figsize=(10.5, 2.9), layout="constrained")
+for row, (name, data) in zip(axes.reshape(2, 2), versions.items()):
     power = {
         key: data[key].get_data().var(axis=2).mean(axis=0) for key in data.event_id
     }
@@ -49,7 +49,9 @@ for row, (name, data) in zip(axes, versions.items()):
         change = 10 * np.log10(power[hand] / power["rest"])
         image, _ = mne.viz.plot_topomap(change, data.info, axes=ax, **style)
         ax.set_title(f"{name}, {hand} fist", size=10)
-figure.colorbar(image, ax=axes, label="Power against rest (dB)", shrink=0.6)
+        for x, side in (0.03, "L"), (0.93, "R"):
+            ax.text(x, 0.03, side, transform=ax.transAxes)
+figure.colorbar(image, ax=axes, label="Power against rest (dB)", shrink=0.75)
 
 # %%
 # Decoding
@@ -74,5 +76,5 @@ for name, steps in {
 
 # %%
 # With 90 trials each figure is uncertain by about ten points, so this subject alone
-# does not prove a gain. The :ref:`benchmark <decoding-benchmark>` has the intervals.
+# does not prove a gain. The :ref:`benchmark <decoding-benchmark>` has six subjects.
 # CSP learns its own spatial filter, so it needs the Laplacian least.

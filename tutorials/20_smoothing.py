@@ -36,12 +36,15 @@ laplacian.gcv.plot()
 # The map's Laplacian with too much smoothing, with GCV's choice, and with none. Each has
 # its own scale.
 
-figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.1), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.7), layout="constrained")
 for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
     other = ml.make_spline_laplacian(evoked, **options)
     csd = other.apply(evoked)
     style = {"sphere": other.sphere, "extrapolate": "local", "contours": 0}
-    mne.viz.plot_topomap(csd.data[:, 0], csd.info, axes=ax, show=False, **style)
+    image, _ = mne.viz.plot_topomap(
+        1e3 * csd.data[:, 0], csd.info, axes=ax, show=False, **style
+    )
+    figure.colorbar(image, label="CSD (mV/m²)", location="bottom", shrink=0.8)
     ax.set_title(f"df = {other.df:.0f}")
 
 # %%
@@ -75,8 +78,7 @@ ax.legend()
 broken = noisy.copy()
 broken["A19"] = 1e-3 * np.random.default_rng(0).normal(size=broken.n_times)
 print(ml.make_spline_laplacian(broken))
-broken.info["bads"] = ["A19"]
-print(ml.make_spline_laplacian(broken))
+print(ml.make_spline_laplacian(broken, faults="find"))
 
 # %%
 # The opposite happens after ICA, interpolation of bad channels or bridging. They leave

@@ -52,9 +52,11 @@ energy.plot()
 energy.find_components().to_data_frame()
 
 # %%
-# The density shows where each component's energy lies. It has no sign.
+# The density shows where each component's energy lies. It has no sign. Here are both
+# conditions in one figure, as Wang et al. (1994) drew them.
 
-energy.plot_topomap()
+other = ml.compute_surface_energy(b.average(), laplacian)
+ml.viz.plot_surface_energy({"a": energy, "b": other})
 
 # %%
 # Regions that tile the scalp add up to the whole.
@@ -84,3 +86,12 @@ test.plot()
 
 print(ml.compute_consistency(a, laplacian=laplacian, window=(0.08, 0.12), rng=0))
 ml.compare_regions(a, "posterior", "anterior", laplacian=laplacian, rng=0).plot()
+
+# %%
+# The movie
+# ---------
+
+averages = [a.average(), b.average()]
+for average, name in zip(averages, "ab"):
+    average.comment = name
+ml.viz.write_movie("conditions.gif", averages, laplacian, overwrite=True)

@@ -69,4 +69,4 @@ potentials = components.to_potentials(evoked)
 for index in range(3):
     fit = ml.fit_dipoles(potentials.to_evoked([index]), head, mode="fixed")
     error = np.linalg.norm(head.center + places - fit.dipoles[0].pos[0], axis=1).min()
-    print(f"Component {index}: {1e3 * error:.1f} mm from a true source")
+    print(f"Component {index + 1}: {1e3 * error:.1f} mm from a true source")

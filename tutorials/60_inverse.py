@@ -18,7 +18,6 @@ and LAURA estimates a smooth current throughout the brain. The pictures need the
 
 import matplotlib.pyplot as plt
 import mne
-import numpy as np
 
 import mne_laplace as ml
 
@@ -63,40 +62,38 @@ visual.to_data_frame()[columns].round(2)
 #
 # An image of a rhythm
 # --------------------
-# LAURA shows where the power from 8 to 30 Hz falls when a fist moves. Conditions that are
-# compared need the same ``lambda2``.
+# A beamformer shows where the power from 8 to 30 Hz falls when a fist moves. The hand areas
+# lie near (±38, −22, 55) mm.
 
 # sphinx_gallery_thumbnail_number = 3
-epochs = mne.Epochs(raw.filter(8, 30), tmin=0.5, tmax=2.5, baseline=None, preload=True)
-laura = ml.make_laura_operator(raw.info, forward)
-lambda2 = ml.compute_inverse_gcv(epochs, laura).lambda2
-
-
-def power(name):
-    stcs = ml.apply_inverse(epochs[name], laura, lambda2, return_generator=True)
-    return sum((stc**2).mean() for stc in stcs) / len(epochs[name])
-
-
-rest = power("T0")
-for name, hand in ("T1", "Left"), ("T2", "Right"):
-    fall = rest.copy()
-    fall.data = np.maximum(1 - power(name).data / rest.data, 0)
-    figure = ml.viz.plot_on_brain(fall, laura, threshold=0.8, label="Fall of power")
-    figure.suptitle(f"{hand} fist", x=0.05)
+raw.annotations.rename({"T0": "rest", "T1": "left", "T2": "right"})
+for hand in ("left", "right"):
+    options = {"events": [hand, "rest"], "window": (0.5, 3.5), "forward": forward}
+    ml.locate_rhythm(raw, (8, 30), **options).plot()
 
 # %%
 # :func:`~mne_laplace.make_source_image` exports such an image as NIfTI.
 #
 # How well can this cap do?
 # -------------------------
-# Localise every single source in turn, without noise and with the right head.
+# Localise every single source in turn. The operators get a sphere with the usual skull.
+# The data come from one whose skull conducts three times as well, with 15 % of noise.
 
+head = ml.SphereModel.from_electrodes(raw)
+usual, other = (
+    mne.make_sphere_model(head.center, head.radius, sigmas=(0.33, 1, skull, 0.33))
+    for skull in (0.004, 0.012)
+)
+grid = mne.setup_volume_source_space(sphere=usual, pos=10.0, exclude=5)
+model, truth = (
+    mne.make_forward_solution(raw.info, None, grid, one) for one in (usual, other)
+)
 figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
 operators = {
-    "Minimum norm": ml.make_minimum_norm_operator(raw.info, forward),
-    "LAURA": laura,
-    "EPIFOCUS": ml.make_epifocus_operator(raw.info, forward),
+    "Minimum norm": ml.make_minimum_norm_operator(raw.info, model),
+    "LAURA": ml.make_laura_operator(raw.info, model),
+    "EPIFOCUS": ml.make_epifocus_operator(raw.info, model),
 }
 for name, operator in operators.items():
-    errors = ml.compute_localization_error(operator, forward)
+    errors = ml.compute_localization_error(operator, truth, 0.01, noise=0.15, rng=0)
     errors.plot(label=name, axes=ax, show=False)

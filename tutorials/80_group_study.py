@@ -1,113 +1,75 @@
 """
-A factorial study
-=================
+A group study
+=============
 
-*I have two groups and two tasks. My subjects differ in noise, in trials and in bad
-channels. Which effects are there, and when?*
+*I have several subjects and three conditions. Which effects are there, at which
+frequencies, and where?*
 """
 
 # %%
-# Twenty subjects
-# ---------------
-# Attending to one side strengthens the opposite response at 0.2 s, but only in the young.
-# The old have a larger response at 0.1 s. The left target is rare, so it has fewer trials.
-
-from pathlib import Path
-from tempfile import TemporaryDirectory
+# Six subjects
+# ------------
+# Each rests, or clenches the left or right fist, or imagines it (Schalk et al., 2004). One
+# has many bridged electrodes, and one has mains. Each subject gets one Laplacian for all
+# its
+# conditions, with its own repairs, and is reduced to a spectrum for each condition.
 
 import mne
-import numpy as np
-import pandas as pd
 
 import mne_laplace as ml
 
-info = ml.simulation.make_info("biosemi64", sfreq=100)
-rng = np.random.default_rng(0)
-head = ml.SphereModel.from_electrodes(info)
-times = np.arange(36) / 100
-waves = np.exp(-(((times - np.c_[[0.1, 0.2, 0.2]]) / 0.04) ** 2))
-typical = np.array([[0, -0.06, 0.02], [-0.04, -0.04, 0.035], [0.04, -0.04, 0.035]])
-evokeds, rows = [], []  # <- one Evoked of yours for each row
-for subject, group in enumerate(["young"] * 12 + ["old"] * 8):
-    places = typical + rng.normal(0, 0.003, (3, 3))
-    quality = rng.uniform(0.4, 1)
-    bads = rng.choice(info["ch_names"], 3, replace=False)
-    for side, nave, shift in [("left", 30, 0.25), ("right", 120, -0.25)]:
-        gains = [1, 1 - shift, 1 + shift] if group == "young" else [1.6, 1, 1]
-        gains = np.c_[gains] * rng.normal(1, 0.1, (3, 1))
-        evoked, _ = ml.simulation.simulate_evoked(
-            info,
-            head.center + places,
-            4e-7 * places,
-            gains * waves,
-            snr=quality * nave**0.5,
-            rng=rng,
-        )
-        evoked.nave = nave
-        evoked.comment = side
-        evoked.info["bads"] = bads.tolist()
-        evokeds.append(evoked)
-        rows.append({"subject": subject, "side": side, "group": group})
-design = pd.DataFrame(rows)
-design.head(4)
+conditions = {"T0": "rest", "T1": "left", "T2": "right"}
+spectra = []
+design = {"subject": [], "hand": []}
+for subject in (1, 2, 3, 4, 5, 7):
+    fnames = mne.datasets.eegbci.load_data(
+        subject, [3, 4], update_path=False
+    )  # <- yours
+    runs = [ml.read_eeg(one).load_data().filter(1, 40) for one in fnames]
+    laplacian = ml.make_spline_laplacian(runs, faults="find")
+    summary = ml.summarize_subject(
+        runs, laplacian, list(conditions), window=(0.5, 3.5), band=(6, 30)
+    )
+    spectra += summary.data
+    design["subject"] += [subject] * 3
+    design["hand"] += conditions.values()
+    print(subject, laplacian)
 
 # %%
-# One operator
-# ------------
-# Smoothing changes the size and the shape of CSD maps. If it differed between conditions,
-# that alone could make an effect. So pool the choice over the study, and save it with the
-# study. Each subject's bad channels are estimated from its good ones, so none is lost.
+# Is there an effect?
+# -------------------
+# The first test asks whether the whole map differs between the conditions. Check how the
+# design was read. Further columns, such as a group or an age, would be tested too.
 
-laplacian = ml.make_spline_laplacian(evokeds)
-with TemporaryDirectory() as folder:
-    laplacian.save(Path(folder, "study.npz"))
-    print(ml.read_laplacian(Path(folder, "study.npz")))
-
-# %%
-# Every effect
-# ------------
-# An effect is a map, and the test asks whether its surface energy exceeds chance. That
-# holds with unequal trials and unequal groups.
-
-tests = ml.compare_conditions(evokeds, design, laplacian=laplacian, rng=0)
-tests.plot()
+tests = ml.compare_conditions(spectra, design, band=(8, 30))
+print(tests.design)
 tests.to_data_frame()
 
 # %%
-# Following up the interaction
-# ----------------------------
-# These p-values are corrected over both comparisons and all times.
+# With six subjects there are only 64 ways to flip their signs, so no p-value can be under
+# 0.031. The table of influence shows whether one subject carries the effect.
 
-tests["side:group"].pairwise("side").plot()
-
-# %%
-# Size or shape?
-# --------------
-# The groups differ in the size of one source, and not in its place. So with
-# ``normalize=True`` their difference at 0.1 s is gone.
-
-for normalize in (False, True):
-    early = ml.compare_conditions(
-        evokeds,
-        design,
-        normalize=normalize,
-        window=(0.08, 0.11),
-        laplacian=laplacian,
-        rng=0,
-    )
-    print(f"{normalize=}: p = {early['group'].p_values[0]:.3f}")
+tests.influence().round(2)
 
 # %%
-# ``measure="gfp"`` tests potentials, and a numeric column of
-# ``design`` is a covariate. See :doc:`../statistics`.
-#
-# The movie
-# ---------
+# At which frequency, and where?
+# ------------------------------
+# :func:`~mne_laplace.map_effects` tests every electrode at every frequency. Here is rest
+# against the right fist. A cluster shows that the two differ, but its edges are not those
+# of the effect.
 
-means = [
-    mne.grand_average([laplacian.smooth(one) for one in evokeds[first:24:2]])
-    for first in (0, 1)
-]
-means[0].comment = "Young, attend left"
-means[1].comment = "Young, attend right"
-ml.viz.write_movie("attention.gif", means, laplacian, overwrite=True)
+kept = [row for row, hand in enumerate(design["hand"]) if hand != "left"]
+right = {column: [values[row] for row in kept] for column, values in design.items()}
+pairs = [spectra[row] for row in kept]
+ml.map_effects(pairs, right, correction="cluster")["hand"].plot(freq=12)
+
+# %%
+# The mean over a band that you chose beforehand is a stronger test, since it looks in fewer
+# places.
+
+ml.map_effects(pairs, right, band=(8, 30), correction="tfce")["hand"].plot()
+
+# %%
+# Without ``band``, ``summarize_subject`` gives averages, which are tested at each time.
+# ``mne-laplace compare`` does all this from a shell, and on the brain too: see
+# :doc:`../command` and :doc:`../statistics`.

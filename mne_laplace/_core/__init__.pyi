@@ -29,6 +29,7 @@ from ._messages import (
     warn_of_each,
     which_recordings,
 )
+from ._references import with_references
 from ._tables import make_data_frame, rows_of
 from ._typing import Array, FileName, Recording, Seed, Verbose
 from ._vectors import spiral, tangent_frame, unit
@@ -75,5 +76,6 @@ __all__ = [
     "warn",
     "warn_of_each",
     "which_recordings",
+    "with_references",
     "without_mean",
 ]

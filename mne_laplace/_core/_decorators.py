@@ -9,7 +9,10 @@ from typing import Any, cast
 import mne
 
 from ._parameters import PARAMETERS
+from ._references import CITATIONS
 from ._typing import Function
+
+_SHARED = PARAMETERS | CITATIONS
 
 
 def fill_doc(function: Function) -> Function:
@@ -17,9 +20,9 @@ def fill_doc(function: Function) -> Function:
 
     def text_for(line: re.Match[str]) -> str:
         margin, key = line.groups()
-        if key not in PARAMETERS:
+        if key not in _SHARED:
             return line.group()  # It is one of MNE's.
-        return indent(PARAMETERS[key].strip("\n"), margin)
+        return indent(_SHARED[key].strip("\n"), margin)
 
     if function.__doc__:
         function.__doc__ = re.sub(r"(?m)^( *)%\((\w+)\)s$", text_for, function.__doc__)

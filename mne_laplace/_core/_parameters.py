@@ -141,6 +141,43 @@ events : str | list of str | None
     The annotations, trigger codes or conditions to average. By default, all.
 """
 
+PARAMETERS["example_evoked"] = """
+>>> import mne_laplace as ml
+>>> import numpy as np
+>>> info = ml.simulation.make_info("biosemi64", 100)
+>>> head = ml.SphereModel.from_electrodes(info)
+>>> place = head.center + [0.04, 0, 0.05]  # under C4
+>>> wave = np.r_[np.zeros(20), np.hanning(21)]  # with its peak at 0.1 s
+>>> evoked, _ = ml.simulation.simulate_evoked(
+...     info, place, [2e-8, 0, 2.5e-8], wave, snr=10, tmin=-0.2, rng=0
+... )
+"""
+
+PARAMETERS["example_forward"] = """
+>>> import mne
+>>> sphere = mne.make_sphere_model(head.center, head.radius)
+>>> grid = mne.setup_volume_source_space(sphere=sphere, pos=10.0, exclude=10)
+>>> forward = mne.make_forward_solution(info, None, grid, sphere)
+"""
+
+PARAMETERS["example_raw"] = """
+>>> import mne_laplace as ml
+>>> info = ml.simulation.make_info("biosemi32", 100)
+>>> raw, _ = ml.simulation.simulate_raw(info, 20, n_dipoles=100, snr=4, rng=0)
+"""
+
+PARAMETERS["example_study"] = """
+>>> import mne
+>>> import mne_laplace as ml
+>>> import numpy as np
+>>> info = ml.simulation.make_info("biosemi32", 100)
+>>> volts = 1e-6 * np.random.default_rng(0).normal(size=(20, 32, 5))
+>>> volts[::2, info["ch_names"].index("Cz"), 3] += 8e-6  # in task "a", at 30 ms
+>>> evokeds = [mne.EvokedArray(one, info) for one in volts]
+>>> design = {"subject": np.repeat(range(10), 2), "task": ["a", "b"] * 10}
+>>> spline = ml.make_spline_laplacian(info, df=25)
+"""
+
 PARAMETERS["factors"] = """
 factors : list of str | None
     The columns to test, besides ``covariates``. By default, all.

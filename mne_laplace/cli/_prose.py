@@ -9,8 +9,9 @@ import mne
 
 import mne_laplace as ml
 
+from .._core import with_references
 from .._version import __version__
-from ..laplacian import METHODS, with_references
+from ..laplacian import METHODS
 from ..studies import GROUP_SPACING
 from ._plan import Plan
 from ._settings import Settings

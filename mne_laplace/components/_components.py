@@ -44,6 +44,9 @@ class Components:
     snr : float | None
         The signal's root mean square over the noise's, in all the data, if the noise is
         known. For two halves, Klein and Carney's √(sum / difference) is √(1 + snr²).
+    threshold : float | None
+        The eigenvalue that noise exceeds in 5 % of cases, if parallel analysis counted by
+        it. :meth:`plot_scree` draws it.
     """
 
     patterns: Array
@@ -59,6 +62,7 @@ class Components:
     _naves: list[float]
     _labels: list[str]
     snr: float | None = None
+    threshold: float | None = None
 
     def __len__(self) -> int:
         return len(self.explained_variance_ratio)
@@ -224,7 +228,7 @@ class Components:
         """
         from ..viz._results import plot_scree
 
-        return plot_scree(self.eigenvalues, len(self), axes, show)
+        return plot_scree(self.eigenvalues, len(self), self.threshold, axes, show)
 
     @fill_doc
     def plot_oblimax(

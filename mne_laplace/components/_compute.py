@@ -72,6 +72,16 @@ def compute_components(
     -------
     components : Components
         Maps and time courses.
+
+    References
+    ----------
+    %(Klein1995)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    >>> len(ml.compute_components(evoked, "parallel", rng=0))
+    1
     """
     if noise_cov is not None:
         check_type("noise_cov", noise_cov, mne.Covariance)
@@ -121,7 +131,7 @@ def compute_components(
     floor = _RANK_TOLERANCE * eigenvalues[0] + 1e-15 * np.sum((mean / scale) ** 2)
     eigenvalues = eigenvalues[eigenvalues > floor]
     info = data.make_info()
-    snr = None
+    snr = threshold = None
     parallel = isinstance(n_components, str) and n_components == "parallel"
     # A baseline tells an average's SNR, but is not worth reading trials again for.
     if parallel or noise not in (None, "auto") or isinstance(data.insts[0], mne.Evoked):
@@ -130,7 +140,9 @@ def compute_components(
             snr = float(np.sqrt(max((maps**2).mean() / known.power - 1, 0)))
         if parallel:
             analysis = ParallelAnalysis(domain, demean, np.random.default_rng(rng))
-            n_components = analysis.count(maps, known, info, scale, len(eigenvalues))
+            n_components, threshold = analysis.count(
+                maps, known, info, scale, len(eigenvalues)
+            )
     count = count_components(n_components, eigenvalues)
 
     loadings = vectors[:, :count] * np.sqrt(eigenvalues[:count])
@@ -169,6 +181,7 @@ def compute_components(
         [getattr(one, "nave", 1) for one in data.insts],
         [getattr(one, "comment", None) or "" for one in data.insts],
         snr,
+        threshold,
     )
     logger.info(f"Made {components}")
     return components

@@ -40,10 +40,18 @@ class ParallelAnalysis:
 
     def count(
         self, maps: Array, noise: Noise | None, info: mne.Info, scale: Array, rank: int
-    ) -> int:
-        """Return the number of components, where each variable is divided by ``scale``."""
+    ) -> tuple[int, float | None]:
+        """Return the number of components, and the eigenvalue that set it, if one did.
+
+        Each variable is divided by ``scale``.
+        """
+        threshold = None
         if noise is not None:
-            count = self._above_noise(maps, noise, scale[:, None])
+            limit = self._largest_of_noise(maps, noise, scale[:, None])
+            count = int(
+                (_eigenvalues(self._tabulate(maps) / scale[:, None]) > limit).sum()
+            )
+            threshold = limit if count else None
             # A short baseline leaves so much room for slow noise that it can hide all.
             count = count or self._shared(maps, scale[:, None])
             count = min(count or self._near_baseline(maps, noise, scale[:, None]), rank)
@@ -62,7 +70,7 @@ class ParallelAnalysis:
                 "Parallel analysis finds no component above chance. Give n_components as a "
                 "count."
             )
-        return count
+        return count, threshold
 
     def _tabulate(self, maps: Array) -> Array:
         table = (
@@ -109,8 +117,8 @@ class ParallelAnalysis:
         # A second try must be strict, or it would double the false alarms.
         return int((relative(maps) > max(null)).sum())
 
-    def _above_noise(self, maps: Array, noise: Noise, scale: Array) -> int:
-        """Count the eigenvalues that exceed the largest of 95 % of the surrogates.
+    def _largest_of_noise(self, maps: Array, noise: Noise, scale: Array) -> float:
+        """Return what the largest eigenvalue of 95 % of the surrogates stays under.
 
         With k sources, eigenvalue k + 1 is at most the noise's largest, so that is the
         chance of not counting too many.
@@ -122,8 +130,7 @@ class ParallelAnalysis:
                 noise.draw(self.rng, noise.sample.shape[-1]) for _ in range(_DRAWS)
             )
             null *= _largest(noise.sample) / np.array([_largest(one) for one in draws])
-        values = _eigenvalues(self._tabulate(maps) / scale)
-        return int((values > np.quantile(null, 0.95)).sum())
+        return float(np.quantile(null, 0.95))
 
     def _blindly(self, table: Array, rank: int) -> int:
         """Count factors until what they leave is as good as unrelated between the rows.

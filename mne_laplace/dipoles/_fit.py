@@ -103,6 +103,18 @@ def fit_dipoles(
     -------
     fit : DipoleFit
         The dipoles, with their standard errors and the residual.
+
+    References
+    ----------
+    %(Kavanagh1972)s
+    %(Klein1995)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    >>> fit = ml.fit_dipoles(evoked, head, window=(0.1, 0.1))
+    >>> bool(np.linalg.norm(fit.dipoles[0].pos - place) < 0.003)
+    True
     """
     check_type("evoked", evoked, mne.Evoked)
     check_count("n_dipoles", n_dipoles, 1, 4)

@@ -82,6 +82,18 @@ def prepare_eeg(
         For a cap that its names do not identify, unconnected chains of leads, two
         channels at one position, flat positions, positions not in metres, or fewer than
         five electrodes.
+
+    References
+    ----------
+    %(Kavanagh1972)s
+
+    Examples
+    --------
+    >>> import mne
+    >>> import mne_laplace as ml
+    >>> info = mne.create_info(["EEG FP1-Ref", "Cz..", "T3", "T4", "O1"], 100.0, "eeg")
+    >>> ml.prepare_eeg(mne.io.RawArray([[0.0]] * 5, info)).ch_names
+    ['Fp1', 'Cz', 'T7', 'T8', 'O1']
     """
     check_recording(inst)
     check_potentials(inst.info)

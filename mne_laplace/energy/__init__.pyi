@@ -3,7 +3,7 @@ from ._measures import Measure, distance_from_overlap
 from ._peaks import EnergyComponents
 from ._regions import resolve_region
 from ._scalp import Scalp
-from ._surface_energy import SurfaceEnergy, compute_surface_energy
+from ._surface_energy import SurfaceEnergy, compute_surface_energy, density_maps
 
 __all__ = [
     "EnergyComponents",
@@ -14,6 +14,7 @@ __all__ = [
     "compute_dsed",
     "compute_energy_ttest",
     "compute_surface_energy",
+    "density_maps",
     "distance_from_overlap",
     "resolve_region",
 ]

@@ -343,6 +343,25 @@ def compute_surface_energy(
     -------
     energy : SurfaceEnergy
         SE, SED and DSED, which on a region are the paper's LSE, LSED and LDSED.
+
+    References
+    ----------
+    %(Wang1994)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    >>> energy = ml.compute_surface_energy(evoked)
+    >>> print(f"{energy.times[energy.se.argmax()]:.1f} s")
+    0.1 s
     """
     inst = readable(inst)
     return SurfaceEnergy(inst, Scalp([inst], laplacian, region, grid))
+
+
+def density_maps(
+    energy: SurfaceEnergy, times: Array, directions: Array
+) -> tuple[dict[float, Array], Array]:
+    """Return SED in some directions at some times, and the electrodes' directions."""
+    energy._need_one_wave("A map of SED")
+    return energy._densities(times, directions), energy._scalp.electrodes

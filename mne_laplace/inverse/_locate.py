@@ -59,6 +59,19 @@ def locate_sources(
     -------
     analyses : list of SourceAnalysis
         One for each condition.
+
+    References
+    ----------
+    %(Grave2002)s
+    %(Wipf2010)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> (analysis,) = ml.locate_sources(evoked, (0.05, 0.15), forward=forward)
+    >>> bool(np.linalg.norm(analysis.foci.pos[0] - place) < 0.01)
+    True
     """
     check_grid(forward)
     with collect_warnings() as shared:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import mne
 
-from .._core import spectra_of
+from .._core import spectra_of, with_references
 from .._version import __version__
 from ..screening import Repairs
 from ._estimator import Estimator
@@ -13,34 +13,6 @@ from ._layout import Layout
 
 if TYPE_CHECKING:
     from ._operator import Laplacian
-
-# Keyed as the text cites them.
-REFERENCES = {
-    "Carvalhaes and de Barros, 2015": "The surface Laplacian technique in EEG: "
-    "theory and methods. International Journal of Psychophysiology, 97, 174-188.",
-    "Craven and Wahba, 1979": "Smoothing noisy data with spline functions. "
-    "Numerische Mathematik, 31, 377-403.",
-    "Gramfort et al., 2013": "MEG and EEG data analysis with MNE-Python. Frontiers "
-    "in Neuroscience, 7, 267.",
-    "Hjorth, 1975": "An on-line transformation of EEG scalp potentials into "
-    "orthogonal source derivations. Electroencephalography and Clinical "
-    "Neurophysiology, 39, 526-530.",
-    "Law et al., 1993": "High-resolution EEG using spline generated surface "
-    "Laplacians on spherical and ellipsoidal surfaces. IEEE Transactions on "
-    "Biomedical Engineering, 40, 145-153.",
-    "Maris and Oostenveld, 2007": "Nonparametric statistical testing of EEG- and "
-    "MEG-data. Journal of Neuroscience Methods, 164, 177-190.",
-    "Perrin et al., 1989": "Spherical splines for scalp potential and current "
-    "density mapping. Electroencephalography and Clinical Neurophysiology, 72, 184-187.",
-    "Smith and Nichols, 2009": "Threshold-free cluster enhancement: addressing problems "
-    "of smoothing, threshold dependence and localisation in cluster inference. "
-    "NeuroImage, 44, 83-98.",
-    "Wipf et al., 2010": "Robust Bayesian estimation of the location, orientation, "
-    "and time course of multiple correlated neural sources using MEG. NeuroImage, "
-    "49, 641-655.",
-    "Yao, 2002": "High-resolution EEG mapping: a radial-basis function based "
-    "approach to the scalp Laplacian estimate. Clinical Neurophysiology, 113, 956-967.",
-}
 
 
 def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) -> str:
@@ -61,12 +33,6 @@ def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) 
         f"(Gramfort et al., 2013).",
     ]
     return with_references(" ".join(sentences))
-
-
-def with_references(text: str) -> str:
-    """Return a paragraph, and after an empty line each paper that it cites."""
-    cited = [f"{key}. {rest}" for key, rest in REFERENCES.items() if key in text]
-    return "\n\n".join([text, "\n".join(cited)])
 
 
 def _smoothing(laplacian: "Laplacian") -> Iterator[str]:

@@ -48,6 +48,17 @@ def find_bad_electrodes(inst: Recording, *, verbose: Verbose = None) -> BadElect
     -------
     bad : BadElectrodes
         Pass it as ``faults`` to :func:`make_spline_laplacian`, which repairs what it can.
+
+    References
+    ----------
+    %(Perrin1989)s
+
+    Examples
+    --------
+    %(example_raw)s
+    >>> raw["C3", 500:800] = 0
+    >>> ml.find_bad_electrodes(raw).reasons
+    {'C3': 'dropout'}
     """
     screening = screen_recording(readable(inst))
     warn_of_cap([screening.suspects])

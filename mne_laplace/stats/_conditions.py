@@ -96,6 +96,17 @@ def compare_conditions(
     Each effect is adjusted for all others, and groups count equally (type III).
     Covariates interact with within-subject factors only. P-values are corrected over
     time, and as in an ANOVA not over effects.
+
+    References
+    ----------
+    %(Koenig2011)s
+
+    Examples
+    --------
+    %(example_study)s
+    >>> test = ml.compare_conditions(evokeds, design, laplacian=spline, rng=0)["task"]
+    >>> test.times[test.p_corrected < 0.01].tolist()
+    [0.03]
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     check_option("normalize", normalize, (False, True))

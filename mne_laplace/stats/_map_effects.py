@@ -107,6 +107,18 @@ def map_effects(
     An effect between subjects is also tested by shuffling the subjects, and gets the
     larger of the two p-values. Flips alone reject too often if a group is small and the
     data are skewed, and shuffles alone if the small group is the noisier.
+
+    References
+    ----------
+    %(Maris2007)s
+    %(Smith2009)s
+
+    Examples
+    --------
+    %(example_study)s
+    >>> result = ml.map_effects(evokeds, design, laplacian=spline, rng=0)["task"]
+    >>> result.ch_names[result.peak[0]]
+    'Cz'
     """
     check_option("quantity", quantity, ("laplacian", "potential"))
     check_option("correction", correction, _CORRECTIONS)

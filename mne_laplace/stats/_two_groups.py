@@ -70,6 +70,18 @@ def compare_topographies(
     test : TopographyTest
         Its ``statistic`` is the distance between the two means, or the first's SE or GFP
         minus the second's.
+
+    References
+    ----------
+    %(Wang1994)s
+    %(Maris2007)s
+
+    Examples
+    --------
+    %(example_study)s
+    >>> a, b = evokeds[::2], evokeds[1::2]
+    >>> ml.compare_topographies(a, b, measure="se", laplacian=spline, rng=0).peak
+    3
     """
     check_option("measure", measure, _COMPARISONS)
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)

@@ -147,9 +147,19 @@ def locate_rhythm(
 
     References
     ----------
-    Van Veen et al. (1997). Localization of brain electrical activity via linearly
-    constrained minimum variance spatial filtering. IEEE Transactions on Biomedical
-    Engineering, 44, 867-880.
+    %(Van1997)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> rhythm = np.sin(2 * np.pi * 10 * np.arange(2000) / 100)
+    >>> field, _ = ml.simulation.simulate_evoked(
+    ...     info, place, [0, 1e-8, 0], rhythm, snr=1, rng=0
+    ... )
+    >>> image = ml.locate_rhythm(mne.io.RawArray(field.data, info), (8, 12),
+    forward=forward) >>> bool(np.linalg.norm(image.positions[image.peak] - place) <
+    image.radius) True
     """
     check_grid(forward)
     insts = as_recordings(inst)

@@ -1,6 +1,7 @@
 from ._alignment import plot_mri_alignment
 from ._brain import plot_on_brain
 from ._comparison import plot_maps
+from ._conditions import plot_surface_energy
 from ._movie import write_movie
 from ._report import make_report
 from ._source_report import make_source_report
@@ -8,6 +9,7 @@ from ._sources import plot_source_slices
 from ._study_report import make_study_report
 
 __all__ = [
+    "plot_surface_energy",
     "make_study_report",
     "make_report",
     "make_source_report",

@@ -9,7 +9,7 @@ from .._core import Array, Verbose, check_time, check_type, verbose
 from ..laplacian import Laplacian
 from ..recordings import find_rows, pending_projector, read_all
 from ._figures import ABOVE, finish, literal, new_figure
-from ._maps import topomap_sphere
+from ._maps import draw_topomap, topomap_sphere
 
 
 def _read_both(
@@ -97,16 +97,8 @@ def plot_maps(
     for row, (values, info, label) in zip(axes, rows):
         limit = np.abs(values[:, samples]).max() or 1
         for one, sample in zip(row, samples):
-            image = mne.viz.plot_topomap(
-                values[:, sample],
-                info,
-                axes=one,
-                sphere=sphere,
-                cmap="RdBu_r",
-                vlim=(-limit, limit),
-                res=128,
-                show=False,
-            )[0]
+            style = {"cmap": "RdBu_r", "vlim": (-limit, limit), "res": 128}
+            image = draw_topomap(one, values[:, sample], info, sphere=sphere, **style)
         box = row[-1].get_position()
         bar = (
             1 - 0.98 / width,

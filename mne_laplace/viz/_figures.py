@@ -9,6 +9,7 @@ from ..recordings import show_figures
 
 # The axes that run across and up in each view of the head.
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
+DIRECTIONS = ("x, left to right (mm)", "y, back to front (mm)", "z, upwards (mm)")
 # Of foci and dipoles. They must show on an image in yellow and red.
 MARKERS = (
     "#0072b2",

@@ -39,6 +39,38 @@ def pixel_directions() -> Array:
     )
 
 
+def mark_sides(axes: Any) -> None:
+    """Put L and R into the lower corners of a head that is seen from above."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.textpath import TextPath
+    from matplotlib.transforms import ScaledTranslation
+
+    for letter, corner, shift in (("L", 0.02, 0), ("R", 0.98, -0.08)):
+        # A shape, unlike a text, takes no time when the figure is laid out.
+        place = axes.figure.dpi_scale_trans + ScaledTranslation(
+            corner, 0.02, axes.transAxes
+        )
+        shape = TextPath((shift, 0), letter, size=0.12)
+        axes.add_artist(
+            PathPatch(
+                shape,
+                transform=place,
+                color="0.3",
+                lw=0,
+                clip_on=False,
+                in_layout=False,
+            )
+        )
+
+
+def draw_topomap(axes: Any, values: Array, info: mne.Info, **style: Any) -> Any:
+    """Draw MNE's map of some values at electrodes, and return its image."""
+    style.setdefault("sphere", topomap_sphere(info))
+    image, _ = mne.viz.plot_topomap(values, info, axes=axes, show=False, **style)
+    mark_sides(axes)
+    return image
+
+
 def draw_outline(axes: Any, **style: Any) -> Any:
     """Draw a head with nose and ears, and return its circle."""
     from matplotlib.patches import Circle, Ellipse
@@ -46,6 +78,7 @@ def draw_outline(axes: Any, **style: Any) -> Any:
     for side in (-1, 1):
         axes.add_patch(Ellipse((1.05 * side, 0), 0.1, 0.4, fill=False, lw=1, **style))
     axes.plot([-0.17, 0, 0.17], [0.985, 1.15, 0.985], lw=1, **style)
+    mark_sides(axes)
     return axes.add_patch(Circle((0, 0), 1, fill=False, lw=1, **style))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, import_extra
-from ._figures import VIEWS, brain_figure
+from ._figures import DIRECTIONS, VIEWS, brain_figure
 
 
 def plot_signed_sources(
@@ -32,8 +32,8 @@ def plot_signed_sources(
         )
         for axes, (name, plane) in zip(views, VIEWS.items()):
             axes.scatter(*points[:, plane].T, 30, "0.9", "s", lw=0)
-            across, up = ("xyz"[axis] for axis in plane)
-            axes.set(title=name, xlabel=f"{across} (mm)", ylabel=f"{up} (mm)", aspect=1)
+            across, up = (DIRECTIONS[axis] for axis in plane)
+            axes.set(title=name, xlabel=across, ylabel=up, aspect=1)
     else:
         plotting = import_extra("nilearn.plotting", "anatomy", "Drawing on the brain")
         display = plotting.plot_glass_brain(

@@ -1,10 +1,11 @@
 """Grave de Peralta and Gonzalez (2002), table I."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
-from testbed import table_one_forward
+from testbed import SphereScene, electra_errors, table_one_forward
 
 
 @pytest.mark.parametrize(
@@ -32,3 +33,13 @@ def test_share_of_sources_found_exactly(lowest, expected):
         ml.compute_localization_error(one, forward).zero_share for one in operators
     ]
     assert_allclose([100 * share for share in shares], expected, atol=2)
+
+
+def test_electra_puts_two_poles_around_a_known_dipole():
+    scene = SphereScene()
+    operator = ml.make_laura_operator(scene.info, scene.forward, model="electra")
+    rng = np.random.default_rng(0)
+    distance, angle = np.median(
+        [electra_errors(scene, operator, 0.7, rng) for _ in range(15)], axis=0
+    )
+    assert distance < 0.03 and angle < 35

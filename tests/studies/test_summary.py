@@ -100,7 +100,7 @@ def test_a_rhythm_that_changes_one_that_rests_and_none(runs, head):
     options = {"events": ["move", "rest"], "window": (0.5, 1.9), "forward": head}
     image = ml.locate_rhythm(runs, (8, 13), **options)
     assert under(head, "C3", image.peak) < min(0.025, image.radius)
-    assert image.stc.data[image.peak] == pytest.approx(20 * np.log10(0.4), abs=1.5)
+    assert 20 * np.log10(0.4) < image.stc.data[image.peak] < -5  # noise dilutes the fall
     assert image.p_value < 0.01 and image.plot().axes
     assert under(head, "C3", ml.locate_rhythm(runs, (9, 11), forward=head).peak) < 0.03
     with pytest.warns(RuntimeWarning, match="may show only noise"):

@@ -155,3 +155,31 @@ def test_report_avoids_bad_spans(raw):
         ml.viz.make_report(raw, ml.make_hjorth_laplacian(raw), notes=["<odd>"]).html
     )
     assert "bad: estimated" in page and "&lt;odd&gt;" in page
+
+
+def test_conditions_share_one_figure_and_one_scale(epochs):
+    spline = ml.make_spline_laplacian(epochs.info, df=20)
+    energies = {
+        str(n): ml.compute_surface_energy(epochs[n].average(), spline) for n in range(3)
+    }
+    figure = ml.viz.plot_surface_energy(energies, [0.1, 0.2])
+    for line, energy in zip(figure.axes[0].lines, energies.values()):
+        assert np.allclose(line.get_ydata(), 1e6 * energy.se)
+    scales = [image.get_clim() for axes in figure.axes for image in axes.images]
+    assert len(scales) == 6 and len(set(scales)) == 1
+    other = ml.compute_surface_energy(
+        epochs.average(), ml.make_spline_laplacian(epochs.info, df=9)
+    )
+    with pytest.warns(RuntimeWarning, match="different smoothing"):
+        ml.viz.plot_surface_energy(energies | {"other": other})
+
+
+def test_the_scree_plot_has_the_threshold_that_set_the_count(evoked):
+    cov = mne.make_ad_hoc_cov(evoked.info, std={"eeg": evoked.data.std() / 4})
+    evoked.nave = 1
+    components = ml.compute_components(
+        evoked, "parallel", noise_cov=cov, rotation=None, rng=0
+    )
+    axes = components.plot_scree().axes[0]
+    level = axes.lines[1].get_ydata()[0]
+    assert sum(bar.get_height() > level for bar in axes.patches) == len(components)

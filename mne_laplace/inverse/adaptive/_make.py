@@ -90,6 +90,20 @@ def make_adaptive_operator(
     See Also
     --------
     locate_focus : Places with their radii, for sources that are points.
+
+    References
+    ----------
+    %(Wipf2010)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> operator = ml.make_adaptive_operator(evoked, forward, window=(0.05, 0.15))
+    >>> stc = ml.apply_inverse(evoked, operator)
+    >>> peak = stc.get_peak(vert_as_index=True)[0]
+    >>> bool(np.linalg.norm(forward["source_rr"][peak] - place) < 0.015)
+    True
     """
     check_option("symmetric", symmetric, (False, True))
     insts = as_recordings(inst)

@@ -64,6 +64,19 @@ def locate_focus(
     focus : Focus
         Positions with their radii, the share of the data that each explains, and time
         courses. Several foci come by falling share, and each pair left before right.
+
+    References
+    ----------
+    %(Grave2002)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> operator = ml.make_epifocus_operator(info, forward)
+    >>> focus = ml.locate_focus(evoked, operator, window=(0.05, 0.15))
+    >>> bool(np.linalg.norm(focus.pos - place) < focus.radius[0])
+    True
     """
     check_option("symmetric", symmetric, (False, True))
     response = WhitenedResponse(evoked, operator)

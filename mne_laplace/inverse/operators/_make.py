@@ -59,6 +59,19 @@ def make_laura_operator(
     -------
     operator : mne.minimum_norm.InverseOperator
         The operator.
+
+    References
+    ----------
+    %(Grave2002)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> stc = ml.apply_inverse(evoked, ml.make_laura_operator(info, forward))
+    >>> peak = stc.get_peak(vert_as_index=True)[0]
+    >>> bool(np.linalg.norm(forward["source_rr"][peak] - place) < 0.025)
+    True
     """
     check_number("exponent", exponent, 0, strict=True)
     check_option("model", model, ("current", "electra"))
@@ -236,6 +249,19 @@ def make_epifocus_operator(
     See Also
     --------
     locate_focus : The peak over time, and how well it explains the data.
+
+    References
+    ----------
+    %(Grave2002)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    %(example_forward)s
+    >>> stc = ml.apply_inverse(evoked, ml.make_epifocus_operator(info, forward))
+    >>> peak = stc.get_peak(vert_as_index=True)[0]
+    >>> bool(np.linalg.norm(forward["source_rr"][peak] - place) < 0.01)
+    True
     """
     check_option("projector", projector, ("auto", "columns", "orthonormal"))
     problem = Problem(info, forward, noise_cov, rank)

@@ -77,6 +77,17 @@ def make_adaptive_laplacian(
     See Also
     --------
     compute_adaptive_laplacian : Make and apply the operator in one step.
+
+    References
+    ----------
+    %(Wipf2010)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    >>> csd = ml.make_adaptive_laplacian(evoked).apply(evoked)
+    >>> csd.get_peak()[0]
+    'C4'
     """
     material = prepare_material(as_recordings(inst), faults)
     infos = infos_of(material.insts)
@@ -208,6 +219,16 @@ def compute_adaptive_laplacian(
     -------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
+
+    References
+    ----------
+    %(Wipf2010)s
+
+    Examples
+    --------
+    %(example_evoked)s
+    >>> ml.compute_adaptive_laplacian(evoked).get_peak()[0]
+    'C4'
     """
     check_recording(inst)
     laplacian = make_adaptive_laplacian(

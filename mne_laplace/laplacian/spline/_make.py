@@ -89,6 +89,19 @@ def make_spline_laplacian(
     See Also
     --------
     compute_spline_laplacian : Make and apply the operator in one step.
+
+    References
+    ----------
+    %(Carvalhaes2015)s
+    %(Perrin1989)s
+    %(Craven1979)s
+
+    Examples
+    --------
+    %(example_raw)s
+    >>> laplacian = ml.make_spline_laplacian(raw)
+    >>> laplacian.matrix.shape
+    (32, 32)
     """
     check_option("kernel", kernel, KERNELS)
     check_option("demean", demean, ("auto", True, False))
@@ -230,6 +243,18 @@ def compute_spline_laplacian(
     -------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
+
+    References
+    ----------
+    %(Carvalhaes2015)s
+    %(Perrin1989)s
+
+    Examples
+    --------
+    %(example_raw)s
+    >>> csd = ml.compute_spline_laplacian(raw, faults="find")
+    >>> set(csd.get_channel_types())
+    {'csd'}
     """
     check_recording(inst)
     laplacian = make_spline_laplacian(

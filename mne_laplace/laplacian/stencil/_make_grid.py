@@ -47,6 +47,16 @@ def make_grid_laplacian(
     See Also
     --------
     compute_grid_laplacian : Make and apply the operator in one step.
+
+    References
+    ----------
+    %(Carvalhaes2015)s
+
+    Examples
+    --------
+    >>> import mne_laplace as ml
+    >>> ml.make_grid_laplacian(ml.simulation.make_info("klein49"), edges="drop")
+    <Laplacian | grid, 49 -> 25 channels>
     """
     check_option("edges", edges, ("one_sided", "along", "drop"))
     infos = infos_of(inst)

@@ -75,6 +75,18 @@ def make_hjorth_laplacian(
     See Also
     --------
     compute_hjorth_laplacian : Make and apply the operator in one step.
+
+    References
+    ----------
+    %(Hjorth1975)s
+
+    Examples
+    --------
+    >>> import mne
+    >>> import mne_laplace as ml
+    >>> shaft = mne.create_info(["LA1", "LA2", "LA3"], 500.0, "seeg")
+    >>> ml.make_hjorth_laplacian(shaft, units="V").matrix.tolist()
+    [[-0.5, 1.0, -0.5]]
     """
     check_option("units", units, ("V/m2", "V"))
     infos = infos_of(inst)

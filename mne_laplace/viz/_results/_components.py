@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import mne
 import numpy as np
 
 from ..._core import Array
 from ...components import Components, oblimax_criterion
 from .._figures import ABOVE, finish, get_axes, literal, new_figure
-from .._maps import topomap_sphere
+from .._maps import draw_topomap
 
 
 def plot_components(
@@ -19,14 +18,11 @@ def plot_components(
     axes = new_figure(len(picks), 2, size, width_ratios=[1, 3.5])[1]
     csd = components.info.get_channel_types()[0] == "csd"
     scale, unit = (1e3, "mV/m²") if csd else (1e6, "µV")
-    sphere = topomap_sphere(components.info)
     for (left, right), pick in zip(axes, picks):
         maps = np.atleast_2d(components.patterns[..., pick])
         peak = np.abs(maps.mean(axis=0)).argmax()
         waves = scale * maps[:, [peak]] * components.time_courses[..., pick, :]
-        mne.viz.plot_topomap(
-            maps.mean(axis=0), components.info, axes=left, sphere=sphere, show=False
-        )
+        draw_topomap(left, maps.mean(axis=0), components.info)
         share = components.explained_variance_ratio[pick]
         left.set_title(f"{pick + 1}: {share:.1%}", size=10)
         if len(waves) > 8:
@@ -42,13 +38,20 @@ def plot_components(
     return finish(axes, show)
 
 
-def plot_scree(eigenvalues: Array, kept: int, axes: Any, show: bool) -> Any:
+def plot_scree(
+    eigenvalues: Array, kept: int, threshold: float | None, axes: Any, show: bool
+) -> Any:
     """Plot shares of variance as bars, under their running sum."""
     axes = get_axes(axes)
     share = (100 * eigenvalues / eigenvalues.sum())[: max(12, 2 * kept)]
     counts = np.arange(1, len(share) + 1)
     axes.bar(counts, share, color=np.where(counts <= kept, "C0", "0.75"))
     axes.plot(counts, share.cumsum(), "k.-", label="cumulative")
+    if threshold is not None:
+        level = 100 * threshold / eigenvalues.sum()
+        axes.axhline(
+            level, color="C3", linestyle="--", label="the most that noise gives"
+        )
     axes.set(xlabel="Unrotated component", ylabel="Variance (%)", ylim=(0, 103))
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.legend(frameon=False, loc="center right")

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from ..._core import Array
 from ...dipoles import DipoleFit
-from .._figures import VIEWS, finish, new_figure
+from .._figures import DIRECTIONS, VIEWS, finish, new_figure
 
 _ARROW = 25  # the length of the strongest moment, in mm on an adult's head
 
@@ -54,7 +54,7 @@ def plot_dipoles(
             )
         limits = np.c_[low - 0.03 * size, high + 0.03 * size][view]
         one.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=name)
-        one.set(xlabel=f"{'xyz'[view[0]]} (mm)", ylabel=f"{'xyz'[view[1]]} (mm)")
+        one.set(xlabel=DIRECTIONS[view[0]], ylabel=DIRECTIONS[view[1]])
     figure.suptitle(
         f"{fit.times[index]:z.3f} s, {fit.gof[index]:.1f} % explained; shaded: "
         f"{100 * level:g} % confidence regions",

@@ -9,7 +9,7 @@ from ..._core import Array
 from ...electrodes import locations
 from ...stats import EffectMap, Places, describe_point
 from .._figures import finish, literal, new_figure
-from .._maps import topomap_sphere
+from .._maps import draw_topomap
 from .._signed_sources import plot_signed_sources
 
 _MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 6}
@@ -71,18 +71,13 @@ def draw_scalp(
     """Draw values at electrodes, with some of those marked."""
     factor, label = _DISPLAY_UNITS.get(unit, (1, unit.capitalize()))
     limit = factor * (limit or np.abs(values).max()) or 1
-    image, _ = mne.viz.plot_topomap(
-        factor * values,
-        info,
-        sphere=topomap_sphere(info),
-        vlim=(-limit, limit),
-        cmap="RdBu_r",
-        contours=0,
-        mask=marked,
-        mask_params=dict(_MARK),
-        axes=axes,
-        show=False,
-    )
+    style = {
+        "cmap": "RdBu_r",
+        "contours": 0,
+        "mask": marked,
+        "mask_params": dict(_MARK),
+    }
+    image = draw_topomap(axes, factor * values, info, vlim=(-limit, limit), **style)
     if bar:
         axes.figure.colorbar(
             image, cax=axes.inset_axes([1.05, 0.1, 0.06, 0.8]), label=label

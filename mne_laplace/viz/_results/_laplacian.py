@@ -54,6 +54,8 @@ def plot_weights(
         row = find_rows(laplacian.out_names, [ch_name], "Laplacian's outputs")[0]
     weights = laplacian.matrix[row]
     axes = get_axes(axes, (4.6, 3.8))
+    if not is_flat(points):
+        draw_outline(axes, color="0.6", zorder=0)
     limit = np.abs(weights).max()
     dots = axes.scatter(
         *plane[find_rows(list(places), laplacian.ch_names)].T,

@@ -41,9 +41,7 @@ def plot_test(test: TopographyTest, alpha: float, index: int, show: bool) -> Any
     _shade(top, test, alpha)
     for axes in (top, bottom):
         axes.legend(ncols=2, **ABOVE)
-    top.set_ylabel(
-        f"{test.name.upper()} ({test.unit})" if test.effect else _LABELS[test.name]
-    )
+    top.set_ylabel(_label(test))
     bottom.set(xlabel=_AXES[unit], ylabel="p")
     if maps:
         figure.suptitle(
@@ -74,6 +72,12 @@ def plot_effects(tests: Mapping[str, TopographyTest], alpha: float, show: bool) 
         *handles, loc="outside upper center", ncols=2, frameon=False
     )
     return finish(grid, show)
+
+
+def _label(test: TopographyTest) -> str:
+    if test.unit == "V²/m⁴":
+        return f"SE per area: a − b ({test.unit})"
+    return f"{test.name.upper()} ({test.unit})" if test.effect else _LABELS[test.name]
 
 
 def _marker(test: TopographyTest) -> str:
