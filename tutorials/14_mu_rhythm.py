@@ -76,5 +76,5 @@ for name, steps in {
 
 # %%
 # With 90 trials each figure is uncertain by about ten points, so this subject alone
-# does not prove a gain. The :ref:`benchmark <decoding-benchmark>` has six subjects.
+# does not prove a gain. The :ref:`benchmark <decoding-benchmark>` finds none in six.
 # CSP learns its own spatial filter, so it needs the Laplacian least.

@@ -104,13 +104,16 @@ results = {
     "Spline": ml.compute_spline_laplacian(marked),
     "Adaptive": adaptive.apply(noisy),
 }
-limit = np.abs(exact.data[:, 0]).max()
-figure, axes = plt.subplots(1, 4, figsize=(11, 2.8), layout="constrained")
+limit = 1e3 * np.abs(exact.data[:, 0]).max()
+figure, axes = plt.subplots(1, 4, figsize=(12, 2.8), layout="constrained")
 for ax, (name, csd) in zip(axes, results.items()):
     style = {"sphere": adaptive.sphere, "vlim": (-limit, limit), "show": False}
-    mne.viz.plot_topomap(csd.data[:, 0], csd.info, axes=ax, contours=0, **style)
+    image, _ = mne.viz.plot_topomap(
+        1e3 * csd.data[:, 0], csd.info, axes=ax, contours=0, **style
+    )
     error = np.std(csd.data - exact.data) / exact.data.std()
     ax.set_title(f"{name}: {error:.0%} off" if error else name)
+figure.colorbar(image, ax=axes[:3], label="CSD (mV/m²)", shrink=0.75)
 adaptive.plot_noise(axes=axes[3])
 
 # %%

@@ -68,5 +68,5 @@ pd.read_csv(out / "summary.csv")[["recording", "status", "bad", "lambda2", "df"]
 csd = mne.concatenate_raws([mne.io.read_raw(one) for one in sorted(out.rglob("*.fif"))])
 evoked = mne.Epochs(csd, event_id=["left", "right"]).average()
 laplacian = ml.read_laplacian(next(out.rglob("*.npz")))
-evoked.plot_topomap([0.2, 0.3, 0.4], sphere=laplacian.sphere)
+evoked.plot_topomap([0.16, 0.2], sphere=laplacian.sphere, units="CSD (mV/m²)", size=2)
 folder.cleanup()

@@ -26,10 +26,16 @@ for axes, (name, operator) in zip(row, operators.items()):
     values = ml.apply_inverse(evoked, operator).data[:, 30]
     shares = values[in_slice] / np.abs(values).max()
     dots = axes.scatter(
-        *points[in_slice][:, [0, 2]].T, 42, shares, "s", cmap="RdBu_r", vmin=-1, vmax=1
+        *points[in_slice][:, [0, 2]].T,
+        42,
+        shares,
+        marker="s",
+        cmap="RdBu_r",
+        vmin=-1,
+        vmax=1,
     )
     axes.quiver(
-        *1e3 * places[:, [0, 2]].T, *moments[:, [0, 2]].T, pivot="middle", width=0.012
+        *1e3 * places[:, [0, 2]].T, *moments[:, [0, 2]].T, pivot="middle", scale=1e-7
     )
     axes.set(title=name, xlabel="x, left to right (mm)", aspect=1)
 row[0].set_ylabel("z, upwards (mm)")

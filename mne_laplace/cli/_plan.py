@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -235,12 +236,26 @@ def _is_covariate(
     """Say whether a column is read as numbers. Labels such as 01 stay text otherwise."""
     values = {one[name] for one in entries}
     words = sorted(one for one in values if read_number(one) is None)
-    if name in (args.covariates or ()):
-        if words:
-            raise ValueError(
-                f"--covariates: {name} must hold numbers, but has {words[0]!r}."
-            )
-        return True
     pairs = {(one["subject"], one[name]) for one in entries}
     between = len(pairs) == len({subject for subject, _ in pairs})
-    return args.factors is None and between and not words and len(values) > 2
+    mostly_numbers = len(values) - len(words) > max(len(words), 2)
+    usual = args.factors is None and between and mostly_numbers
+    if not usual and name not in (args.covariates or ()):
+        return False
+    if words:
+        raise ValueError(
+            f"The covariate {name} must hold numbers, but has {words[0]!r}. Correct it, or "
+            "name the column in --factors."
+        )
+    commas = sorted(one for one in values if "," in one)
+    mixed = commas and any("." in one for one in values)
+    if (
+        mixed
+        or commas
+        and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", one) for one in commas)
+    ):
+        raise ValueError(
+            f"In the covariate {name}, the comma of {commas[0]!r} may mark decimals or "
+            "thousands. Write all its numbers with a decimal point and no other mark."
+        )
+    return True

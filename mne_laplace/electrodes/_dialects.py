@@ -72,7 +72,7 @@ def parse_besa(text: str) -> dict[str, Array]:
 
 def is_polhemus(text: str) -> bool:
     """Say whether an .elp file is Polhemus's, and not BESA's."""
-    return re.search(r"^\s*%[FN]\s", text, re.MULTILINE) is not None
+    return any(line.startswith(("%F", "%N")) for _, line in _lines(text))
 
 
 def parse_polhemus(text: str) -> dict[str, Array]:

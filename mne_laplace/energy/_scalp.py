@@ -21,6 +21,7 @@ from ..electrodes import check_orientation, check_potentials
 from ..heads import Sphere
 from ..laplacian import (
     Laplacian,
+    estimate_spans,
     filling_matrix,
     info_at,
     lacking,
@@ -181,7 +182,9 @@ class Scalp:
         """Yield `iter_blocks` of a single subject, with projectors applied."""
         projector = self.projector(inst)
         # One width for all, so that the blocks of two recordings line up.
-        for where, block in iter_blocks(inst, self.names, width=4096):
+        for where, block in iter_blocks(
+            estimate_spans(inst, self.laplacian), self.names, width=4096
+        ):
             block = block if projector is None else projector @ block
             first = where[-1].start
             step = width or block.shape[1]
@@ -193,7 +196,7 @@ class Scalp:
     def read(self, inst: Recording, subject: Hashable = 0) -> Array:
         """Return a subject's data, with projectors applied and bad channels estimated."""
         own = self._own[subject]
-        data = read_all(inst, own.ch_names)
+        data = read_all(estimate_spans(inst, own), own.ch_names)
         if own is self.laplacian and not inst.info["projs"]:
             return data
         matrix = filling_matrix(own, self.names) @ _pending(inst, own.ch_names)

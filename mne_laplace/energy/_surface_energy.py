@@ -17,7 +17,7 @@ from .._core import (
     make_data_frame,
     verbose,
 )
-from ..laplacian import Laplacian
+from ..laplacian import Laplacian, estimate_spans
 from ..preparation import Window, window_samples
 from ..recordings import find_rows, read_block, readable, sample_shape
 from ._measures import Measure, distance_from_overlap, separation
@@ -49,7 +49,8 @@ class SurfaceEnergy:
     """
 
     def __init__(self, inst: Recording, scalp: Scalp) -> None:
-        self._inst = inst
+        # Single samples are read without the scalp, so they must be repaired already.
+        self._inst = inst = estimate_spans(inst, scalp.laplacian)
         self._scalp = scalp
         self.laplacian = scalp.laplacian
         self.times = inst.times.copy()

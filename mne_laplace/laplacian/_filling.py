@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._core import Array, Recording
+from ..screening import SPAN_DESCRIPTIONS
 from ._estimator import SurfaceFit
 from ._operator import Laplacian, repairs_in
 from ._row_map import ChannelMap
@@ -32,6 +33,10 @@ def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
     layout = laplacian._layout
     if not layout.repairs.spans_of(inst):
         return inst
+    if not isinstance(inst, mne.Evoked):
+        pending = layout.repairs.annotate(inst).annotations
+        if pending is None or SPAN_DESCRIPTIONS.isdisjoint(pending.description):
+            return inst  # They have been estimated, or lie outside these data.
     names = laplacian.ch_names
 
     def without(skipped: frozenset[str]) -> Array:

@@ -104,9 +104,10 @@ def map_effects(
 
     Notes
     -----
-    An effect between subjects is also tested by shuffling the subjects, and gets the
-    larger of the two p-values. Flips alone reject too often if a group is small and the
-    data are skewed, and shuffles alone if the small group is the noisier.
+    With groups or covariates, each effect is tested in a second way too, and gets the
+    larger p-value. An effect between subjects is tested by shuffling the subjects, and one
+    within subjects by flipping their whole data. Those ways are exact if the groups do not
+    differ at all, where flipping residuals rejects too often for a small group.
 
     References
     ----------
@@ -141,12 +142,15 @@ def map_effects(
         within, between = study.design.weights({one: one.oriented() for one in effect})
         hypothesis = Hypothesis(study.design.model, between)
         own = np.einsum("qc,scn->qsn", within, cells)
-        orders = None
+        pointwise = Pointwise(hypothesis, own)
+        resamplings = [(pointwise.flipped, signs)]
         if not all(one.within for one in effect):
             subjects = np.tile(np.arange(len(cells)), (n_permutations, 1))
             orders = np.r_[subjects[:1], generator.permuted(subjects, axis=1)]
-        pointwise = Pointwise(hypothesis, own)
-        statistic, p_corrected = tester.test(pointwise, signs, orders, name)
+            resamplings.append((pointwise.shuffled, orders))
+        elif study.design.model.shape[1] > 1:
+            resamplings.append((Pointwise(hypothesis, own, whole=True).flipped, signs))
+        statistic, p_corrected = tester.test(pointwise, resamplings, name)
         sizes = hypothesis.weights @ own
         estimate = (
             sizes[0, 0] if pointwise.signed else np.linalg.norm(sizes, axis=(0, 1))
@@ -218,18 +222,13 @@ class _Tester:
     around: Neighborhood | None
 
     def test(
-        self, pointwise: Pointwise, signs: Array, orders: Array | None, name: str
+        self, pointwise: Pointwise, resamplings: list[tuple[Any, Array]], name: str
     ) -> tuple[Array, Array]:
         """Return each point's statistic and its corrected p-value."""
-        statistic = np.hstack(list(pointwise.flipped(signs[:1])))
+        statistic = np.hstack(list(pointwise.flipped(resamplings[0][1][:1])))
         scores = self._scores(statistic, pointwise).ravel() * (1 - _TIE)
         p_corrected = np.zeros(len(scores))
-        for resample, draws in (
-            (pointwise.flipped, signs),
-            (pointwise.shuffled, orders),
-        ):
-            if draws is None:
-                continue
+        for resample, draws in resamplings:
             step = _FLIPS_AT_ONCE
             if self.around is not None:
                 step = max(_POINTS_AT_ONCE // len(scores), 1)

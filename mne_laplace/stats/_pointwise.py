@@ -16,14 +16,16 @@ _LARGEST_F = 1e12  # stands for an effect with no noise at all
 
 
 class Pointwise:
-    """One effect's data, with every other effect taken out."""
+    """One effect's data, without the other effects unless they are to stay ``whole``."""
 
-    def __init__(self, hypothesis: Hypothesis, data: Array) -> None:
+    def __init__(
+        self, hypothesis: Hypothesis, data: Array, whole: bool = False
+    ) -> None:
         self.signed = len(data) == len(hypothesis.weights) == 1
         self.degrees = len(data) * len(hypothesis.weights), len(data) * hypothesis.df
         self._share = hypothesis.share
         self._span, self._effect, self._noise = hypothesis.reduced()
-        self._data = hypothesis.under_null(data)
+        self._data = data if whole else hypothesis.under_null(data)
         self._squares = np.einsum("qsn,qsn->sn", self._data, self._data)
         self._total = self._share @ self._squares
         # What is left of values that cancel is rounding, and has no t.

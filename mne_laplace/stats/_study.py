@@ -27,7 +27,7 @@ from ._table import check_order, read_table
 
 _BADS_FOLLOW = 0.05  # the p-value up to which a channel's being bad follows the design
 # A group this small, beside one twice as large, rejected 7 to 14 % of null studies.
-_SMALL_GROUP = 7
+_SMALL_GROUP = 8
 _LEAST_VALUES = 8  # of a recording; fewer can be near zero by chance
 _OTHER_UNIT = (
     100  # times the usual size; subjects differ by far less, and units by 1,000
@@ -144,8 +144,7 @@ class Study:
                 f"The group {self.design.group_name(int(sizes.argmin()))} has only "
                 f"{sizes.min()} "
                 f"{self.unit}s against {sizes.max()}. With so small a group the test "
-                "rejects up to three times too often, so read p = 0.05 as about 0.15. "
-                "map_effects keeps its level."
+                "can reject up to three times too often. map_effects keeps its level."
             )
 
     def warn_of_sizes(self, sizes: Array) -> None:

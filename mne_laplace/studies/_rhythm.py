@@ -157,9 +157,10 @@ def locate_rhythm(
     >>> field, _ = ml.simulation.simulate_evoked(
     ...     info, place, [0, 1e-8, 0], rhythm, snr=1, rng=0
     ... )
-    >>> image = ml.locate_rhythm(mne.io.RawArray(field.data, info), (8, 12),
-    forward=forward) >>> bool(np.linalg.norm(image.positions[image.peak] - place) <
-    image.radius) True
+    >>> raw = mne.io.RawArray(field.data, info)
+    >>> image = ml.locate_rhythm(raw, (8, 12), forward=forward)
+    >>> bool(np.linalg.norm(image.positions[image.peak] - place) < image.radius)
+    True
     """
     check_grid(forward)
     insts = as_recordings(inst)

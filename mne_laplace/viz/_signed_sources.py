@@ -31,7 +31,7 @@ def plot_signed_sources(
             1, 3, gridspec_kw={"right": 0.85, "left": 0.07, "wspace": 0.35}
         )
         for axes, (name, plane) in zip(views, VIEWS.items()):
-            axes.scatter(*points[:, plane].T, 30, "0.9", "s", lw=0)
+            axes.scatter(*points[:, plane].T, 30, "0.9", marker="s", lw=0)
             across, up = (DIRECTIONS[axis] for axis in plane)
             axes.set(title=name, xlabel=across, ylabel=up, aspect=1)
     else:
@@ -48,7 +48,7 @@ def plot_signed_sources(
             *points[order][:, plane].T,
             70,
             values[order],
-            "s",
+            marker="s",
             cmap="RdBu_r",
             vmin=-limit,
             vmax=limit,

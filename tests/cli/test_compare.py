@@ -237,3 +237,12 @@ def test_bids(compare):
         and "05 is left out. It has no EEG" in errors
     )
     assert set(read("effects").effect) == {"group", "condition", "group:condition"}
+
+
+@pytest.mark.parametrize(
+    ("odd", "message"), [("1,000", "thousands"), ("about 9", "has 'about 9'")]
+)
+def test_a_number_that_is_unclear_is_not_guessed(compare, odd, message):
+    rows = [f"{n}_raw.fif;s{n};{score}" for n, score in enumerate([odd, 700, 850, 920])]
+    Path("study/design.csv").write_text("\n".join(["file;subject;score", *rows]))
+    assert message in compare(*POWER)[2]

@@ -40,6 +40,6 @@ def test_electra_puts_two_poles_around_a_known_dipole():
     operator = ml.make_laura_operator(scene.info, scene.forward, model="electra")
     rng = np.random.default_rng(0)
     distance, angle = np.median(
-        [electra_errors(scene, operator, 0.7, rng) for _ in range(15)], axis=0
+        [electra_errors(scene, operator, 0.5, rng) for _ in range(15)], axis=0
     )
     assert distance < 0.03 and angle < 35

@@ -328,3 +328,17 @@ def test_the_floor(count, least):
 def test_above_the_floor_nothing_changes(busy):
     auto, gcv = (ml.make_spline_laplacian(busy, lambda2=one) for one in ("auto", "gcv"))
     assert_array_equal(auto.matrix, gcv.matrix)
+
+
+def test_surface_energy_has_the_repairs_too(_busy, busy):
+    swap(busy)
+    spoil_span(busy, "saturated", RNG(), "Pz", 10, 3)
+    laplacian = MAKERS[0](busy, faults="find")
+    lost = _busy.copy().crop(10, 12.9)
+    lost.info["bads"] = ["Pz"]
+    truth = ml.compute_surface_energy(lost, MAKERS[0](_busy))
+    ours = ml.compute_surface_energy(busy.copy().crop(10, 12.9), laplacian)
+    assert (
+        error(ours.se, truth.se) < 1e-6
+        and error(ours.get_sed(1), truth.get_sed(1)) < 1e-6
+    )

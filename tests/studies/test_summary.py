@@ -100,11 +100,18 @@ def test_a_rhythm_that_changes_one_that_rests_and_none(runs, head):
     options = {"events": ["move", "rest"], "window": (0.5, 1.9), "forward": head}
     image = ml.locate_rhythm(runs, (8, 13), **options)
     assert under(head, "C3", image.peak) < min(0.025, image.radius)
-    assert 20 * np.log10(0.4) < image.stc.data[image.peak] < -5  # noise dilutes the fall
+    assert (
+        20 * np.log10(0.4) < image.stc.data[image.peak] < -5
+    )  # noise dilutes the fall
     assert image.p_value < 0.01 and image.plot().axes
     assert under(head, "C3", ml.locate_rhythm(runs, (9, 11), forward=head).peak) < 0.03
+    shuffled = runs[0].copy()
+    labels = np.random.default_rng(0).permutation(
+        list(shuffled.annotations.description)
+    )
+    shuffled.set_annotations(mne.Annotations(shuffled.annotations.onset, 0, labels))
     with pytest.warns(RuntimeWarning, match="may show only noise"):
-        ml.locate_rhythm(rhythm_recording(2, gain=1), (8, 13), **options)
+        ml.locate_rhythm(shuffled, (8, 13), **options)
 
 
 def test_the_command_for_a_rhythm(runs, tmp_path):

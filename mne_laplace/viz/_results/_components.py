@@ -53,6 +53,8 @@ def plot_scree(
             level, color="C3", linestyle="--", label="the most that noise gives"
         )
     axes.set(xlabel="Unrotated component", ylabel="Variance (%)", ylim=(0, 103))
+    if threshold is not None:  # It is usually far below the first component.
+        axes.set(yscale="log", ylim=(min(share.min(), level) / 2, 130))
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.legend(frameon=False, loc="center right")
     return finish(axes, show)

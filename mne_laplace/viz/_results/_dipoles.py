@@ -37,6 +37,11 @@ def plot_dipoles(
         for points, shade in zip(surfaces[::-1], ("0.95", "w")):
             outline = points[:, view][ConvexHull(points[:, view]).vertices]
             one.fill(*outline.T, facecolor=shade, edgecolor="0.55", linewidth=0.8)
+        if 1 in pair:  # the nose lies along y
+            nose = np.tile((low + high) / 2, (3, 1))
+            nose[:, 1] = high[1] + size[1] * np.array([-0.005, 0.05, -0.005])
+            nose[:, sum(pair) - 1] += size[0] * np.array([-0.06, 0, 0.06])
+            one.plot(*nose[:, view].T, color="0.55", linewidth=0.8)
         for dipole, (place, arrow) in enumerate(zip(places[:, view], arrows[:, view])):
             color = f"C{dipole}"
             rows = 6 * dipole + view
@@ -52,7 +57,7 @@ def plot_dipoles(
                 markersize=3,
                 label=label,
             )
-        limits = np.c_[low - 0.03 * size, high + 0.03 * size][view]
+        limits = np.c_[low - 0.06 * size, high + 0.06 * size][view]
         one.set(xlim=limits[0], ylim=limits[1], aspect="equal", title=name)
         one.set(xlabel=DIRECTIONS[view[0]], ylabel=DIRECTIONS[view[1]])
     figure.suptitle(

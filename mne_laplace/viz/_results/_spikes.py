@@ -18,7 +18,7 @@ from ...inverse import (
 )
 from ...recordings import projector_matrix, show_figures
 from .._figures import ABOVE, MARKERS, VIEWS, finish, literal, new_figure
-from .._maps import topomap_sphere
+from .._maps import draw_topomap
 from .._markers import markers_of
 from .._slices import Slices, label_slice, read_anatomy
 
@@ -77,15 +77,10 @@ def plot_track(
     rows = bottom.subplots(len(times), 4, squeeze=False, width_ratios=widths)
     limit = np.abs(microvolts[:, evoked.time_as_index(times, use_rounding=True)]).max()
     for (scalp, *views), time, share in zip(rows, times, analysis.track.explained):
-        image = mne.viz.plot_topomap(
-            microvolts[:, check_time(time, evoked.times)],
-            evoked.info,
-            axes=scalp,
-            sphere=topomap_sphere(evoked.info),
-            vlim=(-limit, limit),
-            cmap="RdBu_r",
-            show=False,
-        )[0]
+        values = microvolts[:, check_time(time, evoked.times)]
+        image = draw_topomap(
+            scalp, values, evoked.info, vlim=(-limit, limit), cmap="RdBu_r"
+        )
         scalp.set_title(f"{1e3 * time:z.0f} ms, {share:.0%} explained", size=10)
         markers = markers_of(analysis.track, time, backdrop.affine)
         for axes, (name, view) in zip(views, VIEWS.items()):
