@@ -143,7 +143,7 @@ def map_effects(
         hypothesis = Hypothesis(study.design.model, between)
         own = np.einsum("qc,scn->qsn", within, cells)
         pointwise = Pointwise(hypothesis, own)
-        resamplings = [(pointwise.flipped, signs)]
+        resamplings: list[tuple[Any, Array]] = [(pointwise.flipped, signs)]
         if not all(one.within for one in effect):
             subjects = np.tile(np.arange(len(cells)), (n_permutations, 1))
             orders = np.r_[subjects[:1], generator.permuted(subjects, axis=1)]

@@ -99,6 +99,13 @@ class Study:
         """Check a shared Laplacian, and do without channels that one group lacks."""
         if self.unit == "trial":
             return
+        if all(_looks_like_power(one.data) for one in self.items):
+            raise ValueError(
+                "These Evoked seem to hold power or its logarithm, and would be "
+                "re-referenced "
+                "as if they were potentials. Pass the Spectrum or AverageTFR objects "
+                "instead."
+            )
         check_shareable(laplacian, len(self.design.rows))
         good = [
             set(names_of_type(one.info, "eeg")) - set(one.info["bads"])
@@ -172,6 +179,11 @@ def follows_design(values: Array, model: Array, level: float = _BADS_FOLLOW) -> 
     ratio = (total - left) / (rank - 1) / (left / (count - rank) + 1e-12)
     several = np.count_nonzero(values, axis=0) > 1
     return several & (special.fdtrc(rank - 1, count - rank, ratio.clip(0)) < level)
+
+
+def _looks_like_power(values: Array) -> bool:
+    """Say whether all values are as V²/Hz would be, or as its logarithm, and no volts."""
+    return bool(values.max() < -5 or values.min() > 0 and values.max() < 1e-8)
 
 
 def _as_items(data: Any) -> list[Any]:

@@ -268,6 +268,7 @@ def test_mixed_kinds_and_axes_are_refused(decibels):
         ([*tfrs[:3], tfrs[3].copy().crop(0.02)], {}, "unequal times"),
         ([*tfrs[:3], tfrs[3] * -1], {}, r"negative in subject 1 \(b\)"),
         ([mne.io.RawArray(csd.data, INFO)] * 4, {}, "compute_psd"),
+        (as_evokeds(noise(4, 32, 1) - 1e7), {}, "seem to hold power"),
         (evokeds, {"band": (8, 12)}, "band needs spectra"),
         (tfrs, {"band": (30, 40)}, "none of the frequencies"),
     ]:
