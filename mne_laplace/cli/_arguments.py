@@ -1,166 +1,17 @@
-"""The command line."""
+"""The subcommands, and the options of each."""
 
 import argparse
-import ast
-import json
-import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .._version import __version__
-from ..laplacian import METHODS
-
-
-def _number(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], float]:
-    """Return a converter to finite numbers with a lower limit."""
-
-    def number(text: str) -> float:
-        value = float(text)
-        if not math.isfinite(value) or value < low or (strict and value == low):
-            limit = f"{'above' if strict else 'at least'} {low:g}"
-            raise argparse.ArgumentTypeError(
-                f"must be {limit if low > -math.inf else 'finite'}, got {text}"
-            )
-        return value
-
-    return number
-
-
-def _frequency(text: str) -> float | None:
-    return None if text.lower() == "none" else _number(0)(text) or None
-
-
-def _amplitude(text: str) -> float:
-    """Return volts. Nobody rejects under 0.1 µV, so such a number is in volts already."""
-    value = _number(0, strict=True)(text)
-    return value if value < 0.1 else 1e-6 * value
-
-
-def _pair(text: str) -> tuple[str, str]:
-    name, _, value = text.rpartition("=")
-    if not name or not value:
-        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, got {text!r}")
-    return name, value
-
-
-def _option(text: str) -> tuple[str, Any]:
-    name, value = _pair(text)
-    try:
-        # Whatever a record cannot hold stays text.
-        return name, json.loads(
-            json.dumps(
-                ast.literal_eval(
-                    value.capitalize() if value in ("true", "false") else value
-                )
-            )
-        )
-    except (ValueError, SyntaxError, TypeError):
-        return name, value
-
-
-def add_recording_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that say how a recording is read and prepared."""
-    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    add = parser.add_argument_group("reading").add_argument
-    add(
-        "--reader-option",
-        type=_option,
-        metavar="NAME=VALUE",
-        help="for MNE's reader",
-        **many,
-    )
-    add("--no-bids", action="store_true", help="ignore the sidecars of a BIDS data set")
-    add(
-        "--scale",
-        type=_number(0, strict=True),
-        default=1.0,
-        metavar="X",
-        help="a factor that brings the EEG to volts",
-    )
-    add(
-        "--filter",
-        nargs=2,
-        type=_frequency,
-        metavar=("LOW", "HIGH"),
-        help="a pass band in Hz; 'none' leaves a side open",
-    )
-
-    add = parser.add_argument_group("electrodes").add_argument
-    add("--montage", default="auto", help="a built-in montage or a position file")
-    add("--by-order", action="store_true", help="place channels in the montage's order")
-    add("--drop", metavar="NAME", help="channels to remove", **many)
-    add("--set-type", type=_pair, metavar="NAME=TYPE", help="such as Fp1=eog", **many)
-    add("--find-bad", action="store_true", help="repair or leave out bad electrodes")
-    add("--mark-bad", metavar="NAME", help="bad channels", **many)
-
-
-def _add_laplacian_options(parser: argparse.ArgumentParser, pooled: bool) -> None:
-    add = parser.add_argument_group("Laplacian").add_argument
-    add(
-        "--bads",
-        choices=("estimate", "drop", "raise"),
-        help="the fate of bad channels (estimate)",
-    )
-    add(
-        "--method",
-        choices=METHODS,
-        default="spherical",
-        metavar="NAME",
-        help="%(choices)s (spherical)",
-    )
-    add("--stiffness", type=float, metavar="M", help="a spline's order (3)")
-    add("--n-legendre-terms", type=int, metavar="N", help="cut the spherical series")
-    add("--surface", choices=("sphere", "ellipsoid"), help="the scalp (sphere)")
-    add("--edges", choices=("one_sided", "along", "drop"), help="of a grid (one_sided)")
-    add("--neighbors", choices=("small", "large"), help="Hjorth's (small)")
-
-    group = parser.add_argument_group(
-        "smoothing", "By default GCV chooses it for each recording."
-    )
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--lambda2", type=float, help="a fixed smoothing")
-    add("--df", type=float, help="fixed degrees of freedom")
-    if pooled:
-        add(
-            "--pooled",
-            action="store_true",
-            help="let GCV choose one for all recordings",
-        )
-    group.add_argument(
-        "--demean",
-        action="store_true",
-        default=None,
-        help="GCV ignores channel means in epochs and averages too",
-    )
-
-
-def _add_workers(parser: argparse.ArgumentParser) -> None:
-    add = (
-        parser.add_argument_group("workers").add_mutually_exclusive_group().add_argument
-    )
-    add(
-        "--n-jobs",
-        type=int,
-        default=1,
-        metavar="N",
-        help="processes; -1 for every core",
-    )
-    add(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="a Dask cluster that shares these folders",
-    )
-
-
-def _add_band(add: Callable[..., Any], purpose: str) -> None:
-    add(
-        "--band",
-        nargs=2,
-        type=_number(0, strict=True),
-        metavar=("LOW", "HIGH"),
-        help=purpose,
-    )
+from ._options import (
+    add_band,
+    add_laplacian_options,
+    add_recording_options,
+    add_workers,
+    amplitude,
+)
 
 
 def _add_compare(commands: Any) -> None:
@@ -198,10 +49,10 @@ def _add_compare(commands: Any) -> None:
         metavar=("TMIN", "TMAX"),
         help="in seconds around each event (-0.2 0.8)",
     )
-    _add_band(add, "compare the power between these frequencies in Hz, and no averages")
+    add_band(add, "compare the power between these frequencies in Hz, and no averages")
     add(
         "--reject",
-        type=_amplitude,
+        type=amplitude,
         metavar="UV",
         help="drop trials that swing by more µV than this",
     )
@@ -236,8 +87,8 @@ def _add_compare(commands: Any) -> None:
     )
     add("--seed", type=int, default=0, metavar="N", help="of the flips (0)")
     add_recording_options(compare)
-    _add_laplacian_options(compare, pooled=False)
-    _add_workers(compare)
+    add_laplacian_options(compare, pooled=False)
+    add_workers(compare)
 
 
 def _add_locate(commands: Any) -> None:
@@ -279,9 +130,7 @@ def _add_locate(commands: Any) -> None:
         metavar="N",
         help="1 to 8 (as many as the data support)",
     )
-    _add_band(
-        add, "image this band's power: in two --events, or in a resting recording"
-    )
+    add_band(add, "image this band's power: in two --events, or in a resting recording")
     add(
         "--no-report",
         action="store_true",
@@ -290,7 +139,7 @@ def _add_locate(commands: Any) -> None:
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")
     add(
         "--reject",
-        type=_amplitude,
+        type=amplitude,
         metavar="UV",
         help="drop trials that swing by more µV than this",
     )
@@ -389,7 +238,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
     add("--bids-derivatives", action="store_true", help="write a derivative data set")
 
-    _add_laplacian_options(run, pooled=True)
+    add_laplacian_options(run, pooled=True)
 
     add = run.add_argument_group("averages in the report").add_argument
     add(
@@ -406,7 +255,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="in seconds around each event (-0.2 0.8)",
     )
 
-    _add_workers(run)
+    add_workers(run)
     _add_compare(commands)
     _add_locate(commands)
     demo = commands.add_parser("demo", help="convert a simulated recording")

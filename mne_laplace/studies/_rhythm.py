@@ -31,6 +31,7 @@ _HEAD_ERROR = {
     True: 0.03,
     False: 0.015,
 }  # m that hold 90 %, on the template and on another
+_WIDEST = 0.06  # m; a larger radius spans several lobes
 _FEW_TRIALS = 5  # in a condition; fewer allow no test
 
 
@@ -195,7 +196,8 @@ def locate_rhythm(
         peak = int(_size(values, len(powers)).argmax())
         spread = _spread(powers, source_positions(forward)[1], peak, generator)
         p_value = _shuffle(powers, generator) if len(powers) == 2 else None
-        _warn_of_doubts(p_value, min(map(len, powers)))
+        radius = float(np.hypot(spread, _HEAD_ERROR[template.subject == TEMPLATE]))
+        _warn_of_doubts(p_value, radius, min(map(len, powers)))
     for text in heard:
         warn(text)
     return RhythmImage(
@@ -204,7 +206,7 @@ def locate_rhythm(
         (band[0], band[1]),
         [len(one) for one in powers],
         peak,
-        float(np.hypot(spread, _HEAD_ERROR[template.subject == TEMPLATE])),
+        radius,
         p_value,
         forward,
         heard,
@@ -246,13 +248,18 @@ def _shuffle(powers: list[Array], rng: np.random.Generator) -> float:
     return float(np.mean(largest >= largest[0]))
 
 
-def _warn_of_doubts(p_value: float | None, fewest: int) -> None:
+def _warn_of_doubts(p_value: float | None, radius: float, fewest: int) -> None:
     if fewest < _FEW_TRIALS:
         warn(f"With {count_of(fewest, 'trial')}, the image and its radius mean little.")
     elif p_value is not None and p_value > 0.05:
         warn(
             f"Shuffled trials give as large a change of power (p = {p_value:.2f}), so the "
             "image may show only noise. Record more trials, or compare a group."
+        )
+    elif radius > _WIDEST:
+        warn(
+            f"The peak is uncertain by {1e3 * radius:.0f} mm, since other places "
+            "reach nearly as high. Read the whole image, and not its peak."
         )
 
 
