@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from .._core import join_groups, list_names
-from ._labels import lead_ends
+from ._labels import lead_ends, parse_label
 
 _EARS = frozenset({"A1", "A2", "M1", "M2"})
 
@@ -67,16 +67,19 @@ def read_wiring(
             f"The leads {list_names(beyond)} are connected to the others only through bad "
             "ones. Remove them with drop_channels."
         )
+    stray = [one.name for one in everyone if one not in leads and one.plus not in _EARS]
+    unused = [lead.name for lead in everyone if lead.name not in held]
+    # What a channel of another name is referred to cannot be told.
+    for name in names if root else ():
+        if not lead_ends(name, sites) and parse_label(name, sites).ch_type == "eeg":
+            stray.append(name)
+            unused.append(name)
     is_star = all(lead.minus == root for lead in leads if lead.name in held)
     return Wiring(
         held,
         {name: paths[site] for name, site in held.items()},
-        [lead.name for lead in everyone if lead.name not in held],
-        [
-            lead.name
-            for lead in everyone
-            if lead not in leads and lead.plus not in _EARS
-        ],
+        unused,
+        stray,
         root if root in scalp - _EARS and not is_star else None,
     )
 

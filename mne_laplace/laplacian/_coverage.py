@@ -8,9 +8,8 @@ from scipy.spatial.distance import cdist
 from .._core import list_names, warn
 from ._layout import Layout
 
-_NEIGHBORHOOD = (
-    1.35  # times the distance to the third nearest electrode: the first ring
-)
+# Times the distance to the third nearest electrode: the first ring.
+_NEIGHBORHOOD = 1.35
 _MOST_LOST = 0.3  # of the cap; the error of a 64-channel CSD is then over a third
 
 

@@ -31,12 +31,10 @@ _SWAP_SHARE = 0.45  # of what leaving both channels out gains
 # In a few maps, two electrodes may well lie on one contour.
 _LEAST_MAPS = 3
 _LEAST_MAPS_OF_AVERAGE = 6
-_FITS_AFTER_SWAP = (
-    0.5  # of the limit: so well an electrode fits, whatever the others do
-)
-_MOSTLY_MAINS = (
-    0.4  # of the power of an electrode's error; EEG has a few per cent there
-)
+# Of the limit: so well an electrode fits, whatever the others do.
+_FITS_AFTER_SWAP = 0.5
+# Of the power of an electrode's error; EEG has a few per cent there.
+_MOSTLY_MAINS = 0.4
 _STUCK = 1e-14  # V²: 0.1 µV, under any amplifier's noise
 # A bridge may show only from 1 to 30 Hz, where MNE's test looks too.
 _BRIDGE_BAND = (1, 30)

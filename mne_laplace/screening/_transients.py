@@ -14,17 +14,15 @@ from ._misfit import Cap, Misfit
 # Of a channel's usual change between samples. A filter leaves a dropout not quite still.
 _STILL = 2e-3
 _LEAST_STILL = 2  # steps
-_PAUSE = (
-    0.2  # of their usual change, in nine channels of ten: the amplifier has stopped
-)
+# If nine channels of ten have under this share of their usual change, all have paused.
+_PAUSE = 0.2
 _RAIL = 25  # times the signal's power, from the channel's usual level
 
 # A pop must pass all four. Clean recordings pass them only at their real pops.
 _POP_OF_USUAL = 40  # times the usual error's power, of that electrode and of the cap
 _POP_OF_SIGNAL = 25  # times the power of the EEG
-_POP_LEAVES = (
-    0.25  # of the cap's excess misfit at that moment; a blink leaves much more
-)
+# Of the cap's excess misfit at that moment; a blink leaves much more.
+_POP_LEAVES = 0.25
 _ORDINARY = 1.5  # times the cap's median misfit, above which the excess is counted
 _ABRUPT = 0.1  # of its greatest power, as its greatest change within a step
 _POP_TAIL = 6  # times the usual power, down to which a pop lasts

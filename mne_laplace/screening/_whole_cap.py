@@ -13,14 +13,12 @@ _N_CLOSEST = 3
 _LEAST_NEARBY = 0.525
 # One or two sources have partners all along their contours, but a map that is smooth.
 _SMOOTH = 0.3  # of the signal's power, as the error of predicting it from the others
-_LEAST_MAPS = (
-    1.8  # the effective rank of the correlations; real recordings have over 2.4
-)
+# The effective rank of the correlations; real recordings have over 2.4.
+_LEAST_MAPS = 1.8
 # In noise the partners are hardly more alike than the neighbours are.
 _CLEAR_PARTNERS = {19: 1.3, 32: 1.7}  # a factor, by the number of electrodes
-_CHANCE_SAMPLES = (
-    18  # chance adds this to that factor, divided by the number of samples
-)
+# Chance adds this to that factor, divided by the number of samples.
+_CHANCE_SAMPLES = 18
 
 _MIDLINE = 0.1  # head radii to each side
 # A step at the midline over steps elsewhere. One reference gives up to 2.4, and 10 in

@@ -34,9 +34,8 @@ _CORRECTIONS = ("max", "cluster", "tfce")
 _POINTS_AT_ONCE = 2**19  # over all the permutations of a batch, if clusters are formed
 _FLIPS_AT_ONCE = 128
 _POINTS_FOR_NOISE = 20_000  # evenly spread, which is enough to tell a wild subject
-_TIE = (
-    1e-9  # of a score; permutations that tie, such as mirror images, differ by rounding
-)
+# Of a score; permutations that tie, such as mirror images, differ by rounding.
+_TIE = 1e-9
 
 
 @verbose

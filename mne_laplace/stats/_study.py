@@ -29,9 +29,8 @@ _BADS_FOLLOW = 0.05  # the p-value up to which a channel's being bad follows the
 # A group this small, beside one twice as large, rejected 7 to 14 % of null studies.
 _SMALL_GROUP = 8
 _LEAST_VALUES = 8  # of a recording; fewer can be near zero by chance
-_OTHER_UNIT = (
-    100  # times the usual size; subjects differ by far less, and units by 1,000
-)
+# Times the usual size; subjects differ by far less, and units by 1,000.
+_OTHER_UNIT = 100
 
 
 class Study:

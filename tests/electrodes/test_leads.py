@@ -174,3 +174,12 @@ def test_the_lead_between_the_ears_of_a_public_set(data):
     raw = ml.read_eeg(data / "arithmetic" / "Subject00_2.edf")
     assert len(raw.copy().pick("eeg").ch_names) == 19 and not raw.preload
     assert raw.get_channel_types("EEG A2-A1") == ["misc"]
+
+
+def test_a_digitised_channel_of_unknown_reference_is_set_aside():
+    raw = record([*TWO_EARS, "M1-M2", "M1-Ref"]).rename_channels({"M1-Ref": "X9"})
+    for channel, point in zip(raw.info["chs"], positions(make_info("biosemi16"))):
+        channel["loc"][:3] = point
+    with pytest.warns(RuntimeWarning) as heard:
+        assert_potentials(ml.prepare_eeg(raw))
+    assert any("'X9' connect to no other" in str(one.message) for one in heard)

@@ -19,9 +19,8 @@ _BRAIN_CONDUCTIVITY = 0.33  # S/m
 # Lead fields of EEG differ a few times over a brain, and those of MEG by tens.
 _NEARLY_SILENT = 10
 _DEPTH_LIMIT = 4  # about the range of EEG, which needs no limit
-_LEAST_FOUND = (
-    0.75  # of its own sources; under a full cap the paper's EPIFOCUS finds 0.87
-)
+# Of its own sources; under a full cap the paper's EPIFOCUS finds 0.87.
+_LEAST_FOUND = 0.75
 
 
 @verbose
