@@ -93,6 +93,10 @@ def _solve(
         )
 
     forward = on_disk("forward", key, compute)
-    set_info(forward["info"], chs=deepcopy(channels), dev_head_t=info["dev_head_t"])
+    set_info(forward["info"], chs=deepcopy(channels))
+    # MNE 1.11 cannot save a model without this transform, though EEG has no use for it.
+    set_info(
+        forward["info"], dev_head_t=info["dev_head_t"] or mne.Transform("meg", "head")
+    )
     forward["info"]["bads"] = [name for name in info["bads"] if name in names]
     return forward

@@ -104,6 +104,7 @@ def read_fieldtrip(
 def log_mffpy_remarks() -> None:
     """Send to the debug log what mffpy's reader would print for every block."""
     with suppress(ImportError):  # MNE says so, if its reader needs the package
+        import defusedxml.ElementTree  # noqa: F401  MNE 1.11 uses it without importing it.
         from mffpy import reader
 
         reader.print = logger.debug

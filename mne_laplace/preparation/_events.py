@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .._core import Array, Recording, Verbose, one_line, verbose
-from ..recordings import as_recordings
+from ..recordings import as_recordings, drop_bad
 from ._windows import Window, check_window
 
 _MOST_LISTED = 50  # names of events in an error
@@ -151,7 +151,7 @@ def _cut_condition(
     raw: mne.io.BaseRaw, name: str, onsets: Array, window: Window
 ) -> mne.Epochs:
     epochs = cut_epochs(raw, name, onsets, window)
-    if not len(epochs.drop_bad()):
+    if not len(drop_bad(epochs)):
         raise ValueError(
             f"events: every window around {name!r} runs into an end of the recording or "
             "a BAD span. Shorten the window, or name other events."

@@ -20,6 +20,7 @@ from .._core import (
 from ..recordings import (
     artefact_projs,
     check_finite,
+    drop_bad,
     find_rows,
     iter_slices,
     names_of_type,
@@ -117,7 +118,7 @@ def noise_of_trials(
         samples = window_samples(window, epochs.times)
         means: dict[int, Array] = {}
         counts: Counter[int] = Counter()
-        for code, trial in zip(epochs.drop_bad().events[:, 2], epochs):
+        for code, trial in zip(drop_bad(epochs).events[:, 2], epochs):
             data = trial[rows, samples]
             check_finite(data, names)
             # Welford's update, which loses no digits to a large response or offset.

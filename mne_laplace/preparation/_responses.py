@@ -17,6 +17,7 @@ from .._core import Array, check_number, list_names, warn
 from ..electrodes import electrode_names
 from ..recordings import (
     artefact_projs,
+    drop_bad,
     find_rows,
     make_average_reference,
     projector_matrix,
@@ -140,7 +141,7 @@ class _Cleaner:
         if self._projs:
             inst.add_proj(deepcopy(self._projs))
         self._set_baseline(inst)
-        if self._reject is not None and len(inst.drop_bad()):
+        if self._reject is not None and len(drop_bad(inst)):
             inst.drop(_peak_to_peak(inst) > self._reject, reason="too large")
         return inst
 
@@ -149,7 +150,7 @@ class _Cleaner:
         if self._reject is None:
             return self.clean(inst)
         (name,) = inst.event_id
-        count = len(inst.drop_bad())
+        count = len(drop_bad(inst))
         kept = len(self.clean(inst))
         logger.info(f"Kept {kept} of the {count} trials of {name!r}")
         if not kept:
@@ -210,7 +211,7 @@ def _with_background(
         return conditions
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All epochs were dropped")
-        background = cleaner.clean(cut_epochs(raw, "background", free, span)).drop_bad()
+        background = drop_bad(cleaner.clean(cut_epochs(raw, "background", free, span)))
     if len(background) >= _ENOUGH_BACKGROUND:
         return [background]
     return [background, *conditions] if len(background) else conditions
@@ -219,7 +220,7 @@ def _with_background(
 def _noise_of_groups(
     groups: list[Any], conditions: list[Any], window: tuple[float, float]
 ) -> mne.Covariance | None:
-    if max(len(one.drop_bad()) for one in groups) < 2:
+    if max(len(drop_bad(one)) for one in groups) < 2:
         return _noise_of_baselines([one.average() for one in conditions], window)
     cov = noise_of_trials(groups)
     before = baseline_samples(conditions[0].times, window)
@@ -253,7 +254,7 @@ def average_with_halves(epochs: mne.BaseEpochs) -> tuple[mne.Evoked, list[Array]
 
     The halves are the odd and the even trials, and the earlier and the later.
     """
-    count = len(epochs.drop_bad())
+    count = len(drop_bad(epochs))
     evoked = average_trials(epochs)
     if count < 2:
         return evoked, []

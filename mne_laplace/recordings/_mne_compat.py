@@ -95,6 +95,12 @@ def bad_annotations(inst: Recording) -> list[tuple[int, int, int, int]]:
     return found
 
 
+def drop_bad(epochs: mne.BaseEpochs) -> mne.BaseEpochs:
+    """Drop bad epochs in place, and return the rest, which MNE 1.11 does not always do."""
+    epochs.drop_bad()
+    return epochs
+
+
 def events_rate(epochs: mne.BaseEpochs) -> float:
     """Return the sampling rate in which the events count, whatever the decimation."""
     return float(np.ravel(epochs._raw_sfreq)[0])

@@ -21,10 +21,12 @@ CUBE = np.array([[-1.0, 0, 0, 128], [0, 0, 1, -128], [0, -1, 0, 128], [0, 0, 0, 
 
 
 def glass(figure):
-    """Return the coronal view, which is the second from the left."""
+    """Return the coronal view: it is marked L, and is lower than the axial one."""
     figure.canvas.draw()
-    drawn = [axes for axes in figure.axes if axes.collections and axes.patches]
-    return sorted(drawn, key=lambda axes: axes.get_position().x0)[1]
+    marked = [
+        one for one in figure.axes if "L" in [text.get_text() for text in one.texts]
+    ]
+    return min(marked, key=lambda axes: np.ptp(axes.get_ylim()))
 
 
 def test_left_is_left_everywhere(left, tmp_path):

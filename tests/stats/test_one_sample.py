@@ -51,7 +51,7 @@ def test_regions_are_compared_by_signal_and_not_by_noise():
         test.statistic[1], 16e-12 / (3 * np.pi) / spline.sphere[3] ** 4, rtol=0.05
     )
     assert test.p_corrected[1] < 0.01 and test.p_values[0] > 0.05
-    assert test.plot().axes[0].get_ylabel() == "SE (V²/m⁴)"
+    assert test.plot().axes[0].get_ylabel() == "SE per area: a − b (V²/m⁴)"
     with pytest.raises(ValueError, match="three trials"):
         ml.compare_regions(epochs[:2], "left", "right", laplacian=spline)
     with pytest.raises(ValueError, match="Only an effect"):

@@ -119,7 +119,7 @@ def test_source_figures(response):
 def test_dipole_figure_draws_the_confidence_ellipsoid(response):
     fit = ml.fit_dipoles(response, HEAD, 2, mode="fixed")
     axial = fit.plot(0.08).axes[2]
-    assert_allclose(axial.lines[1].get_xydata()[0], 1e3 * fit.dipoles[1].pos[8, :2])
+    assert_allclose(axial.lines[-1].get_xydata()[0], 1e3 * fit.dipoles[1].pos[8, :2])
     widths = np.ptp(axial.patches[-1].get_xy(), axis=0) / 2e3
     assert error(widths, 2.88 * fit.standard_errors[1, 8, :2]) < 0.01  # √(3 F(3, 56))
 
