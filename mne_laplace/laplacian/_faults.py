@@ -69,7 +69,8 @@ def prepare_material(insts: Sequence[Any], faults: Any) -> Material:
             warn(f"Noisy electrodes are left out.{notch_advice(faults.mains)}")
     repairs = repairs_of(faults)
     left_out = beyond_repair(faults)
-    views = [_without(one, left_out, repairs) for one in insts]
+    # Moments that are known have skipped the spans already.
+    views = [_without(one, left_out, Repairs() if known else repairs) for one in insts]
     return Material(views, True, repairs, left_out, known)
 
 

@@ -192,7 +192,8 @@ class Laplacian:
         check_recording(inst)
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
-        adapted._fit.check(change.repairs.annotate(inst), adapted.ch_names)
+        if adapted.noise is not None:  # only a learned model has something to check
+            adapted._fit.check(change.repairs.annotate(inst), adapted.ch_names)
         return transform_recording(
             inst, change, copy=copy, preload=preload, bad_spans=bad_spans
         )

@@ -67,6 +67,7 @@ class _Steps:
                 for where in batch
             ]
         )
+        thinned = np.ascontiguousarray(thinned, float)
         check_finite(thinned, self._names)
         return thinned.reshape(len(thinned), -1, _SAMPLES_IN_STEP)
 

@@ -47,8 +47,19 @@ class Run(NamedTuple):
 
 def change_power(steps: Array) -> Array:
     """Return the mean squared change between samples, for each channel and step."""
-    change = np.diff(steps, axis=2)
-    return np.einsum("cks,cks->ck", change, change) / change.shape[2]
+    # Arithmetic on whole rows is several times quicker than on a short last axis.
+    flat = steps.ravel()
+    change = np.zeros(flat.shape)
+    np.subtract(flat[1:], flat[:-1], out=change[:-1])
+    change *= change
+    within = np.arange(steps.shape[2]) < steps.shape[2] - 1
+    return _weighted_mean(change.reshape(steps.shape), within)
+
+
+def _weighted_mean(steps: Array, weights: Array | None = None) -> Array:
+    weights = np.ones(steps.shape[2]) if weights is None else weights
+    means = steps.reshape(-1, steps.shape[2]) @ (weights / weights.sum())
+    return means.reshape(steps.shape[:2])
 
 
 class FaultFinder:
@@ -89,10 +100,10 @@ class FaultFinder:
         """Return the data without their level and zero where still, that mask and level."""
         change = change_power(steps)
         still = change < _STILL * self._lively
-        good = self._misfit.good
-        activity = change[good] / np.maximum(self._lively[good], 1e-300)
-        still[:, np.quantile(activity, 0.9, axis=0) < _PAUSE] = False
-        level = _usual_level(steps.mean(axis=2), still, pieces)
+        if still.any():
+            quiet = (change < _PAUSE * self._lively)[self._misfit.good]
+            still[:, quiet.mean(axis=0) >= 0.9] = False
+        level = _usual_level(_weighted_mean(steps), still, pieces)
         centred = steps - level[..., None]
         centred[still] = 0
         return centred, still, level
@@ -100,7 +111,7 @@ class FaultFinder:
     def _errors(self, centred: Array) -> tuple[Array, Array]:
         """Return each channel's error of prediction, and its mean square in each step."""
         errors = np.tensordot(self._misfit.matrix, centred, 1)
-        return errors, np.einsum("cks,cks->ck", errors, errors) / errors.shape[2]
+        return errors, _weighted_mean(errors * errors)
 
     def _find_pops(self, centred: Array, still: Array, pieces: int) -> list[Run]:
         misfit = self._misfit
@@ -108,6 +119,8 @@ class FaultFinder:
         power = misfit.weight[:, None] * error / self._usual
         large = (power > _POP_OF_USUAL) & (error > _POP_OF_SIGNAL * self._signal)
         large &= misfit.good[:, None] & ~still
+        if not large.any():
+            return []
         popping = np.zeros_like(large)
         for step in np.flatnonzero(large.any(axis=0)):
             culprits = _culprits(
@@ -118,9 +131,8 @@ class FaultFinder:
         elsewhere = popping.any(axis=0) & ~popping
         lasting = (power > _POP_TAIL) & ~elsewhere & popping.any(axis=1)[:, None]
         # After a high-pass filter a pop swings through zero, and goes on.
-        for channel, start, stop in _runs_of(
-            ~lasting & lasting.any(axis=1)[:, None], 1
-        ):
+        gaps = ~lasting & lasting.any(axis=1)[:, None]
+        for channel, start, stop in _runs_of(gaps, 1):
             if stop - start <= _POP_GAP and start > 0 and stop < lasting.shape[1]:
                 lasting[channel, start:stop] = True
         runs = []
@@ -164,7 +176,8 @@ def _usual_power(centred: Array, good: Array) -> float:
 def _runs_of(mask: Array, pieces: int) -> Iterator[tuple[int, int, int]]:
     """Yield the channel, start and stop of each run of True within one piece."""
     length = mask.shape[1] // pieces
-    padded = np.pad(mask.reshape(-1, length), ((0, 0), (1, 1)))
+    padded = np.zeros((len(mask) * pieces, length + 2), bool)
+    padded[:, 1:-1] = mask.reshape(-1, length)
     rows, edges = np.nonzero(padded[:, 1:] != padded[:, :-1])
     for row, start, stop in zip(rows[::2], edges[::2], edges[1::2]):
         channel, piece = divmod(int(row), pieces)

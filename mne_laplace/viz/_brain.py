@@ -113,7 +113,11 @@ def plot_on_brain(
         display = plotting.plot_anat(cut_coords=peak, draw_cross=False, **style)
     else:
         display = plotting.plot_stat_map(
-            image, cut_coords=peak, draw_cross=False, **style
+            image,
+            cut_coords=peak,
+            draw_cross=False,
+            resampling_interpolation="nearest",
+            **style,
         )
     if foci is not None:
         for across, plane in _PLANES.items():

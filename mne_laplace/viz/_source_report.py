@@ -162,4 +162,7 @@ def _add_condition(
         add(analysis.plot(**where), "The focus over time", caption=_NO_DEVICE)
         add(analysis.plot_singles(**where), "Single spikes", caption=_NO_DEVICE)
     add(analysis.foci.plot(show=False), "Time courses of the foci")
-    add(evoked.plot(highlight=analysis.window, show=False), "Potentials")
+    add(
+        evoked.plot(highlight=analysis.window, spatial_colors=False, show=False),
+        "Potentials",
+    )
