@@ -1,6 +1,8 @@
 """The entry point, which turns every failure into one line and an exit code."""
 
 import argparse
+import atexit
+import gc
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -30,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         0 on success, 1 if any input failed, and 130 after an interruption. Wrong
         options exit with 2.
     """
+    if argv is None:
+        _collect_garbage_less_often()
     parser = make_parser()
     args = parser.parse_args(argv)
     readers = {
@@ -57,6 +61,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         complain(f"error: {describe(error)}")
         return 1
+
+
+def _collect_garbage_less_often() -> None:
+    """Save a tenth of the time, in a process that is the command's own.
+
+    Imports and figures make a million small objects, which Python would search for cycles
+    after every 700 new ones, and once more on its way out.
+    """
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _dispatch(args: argparse.Namespace, out: Path, settings: Settings | None) -> int:

@@ -1,5 +1,6 @@
 """Running jobs here, in several processes, or on a Dask cluster."""
 
+import gc
 import os
 import threading
 import time
@@ -38,6 +39,8 @@ def open_workers(n_jobs: int, scheduler: str | None) -> Iterator[Runner]:
 
 def _run_here(work: Any, jobs: list[Job]) -> Iterator[JobResult]:
     for job in jobs:
+        if job is not jobs[0]:
+            gc.collect()  # Figures hold cycles, and would pile up.
         say(f"Reading {job.source}")
         yield attempt(work, job)
 

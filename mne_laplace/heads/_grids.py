@@ -91,20 +91,22 @@ def voxel_lookup(space: dict[str, Any]) -> sparse.csr_array:
     to_grid = np.linalg.inv(space["src_mri_t"]["trans"]) @ space["vox_mri_t"]["trans"]
     strides = np.cumprod([1, *space["shape"][:2]])
     # The axes of the cube and of the grid are parallel, so each is looked up by itself.
+    box = []
     offsets = []
     for column in range(3):
         axis = np.abs(to_grid[:3, column]).argmax()
         steps = np.floor(
             to_grid[axis, column] * np.arange(_CUBE) + to_grid[axis, 3] + 0.5
         )
-        inside = (steps >= 0) & (steps < space["shape"][axis])
-        offsets.append(
-            np.where(inside, steps * strides[axis], space["np"]).astype(np.int32)
-        )
+        (inside,) = np.nonzero((steps >= 0) & (steps < space["shape"][axis]))
+        box.append(slice(inside[0], inside[-1] + 1))
+        offsets.append((steps[inside] * strides[axis]).astype(np.int32))
     first, second, third = offsets
-    nearest = (third[:, None, None] + second[:, None] + first).ravel()
-    used = np.r_[space["inuse"] > 0, False].take(nearest, mode="clip")
-    starts = np.zeros(len(used) + 1, np.int32)
-    np.cumsum(used, out=starts[1:])
+    nearest = third[:, None, None] + second[:, None] + first
+    used = (space["inuse"] > 0)[nearest]
+    # Each voxel is a row, with one entry or none.
+    starts = np.zeros(_CUBE**3 + 1, np.int32)
+    starts[1:].reshape((_CUBE,) * 3)[tuple(box[::-1])] = used
+    np.cumsum(starts, out=starts)
     entries = np.ones(starts[-1], np.float32), nearest[used], starts
-    return sparse.csr_array(entries, shape=(len(used), space["np"]))
+    return sparse.csr_array(entries, shape=(_CUBE**3, space["np"]))

@@ -149,9 +149,15 @@ class Problem:
             units=None if scalar else "Am",  # MNE's files have no code for volts.
             coord_frame=forward["coord_frame"],
             mri_head_t=deepcopy(forward["mri_head_t"]),
-            src=forward["src"].copy(),
+            src=_copy_sources(forward["src"]),
             info=info,
         )
+
+
+def _copy_sources(src: mne.SourceSpaces) -> mne.SourceSpaces:
+    """Copy all but the interpolators, which take 100 MB and which MNE only reads."""
+    shared = [space.get("interpolator") for space in src]
+    return deepcopy(src, {id(one): one for one in shared})
 
 
 def _named_matrix(data: Array, col_names: list[str]) -> dict[str, Any]:
