@@ -19,7 +19,7 @@ _PAUSE = 0.2
 _RAIL = 25  # times the signal's power, from the channel's usual level
 
 # A pop must pass all four. Clean recordings pass them only at their real pops.
-_POP_OF_USUAL = 40  # times the usual error's power, of that electrode and of the cap
+_POP_OF_USUAL = 25  # times the usual error's power, of that electrode and of the cap
 _POP_OF_SIGNAL = 25  # times the power of the EEG
 # Of the cap's excess misfit at that moment; a blink leaves much more.
 _POP_LEAVES = 0.25

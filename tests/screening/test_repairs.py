@@ -280,9 +280,8 @@ def test_two_references_warn(busy):
 
 def test_real_faults(data):
     mains = ml.find_bad_electrodes(read_real(next(data.rglob("S005R04.edf"))))
-    assert mains.mains == mains.names == ["FC5", "TP7", "PO8"] and "notch" in repr(
-        mains
-    )
+    assert mains.mains == ["FC5", "TP7", "PO8"] and "notch" in repr(mains)
+    assert mains.reasons == dict.fromkeys(mains.mains, "noisy") | {"CP6": "popping"}
     subjects = read_n400()
     assert ml.find_bad_electrodes(subjects[22][0]).swaps == [("C4", "T8")]
     with pytest.warns(RuntimeWarning, match="do not fit"):
