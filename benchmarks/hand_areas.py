@@ -19,7 +19,8 @@ FISTS = {"Left": ("T1", [38, -22, 55]), "Right": ("T2", [-38, -22, 55])}
 
 def describe(image, hand):
     distance = np.linalg.norm(image.mni152[image.peak] - hand)
-    return f"{distance:.0f}{'*' * bool(image.warnings)} ({1e3 * image.radius:.0f})"
+    doubted = any("look bad" not in text for text in image.warnings)
+    return f"{distance:.0f}{'*' if doubted else ''} ({1e3 * image.radius:.0f})"
 
 
 def run():

@@ -138,8 +138,7 @@ def _read(source: Path, settings: Settings, notes: list[str], whole: bool) -> An
     insts = read_input(source, settings)[0]
     if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None and not whole:
         raise ValueError("A continuous recording needs --events.")
-    found = screen(insts, settings, notes)
-    if found and settings.find_bad:
+    if settings.find_bad and (found := screen(insts, settings, notes)):
         mark_bad(insts, found.names)
     return as_one(insts)
 
@@ -182,12 +181,11 @@ def _analyse(
         options["window"] = settings.window
     locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
     # The files are to name the command's remedies, and what it noticed while reading.
-    return [
-        replace(
-            one, warnings=[in_flags(one_line(text)) for text in one.warnings + notes]
-        )
-        for one in locate(inst, **options)
-    ]
+    analyses = []
+    for one in locate(inst, **options):
+        texts = [in_flags(one_line(text)) for text in one.warnings + notes]
+        analyses.append(replace(one, warnings=list(dict.fromkeys(texts))))
+    return analyses
 
 
 def _write_numbers(

@@ -27,6 +27,7 @@ _FLAGS = (
         r"\1 --mark-bad",
     ),
     (r"faults='find'", "--find-bad"),
+    (r"(?<=or )see find_bad_electrodes", "pass --find-bad"),
     (r"see find_bad_electrodes|\bfind_bad_electrodes", "--find-bad"),
     (r"as with inst\.apply_function\(.*?\)", "with --scale"),
     (r"a baseline or high-pass filter", "--filter"),

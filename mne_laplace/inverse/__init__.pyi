@@ -3,7 +3,7 @@ from ._locate import check_grid, locate_sources
 from ._spikes import SpikeAnalysis, locate_spikes, spike_columns
 from ._volume import image_frame, make_source_image, resample_upright
 from .adaptive import make_adaptive_operator
-from .foci import Focus, locate_focus
+from .foci import Focus, head_error, locate_focus
 from .operators import (
     LocalizationError,
     apply_inverse,
@@ -32,6 +32,7 @@ __all__ = [
     "compute_localization_error",
     "estimate_lambda2",
     "foci_columns",
+    "head_error",
     "image_frame",
     "is_epifocus",
     "is_potential",

@@ -10,6 +10,7 @@ from mne.utils import logger
 from .._core import Recording, Verbose, check_type, collect_warnings, verbose, warn
 from ..heads import make_template_forward
 from ..preparation import Window, average_trials, crop_to, prepare_responses
+from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
 from .adaptive import make_adaptive_operator
 from .foci import locate_focus
@@ -37,8 +38,9 @@ def locate_sources(
 ) -> list[SourceAnalysis]:
     """Average each condition, and find its sources, as ``mne-laplace locate`` does.
 
-    The baseline is the 0.2 s before both the event and the window. The warnings are those
-    of :func:`locate_focus`, and each result keeps its own.
+    The baseline is the 0.2 s before both the event and the window. It warns of bad
+    electrodes and of a wrong cap, and as :func:`locate_focus` does. Each result keeps its
+    own warnings.
 
     Parameters
     ----------
@@ -78,6 +80,7 @@ def locate_sources(
         conditions, window, noise_cov = prepare_responses(
             inst, window, events, noise_cov, reject, ica
         )
+        warn_of_misleading_electrodes(inst)
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     analyses = [search.analyse(one, window, n_foci, symmetric) for one in conditions]
     share_warnings(analyses, shared)
@@ -97,7 +100,7 @@ def check_grid(forward: mne.Forward | None) -> None:
 def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[str]) -> None:
     """Add to each result the warnings that hold for all, and raise every one once."""
     for analysis in analyses:
-        analysis.warnings.extend(shared)
+        analysis.warnings[:0] = shared  # They may be the cause of the others.
     for text in dict.fromkeys(text for one in analyses for text in one.warnings):
         warn(text)
 

@@ -23,6 +23,7 @@ from .._core import (
 from ..heads import image_space
 from ..preparation import Window, check_window, prepare_responses, window_samples
 from ..recordings import events_rate, find_rows, read_all, readable
+from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
 from ._locate import SourceSearch, check_grid, share_warnings
 from ._volume import image_frame
@@ -174,6 +175,7 @@ def locate_spikes(
         conditions, _, noise_cov = prepare_responses(
             inst, wide, events, noise_cov, reject, ica
         )
+        warn_of_misleading_electrodes(inst)
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
     analyses = []

@@ -1,3 +1,4 @@
+from ._before_sources import warn_of_misleading_electrodes
 from ._diagnosis import MIN_SCREENED
 from ._find import find_bad_electrodes, screen_recording
 from ._repairs import SPAN_DESCRIPTIONS, SPAN_KINDS, FaultSpan, Repairs
@@ -34,5 +35,6 @@ __all__ = [
     "repairs_of",
     "screen_recording",
     "warn_of_cap",
+    "warn_of_misleading_electrodes",
     "warn_of_suspects",
 ]

@@ -1,6 +1,7 @@
 """Where a rhythm is, or where it changes, in one subject."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,19 +20,21 @@ from .._core import (
     warn,
 )
 from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
-from ..inverse import check_grid, source_positions
+from ..inverse import check_grid, head_error, source_positions
 from ..preparation import Window
 from ..recordings import as_recordings
+from ..screening import warn_of_misleading_electrodes
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
-from ._spectra import band_covariance, fourier_terms
+from ._power_ratio import PowerRatio
+from ._spectra import flanks_of, mean_cross_spectrum
 from ._trials import Runs, all_bads
 
-_DRAWS = 500  # of the trials, for the p-value and for the radius
-_HEAD_ERROR = {
-    True: 0.03,
-    False: 0.015,
-}  # m that hold 90 %, on the template and on another
+# m that a beamformer adds to the head's error, since it is more sensitive to a wrong head
+# than a focus is. It was set on known sources in other subjects than the benchmark's.
+_BEAMFORMER_ERROR = 0.012
 _WIDEST = 0.06  # m; a larger radius spans several lobes
+# dB over the flanks. Real bands without a rhythm stay under it, and clear alpha has 3 to 7.
+_STANDS_OUT = 2
 _FEW_TRIALS = 5  # in a condition; fewer allow no test
 
 
@@ -43,7 +46,7 @@ class RhythmImage:
     ----------
     stc : mne.VolSourceEstimate
         In dB: the first condition's power over the second's, or the one condition's power
-        over that of the median source.
+        in the band over that beside the band.
     label : str
         Which of the two it is, such as ``"left - rest"``.
     band : (float, float)
@@ -51,7 +54,7 @@ class RhythmImage:
     trials : list of int
         The number of trials, or of segments of 2 s, in each condition.
     peak : int
-        The index of the source with the largest change, or with the most power.
+        The index of the source with the largest change, or with the clearest rhythm.
     radius : float
         The distance in m from the peak that holds it in 90 % of resamplings of the trials,
         widened for the error of the head.
@@ -123,8 +126,9 @@ def locate_rhythm(
 ) -> RhythmImage:
     """Image the power of a band with MNE's beamformer, as ``mne-laplace locate`` does.
 
-    Two conditions share one filter, so that its bias towards some depths cancels in their
-    ratio. The image of one condition keeps that bias, and is much less sure.
+    A beamformer's power is biased towards depth, so the image is a ratio of powers that
+    share one filter. They are those of two conditions. With one condition, the band is
+    compared with the frequencies that lie 2 to 4 Hz beyond its edges.
 
     Parameters
     ----------
@@ -173,39 +177,30 @@ def locate_rhythm(
                 "A rhythm needs a Raw or Epochs, and at most two events, got "
                 f"{'averages' if runs.are_averages else list_names(map(str, names))}."
             )
-        sfreq = runs.info["sfreq"]
-        groups = [
-            np.array(
-                [
-                    band_covariance(fourier_terms(data, sfreq, band)[0])
-                    for data, _, _ in runs.trials(name, window, reject, baseline=False)
-                ]
-            )
-            for name in names
-        ]
+        spectra = _cross_spectra(runs, names, band, window, reject)
+        warn_of_misleading_electrodes(insts)
         forward = make_template_forward(runs.info) if forward is None else forward
-        mean = np.mean([one.mean(axis=0) for one in groups], axis=0)
-        weights, template = make_filters(
-            info_for_sources(runs.info, None), forward, mean
-        )
+        in_band = np.mean([one.mean(axis=0) for one in spectra[: len(names)]], axis=0)
+        info = info_for_sources(runs.info, None)
+        weights, template = make_filters(info, forward, in_band)
         powers = [
-            np.array([source_power(weights, one) for one in group]) for group in groups
+            np.array([source_power(weights, one) for one in trials])
+            for trials in spectra
         ]
+        ratio = PowerRatio(powers, is_contrast=len(names) == 2)
         generator = np.random.default_rng(rng)
-        values = _decibels([one.mean(axis=0) for one in powers])
-        peak = int(_size(values, len(powers)).argmax())
-        spread = _spread(powers, source_positions(forward)[1], peak, generator)
-        p_value = _shuffle(powers, generator) if len(powers) == 2 else None
-        radius = float(np.hypot(spread, _HEAD_ERROR[template.subject == TEMPLATE]))
-        _warn_of_doubts(p_value, radius, min(map(len, powers)))
+        spread = ratio.spread(source_positions(forward)[1], generator)
+        p_value = ratio.p_value(generator) if ratio.is_contrast else None
+        radius = math.hypot(spread, head_error(template.subject), _BEAMFORMER_ERROR)
+        _warn_of_doubts(ratio, p_value, radius)
     for text in heard:
         warn(text)
     return RhythmImage(
-        estimate_like(template, values),
+        estimate_like(template, ratio.decibels),
         " - ".join(name or "rest" for name in names),
         (band[0], band[1]),
-        [len(one) for one in powers],
-        peak,
+        [len(one) for one in powers[: len(names)]],
+        ratio.peak,
         radius,
         p_value,
         forward,
@@ -213,48 +208,53 @@ def locate_rhythm(
     )
 
 
-def _decibels(means: Sequence[Array]) -> Array:
-    """Return the first power over the second, or over its own median source."""
-    below = means[1] if len(means) == 2 else np.median(means[0], axis=-1, keepdims=True)
-    return 10 * np.log10(means[0] / below)
+def _cross_spectra(
+    runs: Runs,
+    names: list[str | None],
+    band: tuple[float, float],
+    window: Window | None,
+    reject: float | None,
+) -> list[Array]:
+    """Return each trial's in two conditions, or in one condition's band and its flanks."""
+
+    def trials(name: str | None) -> Iterator[Array]:
+        return (one for one, _, _ in runs.trials(name, window, reject, baseline=False))
+
+    def spectra(name: str | None, limits: tuple[float, float]) -> Array:
+        sfreq = runs.info["sfreq"]
+        return np.array([mean_cross_spectrum(x, sfreq, limits) for x in trials(name)])
+
+    in_band = [spectra(name, band) for name in names]
+    if len(names) == 2:
+        return in_band
+    flanks = flanks_of(band, runs.info, next(trials(names[0])).shape[1])
+    if not flanks:
+        raise ValueError(
+            "One condition is imaged against the frequencies 2 to 4 Hz beyond the band, "
+            f"and the data hold only {runs.info['highpass']:g} to {runs.info['lowpass']:g} "
+            "Hz. Filter them more widely, narrow the band, or contrast two events."
+        )
+    if len(flanks) == 1:
+        warn(
+            "The band is compared with one side alone, {:g} to {:g} Hz, so the slope of "
+            "the spectrum is part of the image.".format(*flanks[0])
+        )
+    return in_band + [spectra(names[0], flank) for flank in flanks]
 
 
-def _size(values: Array, n_conditions: int) -> Array:
-    return np.abs(values) if n_conditions == 2 else values
-
-
-def _spread(
-    powers: list[Array], positions: Array, peak: int, rng: np.random.Generator
-) -> float:
-    """Return how far the peak moves in nine of ten resamplings of the trials."""
-    means = [
-        rng.multinomial(len(one), np.full(len(one), 1 / len(one)), _DRAWS)
-        @ one
-        / len(one)
-        for one in powers
-    ]
-    peaks = _size(_decibels(means), len(powers)).argmax(axis=1)
-    return float(
-        np.quantile(np.linalg.norm(positions[peaks] - positions[peak], axis=1), 0.9)
-    )
-
-
-def _shuffle(powers: list[Array], rng: np.random.Generator) -> float:
-    both = np.vstack(powers)
-    true = np.arange(len(both)) < len(powers[0])
-    labels = np.r_[[true], rng.permuted(np.tile(true, (_DRAWS, 1)), axis=1)]
-    means = [side @ both / side[0].sum() for side in (labels, ~labels)]
-    largest = np.abs(_decibels(means)).max(axis=1)
-    return float(np.mean(largest >= largest[0]))
-
-
-def _warn_of_doubts(p_value: float | None, radius: float, fewest: int) -> None:
+def _warn_of_doubts(ratio: PowerRatio, p_value: float | None, radius: float) -> None:
+    fewest = min(map(len, ratio.powers))
     if fewest < _FEW_TRIALS:
         warn(f"With {count_of(fewest, 'trial')}, the image and its radius mean little.")
     elif p_value is not None and p_value > 0.05:
         warn(
             f"Shuffled trials give as large a change of power (p = {p_value:.2f}), so the "
             "image may show only noise. Record more trials, or compare a group."
+        )
+    elif not ratio.is_contrast and ratio.decibels.max() < _STANDS_OUT:
+        warn(
+            f"No rhythm stands out: the band has at most {ratio.decibels.max():z.1f} dB "
+            "more power than the frequencies beside it, so the image may show only noise."
         )
     elif radius > _WIDEST:
         warn(

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._core import Array
 from ..preparation import check_band
 
 _SEGMENT = 1.0  # s, which resolves whole hertz at any sampling rate
+# Hz from a band's edge to the ends of its flank. The window leaks into the first hertz.
+_FLANK = (2, 4)
 
 
 def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
@@ -42,3 +45,23 @@ def band_covariance(terms: Array) -> Array:
     """Return the covariance that the data would have after a band-pass filter, in V²."""
     flat = terms.swapaxes(0, 1).reshape(terms.shape[1], -1)
     return (flat @ flat.conj().T).real / _SEGMENT
+
+
+def mean_cross_spectrum(data: Array, sfreq: float, band: Any) -> Array:
+    """Return that covariance for each hertz of the band, in V²/Hz."""
+    terms, freqs = fourier_terms(data, sfreq, band)
+    return band_covariance(terms) * _SEGMENT / len(freqs)
+
+
+def flanks_of(band: Any, info: mne.Info, n_times: int) -> list[tuple[float, float]]:
+    """Return the narrow bands below and above a band, as far as the trials hold them."""
+    low, high = check_band(band, info["sfreq"] / 2)
+    lowest = np.ceil(max(info["highpass"], 1, info["sfreq"] / n_times))
+    highest = np.floor(min(info["lowpass"], info["sfreq"] / 2 - 1))
+    near, far = _FLANK
+    flanks = []
+    if low is not None:
+        flanks.append((max(np.ceil(low) - far, lowest), np.ceil(low) - near))
+    if high is not None:
+        flanks.append((np.floor(high) + near, min(np.floor(high) + far, highest)))
+    return [(float(start), float(stop)) for start, stop in flanks if start < stop]

@@ -94,10 +94,6 @@ def _report_rhythm(image: RhythmImage, title: str, notes: Sequence[str]) -> mne.
     alerts = [*notes, *image.warnings]
     if image.stc.subject == TEMPLATE:
         alerts.append(_TEMPLATE)
-    if image.p_value is None:
-        alerts.append(
-            "Without a second condition, a beamformer's image is biased in depth."
-        )
     rows = [
         (k, f"{v:.3g}" if isinstance(v, float) else v)
         for k, v in rhythm_row(image).items()

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from testbed import error, field_at, motor_recording, random_onsets, with_events
+from testbed import error, field_at, motor_recording, random_onsets, spoil, with_events
 from tests.support import HAND
 
 WINDOW = (0.08, 0.12)
@@ -42,6 +42,42 @@ def blink(left):
 
 def locate(inst, left, window=WINDOW, **options):
     return ml.locate_sources(inst, window, forward=left[1], **options)[0]
+
+
+@pytest.fixture
+def busy_raw(left, hand):
+    """A response in a background that comes from the brain, as real EEG does."""
+    info = left[0].info
+    raw = ml.simulation.simulate_raw(info, 84, n_dipoles=100, snr=10, rng=0)[0]
+    return with_events(raw, ONSETS, hand * raw.get_data().std() / hand.std())
+
+
+@pytest.mark.parametrize("fault", ["dead", "swapped", "bridged"])
+def test_electrodes_that_move_a_source_are_named(left, busy_raw, fault):
+    spoil(busy_raw, fault, np.random.default_rng(0), "C3")
+    with pytest.warns(RuntimeWarning) as caught:
+        analysis = locate(busy_raw, left)
+    assert "'C3'" in analysis.warnings[0] and "move a source" in str(caught[0].message)
+
+
+def test_a_noisy_electrode_moves_nothing_and_is_not_named(left, busy_raw):
+    spoil(busy_raw, "noisy", np.random.default_rng(0), "C3")
+    assert_allclose(1e3 * locate(busy_raw, left).foci.pos_mri, [HAND], atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("function", "argument"),
+    [
+        (ml.locate_sources, WINDOW),
+        (ml.locate_rhythm, (8, 13)),
+        (ml.locate_spikes, "x"),
+    ],
+)
+def test_a_wrong_cap_is_the_first_warning(left, busy_raw, function, argument):
+    busy_raw.apply_function(np.random.default_rng(0).permutation, channel_wise=False)
+    with pytest.warns(RuntimeWarning) as caught:
+        function(busy_raw, argument, forward=left[1])
+    assert "do not fit their positions" in str(caught[0].message)
 
 
 def test_every_kind_of_recording_is_quiet_and_right(left, quiet_raw, hand):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from testbed import error, rhythm_recording, spoil_span
+from testbed import error, field_at, rhythm_recording, spoil_span
 
 BAND = {"window": (0.25, 1.75), "band": (8, 13)}
 
@@ -96,7 +96,7 @@ def test_the_sources_of_an_average(runs, spline, head):
     assert under(head, "C4", index) < 0.03 and abs(time - 0.2) < 0.03
 
 
-def test_a_rhythm_that_changes_one_that_rests_and_none(runs, head):
+def test_a_rhythm_that_changes_and_one_that_does_not(runs, head):
     options = {"events": ["move", "rest"], "window": (0.5, 1.9), "forward": head}
     image = ml.locate_rhythm(runs, (8, 13), **options)
     assert under(head, "C3", image.peak) < min(0.025, image.radius)
@@ -104,7 +104,6 @@ def test_a_rhythm_that_changes_one_that_rests_and_none(runs, head):
         20 * np.log10(0.4) < image.stc.data[image.peak] < -5
     )  # noise dilutes the fall
     assert image.p_value < 0.01 and image.plot().axes
-    assert under(head, "C3", ml.locate_rhythm(runs, (9, 11), forward=head).peak) < 0.03
     shuffled = runs[0].copy()
     labels = np.random.default_rng(0).permutation(
         list(shuffled.annotations.description)
@@ -112,6 +111,35 @@ def test_a_rhythm_that_changes_one_that_rests_and_none(runs, head):
     shuffled.set_annotations(mne.Annotations(shuffled.annotations.onset, 0, labels))
     with pytest.warns(RuntimeWarning, match="may show only noise"):
         ml.locate_rhythm(shuffled, (8, 13), **options)
+
+
+def test_one_condition_is_imaged_against_its_flanks(runs, head):
+    noise = np.random.default_rng(0).normal(0, 1e-5, (32, 64 * 300))
+    raw = mne.io.RawArray(noise.copy(), runs[0].info)
+    with pytest.warns(RuntimeWarning, match="No rhythm stands out"):
+        flat = ml.locate_rhythm(raw, (9, 12), forward=head)
+    # White noise has the same density in the band and beside it.
+    assert np.abs(flat.stc.data).max() < 1
+
+    field, place = field_at(head, [-38, -22, 55], [-0.6, 0, 0.8])
+    raw[:] = noise + 1e-5 * np.outer(field, np.sin(2 * np.pi * 10.5 * raw.times))
+    image = ml.locate_rhythm(raw, (9, 12), forward=head)
+    assert_allclose(1e3 * image.positions[image.peak], place, atol=0.01)
+    # The sine has a power of 1/2 in 4 Hz, and the noise a power of 1 in 32 Hz.
+    expected = 10 * np.log10(1 + field @ field / 2 / 4 * 32)
+    assert image.stc.data.max() == pytest.approx(expected, abs=1.5)
+
+    with pytest.warns(RuntimeWarning, match="one side alone, 5 to 7 Hz"):
+        ml.locate_rhythm(raw.copy().filter(None, 13), (9, 12), forward=head)
+    with pytest.raises(ValueError, match="hold only 8 to 13 Hz"):
+        ml.locate_rhythm(raw.filter(8, 13), (8, 13), forward=head)
+
+
+def test_real_alpha_is_occipital(data):
+    raw = ml.read_eeg(data / "arithmetic" / "Subject30_2.edf")
+    image = ml.locate_rhythm(raw, (8, 13))
+    _, y, z = image.mni152[image.peak]
+    assert y < -70 and z > -10
 
 
 def test_the_command_for_a_rhythm(runs, tmp_path):

@@ -17,7 +17,7 @@ from ._pursuit import (
     residual_of,
     unexplained,
 )
-from ._radius import spreads_of
+from ._radius import head_error, spreads_of
 from ._response import WhitenedResponse
 from ._sites import Sites, all_pairs, pair_instead_of, single_sites
 
@@ -34,6 +34,7 @@ __all__ = [
     "check_stands_out",
     "check_white",
     "find_foci",
+    "head_error",
     "independent_samples",
     "locate_focus",
     "main_patterns",

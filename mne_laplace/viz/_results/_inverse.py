@@ -87,9 +87,11 @@ def plot_rhythm(image: RhythmImage, show: bool) -> Any:
     contrast = image.p_value is not None
     size = np.abs(values) if contrast else values
     label = (
-        "Difference in power (dB)" if contrast else "Power over the median source (dB)"
+        "Difference in power (dB)"
+        if contrast
+        else "Power over that beside the band (dB)"
     )
-    shown = size >= size[image.peak] / 2
+    shown = size >= size[image.peak] - abs(size[image.peak]) / 2
     circle = image.peak, 1e3 * image.radius
     figure = plot_signed_sources(
         image.positions, image.mni152, values, shown, label, circle
