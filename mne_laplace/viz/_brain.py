@@ -1,5 +1,6 @@
 """Images, foci and dipoles on the brain, drawn by nilearn."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -110,10 +111,14 @@ def plot_on_brain(
     if view == "glass":
         display = plotting.plot_glass_brain(image, **style)
     elif image is None:
-        display = plotting.plot_anat(cut_coords=peak, draw_cross=False, **style)
+        display = plotting.plot_anat(
+            _anatomy(), cut_coords=peak, draw_cross=False, dim=0, **style
+        )
     else:
         display = plotting.plot_stat_map(
             image,
+            _anatomy(),
+            dim=0,
             cut_coords=peak,
             draw_cross=False,
             resampling_interpolation="nearest",
@@ -131,6 +136,13 @@ def plot_on_brain(
             colors, figure.add_axes(_BAR), label=image_label(operator, label)
         )
     return finish(figure.axes, show)
+
+
+@cache
+def _anatomy() -> Any:
+    """Return the MNI152 brain at 2 mm. nilearn would take half a second to resample it."""
+    datasets = import_extra("nilearn.datasets", "anatomy", "Drawing on the brain")
+    return datasets.load_mni152_template(resolution=1).slicer[::2, ::2, ::2]
 
 
 def _share_of_peak(

@@ -11,6 +11,7 @@ from ..heads import TEMPLATE, has_mni, load_mri
 from ..inverse import SourceAnalysis, SpikeAnalysis, foci_columns
 from ..studies import RhythmImage, rhythm_row
 from ._alignment import plot_mri_alignment
+from ._figures import new_figure
 from ._pages import add_figure, html_alerts, html_table, section_name
 from ._results import plot_analysis
 
@@ -20,6 +21,8 @@ _TEMPLATE = (
 )
 # The columns that hold each frame of the images.
 _PREFIXES = {"MNI152": "mni152", "scanner RAS": "scanner", "surface RAS": "mri"}
+# MNE draws its figure once before it is saved, and would fit a layout both times.
+_MARGINS = {"left": 0.11, "right": 0.97, "bottom": 0.16, "top": 0.9}
 _NO_DEVICE = "This is research software, and no medical device."
 
 
@@ -158,7 +161,11 @@ def _add_condition(
         add(analysis.plot(**where), "The focus over time", caption=_NO_DEVICE)
         add(analysis.plot_singles(**where), "Single spikes", caption=_NO_DEVICE)
     add(analysis.foci.plot(show=False), "Time courses of the foci")
-    add(
-        evoked.plot(highlight=analysis.window, spatial_colors=False, show=False),
-        "Potentials",
+    add(_plot_potentials(analysis), "Potentials")
+
+
+def _plot_potentials(analysis: SourceAnalysis) -> Any:
+    axes = new_figure(1, 1, (6.4, 3), layout=None, gridspec_kw=_MARGINS)[1][0, 0]
+    return analysis.evoked.plot(
+        axes=axes, highlight=analysis.window, spatial_colors=False, show=False
     )
