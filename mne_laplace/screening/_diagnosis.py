@@ -9,7 +9,8 @@ import numpy as np
 from .._core import Array, contrasts, join_groups
 from ..electrodes import MIN_ELECTRODES
 from ._excerpts import Excerpts
-from ._misfit import Cap, Misfit
+from ._misfit import NEGLIGIBLE, Cap, Misfit
+from ._swaps import likely_swaps
 from ._whole_cap import cap_fits, has_two_references
 
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
@@ -17,17 +18,14 @@ MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
 # Multiples of the usual power. Clean recordings stay below them, muscle aside.
 _OVERALL = 15.5
 _SUSTAINED = 12
-_SWAP = 2
 # Shares of the usual signal's power.
 _FLAT = 1e-5
-_NEGLIGIBLE = 0.02
 _BRIDGE = 0.024  # of the electrical distance to the other neighbours
 # The limits below were set on real recordings with known faults: see the benchmarks.
 _LEAST_KEPT = 0.7  # of the electrodes, or the rest cannot vouch for each other
 _DOUBTFUL = 0.35  # of the limit: a fault that is masked by another scores no less
 _SOURCE_MARGIN = 1.4  # by which a dipole must beat a fault, while others may be bad
 _BEYOND_SWAP = 50  # times the limit, which no exchange of two EEG channels reaches
-_SWAP_SHARE = 0.45  # of what leaving both channels out gains
 # In a few maps, two electrodes may well lie on one contour.
 _LEAST_MAPS = 3
 _LEAST_MAPS_OF_AVERAGE = 6
@@ -141,7 +139,7 @@ class Diagnosis:
                 trial.power / trial.usual / _OVERALL, trial.sustained / _SUSTAINED
             )
             doubt *= (
-                trial.good & ~over_source & (trial.error > _NEGLIGIBLE * trial.signal)
+                trial.good & ~over_source & (trial.error > NEGLIGIBLE * trial.signal)
             )
             if doubt.max() < _DOUBTFUL:
                 break
@@ -193,15 +191,10 @@ class Diagnosis:
             if why in ("noisy", "popping") and scores[one] < _BEYOND_SWAP
         ]
         both_in = self.misfit.with_good(candidates, True) if candidates else self.misfit
-        gains = both_in.swap_gains()
-        least = _SWAP * self.misfit.usual * (1 + 30 / self.misfit.n_maps**2)
-        order = np.argsort(-np.triu(gains), axis=None)[:3]
-        for pair in np.c_[np.unravel_index(order, gains.shape)]:
-            if gains[*pair] <= least or not _is_swap(both_in, pair, gains[*pair]):
-                continue
+        for pair in likely_swaps(both_in, self.misfit):
             # Mains is alike wherever it is picked up, so an exchange can gather it.
-            if not self._with_mains(both_in.with_good(pair, False), pair.tolist()):
-                return pair.tolist()
+            if not self._with_mains(both_in.with_good(pair, False), pair):
+                return pair
         return []
 
     def _readmit_reference(self, flat: Array, level: Array, variance: Array) -> None:
@@ -210,7 +203,7 @@ class Diagnosis:
         flat = flat[level[flat] ** 2 < misfit.signal]  # the others are stuck at a rail
         if not len(flat) or misfit.good[flat].any():
             return
-        fitting = flat[misfit.error[flat] < _NEGLIGIBLE * misfit.signal].tolist()
+        fitting = flat[misfit.error[flat] < NEGLIGIBLE * misfit.signal].tolist()
         best = flat[misfit.power[flat].argmin()]
         usual = np.median(variance[misfit.good])
         # Channels are smallest around their reference.
@@ -236,25 +229,7 @@ def _scores(misfit: Misfit) -> Array:
     # The fewer the maps, the further chance alone carries the largest residual.
     limit = _OVERALL * (1 + 2 / misfit.n_maps**2)
     scores = np.maximum(misfit.overall / limit, misfit.sustained / _SUSTAINED)
-    return np.minimum(scores, misfit.error / (_NEGLIGIBLE * misfit.signal + 1e-300))
-
-
-def _is_swap(misfit: Misfit, pair: Array, gain: float) -> bool:
-    """Say whether exchanging two channels does nearly as well as leaving both out."""
-    without = misfit.with_good(pair, False)
-    if gain < _SWAP_SHARE * (misfit.total - without.total):
-        return False
-    if without.error[pair].min() < _NEGLIGIBLE * without.signal:
-        return False
-    # Moving a noisy channel to the rim gains much too, but there it still misfits.
-    moved = without.matrix[pair]
-    moved[:, pair] = moved[::-1, pair]
-    left = ((moved @ misfit.moment) * moved).sum(axis=1)
-    if (left > without.error[pair]).any():
-        return False
-    return not misfit.is_source(
-        pair[misfit.power[pair].argmax()], 1 + misfit.n_maps / 10
-    )
+    return np.minimum(scores, misfit.error / (NEGLIGIBLE * misfit.signal + 1e-300))
 
 
 def _close_pairs(

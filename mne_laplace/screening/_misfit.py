@@ -15,6 +15,8 @@ from scipy.spatial.distance import cdist
 from .._core import Array, contrasts, precision_of, tangent_frame, unit
 from ..heads import SphereModel, converged_series, fit_sphere
 
+NEGLIGIBLE = 0.02  # of the signal's power: a smaller error is no fault
+
 _STIFFNESS = 3
 _LAMBDA2 = 1e-4
 _N_NEIGHBORS = 6

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core import Array
 from ._misfit import Cap, Misfit
+from ._swaps import likely_swaps
 
 # Of a channel's usual change between samples. A filter leaves a dropout not quite still.
 _STILL = 2e-3
@@ -82,6 +83,11 @@ class FaultFinder:
         # Simulated data may be silent for most of the time.
         least = max(np.median(own[moving]), 1e-12 * error.max() + 1e-300)
         self._usual = np.maximum(own, least)[:, None]
+        # Swapped channels misfit most at each blink, which is no pop.
+        samples = centred.reshape(len(centred), -1)
+        whole = Misfit(cap, samples @ samples.T, None, moving)
+        self._may_pop = moving.copy()
+        self._may_pop[next(likely_swaps(whole, whole), [])] = False
 
     def find(self, steps: Array, pieces: int) -> list[Run]:
         """Return the dropouts, saturations and pops of a stretch of equal pieces."""
@@ -118,7 +124,7 @@ class FaultFinder:
         errors, error = self._errors(centred)
         power = misfit.weight[:, None] * error / self._usual
         large = (power > _POP_OF_USUAL) & (error > _POP_OF_SIGNAL * self._signal)
-        large &= misfit.good[:, None] & ~still
+        large &= self._may_pop[:, None] & ~still
         if not large.any():
             return []
         popping = np.zeros_like(large)

@@ -278,6 +278,14 @@ def test_two_references_warn(busy):
         ml.make_spline_laplacian(busy)
 
 
+def test_a_swapped_channel_that_carries_blinks_is_not_popping(data):
+    pair = ["AF8", "P4"]
+    raw = read_real(next(data.rglob("S004R04.edf"))).notch_filter(60).filter(1, None)
+    raw.info["bads"] = ml.find_bad_electrodes(raw).names
+    raw.apply_function(lambda both: both[::-1], picks=pair, channel_wise=False)
+    assert list(map(set, ml.find_bad_electrodes(raw).swaps)) == [set(pair)]
+
+
 def test_real_faults(data):
     mains = ml.find_bad_electrodes(read_real(next(data.rglob("S005R04.edf"))))
     assert mains.mains == ["FC5", "TP7", "PO8"] and "notch" in repr(mains)
