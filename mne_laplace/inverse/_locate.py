@@ -7,9 +7,18 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Recording, Verbose, check_type, collect_warnings, verbose, warn
+from .._core import (
+    Array,
+    Recording,
+    Verbose,
+    check_type,
+    collect_warnings,
+    verbose,
+    warn,
+)
 from ..heads import make_template_forward
 from ..preparation import Window, average_trials, crop_to, prepare_responses
+from ..recordings import events_rate
 from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
 from .adaptive import make_adaptive_operator
@@ -80,11 +89,19 @@ def locate_sources(
         conditions, window, noise_cov = prepare_responses(
             inst, window, events, noise_cov, reject, ica
         )
-        warn_of_misleading_electrodes(inst)
+        warn_of_misleading_electrodes(inst, trial_windows(conditions, window))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     analyses = [search.analyse(one, window, n_foci, symmetric) for one in conditions]
     share_warnings(analyses, shared)
     return analyses
+
+
+def trial_windows(conditions: list[Any], window: tuple[float, float]) -> Array | None:
+    """Return each trial's window, in seconds since the acquisition began."""
+    if isinstance(conditions[0], mne.Evoked):
+        return None
+    onsets = np.concatenate([one.events[:, 0] / events_rate(one) for one in conditions])
+    return np.add.outer(onsets, window)
 
 
 def check_grid(forward: mne.Forward | None) -> None:

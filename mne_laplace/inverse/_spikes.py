@@ -25,7 +25,7 @@ from ..preparation import Window, check_window, prepare_responses, window_sample
 from ..recordings import events_rate, find_rows, read_all, readable
 from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
-from ._locate import SourceSearch, check_grid, share_warnings
+from ._locate import SourceSearch, check_grid, share_warnings, trial_windows
 from ._volume import image_frame
 from .foci import Focus, locate_focus, power_map
 from .operators import channel_names, field_matrix
@@ -175,7 +175,7 @@ def locate_spikes(
         conditions, _, noise_cov = prepare_responses(
             inst, wide, events, noise_cov, reject, ica
         )
-        warn_of_misleading_electrodes(inst)
+        warn_of_misleading_electrodes(inst, trial_windows(conditions, (-reach, reach)))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
     analyses = []

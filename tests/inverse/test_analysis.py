@@ -10,7 +10,15 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from testbed import error, field_at, motor_recording, random_onsets, spoil, with_events
+from testbed import (
+    error,
+    field_at,
+    motor_recording,
+    random_onsets,
+    spoil,
+    spoil_span,
+    with_events,
+)
 from tests.support import HAND
 
 WINDOW = (0.08, 0.12)
@@ -58,6 +66,20 @@ def test_electrodes_that_move_a_source_are_named(left, busy_raw, fault):
     with pytest.warns(RuntimeWarning) as caught:
         analysis = locate(busy_raw, left)
     assert "'C3'" in analysis.warnings[0] and "move a source" in str(caught[0].message)
+
+
+def test_a_pop_is_named_only_if_it_falls_into_a_window(left, busy_raw):
+    busy_raw.crop(1)  # so that the first sample is not 0
+    rng = np.random.default_rng(0)
+    afterwards = busy_raw.copy()
+    within = busy_raw.copy()
+    spoil_span(afterwards, "popping", rng, "C3", 81.2, 0.3)
+    assert ml.find_bad_electrodes(afterwards).reasons == {"C3": "popping"}
+    assert not locate(afterwards, left).warnings
+    spoil_span(within, "popping", rng, "C3", 9.05, 0.3)
+    with pytest.warns(RuntimeWarning) as caught:
+        locate(within, left)
+    assert "'C3' (popping)" in str(caught[0].message)
 
 
 def test_a_noisy_electrode_moves_nothing_and_is_not_named(left, busy_raw):
