@@ -46,6 +46,8 @@ for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}])
     )
     figure.colorbar(image, label="CSD (mV/m²)", location="bottom", shrink=0.8)
     ax.set_title(f"df = {other.df:.0f}")
+    for x, side in (0.03, "L"), (0.93, "R"):
+        ax.text(x, 0.03, side, transform=ax.transAxes)
 
 # %%
 # Is GCV's choice right?

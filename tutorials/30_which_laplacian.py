@@ -72,7 +72,11 @@ for snr in snrs:
         ]
     )
 figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
-ax.semilogx(snrs, errors, "o-", label=list(laplacians))
+# Some curves nearly coincide, so the upper one is dashed.
+for name, curve, line in zip(
+    laplacians, np.transpose(errors), ["o-", "x--", "o-", "o-", "x--"]
+):
+    ax.semilogx(snrs, curve, line, label=name)
 ax.set(xlabel="SNR", ylabel="Relative error", ylim=(0, None))
 ax.set_xticks(snrs, snrs)
 ax.minorticks_off()
@@ -113,6 +117,8 @@ for ax, (name, csd) in zip(axes, results.items()):
     )
     error = np.std(csd.data - exact.data) / exact.data.std()
     ax.set_title(f"{name}: {error:.0%} off" if error else name)
+    for x, side in (0.03, "L"), (0.93, "R"):
+        ax.text(x, 0.03, side, transform=ax.transAxes)
 figure.colorbar(image, ax=axes[:3], label="CSD (mV/m²)", shrink=0.75)
 adaptive.plot_noise(axes=axes[3])
 

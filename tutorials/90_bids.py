@@ -68,5 +68,10 @@ pd.read_csv(out / "summary.csv")[["recording", "status", "bad", "lambda2", "df"]
 csd = mne.concatenate_raws([mne.io.read_raw(one) for one in sorted(out.rglob("*.fif"))])
 evoked = mne.Epochs(csd, event_id=["left", "right"]).average()
 laplacian = ml.read_laplacian(next(out.rglob("*.npz")))
-evoked.plot_topomap([0.16, 0.2], sphere=laplacian.sphere, units="CSD (mV/m²)", size=2)
+figure = evoked.plot_topomap([0.16, 0.2], sphere=laplacian.sphere, size=2, show=False)
+*heads, bar = figure.axes
+bar.set(title="", ylabel="CSD (mV/m²)")
+for ax in heads:
+    for x, side in (0.03, "L"), (0.93, "R"):
+        ax.text(x, 0.03, side, transform=ax.transAxes)
 folder.cleanup()

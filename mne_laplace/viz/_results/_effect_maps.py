@@ -142,7 +142,8 @@ def _plot_brain(
         places.positions, places.mni152, values, shown, label, marked=marked
     )
     figure.supxlabel(
-        f"Shown: {_SHOWN:.0%} of the largest. Dots: {note}.{_CAVEATS[result.correction]}",
+        f"Sources under {_SHOWN:.0%} of the largest are hidden. Dots: {note}."
+        f"{_CAVEATS[result.correction]}",
         fontsize="small",
     )
     return figure
