@@ -68,9 +68,8 @@ def half_sphere_errors(eccentricity, reference):
     for points, moments in klein_pairs(eccentricity):
         gain = head.half_sphere_leadfield(RADIUS * points, positions(info))
         data = (gain * moments).sum(axis=(1, 2))[:, None]
-        if (
-            reference is None
-        ):  # no recording lacks a reference, so fit_dipoles has no such case
+        # No recording lacks a reference, so fit_dipoles has no such case.
+        if reference is None:
             model = Model(SphereHead(head, info, 0.001), np.eye(49), False, False)
             found = descend(model, points[None], data[None])[0][0]
         else:

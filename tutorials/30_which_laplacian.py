@@ -73,9 +73,8 @@ for snr in snrs:
     )
 figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
 # Some curves nearly coincide, so the upper one is dashed.
-for name, curve, line in zip(
-    laplacians, np.transpose(errors), ["o-", "x--", "o-", "o-", "x--"]
-):
+lines = ["o-", "x--", "o-", "o-", "x--"]
+for name, curve, line in zip(laplacians, np.transpose(errors), lines):
     ax.semilogx(snrs, curve, line, label=name)
 ax.set(xlabel="SNR", ylabel="Relative error", ylim=(0, None))
 ax.set_xticks(snrs, snrs)

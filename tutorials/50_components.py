@@ -22,9 +22,10 @@ head = ml.SphereModel.from_electrodes(info)
 times = np.arange(-50, 100) / 250
 places = np.array([[-0.04, 0.01, 0.055], [0.04, 0.01, 0.055], [0.0, -0.045, 0.05]])
 waves = np.exp(-(((times - np.c_[[0.14, 0.19, 0.25]]) / 0.06) ** 2))
+# Use your own Evoked here.
 evoked, _ = ml.simulation.simulate_evoked(
     info, head.center + places, 5e-7 * places, waves, snr=15, rng=0
-)  # <- your Evoked
+)
 
 evoked.shift_time(times[0])
 

@@ -20,9 +20,8 @@ info = ml.simulation.make_info("biosemi64")
 bem = mne.make_sphere_model("auto", "auto", info)  # <- or your BEM, with trans=
 places = bem["r0"] + np.array([[-0.05, 0.0, 0.025], [0.05, -0.015, 0.025]])
 moments = 1e-8 * np.array([[0, 1, 3], [0, 1, 2]])
-evoked, _ = ml.simulation.simulate_evoked(
-    info, places, moments, bem=bem, snr=15, rng=0
-)  # <- your Evoked
+# Use your own Evoked here.
+evoked, _ = ml.simulation.simulate_evoked(info, places, moments, bem=bem, snr=15, rng=0)
 
 # %%
 # One dipole lands between the two, and still explains most of the map. So goodness of fit
@@ -93,9 +92,8 @@ for depth in (0.4, 0.55, 0.7):
     gain = head.half_sphere_leadfield(places, electrodes)
     evoked = mne.EvokedArray(np.tensordot(gain, moments), info)
     for ax, laplacian in zip(axes, [None, stencil]):
-        with mne.use_log_level(
-            "ERROR"
-        ):  # It would warn that the residual is not white.
+        # It would warn that the residual is not white.
+        with mne.use_log_level("ERROR"):
             fit = ml.fit_dipoles(evoked, head, 2, laplacian=laplacian, starts=places)
         ax.plot(
             *1e3 * places[:, ::2].T, "o", color="k", fillstyle="none", markersize=10

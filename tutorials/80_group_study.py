@@ -22,9 +22,8 @@ conditions = {"T0": "rest", "T1": "left", "T2": "right"}
 spectra = []
 design = {"subject": [], "hand": []}
 for subject in (1, 2, 3, 4, 5, 7):
-    fnames = mne.datasets.eegbci.load_data(
-        subject, [3, 4], update_path=False
-    )  # <- yours
+    # Use your own files here.
+    fnames = mne.datasets.eegbci.load_data(subject, [3, 4], update_path=False)
     runs = [ml.read_eeg(one).load_data().filter(1, 40) for one in fnames]
     laplacian = ml.make_spline_laplacian(runs, faults="find")
     summary = ml.summarize_subject(

@@ -75,9 +75,8 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
                     title=f"Sources of {source.name}",
                     notes=notes,
                 ).save(draft / files.page, open_browser=False)
-            (out / files.page).unlink(
-                missing_ok=True
-            )  # it shows what is being replaced
+            # It shows what is being replaced.
+            (out / files.page).unlink(missing_ok=True)
             for file in draft.iterdir():
                 file.replace(out / file.name)
     for note in notes:

@@ -38,9 +38,8 @@ def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
     def unevenness(modes: Array) -> float:
         inner = modes.T @ moment @ modes
         levels = noise_levels(inner, count)
-        rest = np.linalg.eigvalsh(inner / np.outer(levels, levels))[
-            : len(inner) - count
-        ]
+        powers = np.linalg.eigvalsh(inner / np.outer(levels, levels))
+        rest = powers[: len(inner) - count]
         return (rest**2).sum() / max(rest.sum() ** 2, 1e-300)
 
     return min(bases, key=unevenness)

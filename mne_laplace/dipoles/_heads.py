@@ -110,9 +110,8 @@ class SphereHead(Head):
 
     def clearance(self, points: Array) -> tuple[Array, Array]:
         distance = np.linalg.norm(points, axis=-1, keepdims=True)
-        return self._reach - distance, (points / np.maximum(distance, 1e-300))[
-            ..., None, :
-        ]
+        outward = points / np.maximum(distance, 1e-300)
+        return self._reach - distance, outward[..., None, :]
 
     def surfaces(self) -> list[Array]:
         radii = self._model.relative_radii[[0, -1]] * self.radius
@@ -188,9 +187,8 @@ class BemHead(Head):
         outward = self._normals[nearest]
         depth = self._offsets[nearest] - (outward * points).sum(axis=-1)
         distance, vertex = self._vertices.query(points)
-        toward = (self._vertices.data[vertex] - points) / np.maximum(distance, 1e-300)[
-            ..., None
-        ]
+        offsets = self._vertices.data[vertex] - points
+        toward = offsets / np.maximum(distance, 1e-300)[..., None]
         room = np.stack([depth - 1e-3, distance - self._margin], axis=-1)
         # From outside, the way back leads through the surface and not around a vertex.
         room[depth < 0, 1] = np.inf

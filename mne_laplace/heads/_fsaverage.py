@@ -31,9 +31,8 @@ def template_surface(name: str) -> dict[str, Any]:
 @cache
 def template_fiducials() -> Array:
     """Return the LPA, the nasion and the RPA in MNI305, in m."""
-    points = mne.io.read_fiducials(_FOLDER / "fsaverage-fiducials.fif", verbose=False)[
-        0
-    ]
+    path = _FOLDER / "fsaverage-fiducials.fif"
+    points, _ = mne.io.read_fiducials(path, verbose=False)
     return np.array([one["r"] for one in sorted(points, key=lambda one: one["ident"])])
 
 

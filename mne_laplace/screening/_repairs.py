@@ -62,7 +62,8 @@ class Repairs:
             return inst
         old = inst.annotations
         if isinstance(inst, mne.io.BaseRaw):
-            first, last = inst.first_time, (inst.last_samp + 1) / inst.info["sfreq"]
+            first = inst.first_time
+            last = (inst.last_samp + 1) / inst.info["sfreq"]
             spans = [
                 span._replace(start=max(span.start, first), stop=min(span.stop, last))
                 for span in spans

@@ -59,14 +59,8 @@ class _Steps:
     def read(self, batch: list[tuple[Any, ...]]) -> Array:
         """Return the whole steps of a batch, one stretch after another."""
         length = (batch[0][-1].stop - batch[0][-1].start) // self.width * self.width
-        thinned = np.hstack(
-            [
-                read_block(self._inst, self._rows, where)[
-                    :, : length : self.stride
-                ].real
-                for where in batch
-            ]
-        )
+        blocks = (read_block(self._inst, self._rows, where) for where in batch)
+        thinned = np.hstack([one[:, : length : self.stride].real for one in blocks])
         thinned = np.ascontiguousarray(thinned, float)
         check_finite(thinned, self._names)
         return thinned.reshape(len(thinned), -1, _SAMPLES_IN_STEP)

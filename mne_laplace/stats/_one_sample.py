@@ -68,9 +68,8 @@ def compute_consistency(
     sample = ScalpSample(*read_units(inst), measure, laplacian, region)
     sample.average(window)
     signs = draw_signs(sample.data.shape[1], n_permutations, np.random.default_rng(rng))
-    return sample.test({"consistency": _mean_of(sample)}, settings, signs)[
-        "consistency"
-    ]
+    tests = sample.test({"consistency": _mean_of(sample)}, settings, signs)
+    return tests["consistency"]
 
 
 @verbose

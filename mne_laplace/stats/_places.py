@@ -101,9 +101,8 @@ class Places:
         used = np.concatenate(
             [np.isin(s["vertno"], own) for s, own in zip(self.src, vertices)]
         )
-        return mne.spatial_src_adjacency(self.src, verbose="error").tocsr()[used][
-            :, used
-        ]
+        adjacency = mne.spatial_src_adjacency(self.src, verbose="error").tocsr()
+        return adjacency[used][:, used]
 
     @staticmethod
     def _triangulate(info: mne.Info) -> Any:

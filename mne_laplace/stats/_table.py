@@ -20,9 +20,8 @@ class Table(NamedTuple):
     columns: dict[str, list[Any]]
     orders: dict[str, list[Any]]
     notes: list[str]  # what was repaired or left out
-    origins: (
-        list[int] | None
-    )  # where the rows stood, if a DataFrame's index is shuffled
+    # Where the rows stood, if a DataFrame's index is shuffled.
+    origins: list[int] | None
 
 
 def read_table(

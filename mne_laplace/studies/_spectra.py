@@ -27,9 +27,8 @@ def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
             f"band starts at {low or 0:g} Hz, of which {width / sfreq:.2g} s hold "
             "less than one cycle. Raise it to 1 Hz or more, or lengthen the window."
         )
-    segments = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)[
-        :, :: -(-width // 2)
-    ]
+    step = -(-width // 2)
+    segments = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)[:, ::step]
     segments = segments - segments.mean(axis=2, keepdims=True)
     taper = np.hanning(width + 1)[:-1]
     freqs = np.arange(size // 2 + 1) / _SEGMENT

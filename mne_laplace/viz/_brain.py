@@ -24,12 +24,8 @@ from ._markers import markers_of
 from ._sources import image_label, peak_volume
 
 _PLANES = dict(zip("xyz", VIEWS.values()))  # by the axis that nilearn cuts across
-_BRAIN = (
-    0.01,
-    0.16,
-    0.87,
-    0.84,
-)  # of the figure, which leaves room for the legend and the bar
+# Of the figure, which leaves room for the legend and the bar.
+_BRAIN = (0.01, 0.16, 0.87, 0.84)
 _BAR = (0.885, 0.25, 0.013, 0.65)
 _ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
 

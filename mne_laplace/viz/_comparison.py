@@ -115,9 +115,8 @@ def plot_maps(
 def plot_traces(evoked: mne.Evoked, laplacian: Laplacian) -> Any:
     """Plot every channel's potential above every channel's Laplacian."""
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.12, "top": 0.93, "hspace": 0.22}
-    axes = new_figure(2, 1, (8.3, 3.8), sharex=True, layout=None, gridspec_kw=margins)[
-        1
-    ][:, 0]
+    panels = new_figure(2, 1, (8.3, 3.8), sharex=True, layout=None, gridspec_kw=margins)
+    axes = panels[1][:, 0]
     for one, (values, info, label) in zip(axes, _read_both(evoked, laplacian)):
         largest = (values**2).sum(axis=1).argmax()
         one.plot(evoked.times, values.T, color="0.35", linewidth=0.3)

@@ -184,9 +184,8 @@ class _Painter:
         share = (self._down @ image @ self._across.T - low) / (high - low)
         levels = N_BANDS * share
         slope = np.hypot(*np.gradient(levels)) + 1e-9
-        to_contour = (
-            np.abs(levels - levels.round().clip(1, N_BANDS - 1)) / slope
-        )  # pixels
+        # The distance to the nearest contour, in pixels.
+        to_contour = np.abs(levels - levels.round().clip(1, N_BANDS - 1)) / slope
         light = np.minimum(0.4 + 0.7 * to_contour, 1).astype(np.float32)
         tint = (
             self._colors[(255 * share).clip(0, 255).astype(np.uint8)] * light[..., None]

@@ -69,9 +69,8 @@ def test_sidecars_are_never_ignored_silently(bids, run, monkeypatch):
 def test_the_validator_is_told_of_every_file_that_bids_lacks(bids, run):
     assert run("study", "--bids-derivatives")[0] == 0
     ignore = Path("out/.bidsignore")
-    ignore.write_text(
-        "notes.txt\n"
-    )  # as in a folder of an earlier release, or a user's
+    # As in a folder of an earlier release, or a user's.
+    ignore.write_text("notes.txt\n")
     assert run("study", "--bids-derivatives")[0] == 0
     patterns = [line.lstrip("/") for line in ignore.read_text().splitlines()]
     files = [path for path in Path("out").rglob("[!.]*") if path.is_file()]

@@ -100,6 +100,5 @@ def test_a_table_of_foci_keeps_its_columns(tmp_path):
     assert now[exact].equals(then[exact])
     assert now["explained"][0] == pytest.approx(then["explained"][0], abs=0.05)
     places = [name for name in then if name.endswith(("_x", "_y", "_z"))]
-    assert (
-        np.abs(now[places] - then[places]).max(axis=None) < 7.5
-    )  # one step of the grid
+    # One step of the grid.
+    assert np.abs(now[places] - then[places]).max(axis=None) < 7.5

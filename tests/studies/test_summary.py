@@ -100,9 +100,8 @@ def test_a_rhythm_that_changes_and_one_that_does_not(runs, head):
     options = {"events": ["move", "rest"], "window": (0.5, 1.9), "forward": head}
     image = ml.locate_rhythm(runs, (8, 13), **options)
     assert under(head, "C3", image.peak) < min(0.025, image.radius)
-    assert (
-        20 * np.log10(0.4) < image.stc.data[image.peak] < -5
-    )  # noise dilutes the fall
+    # Noise dilutes the fall.
+    assert 20 * np.log10(0.4) < image.stc.data[image.peak] < -5
     assert image.p_value < 0.01 and image.plot().axes
     shuffled = runs[0].copy()
     labels = np.random.default_rng(0).permutation(

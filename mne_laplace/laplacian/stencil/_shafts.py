@@ -26,9 +26,8 @@ from .._estimator import Estimator, Fit
 from .._layout import Layout, restrict
 from .._operator import Laplacian
 
-_STRAIGHT = np.cos(
-    np.deg2rad(40)
-)  # between two steps of a line; a strip bends far less
+# Between two steps of a line; a strip bends far less.
+_STRAIGHT = np.cos(np.deg2rad(40))
 _EVEN = 1.6  # the longest step of a line, over the shortest step of its contacts
 
 

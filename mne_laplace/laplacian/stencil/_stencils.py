@@ -112,9 +112,8 @@ def grid_weights(points: Array, cells: Array, stencils: dict[int, Array]) -> Arr
                 # Where rows and columns are not perpendicular, ∇² has a mixed
                 # derivative. The diagonal electrodes supply that, and no more.
                 row, column = np.argwhere(cells == center)[0]
-                block = np.pad(cells, 1, constant_values=-1)[
-                    row : row + 3, column : column + 3
-                ]
+                padded = np.pad(cells, 1, constant_values=-1)
+                block = padded[row : row + 3, column : column + 3]
                 corners = block[::2, ::2][block[::2, ::2] >= 0]
                 others = np.r_[others, corners]
                 cost = np.r_[np.ones(4), np.full(len(corners), 30)]

@@ -24,9 +24,9 @@ def plot_waves(
 
     # Fitting a layout would take twice as long as drawing, for each average of a report.
     margins = {"left": 0.13, "right": 0.9, "bottom": 0.11, "top": 0.95, "hspace": 0.2}
-    panels = new_figure(2, 1, (7, 4.4), sharex=True, layout=None, gridspec_kw=margins)[
-        1
-    ]
+    _, panels = new_figure(
+        2, 1, (7, 4.4), sharex=True, layout=None, gridspec_kw=margins
+    )
     top, bottom = panels[:, 0]
     top.plot(energy.times, 1e6 * wave(energy.se), label="SE")
     bottom.plot(energy.step_times, wave(energy.dsed), label="DSED")
