@@ -114,7 +114,8 @@ def run():
         for method, source in peaks(analysis, options["forward"]).items():
             errors[name][method].append(cdist(grid[[source]], place).min())
         outside = errors[name]["Foci"][-1] > 1e3 * analysis.foci.radius[0]
-        silent[name] += outside and not analysis.warnings
+        doubts = [text for text in analysis.warnings if "look bad" not in text]
+        silent[name] += outside and not doubts
     rows = [
         [
             name,

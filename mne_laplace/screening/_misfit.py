@@ -61,7 +61,7 @@ class Cap:
         return matrix, weight
 
     def sources_under(self, electrode: int) -> Array:
-        """Return the lead fields of dipoles near an electrode, (n, n_electrodes, 3)."""
+        """Return the lead fields of dipoles near an electrode, (n, 3, n_electrodes)."""
         if electrode in self._sources:
             return self._sources[electrode]
         step = self.distance[electrode, self.nearest[electrode, 2]]
@@ -71,7 +71,8 @@ class Cap:
         places = local @ tangent_frame(self.directions[electrode])
         dipoles = np.concatenate([depth * places for depth in _DEPTHS])
         fields = SphereModel((0, 0, 0), 1).leadfield(dipoles, self.directions)
-        return self._sources.setdefault(electrode, fields.swapaxes(0, 1))
+        self._sources[electrode] = fields.transpose(1, 2, 0).copy()
+        return self._sources[electrode]
 
 
 class Misfit:
@@ -187,21 +188,32 @@ class Misfit:
         if len(self.good) < _SPARSE_CAP:
             margin = 1 + (margin - 1) / 3
         for _ in range(4):
-            filters = precision @ maps
-            values, vectors = np.linalg.eigh(maps.swapaxes(1, 2) @ filters)
-            values = np.maximum(values, 1e-9 * values.max())
-            filters = filters @ (vectors / np.sqrt(values)[:, None])
-            powers, turns = np.linalg.eigh(
-                filters.swapaxes(1, 2) @ self.moment @ filters
-            )
-            best = powers[:, -1].argmax()
-            if powers[best, -1] < min(margin * own, (own + left) / 2):
+            power, source = _strongest_source(maps, precision, self.moment)
+            if power < min(margin * own, (own + left) / 2):
                 return False
-            source = filters[best] @ turns[best, :, -1]
             precision = precision - np.outer(source, source)
             row = precision[electrode]
-            left = max(left - powers[best, -1], 0)
+            left = max(left - power, 0)
             own = row @ self.moment @ row / max(row[electrode], 1e-9)
             if own < _EXPLAINED * self.power[electrode]:
                 return True
         return False
+
+
+def _strongest_source(
+    maps: Array, precision: Array, moment: Array
+) -> tuple[float, Array]:
+    """Return the power of the dipole that explains most misfit, and its filter."""
+
+    def times(rows: Array, matrix: Array) -> Array:
+        # One product of all rows is several times quicker than one for each place.
+        return (rows.reshape(-1, len(matrix)) @ matrix).reshape(rows.shape)
+
+    filters = times(maps, precision)
+    values, vectors = np.linalg.eigh(filters @ maps.swapaxes(1, 2))
+    values = np.maximum(values, 1e-9 * values.max())
+    filters = (vectors / np.sqrt(values)[:, None]).swapaxes(1, 2) @ filters
+    moments = times(filters, moment) @ filters.swapaxes(1, 2)
+    best = np.linalg.eigvalsh(moments)[:, -1].argmax()
+    powers, turns = np.linalg.eigh(moments[best])
+    return float(powers[-1]), turns[:, -1] @ filters[best]

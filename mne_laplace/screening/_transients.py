@@ -165,10 +165,13 @@ def _margins(steps: Array, start: int, stop: int) -> tuple[float, float]:
 def _usual_level(means: Array, still: Array, pieces: int) -> Array:
     """Return each channel's median in each piece, outside its still steps."""
     shaped = means.reshape(len(means), pieces, -1)
-    moving = ~still.reshape(shaped.shape)
-    level = np.median(shaped, axis=2)
-    for at in zip(*np.nonzero(moving.any(axis=2) & ~moving.all(axis=2))):
-        level[at] = np.median(shaped[at][moving[at]])
+    unused = still.reshape(shaped.shape)
+    unused = unused & ~unused.all(axis=2, keepdims=True)
+    # One sort, with the still steps last, is far quicker than a median for each channel.
+    ordered = np.sort(np.where(unused, np.inf, shaped), axis=2)
+    count = (~unused).sum(axis=2, keepdims=True)
+    middle = np.concatenate([(count - 1) // 2, count // 2], axis=2)
+    level = np.take_along_axis(ordered, middle, axis=2).mean(axis=2)
     return np.repeat(level, shaped.shape[2], axis=1)
 
 
