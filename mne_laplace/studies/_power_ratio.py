@@ -1,7 +1,8 @@
 """The ratio of two powers at each source, and how sure its peak is."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,8 @@ _DRAWS = 500  # of the trials, for the p-value and for the radius
 _LEVEL = 0.9  # of the resamplings, that the radius holds
 
 
-class PowerRatio(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class PowerRatio:
     """The first of some powers, each (n_trials, n_sources), over the others.
 
     A contrast has those of two conditions. Otherwise they are of the same trials: in a
@@ -21,7 +23,7 @@ class PowerRatio(NamedTuple):
     powers: list[Array]
     is_contrast: bool
 
-    @property
+    @cached_property
     def decibels(self) -> Array:
         """The ratio of the trials' means, at each source."""
         return _decibels([one.mean(axis=0) for one in self.powers])

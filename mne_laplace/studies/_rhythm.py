@@ -1,8 +1,9 @@
 """Where a rhythm is, or where it changes, in one subject."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import mne
@@ -26,7 +27,7 @@ from ..recordings import as_recordings
 from ..screening import warn_of_misleading_electrodes
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._power_ratio import PowerRatio
-from ._spectra import flanks_of, mean_cross_spectrum
+from ._spectra import flanks_of, mean_cross_spectra
 from ._trials import Runs, all_bads
 
 # m that a beamformer adds to the head's error, since it is more sensitive to a wrong head
@@ -216,18 +217,17 @@ def _cross_spectra(
     reject: float | None,
 ) -> list[Array]:
     """Return each trial's in two conditions, or in one condition's band and its flanks."""
-
-    def trials(name: str | None) -> Iterator[Array]:
-        return (one for one, _, _ in runs.trials(name, window, reject, baseline=False))
-
-    def spectra(name: str | None, limits: tuple[float, float]) -> Array:
-        sfreq = runs.info["sfreq"]
-        return np.array([mean_cross_spectrum(x, sfreq, limits) for x in trials(name)])
-
-    in_band = [spectra(name, band) for name in names]
-    if len(names) == 2:
-        return in_band
-    flanks = flanks_of(band, runs.info, next(trials(names[0])).shape[1])
+    sfreq = runs.info["sfreq"]
+    conditions = [
+        (data for data, _, _ in runs.trials(name, window, reject, baseline=False))
+        for name in names
+    ]
+    if len(conditions) == 2:
+        return [mean_cross_spectra(one, sfreq, [band])[0] for one in conditions]
+    (trials,) = conditions
+    first = next(trials)
+    flanks = flanks_of(band, runs.info, first.shape[1])
+    spectra = mean_cross_spectra(chain([first], trials), sfreq, [band, *flanks])
     if not flanks:
         raise ValueError(
             "One condition is imaged against the frequencies 2 to 4 Hz beyond the band, "
@@ -239,7 +239,7 @@ def _cross_spectra(
             "The band is compared with one side alone, {:g} to {:g} Hz, so the slope of "
             "the spectrum is part of the image.".format(*flanks[0])
         )
-    return in_band + [spectra(names[0], flank) for flank in flanks]
+    return spectra
 
 
 def _warn_of_doubts(ratio: PowerRatio, p_value: float | None, radius: float) -> None:

@@ -1,5 +1,6 @@
 """Welch's cross-spectra of single trials, within a band."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mne
@@ -46,10 +47,16 @@ def band_covariance(terms: Array) -> Array:
     return (flat @ flat.conj().T).real / _SEGMENT
 
 
-def mean_cross_spectrum(data: Array, sfreq: float, band: Any) -> Array:
-    """Return that covariance for each hertz of the band, in V²/Hz."""
-    terms, freqs = fourier_terms(data, sfreq, band)
-    return band_covariance(terms) * _SEGMENT / len(freqs)
+def mean_cross_spectra(
+    trials: Iterable[Array], sfreq: float, bands: Sequence[Any]
+) -> list[Array]:
+    """Return, for each band, every trial's covariance for each hertz, in V²/Hz."""
+    spectra: list[list[Array]] = [[] for _ in bands]
+    for data in trials:
+        for band, found in zip(bands, spectra):
+            terms, freqs = fourier_terms(data, sfreq, band)
+            found.append(band_covariance(terms) * _SEGMENT / len(freqs))
+    return [np.array(one) for one in spectra]
 
 
 def flanks_of(band: Any, info: mne.Info, n_times: int) -> list[tuple[float, float]]:
