@@ -1,6 +1,5 @@
 """Images, foci and dipoles on the brain, drawn by nilearn."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from ..heads import MNI305_TO_152, to_mni305
 from ..inverse import Focus, make_source_image, resample_upright
 from ._figures import VIEWS, brain_figure, finish
 from ._markers import markers_of
+from ._slices import template_anatomy
 from ._sources import image_label, peak_volume
 
 _PLANES = dict(zip("xyz", VIEWS.values()))  # by the axis that nilearn cuts across
@@ -108,12 +108,12 @@ def plot_on_brain(
         display = plotting.plot_glass_brain(image, **style)
     elif image is None:
         display = plotting.plot_anat(
-            _anatomy(), cut_coords=peak, draw_cross=False, dim=0, **style
+            template_anatomy(), cut_coords=peak, draw_cross=False, dim=0, **style
         )
     else:
         display = plotting.plot_stat_map(
             image,
-            _anatomy(),
+            template_anatomy(),
             dim=0,
             cut_coords=peak,
             draw_cross=False,
@@ -132,13 +132,6 @@ def plot_on_brain(
             colors, figure.add_axes(_BAR), label=image_label(operator, label)
         )
     return finish(figure.axes, show)
-
-
-@cache
-def _anatomy() -> Any:
-    """Return the MNI152 brain at 2 mm. nilearn would take half a second to resample it."""
-    datasets = import_extra("nilearn.datasets", "anatomy", "Drawing on the brain")
-    return datasets.load_mni152_template(resolution=1).slicer[::2, ::2, ::2]
 
 
 def _share_of_peak(

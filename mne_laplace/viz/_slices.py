@@ -1,12 +1,13 @@
 """Slices through a head, along the axes of a frame, in mm."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 from mne.transforms import apply_trans
 from scipy.ndimage import map_coordinates
 
-from .._core import Array
+from .._core import Array, import_extra
 from ..heads import load_mri
 from ._figures import VIEWS
 
@@ -40,6 +41,13 @@ class Slices:
         )
         extent = (*across[[0, -1]], *up[[0, -1]])
         return axes.imshow(values, origin="lower", extent=extent, **style)
+
+
+@cache
+def template_anatomy() -> Any:
+    """Return the MNI152 brain at 2 mm. nilearn would take half a second to resample it."""
+    datasets = import_extra("nilearn.datasets", "anatomy", "Drawing on the brain")
+    return datasets.load_mni152_template(resolution=1).slicer[::2, ::2, ::2]
 
 
 def read_anatomy(mri: Any) -> tuple[Array, Array]:

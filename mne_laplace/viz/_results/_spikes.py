@@ -7,7 +7,7 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans
 
-from ..._core import Array, FileName, check_time, count_of, import_extra
+from ..._core import Array, FileName, check_time, count_of
 from ...heads import image_space
 from ...inverse import (
     SpikeAnalysis,
@@ -20,7 +20,7 @@ from ...recordings import projector_matrix, show_figures
 from .._figures import ABOVE, MARKERS, VIEWS, finish, literal, new_figure
 from .._maps import draw_topomap
 from .._markers import markers_of
-from .._slices import Slices, label_slice, read_anatomy
+from .._slices import Slices, label_slice, read_anatomy, template_anatomy
 
 
 class _Backdrop:
@@ -40,10 +40,7 @@ class _Backdrop:
         grid = apply_trans(self.affine, source_positions(analysis.operator)[1])
         self.slices = Slices(grid, 20)
         if mri is None and self.frame == "MNI152":
-            datasets = import_extra(
-                "nilearn.datasets", "anatomy", "Drawing on the brain"
-            )
-            mri = datasets.load_mni152_template(2)
+            mri = template_anatomy()
         elif mri is None:
             outline = analysis.laura.copy()
             outline.data[:] = 1
