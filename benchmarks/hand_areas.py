@@ -10,7 +10,7 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from testbed import DATA, MOTOR_SUBJECTS, read_motor_subject
 
-from .measure import table, verdict
+from .measure import is_doubted, table, verdict
 
 NEEDS_DATA = True
 OPTIONS = "--band 8 30 --window 0.5 3.5 --find-bad --sources --no-report"
@@ -19,8 +19,9 @@ FISTS = {"Left": ("T1", [38, -22, 55]), "Right": ("T2", [-38, -22, 55])}
 
 def describe(image, hand):
     distance = np.linalg.norm(image.mni152[image.peak] - hand)
-    doubted = any("look bad" not in text for text in image.warnings)
-    return f"{distance:.0f}{'*' if doubted else ''} ({1e3 * image.radius:.0f})"
+    return (
+        f"{distance:.0f}{'*' if is_doubted(image) else ''} ({1e3 * image.radius:.0f})"
+    )
 
 
 def run():

@@ -20,7 +20,7 @@ from testbed import (
     sample_noise,
 )
 
-from .measure import table
+from .measure import is_doubted, table
 
 NEEDS_DATA = True
 MISS = 30  # mm
@@ -114,8 +114,7 @@ def run():
         for method, source in peaks(analysis, options["forward"]).items():
             errors[name][method].append(cdist(grid[[source]], place).min())
         outside = errors[name]["Foci"][-1] > 1e3 * analysis.foci.radius[0]
-        doubts = [text for text in analysis.warnings if "look bad" not in text]
-        silent[name] += outside and not doubts
+        silent[name] += outside and not is_doubted(analysis)
     rows = [
         [
             name,

@@ -1,9 +1,11 @@
-"""Timing, memory and tables for the benchmarks."""
+"""Timing, memory, warnings and tables for the benchmarks."""
 
 import re
 import time
 import tracemalloc
 from itertools import compress
+
+from mne_laplace.screening import SUSPECTS
 
 
 def best_times(*calls, repeats=5):
@@ -24,6 +26,11 @@ def peak_bytes(call):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def is_doubted(result):
+    """Say whether a result warns of more than the recording's own bad electrodes."""
+    return any(not text.startswith(SUSPECTS) for text in result.warnings)
 
 
 def verdict(value, *, most=None, least=None):

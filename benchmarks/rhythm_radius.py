@@ -17,7 +17,7 @@ from testbed import (
 )
 
 from .foci import sample_baselines
-from .measure import table
+from .measure import is_doubted, table
 
 NEEDS_DATA = True
 DRAWS = 20  # for each subject
@@ -67,8 +67,7 @@ def run(subjects=REPORTING_SUBJECTS):
             epochs = draw_trials(noise, sfreq, info, 1e-6 * size * maps[:, source], rng)
             image = ml.locate_rhythm(epochs, BAND, events=events, forward=forward)
             off = np.linalg.norm(forward["source_rr"][image.peak] - points[source])
-            doubted = any("look bad" not in text for text in image.warnings)
-            cases.append((1e3 * off, 1e3 * image.radius, doubted))
+            cases.append((1e3 * off, 1e3 * image.radius, is_doubted(image)))
         errors, radii, doubted = np.transpose(cases)
         missed = errors > radii
         figures = (
