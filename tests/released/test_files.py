@@ -18,6 +18,7 @@ from testbed import error
 
 FIRST = Path(__file__).with_name("99d8984")
 SECOND = Path(__file__).with_name("ebe36d9")
+THIRD = Path(__file__).with_name("89a8343")
 LAPLACIANS = {
     folder / f"{name}.npz": then
     for folder in (FIRST, SECOND)
@@ -95,10 +96,58 @@ def test_a_table_of_foci_keeps_its_columns(tmp_path):
     assert main(["locate", str(SECOND / "hand-ave.fif"), *options]) == 0
     then = pandas.read_csv(SECOND / "hand_foci.csv")
     now = pandas.read_csv(tmp_path / "hand_foci.csv")
-    assert list(now)[: len(then.columns)] == list(then)
+    assert has_the_columns(now, then)
     exact = ["condition", "focus", "start", "stop", "trials"]
     assert now[exact].equals(then[exact])
     assert now["explained"][0] == pytest.approx(then["explained"][0], abs=0.05)
     places = [name for name in then if name.endswith(("_x", "_y", "_z"))]
     # One step of the grid.
     assert np.abs(now[places] - then[places]).max(axis=None) < 7.5
+
+
+def test_a_laplacian_still_makes_its_repairs(tmp_path):
+    then = json.loads((THIRD / "repairs.json").read_text("utf-8"))
+    laplacian = ml.read_laplacian(THIRD / "repairs.npz")
+    assert repr(laplacian) == then["repr"]
+    assert json.loads(json.dumps(laplacian.repairs)) == then["repairs"]
+    laplacian.save(tmp_path / "again.npz")
+    raw = mne.io.read_raw(THIRD / "faulty_raw.fif")
+    for one in laplacian, ml.read_laplacian(tmp_path / "again.npz"):
+        csd = one.apply(raw).get_data()[:, then["samples"]]
+        assert error(csd.T, then["csd"]) < 1e-8
+
+
+POWER = "--events move rest --band 8 13 --window 0.25 1.75"
+
+
+def has_the_columns(now, then):
+    return list(now)[: len(then.columns)] == list(then)
+
+
+def test_a_comparison_is_taken_up_again(tmp_path):
+    study = shutil.copytree(THIRD / "study", tmp_path / "study")
+    options = f"{POWER} --df 10 --no-report".split()
+    where = ["--design", str(study / "design.csv"), "--out", str(study / "results")]
+    assert main(["compare", *where, *options]) == 0
+    for name in "effects.csv", "whole_maps.csv", "subjects.csv":
+        then = pandas.read_csv(THIRD / "study" / "results" / name)
+        now = pandas.read_csv(study / "results" / name)
+        assert has_the_columns(now, then)
+        pandas.testing.assert_frame_equal(now[list(then)], then)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "kept"),
+    [
+        ("0_rhythm.csv", POWER, ["contrast", "trials", "peak_db", "mni152_x"]),
+        ("0_spikes.csv", "--events move --spikes --n-foci 1", ["condition", "frame"]),
+    ],
+)
+def test_the_tables_of_sources_keep_their_columns(tmp_path, name, options, kept):
+    source = str(THIRD / "study" / "0_raw.fif")
+    where = ["--out", str(tmp_path), "--no-report"]
+    assert main(["locate", source, *options.split(), *where]) == 0
+    then = pandas.read_csv(THIRD / name)
+    now = pandas.read_csv(tmp_path / name)
+    assert has_the_columns(now, then)
+    pandas.testing.assert_frame_equal(now[kept][:1], then[kept][:1])
