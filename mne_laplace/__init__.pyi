@@ -45,7 +45,7 @@ from .laplacian import (
     make_spline_laplacian,
     read_laplacian,
 )
-from .preparation import average_events, estimate_noise, filter_eeg
+from .preparation import average_events, estimate_noise, filter_eeg, make_trials
 from .screening import BadElectrodes, find_bad_electrodes
 from .stats import (
     EffectMap,
@@ -58,10 +58,20 @@ from .stats import (
     compute_consistency,
     map_effects,
 )
-from .studies import RhythmImage, SubjectSummary, locate_rhythm, summarize_subject
+from .studies import (
+    Comparison,
+    RhythmImage,
+    Study,
+    SubjectSummary,
+    compare_study,
+    locate_rhythm,
+    read_study,
+    summarize_subject,
+)
 
 __all__ = [
     "BadElectrodes",
+    "Comparison",
     "Components",
     "DipoleFit",
     "EffectMap",
@@ -76,6 +86,7 @@ __all__ = [
     "SourceAnalysis",
     "SphereModel",
     "SpikeAnalysis",
+    "Study",
     "SubjectSummary",
     "SurfaceEnergy",
     "TopographyTest",
@@ -84,6 +95,7 @@ __all__ = [
     "average_events",
     "compare_conditions",
     "compare_regions",
+    "compare_study",
     "compare_topographies",
     "compute_adaptive_laplacian",
     "compute_components",
@@ -121,11 +133,13 @@ __all__ = [
     "make_source_image",
     "make_spline_laplacian",
     "make_template_forward",
+    "make_trials",
     "map_effects",
     "pool_gcv",
     "prepare_eeg",
     "read_eeg",
     "read_laplacian",
+    "read_study",
     "rotate_loadings",
     "simulation",
     "summarize_subject",

@@ -25,7 +25,8 @@ ORDER = [
     ["screening"],
     ["laplacian"],
     ["energy", "components", "inverse", "dipoles", "decoding"],
-    ["stats", "studies", "simulation"],
+    ["stats", "simulation"],
+    ["studies"],
     ["viz"],
     ["cli"],
 ]

@@ -9,6 +9,7 @@ from ._checks import (
     import_extra,
 )
 from ._decorators import earlier_name, fill_doc, verbose
+from ._exchange import exchange, locked
 from ._files import atomic_path, decode_text, draft_folder
 from ._gcv import GCV, Spectrum, pool_gcv, spectra_of
 from ._groups import join_groups
@@ -22,6 +23,7 @@ from ._matrices import (
 from ._messages import (
     collect_warnings,
     count_of,
+    describe_error,
     list_names,
     one_line,
     recordings_named,
@@ -30,7 +32,7 @@ from ._messages import (
     which_recordings,
 )
 from ._references import with_references
-from ._tables import make_data_frame, rows_of
+from ._tables import as_cell, make_data_frame, rows_of, write_table
 from ._typing import Array, FileName, Recording, Seed, Verbose
 from ._vectors import spiral, tangent_frame, unit
 
@@ -42,6 +44,7 @@ __all__ = [
     "Seed",
     "Spectrum",
     "Verbose",
+    "as_cell",
     "atomic_path",
     "check_count",
     "check_number",
@@ -54,12 +57,15 @@ __all__ = [
     "count_above_gap",
     "count_of",
     "decode_text",
+    "describe_error",
     "draft_folder",
     "earlier_name",
+    "exchange",
     "fill_doc",
     "import_extra",
     "join_groups",
     "list_names",
+    "locked",
     "make_data_frame",
     "on_disk",
     "one_line",
@@ -78,4 +84,5 @@ __all__ = [
     "which_recordings",
     "with_references",
     "without_mean",
+    "write_table",
 ]

@@ -28,7 +28,7 @@ def collect_warnings() -> Iterator[list[str]]:
 
     # MNE raises no warning while its log is set to errors only.
     level = min(logger.getEffectiveLevel(), logging.WARNING)
-    logger.addFilter(keep_from_log)
+    logger.filters.insert(0, keep_from_log)  # before that of any outer collector
     try:
         with warnings.catch_warnings(record=True) as caught, mne.use_log_level(level):
             warnings.simplefilter("always", RuntimeWarning)
@@ -55,6 +55,15 @@ def one_line(text: str) -> str:
     """Join lines, and disarm control characters. Spaces stay, as names may hold several."""
     joined = re.sub(r"\s*[^\S ]\s*", " ", text).strip()
     return "".join(c if c.isprintable() else "?" for c in joined)
+
+
+def describe_error(error: BaseException) -> str:
+    """Return an exception as one line, with its type if that is an unexpected one."""
+    plain = isinstance(
+        error, ValueError | TypeError | OSError | RuntimeError | ImportError
+    )
+    text = str(error) if plain and str(error) else f"{type(error).__name__}: {error}"
+    return one_line(text)
 
 
 _LABELS: ContextVar[Sequence[str] | None] = ContextVar("labels", default=None)

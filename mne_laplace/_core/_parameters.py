@@ -137,8 +137,10 @@ electrode_radius : float | None
 """
 
 PARAMETERS["events"] = """
-events : str | list of str | None
-    The annotations, trigger codes or conditions to average. By default, all.
+events : str | list of str | dict | None
+    The annotations, trigger codes or conditions to use; by default, all. A name selects
+    every event that has its ``/`` tags, as in MNE. A dict such as
+    ``{"move": ["T1", "T2"]}`` pools events into conditions, and so does ``"move=T1,T2"``.
 """
 
 PARAMETERS["example_evoked"] = """
@@ -450,19 +452,34 @@ noise_cov : mne.Covariance | None
 """
 
 
-PARAMETERS["reject"] = """
+PARAMETERS["trial_options"] = """
+baseline : (float | None, float | None) | "auto" | None
+    The seconds whose mean is subtracted, as in MNE. They may lie outside the window. None
+    subtracts nothing, and ``"auto"`` is :ref:`the default baseline <baseline>`.
 reject : float | None
-    Drop the trials in which an electrode swings by more than this, in volts. That is
-    judged in the average reference, and after ``ica``.
+    Drop the trials in which an electrode swings by more than this, in volts, over the
+    window and the baseline. That is judged in the average reference, and after ``ica``.
+ica : mne.preprocessing.ICA | list | None
+    The components in its ``exclude`` are removed from the EEG. A list has one for each run.
+sfreq : float | None
+    The rate in Hz to which the trials are brought. By default, the lowest among the runs.
+event_column : str | None
+    Name the events by this column of their annotations' extras, where mne-bids puts
+    ``events.tsv``, or of the metadata of Epochs.
+trigger_mask : int | None
+    The bits of the trigger channel that hold the codes, such as 255 for the low byte.
 """
 
-
-PARAMETERS["ica"] = """
-ica : mne.preprocessing.ICA | None
-    The components in its ``exclude`` are projected out of the data and the head alike.
-    Each lowers the rank by one.
-"""
-
+# A study names its ICAs by their files.
+PARAMETERS["study_trial_options"] = PARAMETERS["trial_options"].replace(
+    """mne.preprocessing.ICA | list | None
+    The components in its ``exclude`` are removed from the EEG. A list has one for each run.
+""",
+    """path-like | None
+    The saved ICA of each file for which the table names none, such as
+    ``"{folder}/{name}-ica.fif"``. The components in its ``exclude`` are removed.
+""",
+)
 
 PARAMETERS["mri_drawn"] = """
 mri : path-like | nibabel.spatialimages.SpatialImage | None

@@ -1,7 +1,12 @@
-"""Tables for results: data frames, with pandas as an optional dependency."""
+"""Tables for results: data frames, and files that a spreadsheet opens as they are."""
 
-from collections.abc import Iterable
+import csv
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+from ._messages import one_line
 
 
 def make_data_frame(columns: dict[str, Any]) -> Any:
@@ -18,3 +23,23 @@ def make_data_frame(columns: dict[str, Any]) -> Any:
 def rows_of(tables: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     """Return the rows of some tables that are given by their columns."""
     return [dict(zip(table, row)) for table in tables for row in zip(*table.values())]
+
+
+def as_cell(value: Any) -> Any:
+    """Keep a spreadsheet from taking text for a formula, a number or a date."""
+    if not isinstance(value, str):
+        return value
+    text = one_line(value)
+    return (
+        f"'{text}" if re.fullmatch(r"[-+=@].*|[.(]?\d[-+\d\s.,:/eE%)]*", text) else text
+    )
+
+
+def write_table(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
+    """Write rows as CSV, with a column for every key that any of them has."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    # Without the byte-order mark, Excel misreads names that are not ASCII.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(as_cell, header))
+        writer.writerows([as_cell(row.get(key)) for key in header] for row in rows)

@@ -9,8 +9,8 @@ from ._options import (
     add_band,
     add_laplacian_options,
     add_recording_options,
+    add_trial_options,
     add_workers,
-    amplitude,
 )
 
 
@@ -30,38 +30,29 @@ def _add_compare(commands: Any) -> None:
         metavar="FILE",
         help="or a table with the columns file and subject, and any factors",
     )
-    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    add("--out", type=Path, metavar="DIR", help="the folder to write to")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="show the design, its problems and each file's events, and do no more",
+    )
     add(
         "--overwrite", action="store_true", help="replace the results of other settings"
     )
     add("--no-report", action="store_true", help="write the tables, and no page")
+    add_trial_options(
+        compare,
+        "the conditions, or none for resting recordings",
+        "in seconds around each event (-0.2 0.8, or for --band its duration)",
+    )
     add = compare.add_argument_group("what is compared").add_argument
-    add(
-        "--events",
-        nargs="+",
-        metavar="NAME",
-        help="the conditions; none for resting recordings",
-    )
-    add(
-        "--window",
-        nargs=2,
-        type=float,
-        metavar=("TMIN", "TMAX"),
-        help="in seconds around each event (-0.2 0.8)",
-    )
     add_band(add, "compare the power between these frequencies in Hz, and no averages")
-    add(
-        "--reject",
-        type=amplitude,
-        metavar="UV",
-        help="drop trials that swing by more µV than this",
-    )
     add("--sources", action="store_true", help="compare on the template brain too")
     add(
         "--factors",
         nargs="*",
         metavar="COLUMN",
-        help="the columns whose levels are compared",
+        help="the columns whose levels are compared; eyes=open,closed orders them",
     )
     add(
         "--covariates",
@@ -70,7 +61,8 @@ def _add_compare(commands: Any) -> None:
         help="the columns whose trend is tested",
     )
     add("--subjects", nargs="+", default=[], metavar="LABEL", help="only these")
-    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these, in BIDS")
+    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
+    add("--sessions", nargs="+", default=[], metavar="LABEL", help="only these")
     add = compare.add_argument_group("tests").add_argument
     add(
         "--correction",
@@ -105,18 +97,10 @@ def _add_locate(commands: Any) -> None:
         metavar="FILE",
         help="a continuous, epoched or averaged recording",
     )
-    add(
-        "--events",
-        nargs="+",
-        metavar="NAME",
-        help="annotations, trigger codes or conditions",
-    )
-    add(
-        "--window",
-        nargs=2,
-        type=float,
-        metavar=("A", "B"),
-        help="the response, in seconds after each event; not for --spikes or rest",
+    add_trial_options(
+        locate,
+        "annotations, trigger codes or conditions",
+        "the response, in seconds after each event; not for --spikes or rest",
     )
     add(
         "--spikes",
@@ -137,18 +121,6 @@ def _add_locate(commands: Any) -> None:
         help="write the images and tables, and no page",
     )
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")
-    add(
-        "--reject",
-        type=amplitude,
-        metavar="UV",
-        help="drop trials that swing by more µV than this",
-    )
-    add(
-        "--ica",
-        type=Path,
-        metavar="FILE",
-        help="remove the components that this saved ICA excludes",
-    )
     add(
         "--out",
         type=Path,
@@ -240,21 +212,12 @@ def make_parser() -> argparse.ArgumentParser:
 
     add_laplacian_options(run, pooled=True)
 
-    add = run.add_argument_group("averages in the report").add_argument
-    add(
-        "--events",
-        nargs="*",
-        metavar="NAME",
-        help="annotations, trigger codes or conditions; all if none is named",
+    add_trial_options(
+        run,
+        "what to average for the report, or all if none is named",
+        "in seconds around each event (-0.2 0.8)",
+        may_be_all=True,
     )
-    add(
-        "--window",
-        nargs=2,
-        type=float,
-        metavar=("TMIN", "TMAX"),
-        help="in seconds around each event (-0.2 0.8)",
-    )
-
     add_workers(run)
     _add_compare(commands)
     _add_locate(commands)

@@ -3,25 +3,11 @@
 import json
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 _PREFIX = ".running-"
-
-
-@contextmanager
-def locked(out: Path) -> Iterator[None]:
-    """Keep other commands from choosing names or writing the index."""
-    with FileLock(path := out / ".mne-laplace.lock"):
-        try:
-            yield
-        finally:
-            # Whoever waits sees that the file is gone, and makes a new one.
-            with suppress(OSError):
-                path.unlink()
 
 
 class Presence:

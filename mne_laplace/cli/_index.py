@@ -9,10 +9,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-from .._core import atomic_path, one_line
+from .._core import as_cell, atomic_path, one_line
 from ._outputs import RECORD, REPORT
 from ._records import Record, same_pool
-from ._tables import as_cell
 
 _COLUMNS = (
     "recording",

@@ -11,15 +11,16 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder
-from ..io import entities_of
-from ..laplacian import estimate_spans, make_laplacian, pooled_lambda2, repairs_in
+from .._core import draft_folder, exchange, locked
+from ..io import entities_of, stamp_all
+from ..laplacian import estimate_spans, pooled_lambda2, repairs_in
+from ..preparation import TrialOptions, average_conditions, remove_components
 from ..recordings import files_behind
+from ..screening import MISFIT
+from ..studies import Screened, ica_path, read_ica, read_input, screen
 from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
-from ._reading import as_one, read_input
-from ._records import Record, find_change, stamp_all, start_record
-from ._screening import make_quietly, repair_options, screen
+from ._records import Record, find_change, start_record
 from ._settings import Settings
 
 # Warning filters and figures are global, and a Dask worker may have several threads.
@@ -82,35 +83,38 @@ def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> JobResult:
 
 def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     """Return a recording's own GCV curve, and the warnings about it."""
-    insts = read_input(job.source, job.settings)[0]
-    found = screen(insts, job.settings, notes) if job.settings.find_bad else None
-    # The floor is for the pool to apply.
-    options = repair_options(insts, found, job.settings) | {"lambda2": "gcv"}
+    settings = job.settings
+    screened = Screened(read_input(job.source, settings.reading)[0])
+    if settings.find_bad:
+        screened = screen(screened.insts, settings.method, repair=True)
     before = len(notes)
-    gcv = make_quietly(insts, job.settings.method, options, notes).gcv
+    # The floor is for the pool to apply.
+    gcv = screened.make(settings.method, settings.options | {"lambda2": "gcv"}).gcv
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
 
 
 def convert(job: Job, notes: list[str]) -> Record:
     """Write all results of a recording, and put them in place once all are whole."""
     record = start_record(job.source, job.out, job.settings)
-    insts, original = read_input(job.source, job.settings)
+    insts, original = read_input(job.source, job.settings.reading)
     first = insts[0]
     if isinstance(first, mne.io.BaseRaw):
         record["files"] = stamp_all(job.source, files_behind(first)) | record["files"]
     notes += _idle_options(first, job.settings)
-    found = screen(insts, job.settings, notes)
-    reasons = {} if found is None else found.reasons
-    options = repair_options(insts, found, job.settings)
-    if job.gcv is None:
-        laplacian = make_quietly(insts, job.settings.method, options, notes)
-    else:
-        notes.extend(note for note in job.notes if note not in notes)
-        options = options | {"lambda2": pooled_lambda2(job.gcv)}
-        laplacian = make_laplacian(job.settings.method, first.info, **options)
-        laplacian.gcv = job.gcv
+    screened = screen(insts, job.settings.method, job.settings.find_bad)
+    # A fault of the whole cap explains whatever else is said.
+    notes.sort(key=lambda note: not note.startswith(MISFIT))
+    reasons = {} if screened.found is None else screened.found.reasons
+    laplacian = _make_operator(screened, job, notes)
     repaired = repairs_in(laplacian).channels
     laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
+    insts = screened.insts
+    if (ica := read_ica(ica_path(job.settings.ica, job.source))) is not None:
+        # It comes after the repairs, since it would spread a fault to every channel.
+        insts = [
+            remove_components(estimate_spans(one, laplacian), ica) for one in insts
+        ]
+    first = insts[0]
     averages = []
     if job.report:
         averages = _average(
@@ -125,7 +129,8 @@ def convert(job: Job, notes: list[str]) -> Record:
         laplacian.save(stem + OPERATOR)
         if job.report:
             page = {
-                "averages": averages,
+                "averages": [evoked for evoked, _ in averages],
+                "left_out": [lost for _, lost in averages],
                 "original": original,
                 "title": job.source.name,
             }
@@ -150,6 +155,17 @@ def convert(job: Job, notes: list[str]) -> Record:
     return record
 
 
+def _make_operator(screened: Screened, job: Job, notes: list[str]) -> ml.Laplacian:
+    settings = job.settings
+    if job.gcv is None:
+        return screened.make(settings.method, settings.options)
+    notes.extend(note for note in job.notes if note not in notes)
+    options = settings.options | {"lambda2": pooled_lambda2(job.gcv)}
+    laplacian = screened.make(settings.method, options)
+    laplacian.gcv = job.gcv
+    return laplacian
+
+
 def _write_report(
     inst: Any,
     laplacian: ml.Laplacian,
@@ -167,21 +183,25 @@ def _write_report(
 
 
 def _idle_options(inst: Any, settings: Settings) -> list[str]:
-    if isinstance(inst, mne.io.BaseRaw):
-        if "demean" in settings.options:
-            return [
-                "--demean has no effect: a continuous recording is always scored so."
-            ]
-    elif settings.window != Settings.window:
-        return ["--window has no effect on epochs and averages."]
-    return []
+    if not isinstance(inst, mne.io.BaseRaw):
+        is_idle = settings.window != Settings.window
+        return ["--window has no effect on epochs and averages."] if is_idle else []
+    notes = []
+    if "demean" in settings.options:
+        notes.append(
+            "--demean has no effect: a continuous recording is always scored so."
+        )
+    if settings.events is None and settings.trial_options != Settings().trial_options:
+        notes.append("The options for trials have no effect without --events.")
+    return notes
 
 
-def _average(insts: list[Any], settings: Settings) -> list[mne.Evoked]:
-    """Return the averages for the report: none for a Raw, unless events are asked for."""
+def _average(insts: list[Any], settings: Settings) -> list[Any]:
+    """Return the averages for the report, each with the trials that it leaves out."""
     if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None:
         return []
-    return ml.average_events(as_one(insts), settings.events, window=settings.window)
+    options = TrialOptions(settings.window, **settings.trial_options)
+    return average_conditions(insts, settings.events, options)
 
 
 def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:
@@ -217,17 +237,11 @@ def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -
 
 
 def _publish(job: Job, draft: Path, record: Record) -> None:
-    """Move results into place, in an order that is safe to interrupt anywhere.
-
-    Old files go before the new record comes, and new files come after it. So the
-    files that exist always belong to the record that exists.
-    """
-    (draft / RECORD).write_text(json.dumps(record, indent=2), "utf-8")
+    """Put the results in place of those that are to give way, and keep the others."""
+    (draft / job.path(RECORD).name).write_text(json.dumps(record, indent=2), "utf-8")
     folder = job.path(RECORD).parent
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in job.replace:
-        (folder / name).unlink(missing_ok=True)
-    (draft / RECORD).replace(job.path(RECORD))
-    for name in record["outputs"]:
-        if not (folder / name).exists():
-            (draft / name).replace(folder / name)
+    with locked(job.out):
+        for name in record["outputs"]:
+            if (folder / name).exists() and name not in job.replace:
+                (draft / name).unlink()
+        exchange(draft, job.out, job.replace, str(folder.relative_to(job.out)))

@@ -1,6 +1,7 @@
 """From one recording to the files of its sources: images, a table and a report."""
 
 import argparse
+import csv
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -10,54 +11,54 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder, import_extra, one_line, rows_of
+from .._core import (
+    draft_folder,
+    exchange,
+    import_extra,
+    locked,
+    one_line,
+    rows_of,
+    write_table,
+)
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
-from ..preparation import choose_conditions
-from ..studies import rhythm_row
+from ..studies import ica_path, read_ica, read_input, rhythm_row, screen
 from ._messages import collect_notes, complain, in_flags, say
 from ._names import name_inputs
-from ._reading import as_one, read_input
-from ._screening import mark_bad, screen
 from ._settings import Settings
-from ._tables import write_table
 
 
 def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     """Write all results, and put them in place once all are whole."""
     source = args.input.expanduser().absolute()
     (name,) = name_inputs([source], {})
-    files: _Files | _RhythmFiles
+    files: _Files | _RhythmFiles = _Files.name(name, [], args.spikes)
+    if args.band:
+        files = _RhythmFiles(
+            *(f"{name}_rhythm.{end}" for end in ("nii.gz", "csv", "html"))
+        )
     results: Any
     with collect_notes() as notes:
         on_brain = args.mri is None and (args.forward is None or args.subjects_dir)
         if on_brain and not args.no_report:
             import_extra("nilearn", "anatomy", "Drawing on the brain")
-        inst = _read(source, settings, notes, whole=bool(args.band))
-        if args.band:
-            files = _RhythmFiles(
-                *(f"{name}_rhythm.{end}" for end in ("nii.gz", "csv", "html"))
-            )
-        else:
-            files = _Files.name(
-                name, choose_conditions(inst, settings.events), args.spikes
-            )
-        if not args.overwrite:
-            _check_free(out, files.all())
+        inst = _read(source, settings, whole=bool(args.band))
+        options = settings.trial_options | {"events": settings.events}
+        options["ica"] = read_ica(ica_path(settings.ica, source))
+        _check_free(out, files.all(), args.overwrite)
 
         say("Building the head and its operators")
         mri = args.mri and load_mri(args.mri, "--mri")
         forward = _make_head(inst, mri, args)
-        if isinstance(files, _RhythmFiles):
-            options = {
-                "events": settings.events,
-                "window": args.window,
-                "reject": args.reject,
-            }
-            results = ml.locate_rhythm(inst, args.band, forward=forward, **options)
-            results = replace(results, warnings=list(notes))
+        if args.band:
+            results = replace(
+                _image(inst, forward, args, options), warnings=list(notes)
+            )
         else:
-            results = _analyse(inst, forward, args, settings, list(notes))
+            results = _analyse(inst, forward, args, options, list(notes))
+            conditions = [one.evoked.comment for one in results]
+            files = _Files.name(name, conditions, args.spikes)
+            _check_free(out, files.all(), args.overwrite)
         out.mkdir(parents=True, exist_ok=True)
         with draft_folder(out) as draft:
             if isinstance(files, _RhythmFiles):
@@ -75,10 +76,8 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
                     title=f"Sources of {source.name}",
                     notes=notes,
                 ).save(draft / files.page, open_browser=False)
-            # It shows what is being replaced.
-            (out / files.page).unlink(missing_ok=True)
-            for file in draft.iterdir():
-                file.replace(out / file.name)
+            with locked(out):
+                exchange(draft, out, files.replaced(out, name))
     for note in notes:
         complain(f"warning: {note}")
     say(f"Open {out if args.no_report else out / files.page}")
@@ -109,6 +108,15 @@ class _Files(NamedTuple):
         names = [*self.laura, *self.adaptive, self.foci, self.spikes, self.page]
         return [name for name in names if name]
 
+    def replaced(self, out: Path, stem: str) -> list[str]:
+        """Return the files of the results that a folder holds, whatever their settings."""
+        conditions = []
+        if (out / self.foci).is_file():
+            lines = (out / self.foci).read_text("utf-8-sig", "replace").splitlines()
+            rows = [row for row in csv.DictReader(lines) if row.get("focus") == "1"]
+            conditions = [row.get("condition") or "" for row in rows]
+        return self.name(stem, conditions, spikes=True).all()
+
 
 class _RhythmFiles(NamedTuple):
     """The names of the results of ``--band``."""
@@ -119,6 +127,9 @@ class _RhythmFiles(NamedTuple):
 
     def all(self) -> list[str]:
         return list(self)
+
+    def replaced(self, out: Path, stem: str) -> list[str]:
+        return self.all()
 
 
 def _write_rhythm(
@@ -133,18 +144,20 @@ def _write_rhythm(
     write_table([row], folder / files.table)
 
 
-def _read(source: Path, settings: Settings, notes: list[str], whole: bool) -> Any:
-    insts = read_input(source, settings)[0]
-    if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None and not whole:
+def _read(source: Path, settings: Settings, whole: bool) -> Any:
+    insts = read_input(source, settings.reading)[0]
+    has_events = settings.events is not None or settings.event_column is not None
+    if isinstance(insts[0], mne.io.BaseRaw) and not (has_events or whole):
         raise ValueError("A continuous recording needs --events.")
-    if settings.find_bad and (found := screen(insts, settings, notes)):
-        mark_bad(insts, found.names)
-    return as_one(insts)
+    if settings.find_bad:
+        # Nothing is repaired for sources, as nothing is for a stencil.
+        insts = screen(insts, "hjorth", repair=True).insts
+    return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 
-def _check_free(out: Path, files: list[str]) -> None:
+def _check_free(out: Path, files: list[str], overwrite: bool) -> None:
     for file in files:
-        if (out / file).exists():
+        if (out / file).exists() and not overwrite:
             raise FileExistsError(
                 f"{out / file} exists. Pass --overwrite, or another --out."
             )
@@ -160,24 +173,38 @@ def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | N
     return ml.make_mri_forward(info, mri, fiducials=args.fiducials)
 
 
+def _image(
+    inst: Any,
+    forward: mne.Forward | None,
+    args: argparse.Namespace,
+    options: dict[str, Any],
+) -> ml.RhythmImage:
+    image = ml.locate_rhythm(
+        inst, args.band, window=args.window, forward=forward, **options
+    )
+    if isinstance(inst, mne.io.BaseRaw) and not (args.window or image.segments):
+        raise ValueError(
+            "--band needs --window, such as 0.5 3.5, since the events have no duration of "
+            "a second or more."
+        )
+    return image
+
+
 def _analyse(
     inst: Any,
     forward: mne.Forward | None,
     args: argparse.Namespace,
-    settings: Settings,
+    options: dict[str, Any],
     notes: list[str],
 ) -> list[Any]:
-    options = {
-        "events": settings.events,
+    options = options | {
         "forward": forward,
         "noise_cov": args.noise_cov and mne.read_cov(args.noise_cov),
         "n_foci": args.n_foci or "auto",
         "symmetric": args.symmetric,
-        "reject": args.reject,
-        "ica": args.ica and mne.preprocessing.read_ica(args.ica),
     }
     if args.window is not None:
-        options["window"] = settings.window
+        options["window"] = tuple(args.window)
     locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
     # The files are to name the command's remedies, and what it noticed while reading.
     analyses = []

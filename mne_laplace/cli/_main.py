@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError) as error:
         parser.error(describe(error))
 
-    out = args.out.expanduser().absolute()
+    out = (args.out or Path()).expanduser().absolute()
     try:
         with _interrupt_on_termination():
             return _dispatch(args, out, settings)

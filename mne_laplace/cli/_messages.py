@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import mne
 
-from .._core import one_line
+from .._core import describe_error, one_line
 
 # The library's remedies, and the command's.
 _FLAGS = (
@@ -48,7 +48,11 @@ _FLAGS = (
     (r"the result's influence\(\)", "the table of subjects"),
     (r"^band(?= must stay)", "--filter or --band"),
     (r"^band\b", "--filter"),
-    (r"^(events|window|forward|reject|fiducials)\b", r"--\1"),
+    (r"^(events|window|baseline|forward|reject|fiducials)\b", r"--\1"),
+    (r"\bevent_column\b", "--event-column"),
+    (r"\btrigger_mask=", "--trigger-mask "),
+    (r"(?<=[Pp]ass )an? (baseline|window)\b", r"--\1"),
+    (r"(?<=\. )reject(?= leaves)", "--reject"),
     (r"^t1\b|(?<=What )t1", "--mri"),
     (r"(?<=pass )fiducials", "--fiducials"),
     (r"with plot_mri_alignment", "in the report"),
@@ -61,6 +65,19 @@ _FLAGS = (
     (r"\bfilter_eeg\b", "--filter"),
     (r"\b(a )?noise_cov\b", "--noise-cov"),
     (r"\bsubjects_dir\b", "--subjects-dir"),
+    (r"(?<=name them )in mark_bad", "after --mark-bad"),
+    (r"\bmark_bad\b", "--mark-bad"),
+    (r"^(ica|factors|covariates|sessions|tasks|subjects)(?=:)", r"--\1"),
+    (r"^df(?= must be at most \d+, the)", "--df"),
+    (r"(?<=column in )factors", "--factors"),
+    (r"pass factors or covariates", "pass --factors or --covariates"),
+    (r"\bfactors='(.*?)'", r"--factors \1"),
+    (r"(?<=Name two )events", "--events"),
+    (r"(?<=pass )a design table", "--design"),
+    (r"(?<=or another )folder\.$", "--out."),
+    (r"the reader's option ", "--reader-option "),
+    (r"^types(?= has no effect)", "--set-type"),
+    (r"(?<=which no )montage", "--montage"),
 )
 
 
@@ -73,11 +90,7 @@ def in_flags(text: str) -> str:
 
 def describe(error: BaseException) -> str:
     """Return an exception as one line."""
-    plain = isinstance(
-        error, ValueError | TypeError | OSError | RuntimeError | ImportError
-    )
-    text = str(error) if plain and str(error) else f"{type(error).__name__}: {error}"
-    return in_flags(one_line(text))
+    return in_flags(describe_error(error))
 
 
 def say(text: str) -> None:

@@ -1,9 +1,10 @@
 """Giving each recording a name of its own."""
 
 import itertools
-import re
 from collections import Counter
 from pathlib import Path
+
+from ..studies import plain_name
 
 
 def name_inputs(paths: list[Path], known: dict[str, Path]) -> dict[str, Path]:
@@ -13,11 +14,11 @@ def name_inputs(paths: list[Path], known: dict[str, Path]) -> dict[str, Path]:
     """
     names = {path: name for name, path in known.items() if path in paths}
     taken = {name.casefold() for name in known}
-    siblings = Counter((path.parent, _stem(path).casefold()) for path in paths)
+    siblings = Counter((path.parent, plain_name(path).casefold()) for path in paths)
 
     def propose(path: Path, depth: int) -> str:
-        alone = siblings[path.parent, _stem(path).casefold()] == 1
-        leaf = _stem(path) if alone else path.name.replace(".", "_")
+        alone = siblings[path.parent, plain_name(path).casefold()] == 1
+        leaf = plain_name(path) if alone else path.name.replace(".", "_")
         folders = path.parts[1:-1][::-1][:depth][::-1]
         return "_".join([*folders, leaf])
 
@@ -34,16 +35,9 @@ def name_inputs(paths: list[Path], known: dict[str, Path]) -> dict[str, Path]:
                 taken.add(name.casefold())
     for path in paths:
         if path not in names:
-            numbered = (f"{_stem(path)}_{number}" for number in itertools.count(2))
+            numbered = (f"{plain_name(path)}_{number}" for number in itertools.count(2))
             names[path] = next(
                 name for name in numbered if name.casefold() not in taken
             )
             taken.add(names[path].casefold())
     return {names[path]: path for path in paths}
-
-
-def _stem(path: Path) -> str:
-    stem = re.sub(
-        r"([-_](raw|epo|ave))?\.fif(\.gz)?$|\.\w+$", "", path.name, flags=re.I
-    )
-    return stem or "recording"

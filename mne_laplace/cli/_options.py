@@ -5,6 +5,7 @@ import ast
 import json
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ..laplacian import METHODS
@@ -158,4 +159,81 @@ def add_band(add: Callable[..., Any], purpose: str) -> None:
         type=_number(0, strict=True),
         metavar=("LOW", "HIGH"),
         help=purpose,
+    )
+
+
+def _mask(text: str) -> int:
+    value = int(text, 0)
+    if not 0 < value < 2**32:
+        raise argparse.ArgumentTypeError(
+            f"must be a positive number of 32 bits, got {text}"
+        )
+    return value
+
+
+class _Baseline(argparse.Action):
+    """Reads two times, of which either may be "none", or the one word "none" or "auto"."""
+
+    def __call__(self, parser: Any, args: Any, words: Any, flag: Any = None) -> None:
+        words = [word.lower() for word in words]
+        if words in (["none"], ["auto"]):
+            args.baseline = None if words == ["none"] else "auto"
+            return
+        try:
+            start, stop = (None if one == "none" else _number()(one) for one in words)
+        except (ValueError, argparse.ArgumentTypeError):
+            parser.error("--baseline takes two times in seconds, or 'none'")
+        if start is not None and stop is not None and start > stop:
+            parser.error("--baseline takes the earlier time first")
+        args.baseline = start, stop
+
+
+def add_trial_options(
+    parser: argparse.ArgumentParser, events: str, window: str, may_be_all: bool = False
+) -> None:
+    """Add the options that say how trials are cut, with a command's own help for two."""
+    add = parser.add_argument_group("trials").add_argument
+    add(
+        "--events",
+        nargs="*" if may_be_all else "+",
+        metavar="NAME",
+        help=f"{events}; move=T1,T2 pools two",
+    )
+    add("--window", nargs=2, type=float, metavar=("TMIN", "TMAX"), help=window)
+    add(
+        "--baseline",
+        nargs="+",
+        action=_Baseline,
+        default="auto",
+        metavar="T",
+        help="two times in seconds, or 'none' (the 0.2 s before event and response)",
+    )
+    add(
+        "--reject",
+        type=amplitude,
+        metavar="UV",
+        help="drop trials that swing by more µV than this",
+    )
+    add(
+        "--ica",
+        type=Path,
+        metavar="FILE",
+        help="remove what this saved ICA excludes, such as {folder}/{name}-ica.fif",
+    )
+    add(
+        "--resample",
+        type=_number(0, strict=True),
+        metavar="HZ",
+        help="the rate of the trials (the lowest among the recordings)",
+    )
+    add(
+        "--event-column",
+        metavar="NAME",
+        help="name the events by this column of events.tsv, or of the metadata",
+    )
+    add(
+        "--trigger-mask",
+        type=_mask,
+        metavar="N",
+        help="the bits of the trigger channel that hold the codes, such as 255",
     )

@@ -14,8 +14,17 @@ from typing import Any, TypeAlias
 import mne
 
 from .._version import __version__
-from ..io import bids_root, files_of, holds_averages, sidecars_of, suffix_of
+from ..io import (
+    bids_root,
+    files_of,
+    holds_averages,
+    sidecars_of,
+    stamp,
+    stamp_all,
+    suffix_of,
+)
 from ..recordings import resampled_rows
+from ..studies import ica_path
 from ._messages import collect_notes
 from ._outputs import DERIVED, RECORD
 from ._settings import Settings
@@ -93,17 +102,8 @@ def _uses_bids(source: Path, settings: Settings) -> bool:
 
 def _files_read(source: Path, settings: Settings) -> list[Path]:
     sidecars = sidecars_of(source) if _uses_bids(source, settings) else []
-    return files_of(source) + sidecars
-
-
-def stamp_all(source: Path, files: Iterable[Path]) -> dict[str, list[int] | None]:
-    """Return the stamps of a recording's files, by their path from its folder."""
-    return {os.path.relpath(path, source.parent): stamp(path) for path in files}
-
-
-def stamp(path: Path) -> list[int] | None:
-    """Return what changes when a file does."""
-    return [path.stat().st_size, path.stat().st_mtime_ns] if path.exists() else None
+    ica = ica_path(settings.ica, source)
+    return files_of(source) + sidecars + ([ica] if ica else [])
 
 
 def describe_settings(settings: Settings) -> dict[str, Any]:

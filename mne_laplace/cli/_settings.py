@@ -2,11 +2,12 @@
 
 import argparse
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from ..laplacian import METHOD_OPTIONS, METHODS
+from ..studies import MOST_PERMUTATIONS
 from ._fiducials import read_fiducials
 
 
@@ -30,6 +31,31 @@ class Settings:
     scale: float = 1.0
     filter: tuple[float | None, float | None] | None = None
     bids_derivatives: bool = False
+    baseline: Any = "auto"
+    reject: float | None = None
+    ica: str | None = None
+    resample: float | None = None
+    event_column: str | None = None
+    trigger_mask: int | None = None
+
+    @property
+    def reading(self) -> Any:
+        """The options that say how a file is read."""
+        from ..studies import Reading
+
+        shared = {one.name for one in fields(Reading)} & vars(self).keys()
+        return Reading(bids=not self.no_bids, **{k: getattr(self, k) for k in shared})
+
+    @property
+    def trial_options(self) -> dict[str, Any]:
+        """The library's arguments for cutting trials, but for events, window and ICA."""
+        return {
+            "baseline": self.baseline,
+            "reject": self.reject,
+            "sfreq": self.resample,
+            "event_column": self.event_column,
+            "trigger_mask": self.trigger_mask,
+        }
 
 
 def read_settings(
@@ -77,10 +103,12 @@ def read_compare_settings(
     """Return the settings of ``compare``, or exit if its options contradict each other."""
     if (args.dataset is None) == (args.design is None):
         parser.error("compare needs a BIDS data set or --design, and not both")
-    if args.design and args.tasks:
-        parser.error("--tasks is for a BIDS data set")
-    if args.n_permutations < 1 or args.seed < 0:
-        parser.error("--n-permutations must be positive, and --seed not negative")
+    if args.out is None and not args.dry_run:
+        parser.error("compare needs --out, or --dry-run")
+    if not 1 <= args.n_permutations <= MOST_PERMUTATIONS:
+        parser.error(f"--n-permutations must lie between 1 and {MOST_PERMUTATIONS:,}")
+    if args.seed < 0:
+        parser.error("--seed must not be negative")
     _check_band(parser, args)
     options = _read_method_options(parser, args)
     return replace(
@@ -91,8 +119,6 @@ def read_compare_settings(
 def _check_band(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
     if args.band and args.band[0] >= args.band[1]:
         parser.error("--band takes the lower frequency first")
-    if args.band and args.events and args.window is None:
-        parser.error("--band with --events needs --window, such as 0.5 3.5")
 
 
 def read_recording_settings(
@@ -107,7 +133,7 @@ def read_recording_settings(
     low, high = args.filter or (None, None)
     if args.filter and not (low < high if low and high else low or high):
         parser.error("--filter takes the lower frequency first, and at most one 'none'")
-    if args.out.expanduser().is_file():
+    if args.out and args.out.expanduser().is_file():
         parser.error(f"--out must be a folder, but {args.out} is a file")
     montage = Path(args.montage).expanduser()
     return Settings(
@@ -123,6 +149,12 @@ def read_recording_settings(
         no_bids=args.no_bids,
         scale=args.scale,
         filter=args.filter and (low, high),
+        baseline=args.baseline,
+        reject=args.reject,
+        ica=args.ica and str(args.ica.expanduser()),
+        resample=args.resample,
+        event_column=args.event_column,
+        trigger_mask=args.trigger_mask,
     )
 
 
@@ -133,7 +165,7 @@ def read_locate_settings(
     if args.window is None and not (args.spikes or args.band):
         parser.error("locate needs --window, or --spikes, or --band")
     _check_band(parser, args)
-    for name in ("spikes", "n_foci", "symmetric", "noise_cov", "ica", "atlas"):
+    for name in ("spikes", "n_foci", "symmetric", "noise_cov", "atlas"):
         if args.band and getattr(args, name):
             parser.error(f"--{name.replace('_', '-')} cannot go with --band")
     if args.fiducials and (args.mri is None or args.forward):

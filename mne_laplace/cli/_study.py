@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ._folder import Presence, locked
+from .._core import locked
+from ._folder import Presence
 from ._index import check_index, write_index
 from ._inputs import Inputs
 from ._job import Job, convert, score

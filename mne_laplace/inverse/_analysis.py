@@ -1,6 +1,6 @@
 """The sources of one response, and their table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import mne
@@ -37,6 +37,8 @@ class SourceAnalysis:
         The noise that was given or estimated. With None it counted as white.
     warnings : list of str
         Every warning that bears on this result.
+    left_out : dict
+        How many trials were left out, for each reason.
     """
 
     evoked: mne.Evoked
@@ -49,6 +51,7 @@ class SourceAnalysis:
     lambda2: float
     noise_cov: mne.Covariance | None
     warnings: list[str]
+    left_out: dict[str, int] = field(default_factory=dict, kw_only=True)
 
     def __repr__(self) -> str:
         start, stop = self.window

@@ -1,6 +1,7 @@
 """From a recording to the sources of each of its responses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import mne
@@ -9,7 +10,6 @@ from mne.utils import logger
 
 from .._core import (
     Array,
-    Recording,
     Verbose,
     check_type,
     collect_warnings,
@@ -17,7 +17,16 @@ from .._core import (
     warn,
 )
 from ..heads import make_template_forward
-from ..preparation import Window, average_trials, crop_to, prepare_responses
+from ..preparation import (
+    Baseline,
+    Events,
+    TrialOptions,
+    Window,
+    average_trials,
+    check_window,
+    crop_to,
+    prepare_responses,
+)
 from ..recordings import events_rate
 from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
@@ -33,28 +42,31 @@ from .operators import (
 
 @verbose
 def locate_sources(
-    inst: Recording | list[mne.Evoked],
+    inst: Any,
     window: Window,
     *,
-    events: str | Sequence[str] | None = None,
+    events: Events = None,
     forward: mne.Forward | None = None,
     noise_cov: mne.Covariance | None = None,
     n_foci: int | str = "auto",
     symmetric: bool = False,
+    baseline: Baseline = "auto",
     reject: float | None = None,
     ica: Any = None,
+    sfreq: float | None = None,
+    event_column: str | None = None,
+    trigger_mask: int | None = None,
     verbose: Verbose = None,
 ) -> list[SourceAnalysis]:
     """Average each condition, and find its sources, as ``mne-laplace locate`` does.
 
-    The baseline is the 0.2 s before both the event and the window. It warns of bad
-    electrodes and of a wrong cap, and as :func:`locate_focus` does. Each result keeps its
-    own warnings.
+    The trials are those of :func:`make_trials`. It warns of bad electrodes and of a wrong
+    cap, and as :func:`locate_focus` does. Each result keeps its own warnings.
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
-        The recording. Only its EEG is used, and it is not changed.
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
+        The recording, or its runs. Only its EEG is used, and it is not changed.
     window : (float | None, float | None)
         The response, in seconds after each event. A Raw needs both ends.
     %(events)s
@@ -62,8 +74,7 @@ def locate_sources(
     %(noise_cov_located)s
     %(n_foci)s
     %(symmetric_foci)s
-    %(reject)s
-    %(ica)s
+    %(trial_options)s
     %(verbose)s
 
     Returns
@@ -85,13 +96,19 @@ def locate_sources(
     True
     """
     check_grid(forward)
+    options = TrialOptions(
+        check_window(window), baseline, reject, ica, sfreq, event_column, trigger_mask
+    )
     with collect_warnings() as shared:
-        conditions, window, noise_cov = prepare_responses(
-            inst, window, events, noise_cov, reject, ica
+        conditions, left_out, window, noise_cov = prepare_responses(
+            inst, events, options, noise_cov
         )
         warn_of_misleading_electrodes(inst, trial_windows(conditions, window))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
-    analyses = [search.analyse(one, window, n_foci, symmetric) for one in conditions]
+    analyses = [
+        replace(search.analyse(one, window, n_foci, symmetric), left_out=lost)
+        for one, lost in zip(conditions, left_out)
+    ]
     share_warnings(analyses, shared)
     return analyses
 

@@ -1,6 +1,5 @@
 """Interictal spikes, as Grave de Peralta and Gonzalez (2002, figs. 4, 5) localise them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +20,15 @@ from .._core import (
     verbose,
 )
 from ..heads import image_space
-from ..preparation import Window, check_window, prepare_responses, window_samples
+from ..preparation import (
+    Baseline,
+    Events,
+    TrialOptions,
+    Window,
+    check_window,
+    prepare_responses,
+    window_samples,
+)
 from ..recordings import events_rate, find_rows, read_all, readable
 from ..screening import warn_of_misleading_electrodes
 from ._analysis import SourceAnalysis
@@ -120,7 +127,7 @@ class SpikeAnalysis(SourceAnalysis):
 @verbose
 def locate_spikes(
     inst: mne.io.BaseRaw | mne.BaseEpochs,
-    events: str | Sequence[str] | None = None,
+    events: Events = None,
     *,
     window: tuple[float, float] = (-0.05, 0.25),
     reach: float = 0.05,
@@ -128,8 +135,12 @@ def locate_spikes(
     noise_cov: mne.Covariance | None = None,
     n_foci: int | str = "auto",
     symmetric: bool = False,
+    baseline: Baseline = "auto",
     reject: float | None = None,
     ica: Any = None,
+    sfreq: float | None = None,
+    event_column: str | None = None,
+    trigger_mask: int | None = None,
     verbose: Verbose = None,
 ) -> list[SpikeAnalysis]:
     """Align marked spikes on their peaks, average them, and follow their focus.
@@ -152,8 +163,7 @@ def locate_spikes(
     %(noise_cov_located)s
     %(n_foci)s
     %(symmetric_foci)s
-    %(reject)s
-    %(ica)s
+    %(trial_options)s
     %(verbose)s
 
     Returns
@@ -170,16 +180,19 @@ def locate_spikes(
         raise ValueError(
             f"window must hold the peak, from {_PEAK[0]} to {_PEAK[1]} s, got {window!r}."
         )
+    wide = start - reach, stop + reach
+    options = TrialOptions(
+        wide, baseline, reject, ica, sfreq, event_column, trigger_mask, has_lead=False
+    )
     with collect_warnings() as shared:
-        wide = start - reach, stop + reach
-        conditions, _, noise_cov = prepare_responses(
-            inst, wide, events, noise_cov, reject, ica
+        conditions, left_out, _, noise_cov = prepare_responses(
+            inst, events, options, noise_cov
         )
         warn_of_misleading_electrodes(inst, trial_windows(conditions, (-reach, reach)))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
     analyses = []
-    for epochs in conditions:
+    for epochs, lost in zip(conditions, left_out):
         aligned, shifts = _align(readable(epochs), search.epifocus, reach)
         analysis = search.analyse(aligned, _PEAK, n_foci, symmetric)
         singles = _foci_of(
@@ -192,7 +205,7 @@ def locate_spikes(
         analysis.warnings.extend(_mixture(analysis, singles))
         analyses.append(
             SpikeAnalysis(
-                **vars(analysis),
+                **vars(replace(analysis, left_out=lost)),
                 track=track,
                 singles=replace(singles, times=peaks),
                 shifts=shifts,

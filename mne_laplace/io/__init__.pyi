@@ -1,5 +1,5 @@
 from ._bids import DESCRIPTION, bids_root, entities_of, sidecars_of
-from ._files import files_of, header_of
+from ._files import files_of, header_of, stamp, stamp_all
 from ._formats import FOLDER_FORMATS, holds_averages, is_egi_simple, suffix_of
 from ._read import open_recording, prepare_all, read_eeg
 
@@ -16,5 +16,7 @@ __all__ = [
     "prepare_all",
     "read_eeg",
     "sidecars_of",
+    "stamp",
+    "stamp_all",
     "suffix_of",
 ]

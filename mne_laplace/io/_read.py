@@ -25,6 +25,7 @@ def read_eeg(
     drop: Iterable[str] = (),
     types: Mapping[str, str] | None = None,
     bids: bool = True,
+    event_column: str | None = None,
     verbose: Verbose = None,
     **reader_options: Any,
 ) -> Recording | list[mne.Evoked]:
@@ -45,6 +46,9 @@ def read_eeg(
         The type of some channels, such as ``{"Fp1": "eog"}``.
     bids : bool
         Whether to use the sidecars of a BIDS data set.
+    event_column : str | None
+        A column of a BIDS data set's ``events.tsv`` that mne-bids does not keep, such as
+        ``"value"``. It is added to the annotations, for :func:`make_trials`.
     %(verbose)s
     **reader_options
         Passed to MNE's reader, such as ``preload=True`` or ``data_format="int16"``.
@@ -61,6 +65,7 @@ def read_eeg(
         types=types or {},
         bids=bids,
         keep_positions=isinstance(montage, str) and montage == "auto",
+        event_column=event_column,
     )
     insts = prepare_all(insts, montage, by_order)
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
@@ -84,6 +89,7 @@ def open_recording(
     types: Mapping[str, str],
     bids: bool,
     keep_positions: bool,
+    event_column: str | None = None,
 ) -> list[Recording]:
     """Do all of `read_eeg` but `prepare_eeg`."""
     if not path.exists():
@@ -95,7 +101,10 @@ def open_recording(
     with warnings.catch_warnings():
         if not keep_positions:
             warnings.filterwarnings("ignore", re.escape(ROUGH_POSITIONS))
-        insts = (read_bids if bids and bids_root(path) else read_file)(path, options)
+        if bids and bids_root(path):
+            insts = read_bids(path, options, event_column)
+        else:
+            insts = read_file(path, options)
     for inst in insts:
         select_channels(inst, drop, types)
     return insts

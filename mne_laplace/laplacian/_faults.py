@@ -7,13 +7,22 @@ import mne
 from mne.utils import logger
 
 from .._core import warn
-from ..recordings import Moments, as_recordings, find_rows, second_moment, with_bads
+from ..electrodes import electrode_names, read_positions
+from ..recordings import (
+    Moments,
+    as_recordings,
+    find_rows,
+    readable,
+    second_moment,
+    with_bads,
+)
 from ..screening import (
     BadElectrodes,
     Repairs,
     beyond_repair,
     merge_findings,
     notch_advice,
+    recognise_spans,
     repairs_of,
     screen_recording,
     warn_of_cap,
@@ -45,6 +54,7 @@ def prepare_material(insts: Sequence[Any], faults: Any) -> Material:
     if faults is None:
         return Material(list(insts))
     known = []
+    insts = list(insts)
     if isinstance(faults, BadElectrodes):
         for info in infos_of(insts):
             find_rows(info["ch_names"], faults.names, "data that faults is given for")
@@ -69,14 +79,23 @@ def prepare_material(insts: Sequence[Any], faults: Any) -> Material:
             warn(f"Noisy electrodes are left out.{notch_advice(faults.mains)}")
     repairs = repairs_of(faults)
     left_out = beyond_repair(faults)
-    # Moments that are known have skipped the spans already.
-    views = [_without(one, left_out, Repairs() if known else repairs) for one in insts]
+    views = [_without(one, left_out) for one in insts]
+    if not known:  # Moments that are known have skipped the spans already.
+        views = [_with_spans(one, repairs) for one in views]
     return Material(views, True, repairs, left_out, known)
 
 
-def _without(inst: Any, left_out: Collection[str], repairs: Repairs) -> Any:
+def _without(inst: Any, left_out: Collection[str]) -> Any:
     if not isinstance(inst, mne.Info):
-        return with_bads(repairs.annotate(inst), left_out)
+        return with_bads(inst, left_out)
     info = inst.copy()
     info["bads"] += [name for name in left_out if name not in info["bads"]]
     return info
+
+
+def _with_spans(inst: Any, repairs: Repairs) -> Any:
+    if isinstance(inst, mne.Info) or not repairs.spans:
+        return inst
+    names = [n for n in electrode_names(inst.info) if n not in inst.info["bads"]]
+    points = read_positions(inst.info, names)
+    return recognise_spans(readable(inst), repairs.spans, names, points)

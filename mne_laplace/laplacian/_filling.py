@@ -1,4 +1,4 @@
-"""Estimating the spans that ``faults`` found in the potentials themselves."""
+"""Estimating the spans of faults in the potentials themselves."""
 
 from copy import copy
 from dataclasses import replace
@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .._core import Array, Recording
-from ..screening import SPAN_DESCRIPTIONS
+from ..screening import annotated_channels
 from ._estimator import SurfaceFit
 from ._operator import Laplacian, repairs_in
 from ._row_map import ChannelMap
@@ -15,7 +15,7 @@ from ._transform import transform_recording
 
 
 def without_spans(laplacian: Laplacian) -> Laplacian:
-    """Return the operator for data whose spans have been estimated already."""
+    """Return the operator for data that annotate their own spans, or are rid of them."""
     if not laplacian.repairs["spans"]:
         return laplacian
     plain = copy(laplacian)
@@ -25,18 +25,18 @@ def without_spans(laplacian: Laplacian) -> Laplacian:
 
 
 def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
-    """Return potentials in which only the spans that ``faults`` found are replaced.
+    """Return potentials in which only dropouts, rails and pops are replaced.
 
     Their Laplacian is the one that the operator gives without those channels, since a
     prediction adds nothing to the misfit. A Raw is computed when it is read.
     """
     layout = laplacian._layout
-    if not layout.repairs.spans_of(inst):
+    if not isinstance(laplacian._fit, SurfaceFit):
         return inst
-    if not isinstance(inst, mne.Evoked):
-        pending = layout.repairs.annotate(inst).annotations
-        if pending is None or SPAN_DESCRIPTIONS.isdisjoint(pending.description):
-            return inst  # They have been estimated, or lie outside these data.
+    inst = layout.annotate(inst)
+    is_averaged = isinstance(inst, mne.Evoked) and layout.repairs.spans
+    if not (is_averaged or annotated_channels(inst, pending=True)):
+        return inst
     names = laplacian.ch_names
 
     def without(skipped: frozenset[str]) -> Array:
@@ -50,7 +50,7 @@ def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
         return matrix
 
     change = ChannelMap(
-        np.eye(len(names)), names, names, set(names), "filled", without, layout.repairs
+        np.eye(len(names)), names, names, set(names), "filled", without, layout
     )
     streamed = isinstance(inst, mne.io.BaseRaw)
     return transform_recording(inst, change, copy=True, preload=not streamed)

@@ -7,11 +7,11 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, check_option, list_names
+from .._core import Array, Recording, check_option, list_names
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
-from ..recordings import find_rows, info_of
-from ..screening import Repairs
+from ..recordings import find_rows, info_of, readable
+from ..screening import Repairs, recognise_spans
 
 BAD_RULES = ("estimate", "drop", "raise")
 CH_TYPES = ("eeg", "ecog", "seeg", "dbs")
@@ -43,6 +43,15 @@ class Layout:
         owners = [first_of.get(name, name) for name in names]
         members = np.equal.outer(list(dict.fromkeys(owners)), owners)
         return members / members.sum(axis=1, keepdims=True)
+
+    def annotate(self, inst: Recording) -> Recording:
+        """Return a view in which the spans of the repairs that it has are annotated."""
+        if not self.repairs.spans:
+            return inst
+        names = self.pick(self.good)
+        return recognise_spans(
+            readable(inst), self.repairs.spans, names, self.sites[self.good]
+        )
 
     def pick(self, mask: Array) -> list[str]:
         """Return the names under a mask."""

@@ -18,6 +18,7 @@ from .._core import (
     Verbose,
     check_option,
     check_points,
+    collect_warnings,
     count_of,
     fill_doc,
     list_names,
@@ -156,9 +157,9 @@ class Laplacian:
         ``inst`` marks further channels bad, the operator is rebuilt without them,
         with the same smoothing. A bad channel that was estimated is no longer
         marked bad. Inactive EEG projectors are applied first, and all EEG
-        projectors are then removed, since they do not hold for the output. The spans
-        that ``faults`` found are estimated in any Raw or Epochs with the ``meas_date``
-        of the recording that had them.
+        projectors are then removed, since they do not hold for the output. A dropout,
+        rail or pop is estimated where the recording annotates it, and one that ``faults``
+        found wherever the data show it.
 
         Parameters
         ----------
@@ -193,7 +194,9 @@ class Laplacian:
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
         if adapted.noise is not None:  # only a learned model has something to check
-            adapted._fit.check(change.repairs.annotate(inst), adapted.ch_names)
+            with collect_warnings():  # The transform will raise them.
+                annotated = adapted._layout.annotate(inst)
+            adapted._fit.check(annotated, adapted.ch_names)
         return transform_recording(
             inst, change, copy=copy, preload=preload, bad_spans=bad_spans
         )
@@ -460,7 +463,7 @@ class Laplacian:
             {*self._layout.names, *self._layout.unused},
             "potential" if smooth else "csd" if self.units == "V/m2" else "derivation",
             without,
-            self._layout.repairs,
+            self._layout,
         )
 
     def _weights(

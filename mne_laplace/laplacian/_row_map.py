@@ -8,7 +8,7 @@ from mne.utils import logger
 
 from .._core import Array, list_names
 from ..recordings import as_slice, find_rows
-from ..screening import Repairs
+from ._layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,9 @@ class ChannelMap:
     electrodes: set[str]
     kind: str
     # The same map without some inputs, whose columns are zero.
-    without: Callable[[frozenset[str]], Array] | None = None
-    repairs: Repairs = Repairs()
+    without: Callable[[frozenset[str]], Array]
+    # The electrodes, whose spans are to be estimated.
+    layout: Layout
 
 
 class RowMap:

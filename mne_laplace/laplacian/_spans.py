@@ -18,8 +18,8 @@ class SpanMap:
     """A map for each block of a recording, and what becomes of its BAD annotations.
 
     With ``estimate``, a span that names some electrodes is mapped without them, as those
-    that ``faults`` found always are. Any other such span comes to name all the outputs
-    that its electrodes reach.
+    of dropouts, rails and pops always are. Any other such span comes to name all the
+    outputs that its electrodes reach.
     """
 
     def __init__(
@@ -46,8 +46,7 @@ class SpanMap:
             one
             for one in own
             if estimate
-            or change.repairs.spans
-            and inst.annotations.description[one.annotation] in SPAN_DESCRIPTIONS
+            or inst.annotations.description[one.annotation] in SPAN_DESCRIPTIONS
         ]
         unrepairable = self._find_unrepairable(wanted)
         failed = {one.annotation for one in own} - {one.annotation for one in wanted}
@@ -111,7 +110,7 @@ class SpanMap:
         ]
 
     def _matrix(self, bads: frozenset[str]) -> Array:
-        if bads not in self._matrices and self._without is not None:
+        if bads not in self._matrices:
             if len(self._matrices) * self._row_map.matrix.nbytes > _CACHED_BYTES:
                 del self._matrices[next(iter(self._matrices))]
             self._matrices[bads] = self._without(bads)[self._row_map.layout]

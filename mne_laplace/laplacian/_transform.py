@@ -1,5 +1,6 @@
 """Replacing some channels of an MNE object by linear combinations of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -51,8 +52,9 @@ def transform_recording(
     source = readable(inst if inst.preload or not preload else inst.copy().load_data())
     mine = source is not inst or not copy
     if isinstance(inst, mne.Evoked):
-        _warn_of_averaged_spans(change.repairs.spans_of(inst), row_map)
-    source = change.repairs.annotate(source)
+        _warn_of_averaged_spans(change.layout.repairs.spans, row_map)
+    if change.kind != "filled":  # Those have been annotated already.
+        source = change.layout.annotate(source)
     check_amplitude(source, row_map.inputs)
     mapped = SpanMap(source, change, row_map, bad_spans == "estimate")
     if not preload:
@@ -98,12 +100,13 @@ def transform_recording(
     return inst
 
 
-def _warn_of_averaged_spans(spans: list[FaultSpan], row_map: RowMap) -> None:
+def _warn_of_averaged_spans(spans: Sequence[FaultSpan], row_map: RowMap) -> None:
     failed = {span.channel for span in spans}
     if names := [name for name in row_map.inputs if name in failed]:
         warn(
-            f"Channels {list_names(names)} fail for a while, which cannot be repaired in "
-            "an average. Apply the Laplacian to the Raw or the Epochs, and average then."
+            f"Channels {list_names(names)} failed for a while where this Laplacian was "
+            "made, which cannot be repaired in an average. Apply it to the Raw or the "
+            "Epochs, and average then."
         )
 
 

@@ -1,16 +1,30 @@
-from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
-from ._events import (
+from ._averages import (
+    average_conditions,
     average_events,
+    average_of,
     average_trials,
-    choose_conditions,
-    cut_epochs,
-    find_onsets,
-    list_conditions,
-    match_event,
+    average_with_halves,
+)
+from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline
+from ._conditions import Events, ExactPools, choose_labels, read_pools
+from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
+from ._cutter import (
+    WELCH_WINDOW,
+    WHOLE,
+    Cutter,
+    TrialOptions,
+    check_trial_options,
+    describe_left_out,
+    is_block,
+    welch_starts,
 )
 from ._filtering import check_band, filter_eeg, scale_eeg
+from ._ica import remove_components
+from ._marks import read_marks
 from ._noise import estimate_noise, independent_count
-from ._responses import FEW_TRIALS, average_with_halves, prepare_responses
+from ._responses import FEW_TRIALS, prepare_responses
+from ._runs import good_eeg, grid_offset, own_projector
+from ._trials import make_trials
 from ._whitening import Whitening
 from ._windows import (
     MIN_BASELINE,
@@ -22,28 +36,46 @@ from ._windows import (
 )
 
 __all__ = [
+    "BASELINE_LENGTH",
+    "Baseline",
+    "Cutter",
+    "Events",
+    "ExactPools",
     "FEW_TRIALS",
     "MIN_BASELINE",
+    "TrialOptions",
+    "USUAL_WINDOW",
+    "WELCH_WINDOW",
+    "WHOLE",
     "Whitening",
     "Window",
+    "average_conditions",
     "average_events",
+    "average_of",
     "average_trials",
     "average_with_halves",
     "baseline_samples",
     "check_band",
+    "check_trial_options",
     "check_window",
-    "choose_conditions",
+    "choose_labels",
     "crop_to",
-    "cut_epochs",
+    "describe_left_out",
     "estimate_noise",
     "filter_eeg",
-    "find_onsets",
+    "good_eeg",
+    "grid_offset",
     "independent_count",
+    "is_block",
     "is_laplacian_covariance",
-    "list_conditions",
+    "make_trials",
     "mark_laplacian_covariance",
-    "match_event",
+    "own_projector",
     "prepare_responses",
+    "read_marks",
+    "read_pools",
+    "remove_components",
     "scale_eeg",
+    "welch_starts",
     "window_samples",
 ]

@@ -8,14 +8,17 @@ import numpy as np
 
 from .._core import Array, Recording, Verbose, check_number, list_names, verbose
 from ..recordings import (
+    Gap,
+    Padding,
     StreamedRaw,
     check_recording,
     data_of,
-    filter_segments,
+    find_gaps,
     find_rows,
     names_of_type,
     readable,
     set_info,
+    stretches_between,
 )
 
 _CHUNK = 2**22  # values
@@ -29,6 +32,8 @@ def filter_eeg(
     verbose: Verbose = None,
 ) -> Recording:
     """Filter as MNE's ``filter`` does by default, without loading a Raw.
+
+    The filter starts anew after each pause, and leaves out padding. See :ref:`trials`.
 
     Parameters
     ----------
@@ -102,12 +107,16 @@ class _Filtered:
             for name in names_of_type(raw.info, "eeg")
             if name not in raw.info["bads"]
         ]
-        self._segments = filter_segments(raw)
+        self._pauses = find_gaps(raw, with_bad=False)
+        self._padding = Padding(raw)
+        self._judged = find_rows(raw.ch_names, self._padding.names)
+        stretches = stretches_between(self._pauses, raw.n_times)
         # Given the length of the data, MNE warns if the filter is longer.
         longest = np.broadcast_to(
-            0.0, max(stop - start for start, stop in self._segments)
+            0.0, max((stop - start for start, stop in stretches), default=1)
         )
         self._margin = len(mne.filter.create_filter(longest, *self._band)) // 2 + 1
+        self._margin += self._padding.shortest
         self._width = max(_CHUNK // raw.info["nchan"], 2 * self._margin)
         self._held = -1, np.empty(0)
 
@@ -125,13 +134,14 @@ class _Filtered:
             first = max(start - self._margin, 0)
             last = min(start + self._width + self._margin, self._raw.n_times)
             block = self._raw.get_data(None, first, last)
-            for onset, end in self._segments:
-                piece = block[:, max(onset - first, 0) : max(end - first, 0)]
-                if piece.size:
-                    self._check(piece)
-                    mne.filter.filter_data(
-                        piece, *self._band, self._rows, copy=False, verbose="error"
-                    )
+            gaps = [Gap(a - first, b - first, why) for a, b, why in self._pauses]
+            gaps += self._padding.within(block, self._judged)
+            for onset, end in stretches_between(gaps, last - first):
+                piece = block[:, onset:end]
+                self._check(piece)
+                mne.filter.filter_data(
+                    piece, *self._band, self._rows, copy=False, verbose="error"
+                )
             self._held = start, block[:, start - first :][:, : self._width]
         return self._held[1]
 

@@ -1,45 +1,135 @@
-"""The components that an ICA excludes, as projectors.
+"""Removing the components that an ICA excludes."""
 
-Subtracting components is an oblique projection, which would have to be applied to the lead
-field too. Projecting their maps out removes the same signals and leaves the same rank, and
-every operator applies such projectors to data and model alike.
-"""
-
+from functools import partial
 from typing import Any
 
 import mne
 import numpy as np
 
-from .._core import check_type, unit
+from .._core import Array, Recording, check_type, list_names, unit, warn
 from ..electrodes import same_channels
-from ..recordings import find_rows, names_of_type, projector_along
+from ..recordings import (
+    StreamedRaw,
+    data_of,
+    find_rows,
+    is_average_reference,
+    names_of_type,
+    projector_along,
+)
+from ._runs import good_eeg
+
+_ABSENT = 1e-10  # of the largest variance: a dimension that a reference has taken
 
 
-def ica_projectors(ica: Any, info: mne.Info) -> tuple[list[mne.Projection], list[str]]:
-    """Return a projector for each excluded component, and the good EEG that it lacks."""
+def remove_components(inst: Recording, ica: Any) -> Recording:
+    """Return what ``ica.apply`` gives for the EEG. A Raw is computed when it is read.
+
+    Channels that the ICA does not know are marked bad.
+    """
+    theirs = _match_channels(ica, inst.info)
+    matrix, offset = _cleaning(ica, list(theirs.values()), inst.info)
+    rows = find_rows(inst.ch_names, list(theirs))
+    clean = partial(_clean, rows, matrix, offset)
+    if isinstance(inst, mne.io.BaseRaw):
+        source = inst if inst.preload else inst.copy()
+        read = partial(_read, source, clean)
+        inst = StreamedRaw(source, inst.info.copy(), read)
+    else:
+        inst = inst.copy()
+        clean(data_of(inst))
+        if inst.baseline is not None:
+            data_of(inst)[..., rows, :] -= offset
+    if lacking := [name for name in good_eeg(inst.info) if name not in theirs]:
+        warn(f"The ICA cannot clean {list_names(lacking)}, so they count as bad.")
+        inst.info["bads"] = [*inst.info["bads"], *lacking]
+    return inst
+
+
+def _clean(rows: Array, matrix: Array, offset: Array, data: Array) -> Array:
+    data[..., rows, :] = matrix @ data[..., rows, :] + offset
+    return data
+
+
+def _read(raw: mne.io.BaseRaw, clean: Any, start: int, stop: int) -> Array:
+    return clean(raw.get_data(None, start, stop, verbose=False))
+
+
+def ica_projectors(ica: Any, info: mne.Info) -> list[mne.Projection]:
+    """Return a projector along the map of each excluded component.
+
+    Subtracting a component changes the fields of all sources too. An inverse operator
+    applies these projectors to data and model alike, and so allows for that.
+    """
+    theirs = _match_channels(ica, info)
+    excluded = np.unique(ica.exclude)
+    maps = _unwhitener(ica) @ ica.get_components()[:, excluded]
+    maps = maps[find_rows(ica.ch_names, list(theirs.values()))]
+    return [
+        projector_along(list(theirs), vector, f"ICA component {number}")
+        for number, vector in zip(excluded, unit((maps - maps.mean(axis=0)).T))
+    ]
+
+
+def _match_channels(ica: Any, info: mne.Info) -> dict[str, str]:
+    """Return the ICA's name for each good EEG channel that it has."""
     check_type("ica", ica, mne.preprocessing.ICA)
     if ica.current_fit == "unfitted" or not len(ica.exclude):
         raise ValueError(
             "The ICA excludes no component. Fit it, and list the artefacts in its exclude."
         )
-    maps = ica.get_components()[:, np.unique(ica.exclude)]
-    if ica.noise_cov is None:
-        maps = ica.pre_whitener_ * maps
-    else:
-        maps = np.linalg.pinv(ica.pre_whitener_) @ maps
-
-    good = [name for name in names_of_type(info, "eeg") if name not in info["bads"]]
+    good = good_eeg(info)
     # The ICA may have been fitted before the labels were tidied.
     theirs = same_channels(ica.ch_names, good)
-    if len(theirs) < len(good) / 2:
+    if len(theirs) < len(good) / 2 or not theirs:
         raise ValueError(
             f"The ICA has only {len(theirs)} of the {len(good)} good EEG channels. Pass "
             "the one that was fitted to this recording."
         )
-    maps = maps[find_rows(ica.ch_names, list(theirs.values()))]
-    vectors = unit((maps - maps.mean(axis=0)).T)
-    projs = [
-        projector_along(list(theirs), vector, f"ICA component {number}")
-        for number, vector in zip(np.unique(ica.exclude), vectors)
-    ]
-    return projs, [name for name in good if name not in theirs]
+    return theirs
+
+
+def _unwhitener(ica: Any) -> Array:
+    if ica.noise_cov is None:
+        return np.diag(ica.pre_whitener_.ravel())
+    return np.linalg.pinv(ica.pre_whitener_)
+
+
+def _cleaning(ica: Any, names: list[str], info: mne.Info) -> tuple[Array, Array]:
+    """Return the matrix and the constant with which an ICA cleans some of its channels.
+
+    If channels are missing, or the reference is another, the components are estimated
+    from what is left, by the covariance that the ICA was fitted to.
+    """
+    count = len(ica.ch_names)
+    size = 1e-6  # V; MNE refuses data that do not look like EEG
+    probe = mne.EvokedArray(size * np.eye(count, count + 1), ica.info, verbose="error")
+    cleaned = ica.apply(probe, verbose="error").data
+    offset = cleaned[:, -1:]
+    removed = np.eye(count) - (cleaned[:, :-1] - offset) / size
+    rows = find_rows(ica.ch_names, names)
+    axes = _unwhitener(ica) @ ica.pca_components_.T
+    covariance = axes * ica.pca_explained_variance_ @ axes.T
+    may_differ = _has_own_reference(ica, covariance)
+    may_differ |= _is_rereferenced(info) != _is_rereferenced(ica.info)
+    if len(rows) == count and not may_differ:
+        return np.eye(count) - removed[np.ix_(rows, rows)], offset[rows]
+    seen = np.eye(count)[rows]
+    if may_differ:
+        seen -= seen.mean(axis=0)
+    precision = np.linalg.pinv(seen @ covariance @ seen.T, _ABSENT, hermitian=True)
+    estimate = removed[rows] @ covariance @ seen.T @ precision
+    return np.eye(len(rows)) - estimate, offset[rows]
+
+
+def _has_own_reference(ica: Any, covariance: Array) -> bool:
+    """Say whether the ICA's reference was among its channels, or was their average."""
+    rows = find_rows(ica.ch_names, names_of_type(ica.info, "eeg"))
+    variances, axes = np.linalg.eigh(covariance[np.ix_(rows, rows)])
+    absent = axes[:, variances < _ABSENT * variances[-1]]
+    # The weights of a reference sum to one, and those of an interpolation to zero.
+    return bool(np.linalg.norm(absent.sum(axis=0)) > 0.5)
+
+
+def _is_rereferenced(info: mne.Info) -> bool:
+    active = [proj for proj in info["projs"] if proj["active"]]
+    return bool(info["custom_ref_applied"]) or any(map(is_average_reference, active))

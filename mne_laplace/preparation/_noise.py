@@ -19,23 +19,22 @@ from .._core import (
 )
 from ..recordings import (
     artefact_projs,
+    as_recordings,
     check_finite,
     drop_bad,
     find_rows,
-    iter_slices,
     names_of_type,
     projector_matrix,
     read_all,
     readable,
+    second_moment,
 )
 from ._covariance import mark_laplacian_covariance
-from ._events import as_averages
 from ._windows import MIN_BASELINE, Window, baseline_samples, window_samples
 
 _TYPES = ("eeg", "csd", "mag", "grad")
 # Below this share of the largest, a dimension is the rounding of single precision.
 _ROUNDING = 1e-6
-_SEGMENT = 0.2  # s, as in MNE. One that touches a BAD span is left out whole.
 
 
 @verbose
@@ -54,7 +53,7 @@ def estimate_noise(
     Parameters
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
-        Of a Raw, all samples outside spans annotated BAD are used; high-pass filter it
+        Of a Raw, all samples but BAD spans and padding are used; high-pass filter it
         first, or its drift counts as noise. Of Epochs, the residuals about each
         condition's average are used. Of averages, the baselines are used, and are scaled
         by ``nave``. Trials give a better estimate than their average does.
@@ -72,7 +71,10 @@ def estimate_noise(
         return _of_raw(readable(inst), window)
     if isinstance(inst, mne.BaseEpochs):
         return noise_of_trials([readable(inst)], window)
-    return _of_averages(as_averages(inst), window)
+    averages = as_recordings(inst)
+    if not all(isinstance(one, mne.Evoked) for one in averages):
+        raise TypeError("A list must hold Evoked. Join Raw or Epochs with make_trials.")
+    return _of_averages(averages, window)
 
 
 def _good_channels(insts: Sequence[Recording]) -> list[str]:
@@ -91,16 +93,9 @@ def _of_raw(raw: mne.io.BaseRaw, window: Window | None) -> mne.Covariance:
     if window is not None:
         times = raw.times[window_samples(window, raw.times)]
         raw = raw.copy().crop(times[0], times[-1])
-    sfreq = raw.info["sfreq"]
-    step = min(max(round(_SEGMENT * sfreq), 2), raw.n_times) / sfreq
-    if next(iter_slices(raw, skip_bad=True), None) is None:
-        raise ValueError(
-            "Every sample lies in a span annotated BAD, so none is left for the noise."
-        )
-    # It would warn of few samples, which the shrinkage allows for.
-    cov = mne.compute_raw_covariance(raw, tstep=step, picks=names, verbose="error")
-    check_finite(cov.data.diagonal()[:, None], names)
-    return _as_covariance(cov.nfree * cov.data, cov.nfree, names, raw.info)
+    moments = second_moment(raw, names)
+    count = moments.n_frames
+    return _as_covariance(count * moments.centred, count - 1, names, raw.info)
 
 
 def noise_of_trials(

@@ -1,46 +1,22 @@
-"""The trials of each response, and the noise that the rest of the recording shows.
+"""The trials of each response, and the noise that the rest of the recording shows."""
 
-Every span is laid out from the window, and from the event only if that comes first. So the
-same samples give the same result whether their start or their end was marked.
-"""
-
-import warnings
-from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 import mne
 import numpy as np
-from mne.utils import logger
 
-from .._core import Array, check_number, list_names, warn
-from ..electrodes import electrode_names
-from ..recordings import (
-    artefact_projs,
-    drop_bad,
-    find_rows,
-    make_average_reference,
-    projector_matrix,
-    readable,
-)
-from ._events import (
-    as_averages,
-    average_trials,
-    cut_epochs,
-    find_onsets,
-    split_conditions,
-)
+from .._core import warn
+from ..recordings import as_recordings, find_rows, with_bads
+from ._averages import average_of, make_cutters
+from ._baseline import BASELINE_LENGTH
+from ._conditions import Events
+from ._cutter import Cutter, Trial, TrialOptions
 from ._ica import ica_projectors
 from ._noise import estimate_noise, noise_of_trials
-from ._windows import (
-    MIN_BASELINE,
-    Window,
-    baseline_samples,
-    check_window,
-    window_samples,
-)
+from ._trials import as_epochs
+from ._windows import MIN_BASELINE, baseline_samples
 
-_BASELINE = 0.2  # s, as is usual for evoked potentials
 _TAIL = 0.1  # s after the window, so that figures show how the response ends
 _AFTERMATH = 0.5  # s after that, in which a slow wave may follow a response or a spike
 # Stretches of background that suffice without the trials: about 20 s of them.
@@ -51,176 +27,96 @@ _LOCAL_SHARE = 0.2  # of the covariance that then comes from their own baselines
 
 
 class Responses(NamedTuple):
-    """Epochs, or else an Evoked, for each condition. All have their baseline."""
+    """Epochs, or else an Evoked, for each condition. They reach beyond the window."""
 
     conditions: list[Any]
+    left_out: list[dict[str, int]]
     window: tuple[float, float]
     noise_cov: mne.Covariance | None
 
 
 def prepare_responses(
-    inst: Any,
-    window: Window,
-    events: str | Sequence[str] | None,
-    noise_cov: mne.Covariance | None,
-    reject: float | None,
-    ica: Any,
+    inst: Any, events: Events, options: TrialOptions, noise_cov: mne.Covariance | None
 ) -> Responses:
-    """Cut, clean and baseline the EEG of each condition. ``inst`` is not changed."""
-    start, stop = check_window(window)
-    if reject is not None:
-        check_number("reject, in volts,", reject, 0, 0.1, strict=True)
-    span: Window = (None, None)
-    if isinstance(inst, mne.io.BaseRaw):
-        if start is None or stop is None:
-            raise ValueError("window needs both its ends, to cut trials from a Raw.")
-        inst = readable(inst)
-        electrode_names(inst.info)  # It refuses CSD, and a recording without EEG.
-        span = _lay_out(start, stop, inst.info["sfreq"])
-    conditions = [_only_eeg(one) for one in split_conditions(inst, events, span)]
-    times = conditions[0].times
-    samples = window_samples((start, stop), times)
-    window = float(times[samples][0]), float(times[samples][-1])
-    cleaner = _Cleaner(conditions, window, reject, ica)
-    conditions = [cleaner.clean_condition(one) for one in conditions]
-
-    if noise_cov is None and isinstance(conditions[0], mne.Evoked):
-        everything = [cleaner.clean(_only_eeg(one.copy())) for one in as_averages(inst)]
-        noise_cov = _noise_of_baselines(everything, window)
+    """Cut the EEG of each condition, and estimate the noise unless it is given."""
+    insts = as_recordings(inst)
+    bads = {name for one in insts for name in one.info["bads"]}
+    insts = [with_bads(one, bads) for one in insts]
+    cutters = _cut(insts, events, options)
+    first = cutters[0]
+    conditions = _conditions_of(cutters)
+    left_out = [cutter.left_out(name) for cutter in cutters for name in cutter.trials]
+    if noise_cov is None and first.are_averages:
+        # The baselines of all averages tell the noise, whichever are asked for.
+        everything = cutters if events is None else _cut(insts, None, options)
+        noise_cov = _noise_of_baselines(_conditions_of(everything), first.window)
     elif noise_cov is None:
-        groups = conditions
-        if isinstance(inst, mne.io.BaseRaw):
-            groups = _with_background(inst, conditions, span, cleaner)
-        noise_cov = _noise_of_groups(groups, conditions, window)
-    given = window[0] if start is None else start, window[1] if stop is None else stop
-    return Responses(conditions, given, noise_cov)
+        groups = _with_background(first, conditions)
+        noise_cov = _noise_of_groups(groups, conditions, first.window)
+    return Responses(conditions, left_out, first.window, noise_cov)
 
 
-def _lay_out(start: float, stop: float, sfreq: float) -> Window:
-    """Return the span of a trial around a window, in whole samples."""
-    first = round(start * sfreq)
-    last = round(stop * sfreq)
-    before = max(round(_BASELINE * sfreq), MIN_BASELINE)
-    return (min(first, 0) - before) / sfreq, (last + round(_TAIL * sfreq)) / sfreq
+def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Cutter]:
+    cutters = make_cutters(insts, events, options, only_eeg=True)
+    icas = options.ica if isinstance(options.ica, list | tuple) else [options.ica]
+    for cutter in cutters:
+        for ica in {id(one): one for one in icas if one is not None}.values():
+            cutter.info["projs"].extend(deepcopy(ica_projectors(ica, cutter.info)))
+        if not isinstance(insts[0], mne.io.BaseRaw):
+            cutter.widen(-np.inf, np.inf)
+            continue
+        # Whole samples, so that a result does not depend on which end of it was marked.
+        sfreq = cutter.info["sfreq"]
+        first, last = np.round(cutter.times[[0, -1]] * sfreq)
+        before = max(round(BASELINE_LENGTH * sfreq), MIN_BASELINE)
+        after = round(_TAIL * sfreq)
+        cutter.widen((min(first, 0) - before) / sfreq, (last + after) / sfreq)
+    return cutters
 
 
-def _only_eeg(inst: Any) -> Any:
-    names = electrode_names(inst.info)
-    return inst if names == inst.ch_names else readable(inst).pick(names)
+def _conditions_of(cutters: list[Cutter]) -> list[Any]:
+    conditions = []
+    for cutter in cutters:
+        for name, trials in cutter.trials.items():
+            if cutter.are_averages:
+                conditions.append(average_of(cutter, name))
+            else:
+                cutter.check(name)
+                conditions.append(as_epochs(cutter, {name: trials}))
+    return conditions
 
 
-class _Cleaner:
-    """The bad channels, projectors, baseline and rejection that all trials share."""
-
-    def __init__(
-        self,
-        conditions: list[Any],
-        window: tuple[float, float],
-        reject: float | None,
-        ica: Any,
-    ) -> None:
-        if reject is not None and isinstance(conditions[0], mne.Evoked):
-            raise ValueError(
-                "reject needs trials, and these are averages. Leave it out."
-            )
-        self._window = window
-        self._reject = reject
-        self._bads = {name for one in conditions for name in one.info["bads"]}
-        self._projs: list[mne.Projection] = []
-        if ica is not None:
-            self._projs, lacking = ica_projectors(ica, conditions[0].info)
-            self._bads |= set(lacking)
-            if lacking:
-                warn(
-                    f"The ICA cannot clean {list_names(lacking)}, so they count as bad."
-                )
-
-    def clean(self, inst: Any) -> Any:
-        """Change a new Epochs or Evoked in place."""
-        inst.info["bads"] = [name for name in inst.ch_names if name in self._bads]
-        if self._projs:
-            inst.add_proj(deepcopy(self._projs))
-        self._set_baseline(inst)
-        if self._reject is not None and len(drop_bad(inst)):
-            inst.drop(_peak_to_peak(inst) > self._reject, reason="too large")
-        return inst
-
-    def clean_condition(self, inst: Any) -> Any:
-        """Do the same, and say if little of the condition is left."""
-        if self._reject is None:
-            return self.clean(inst)
-        (name,) = inst.event_id
-        count = len(drop_bad(inst))
-        kept = len(self.clean(inst))
-        logger.info(f"Kept {kept} of the {count} trials of {name!r}")
-        if not kept:
-            raise ValueError(
-                f"reject leaves no trial of {name!r}. Raise it, or look for a bad channel "
-                "with find_bad_electrodes."
-            )
-        if kept < count / 2:
-            warn(f"reject leaves only {kept} of the {count} trials of {name!r}.")
-        return inst
-
-    def _set_baseline(self, inst: Any) -> None:
-        start = self._window[0]
-        if inst.baseline is not None and inst.baseline[1] <= start:
-            return
-        if before := baseline_samples(inst.times, self._window):
-            inst.apply_baseline((None, inst.times[before][-1]))
-        elif inst.baseline is not None and inst.baseline[0] < self._window[1]:
-            warn(
-                "The baseline overlaps the window, and so has taken away a part of the "
-                "response. Cut the trials again, with a baseline before the window."
-            )
-        elif inst.times[0] < 0 <= start:
-            inst.apply_baseline((None, 0))
-
-
-def _peak_to_peak(epochs: mne.BaseEpochs) -> Array:
-    """Return each trial's largest swing, in the average reference and after projectors."""
-    info = epochs.info
-    good = [name for name in epochs.ch_names if name not in info["bads"]]
-    projs = [*artefact_projs(info["projs"], good), make_average_reference(good)]
-    projector = projector_matrix(projs, good)
-    rows = find_rows(epochs.ch_names, good)
-    return np.array([np.ptp(projector @ trial[rows], axis=1).max() for trial in epochs])
-
-
-def _with_background(
-    raw: mne.io.BaseRaw, conditions: list[Any], span: Window, cleaner: _Cleaner
-) -> list[Any]:
+def _with_background(cutter: Cutter, conditions: list[Any]) -> list[Any]:
     """Return stretches away from the responses, and the trials too if those are few.
 
     The stretches are cut and baselined as the trials are, so drift counts as it does there.
     """
-    sfreq = raw.info["sfreq"]
-    length = len(conditions[0].times)
-    offset = round(conditions[0].times[0] * sfreq)
-    onsets = find_onsets(raw)
-    marks = np.sort(
-        np.concatenate([onsets[name] for one in conditions for name in one.event_id])
-    )
-    candidates = (
-        raw.first_samp - offset + np.arange(0, raw.n_times - length + 1, length)
-    )
-    first = np.searchsorted(marks, candidates - length - _AFTERMATH * sfreq)
-    last = np.searchsorted(marks, candidates + length)
-    free = candidates[first == last]
-    if not len(free):
+    trials = [trial for own in cutter.trials.values() for trial in own]
+    free = []
+    for run, raw in enumerate(cutter.insts):
+        if not isinstance(raw, mne.io.BaseRaw):
+            continue
+        rate = raw.info["sfreq"]
+        length = round(len(cutter.times) * rate / cutter.info["sfreq"])
+        offset = round(cutter.times[0] * rate)
+        marks = sorted(trial.at for trial in trials if trial.run == run)
+        candidates = np.arange(0, raw.n_times - length + 1, length) - offset
+        first = np.searchsorted(marks, candidates - length - _AFTERMATH * rate)
+        last = np.searchsorted(marks, candidates + length)
+        free += [Trial(run, at, at) for at in candidates[first == last].tolist()]
+    free = [trial for trial in free if not cutter.verdict(trial)]
+    if not free:
         return conditions
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "All epochs were dropped")
-        background = drop_bad(cleaner.clean(cut_epochs(raw, "background", free, span)))
-    if len(background) >= _ENOUGH_BACKGROUND:
+    background = as_epochs(cutter, {"background": free})
+    if len(free) >= _ENOUGH_BACKGROUND:
         return [background]
-    return [background, *conditions] if len(background) else conditions
+    return [background, *conditions]
 
 
 def _noise_of_groups(
     groups: list[Any], conditions: list[Any], window: tuple[float, float]
 ) -> mne.Covariance | None:
-    if max(len(drop_bad(one)) for one in groups) < 2:
+    if max(len(one) for one in groups) < 2:
         return _noise_of_baselines([one.average() for one in conditions], window)
     cov = noise_of_trials(groups)
     before = baseline_samples(conditions[0].times, window)
@@ -247,24 +143,3 @@ def _noise_of_baselines(
         )
         return None
     return estimate_noise(alike, window=(None, times[before][-1]))
-
-
-def average_with_halves(epochs: mne.BaseEpochs) -> tuple[mne.Evoked, list[Array]]:
-    """Return the average, and those of two ways to halve the trials, (2, channels, times).
-
-    The halves are the odd and the even trials, and the earlier and the later.
-    """
-    count = len(drop_bad(epochs))
-    evoked = average_trials(epochs)
-    if count < 2:
-        return evoked, []
-    rows = find_rows(epochs.ch_names, evoked.ch_names)
-    order = np.arange(count)
-    splits = np.array([order % 2, 2 * order // count])
-    sums = np.zeros((2, 2, *evoked.data.shape))
-    for sides, trial in zip(splits.T, epochs):
-        sums[[0, 1], sides] += trial[rows]
-    halves = [
-        one / np.bincount(sides)[:, None, None] for one, sides in zip(sums, splits)
-    ]
-    return evoked, halves

@@ -15,6 +15,7 @@ from mne._fiff.tree import dir_tree_find
 from mne._fiff.utils import _mult_cal_one
 from mne.annotations import _annotations_starts_stops
 from mne.io.constants import FIFF
+from mne.utils import _get_stim_channel
 
 from .._core import Array, Recording
 
@@ -311,12 +312,65 @@ def resampled_rows(raw: mne.io.BaseRaw) -> Array:
     return np.flatnonzero(slow | (slow.any() and raw.proj))
 
 
-def filter_segments(raw: mne.io.BaseRaw) -> list[tuple[int, int]]:
-    """Return the stretches that :meth:`mne.io.Raw.filter` treats one by one."""
-    starts, stops = _annotations_starts_stops(
-        raw, ("edge", "bad_acq_skip"), invert=True
-    )
-    return list(zip(starts.tolist(), stops.tolist()))
+class StreamedEpochs(mne.Epochs):
+    """Epochs whose trials are computed when they are read, from their events' samples.
+
+    They have their baseline already, and none is left to drop.
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        read: Callable[[int], Any],
+        events: Array,
+        event_id: dict[str, int],
+        times: Array,
+        baseline: tuple[float, float] | None,
+        selection: Array,
+        drop_log: tuple[tuple[str, ...], ...],
+        events_rate: float,
+    ) -> None:
+        mne.BaseEpochs.__init__(
+            self,
+            info,
+            None,
+            events,
+            event_id,
+            times[0],
+            times[-1],
+            baseline=None,
+            proj=False,
+            selection=selection,
+            drop_log=drop_log,
+            raw_sfreq=events_rate,
+            verbose="error",
+        )
+        self._raw = (
+            read  # MNE shares this among copies, and lets go of it after loading.
+        )
+        self._raw_times = times.copy()
+        self._set_times(times)
+        self._decim_slice = slice(None)
+        self._do_baseline = False
+        self._bad_dropped = True
+        self.baseline = baseline
+        self.reject_by_annotation = False
+
+    def _get_epoch_from_raw(self, idx: int, verbose: Any = None) -> Array:
+        return self._raw(int(self.events[idx, 0]))[self.picks]
+
+
+def make_evoked(data: Array, info: mne.Info, times: Array) -> mne.Evoked:
+    """Return an Evoked at exactly these times, with its projectors as they are."""
+    evoked = mne.EvokedArray(data, info, times[0], verbose="error")
+    evoked._set_times(times.copy())
+    return evoked
+
+
+def trigger_channels(info: mne.Info) -> list[str]:
+    """Return the channels that :func:`mne.find_events` reads by default."""
+    names = _get_stim_channel(None, info, raise_error=False)
+    return [name for name in names if name in info["ch_names"]]
 
 
 def inspect_fif(path: Path) -> tuple[str | None, Path | None]:

@@ -1,16 +1,18 @@
 """The second moment of a recording, accumulated a block at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import mne
 import numpy as np
 
 from .._core import Array, Recording, refer_to_first
 from ._blocks import check_finite, find_rows, iter_blocks
+from ._gaps import Padding, stretches_between
 
 
 class Moments(NamedTuple):
-    """The means of x xᵀ and of x, over ``n_frames`` frames outside BAD spans.
+    """The means of x xᵀ and of x, over ``n_frames`` frames of EEG.
 
     ``level`` and ``variance`` are those of each channel in the recording's own reference.
     """
@@ -65,7 +67,7 @@ def _average_products(
     products = np.zeros((len(names),) * 2)
     sums = np.zeros(len(names))
     count = 0
-    for _, block in iter_blocks(inst, names, skip_bad=True, check=False):
+    for block in _without_padding(inst, names):
         block = block - block[0] if rereference else block
         with np.errstate(invalid="ignore"):
             products += block @ block.T
@@ -79,3 +81,12 @@ def _average_products(
             "channel that is bad throughout belongs in info['bads']."
         )
     return products / count, sums / count, count
+
+
+def _without_padding(inst: Recording, names: Sequence[str]) -> Iterator[Array]:
+    padding = Padding(inst, names)
+    is_raw = isinstance(inst, mne.io.BaseRaw)
+    for _, block in iter_blocks(inst, names, skip_bad=True, check=False):
+        gaps = padding.within(block) if is_raw else []
+        for start, stop in stretches_between(gaps, block.shape[1]):
+            yield block[:, start:stop]

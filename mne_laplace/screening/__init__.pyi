@@ -1,8 +1,22 @@
 from ._before_sources import warn_of_misleading_electrodes
 from ._diagnosis import MIN_SCREENED
 from ._find import find_bad_electrodes, screen_recording
-from ._repairs import SPAN_DESCRIPTIONS, SPAN_KINDS, FaultSpan, Repairs
-from ._result import BadElectrodes, beyond_repair, merge_findings, repairs_of
+from ._recognition import recognise_spans
+from ._repairs import (
+    SPAN_DESCRIPTIONS,
+    SPAN_KINDS,
+    FaultSpan,
+    Repairs,
+    annotated_channels,
+)
+from ._result import (
+    BadElectrodes,
+    beyond_repair,
+    merge_findings,
+    repairs_of,
+    with_own_spans,
+    without_spans_of,
+)
 from ._screen import (
     MISFIT,
     SEAM,
@@ -26,15 +40,19 @@ __all__ = [
     "SPAN_KINDS",
     "SUSPECTS",
     "Suspects",
+    "annotated_channels",
     "beyond_repair",
     "describe_reasons",
     "find_bad_electrodes",
     "find_suspects",
     "merge_findings",
     "notch_advice",
+    "recognise_spans",
     "repairs_of",
     "screen_recording",
     "warn_of_cap",
     "warn_of_misleading_electrodes",
     "warn_of_suspects",
+    "with_own_spans",
+    "without_spans_of",
 ]

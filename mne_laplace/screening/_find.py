@@ -14,7 +14,7 @@ from ..recordings import (
 )
 from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
-from ._repairs import Repairs
+from ._repairs import Repairs, with_spans
 from ._result import BadElectrodes
 from ._screen import Suspects, diagnose, warn_of_cap
 from ._spans import find_spans
@@ -77,7 +77,7 @@ def screen_recording(inst: Recording) -> Screening:
     points = read_positions(inst.info, names)
     cap = Cap(points)
     spans, failing = find_spans(inst, names, cap)
-    clean = Repairs(spans=tuple(spans)).annotate(inst)
+    clean = with_spans(inst, spans)
     moments = second_moment(clean, names, rereference=True)
     if not moments.products.trace() > 0:
         raise ValueError("The data are flat: every channel has the same value.")

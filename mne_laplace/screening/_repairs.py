@@ -1,4 +1,4 @@
-"""The faults that an operator repairs, and to which data their spans belong."""
+"""The faults that an operator repairs, and their spans as annotations."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import mne
-import numpy as np
 
 from .._core import Recording, count_of
 from ..recordings import OF_EVENT, with_annotations
@@ -22,7 +21,7 @@ class FaultSpan(NamedTuple):
     kind: str
     start: float
     stop: float
-    date: float | None  # of the recording, as a timestamp
+    date: float | None  # of the recording, from which its annotations count
     event: int | None  # the sample of its epoch's event, if it was found in Epochs
 
 
@@ -50,34 +49,6 @@ class Repairs:
                 return second if name == first else first
         return name
 
-    def spans_of(self, inst: Recording) -> list[FaultSpan]:
-        """Return the spans that were found in a recording of the same date."""
-        date = date_of(inst.info)
-        return [s for s in self.spans if s.date == date and s.channel in inst.ch_names]
-
-    def annotate(self, inst: Recording) -> Recording:
-        """Return a view of a Raw or Epochs in which its spans are annotated BAD."""
-        spans = self.spans_of(inst)
-        if isinstance(inst, mne.Evoked) or not spans:
-            return inst
-        old = inst.annotations
-        if isinstance(inst, mne.io.BaseRaw):
-            first = inst.first_time
-            last = (inst.last_samp + 1) / inst.info["sfreq"]
-            spans = [
-                span._replace(start=max(span.start, first), stop=min(span.stop, last))
-                for span in spans
-                if span.start < last and span.stop > first
-            ]
-        if old is not None:
-            # The user may have added them already.
-            known = set(zip(old.ch_names, old.onset.round(3)))
-            spans = [
-                s for s in spans if ((s.channel,), np.round(s.start, 3)) not in known
-            ]
-        origin = None if old is None else old.orig_time
-        return with_annotations(inst, as_annotations(spans, origin)) if spans else inst
-
     def describe(self) -> dict[str, str]:
         """Name the channels of each kind of repair that there is."""
         texts = {
@@ -93,6 +64,39 @@ class Repairs:
             lengths[span.channel].append(span.stop - span.start)
         for name, own in lengths.items():
             yield f"{name} for {sum(own):.1f} s in {count_of(len(own), 'span')}"
+
+
+def with_spans(inst: Recording, spans: Sequence[FaultSpan]) -> Recording:
+    """Return a view of a Raw or Epochs in which some spans of its own are annotated BAD."""
+    if isinstance(inst, mne.io.BaseRaw):
+        first = inst.first_time
+        last = (inst.last_samp + 1) / inst.info["sfreq"]
+        spans = [
+            span._replace(start=max(span.start, first), stop=min(span.stop, last))
+            for span in spans
+            if span.start < last and span.stop > first
+        ]
+    if not spans:
+        return inst
+    origin = None if inst.annotations is None else inst.annotations.orig_time
+    return with_annotations(inst, as_annotations(spans, origin))
+
+
+def annotated_channels(inst: Recording, *, pending: bool = False) -> set[str]:
+    """Return the channels whose faults a recording annotates, or has yet to estimate."""
+    notes = getattr(inst, "annotations", None)
+    if notes is None:
+        return set()
+    texts = [
+        text if pending else text.removeprefix("estimated ")
+        for text in notes.description
+    ]
+    return {
+        name
+        for text, names in zip(texts, notes.ch_names)
+        if text in SPAN_DESCRIPTIONS
+        for name in names
+    }
 
 
 def date_of(info: mne.Info) -> float | None:

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 
 from .._core import Array, fill_doc, join_groups, list_names, make_data_frame
-from ._repairs import Repairs, as_annotations
+from ._repairs import Repairs, as_annotations, with_spans
 from ._screen import describe_reasons
 
 
@@ -67,7 +67,10 @@ class BadElectrodes:
 
     @property
     def spans(self) -> mne.Annotations:
-        """Where a channel fails for a while, as BAD annotations that name it."""
+        """Where a channel fails for a while, as BAD annotations that name it.
+
+        Add them to the recording, and every Laplacian estimates the channel there.
+        """
         spans = self._repairs.spans
         date = spans[0].date if spans else None
         # Without a date, MNE counts the annotations that it is given from the first sample.
@@ -126,6 +129,20 @@ def beyond_repair(bad: BadElectrodes) -> dict[str, str]:
     """Return the reason for each electrode that has to be left out."""
     repaired = bad._repairs.channels
     return {name: why for name, why in bad.reasons.items() if name not in repaired}
+
+
+def with_own_spans(inst: Any, own: BadElectrodes, shared: BadElectrodes) -> Any:
+    """Return a view with the spans that were found in it, of channels that runs keep."""
+    kept = shared._repairs.channels
+    return with_spans(inst, [one for one in own._repairs.spans if one.channel in kept])
+
+
+def without_spans_of(bad: BadElectrodes) -> BadElectrodes:
+    """Return the faults that are left once the recordings annotate their own spans."""
+    repairs = replace(bad._repairs, spans=())
+    spanned = bad._repairs.channels - repairs.channels
+    reasons = {name: why for name, why in bad.reasons.items() if name not in spanned}
+    return replace(bad, reasons=reasons, _repairs=repairs)
 
 
 def merge_findings(found: Sequence[BadElectrodes]) -> BadElectrodes:

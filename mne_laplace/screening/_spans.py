@@ -24,7 +24,7 @@ from ._misfit import Cap
 from ._repairs import FaultSpan, date_of
 from ._transients import FaultFinder, change_power
 
-_STEP = 0.25  # seconds: the grain of a span
+STEP = 0.25  # seconds: the grain of a span
 _SAMPLES_IN_STEP = 8  # enough to tell its power, and few enough to be quick
 _STRETCH = 160  # steps at once, whose median is a channel's level
 _LEAST_STEPS = 16  # from which to tell what is usual
@@ -33,14 +33,14 @@ _MOST_SPANNED = 0.5  # of its time; a channel that fails for longer is bad throu
 _LEAST_CLEAN = 0.25  # of the recording, which must be left to judge and to score
 
 
-class _Steps:
+class Steps:
     """A recording, thinned and cut into steps."""
 
     def __init__(self, inst: Recording, names: Sequence[str]) -> None:
         self._inst = inst
         self._names = names
         self._rows = as_slice(find_rows(inst.ch_names, names))
-        self.stride = max(round(_STEP * inst.info["sfreq"] / _SAMPLES_IN_STEP), 1)
+        self.stride = max(round(STEP * inst.info["sfreq"] / _SAMPLES_IN_STEP), 1)
         self.width = self.stride * _SAMPLES_IN_STEP
 
     def batches(self) -> Iterator[list[tuple[Any, ...]]]:
@@ -72,7 +72,7 @@ def find_spans(
     """Return the spans, and the kind of fault of each channel that has too many."""
     if isinstance(inst, mne.Evoked):
         return [], {}
-    steps = _Steps(inst, names)
+    steps = Steps(inst, names)
     batches = list(steps.batches())
     if not batches:
         return [], {}

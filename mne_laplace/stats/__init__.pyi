@@ -1,7 +1,7 @@
 from ._conditions import compare_conditions
 from ._design import Design
 from ._effect_map import EffectMap, EffectMaps, describe_point, point_columns
-from ._effects import influence_rows
+from ._effects import adopt, influence_rows
 from ._map_effects import map_effects
 from ._one_sample import compare_regions, compute_consistency
 from ._places import Places
@@ -17,6 +17,7 @@ __all__ = [
     "EffectTests",
     "Places",
     "TopographyTest",
+    "adopt",
     "axis_of",
     "compare_conditions",
     "compare_regions",

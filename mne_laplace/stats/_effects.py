@@ -55,3 +55,10 @@ def influence_rows(effects: Effects[Any]) -> list[dict[str, Any]]:
         {"effect": [name] * len(one.subjects), **one.columns()}
         for name, one in effects._influences.items()
     )
+
+
+def adopt(effects: Any, source: Effects[Any]) -> Any:
+    """Give an empty dict of effects all that another one holds."""
+    effects.update(source)
+    vars(effects).update(vars(source))
+    return effects

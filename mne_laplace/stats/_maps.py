@@ -261,9 +261,9 @@ def _read(one: Any, info: mne.Info | None) -> Array:
 
 def _take_logarithm(values: Array, items: Sequence[Any]) -> str:
     """Turn power into decibels in place, unless it is relative already. Return the unit."""
-    positive = values.min(axis=(1, 2, 3)) > 0
-    if getattr(items[0], "baseline", None) is not None and not positive.all():
+    if getattr(items[0], "baseline", None) is not None:
         return "baseline-corrected power"
+    positive = values.min(axis=(1, 2, 3)) > 0
     if not positive.all():
         where = which_recordings(np.flatnonzero(~positive).tolist(), len(values))
         raise ValueError(

@@ -1,9 +1,9 @@
 """Where a rhythm is, or where it changes, in one subject."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import groupby
 from typing import Any
 
 import mne
@@ -22,13 +22,13 @@ from .._core import (
 )
 from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
 from ..inverse import check_grid, head_error, source_positions
-from ..preparation import Window
+from ..preparation import Baseline, Cutter, Events, TrialOptions, Window, good_eeg
 from ..recordings import as_recordings
 from ..screening import warn_of_misleading_electrodes
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
+from ._potentials import Potentials
 from ._power_ratio import PowerRatio
 from ._spectra import flanks_of, mean_cross_spectra
-from ._trials import Runs, all_bads
 
 # m that a beamformer adds to the head's error, since it is more sensitive to a wrong head
 # than a focus is. It was set on known sources in other subjects than the benchmark's.
@@ -53,7 +53,7 @@ class RhythmImage:
     band : (float, float)
         In Hz.
     trials : list of int
-        The number of trials, or of segments of 2 s, in each condition.
+        The number of trials, blocks or segments in each condition.
     peak : int
         The index of the source with the largest change, or with the clearest rhythm.
     radius : float
@@ -65,6 +65,14 @@ class RhythmImage:
         The head.
     warnings : list of str
         What was warned of.
+    conditions : list of str
+        Their names.
+    left_out : list of dict
+        How many trials or segments of each condition were left out, for each reason.
+    sfreq : float
+        The rate of the trials, in Hz.
+    segments : float | None
+        The seconds in a segment, if blocks or whole recordings were cut into such.
     """
 
     stc: Any
@@ -76,6 +84,10 @@ class RhythmImage:
     p_value: float | None
     forward: mne.Forward
     warnings: list[str]
+    conditions: list[str]
+    left_out: list[dict[str, int]]
+    sfreq: float
+    segments: float | None
 
     def __repr__(self) -> str:
         return (
@@ -118,10 +130,15 @@ def locate_rhythm(
     inst: Any,
     band: tuple[float, float],
     *,
-    events: str | Sequence[str] | None = None,
+    events: Events = None,
     window: Window | None = None,
     forward: mne.Forward | None = None,
+    baseline: Baseline = "auto",
     reject: float | None = None,
+    ica: Any = None,
+    sfreq: float | None = None,
+    event_column: str | None = None,
+    trigger_mask: int | None = None,
     rng: Seed = 0,
     verbose: Verbose = None,
 ) -> RhythmImage:
@@ -137,12 +154,14 @@ def locate_rhythm(
         The potentials. The runs of a list are joined.
     band : (float, float)
         In Hz.
-    events : str | list of str | None
-        Two conditions to contrast, or one. By default a Raw is taken as a whole.
+    events : str | list of str | dict | None
+        Two conditions to contrast, or one, as for :func:`make_trials`. By default a Raw is
+        taken as a whole.
     window : (float, float) | None
-        The seconds after each event.
+        The seconds after each event. By default an event that lasts a second or more is
+        used whole.
     %(forward_located)s
-    %(reject)s
+    %(trial_options)s
     %(rng)s
     %(verbose)s
 
@@ -170,19 +189,23 @@ def locate_rhythm(
     """
     check_grid(forward)
     insts = as_recordings(inst)
+    options = TrialOptions(
+        window, baseline, reject, ica, sfreq, event_column, trigger_mask
+    )
     with collect_warnings() as heard:
-        runs = Runs(insts, all_bads(insts, None), None)
-        names = runs.conditions(events)
-        if runs.are_averages or len(names) > 2:
+        cutter = Cutter(insts, events, options, for_power=True, only_eeg=True)
+        names = list(cutter.trials)
+        if cutter.are_averages or len(names) > 2:
             raise ValueError(
                 "A rhythm needs a Raw or Epochs, and at most two events, got "
-                f"{'averages' if runs.are_averages else list_names(map(str, names))}."
+                f"{'averages' if cutter.are_averages else list_names(names)}."
             )
-        spectra = _cross_spectra(runs, names, band, window, reject)
+        potentials = Potentials(cutter.info, good_eeg(cutter.info))
+        spectra = _cross_spectra(cutter, potentials, band)
         warn_of_misleading_electrodes(insts)
-        forward = make_template_forward(runs.info) if forward is None else forward
+        forward = make_template_forward(potentials.info) if forward is None else forward
         in_band = np.mean([one.mean(axis=0) for one in spectra[: len(names)]], axis=0)
-        info = info_for_sources(runs.info, None)
+        info = info_for_sources(potentials.info, None)
         weights, template = make_filters(info, forward, in_band)
         powers = [
             np.array([source_power(weights, one) for one in trials])
@@ -198,7 +221,7 @@ def locate_rhythm(
         warn(text)
     return RhythmImage(
         estimate_like(template, ratio.decibels),
-        " - ".join(name or "rest" for name in names),
+        " - ".join(names),
         (band[0], band[1]),
         [len(one) for one in powers[: len(names)]],
         ratio.peak,
@@ -206,32 +229,40 @@ def locate_rhythm(
         p_value,
         forward,
         heard,
+        names,
+        [cutter.left_out(name) for name in names],
+        cutter.info["sfreq"],
+        cutter.segments,
     )
 
 
 def _cross_spectra(
-    runs: Runs,
-    names: list[str | None],
-    band: tuple[float, float],
-    window: Window | None,
-    reject: float | None,
+    cutter: Cutter, potentials: Potentials, band: tuple[float, float]
 ) -> list[Array]:
     """Return each trial's in two conditions, or in one condition's band and its flanks."""
-    sfreq = runs.info["sfreq"]
-    conditions = [
-        (data for data, _, _ in runs.trials(name, window, reject, baseline=False))
-        for name in names
-    ]
-    if len(conditions) == 2:
-        return [mean_cross_spectra(one, sfreq, [band])[0] for one in conditions]
-    (trials,) = conditions
-    first = next(trials)
-    flanks = flanks_of(band, runs.info, first.shape[1])
-    spectra = mean_cross_spectra(chain([first], trials), sfreq, [band, *flanks])
+    info = potentials.info
+    is_contrast = len(cutter.trials) == 2
+
+    def trials(name: str) -> Iterator[Iterator[Array]]:
+        # The segments of a block are alike, so a test must shuffle whole blocks.
+        for _, own in groupby(
+            cutter.stream(name),
+            lambda pair: (pair[0].run, pair[0].mark) if is_contrast else pair[0],
+        ):
+            yield (potentials(data) for _, data in own)
+
+    if is_contrast:
+        return [
+            mean_cross_spectra(trials(name), info["sfreq"], [band])[0]
+            for name in cutter.trials
+        ]
+    (name,) = cutter.trials
+    flanks = flanks_of(band, info, len(cutter.times))
+    spectra = mean_cross_spectra(trials(name), info["sfreq"], [band, *flanks])
     if not flanks:
         raise ValueError(
             "One condition is imaged against the frequencies 2 to 4 Hz beyond the band, "
-            f"and the data hold only {runs.info['highpass']:g} to {runs.info['lowpass']:g} "
+            f"and the data hold only {info['highpass']:g} to {info['lowpass']:g} "
             "Hz. Filter them more widely, narrow the band, or contrast two events."
         )
     if len(flanks) == 1:

@@ -7,9 +7,8 @@ import mne
 import numpy as np
 
 from .._core import Array
-from ..preparation import check_band
+from ..preparation import WELCH_WINDOW, check_band, welch_starts
 
-_SEGMENT = 1.0  # s, which resolves whole hertz at any sampling rate
 # Hz from a band's edge to the ends of its flank. The window leaks into the first hertz.
 _FLANK = (2, 4)
 
@@ -21,18 +20,18 @@ def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
     windows.
     """
     low, high = check_band(band, sfreq / 2)
-    size = round(_SEGMENT * sfreq)
+    size = round(WELCH_WINDOW * sfreq)
     width = min(size, data.shape[1])
     if (low or 1) * width / sfreq < 1 - 1e-6:
         raise ValueError(
             f"band starts at {low or 0:g} Hz, of which {width / sfreq:.2g} s hold "
             "less than one cycle. Raise it to 1 Hz or more, or lengthen the window."
         )
-    step = -(-width // 2)
-    segments = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)[:, ::step]
+    windows = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)
+    segments = windows[:, welch_starts(data.shape[1], width)]
     segments = segments - segments.mean(axis=2, keepdims=True)
     taper = np.hanning(width + 1)[:-1]
-    freqs = np.arange(size // 2 + 1) / _SEGMENT
+    freqs = np.arange(size // 2 + 1) / WELCH_WINDOW
     inside = (freqs >= (low or 1)) & (freqs <= (high or np.inf))
     if not inside.any():
         raise ValueError(f"band must hold a whole number of hertz, got {band!r}.")
@@ -44,19 +43,30 @@ def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
 def band_covariance(terms: Array) -> Array:
     """Return the covariance that the data would have after a band-pass filter, in V²."""
     flat = terms.swapaxes(0, 1).reshape(terms.shape[1], -1)
-    return (flat @ flat.conj().T).real / _SEGMENT
+    return (flat @ flat.conj().T).real / WELCH_WINDOW
 
 
 def mean_cross_spectra(
-    trials: Iterable[Array], sfreq: float, bands: Sequence[Any]
+    trials: Iterable[Iterable[Array]], sfreq: float, bands: Sequence[Any]
 ) -> list[Array]:
-    """Return, for each band, every trial's covariance for each hertz, in V²/Hz."""
-    spectra: list[list[Array]] = [[] for _ in bands]
-    for data in trials:
-        for band, found in zip(bands, spectra):
-            terms, freqs = fourier_terms(data, sfreq, band)
-            found.append(band_covariance(terms) * _SEGMENT / len(freqs))
-    return [np.array(one) for one in spectra]
+    """Return, for each band, every trial's covariance for each hertz, in V²/Hz.
+
+    Each trial comes as its segments.
+    """
+    spectra = []
+    for segments in trials:
+        total: Any = 0
+        count = 0
+        for data in segments:
+            total = total + np.array([_density(data, sfreq, band) for band in bands])
+            count += 1
+        spectra.append(total / count)
+    return list(np.swapaxes(spectra, 0, 1))
+
+
+def _density(data: Array, sfreq: float, band: Any) -> Array:
+    terms, freqs = fourier_terms(data, sfreq, band)
+    return band_covariance(terms) * WELCH_WINDOW / len(freqs)
 
 
 def flanks_of(band: Any, info: mne.Info, n_times: int) -> list[tuple[float, float]]:

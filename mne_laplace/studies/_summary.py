@@ -1,8 +1,8 @@
 """One subject's recordings, reduced to a map for each condition."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import Any
 
 import mne
@@ -11,12 +11,12 @@ from mne.time_frequency import SpectrumArray
 
 from .._core import Array, Verbose, check_type, verbose, warn
 from ..inverse import check_grid
-from ..laplacian import Laplacian, info_at
-from ..preparation import Window
-from ..recordings import as_recordings, find_rows
+from ..laplacian import Laplacian, estimate_spans, info_at
+from ..preparation import Baseline, Cutter, Events, TrialOptions, Window, average_of
+from ..recordings import as_recordings, make_evoked, names_of_type, with_bads
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
+from ._potentials import Potentials
 from ._spectra import band_covariance, fourier_terms
-from ._trials import Runs, all_bads
 
 GROUP_SPACING = 0.008  # m; a finer grid tells nothing more on a template head
 _SOURCE_STEP = 0.02  # s, over which a response's sources are averaged
@@ -38,13 +38,23 @@ class SubjectSummary:
         With a ``forward``: the band's power in dB, or the size of the current in A·m in
         steps of 20 ms. Otherwise it is empty.
     trials : list of int
-        How many trials, or segments of 2 s, went into each.
+        How many trials or segments went into each.
+    left_out : list of dict
+        How many were left out, for each reason.
+    segments : float | None
+        The seconds in a segment, if blocks or whole recordings were cut into such.
+    window, baseline : (float, float) | None
+        The seconds that were used.
     """
 
     conditions: list[str]
     data: list[Any]
     sources: list[Any]
     trials: list[int]
+    left_out: list[dict[str, int]] = field(default_factory=list)
+    segments: float | None = None
+    window: tuple[float, float] | None = None
+    baseline: tuple[float, float] | None = None
 
     def __repr__(self) -> str:
         listed = (
@@ -57,18 +67,24 @@ class SubjectSummary:
 def summarize_subject(
     runs: Any,
     laplacian: Laplacian,
-    events: str | Sequence[str] | None = None,
+    events: Events = None,
     *,
     window: Window | None = None,
     band: tuple[float, float] | None = None,
+    baseline: Baseline = "auto",
     reject: float | None = None,
+    ica: Any = None,
+    sfreq: float | None = None,
+    event_column: str | None = None,
+    trigger_mask: int | None = None,
     forward: mne.Forward | None = None,
     verbose: Verbose = None,
 ) -> SubjectSummary:
     """Reduce each of a subject's conditions to its average or its power, over all runs.
 
     This is what ``mne-laplace compare`` does for each subject. The results of all subjects
-    go to :func:`map_effects`. Trials are read one at a time.
+    go to :func:`map_effects`. The trials are those of :func:`make_trials`, and are read
+    one at a time.
 
     Parameters
     ----------
@@ -78,15 +94,15 @@ def summarize_subject(
         estimated in all.
     laplacian : Laplacian
         The subject's operator, made from all the runs.
-    events : str | list of str | None
-        The conditions. By default, all that Epochs or averages have. A Raw is then taken
-        as a whole, which needs a ``band``.
+    events : str | list of str | dict | None
+        The conditions, as for :func:`make_trials`. By default, all that Epochs or averages
+        have. A Raw is then taken as a whole, which needs a ``band``.
     window : (float, float) | None
-        The seconds around each event; for a Raw, -0.2 to 0.8 by default. An average gets
-        its baseline from before the event, even if the window starts later.
+        The seconds around each event. For a Raw these are -0.2 to 0.8 by default, but the
+        power of events that last a second or more is that of their whole duration.
     band : (float, float) | None
         Compute power between these frequencies, in Hz, in place of an average.
-    %(reject)s
+    %(trial_options)s
     forward : mne.Forward | None
         A head on which to image each condition too, as from :func:`make_template_forward`.
         Power is imaged by one beamformer for all conditions, and an average by eLORETA.
@@ -102,92 +118,113 @@ def summarize_subject(
         as_recordings(one, "runs")
         for one in (runs.values() if isinstance(runs, Mapping) else [runs])
     ]
-    everything = [inst for cell in cells for inst in cell]
-    bads = all_bads(everything, laplacian)
-    laplacian = laplacian.adapt(everything[0].info, bads)
-    joined = [Runs(cell, bads, laplacian) for cell in cells]
-    names = joined[0].conditions(events)
-    if band is None and names == [None]:
-        raise ValueError("A continuous recording needs events, or a band.")
-    if joined[0].are_averages and not (band is None and reject is None):
-        raise ValueError("band and reject need trials, and these are averages.")
-    info = joined[0].info
-    matrix = laplacian.matrix[:, find_rows(laplacian.ch_names, info["ch_names"])]
-    outputs = {name: laplacian.positions[name] for name in laplacian.out_names}
-    csd_info = info_at(
-        outputs, info["sfreq"], "csd" if laplacian.units == "V/m2" else "eeg"
+    options = TrialOptions(
+        window, baseline, reject, ica, sfreq, event_column, trigger_mask
     )
-    reduced = []
-    for cell, name in product(joined, names):
-        name = name if name is None else cell.conditions(name)[0]
-        trials = cell.trials(name, window, reject, baseline=band is None)
-        if band is None:
-            reduced.append(_average(trials, matrix, csd_info, str(name)))
-        else:
-            reduced.append(_power(trials, matrix, csd_info, band))
-    data, potentials, counts = map(list, zip(*reduced))
+    insts = [inst for cell in cells for inst in cell]
+    if (
+        band is None
+        and events is None
+        and event_column is None
+        and isinstance(insts[0], mne.io.BaseRaw)
+    ):
+        raise ValueError("A continuous recording needs events, or a band.")
+    if isinstance(insts[0], mne.Evoked) and not (band is None and reject is None):
+        raise ValueError("band and reject need trials, and these are averages.")
+    repaired = _repaired(insts, laplacian)
+    cutter = Cutter(
+        repaired, events, options, for_power=band is not None, only_eeg=True
+    )
+    laplacian = laplacian.adapt(cutter.info, _lacking(cutter.info, laplacian))
+    potentials = Potentials(cutter.info, laplacian.ch_names)
+    ends = accumulate(map(len, cells), initial=0)
+    parts = [(name, range(*own)) for own in pairwise(ends) for name in cutter.trials]
+    reduce = _Reduction(cutter, potentials, laplacian)
+    reduced = [
+        reduce.average(*part) if band is None else reduce.power(*part, band)
+        for part in parts
+    ]
+    data, moments, counts = map(list, zip(*reduced))
     sources = []
     if forward is not None:
         check_grid(forward)
-        info = info_for_sources(info, laplacian)
+        info = info_for_sources(potentials.info, laplacian)
         if band is None:
-            sources = _image_averages(potentials, counts, data[0].times, info, forward)
+            sources = _image_averages(moments, counts, cutter.times, info, forward)
         else:
-            weights, template = make_filters(info, forward, np.mean(potentials, axis=0))
-            sources = [
-                estimate_like(template, 10 * np.log10(source_power(weights, one)))
-                for one in potentials
-            ]
+            sources = _image_powers(moments, info, forward)
     return SubjectSummary(
-        [name or "rest" for name in names] * len(cells), data, sources, counts
+        [name for name, _ in parts],
+        data,
+        sources,
+        counts,
+        [cutter.left_out(*part) for part in parts],
+        cutter.segments,
+        cutter.window,
+        cutter.baseline,
     )
 
 
-def _average(
-    trials: Iterable[tuple[Array, Array, float]],
-    matrix: Array,
-    info: mne.Info,
-    name: str,
-) -> tuple[mne.Evoked, Array, int]:
-    """Return the average of the CSD, that of the potentials, and the number of trials."""
-    total: Any = 0
-    count = 0.0
-    first = None
-    for data, times, weight in trials:
-        first = times if first is None else first
-        if times.shape != first.shape or not np.allclose(times, first):
-            raise ValueError(
-                "The runs have unequal times. Give a window that all cover."
+def _lacking(info: mne.Info, laplacian: Laplacian) -> set[str]:
+    return set(laplacian.ch_names) - set(names_of_type(info, "eeg"))
+
+
+def _repaired(insts: list[Any], laplacian: Laplacian) -> list[Any]:
+    """Return runs with their spans estimated, in which what any cannot use is bad."""
+    bads = {name for one in insts for name in one.info["bads"]}
+    bads |= set(names_of_type(insts[0].info, "eeg")) - set(laplacian.ch_names)
+    laplacian = laplacian.adapt(insts[0].info, bads)
+    return [estimate_spans(with_bads(one, bads), laplacian) for one in insts]
+
+
+class _Reduction:
+    """From a condition's trials to its CSD, what sources need, and the count of trials."""
+
+    def __init__(
+        self, cutter: Cutter, potentials: Potentials, laplacian: Laplacian
+    ) -> None:
+        self._cutter = cutter
+        self._potentials = potentials
+        self._matrix = laplacian.matrix
+        outputs = {name: laplacian.positions[name] for name in laplacian.out_names}
+        ch_type = "csd" if laplacian.units == "V/m2" else "eeg"
+        self._info = info_at(outputs, cutter.info["sfreq"], ch_type)
+
+    def average(self, name: str, runs: Collection[int]) -> tuple[Any, Array, int]:
+        """Return the average of the CSD, and that of the potentials."""
+        average = average_of(self._cutter, name, runs)
+        mean = self._potentials(average.data)
+        evoked = make_evoked(self._matrix @ mean, self._info, average.times)
+        evoked.comment = name
+        evoked.nave = round(average.nave)
+        return evoked, mean, evoked.nave
+
+    def power(
+        self, name: str, runs: Collection[int], band: Any
+    ) -> tuple[Any, Array, int]:
+        """Return the spectrum of the CSD, and the potentials' covariance in the band."""
+        power: Any = 0
+        covariance: Any = 0
+        count = 0
+        for _, data in self._cutter.stream(name, runs):
+            terms, freqs = fourier_terms(
+                self._potentials(data), self._info["sfreq"], band
             )
-        total = total + weight * data
-        count += weight
-    mean = total / count
-    evoked = mne.EvokedArray(
-        matrix @ mean, info, times[0], name, round(count), verbose=False
-    )
-    return evoked, mean, round(count)
+            power = power + (np.abs(self._matrix @ terms) ** 2).sum(axis=2).T
+            covariance = covariance + band_covariance(terms)
+            count += 1
+        spectrum = SpectrumArray(power / count, self._info, freqs, verbose=False)
+        return spectrum, covariance / count, count
 
 
-def _power(
-    trials: Iterable[tuple[Array, Array, float]],
-    matrix: Array,
-    info: mne.Info,
-    band: Any,
-) -> tuple[Any, Array, int]:
-    """Return the CSD's spectrum, the potentials' covariance in the band, and the count."""
-    power: Any = 0
-    covariance: Any = 0
-    count = 0
-    for data, _, _ in trials:
-        terms, freqs = fourier_terms(data, info["sfreq"], band)
-        power = power + (np.abs(matrix @ terms) ** 2).sum(axis=2).T
-        covariance = covariance + band_covariance(terms)
-        count += 1
-    return (
-        SpectrumArray(power / count, info, freqs, verbose=False),
-        covariance / count,
-        count,
-    )
+def _image_powers(
+    covariances: list[Array], info: mne.Info, forward: mne.Forward
+) -> list[Any]:
+    weights, template = make_filters(info, forward, np.mean(covariances, axis=0))
+    return [
+        estimate_like(template, 10 * np.log10(source_power(weights, one)))
+        for one in covariances
+    ]
 
 
 def _image_averages(

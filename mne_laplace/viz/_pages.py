@@ -1,10 +1,12 @@
 """What all reports share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
 import mne
+
+from ..preparation import describe_left_out
 
 
 def add_figure(
@@ -29,6 +31,15 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     ]
     body = "".join(f"<tr>{''.join(line)}</tr>" for line in lines if line)
     return f'<table class="table table-sm w-auto">{body}</table>'
+
+
+def html_trials(conditions: Sequence[tuple[Any, int, float, Mapping[str, int]]]) -> str:
+    """Return a table of each condition's trials, their rate, and those left out."""
+    rows = [
+        (name or "", f"{count:g}", f"{sfreq:g} Hz", describe_left_out(lost) or "none")
+        for name, count, sfreq, lost in conditions
+    ]
+    return html_table(("Condition", "Trials", "Rate", "Left out"), rows) if rows else ""
 
 
 def html_alerts(notes: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """A page on which to check a Laplacian before trusting it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 import mne
@@ -22,7 +22,7 @@ from ..screening import describe_reasons
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
 from ._movie import write_movie
-from ._pages import add_figure, html_alerts, html_table, section_name
+from ._pages import add_figure, html_alerts, html_table, html_trials, section_name
 
 _MOST_AVERAGES = 6
 _EXCERPT = 5  # seconds
@@ -34,6 +34,7 @@ def make_report(
     laplacian: Laplacian,
     *,
     averages: Sequence[mne.Evoked] = (),
+    left_out: Sequence[Mapping[str, int]] = (),
     original: mne.Info | None = None,
     movie: FileName | None = None,
     title: str = "Surface Laplacian",
@@ -54,6 +55,8 @@ def make_report(
     averages : list of mne.Evoked
         The potentials of each condition, of which the first six are drawn. By default
         an Evoked stands for itself, and Epochs for their average.
+    left_out : list of dict
+        For each average, how many trials were left out for each reason.
     original : mne.Info | None
         That of ``inst`` before :func:`~mne_laplace.prepare_eeg`, to show what changed.
     movie : path-like | None
@@ -88,8 +91,14 @@ def make_report(
             *notes,
             f"The first {_MOST_AVERAGES} of {len(averages)} averages are drawn.",
         ]
+    counts = [
+        (one.comment, one.nave, one.info["sfreq"], lost)
+        for one, lost in zip(averages, left_out)
+    ]
     report.add_html(
-        html_alerts(notes) + html_table((), _summarize(laplacian, suspects)),
+        html_alerts(notes)
+        + html_table((), _summarize(laplacian, suspects))
+        + html_trials(counts),
         "Summary",
         tags="summary",
     )

@@ -12,7 +12,7 @@ from ..inverse import SourceAnalysis, SpikeAnalysis, foci_columns
 from ..studies import RhythmImage, rhythm_row
 from ._alignment import plot_mri_alignment
 from ._figures import new_figure
-from ._pages import add_figure, html_alerts, html_table, section_name
+from ._pages import add_figure, html_alerts, html_table, html_trials, section_name
 from ._results import plot_analysis
 
 _TEMPLATE = (
@@ -79,6 +79,17 @@ def make_source_report(
     tables = [foci_columns(one, subjects_dir, atlas, atlas_frame) for one in analyses]
     report = mne.Report(title=title, image_format="png")
     summary = html_alerts(dict.fromkeys(alerts)) + _summarize(tables)
+    summary += html_trials(
+        [
+            (
+                one.evoked.comment,
+                one.evoked.nave,
+                one.evoked.info["sfreq"],
+                one.left_out,
+            )
+            for one in analyses
+        ]
+    )
     report.add_html(summary, "Summary", tags="summary")
     mri = None if mri is None else load_mri(mri)
     for analysis in analyses:
@@ -101,9 +112,13 @@ def _report_rhythm(image: RhythmImage, title: str, notes: Sequence[str]) -> mne.
         (k, f"{v:.3g}" if isinstance(v, float) else v)
         for k, v in rhythm_row(image).items()
     ]
+    counts = [
+        (name, count, image.sfreq, lost)
+        for name, count, lost in zip(image.conditions, image.trials, image.left_out)
+    ]
     report = mne.Report(title=title, image_format="png")
     report.add_html(
-        html_alerts(dict.fromkeys(alerts)) + html_table((), rows),
+        html_alerts(dict.fromkeys(alerts)) + html_table((), rows) + html_trials(counts),
         "Summary",
         tags="summary",
     )

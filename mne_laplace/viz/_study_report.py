@@ -60,7 +60,7 @@ def make_study_report(
         Write it with its ``save`` method.
     """
     check_type("maps", maps, EffectMaps)
-    report = mne.Report(title=escape(title), image_format="png")
+    report = mne.Report(title=title, image_format="png")
     absent = "<p>Nobody was left out.</p>"
     if left_out:
         absent = html_table(("Left out", "Why"), left_out.items())

@@ -1,0 +1,86 @@
+"""Where the zero of a response lies. The one default is here."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._core import warn
+from ._windows import Window, check_window
+
+Baseline: TypeAlias = Window | str | None
+Interval: TypeAlias = tuple[float, float]
+
+USUAL_WINDOW = (-0.2, 0.8)
+BASELINE_LENGTH = 0.2  # s, as is usual for evoked potentials
+_SHORTEST_LEAD = 0.1  # s; a window that starts later is drawn around a response
+_SHORTEST = 0.04  # s before a window, of which a baseline is still better than none
+_SLACK = 0.01  # s, by which the samples of a grid may miss a round time
+
+
+def check_baseline(baseline: Any) -> Baseline:
+    """Return "auto", None, or two times of which either may be None."""
+    if baseline is None or isinstance(baseline, str) and baseline == "auto":
+        return baseline
+    if np.shape(baseline) != (2,):
+        raise ValueError(
+            f"baseline must be 'auto', None or (start, stop) in seconds, got {baseline!r}."
+        )
+    return check_window(baseline, "baseline")
+
+
+def _usual_baseline(window: Interval, may_have_lead: bool) -> Interval:
+    """Return the 0.2 s before both the event and the window, or a window's own lead."""
+    start, stop = window
+    has_lead = _SHORTEST_LEAD - _SLACK <= -start <= BASELINE_LENGTH + _SLACK
+    if may_have_lead and has_lead and stop > -start:
+        return start, 0
+    end = min(start, 0)
+    return end - BASELINE_LENGTH, end
+
+
+def default_baseline(
+    window: Window, extent: Interval, own: Interval | None, may_have_lead: bool
+) -> Interval | None:
+    """Return the baseline for data that span ``extent``, and may have their own.
+
+    None says that they stay as they are.
+    """
+    first, last = extent
+    start, stop = window
+    if start is None:
+        # All the data are asked for, so only their very beginning can serve.
+        end = min(first + BASELINE_LENGTH, 0)
+        is_kept = own is not None or not first < 0 < last
+        return None if is_kept else (first, end if end < -_SLACK else 0)
+    begin, end = _usual_baseline((start, last if stop is None else stop), may_have_lead)
+    if own is not None and own[1] <= end + _SLACK / 10:
+        return None
+    if first < 0 and (end == 0 or first <= end - _SHORTEST):
+        return max(begin, first), end
+    if own is not None and (stop is None or own[0] < stop):
+        warn(
+            "The baseline overlaps the window, and so has taken away a part of the "
+            "response. Cut the trials again, with a baseline before the window."
+        )
+    elif own is None and first < 0:
+        warn(
+            "The data hold no baseline before the window, so none is subtracted. Cut "
+            "longer trials, start the window later, or pass a baseline."
+        )
+    return None
+
+
+def given_baseline(baseline: Window, window: Interval, extent: Interval) -> Interval:
+    """Close the open sides of a baseline, where MNE would."""
+    first, last = extent if np.isfinite(extent).all() else window
+    start, stop = baseline
+    stop = last if stop is None else stop
+    if start is None:
+        is_endless = not np.isfinite(extent[0])
+        start = stop - BASELINE_LENGTH if is_endless and first >= stop else first
+    if not extent[0] - _SLACK <= start <= stop <= extent[1] + _SLACK:
+        raise ValueError(
+            f"baseline must lie between {first:g} and {last:g} s, where the trials are, "
+            f"got {baseline!r}."
+        )
+    return max(start, extent[0]), min(stop, extent[1])

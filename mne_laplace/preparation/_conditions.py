@@ -1,0 +1,105 @@
+"""Which events make up each condition that a user asks for."""
+
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._core import one_line
+
+Events: TypeAlias = str | int | Sequence[str | int] | Mapping[str, Any] | None
+
+_MOST_LISTED = 50  # names of events in an error
+
+
+class ExactPools(dict[str, list[str]]):
+    """Conditions whose events have been chosen already, and are no tags."""
+
+
+def read_pools(events: Events, present: Collection[str] = ()) -> dict[str, list[str]]:
+    """Return the names that each condition pools. It is empty if all are asked for.
+
+    A name such as ``"move=T1,T2"`` is a pool, unless an event is called so.
+    """
+    if isinstance(events, Mapping):
+        pools = {str(name): _as_names(members) for name, members in events.items()}
+    else:
+        pools = {}
+        for text in _as_names(events):
+            name, members = _split(text, present)
+            if pools.setdefault(name, members) != members:
+                raise ValueError(f"events: two conditions are called {name!r}.")
+    if empty := [name for name, members in pools.items() if not members]:
+        raise ValueError(f"events: the condition {empty[0]!r} names no event.")
+    return pools
+
+
+def _as_names(given: Any) -> list[str]:
+    if given is None:
+        return []
+    return [str(one) for one in ([given] if np.isscalar(given) else given)]
+
+
+def _split(text: str, present: Collection[str]) -> tuple[str, list[str]]:
+    if match_labels(text, present):
+        return text, [text]
+    name, is_named, listed = text.partition("=")
+    if not (name and is_named):
+        name = listed = text
+    if match_labels(listed, present):
+        return name, [listed]
+    return name, [one.strip() for one in listed.split(",") if one.strip()]
+
+
+def match_labels(name: str, present: Collection[str]) -> list[str]:
+    """Return the events with all the tags of a name, as MNE's ``epochs[name]`` does."""
+    tags = _tags_of(name)
+    return [label for label in present if tags <= _tags_of(label)]
+
+
+def _tags_of(label: Any) -> set[str]:
+    """Split at "/", and undo what a terminal, a page or a file system does to text."""
+    text = unicodedata.normalize("NFC", one_line(str(label)))
+    return {" ".join(tag.split()) for tag in text.split("/")}
+
+
+def choose_labels(
+    events: Events,
+    present: Sequence[str],
+    aliases: Mapping[str, str] = {},
+    owner: str = "The recording",
+) -> dict[str, list[str]]:
+    """Return the labels of each condition's events. By default each is a condition."""
+    if not present:
+        raise ValueError(f"events: {owner.lower()} has no events.")
+    pools = read_pools(events, present)
+    if not pools:
+        return {label: [label] for label in present}
+    if isinstance(events, ExactPools):
+        return {
+            k: [one for one in present if str(one) in own] for k, own in pools.items()
+        }
+    chosen = {}
+    for name, members in pools.items():
+        labels = []
+        for member in members:
+            found = match_labels(member, present)
+            if not found and member not in aliases:
+                raise _no_such_event(member, present, owner)
+            labels += found or [aliases[member]]
+        # A name that was pasted from a message is spelt as the recording has it.
+        is_respelt = len(labels) == 1 and _tags_of(name) == _tags_of(labels[0])
+        chosen[labels[0] if is_respelt else name] = list(dict.fromkeys(labels))
+    return chosen
+
+
+def _no_such_event(name: str, present: Sequence[str], owner: str) -> ValueError:
+    """Return the error that lists the events, quoted so that any can go into a shell."""
+    quoted = ["'" + one_line(str(one)).replace("'", "'\\''") + "'" for one in present]
+    listed = ", ".join(quoted[:_MOST_LISTED]) or "none"
+    if len(quoted) > _MOST_LISTED:
+        listed += f" and {len(quoted) - _MOST_LISTED} more"
+    return ValueError(
+        f"events: there is no event named {name!r}. {owner} has {listed}."
+    )

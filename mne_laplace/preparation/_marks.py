@@ -1,0 +1,107 @@
+"""The events of one recording: annotations, trigger codes, conditions or a column."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+
+from .._core import Recording, list_names, warn
+from ..recordings import is_gap, trigger_channels
+from ._triggers import decode_triggers
+
+_NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
+
+
+class Mark(NamedTuple):
+    """An event. It is ``at`` a sample from the first of a Raw, or at an epoch's index.
+
+    ``alias`` is a trigger's code before its idle lines were masked.
+    """
+
+    label: str
+    at: int
+    duration: float = 0
+    alias: str | None = None
+
+
+def read_marks(
+    inst: Recording,
+    wanted: Collection[str] | None = None,
+    column: str | None = None,
+    trigger_mask: int | None = None,
+) -> list[Mark]:
+    """Return a recording's events. Triggers are read only if a name may be a code."""
+    if isinstance(inst, mne.Evoked):
+        if column is not None:
+            raise ValueError("event_column needs trials, and these are averages.")
+        return [Mark(inst.comment, 0)]
+    if isinstance(inst, mne.BaseEpochs):
+        return _of_epochs(inst, column)
+    marks = _of_annotations(inst, wanted or (), column)
+    labels = {mark.label for mark in marks}
+    if column is not None or wanted is not None and labels.issuperset(wanted):
+        return marks
+    triggers = _of_triggers(inst, wanted, trigger_mask)
+    return marks + [mark for mark in triggers if mark.label not in labels]
+
+
+def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Mark]:
+    if column is None:
+        return [
+            Mark(name, at)
+            for name, code in epochs.event_id.items()
+            for at in np.flatnonzero(epochs.events[:, 2] == code).tolist()
+        ]
+    table = epochs.metadata
+    rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
+    marks = [Mark(label, at) for at, label in enumerate(_read_column(rows, column))]
+    return sorted(mark for mark in marks if mark.label not in _NO_VALUE)
+
+
+def _of_annotations(
+    raw: mne.io.BaseRaw, wanted: Collection[str], column: str | None
+) -> list[Mark]:
+    notes = raw.annotations
+    texts = [str(text) for text in notes.description]
+    labels = texts if column is None else _read_column(notes.extras, column)
+    samples = np.round((notes.onset - raw.first_time) * raw.info["sfreq"]).astype(int)
+    marks = []
+    for text, label, at, duration in zip(texts, labels, samples, notes.duration):
+        # An experiment may call its own events "boundary".
+        is_event = text in wanted or not (is_gap(text) or text.startswith("estimated "))
+        if is_event and (column is None or label not in _NO_VALUE):
+            marks.append(Mark(label, int(at), float(duration)))
+    return sorted(set(marks))
+
+
+def _read_column(rows: Sequence[Any], column: str) -> list[str]:
+    titles = sorted({str(title) for row in rows for title in row})
+    if column not in titles:
+        known = list_names(titles, 32) or "none; they come from events.tsv or metadata"
+        raise ValueError(
+            f"event_column: the events have no column {column!r}. They have {known}."
+        )
+    return [_as_label(row.get(column)) for row in rows]
+
+
+def _as_label(value: Any) -> str:
+    """Write 2.0 as 2, since one empty cell turns a column of codes into floats."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return str(value).strip()
+
+
+def _of_triggers(
+    raw: mne.io.BaseRaw, wanted: Collection[str] | None, mask: int | None
+) -> list[Mark]:
+    marks = []
+    for name in trigger_channels(raw.info):
+        line = raw.get_data([name], verbose=False)[0].real
+        found = decode_triggers(line, raw.info["sfreq"], mask, name == "Status")
+        are_used = wanted is None or any(one.isdigit() for one in wanted)
+        if found.doubt and are_used:
+            warn(found.doubt)
+        for code, at, unmasked in zip(found.codes, found.samples, found.unmasked):
+            marks.append(Mark(str(code), int(at), 0, None if mask else str(unmasked)))
+    return sorted(marks, key=lambda mark: (int(mark.label), mark.at))

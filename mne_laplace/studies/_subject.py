@@ -1,0 +1,218 @@
+"""The two steps for one subject of a comparison: a look at its files, and its maps."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import mne
+from mne.time_frequency import SpectrumArray
+
+import mne_laplace as ml
+
+from .._core import Array, collect_warnings, describe_error
+from ..electrodes import locations
+from ..heads import TEMPLATE, make_template_forward
+from ..laplacian import estimator_of, info_at
+from ..recordings import make_evoked, names_of_type
+from ..screening import MISFIT, repairs_of, without_spans_of
+from ._listing import Entry
+from ._operator import screen
+from ._reading import read_ica
+from ._recipe import Recipe, describe_reading
+from ._store import Store, state_of
+from ._summary import GROUP_SPACING
+from ._survey import Content, read_entry, survey_file
+
+
+class Outcome(NamedTuple):
+    """What came of a subject's job: a header and arrays, or an error."""
+
+    subject: str
+    header: Any = None
+    arrays: dict[str, Array] = {}
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A subject's files for each of its cells. It may run on another machine."""
+
+    subject: str
+    cells: list[list[Entry]]
+    recipe: Recipe
+    folder: Path | None
+
+    @property
+    def entries(self) -> list[Entry]:
+        """All its files."""
+        return [entry for cell in self.cells for entry in cell]
+
+    @property
+    def source(self) -> str:
+        """What is read, for a message."""
+        return str(self.entries[0].file)
+
+    @property
+    def store(self) -> Store:
+        """Where its result is kept."""
+        options = [self.recipe.describe(), list(map(len, self.cells))]
+        return Store(self.folder, self.subject, "maps", options)
+
+    def recall(self) -> Outcome | None:
+        """Return the stored result, if it still holds."""
+        stored = self.store.load(self._state())
+        return stored and Outcome(self.subject, *stored)
+
+    def run(self) -> Outcome:
+        """Compute and store the result. A failure stops no other subject."""
+        try:
+            state = self._state()
+            header, arrays = self._compute()
+            if self._state() != state:
+                raise ValueError("Its files changed while they were read.")
+            self.store.save(state, header, arrays)
+        except Exception as error:
+            return Outcome(self.subject, error=describe_error(error))
+        return Outcome(self.subject, header, arrays)
+
+    def _state(self) -> Any:
+        return state_of(self.entries, self.recipe.reading.bids)
+
+    def _compute(self) -> tuple[Any, dict[str, Any]]:
+        with collect_warnings() as heard:
+            header, arrays = _reduce(self.cells, self.recipe)
+        # A fault of the whole cap explains whatever else is said.
+        heard.sort(key=lambda text: not text.startswith(MISFIT))
+        texts = [text for text in heard if "naming conventions" not in text]
+        return header | {"warnings": texts}, arrays
+
+
+@dataclass(frozen=True)
+class SurveyJob(Job):
+    """The look at a subject's files, whose header is a `Content` for each."""
+
+    needs_events: bool = True
+
+    @property
+    def source(self) -> str:
+        """What is read, for a message."""
+        return f"the headers of subject {self.subject}"
+
+    @property
+    def store(self) -> Store:
+        """Where its result is kept."""
+        reading = describe_reading(replace(self.recipe.reading, filter=None, scale=1.0))
+        options = [reading, self.recipe.trials.trigger_mask, self.needs_events]
+        return Store(self.folder, self.subject, "headers", options)
+
+    def _compute(self) -> tuple[Any, dict[str, Any]]:
+        reading = self.recipe.reading
+        mask = self.recipe.trials.trigger_mask
+        return [
+            survey_file(one, reading, mask, self.needs_events) for one in self.entries
+        ], {}
+
+
+def run_job(job: Job) -> Outcome:
+    """Do a job. Workers take a function, and no method."""
+    return job.run()
+
+
+def contents_of(outcome: Outcome) -> list[Content]:
+    """Return what a `SurveyJob` has found."""
+    return [Content(*one) for one in outcome.header]
+
+
+def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, Any]]:
+    """Read, repair and reduce a subject's recordings."""
+    insts = []
+    owners = []
+    icas = []
+    for number, cell in enumerate(cells):
+        for entry in cell:
+            read = read_entry(entry, recipe.reading)
+            insts += [_on_shared_cap(one, recipe) for one in read]
+            owners += [number] * len(read)
+            icas += [read_ica(entry.ica)] * len(read)
+    screened = screen(insts, recipe.method, recipe.repair)
+    faults = screened.faults
+    # Each run now annotates its own spans, and need not be searched for the others'.
+    if faults is not None:
+        screened = screened._replace(faults=without_spans_of(faults))
+    laplacian = screened.make(recipe.method, recipe.options)
+    forward = None
+    if recipe.sources:
+        forward = make_template_forward(insts[0].info, spacing=GROUP_SPACING)
+    runs: dict[int, list[Any]] = {}
+    for number, inst in zip(owners, screened.insts):
+        runs.setdefault(number, []).append(inst)
+    options: dict[str, Any] = recipe.trials._asdict() | {"ica": icas}
+    del options["has_lead"]
+    summary = ml.summarize_subject(
+        runs, laplacian, recipe.events, band=recipe.band, forward=forward, **options
+    )
+    first = summary.data[0]
+    repairs = repairs_of(faults).describe() if faults else {}
+    header = {
+        "conditions": summary.conditions,
+        "trials": summary.trials,
+        "left_out": summary.left_out,
+        "segments": summary.segments,
+        "window": summary.window,
+        "baseline": summary.baseline,
+        "has_ica": any(ica is not None for ica in icas),
+        "ch_names": first.ch_names,
+        "sfreq": first.info["sfreq"],
+        "estimator": estimator_of(laplacian),
+        "bads": sorted({name for inst in insts for name in inst.info["bads"]}),
+        "repairs": "; ".join(f"{kind}: {text}" for kind, text in repairs.items()),
+        "df": laplacian.df,
+        "radius": laplacian.sphere and laplacian.sphere[3],
+    }
+    arrays = {
+        "data": [one.get_data() for one in summary.data],
+        "positions": locations(first.info, first.ch_names),
+        **({"freqs": first.freqs} if recipe.band else {"times": first.times}),
+    }
+    if summary.sources:
+        stc = summary.sources[0]
+        arrays["sources"] = [one.data for one in summary.sources]
+        arrays |= {"vertices": stc.vertices[0], "source_clock": [stc.tmin, stc.tstep]}
+    return header, arrays
+
+
+def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
+    if recipe.electrodes is not None:
+        if isinstance(inst, mne.BaseEpochs):
+            inst.load_data()
+        own = names_of_type(inst.info, "eeg")
+        inst.drop_channels([name for name in own if name not in recipe.electrodes])
+    if recipe.positions is not None:
+        inst.set_montage(recipe.positions, verbose="error")
+    return inst
+
+
+def maps_of(outcome: Outcome) -> list[Any]:
+    """Return a subject's CSD in each cell and condition, as MNE's objects."""
+    header = outcome.header
+    arrays = outcome.arrays
+    positions = dict(zip(header["ch_names"], arrays["positions"]))
+    info = info_at(positions, header["sfreq"], "csd")
+    if "freqs" in arrays:
+        return [SpectrumArray(one, info, arrays["freqs"]) for one in arrays["data"]]
+    averages = [make_evoked(one, info, arrays["times"]) for one in arrays["data"]]
+    for evoked, name, count in zip(averages, header["conditions"], header["trials"]):
+        evoked.comment = name
+        evoked.nave = count
+    return averages
+
+
+def sources_of(outcome: Outcome) -> list[Any]:
+    """Return the same on the template brain."""
+    arrays = outcome.arrays
+    return [
+        mne.VolSourceEstimate(
+            one, [arrays["vertices"]], *arrays["source_clock"], TEMPLATE
+        )
+        for one in arrays["sources"]
+    ]
