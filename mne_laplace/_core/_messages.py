@@ -53,6 +53,8 @@ def count_of(count: int, noun: str) -> str:
 
 def one_line(text: str) -> str:
     """Join lines, and disarm control characters. Spaces stay, as names may hold several."""
+    if text.isprintable():
+        return text.strip()
     joined = re.sub(r"\s*[^\S ]\s*", " ", text).strip()
     return "".join(c if c.isprintable() else "?" for c in joined)
 

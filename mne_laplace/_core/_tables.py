@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,11 @@ def rows_of(tables: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def as_cell(value: Any) -> Any:
     """Keep a spreadsheet from taking text for a formula, a number or a date."""
-    if not isinstance(value, str):
-        return value
+    return _as_text(value) if isinstance(value, str) else value
+
+
+@lru_cache(maxsize=4096)  # A long table repeats a few names.
+def _as_text(value: str) -> str:
     text = one_line(value)
     return (
         f"'{text}" if re.fullmatch(r"[-+=@].*|[.(]?\d[-+\d\s.,:/eE%)]*", text) else text

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .._core import list_names
 
@@ -33,6 +34,7 @@ class Label:
     ch_type: str
 
 
+@lru_cache(maxsize=4096)
 def site_key(name: str) -> str:
     """Reduce the spellings of one electrode's name to one."""
     key = re.sub(r"^EEG[\s_:.-]*(?=\w)", "", name.strip().upper())

@@ -177,7 +177,8 @@ def _prepare(
         loc[:] = np.r_[xyz, np.nan_to_num(loc[3:])]
     set_types(info, types | dict.fromkeys(unplaced, "misc"))
     renamed = {old: new for old, new in placed.items() if old != new}
-    mne.rename_channels(info, renamed)
+    if renamed:  # MNE checks every channel even if there is nothing to do.
+        mne.rename_channels(info, renamed)
     if not keep_positions:
         _set_positions(info, source)
     names = electrode_names(info)
@@ -189,7 +190,8 @@ def _prepare(
         )
 
     inst = inst.copy() if copy else inst
-    inst.rename_channels(renamed)  # annotations name channels too
+    if renamed:
+        inst.rename_channels(renamed)  # annotations name channels too
     inst.info = info
     origin = "their own" if keep_positions else "10-05" if auto else "the montage's"
     logger.info(f"Placed {len(placed)} EEG channels at {origin} positions")
@@ -293,11 +295,13 @@ def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:
     aliases = {
         name: f"{name} as EEG" for name in ("REF", "EEG000") if name in eeg["ch_names"]
     }
-    montage = montage.copy()
-    montage.rename_channels(aliases)
-    mne.rename_channels(eeg, aliases)
+    if aliases:
+        montage = montage.copy()
+        montage.rename_channels(aliases)
+        mne.rename_channels(eeg, aliases)
     eeg.set_montage(montage)
-    mne.rename_channels(eeg, {alias: name for name, alias in aliases.items()})
+    if aliases:
+        mne.rename_channels(eeg, {alias: name for name, alias in aliases.items()})
     placed = {channel["ch_name"]: channel for channel in eeg["chs"]}
     set_info(
         info,

@@ -23,7 +23,7 @@ from ._resampling import Resampler
 
 OUTSIDE = "outside the recording"
 
-_READ_AHEAD = 2**19  # values; a read from a file costs about as much as this many
+_READ_AHEAD = 2**18  # values; a read from a file costs about as much as this many
 _TOUCH = 0.01  # of a sample; a span that ends so near a trial only touches it
 
 

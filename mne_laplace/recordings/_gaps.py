@@ -112,9 +112,13 @@ class Padding:
         if not len(rows):
             return []
         # Two channels rule out nearly every block, and one may be the reference.
-        if _is_still(block[rows[[0, -1]]]).sum() < self.shortest - 1:
+        still = _is_still(block[rows[[0, -1]]])
+        if still.sum() < self.shortest - 1:
             return []
-        edges = np.flatnonzero(np.diff(np.r_[0, _is_still(block[rows]), 0]))
+        for row in rows:
+            columns = np.flatnonzero(still)
+            still[columns] = _are_equal(block[row, columns], block[row, columns + 1])
+        edges = np.flatnonzero(np.diff(np.r_[0, still, 0]))
         gaps = [
             Gap(start, last + 1, PADDING)
             for start, last in edges.reshape(-1, 2).tolist()
@@ -130,7 +134,7 @@ class Padding:
         """
         rows = find_rows(self._inst.ch_names, self.names)
         changes = np.empty((len(rows), 0))
-        for where in iter_slices(self._inst, skip_bad=True):
+        for where in iter_slices(self._inst, skip_bad=True, width=16 * _PROBED):
             block = np.nan_to_num(read_block(self._inst, rows, where).real)
             moving = np.flatnonzero(~_is_still(block))[:_PROBED]
             changes = np.c_[changes, block[:, moving + 1] - block[:, moving]]
@@ -146,6 +150,9 @@ class Padding:
 
 def _is_still(block: Array) -> Array:
     """Say of each sample but the last whether the next one is the same on all channels."""
+    return np.asarray(_are_equal(block[:, :-1], block[:, 1:]).all(axis=0))
+
+
+def _are_equal(first: Array, second: Array) -> Array:
     with np.errstate(invalid="ignore"):
-        is_same = np.abs(np.diff(block)) <= _ROUNDING * np.abs(block[:, 1:])
-    return np.asarray(is_same.all(axis=0))
+        return np.abs(second - first) <= _ROUNDING * np.abs(second)

@@ -187,12 +187,14 @@ class _Evidence:
     ) -> set[str]:
         """Return the channels of missing spans that fail in that way somewhere else."""
         channels = set()
-        for name, is_pop in {
-            (span.channel, span.kind == "popping") for span in missing
-        }:
+        for span in missing:
+            name = span.channel
+            is_pop = span.kind == "popping"
             fails = self._fails(name, _GROSS_POP if is_pop else _GROSS)
             fails &= self._outside(name, repaired, _SPREAD)
-            length = 1 if is_pop else round(1 / STEP)
+            # A span is up to two steps longer than its fault.
+            whole = round((span.stop - span.start) / STEP) - 2
+            length = 1 if is_pop else np.clip(whole, 2, round(1 / STEP))
             if np.convolve(fails, np.ones(length)).max() >= length:
                 channels.add(name)
         return channels

@@ -24,6 +24,7 @@ from ..stats import (
 )
 from ._agreement import Agreement
 from ._comparison import Comparison
+from ._copies import equalize_copies
 from ._prose import write_methods
 from ._study import Cell, Study
 from ._subject import Outcome, maps_of, sources_of
@@ -123,6 +124,7 @@ def test_group(
     """Test every effect at the electrodes, on whole maps, and on the brain."""
     recipe = agreement.jobs[next(iter(outcomes))].recipe
     design = make_design(study, agreement.conditions, outcomes)
+    equalize_copies(outcomes)
     shared: dict[str, Any] = {"n_permutations": tests.n_permutations, "rng": tests.rng}
     shared["covariates"] = [name for name in study.covariates if name in design]
     data = [item for one in outcomes.values() for item in maps_of(one)]

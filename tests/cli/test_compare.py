@@ -246,3 +246,22 @@ def test_a_number_that_is_unclear_is_not_guessed(compare, odd, message):
     rows = [f"{n}_raw.fif;s{n};{score}" for n, score in enumerate([odd, 700, 850, 920])]
     Path("study/design.csv").write_text("\n".join(["file;subject;score", *rows]))
     assert message in compare(*POWER)[2]
+
+
+def test_conditions_from_a_column_of_events_tsv(compare):
+    for number in range(6):
+        raw = mne.io.read_raw(f"study/{number}_raw.fif", preload=True)
+        path = mne_bids.BIDSPath(f"0{number}", task="go", datatype="eeg", root="bids")
+        mne_bids.write_raw_bids(
+            raw, path, format="BrainVision", allow_preload=True, verbose="error"
+        )
+        events = next(path.directory.glob("*_events.tsv"))
+        table = pd.read_csv(events, sep="\t")
+        table["hand"] = table.trial_type.map({"rest": "still", "move": "left"})
+        table.to_csv(events, sep="\t", index=False)
+    assert compare(*POWER, source=["bids"])[0] == 0
+    expected = read("effects").estimate
+    by_column = ["--events", "still", "left", "--event-column", "hand", "--overwrite"]
+    code, _, errors = compare(*POWER, *by_column, source=["bids"])
+    assert code == 0 and not errors
+    assert_allclose(read("effects").estimate, expected)

@@ -161,3 +161,15 @@ def test_show_figures(monkeypatch):
     assert not shown
     compat.show_figures(True)
     assert shown
+
+
+def test_make_evoked_keeps_times_that_lie_between_samples():
+    times = 0.003 + np.arange(5) / 100
+    evoked = compat.make_evoked(np.zeros((1, 5)), mne.create_info(1, 100, "eeg"), times)
+    assert_array_equal(evoked.times, times)
+
+
+def test_trigger_channels_are_those_that_mne_reads():
+    info = mne.create_info(["STI 001", "STI 014", "Cz"], 100, ["stim", "stim", "eeg"])
+    assert compat.trigger_channels(info) == ["STI 014"]
+    assert compat.trigger_channels(mne.pick_info(info, [2])) == []

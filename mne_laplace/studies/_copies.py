@@ -1,0 +1,42 @@
+"""Maps that come from one recording, stored twice."""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from .._core import Array, list_names, warn
+from ._subject import Outcome
+
+# Another rate or format changes a map by less, but in one direction for all subjects,
+# which a test would find. Two real recordings differ by far more at some electrode.
+_SAME_POWER = 0.1  # dB
+_SAME_AVERAGE = 0.01  # of its size
+
+
+def equalize_copies(outcomes: Mapping[str, Outcome]) -> None:
+    """Make a subject's maps equal where only their storage can differ, and say so."""
+    copied = []
+    for subject, outcome in outcomes.items():
+        arrays = outcome.arrays
+        maps = np.array(arrays["data"])
+        for first, second in combinations(range(len(maps)), 2):
+            if _are_copies(maps[first], maps[second], "freqs" in arrays):
+                copied.append(subject)
+                for key in arrays.keys() & {"data", "potentials", "sources"}:
+                    arrays[key][second] = arrays[key][first]
+    if copied:
+        warn(
+            f"Two conditions or sessions of {list_names(dict.fromkeys(copied))} hold the "
+            "same data, and count as equal. Check whether a file was copied."
+        )
+
+
+def _are_copies(first: Array, second: Array, is_power: bool) -> bool:
+    if is_power:
+        with np.errstate(all="ignore"):
+            decibels = 10 * np.log10(first.mean(axis=1) / second.mean(axis=1))
+        return bool(np.abs(decibels).max() < _SAME_POWER)
+    # Without a baseline, the electrodes' offsets would be most of the size.
+    size = np.linalg.norm(first - first.mean(axis=1, keepdims=True))
+    return bool(np.linalg.norm(first - second) < _SAME_AVERAGE * size)
