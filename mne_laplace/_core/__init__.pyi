@@ -27,12 +27,13 @@ from ._messages import (
     list_names,
     one_line,
     recordings_named,
+    tell_once,
     warn,
     warn_of_each,
     which_recordings,
 )
 from ._references import with_references
-from ._tables import as_cell, make_data_frame, rows_of, write_table
+from ._tables import as_cell, make_data_frame, rows_of, write_blocks, write_table
 from ._typing import Array, FileName, Recording, Seed, Verbose
 from ._vectors import spiral, tangent_frame, unit
 
@@ -80,9 +81,11 @@ __all__ = [
     "unit",
     "verbose",
     "warn",
+    "tell_once",
     "warn_of_each",
     "which_recordings",
     "with_references",
     "without_mean",
+    "write_blocks",
     "write_table",
 ]

@@ -66,7 +66,7 @@ def _swap(stage: Path) -> None:
     target = stage.parent / plan["within"]
     target.mkdir(parents=True, exist_ok=True)
     if not (stage / "cleared").exists():
-        for name in (Path(one).name for one in plan["old"]):
+        for name in {Path(one).name for one in plan["old"]} - {"", ".."}:
             if (target / name).exists():
                 (target / name).rename(stage / "old" / name)
         (stage / "cleared").touch()

@@ -3,12 +3,16 @@
 import logging
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import mne
 from mne.utils import logger
+
+# Lists of quoted names with what is said of each, and numbers.
+_PARTICULARS = r"(?<!\w)'.*'( \(\w+\))?( and \d+ more)?|[-+.,e\d]*\d"
 
 
 def warn(message: str) -> None:
@@ -95,11 +99,25 @@ def which_recordings(indices: Sequence[int], total: int, most: int = 8) -> str:
 
 def warn_of_each(heard: Sequence[Sequence[str]]) -> None:
     """Warn once of each thing that was said of some recordings, and name those."""
-    about: dict[str, tuple[str, list[int]]] = {}
-    for index, texts in enumerate(heard):
-        for text in texts:
-            kind = re.sub(r"'.*'( and \d+ more)?|[-+.e\d]*\d", "", text)
-            about.setdefault(kind, (text, []))[1].append(index)
-    for text, indices in about.values():
+    for text, indices in _by_cause(dict(enumerate(heard))):
         where = which_recordings(indices, len(heard))
         warn(text if len(indices) == len(heard) else f"{text} This was met{where}.")
+
+
+def tell_once(heard: Mapping[str, Sequence[str]], noun: str) -> list[str]:
+    """Return a message for each cause, with the subjects or the files that it concerns."""
+    told = []
+    for text, (first, *others) in _by_cause(heard):
+        more = f" The same cause concerns {list_names(others, 50)}." if others else ""
+        told.append(f"{noun.capitalize()} {first}: {text}{more}".strip())
+    return told
+
+
+def _by_cause(heard: Mapping[Any, Sequence[str]]) -> list[tuple[str, list[Any]]]:
+    """Return one of the texts that differ only in names and numbers, and their keys."""
+    about: dict[str, tuple[str, dict[Any, None]]] = {}
+    for key, texts in heard.items():
+        for text in texts:
+            cause = re.sub(_PARTICULARS, "", text)
+            about.setdefault(cause, (text, {}))[1][key] = None
+    return [(text, list(keys)) for text, keys in about.values()]

@@ -21,6 +21,11 @@ axes : matplotlib.axes.Axes | None
     Where to draw. By default, in a new figure.
 """
 
+PARAMETERS["picks_drawn"] = """
+picks : list of str | None
+    The electrodes to draw, by default the peak's. A name such as ``"Cz+Pz"`` is their mean.
+"""
+
 PARAMETERS["bad_spans"] = """
 bad_spans : "widen" | "estimate"
     What to do about a BAD annotation that names some electrodes. ``"widen"``
@@ -247,8 +252,8 @@ PARAMETERS["lambda2_spline"] = """
 lambda2 : float | "auto" | "gcv"
     What is added to the diagonal of the kernel matrix, as in MNE, on a head of
     radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames outside
-    spans annotated BAD. ``"auto"`` is the same, but keeps at least 8 degrees of
-    freedom, or half the electrodes if that is fewer, and warns if that limit holds.
+    spans annotated BAD. ``"auto"`` is the same, but keeps at least 14 degrees of
+    freedom, or three quarters of the electrodes if that is fewer.
     Without ``faults``, electrodes that look bad are left out of the score with a
     warning, but stay in the operator.
 """

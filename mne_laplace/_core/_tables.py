@@ -4,8 +4,11 @@ import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ._messages import one_line
 
@@ -47,3 +50,21 @@ def write_table(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(map(as_cell, header))
         writer.writerows([as_cell(row.get(key)) for key in header] for row in rows)
+
+
+def write_blocks(blocks: Iterable[Mapping[str, Any]], path: Path) -> None:
+    """Write the same for a long table, of which each block has arrays and constants."""
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        for number, block in enumerate(blocks):
+            if not number:
+                writer.writerow(map(as_cell, block))
+            writer.writerows(zip(*map(_as_column, block.values())))
+
+
+def _as_column(value: Any) -> Iterable[Any]:
+    if not isinstance(value, np.ndarray):
+        return repeat(as_cell(value))
+    if value.dtype == object:
+        return map(as_cell, value)
+    return np.where(np.isnan(value), None, value).tolist()  # type: ignore[call-overload]

@@ -65,6 +65,20 @@ def _add_compare(commands: Any) -> None:
     add("--sessions", nargs="+", default=[], metavar="LABEL", help="only these")
     add = compare.add_argument_group("tests").add_argument
     add(
+        "--picks",
+        nargs="+",
+        metavar="NAME",
+        help="electrodes for a planned test; Cz+Pz is a mean",
+    )
+    add(
+        "--mean-window",
+        nargs=2,
+        type=float,
+        metavar=("A", "B"),
+        help="seconds whose mean the planned test takes (all after the event)",
+    )
+    add("--atlas", type=Path, metavar="FILE", help="regions in MNI152, for --sources")
+    add(
         "--correction",
         choices=("max", "cluster", "tfce"),
         default="max",

@@ -11,7 +11,7 @@ from typing import Any
 
 import mne_laplace as ml
 
-from .._core import import_extra, locked
+from .._core import locked
 from ..studies import check_free, describe_files, reword, write_comparison
 from ._messages import collect_notes, complain, in_flags, say
 from ._records import describe_settings
@@ -30,8 +30,6 @@ def run_compare(args: argparse.Namespace, out: Path, settings: Settings) -> int:
         complain(f"warning: {note}")
     if args.dry_run:
         return _show(study, settings)
-    if args.sources and not args.no_report:
-        import_extra("nilearn", "anatomy", "Drawing on the brain")
     described = _describe_run(args, settings)
     is_new = not out.exists()
     out.mkdir(parents=True, exist_ok=True)
@@ -78,7 +76,10 @@ def _arguments(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
         "band": args.band and tuple(args.band),
         **settings.trial_options,
         "ica": settings.ica and str(Path(settings.ica)),
+        "picks": args.picks,
+        "mean_window": args.mean_window and tuple(args.mean_window),
         "sources": args.sources,
+        "atlas": args.atlas and str(args.atlas.expanduser().absolute()),
         "correction": args.correction,
         "n_permutations": args.n_permutations,
         "rng": args.seed,
@@ -123,9 +124,9 @@ def _describe_run(args: argparse.Namespace, settings: Settings) -> Any:
         *("correction", "n_permutations", "seed", "subjects", "tasks"),
     )
     described = describe_settings(settings) | {k: getattr(args, k) for k in always}
-    if args.sessions:
-        described["sessions"] = args.sessions
-    return json.loads(json.dumps(described))
+    later = ("sessions", "picks", "mean_window", "atlas")
+    described |= {key: getattr(args, key) for key in later if getattr(args, key)}
+    return json.loads(json.dumps(described, default=str))
 
 
 def _spread(run: Runner, work: Callable[[Any], Any], jobs: list[Any]) -> Iterator[Any]:
@@ -158,3 +159,7 @@ def _tell(result: ml.Comparison) -> None:
         complain(
             f"{'error' if text.startswith(tuple(failures)) else 'warning'}: {text}"
         )
+    for effect in result.values():
+        say(effect.describe())
+    for effect in (result.planned or {}).values():
+        say(f"Planned: {effect.describe()}")

@@ -28,9 +28,9 @@ _COLUMNS = (
 )
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="generator" content="mne-laplace">
-<title>mne-laplace</title><style>
-body { font: 15px/1.45 system-ui, sans-serif; margin: 2em; color: #212529 }
-table { border-collapse: collapse }
+<title>mne-laplace</title><meta name="viewport" content="width=device-width"><style>
+body { font: 15px/1.45 system-ui, sans-serif; margin: 4vw; color: #212529 }
+table { border-collapse: collapse; display: block; overflow-x: auto }
 th, td { padding: .4em .9em; border-bottom: 1px solid #dee2e6; text-align: left }
 td { vertical-align: top; overflow-wrap: break-word; max-width: 36em }
 td { white-space: pre-wrap }

@@ -17,7 +17,14 @@ from ..laplacian import estimate_spans, pooled_lambda2, repairs_in
 from ..preparation import TrialOptions, average_conditions, remove_components
 from ..recordings import files_behind
 from ..screening import MISFIT
-from ..studies import Screened, ica_path, read_ica, read_input, screen
+from ..studies import (
+    Screened,
+    ica_path,
+    read_ica,
+    read_input,
+    screen,
+    warn_of_unrepaired,
+)
 from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
 from ._records import Record, find_change, start_record
@@ -106,6 +113,7 @@ def convert(job: Job, notes: list[str]) -> Record:
     notes.sort(key=lambda note: not note.startswith(MISFIT))
     reasons = {} if screened.found is None else screened.found.reasons
     laplacian = _make_operator(screened, job, notes)
+    warn_of_unrepaired(screened, laplacian, job.settings.method, job.settings.options)
     repaired = repairs_in(laplacian).channels
     laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
     insts = screened.insts

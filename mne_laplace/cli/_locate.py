@@ -14,7 +14,6 @@ import mne_laplace as ml
 from .._core import (
     draft_folder,
     exchange,
-    import_extra,
     locked,
     one_line,
     rows_of,
@@ -39,9 +38,6 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
         )
     results: Any
     with collect_notes() as notes:
-        on_brain = args.mri is None and (args.forward is None or args.subjects_dir)
-        if on_brain and not args.no_report:
-            import_extra("nilearn", "anatomy", "Drawing on the brain")
         inst = _read(source, settings, whole=bool(args.band))
         options = settings.trial_options | {"events": settings.events}
         options["ica"] = read_ica(ica_path(settings.ica, source))

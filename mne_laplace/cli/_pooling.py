@@ -39,11 +39,6 @@ def pool(
     shared = []
     if gcv.collapsed:
         shared.append(f"The pooled GCV collapsed to df = {gcv.df:.1f}: try --find-bad.")
-    if lambda2 < gcv.lambda2:
-        shared.append(
-            f"The pooled GCV chose df = {gcv.df:.1f}, which would blur the maps, so the "
-            f"smoothing is held at df = {df:.1f}."
-        )
     notes = {name: value[1] for name, value in scored.items()}
     return [
         replace(job, gcv=gcv, pool=key, notes=(*notes.get(job.name, ()), *shared))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._core import locked
+from .._core import locked, tell_once
 from ._folder import Presence
 from ._index import check_index, write_index
 from ._inputs import Inputs
@@ -132,11 +132,10 @@ class _Study:
                     for job, value in self._follow(run, score, some, "Scored")
                 },
             )
-        for job, record in self._follow(
-            run, convert, list(self._select(jobs)), "Converted"
-        ):
-            for note in record["warnings"]:
-                complain(f"warning: {job.source}: {note}")
+        done = self._follow(run, convert, list(self._select(jobs)), "Converted")
+        heard = {str(job.source): record["warnings"] for job, record in done}
+        for text in tell_once(heard, ""):
+            complain(f"warning: {text}")
 
     def _follow(
         self, run: Runner, work: Any, jobs: list[Job], verb: str

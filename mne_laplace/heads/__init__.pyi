@@ -2,7 +2,7 @@ from ._atlas import Anatomy, anatomy_columns
 from ._eyes import find_eyes
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
 from ._fsaverage import template_bem
-from ._grids import template_grid
+from ._grids import template_grid, template_outline
 from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
@@ -70,6 +70,7 @@ __all__ = [
     "shell_gains",
     "template_bem",
     "template_grid",
+    "template_outline",
     "to_mni305",
     "truncated_series",
     "without_scale",

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from .._core import Array, import_extra, on_disk
 from ._fsaverage import template_bem
-from ._mni import TEMPLATE
+from ._mni import MNI305_TO_152, TEMPLATE
 
 _CUBE = 256  # voxels of 1 mm along each side of FreeSurfer's volumes
 _VOXELS_TO_MRI = np.array(
@@ -33,6 +33,12 @@ def template_grid(spacing: float, sources: str) -> mne.SourceSpaces:
         space["inuse"][space["vertno"][~keep]] = 0
         space.update(vertno=space["vertno"][keep], nuse=int(keep.sum()))
     return src
+
+
+def template_outline() -> Array:
+    """Return points that fill the template's brain, in MNI152 and in mm."""
+    space = _brain_grid(0.007)[0]
+    return mne.transforms.apply_trans(MNI305_TO_152, 1e3 * space["rr"][space["vertno"]])
 
 
 @cache

@@ -1,7 +1,7 @@
 from ._analysis import SourceAnalysis, foci_columns
 from ._locate import check_grid, locate_sources
 from ._spikes import SpikeAnalysis, locate_spikes, spike_columns
-from ._volume import image_frame, make_source_image, resample_upright
+from ._volume import image_frame, make_source_image, volume_sources
 from .adaptive import make_adaptive_operator
 from .foci import Focus, head_error, locate_focus
 from .operators import (
@@ -45,7 +45,7 @@ __all__ = [
     "make_loreta_operator",
     "make_minimum_norm_operator",
     "make_source_image",
-    "resample_upright",
+    "volume_sources",
     "source_positions",
     "spike_columns",
 ]

@@ -4,6 +4,7 @@ from typing import Any
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
 from scipy.ndimage import affine_transform
@@ -35,7 +36,7 @@ _MOST_MOVED = 1.5
 @verbose
 def make_source_image(
     stc: mne.VolSourceEstimate | mne.VolVectorSourceEstimate,
-    operator: InverseOperator,
+    operator: InverseOperator | mne.Forward | mne.SourceSpaces | None,
     *,
     mri: Any = None,
     space: str = "scanner",
@@ -50,7 +51,7 @@ def make_source_image(
     stc : mne.VolSourceEstimate | mne.VolVectorSourceEstimate
         The estimate. Of a vector, the size is taken. For a mixed source space pass
         ``stc.volume()``.
-    operator : mne.minimum_norm.InverseOperator | mne.Forward
+    operator : mne.minimum_norm.InverseOperator | mne.Forward | mne.SourceSpaces
         The operator or the head that made it. Its volume sources must lie on one grid.
     mri : path-like | nibabel.spatialimages.SpatialImage | None
         The T1 that the image is to overlay, in any format and order of voxels. It is
@@ -73,33 +74,14 @@ def make_source_image(
         as ITK demands. Where a subject's map to MNI space shears them, it is resampled.
     """
     check_option("space", space, ("scanner", "mni152"))
-    if not isinstance(operator, mne.Forward):
-        check_type("operator", operator, InverseOperator)
-    if not isinstance(stc, _VOLUME_ESTIMATES):
-        raise TypeError(
-            f"stc must be a volume source estimate, got {type(stc).__name__}. For a mixed "
-            "one pass stc.volume()."
-        )
-    stc = stc.magnitude() if stc.data.ndim == 3 else stc
-    spaces = [space for space in operator["src"] if space["type"] != "surf"]
-    if len(spaces) != len(stc.vertices) or not all(
-        np.isin(mine, space["vertno"]).all()
-        for mine, space in zip(stc.vertices, spaces)
-    ):
-        raise ValueError(
-            "stc has sources that operator lacks. Pass the one that made it."
-        )
-    points = source_positions(operator)[1][-sum(space["nuse"] for space in spaces) :]
+    points, used, data = volume_sources(stc, operator)
     if (lattice := find_lattice(points)) is None:
         raise ValueError(
             "The sources lie on no rectangular grid, so they make no image. Use "
             "mne.setup_volume_source_space."
         )
-    used = np.concatenate(
-        [np.isin(s["vertno"], mine) for mine, s in zip(stc.vertices, spaces)]
-    )
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
-    volume[tuple(lattice.indices[used].T)] = stc.data
+    volume[tuple(lattice.indices[used].T)] = data
 
     frame, to_frame = image_frame(operator, space, mri, subjects_dir, subject)
     grid = np.eye(4)
@@ -110,14 +92,52 @@ def make_source_image(
     return image
 
 
+def volume_sources(stc: Any, operator: Any) -> tuple[Array, Array, Array]:
+    """Return a head's volume sources in its MRI frame, which stc has, and its data."""
+    if not isinstance(stc, _VOLUME_ESTIMATES):
+        raise TypeError(
+            f"stc must be a volume source estimate, got {type(stc).__name__}. For a mixed "
+            "one pass stc.volume()."
+        )
+    operator = _as_head(operator)
+    spaces = [space for space in operator["src"] if space["type"] != "surf"]
+    if len(spaces) != len(stc.vertices) or not all(
+        np.isin(mine, space["vertno"]).all()
+        for mine, space in zip(stc.vertices, spaces)
+    ):
+        raise ValueError(
+            "stc has sources that operator lacks. Pass the one that made it."
+        )
+    points = source_positions(operator)[1][-sum(space["nuse"] for space in spaces) :]
+    used = np.concatenate(
+        [np.isin(s["vertno"], mine) for mine, s in zip(stc.vertices, spaces)]
+    )
+    return points, used, (stc.magnitude() if stc.data.ndim == 3 else stc).data
+
+
+def _as_head(operator: Any) -> Any:
+    """Return an operator or a forward model, or as much of one as a source space tells."""
+    if isinstance(operator, mne.SourceSpaces):
+        if operator[0]["coord_frame"] != FIFF.FIFFV_COORD_MRI:
+            raise ValueError(
+                "A source space must be in the MRI frame. Pass its forward model."
+            )
+        same = mne.Transform("mri", "head")
+        return mne.Forward(src=operator, mri_head_t=same)
+    if not isinstance(operator, mne.Forward):
+        check_type("operator", operator, InverseOperator)
+    return operator
+
+
 def image_frame(
-    operator: InverseOperator | mne.Forward,
+    operator: Any,
     space: str = "scanner",
     mri: Any = None,
     subjects_dir: FileName | None = None,
     subject: str | None = None,
 ) -> tuple[str, Array]:
     """Return the name of an image's frame, and the affine to it from MRI coordinates."""
+    operator = _as_head(operator)
     subject = subject or operator["src"][0].get("subject_his_id")
     of_t1 = None if mri is None else scanner_of_cube(load_mri(mri))
     if (
@@ -149,7 +169,7 @@ def _as_nifti(volume: Array, affine: Array, frame: str) -> Any:
     corners = np.indices((2, 2, 2)).reshape(3, -1).T * volume.shape[:3]
     moved = apply_trans(square, corners) - apply_trans(affine, corners)
     if np.linalg.norm(moved, axis=1).max() > _MOST_MOVED:
-        volume, square = resample_upright(volume, affine)
+        volume, square = _resample_upright(volume, affine)
     image = nibabel.as_closest_canonical(nibabel.Nifti1Image(volume, square))
     image.set_sform(image.affine, _NIFTI_CODES[frame])
     image.set_qform(image.affine, _NIFTI_CODES[frame])
@@ -169,11 +189,9 @@ def _without_shear(affine: Array, shape: tuple[int, ...]) -> Array:
     return square
 
 
-def resample_upright(
-    volumes: Array, affine: Array, step: float | None = None
-) -> tuple[Array, Array]:
-    """Resample volumes (x, y, z, n) along the frame's axes, by default at half a voxel."""
-    step = step or np.linalg.norm(affine[:3, :3], axis=0).min() / 2
+def _resample_upright(volumes: Array, affine: Array) -> tuple[Array, Array]:
+    """Resample volumes (x, y, z, n) along the frame's axes, at half a voxel."""
+    step = np.linalg.norm(affine[:3, :3], axis=0).min() / 2
     corners = np.indices((2, 2, 2)).reshape(3, -1).T * np.add(volumes.shape[:3], 1) - 1
     ends = apply_trans(affine, corners)
     upright = np.diag([step, step, step, 1.0])

@@ -3,7 +3,7 @@ from ._filling import estimate_spans, without_spans
 from ._group import check_shareable, filling_matrix, info_at, lacking, with_all_channels
 from ._io import read_laplacian
 from ._operator import Laplacian, estimator_of, no_surface, recorded_sites, repairs_in
-from ._paragraph import at_floor
+from ._tables import channel_rows, summary_rows
 from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
 from .spline import compute_spline_laplacian, make_spline_laplacian, pooled_lambda2
 from .stencil import (
@@ -17,7 +17,8 @@ __all__ = [
     "Laplacian",
     "METHODS",
     "METHOD_OPTIONS",
-    "at_floor",
+    "channel_rows",
+    "summary_rows",
     "check_shareable",
     "compute_adaptive_laplacian",
     "compute_grid_laplacian",

@@ -1,11 +1,22 @@
 from ._conditions import compare_conditions
 from ._design import Design
-from ._effect_map import EffectMap, EffectMaps, describe_point, point_columns
+from ._effect_map import (
+    EffectMap,
+    EffectMaps,
+    inputs_of,
+    places_of,
+    point_columns,
+    with_regions,
+    with_spectra,
+)
 from ._effects import adopt, influence_rows
+from ._inputs import Inputs
 from ._map_effects import map_effects
+from ._maps import read_picks
 from ._one_sample import compare_regions, compute_consistency
 from ._places import Places
 from ._result import EffectTests, TopographyTest, axis_of
+from ._sentence import describe_point, shown_unit
 from ._study import follows_design
 from ._table import read_table
 from ._two_groups import compare_topographies
@@ -29,4 +40,11 @@ __all__ = [
     "map_effects",
     "point_columns",
     "read_table",
+    "Inputs",
+    "inputs_of",
+    "places_of",
+    "read_picks",
+    "shown_unit",
+    "with_regions",
+    "with_spectra",
 ]

@@ -117,6 +117,10 @@ class Design:
                 lines.append(f"{one.name}: a factor between {unit}s ({sizes}).")
         return "\n".join(lines + self._table.notes)
 
+    def column(self, name: str) -> Array:
+        """Return a column's values, in the shape of ``rows``."""
+        return np.array(self._table.columns[name], object)[self.rows]
+
     def label(self, row: int) -> str:
         """Name a row's subject and condition for a message."""
         cell = [self._table.columns[one.name][row] for one in self._within]

@@ -1,6 +1,7 @@
 """The results of tests at each place, frequency and time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,9 @@ from .._core import (
 )
 from ..recordings import find_rows
 from ._effects import Effects
+from ._inputs import Inputs
 from ._places import Places
+from ._sentence import describe_point, write_sentence
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +53,20 @@ class EffectMap:
         That of ``estimate``, such as ``"dB"``.
     freqs, times : ndarray | None
         In Hz and in seconds.
+    band, window : (float, float) | None
+        The first and the last frequency or time that were averaged, if any were.
+    ci : ndarray, shape (2, ...)
+        The 95 % confidence interval of ``estimate`` at each point. It is not corrected for
+        the number of points, and is NaN for F.
+    effect_size : ndarray
+        Cohen's dz within subjects, Hedges's g between groups, the partial correlation r
+        for a covariate, and partial η² for F.
+    effect_size_name : str
+        Which of these.
+    df : ndarray
+        The degrees of freedom of t, which for groups are Welch's, or of F's denominator.
+    df_effect : int
+        Those of F's numerator, and 1 for t.
     """
 
     effect: str
@@ -64,6 +81,16 @@ class EffectMap:
     freqs: Array | None
     times: Array | None
     _places: Places
+    _: KW_ONLY
+    ci: Array
+    effect_size: Array
+    effect_size_name: str
+    df: Array
+    df_effect: int
+    band: tuple[float, float] | None
+    window: tuple[float, float] | None
+    _inputs: Inputs
+    _spectra: Inputs | None = None
 
     def __repr__(self) -> str:
         count = np.count_nonzero(self.p_corrected <= 0.05)
@@ -90,6 +117,25 @@ class EffectMap:
         flat = np.where(least, np.abs(self.statistic), -1).argmax()
         return tuple(map(int, np.unravel_index(flat, self.statistic.shape)))
 
+    def describe(self, alpha: float = 0.05) -> str:
+        """Return one sentence for a paper, with the effect's size at its peak.
+
+        That size is optimistic, since the peak was chosen for being large. After a cluster
+        test or TFCE the sentence names no place and no time.
+
+        Parameters
+        ----------
+        alpha : float
+            The corrected p-value up to which a point counts.
+
+        Returns
+        -------
+        sentence : str
+            With the interval, the statistic, the p-value and the effect size.
+        """
+        check_number("alpha", alpha, 0, 1, strict=True)
+        return write_sentence(self, self._inputs, alpha)
+
     def to_data_frame(self) -> Any:
         """Return a row for each point.
 
@@ -97,8 +143,9 @@ class EffectMap:
         -------
         table : pandas.DataFrame
             ``effect``, ``place``, ``freq`` and ``time`` where the data have them,
-            ``estimate``, ``statistic`` and ``p_corrected``. Sources on the template have
-            ``mni152_x`` to ``mni152_z`` too, in mm.
+            ``estimate``, ``statistic``, ``p_corrected``, ``df``, ``ci_low``, ``ci_high``
+            and ``effect_size``. Sources on the template have ``mni152_x`` to ``mni152_z``
+            too, in mm.
         """
         return make_data_frame(point_columns(self))
 
@@ -117,12 +164,11 @@ class EffectMap:
         """
         check_option("what", what, ("statistic", "estimate", "p_corrected"))
         model = self._places.template
-        if model is None or self.times is None:
+        if model is None:
             raise ValueError("This map is of electrodes, and not of sources.")
         values = getattr(self, what).copy()
-        return type(model)(
-            values, model.vertices, self.times[0], model.tstep, model.subject
-        )
+        start = 0 if self.times is None else self.times[0]
+        return type(model)(values, model.vertices, start, model.tstep, model.subject)
 
     @fill_doc
     def plot(
@@ -169,7 +215,43 @@ class EffectMap:
                 index.append(
                     default if value is None else check_time(value, axis, name)
                 )
-        return plot_effect_map(self, self._places, alpha, tuple(index), show)
+        return plot_effect_map(self, alpha, tuple(index), show)
+
+    @fill_doc
+    def plot_curves(self, picks: Any = None, *, show: bool = True) -> Any:
+        """Plot each condition's waveform or spectrum, and the effect, with 95 % intervals.
+
+        Parameters
+        ----------
+        %(picks_drawn)s
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            A row for each electrode.
+        """
+        from ..viz._results import plot_curves
+
+        return plot_curves(self, picks, show)
+
+    @fill_doc
+    def plot_subjects(self, picks: Any = None, *, show: bool = True) -> Any:
+        """Plot every subject's value at the peak's time and frequency, joined where paired.
+
+        Parameters
+        ----------
+        %(picks_drawn)s
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            A row for each electrode.
+        """
+        from ..viz._results import plot_subjects
+
+        return plot_subjects(self, picks, show)
 
 
 class EffectMaps(Effects[EffectMap]):
@@ -214,19 +296,34 @@ def point_columns(result: EffectMap) -> dict[str, Array]:
         if axis is not None:
             columns[name] = axis[others.pop(0)]
     arrays = ("estimate", "statistic", "p_corrected")
-    return columns | {name: getattr(result, name).ravel() for name in arrays}
+    columns |= {name: getattr(result, name).ravel() for name in arrays}
+    columns["df"] = result.df.ravel()
+    columns["ci_low"], columns["ci_high"] = result.ci.reshape(2, -1)
+    columns["effect_size"] = result.effect_size.ravel()
+    if result._places.regions is not None:
+        columns["region"] = np.array(result._places.regions, object)[where]
+    return columns
 
 
-def describe_point(
-    result: EffectMap, index: tuple[int, ...], place: bool = True
-) -> str:
-    """Name a point's place, frequency and time."""
-    where, *others = index
-    parts = [result._places.names[where]] if place else []
-    if place and (positions := result._places.mni152) is not None:
-        parts = ["({:z.0f}, {:z.0f}, {:z.0f}) mm".format(*positions[where])]
-    if result.freqs is not None:
-        parts.append(f"{result.freqs[others.pop(0)]:.3g} Hz")
-    if result.times is not None:
-        parts.append(f"{result.times[others.pop(0)]:z.3f} s")
-    return ", ".join(parts)
+def inputs_of(result: EffectMap, wide: bool = False) -> Inputs:
+    """Return the subjects' values that were tested, or the whole spectra around them."""
+    return result._spectra if wide and result._spectra is not None else result._inputs
+
+
+def places_of(result: EffectMap) -> Places:
+    """Return the electrodes or the sources of a result."""
+    return result._places
+
+
+def with_spectra(result: EffectMap, spectra: Sequence[Any]) -> EffectMap:
+    """Return a band's result with the spectra that it came from, for its figures."""
+    power = np.array([one.get_data(result.ch_names) for one in spectra])
+    decibels = 10 * np.log10(np.maximum(power, 1e-300))
+    values = decibels[result._inputs.design.rows][..., None]
+    wide = replace(result._inputs, values=values, freqs=spectra[0].freqs)
+    return replace(result, _spectra=wide)
+
+
+def with_regions(result: EffectMap, regions: list[str]) -> EffectMap:
+    """Return a result whose sources have the names of an atlas's regions."""
+    return replace(result, _places=replace(result._places, regions=regions))

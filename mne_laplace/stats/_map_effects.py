@@ -1,7 +1,7 @@
 """Every effect of a study, tested at each place, frequency and time."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,10 +21,10 @@ from ..energy import Scalp
 from ..laplacian import Laplacian
 from ..preparation import Window
 from ._clusters import Neighborhood, cluster_masses, enhance
-from ._design import Factor
 from ._effect_map import EffectMap, EffectMaps
 from ._influence import Influence, noise_multiples, warn_of_outliers
-from ._maps import Maps, read_scalp, refuse_band
+from ._inputs import Inputs, describe_contrast
+from ._maps import Maps, pick_places, read_scalp, refuse_band
 from ._places import Places
 from ._pointwise import Pointwise
 from ._study import Study, each_warning_once
@@ -56,6 +56,7 @@ def map_effects(
     cluster_alpha: float = 0.05,
     adjacency: Any = None,
     src: Any = None,
+    picks: str | Sequence[str] | None = None,
     verbose: Verbose = None,
 ) -> EffectMaps:
     """Test each effect of a design at every electrode or source, frequency and time.
@@ -93,6 +94,9 @@ def map_effects(
         triangulated as MNE does, and sources follow ``src``.
     src : mne.SourceSpaces | mne.Forward | mne.minimum_norm.InverseOperator | None
         The source space of source estimates. Clusters, coordinates and plots need it.
+    picks : list of str | None
+        For a planned test, the only electrodes to test and to correct for. A name such as
+        ``"Cz+Pz"`` stands for their mean. The Laplacian still comes from all electrodes.
     %(verbose)s
 
     Returns
@@ -127,20 +131,26 @@ def map_effects(
     study = Study(data, design, subject, factors, covariates)
     with each_warning_once(study.labels):
         maps = _read(study, quantity, laplacian, window, band)
-    places = Places.of(maps.axes, src)
+    if picks is not None:
+        if correction != "max":
+            raise ValueError("picks are tested one by one. Leave out correction.")
+        maps = pick_places(maps, picks)
+    places = replace(Places.of(maps.axes, src), are_picked=picks is not None)
     around = None
     if correction != "max":
         around = Neighborhood(places.adjacency(adjacency))
     generator = np.random.default_rng(rng)
     signs = draw_signs(len(study.design.rows), n_permutations, generator)
     tester = _Tester(maps.values.shape[1:], correction, cluster_alpha, around)
-    cells = maps.values.reshape(*study.design.rows.shape, -1)
+    cells = maps.values.reshape(*study.design.rows.shape, *maps.values.shape[1:])
     results = EffectMaps()
     influences = {}
     for name, effect in study.design.named_effects().items():
-        within, between = study.design.weights({one: one.oriented() for one in effect})
+        inputs = Inputs(cells, study.design, effect, maps.axes.freqs, maps.axes.times)
+        size = inputs.size()
+        between = inputs.weights()[1]
         hypothesis = Hypothesis(study.design.model, between)
-        own = np.einsum("qc,scn->qsn", within, cells)
+        own = inputs.contrasts()
         pointwise = Pointwise(hypothesis, own)
         resamplings: list[tuple[Any, Array]] = [(pointwise.flipped, signs)]
         if not all(one.within for one in effect):
@@ -150,15 +160,11 @@ def map_effects(
         elif study.design.model.shape[1] > 1:
             resamplings.append((Pointwise(hypothesis, own, whole=True).flipped, signs))
         statistic, p_corrected = tester.test(pointwise, resamplings, name)
-        sizes = hypothesis.weights @ own
-        estimate = (
-            sizes[0, 0] if pointwise.signed else np.linalg.norm(sizes, axis=(0, 1))
-        )
         shape = _shown_shape(maps)
         results[name] = result = EffectMap(
             name,
-            _describe_contrast(effect) if pointwise.signed else "size over all levels",
-            estimate.reshape(shape),
+            describe_contrast(effect) if pointwise.signed else "size over all levels",
+            size.estimate.reshape(shape),
             statistic.reshape(shape),
             "t" if pointwise.signed else "F",
             p_corrected.reshape(shape),
@@ -168,6 +174,14 @@ def map_effects(
             maps.axes.freqs,
             maps.axes.times,
             places,
+            ci=size.ci.reshape(2, *shape),
+            effect_size=size.effect_size.reshape(shape),
+            effect_size_name=size.effect_size_name,
+            df=size.df.reshape(shape),
+            df_effect=size.df_effect,
+            band=maps.axes.band,
+            window=maps.axes.window,
+            _inputs=inputs,
         )
         at_peak = own[..., np.ravel_multi_index(result.peak, shape)].T
         step = own.shape[2] // _POINTS_FOR_NOISE + 1
@@ -204,11 +218,6 @@ def _read(
 def _shown_shape(maps: Maps) -> tuple[int, ...]:
     axes = (maps.axes.freqs, maps.axes.times)
     return (maps.values.shape[1], *(len(one) for one in axes if one is not None))
-
-
-def _describe_contrast(effect: tuple[Factor, ...]) -> str:
-    labels = [one.shown()[0][0] for one in effect]
-    return labels[0] if len(labels) == 1 else " × ".join(f"({one})" for one in labels)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import mne
@@ -11,6 +11,7 @@ from mne.io.constants import FIFF
 from mne.time_frequency import AverageTFR, EpochsSpectrum, EpochsTFR, Spectrum
 
 from .._core import Array, Recording, check_number, list_names, warn, which_recordings
+from ..electrodes import locations
 from ..energy import Scalp
 from ..laplacian import info_at, recorded_sites
 from ..preparation import Window, window_samples
@@ -35,6 +36,8 @@ class Axes:
     template: Any
     freqs: Array | None
     times: Array | None
+    band: tuple[float, float] | None = None  # that was averaged
+    window: tuple[float, float] | None = None
 
 
 class Maps(NamedTuple):
@@ -112,10 +115,9 @@ def read_maps(items: Sequence[Any], window: Window | None, band: Any) -> Maps:
     else:
         kind, unit = "csd", _CSD_UNIT if names_of_type(info, "csd") else "V"
     template = first.copy().crop(first.tmin, first.tmin) if info is None else None
-    axes = Axes(
-        kind, unit, info, template, _middle(freqs, bins), _middle(times, samples)
-    )
-    return Maps(values, axes)
+    middles = _middle(freqs, bins), _middle(times, samples)
+    spans = _ends(freqs, bins), _ends(times, samples)
+    return Maps(values, Axes(kind, unit, info, template, *middles, *spans))
 
 
 def read_scalp(
@@ -143,9 +145,42 @@ def read_scalp(
     info = info_at(positions, insts[0].info["sfreq"], "csd" if laplacian else "eeg")
     set_info(info, dig=insts[0].info["dig"])
     kind, unit = ("csd", _CSD_UNIT) if laplacian else ("potential", "V")
-    return Maps(
-        stacked, Axes(kind, unit, info, None, None, _middle(insts[0].times, samples))
-    )
+    times = _middle(insts[0].times, samples)
+    span = _ends(insts[0].times, samples)
+    return Maps(stacked, Axes(kind, unit, info, None, None, times, None, span))
+
+
+def pick_places(maps: Maps, picks: str | Sequence[str]) -> Maps:
+    """Return the maps at some electrodes. A name such as "Cz+Pz" is their mean."""
+    info = maps.axes.info
+    if info is None:
+        raise ValueError("picks names electrodes, and these are sources. Leave it out.")
+    regions = read_picks(picks, info["ch_names"])
+    points = locations(info, info["ch_names"])
+    middles = {name: points[rows].mean(axis=0) for name, rows in regions.items()}
+    picked = info_at(middles, info["sfreq"], info.get_channel_types()[0])
+    values = [maps.values[:, rows].mean(axis=1) for rows in regions.values()]
+    return Maps(np.stack(values, axis=1), replace(maps.axes, info=picked))
+
+
+def read_picks(
+    picks: str | Sequence[str], names: Sequence[str]
+) -> dict[str, list[int]]:
+    """Return the rows of each pick's electrodes, whose letter case does not matter."""
+    rows = {name.casefold(): row for row, name in enumerate(names)}
+    regions = {}
+    for pick in [picks] if isinstance(picks, str) else picks:
+        members = [pick] if str(pick).casefold() in rows else str(pick).split("+")
+        if unknown := [one for one in members if one.casefold() not in rows]:
+            raise ValueError(
+                f"picks: there is no electrode {list_names(unknown)}, only "
+                f"{list_names(names, 64)}."
+            )
+        own = [rows[one.casefold()] for one in members]
+        regions["+".join(names[row] for row in own)] = own
+    if not regions:
+        raise ValueError("picks is empty. Name an electrode, or leave it out.")
+    return regions
 
 
 def refuse_band(band: Any) -> None:
@@ -201,6 +236,12 @@ def _average(values: Array, span: slice | None, axis: int) -> Array:
 
 def _middle(axis: Array | None, span: slice | None) -> Array | None:
     return None if axis is None else _average(axis.copy(), span, 0)
+
+
+def _ends(axis: Array | None, span: slice | None) -> tuple[float, float] | None:
+    if axis is None or span is None:
+        return None
+    return float(axis[span][0]), float(axis[span][-1])
 
 
 def _shared_channels(items: Sequence[Any]) -> mne.Info:

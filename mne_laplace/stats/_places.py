@@ -27,6 +27,8 @@ class Places:
     template: Any
     src: mne.SourceSpaces | None = None
     to_mri: Array | None = None  # from the frame of src
+    regions: list[str] | None = None  # of an atlas, for each source
+    are_picked: bool = False  # a few electrodes, which make no map
 
     @classmethod
     def of(cls, axes: Axes, src: Any) -> "Places":

@@ -43,8 +43,8 @@ class Hypothesis:
         self.weights = contrast @ np.linalg.pinv(model)
         basis = np.linalg.qr(model)[0]
         tested = np.linalg.qr(self.weights.T)[0]
-        self._leverage = (basis**2).sum(axis=1)
-        self.share = (self.weights**2).sum(axis=0) / (1 - self._leverage)
+        self.leverage = (basis**2).sum(axis=1)
+        self.share = (self.weights**2).sum(axis=0) / (1 - self.leverage)
         self._basis = basis
         self._tested = tested
         self.df = len(model) - model.shape[1]
@@ -126,7 +126,7 @@ class Hypothesis:
         The noisier a group, the more. Least squares would go by their sizes alone, and
         reject too often when the smaller group is the noisier.
         """
-        power = np.einsum("tsf,tsf->ts", residual, residual) / (1 - self._leverage)
+        power = np.einsum("tsf,tsf->ts", residual, residual) / (1 - self.leverage)
         power = (power + 1e-300) / (power.mean(axis=1, keepdims=True) + 1e-300) + 1e-6
         shares = self._basis @ (self._basis.T @ (power[..., None] * self._tested))
         return shares @ np.linalg.inv(self._tested.T @ shares)

@@ -1,7 +1,7 @@
 from ._compare import compare_study, describe_files
 from ._comparison import Comparison, check_free, reword, write_comparison
 from ._limits import MOST_PERMUTATIONS
-from ._operator import Screened, screen
+from ._operator import Screened, screen, warn_of_unrepaired
 from ._reading import Reading, ica_path, plain_name, read_ica, read_input
 from ._rhythm import RhythmImage, locate_rhythm, rhythm_row
 from ._study import Study, read_study
@@ -29,5 +29,6 @@ __all__ = [
     "rhythm_row",
     "screen",
     "summarize_subject",
+    "warn_of_unrepaired",
     "write_comparison",
 ]

@@ -32,11 +32,11 @@ from ..preparation import (
 )
 from ._agreement import Agreement
 from ._comparison import Comparison
-from ._group import Tests, check_design, test_group
+from ._group import Tests, check_design, check_plan, check_tests, test_group
 from ._limits import MOST_PERMUTATIONS
 from ._reading import Reading, ica_path
 from ._recipe import Recipe
-from ._study import Study
+from ._study import Study, describe_absent
 from ._subject import Job, Outcome, SurveyJob, contents_of, run_job
 from ._survey import survey_file
 
@@ -58,7 +58,10 @@ def compare_study(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    picks: str | Sequence[str] | None = None,
+    mean_window: Window | None = None,
     sources: bool = False,
+    atlas: Any = None,
     correction: str = "max",
     n_permutations: int = 1000,
     rng: Seed = 0,
@@ -93,8 +96,16 @@ def compare_study(
     band : (float, float) | None
         Compare the mean power between these frequencies, in dB, in place of averages.
     %(study_trial_options)s
+    picks : list of str | None
+        Electrodes for a planned test, whose curves and subjects are drawn too. A name such
+        as ``"Cz+Pz"`` stands for their mean.
+    mean_window : (float, float) | None
+        The seconds of an average whose mean the planned test takes. By default, the part of
+        ``window`` after the event. Without ``picks``, it is tested at every electrode.
     sources : bool
         Whether to compare on the template brain too.
+    atlas : path-like | image | (image, names) | dict | None
+        Regions in MNI152 by which to name the sources, as for :meth:`Focus.to_data_frame`.
     correction : "max" | "cluster" | "tfce"
         As for :func:`map_effects`.
     n_permutations : int
@@ -154,22 +165,23 @@ def compare_study(
     recipe = Recipe(
         reading, events, trials, band, sources, method, options, bool(faults)
     )
-    tests = Tests(correction, n_permutations, rng)
+    names = [picks] if isinstance(picks, str) else list(picks or ())
+    tests = Tests(correction, n_permutations, rng, names, mean_window, atlas)
+    check_tests(tests, recipe)
     run = _Runner(workers, progress or logger.info)
     folder = None if cache is None else Path(cache).expanduser().absolute()
     with collect_warnings() as heard:
         check_design(study, list(read_pools(events)) or None)
         agreement = prepare_subjects(study, recipe, ica, folder, run)
         check_design(study, agreement.conditions, agreement.jobs, agreement.failed)
+        check_plan(tests, agreement)
         outcomes = run(agreement.jobs.values(), "Reduced", agreement.failed)
         check_design(study, agreement.conditions, outcomes, agreement.failed)
         run.say(f"Testing {len(outcomes)} subjects")
         comparison = test_group(study, agreement, outcomes, tests)
     for name in outcomes:
         agreement.jobs[name].store.prune()
-    failures = [
-        f"subject {k} is left out. {why}" for k, why in agreement.failed.items()
-    ]
+    failures = describe_absent(agreement.failed)
     comparison.warnings[:0] = [*study.problems, *failures, *heard]
     for text in comparison.warnings:
         warn(text)

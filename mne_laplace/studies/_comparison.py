@@ -1,10 +1,13 @@
 """The result of a comparison, and the folder that it is saved as."""
 
 import json
+import re
+import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import mne
 import numpy as np
 
 import mne_laplace as ml
@@ -15,16 +18,27 @@ from .._core import (
     exchange,
     fill_doc,
     locked,
-    rows_of,
+    write_blocks,
     write_table,
 )
 from .._version import __version__
-from ..stats import EffectMap, EffectMaps, EffectTests, point_columns
+from ..recordings import set_info
+from ..stats import EffectMap, EffectMaps, EffectTests, places_of
 from ._study import Study
+from ._tables import (
+    FORMAT,
+    effect_blocks,
+    subject_rows,
+    value_blocks,
+    whole_rows,
+    without,
+)
 
 RECORD = "comparison.json"
-RESULTS = ("index.html", "effects.csv", "whole_maps.csv", "subjects.csv")
-_FORMAT = 1
+RESULTS = (
+    *("index.html", "effects.csv", "whole_maps.csv", "subjects.csv", "values.csv"),
+    *("potential_effects.csv", "planned_effects.csv", "planned_values.csv"),
+)
 
 
 class Comparison(EffectMaps):
@@ -38,6 +52,16 @@ class Comparison(EffectMaps):
         The same effects, tested on whole maps.
     sources : EffectMaps | None
         The same effects on the template brain, if they were asked for.
+    potentials : EffectMaps
+        The same effects in the average-referenced potential.
+    planned, planned_potentials : EffectMaps | None
+        With ``picks`` or ``mean_window``, the planned tests of the CSD and of the
+        potential.
+    picks : list of str
+        The electrodes that were named.
+    means : dict
+        The group's mean CSD in each cell of the design, as an Evoked or a Spectrum. The
+        mean of power is geometric, as the tests are in decibels.
     study : Study
         What was compared.
     subjects : list of dict
@@ -54,6 +78,11 @@ class Comparison(EffectMaps):
 
     tests: EffectTests
     sources: EffectMaps | None = None
+    potentials: EffectMaps
+    planned: EffectMaps | None = None
+    planned_potentials: EffectMaps | None = None
+    picks: list[str]
+    means: dict[str, Any]
     study: Study
     subjects: list[dict[str, Any]]
     left_out: dict[str, str]
@@ -80,7 +109,7 @@ class Comparison(EffectMaps):
     def save(
         self, folder: FileName, *, overwrite: bool = False, report: bool = True
     ) -> None:
-        """Write the tables and the page, as ``mne-laplace compare`` does.
+        """Write the tables, the figures and the page, as ``mne-laplace compare`` does.
 
         Earlier results give way only when all the new ones are whole.
 
@@ -91,7 +120,7 @@ class Comparison(EffectMaps):
         overwrite : bool
             Whether to replace the results that it holds.
         report : bool
-            Whether to draw the page.
+            Whether to draw the page and the figures.
         """
         out = Path(folder).expanduser().absolute()
         out.mkdir(parents=True, exist_ok=True)
@@ -130,74 +159,100 @@ def write_comparison(
 ) -> None:
     """Write all results beside those in a `locked` folder, and then exchange them."""
     with draft_folder(out) as draft:
-        write_table(_subject_rows(result), draft / "subjects.csv")
-        rows = _point_rows(result, "scalp") + _point_rows(result.sources or {}, "brain")
-        write_table(rows, draft / "effects.csv")
-        write_table(_whole_rows(result.tests), draft / "whole_maps.csv")
+        _write_tables(result, draft)
+        _write_means(result.means, draft)
+        _write_images(result.sources or {}, draft)
         if report:
+            planned = {"CSD": result.planned, "potential": result.planned_potentials}
             page = ml.viz.make_study_report(
                 result,
                 tests=result.tests,
                 sources=result.sources,
-                subjects=[_without(row, "messages") for row in result.subjects],
+                potentials=result.potentials,
+                planned={k: one for k, one in planned.items() if one is not None},
+                picks=result.picks,
+                figures=draft / "figures",
+                subjects=[without(row, "messages") for row in result.subjects],
                 left_out=result.left_out,
                 methods=result.methods,
                 script=script,
                 notes=result.warnings,
             )
             page.save(draft / "index.html", open_browser=False, verbose="error")
-        record = {"format": _FORMAT, "mne-laplace": __version__, "settings": settings}
-        (draft / RECORD).write_text(json.dumps(record, indent=2), "utf-8")
-        exchange(draft, out, RESULTS)
+        files = sorted(
+            path.relative_to(draft).as_posix() for path in draft.rglob("*.*")
+        )
+        record = {"format": FORMAT, "mne-laplace": __version__, "settings": settings}
+        text = json.dumps(record | {"files": files}, indent=2)
+        (draft / RECORD).write_text(text, "utf-8")
+        earlier = _files_of_record(out)
+        _keep_foreign_figures(out, draft, earlier)
+        exchange(
+            draft, out, [*RESULTS, "figures", *(k for k in earlier if "/" not in k)]
+        )
 
 
-def _without(row: dict[str, Any], *keys: str) -> dict[str, Any]:
-    return {key: value for key, value in row.items() if key not in keys}
+def _write_tables(result: Comparison, folder: Path) -> None:
+    write_table(subject_rows(result), folder / "subjects.csv")
+    write_blocks(
+        effect_blocks(scalp=result, brain=result.sources), folder / "effects.csv"
+    )
+    write_table(whole_rows(result.tests), folder / "whole_maps.csv")
+    write_blocks(
+        effect_blocks(potential=result.potentials), folder / "potential_effects.csv"
+    )
+    write_blocks(value_blocks(result, result.potentials), folder / "values.csv")
+    if result.planned is not None and result.planned_potentials is not None:
+        blocks = effect_blocks(
+            scalp=result.planned, potential=result.planned_potentials
+        )
+        write_blocks(blocks, folder / "planned_effects.csv")
+        values = value_blocks(result.planned, result.planned_potentials)
+        write_blocks(values, folder / "planned_values.csv")
 
 
-def _subject_rows(result: Comparison) -> list[dict[str, Any]]:
-    """Return the table of subjects. Further columns follow those that it always had."""
-    later = ("trials left out",)
-    rows = [
-        _without(row, "messages", *later)
-        | {"status": "used", "messages": row["messages"], "format": _FORMAT}
-        | {key: row[key] for key in later}
-        for row in result.subjects
-    ]
-    return rows + [
-        {"subject": name, "status": "left out", "messages": why, "format": _FORMAT}
-        for name, why in result.left_out.items()
-    ]
+def _write_means(means: Mapping[str, Any], folder: Path) -> None:
+    """Write the means as averages. FIF has no spectra, so hertz stand in for seconds."""
+    averages = []
+    for label, mean in means.items():
+        if not isinstance(mean, mne.Evoked):
+            info = mean.info.copy()
+            set_info(info, sfreq=1.0, lowpass=0.5)
+            mean = mne.EvokedArray(mean.get_data(), info, mean.freqs[0], label)
+        averages.append(mean)
+    is_power = not isinstance(next(iter(means.values())), mne.Evoked)
+    name = "means_by_hertz-ave.fif" if is_power else "means-ave.fif"
+    mne.write_evokeds(folder / name, averages, verbose="error")
 
 
-def _point_rows(results: Mapping[str, EffectMap], space: str) -> list[dict[str, Any]]:
-    rows = []
-    for result in results.values():
-        shared = {
-            "space": space,
-            "contrast": result.contrast,
-            "unit": result.unit,
-            "statistic_name": result.statistic_name,
-            "correction": result.correction,
-            "format": _FORMAT,
-        }
-        columns = {
-            key: values.tolist() for key, values in point_columns(result).items()
-        }
-        rows += [row | shared for row in rows_of([columns])]
-    return rows
+def _write_images(sources: Mapping[str, EffectMap], folder: Path) -> None:
+    for number, (name, result) in enumerate(sources.items(), 1):
+        stem = "-".join([f"sources_{number}", *re.findall(r"\w+", name)])
+        for what in "estimate", "statistic", "p_corrected":
+            stc = result.to_source_estimate(what)
+            if what == "p_corrected":  # so that zero, outside the brain, is no finding
+                stc.data = -np.log10(stc.data)
+                what = "minus_log10_p"
+            image = ml.make_source_image(stc, places_of(result).src, space="mni152")
+            image.to_filename(folder / f"{stem}_{what}.nii.gz")
 
 
-def _whole_rows(tests: EffectTests) -> list[dict[str, Any]]:
-    return [
-        {
-            "effect": name,
-            "time": None if np.isnan(test.times[at]) else float(test.times[at]),
-            "f_value": float(np.asarray(test.f_values)[at]),
-            "effect_size": float(np.asarray(test.effect_size)[at]),
-            "p_corrected": float(test.p_corrected[at]),
-            "format": _FORMAT,
-        }
-        for name, test in tests.items()
-        for at in range(len(test.times))
-    ]
+def _files_of_record(out: Path) -> list[str]:
+    """Return the files that the last comparison in a folder wrote."""
+    try:
+        return list(map(str, json.loads((out / RECORD).read_text("utf-8"))["files"]))
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def _keep_foreign_figures(out: Path, draft: Path, ours: list[str]) -> None:
+    """Carry over what a user has put among the figures, whose folder is replaced."""
+    for path in (out / "figures").rglob("*"):
+        name = path.relative_to(out)
+        if (
+            path.is_file()
+            and name.as_posix() not in ours
+            and not (draft / name).exists()
+        ):
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, draft / name)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from .._core import Array, list_names, warn
+from ._spectra import in_band
 from ._subject import Outcome
 
 # Another rate or format changes a map by less, but in one direction for all subjects,
@@ -14,16 +16,18 @@ _SAME_POWER = 0.1  # dB
 _SAME_AVERAGE = 0.01  # of its size
 
 
-def equalize_copies(outcomes: Mapping[str, Outcome]) -> None:
+def equalize_copies(outcomes: Mapping[str, Outcome], band: Any) -> None:
     """Make a subject's maps equal where only their storage can differ, and say so."""
     copied = []
     for subject, outcome in outcomes.items():
         arrays = outcome.arrays
         maps = np.array(arrays["data"])
+        if band is not None:
+            maps = maps[..., in_band(arrays["freqs"], band)]
         for first, second in combinations(range(len(maps)), 2):
             if _are_copies(maps[first], maps[second], "freqs" in arrays):
                 copied.append(subject)
-                for key in arrays.keys() & {"data", "potentials", "sources"}:
+                for key in arrays.keys() & {"data", "potentials", "sources", "moves"}:
                     arrays[key][second] = arrays[key][first]
     if copied:
         warn(

@@ -2,33 +2,45 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
+import mne
 import numpy as np
+from mne.time_frequency import SpectrumArray
 
-from .._core import Seed, collect_warnings, count_of, list_names, warn
-from ..heads import template_grid
-from ..preparation import WHOLE, describe_left_out
+from .._core import Seed, collect_warnings, count_of, list_names, tell_once, warn
+from ..heads import TEMPLATE, Anatomy, anatomy_columns, template_grid
+from ..preparation import USUAL_WINDOW, WHOLE, check_window, describe_left_out
+from ..recordings import make_evoked
+from ..screening import describe_reasons
 from ..stats import (
     Design,
     EffectMap,
+    EffectMaps,
     adopt,
     compare_conditions,
-    follows_design,
     influence_rows,
     map_effects,
+    places_of,
+    read_picks,
     read_table,
+    with_regions,
+    with_spectra,
 )
 from ._agreement import Agreement
 from ._comparison import Comparison
 from ._copies import equalize_copies
 from ._prose import write_methods
+from ._recipe import Recipe
 from ._study import Cell, Study
 from ._subject import Outcome, maps_of, sources_of
 from ._summary import GROUP_SPACING
+from ._tables import has_too_many_values
+from ._warnings import warn_of_faults, warn_of_uneven_treatment
 
 _FEWEST_FOR_P = 6  # subjects, whose 2**6 flips first allow a two-sided p under 0.05
 
@@ -39,6 +51,9 @@ class Tests(NamedTuple):
     correction: str
     n_permutations: int
     rng: Seed
+    picks: Sequence[str] = ()
+    mean_window: Any = None
+    atlas: Any = None
 
 
 class Ordered(list[str]):
@@ -100,6 +115,38 @@ def check_design(
             raise ValueError(f"{error}{lost}") from None
 
 
+def check_tests(tests: Tests, recipe: Recipe) -> None:
+    """Refuse options of the tests that suit no study."""
+    if tests.mean_window is not None:
+        check_window(tests.mean_window, "mean_window")
+        if recipe.band is not None:
+            raise ValueError(
+                "mean_window is for averages. Power is that of the window."
+            )
+    if tests.atlas is not None:
+        if not recipe.sources:
+            raise ValueError("atlas names the regions of sources. Pass sources=True.")
+        anatomy_columns(np.zeros((1, 3)), Anatomy(TEMPLATE), None, None, tests.atlas)
+
+
+def check_plan(tests: Tests, agreement: Agreement) -> None:
+    """Refuse a planned test of electrodes or times that the subjects do not have."""
+    name, job = next(iter(agreement.jobs.items()))
+    content = agreement.contents[name][0]
+    if tests.picks:
+        read_picks(tests.picks, job.recipe.electrodes or content.names)
+    if tests.mean_window is not None:
+        start, stop = job.recipe.trials.window or content.extent or USUAL_WINDOW
+        ends = [one for one in tests.mean_window if one is not None]
+        slack = 1 / content.sfreq
+        early = start is not None and min(ends, default=start) < start - slack
+        if early or stop is not None and max(ends, default=stop) > stop + slack:
+            raise ValueError(
+                f"mean_window must lie within the window, {start} to {stop} s, got "
+                f"{tests.mean_window!r}."
+            )
+
+
 def _describe_losses(reasons: Mapping[str, str]) -> str:
     """Say each reason once, with its subjects."""
     alike = defaultdict(list)
@@ -124,26 +171,31 @@ def test_group(
     """Test every effect at the electrodes, on whole maps, and on the brain."""
     recipe = agreement.jobs[next(iter(outcomes))].recipe
     design = make_design(study, agreement.conditions, outcomes)
-    equalize_copies(outcomes)
+    equalize_copies(outcomes, recipe.band)
     shared: dict[str, Any] = {"n_permutations": tests.n_permutations, "rng": tests.rng}
     shared["covariates"] = [name for name in study.covariates if name in design]
-    data = [item for one in outcomes.values() for item in maps_of(one)]
-    maps = map_effects(
-        data, design, band=recipe.band, correction=tests.correction, **shared
-    )
+    data = [item for one in outcomes.values() for item in maps_of(one, "data")]
+    test: Any = partial(map_effects, design=design, band=recipe.band, **shared)
+    maps, planned = _test_signal(data, test, tests)
     result = adopt(Comparison(), maps)
+    result.planned = planned
+    result.picks = list(tests.picks)
+    result.means = _means(data, design, study)
     result.tests = compare_conditions(data, design, band=recipe.band, **shared)
+    volts = [item for one in outcomes.values() for item in maps_of(one, "potentials")]
+    with collect_warnings():  # They would be those of the CSD again.
+        signal = _test_signal(volts, partial(test, quantity="potential"), tests)
+    result.potentials, result.planned_potentials = signal
     if recipe.sources:
         stcs = [item for one in outcomes.values() for item in sources_of(one)]
         grid = template_grid(GROUP_SPACING, "brain")
-        sources = map_effects(
-            stcs, design, src=grid, correction=tests.correction, **shared
-        )
+        sources = test(stcs, band=None, src=grid, correction=tests.correction)
         for name, one in sources.items():
-            sources[name] = _with_source_axes(one, recipe.band)
+            sources[name] = _describe_sources(one, maps[name], tests.atlas)
         result.sources = sources
     headers = {name: one.header for name, one in outcomes.items()}
-    _warn_of_uneven_treatment(list(headers.values()), _model_of(design, study))
+    warn_of_uneven_treatment(list(headers.values()), _model_of(design, study))
+    warn_of_faults(outcomes, maps)
     if len(outcomes) < _FEWEST_FOR_P:
         warn(f"With {len(outcomes)} subjects, no p-value can reach 0.05.")
     rate = _describe_rate(agreement.rates, data[0].info["sfreq"])
@@ -152,11 +204,10 @@ def test_group(
     result.left_out = {**study.left_out, **agreement.failed}
     result.failed = list(agreement.failed)
     result.subjects = _describe_subjects(study, agreement, headers, result)
-    result.warnings = [
-        f"Subject {name}: {text}"
-        for name, header in headers.items()
-        for text in header["warnings"]
-    ]
+    heard = {name: header["warnings"] for name, header in headers.items()}
+    result.warnings = tell_once(heard, "subject")
+    if has_too_many_values(maps):
+        result.design += "\nvalues.csv holds only the times of the effects' peaks."
     result.methods = write_methods(list(headers.values()), recipe, rate, result)
     return result
 
@@ -168,39 +219,55 @@ def _describe_rate(rates: list[float], used: float) -> str:
     return f"Trials that were sampled at {listed} Hz were brought to {used:g} Hz."
 
 
-def _with_source_axes(result: EffectMap, band: Any) -> EffectMap:
-    """Say what the values of the sources are. Power has a band, and no time."""
-    if band is None:
+def _test_signal(
+    data: list[Any], test: Callable[..., EffectMaps], tests: Tests
+) -> tuple[EffectMaps, EffectMaps | None]:
+    """Test at every point, and as planned: at some electrodes, and in a window's mean."""
+    maps = test(data, correction=tests.correction)
+    window = tests.mean_window
+    if not isinstance(data[0], mne.Evoked):
+        maps.update({name: with_spectra(one, data) for name, one in maps.items()})
+    elif window is None:
+        window = (0 if data[0].times[-1] > 0 else None, None)
+    if not (tests.picks or tests.mean_window):
+        return maps, None
+    with collect_warnings():
+        return maps, test(data, picks=tests.picks or None, window=window)
+
+
+def _means(
+    data: list[Any], design: dict[str, list[Any]], study: Study
+) -> dict[str, Any]:
+    """Return the mean over the subjects of each cell. That of power is geometric."""
+    factors = [k for k in design if k != "subject" and k not in study.covariates]
+    cells = defaultdict(list)
+    for row, item in enumerate(data):
+        label = ", ".join(str(design[name][row]) for name in factors)
+        cells[label or "all"].append(item.get_data(data[0].ch_names))
+    first = data[0]
+    means = {}
+    for label, values in cells.items():
+        if isinstance(first, mne.Evoked):
+            mean = make_evoked(np.mean(values, axis=0), first.info, first.times)
+            mean.comment = label
+            mean.nave = len(values)
+        else:
+            power = np.exp(np.log(np.maximum(values, 1e-300)).mean(axis=0))
+            mean = SpectrumArray(power, first.info, first.freqs)
+        means[label] = mean
+    return means
+
+
+def _describe_sources(result: EffectMap, scalp: EffectMap, atlas: Any) -> EffectMap:
+    """Say what the values of the sources are, and where. Power has a band, and no time."""
+    if atlas is not None:
+        points = places_of(result).positions
+        assert points is not None
+        columns = anatomy_columns(points, Anatomy(TEMPLATE), None, None, atlas)
+        result = with_regions(result, columns["region"])
+    if scalp.band is None:
         return replace(result, unit="A·m")
-    return replace(result, unit="dB", times=None, freqs=np.array([np.mean(band)]))
-
-
-def _warn_of_uneven_treatment(headers: list[Any], model: Any) -> None:
-    """Warn if the smoothing, the heads or the bad electrodes differ between the groups."""
-
-    def follows(key: str, least: float) -> bool:
-        values = np.array([[one[key] or 0] for one in headers])
-        differs = np.ptp(values) > least * values.max()
-        return bool(differs and follows_design(values, model, 0.01))
-
-    if follows("df", 1e-3):
-        warn(
-            "The smoothing differs between the groups, or along a covariate, and "
-            "that alone can make an effect. Give all subjects the same df=."
-        )
-    if follows("radius", 0.01):  # which changes the power of the CSD by 0.17 dB
-        warn(
-            "The size of the head differs between the groups, or along a covariate. The "
-            "CSD falls with its square, so that alone can make an effect. To compare the "
-            "potentials' shapes alone, pass a montage for all."
-        )
-    names = sorted({name for one in headers for name in one["bads"]})
-    lacks = np.array([np.isin(names, one["bads"]) for one in headers])
-    if uneven := list(compress(names, follows_design(lacks, model))):
-        warn(
-            f"Electrodes {list_names(uneven)} are bad more often in some groups, and that "
-            "alone can make an effect. Leave them out for all, with mark_bad."
-        )
+    return replace(result, unit="dB", times=None, freqs=scalp.freqs, band=scalp.band)
 
 
 def _describe_subjects(
@@ -221,6 +288,8 @@ def _describe_subjects(
         rows[name]["later"] = {
             "messages": " | ".join(header["warnings"]),
             "trials left out": "; ".join(f"{k}: {text}" for k, text in lost if text),
+            "suspects": describe_reasons(header["suspects"]),
+            "change by repair (dB)": header["fault_change"],
         }
     for row in influence_rows(maps):
         for key in ("noise", "influence"):

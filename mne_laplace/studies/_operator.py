@@ -1,10 +1,14 @@
 """From the runs of one subject to their Laplacian, with the care of bad electrodes."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._core import collect_warnings, warn
-from ..laplacian import Laplacian, make_laplacian
+import mne
+import numpy as np
+
+from .._core import Array, collect_warnings, warn
+from ..laplacian import Laplacian, estimate_spans, make_laplacian
+from ..recordings import find_rows, second_moment, with_bads
 from ..screening import (
     MISFIT,
     SEAM,
@@ -18,6 +22,8 @@ from ..screening import (
     with_own_spans,
 )
 
+NOTICEABLE = 1.0  # dB at an electrode; ordinary effects in a group are as large
+
 
 class Screened(NamedTuple):
     """Some runs, and the faults that they do not mark, if they could be searched.
@@ -28,6 +34,37 @@ class Screened(NamedTuple):
     insts: list[Any]
     found: BadElectrodes | None = None
     faults: BadElectrodes | None = None
+    own: Sequence[BadElectrodes] = ()  # what was found in each run
+
+    def unrepaired(self, method: str) -> dict[str, str]:
+        """Return the faults that reach the CSD. The adaptive one weighs them down."""
+        found = self.found
+        if found is None or not found.cap_fits or method == "adaptive":
+            return {}
+        bads = {name for one in self.insts for name in one.info["bads"]}
+        repaired = self.faults is not None or bads >= set(found.reasons)
+        return {} if repaired else found.reasons
+
+    def repaired(self, method: str) -> "Screened":
+        """Return views of the runs, in which what was found is marked and annotated."""
+        found = self.found
+        assert found is not None
+        if method in ("grid", "hjorth"):  # a stencil makes no repairs
+            return Screened([with_bads(one, found.names) for one in self.insts], found)
+        insts = [
+            with_own_spans(with_bads(inst, beyond_repair(found)), one, found)
+            for inst, one in zip(self.insts, self.own)
+        ]
+        return Screened(insts, found, found)
+
+    def remake(
+        self, method: str, options: dict[str, Any], like: Laplacian
+    ) -> Laplacian:
+        """Make the Laplacian with the smoothing of another, in silence."""
+        if like.lambda2 is not None:
+            options = options | {"lambda2": like.lambda2, "df": None}
+        with collect_warnings():
+            return self.make(method, options)
 
     def make(self, method: str, options: dict[str, Any]) -> Laplacian:
         """Make the Laplacian, without saying again what the search has said."""
@@ -50,27 +87,48 @@ def screen(insts: list[Any], method: str, repair: bool) -> Screened:
         if repair:
             raise ValueError(f"faults='find': {error}") from None
         return Screened(insts)
-    found = merge_findings(own)
+    screened = Screened(insts, merge_findings(own), None, own)
     if not repair:
-        # The adaptive Laplacian gives bad electrodes little weight.
-        if found.reasons and found.cap_fits and method != "adaptive":
-            warn(
-                f"{SUSPECTS}, and spoil the CSD around them: "
-                f"{describe_reasons(found.reasons)}. Pass faults='find', or name them in "
-                f"mark_bad.{notch_advice(found.mains)}"
-            )
-        return Screened(insts, found)
-    if found.mains:
-        warn(f"Noisy electrodes are left out.{notch_advice(found.mains)}")
-    if method in ("grid", "hjorth"):  # a stencil makes no repairs
-        mark_bad(insts, found.names)
-        return Screened(insts, found)
-    mark_bad(insts, beyond_repair(found))
-    insts = [with_own_spans(inst, one, found) for inst, one in zip(insts, own)]
-    return Screened(insts, found, found)
+        return screened
+    if screened.found is not None and screened.found.mains:
+        warn(f"Noisy electrodes are left out.{notch_advice(screened.found.mains)}")
+    return screened.repaired(method)
 
 
-def mark_bad(insts: list[Any], names: Collection[str]) -> None:
-    """Add some channels to those that the recordings mark bad."""
-    for inst in insts:
-        inst.info["bads"] += [name for name in names if name not in inst.info["bads"]]
+def warn_of_unrepaired(
+    screened: Screened, laplacian: Laplacian, method: str, options: dict[str, Any]
+) -> None:
+    """Warn of the faults that stay in some data, with how much they change the CSD."""
+    found = screened.found
+    if found is None or not screened.unrepaired(method):
+        return
+    repaired = screened.repaired(method)
+    other = repaired.remake(method, options, laplacian)
+    before, after = (
+        sum(_power(estimate_spans(one, operator), operator) for one in insts)
+        for insts, operator in ((screened.insts, laplacian), (repaired.insts, other))
+    )
+    names = [name for name in other.out_names if name in laplacian.out_names]
+    change = largest_change(
+        np.take(before, find_rows(laplacian.out_names, names)),
+        np.take(after, find_rows(other.out_names, names)),
+    )
+    # The other faults make the CSD wrong, even where its power stays the same.
+    is_slight = set(found.reasons.values()) <= {"popping", "bridged"}
+    if change >= NOTICEABLE or not is_slight:
+        warn(
+            f"{SUSPECTS}, and change the CSD around them by up to {change:.1f} dB: "
+            f"{describe_reasons(found.reasons)}. Pass faults='find', or name them in "
+            f"mark_bad.{notch_advice(found.mains)}"
+        )
+
+
+def _power(inst: Any, laplacian: Laplacian) -> Array:
+    moments = second_moment(inst, laplacian.ch_names)
+    moment = moments.centred if isinstance(inst, mne.io.BaseRaw) else moments.products
+    return (laplacian.matrix @ moment * laplacian.matrix).sum(axis=1)
+
+
+def largest_change(before: Array, after: Array) -> float:
+    """Return the largest difference between two sets of powers, in dB."""
+    return float(np.abs(10 * np.log10((before + 1e-300) / (after + 1e-300))).max())

@@ -33,6 +33,8 @@ def write_methods(
         f"Each effect was tested at every point with {effect.n_permutations} flips of the "
         "signs of the subjects' residuals, and was corrected over all points by "
         f"{_CORRECTIONS[effect.correction]}.",
+        "Confidence intervals are those of the t-distribution at each point, with Welch's "
+        "degrees of freedom for groups.",
         f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
         "(Gramfort et al., 2013).",
     ]

@@ -11,6 +11,8 @@ from ..preparation import WELCH_WINDOW, check_band, welch_starts
 
 # Hz from a band's edge to the ends of its flank. The window leaks into the first hertz.
 _FLANK = (2, 4)
+_TOP = 40  # Hz, of a spectrum that is drawn; mains lies above it
+_PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
 
 
 def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
@@ -32,7 +34,7 @@ def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
     segments = segments - segments.mean(axis=2, keepdims=True)
     taper = np.hanning(width + 1)[:-1]
     freqs = np.arange(size // 2 + 1) / WELCH_WINDOW
-    inside = (freqs >= (low or 1)) & (freqs <= (high or np.inf))
+    inside = in_band(freqs, (low, high))
     if not inside.any():
         raise ValueError(f"band must hold a whole number of hertz, got {band!r}.")
     terms = np.fft.rfft(segments * taper, size)[..., inside]
@@ -40,10 +42,23 @@ def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
     return np.sqrt(scale) * terms.transpose(2, 0, 1), freqs[inside]
 
 
-def band_covariance(terms: Array) -> Array:
-    """Return the covariance that the data would have after a band-pass filter, in V²."""
-    flat = terms.swapaxes(0, 1).reshape(terms.shape[1], -1)
-    return (flat @ flat.conj().T).real / WELCH_WINDOW
+def in_band(freqs: Array, band: Any) -> Array:
+    """Say of some frequencies whether they lie in a band, whose sides may be open."""
+    return (freqs >= (band[0] or 1)) & (freqs <= (band[1] or np.inf))
+
+
+def band_around(band: Any, sfreq: float, n_times: int) -> tuple[float, float | None]:
+    """Return a wider band, as a figure of a spectrum has it, as far as trials hold it."""
+    low, high = check_band(band, sfreq / 2)
+    lowest = np.ceil(sfreq / min(n_times, WELCH_WINDOW * sfreq) - 1e-6)
+    highest = min(max(_TOP, (high or np.inf) + 10), _PASSED * sfreq / 2)
+    return min(lowest, low or 1), high and max(highest, high)
+
+
+def cross_spectra(terms: Array) -> Array:
+    """Return the real part of the cross-spectral density at each frequency, in V²/Hz."""
+    parts = np.concatenate([terms.real, terms.imag], axis=2)
+    return parts @ parts.swapaxes(1, 2)
 
 
 def mean_cross_spectra(
@@ -66,7 +81,7 @@ def mean_cross_spectra(
 
 def _density(data: Array, sfreq: float, band: Any) -> Array:
     terms, freqs = fourier_terms(data, sfreq, band)
-    return band_covariance(terms) * WELCH_WINDOW / len(freqs)
+    return cross_spectra(np.hstack(list(terms))[None])[0] / len(freqs)
 
 
 def flanks_of(band: Any, info: mne.Info, n_times: int) -> list[tuple[float, float]]:

@@ -15,8 +15,9 @@ from .._version import __version__
 from ..io import bids_root, files_of, sidecars_of, stamp_all
 from ._listing import Entry
 
-# Results of format 1 may come from trials that were cut wrongly, and are computed again.
-_FORMAT = 2
+# Results of earlier formats may come from trials that were cut wrongly, and are computed
+# again.
+_FORMAT = 3
 
 
 class Store:

@@ -183,19 +183,25 @@ def read_study(
         reader.factors,
         reader.covariates,
         reader.left_out,
-        [
-            *(
-                f"subject {name} is left out. {why}"
-                for name, why in reader.left_out.items()
-            ),
-            *reader.problems,
-        ],
+        [*describe_absent(reader.left_out), *reader.problems],
         reader.remarks,
         reader.columns,
         listing.entries,
         reader.unused,
         arguments | {"factors": factors, "covariates": covariates},
     )
+
+
+def describe_absent(reasons: Mapping[str, str]) -> list[str]:
+    """Return a message for each reason why subjects are left out."""
+    alike: dict[str, list[str]] = {}
+    for subject, reason in reasons.items():
+        alike.setdefault(reason, []).append(subject)
+    return [
+        f"subject {first} is left out. {reason}"
+        + f" The same holds for {list_names(others, 50)}." * bool(others)
+        for reason, (first, *others) in alike.items()
+    ]
 
 
 class _Reader:

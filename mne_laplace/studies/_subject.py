@@ -1,10 +1,13 @@
 """The two steps for one subject of a comparison: a look at its files, and its maps."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mne
+import numpy as np
 from mne.time_frequency import SpectrumArray
 
 import mne_laplace as ml
@@ -12,15 +15,16 @@ import mne_laplace as ml
 from .._core import Array, collect_warnings, describe_error
 from ..electrodes import locations
 from ..heads import TEMPLATE, make_template_forward
-from ..laplacian import estimator_of, info_at
-from ..recordings import make_evoked, names_of_type
+from ..laplacian import Laplacian, estimator_of, info_at
+from ..recordings import find_rows, make_evoked, names_of_type
 from ..screening import MISFIT, repairs_of, without_spans_of
 from ._listing import Entry
-from ._operator import screen
+from ._operator import Screened, largest_change, screen
 from ._reading import read_ica
 from ._recipe import Recipe, describe_reading
+from ._spectra import in_band
 from ._store import Store, state_of
-from ._summary import GROUP_SPACING
+from ._summary import GROUP_SPACING, SubjectSummary
 from ._survey import Content, read_entry, survey_file
 
 
@@ -136,21 +140,22 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
             icas += [read_ica(entry.ica)] * len(read)
     screened = screen(insts, recipe.method, recipe.repair)
     faults = screened.faults
-    # Each run now annotates its own spans, and need not be searched for the others'.
-    if faults is not None:
-        screened = screened._replace(faults=without_spans_of(faults))
-    laplacian = screened.make(recipe.method, recipe.options)
+    laplacian = _without_spans(screened).make(recipe.method, recipe.options)
     forward = None
     if recipe.sources:
         forward = make_template_forward(insts[0].info, spacing=GROUP_SPACING)
-    runs: dict[int, list[Any]] = {}
-    for number, inst in zip(owners, screened.insts):
-        runs.setdefault(number, []).append(inst)
-    options: dict[str, Any] = recipe.trials._asdict() | {"ica": icas}
-    del options["has_lead"]
-    summary = ml.summarize_subject(
-        runs, laplacian, recipe.events, band=recipe.band, forward=forward, **options
-    )
+    summarize = partial(_summarize, owners=owners, icas=icas, recipe=recipe)
+    summary = summarize(screened.insts, laplacian, forward=forward)
+    other = summary
+    if suspects := screened.unrepaired(recipe.method):
+        mended = _without_spans(screened.repaired(recipe.method))
+        with (
+            collect_warnings(),
+            suppress(ValueError),
+        ):  # Too few electrodes may be left.
+            operator = mended.remake(recipe.method, recipe.options, laplacian)
+            other = summarize(mended.insts, operator, forward=None)
+    moves, change = _compare_repair(summary.data, other.data, recipe.band)
     first = summary.data[0]
     repairs = repairs_of(faults).describe() if faults else {}
     header = {
@@ -164,13 +169,18 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
         "ch_names": first.ch_names,
         "sfreq": first.info["sfreq"],
         "estimator": estimator_of(laplacian),
-        "bads": sorted({name for inst in insts for name in inst.info["bads"]}),
+        "bads": sorted({name for one in screened.insts for name in one.info["bads"]}),
+        "suspects": suspects,
+        "mains": screened.found.mains if screened.found else [],
+        "fault_change": change if suspects else None,
         "repairs": "; ".join(f"{kind}: {text}" for kind, text in repairs.items()),
         "df": laplacian.df,
         "radius": laplacian.sphere and laplacian.sphere[3],
     }
     arrays = {
         "data": [one.get_data() for one in summary.data],
+        "potentials": [one.get_data() for one in summary.potentials],
+        "moves": moves,
         "positions": locations(first.info, first.ch_names),
         **({"freqs": first.freqs} if recipe.band else {"times": first.times}),
     }
@@ -179,6 +189,55 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
         arrays["sources"] = [one.data for one in summary.sources]
         arrays |= {"vertices": stc.vertices[0], "source_clock": [stc.tmin, stc.tstep]}
     return header, arrays
+
+
+def _without_spans(screened: Screened) -> Screened:
+    """Each run annotates its own spans, and need not be searched for the others'."""
+    faults = screened.faults
+    return (
+        screened
+        if faults is None
+        else screened._replace(faults=without_spans_of(faults))
+    )
+
+
+def _summarize(
+    insts: list[Any],
+    laplacian: Laplacian,
+    forward: Any,
+    owners: list[int],
+    icas: list[Any],
+    recipe: Recipe,
+) -> SubjectSummary:
+    runs: dict[int, list[Any]] = {}
+    for number, inst in zip(owners, insts):
+        runs.setdefault(number, []).append(inst)
+    options: dict[str, Any] = recipe.trials._asdict() | {
+        "ica": icas,
+        "band": recipe.band,
+    }
+    del options["has_lead"]
+    return ml.summarize_subject(
+        runs, laplacian, recipe.events, forward=forward, whole_spectrum=True, **options
+    )
+
+
+def _compare_repair(
+    plain: list[Any], mended: list[Any], band: Any
+) -> tuple[Array, float]:
+    """Return what repairs add to each tested value, and their largest change of power."""
+    before = np.array([one.get_data() for one in plain])
+    after = before.copy()
+    kept = [name for name in mended[0].ch_names if name in plain[0].ch_names]
+    after[:, find_rows(plain[0].ch_names, kept)] = [
+        one.get_data(kept) for one in mended
+    ]
+    if band is None:
+        powers = [(one**2).mean(axis=(0, 2)) for one in (before, after)]
+        return (after - before).astype(np.float32), largest_change(*powers)
+    inside = in_band(plain[0].freqs, band)
+    powers = [one[..., inside].mean(axis=2) + 1e-300 for one in (before, after)]
+    return 10 * np.log10(powers[1] / powers[0]), largest_change(*powers)
 
 
 def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
@@ -192,15 +251,15 @@ def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
     return inst
 
 
-def maps_of(outcome: Outcome) -> list[Any]:
-    """Return a subject's CSD in each cell and condition, as MNE's objects."""
+def maps_of(outcome: Outcome, key: str) -> list[Any]:
+    """Return a subject's "data" or "potentials" in each cell, as MNE's objects."""
     header = outcome.header
     arrays = outcome.arrays
     positions = dict(zip(header["ch_names"], arrays["positions"]))
-    info = info_at(positions, header["sfreq"], "csd")
+    info = info_at(positions, header["sfreq"], "csd" if key == "data" else "eeg")
     if "freqs" in arrays:
-        return [SpectrumArray(one, info, arrays["freqs"]) for one in arrays["data"]]
-    averages = [make_evoked(one, info, arrays["times"]) for one in arrays["data"]]
+        return [SpectrumArray(one, info, arrays["freqs"]) for one in arrays[key]]
+    averages = [make_evoked(one, info, arrays["times"]) for one in arrays[key]]
     for evoked, name, count in zip(averages, header["conditions"], header["trials"]):
         evoked.comment = name
         evoked.nave = count

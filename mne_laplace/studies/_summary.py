@@ -12,11 +12,19 @@ from mne.time_frequency import SpectrumArray
 from .._core import Array, Verbose, check_type, verbose, warn
 from ..inverse import check_grid
 from ..laplacian import Laplacian, estimate_spans, info_at
-from ..preparation import Baseline, Cutter, Events, TrialOptions, Window, average_of
+from ..preparation import (
+    WELCH_WINDOW,
+    Baseline,
+    Cutter,
+    Events,
+    TrialOptions,
+    Window,
+    average_of,
+)
 from ..recordings import as_recordings, make_evoked, names_of_type, with_bads
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
-from ._potentials import Potentials
-from ._spectra import band_covariance, fourier_terms
+from ._potentials import Potentials, potential_matrix
+from ._spectra import band_around, cross_spectra, fourier_terms, in_band
 
 GROUP_SPACING = 0.008  # m; a finer grid tells nothing more on a template head
 _SOURCE_STEP = 0.02  # s, over which a response's sources are averaged
@@ -45,6 +53,8 @@ class SubjectSummary:
         The seconds in a segment, if blocks or whole recordings were cut into such.
     window, baseline : (float, float) | None
         The seconds that were used.
+    potentials : list
+        As ``data``, but of the average-referenced potential. Bad channels are interpolated.
     """
 
     conditions: list[str]
@@ -55,6 +65,7 @@ class SubjectSummary:
     segments: float | None = None
     window: tuple[float, float] | None = None
     baseline: tuple[float, float] | None = None
+    potentials: list[Any] = field(default_factory=list)
 
     def __repr__(self) -> str:
         listed = (
@@ -78,6 +89,7 @@ def summarize_subject(
     event_column: str | None = None,
     trigger_mask: int | None = None,
     forward: mne.Forward | None = None,
+    whole_spectrum: bool = False,
     verbose: Verbose = None,
 ) -> SubjectSummary:
     """Reduce each of a subject's conditions to its average or its power, over all runs.
@@ -106,6 +118,9 @@ def summarize_subject(
     forward : mne.Forward | None
         A head on which to image each condition too, as from :func:`make_template_forward`.
         Power is imaged by one beamformer for all conditions, and an average by eLORETA.
+    whole_spectrum : bool
+        Whether the spectra reach beyond the band, from 1 Hz to 40 Hz or more. Sources are
+        still those of the band.
     %(verbose)s
 
     Returns
@@ -141,10 +156,12 @@ def summarize_subject(
     parts = [(name, range(*own)) for own in pairwise(ends) for name in cutter.trials]
     reduce = _Reduction(cutter, potentials, laplacian)
     reduced = [
-        reduce.average(*part) if band is None else reduce.power(*part, band)
+        reduce.average(*part)
+        if band is None
+        else reduce.power(*part, band, whole_spectrum)
         for part in parts
     ]
-    data, moments, counts = map(list, zip(*reduced))
+    data, volts, moments, counts = map(list, zip(*reduced))
     sources = []
     if forward is not None:
         check_grid(forward)
@@ -162,6 +179,7 @@ def summarize_subject(
         cutter.segments,
         cutter.window,
         cutter.baseline,
+        volts,
     )
 
 
@@ -178,43 +196,50 @@ def _repaired(insts: list[Any], laplacian: Laplacian) -> list[Any]:
 
 
 class _Reduction:
-    """From a condition's trials to its CSD, what sources need, and the count of trials."""
+    """From a condition's trials to its CSD, its potential, its moment and its count."""
 
     def __init__(
         self, cutter: Cutter, potentials: Potentials, laplacian: Laplacian
     ) -> None:
         self._cutter = cutter
         self._potentials = potentials
-        self._matrix = laplacian.matrix
+        self._matrix = np.vstack([laplacian.matrix, potential_matrix(laplacian)])
         outputs = {name: laplacian.positions[name] for name in laplacian.out_names}
         ch_type = "csd" if laplacian.units == "V/m2" else "eeg"
-        self._info = info_at(outputs, cutter.info["sfreq"], ch_type)
+        self._sfreq = cutter.info["sfreq"]
+        self._infos = [info_at(outputs, self._sfreq, one) for one in (ch_type, "eeg")]
 
-    def average(self, name: str, runs: Collection[int]) -> tuple[Any, Array, int]:
-        """Return the average of the CSD, and that of the potentials."""
+    def average(self, name: str, runs: Collection[int]) -> tuple[Any, Any, Array, int]:
+        """Return both averages, and that of the channels as they were recorded."""
         average = average_of(self._cutter, name, runs)
         mean = self._potentials(average.data)
-        evoked = make_evoked(self._matrix @ mean, self._info, average.times)
-        evoked.comment = name
-        evoked.nave = round(average.nave)
-        return evoked, mean, evoked.nave
+        both = []
+        for data, info in zip(np.vsplit(self._matrix @ mean, 2), self._infos):
+            both.append(evoked := make_evoked(data, info, average.times))
+            evoked.comment = name
+            evoked.nave = round(average.nave)
+        return both[0], both[1], mean, evoked.nave
 
     def power(
-        self, name: str, runs: Collection[int], band: Any
-    ) -> tuple[Any, Array, int]:
-        """Return the spectrum of the CSD, and the potentials' covariance in the band."""
-        power: Any = 0
-        covariance: Any = 0
+        self, name: str, runs: Collection[int], band: Any, is_wide: bool
+    ) -> tuple[Any, Any, Array, int]:
+        """Return both spectra, and the covariance of the channels in the band."""
+        n_times = len(self._cutter.times)
+        wide = band_around(band, self._sfreq, n_times) if is_wide else band
+        spectra: Any = 0
         count = 0
         for _, data in self._cutter.stream(name, runs):
-            terms, freqs = fourier_terms(
-                self._potentials(data), self._info["sfreq"], band
-            )
-            power = power + (np.abs(self._matrix @ terms) ** 2).sum(axis=2).T
-            covariance = covariance + band_covariance(terms)
+            terms, freqs = fourier_terms(self._potentials(data), self._sfreq, wide)
+            spectra = spectra + cross_spectra(terms)
             count += 1
-        spectrum = SpectrumArray(power / count, self._info, freqs, verbose=False)
-        return spectrum, covariance / count, count
+        spectra /= count
+        power = (self._matrix @ spectra * self._matrix).sum(axis=2).T
+        csd, potential = (
+            SpectrumArray(np.abs(one), info, freqs, verbose=False)
+            for one, info in zip(np.vsplit(power, 2), self._infos)
+        )
+        covariance = spectra[in_band(freqs, band)].sum(axis=0) / WELCH_WINDOW
+        return csd, potential, covariance, count
 
 
 def _image_powers(

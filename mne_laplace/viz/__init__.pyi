@@ -1,11 +1,10 @@
 from ._alignment import plot_mri_alignment
-from ._brain import plot_on_brain
 from ._comparison import plot_maps
 from ._conditions import plot_surface_energy
 from ._movie import write_movie
 from ._report import make_report
 from ._source_report import make_source_report
-from ._sources import plot_source_slices
+from ._sources import plot_on_brain, plot_source_slices
 from ._study_report import make_study_report
 
 __all__ = [

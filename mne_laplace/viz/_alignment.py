@@ -10,8 +10,8 @@ from .._core import Verbose, check_type, verbose
 from ..electrodes import locations
 from ..inverse import image_frame
 from ..recordings import names_of_type
-from ._figures import VIEWS, finish, new_figure
-from ._slices import Slices, label_slice, read_anatomy
+from ._brain import Brain
+from ._figures import VIEWS, finish
 
 _NEAR = 12  # mm from a slice, within which an electrode is drawn in it
 
@@ -46,23 +46,14 @@ def plot_mri_alignment(
     electrodes = apply_trans(head_to_frame, locations(forward["info"], names))
     sources = apply_trans(head_to_frame, forward["source_rr"])
     middle = sources[np.linalg.norm(sources - sources.mean(axis=0), axis=1).argmin()]
-    slices = Slices(np.r_[electrodes, sources], 25)
-    anatomy = read_anatomy(t1)
-
-    figure, axes = new_figure(1, 3, (10, 4), width_ratios=slices.widths)
-    for one, (name, view) in zip(axes[0], VIEWS.items()):
-        slices.draw(one, view, middle, anatomy, cmap="gray")
+    figure, row = Brain("scanner RAS", np.r_[electrodes, sources], t1).figure(middle)
+    for one, view in zip(row, VIEWS.values()):
         fixed = 3 - sum(view)
         in_slice = np.abs(sources[:, fixed] - middle[fixed]) < 1.5
         near = np.abs(electrodes[:, fixed] - middle[fixed]) < _NEAR
         one.scatter(*sources[in_slice][:, view].T, 1.5, "#56b4e9", label="Sources")
-        one.scatter(
-            *electrodes[near][:, view].T,
-            25,
-            "#e69f00",
-            label=f"Electrodes within {_NEAR} mm",
-        )
-        label_slice(one, name, middle)
-    handles = axes[0, 0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
-    return finish(axes, show)
+        label = f"Electrodes within {_NEAR} mm"
+        one.scatter(*electrodes[near][:, view].T, 25, "#e69f00", label=label)
+    handles = row[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="lower center", ncols=2, frameon=False)
+    return finish(row, show)

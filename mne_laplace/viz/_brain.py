@@ -1,166 +1,175 @@
-"""Images, foci and dipoles on the brain, drawn by nilearn."""
+"""The one way to draw a brain: three views of some anatomy, with an image on it, in mm."""
 
+from functools import cache, cached_property
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
+from scipy.ndimage import gaussian_filter, map_coordinates, zoom
+from scipy.spatial import KDTree
 
-from .._core import (
-    Array,
-    FileName,
-    Verbose,
-    check_number,
-    check_option,
-    import_extra,
-    verbose,
-)
-from ..dipoles import DipoleFit
-from ..heads import MNI305_TO_152, to_mni305
-from ..inverse import Focus, make_source_image, resample_upright
-from ._figures import VIEWS, brain_figure, finish
-from ._markers import markers_of
-from ._slices import template_anatomy
-from ._sources import image_label, peak_volume
+from .._core import Array
+from ..heads import MNI305_TO_152, load_mri
+from ._figures import VIEWS, new_figure
+from ._markers import Markers
 
-_PLANES = dict(zip("xyz", VIEWS.values()))  # by the axis that nilearn cuts across
-# Of the figure, which leaves room for the legend and the bar.
-_BRAIN = (0.01, 0.16, 0.87, 0.84)
-_BAR = (0.885, 0.25, 0.013, 0.65)
-_ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
+_VOXEL = 2  # mm, of a smoothed image
+_BLUR = 0.55  # of the gap between sources; with less the grid shows through
+_PIXEL = 0.5  # mm
+_TEMPLATE = "datasets/data/mni_icbm152_t1*.nii.gz"
+_MARGINS = {"left": 0.01, "right": 0.87, "bottom": 0.17, "top": 0.9, "wspace": 0.03}
 
 
-@verbose
-def plot_on_brain(
-    sources: Any,
-    operator: InverseOperator | None = None,
-    time: float | None = None,
-    *,
-    foci: Focus | DipoleFit | None = None,
-    view: str = "glass",
-    threshold: float = 0.6,
-    label: str | None = None,
-    subject: str | None = None,
-    subjects_dir: FileName | None = None,
-    show: bool = True,
-    verbose: Verbose = None,
-) -> Any:
-    """Draw a source estimate, foci or dipoles on the MNI152 brain. It needs nilearn.
+class Brain:
+    """A T1, or else the MNI152 brain, or else the outline of the sources at ``points``."""
 
-    Parameters
-    ----------
-    sources : mne.VolSourceEstimate | Focus | DipoleFit
-        From the template head, or from that of a FreeSurfer subject.
-    operator : mne.minimum_norm.InverseOperator | None
-        The one that made a source estimate.
-    time : float | None
-        In seconds. By default, that of the highest peak or of the best fit; a Focus with a
-        place for each sample then shows its whole track too.
-    foci : Focus | DipoleFit | None
-        Markers to add to a source estimate. Each is drawn in every view, and a focus has
-        its radius as a circle.
-    view : "glass" | "slices"
-        Three projections of a glass brain, or three slices of the template's MRI through
-        the peak.
-    threshold : float
-        Hide what is below this share of the peak.
-    %(label_image)s
-    %(subject_anatomy)s
-    %(subjects_dir)s
-    %(show)s
-    %(verbose)s
+    def __init__(self, frame: str, points: Array, mri: Any = None) -> None:
+        self.frame = frame
+        self._points = points
+        self._is_head = mri is not None
+        margin = 25 if self._is_head else 12
+        self._box = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        self._grid = np.diag([_VOXEL, _VOXEL, _VOXEL, 1.0])
+        self._grid[:3, 3] = self._box[0]
+        if mri is not None:
+            image = load_mri(mri)
+            voxels = np.nan_to_num(np.asarray(image.dataobj, np.float32))
+            # The few brightest voxels would darken the rest.
+            brightest = np.quantile(voxels[::2, ::2, ::2], 0.995)
+            self._anatomy = voxels / brightest, image.affine
+        elif frame.startswith("MNI") and (template := template_anatomy()):
+            back = np.linalg.inv(MNI305_TO_152) if frame == "MNI305" else np.eye(4)
+            self._anatomy = template[0], back @ template[1]
+        else:
+            self._anatomy = 0.9 * np.clip(8 * self._density - 2, 0, 1), self._grid
 
-    Returns
-    -------
-    figure : matplotlib.figure.Figure
-        Left is left, and coordinates are MNI152.
-    """
-    import matplotlib.pyplot as plt
+    def _spread(self, values: Array) -> Array:
+        gap = np.median(KDTree(self._points).query(self._points[::7], 2)[0][:, 1])
+        volume = np.zeros((np.ptp(self._box, axis=0) // _VOXEL).astype(int) + 1, "f4")
+        voxels = np.round((self._points - self._box[0]) / _VOXEL).astype(int)
+        np.add.at(volume, tuple(voxels.T), values)
+        blurred = gaussian_filter(volume, max(_BLUR * gap / _VOXEL, 1), truncate=3)
+        return blurred * (gap / _VOXEL) ** 3
 
-    plotting = import_extra("nilearn.plotting", "anatomy", "Drawing on the brain")
-    check_option("view", view, ("glass", "slices"))
-    check_number("threshold", threshold, 0, 1)
-    if isinstance(sources, Focus | DipoleFit):
-        foci = sources
-    image = None
-    style: dict[str, Any] = {"colorbar": False, "black_bg": False}
-    if foci is not sources:
-        image, peak, time = _share_of_peak(
-            sources, operator, time, subject, subjects_dir
-        )
-        style |= {
-            "threshold": threshold,
-            "vmin": threshold,
-            "vmax": 1,
-            "cmap": "YlOrRd",
-        }
-    if foci is not None:
-        affine = MNI305_TO_152 @ to_mni305(subject or foci.subject, subjects_dir)
-        markers = markers_of(foci, time, affine)
-        is_track = (
-            isinstance(foci, Focus) and foci.time_courses is None and time is None
-        )
-        peak = markers.places[0] if image is None else peak
+    @cached_property
+    def _density(self) -> Array:
+        """About 1 among the sources, and 0 far from them."""
+        return self._spread(np.ones(len(self._points)))
 
-    figure = brain_figure()
-    style |= {"figure": figure, "axes": _BRAIN}
-    if view == "glass":
-        display = plotting.plot_glass_brain(image, **style)
-    elif image is None:
-        display = plotting.plot_anat(
-            template_anatomy(), cut_coords=peak, draw_cross=False, dim=0, **style
-        )
-    else:
-        display = plotting.plot_stat_map(
-            image,
-            template_anatomy(),
-            dim=0,
-            cut_coords=peak,
-            draw_cross=False,
-            resampling_interpolation="nearest",
-            **style,
-        )
-    if foci is not None:
-        for across, plane in _PLANES.items():
-            markers.draw(display.axes[across].ax, plane)
-        markers.add_legend(figure, "lower center")
-        if is_track and len(foci.times) > 1:
-            _draw_track(display, foci, affine, figure)
-    if image is not None:
-        colors = plt.cm.ScalarMappable(plt.Normalize(threshold, 1), "YlOrRd")
-        figure.colorbar(
-            colors, figure.add_axes(_BAR), label=image_label(operator, label)
-        )
-    return finish(figure.axes, show)
+    def smooth(self, values: Array) -> Array:
+        """Return a volume that is smooth between the sources, and keeps their peak."""
+        peak = np.abs(values).max() or 1
+        volume = self._spread(values / peak) / np.maximum(self._density, 0.5)
+        return volume * (peak / (np.abs(volume).max() or 1))
+
+    def figure(
+        self, cut: Array | None, markers: Markers | None = None
+    ) -> tuple[Any, Any]:
+        """Return a figure and its axes, with slices through a place or the whole brain."""
+        size = np.ptp(self._box, axis=0)
+        widths = [size[across] / size[up] for across, up in VIEWS.values()]
+        options = {"layout": None, "gridspec_kw": _MARGINS, "width_ratios": widths}
+        figure, (row,) = new_figure(1, 3, (8.3, 3.2), **options)
+        self.draw(row, cut, markers)
+        if markers is not None:
+            markers.add_legend(figure)
+        return figure, row
+
+    def draw(self, row: Any, cut: Array | None, markers: Markers | None = None) -> None:
+        """Draw the anatomy and the markers into three axes."""
+        for axes, (name, view) in zip(row, VIEWS.items()):
+            along = 3 - sum(view)
+            if cut is None:
+                shade = self._surface(view)
+            else:
+                shade = self._plane(*self._anatomy, view, cut[along])
+                text = f"{'xyz'[along]}={cut[along]:z.0f}"
+                axes.text(0.5, 0, text, transform=axes.transAxes, ha="center", va="top")
+            if not self._is_head:
+                shade = np.where(shade > 0.15, 0.25 + 0.72 * shade, 1)
+            self._show(axes, view, shade, cmap="gray", vmin=0, vmax=1)
+            for x, letter in zip((0.05, 0.95), "PA" if name == "Sagittal" else "LR"):
+                place = {"transform": axes.transAxes, "ha": "center", "va": "top"}
+                axes.text(x, 0.98, letter, color="0.55", weight="bold", **place)
+            if markers is not None:
+                markers.draw(axes, view)
+            axes.set_axis_off()
+
+    def overlay(
+        self, row: Any, cut: Array | None, volume: Array, threshold: float, **style: Any
+    ) -> Any:
+        """Draw a `smooth` volume where its size reaches a threshold."""
+        for axes, view in zip(row, VIEWS.values()):
+            limits = axes.axis()
+            values = self._flatten(volume, view, cut)
+            values[(np.abs(values) < threshold) | (values == 0)] = np.nan
+            image = self._show(axes, view, values, alpha=0.85, **style)
+            axes.axis(limits)
+        return image
+
+    def outline(self, row: Any, marked: Array) -> None:
+        """Draw a line around some sources, as they are seen through the brain."""
+        volume = self.smooth(marked.astype(float))
+        for axes, view in zip(row, VIEWS.values()):
+            # A single source reaches a quarter of what a solid region does.
+            values = self._flatten(volume, view, None)
+            extent = self._box[:, view].T.ravel()
+            axes.contour(values, [0.2], colors="k", linewidths=0.7, extent=extent)
+
+    def _flatten(
+        self, volume: Array, view: tuple[int, int], cut: Array | None
+    ) -> Array:
+        """Return a slice, or the value of largest size along each line of sight."""
+        along = 3 - sum(view)
+        if cut is not None:
+            return self._plane(volume, self._grid, view, cut[along])
+        largest = np.abs(volume).argmax(axis=along, keepdims=True)
+        seen = np.take_along_axis(volume, largest, along).squeeze(along)
+        return zoom(seen.T, _VOXEL / _PIXEL, order=1)
+
+    def _plane(self, volume: Array, affine: Array, view: Any, depth: Any) -> Array:
+        steps = [np.arange(low, high, _PIXEL) for low, high in self._box[:, view].T]
+        points = np.empty((len(steps[1]), len(steps[0]), 3))
+        points[..., view[0]], points[..., view[1]] = np.meshgrid(*steps)
+        points[..., 3 - sum(view)] = depth
+        voxels = np.moveaxis(apply_trans(np.linalg.inv(affine), points), -1, 0)
+        return map_coordinates(volume, voxels, order=1, mode="grid-constant")
+
+    def _surface(self, view: tuple[int, int]) -> Array:
+        """Return the brain from the side, from behind or from above, with dark sulci."""
+        volume, affine = self._anatomy
+        along = 3 - sum(view)
+        layers = np.moveaxis(volume, along, 0)[:: 1 if along == 1 else -1]
+        first = (layers > 0.15).argmax(axis=0)
+        below = np.minimum(first + np.arange(3, 9)[:, None, None], len(layers) - 1)
+        shade = np.take_along_axis(layers, below, 0).mean(axis=0)
+        shade = np.where(first > 0, np.maximum(shade, 0.2), 0)
+        # Spread along the line of sight, the picture is a volume like any other.
+        solid = np.broadcast_to(np.expand_dims(shade, along), volume.shape)
+        return self._plane(solid, affine, view, self._box[:, along].mean())
+
+    def _show(self, axes: Any, view: Any, values: Array, **style: Any) -> Any:
+        extent = self._box[:, view].T.ravel()
+        return axes.imshow(values, origin="lower", extent=extent, **style)
 
 
-def _share_of_peak(
-    stc: Any,
-    operator: Any,
-    time: float | None,
-    subject: str | None,
-    subjects_dir: FileName | None,
-) -> tuple[Any, Array, float]:
-    """Return one sample's image in MNI152, the place of its peak, and its time."""
-    image = make_source_image(
-        stc, operator, space="mni152", subject=subject, subjects_dir=subjects_dir
+def add_bar(figure: Any, image: Any, label: str) -> Any:
+    """Add a colour bar to a `Brain.figure`."""
+    return figure.colorbar(
+        image, figure.add_axes((0.885, 0.22, 0.015, 0.62)), label=label
     )
-    volume, index = peak_volume(image, stc.times, time)
-    peak = apply_trans(image.affine, np.unravel_index(volume.argmax(), volume.shape))
-    # The template's own grid is tilted in MNI152, and nilearn draws only upright ones.
-    upright, affine = resample_upright(volume[..., None], image.affine, 2)
-    return type(image)(upright[..., 0] / upright.max(), affine), peak, stc.times[index]
 
 
-def _draw_track(display: Any, foci: Any, affine: Array, figure: Any) -> None:
-    """Add the samples that a focus explains well, coloured by their time."""
-    shown = foci.explained >= _ON_TRACK * np.nanmax(foci.explained)
-    places = apply_trans(affine, foci.pos_mri[shown])
-    for across, plane in _PLANES.items():
-        axes = display.axes[across].ax
-        limits = axes.axis()
-        dots = axes.scatter(
-            *places[:, plane].T, 22, foci.times[shown], cmap="plasma", zorder=999
-        )
-        axes.axis(limits)
-    figure.colorbar(dots, figure.add_axes(_BAR), label="Time of the focus (s)")
+@cache
+def template_anatomy() -> tuple[Array, Array] | None:
+    """Return the MNI152 brain that comes with nilearn, whose import would take a second."""
+    spec = find_spec("nilearn")
+    for path in (
+        Path(spec.origin).parent.glob(_TEMPLATE) if spec and spec.origin else ()
+    ):
+        image = load_mri(path)
+        voxels = np.asarray(image.dataobj, np.float32)
+        return voxels / voxels.max(), image.affine
+    return None

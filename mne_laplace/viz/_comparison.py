@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core import Array, Verbose, check_time, check_type, verbose
 from ..laplacian import Laplacian
+from ..preparation import good_eeg
 from ..recordings import find_rows, pending_projector, read_all
 from ._figures import ABOVE, finish, literal, new_figure
 from ._maps import draw_topomap, topomap_sphere
@@ -118,17 +119,31 @@ def plot_traces(evoked: mne.Evoked, laplacian: Laplacian) -> Any:
     panels = new_figure(2, 1, (8.3, 3.8), sharex=True, layout=None, gridspec_kw=margins)
     axes = panels[1][:, 0]
     for one, (values, info, label) in zip(axes, _read_both(evoked, laplacian)):
-        largest = (values**2).sum(axis=1).argmax()
-        one.plot(evoked.times, values.T, color="0.35", linewidth=0.3)
-        one.plot(
-            evoked.times,
-            values[largest],
-            "C3",
-            linewidth=0.8,
-            label=f"largest: {literal(info['ch_names'][largest])}",
-        )
-        one.legend(fontsize=8, **ABOVE)
-        one.set_ylabel(label)
-        one.margins(x=0)
+        _draw_butterfly(one, evoked.times, values, info["ch_names"], label)
     axes[1].set_xlabel("Time (s)")
     return finish(axes, False)
+
+
+def plot_potentials(evoked: mne.Evoked, window: tuple[float, float]) -> Any:
+    """Plot every good electrode in the average reference, and shade a window."""
+    margins = {"left": 0.09, "right": 0.98, "bottom": 0.17, "top": 0.9}
+    figure, ((axes,),) = new_figure(1, 1, (8.3, 2.8), layout=None, gridspec_kw=margins)
+    names = good_eeg(evoked.info)
+    values = 1e6 * evoked.get_data(names)
+    _draw_butterfly(
+        axes, evoked.times, values - values.mean(0), names, "Potential (µV)"
+    )
+    axes.axvspan(*window, color="C1", alpha=0.15, lw=0)
+    axes.set_xlabel("Time (s)")
+    return figure
+
+
+def _draw_butterfly(
+    axes: Any, times: Array, values: Array, names: Any, label: str
+) -> None:
+    largest = (values**2).sum(axis=1).argmax()
+    axes.plot(times, values.T, color="0.35", linewidth=0.3)
+    name = f"largest: {literal(names[largest])}"
+    axes.plot(times, values[largest], "C3", linewidth=0.8, label=name)
+    axes.legend(fontsize=8, **ABOVE)
+    axes.set(ylabel=label, xmargin=0)

@@ -11,16 +11,7 @@ from ..recordings import show_figures
 VIEWS = {"Sagittal": (1, 2), "Coronal": (0, 2), "Axial": (0, 1)}
 DIRECTIONS = ("x, left to right (mm)", "y, back to front (mm)", "z, upwards (mm)")
 # Of foci and dipoles. They must show on an image in yellow and red.
-MARKERS = (
-    "#0072b2",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#7f7f7f",
-    "#4b0082",
-    "#8c564b",
-    "k",
-)
+MARKERS = ("#0072b2", "#009e73", "#cc79a7", "c", "0.5", "indigo", "sienna", "k")
 # A legend that sits on top of its axes, where it hides no data.
 ABOVE: dict[str, Any] = {
     "frameon": False,
@@ -58,17 +49,3 @@ def find_runs(mask: Array) -> Array:
 def literal(text: str) -> str:
     """Keep matplotlib from reading a name with dollar signs as mathematics."""
     return text.replace("$", r"\$")
-
-
-def brain_figure() -> Any:
-    """Return an empty figure for three views, in which nilearn draws quickly."""
-    import matplotlib.pyplot as plt
-
-    def skip_limits(figure: Any) -> None:
-        # nilearn sets the limits itself. Finding those of its outlines would take a second.
-        for axes in figure.axes:
-            axes.add_patch = axes.add_artist
-
-    figure = plt.figure(figsize=(9.5, 3.8))
-    figure.add_axobserver(skip_limits)
-    return figure

@@ -13,6 +13,7 @@ from ._figures import MARKERS
 
 _ARROW = 20  # mm
 _COVERED = 4  # mm
+_WIDEST = 70  # mm; a larger circle would hide the brain, and is only named
 
 
 class Markers(NamedTuple):
@@ -26,49 +27,34 @@ class Markers(NamedTuple):
         """Draw every one, whether or not it lies in the slice that the axes show."""
         from matplotlib.patches import Circle
 
-        limits = axes.axis()
-        for number, (place, color) in enumerate(
-            zip(self.places[:, view], cycle(MARKERS))
-        ):
-            if self.radii is not None:
-                circle = Circle(
-                    place, self.radii[number], fill=False, color=color, lw=1.5
-                )
-                axes.add_patch(circle).set_zorder(1000)
+        places = self.places[:, view]
+        for number, (place, color) in enumerate(zip(places, cycle(MARKERS))):
+            if self.radii is not None and self.radii[number] <= _WIDEST:
+                radius = self.radii[number]
+                axes.add_patch(Circle(place, radius, fill=False, color=color, lw=0.8))
             if self.arrows is not None:
                 tip = place + _ARROW * self.arrows[number, view]
-                axes.plot(*np.c_[place, tip], color=color, linewidth=2, zorder=1000)
+                axes.plot(*np.c_[place, tip], color=color, linewidth=2)
             # A marker that later ones cover, as in a mirrored pair, shows around them.
-            gaps = np.linalg.norm(self.places[number:, view] - place, axis=1)
-            size = 60 * np.count_nonzero(gaps < _COVERED) ** 1.5
-            axes.scatter(*place, size, color, edgecolors="w", zorder=1001)
-        axes.axis(limits)
+            gaps = np.linalg.norm(places[number:] - place, axis=1)
+            size = 36 * np.count_nonzero(gaps < _COVERED) ** 1.5
+            axes.scatter(*place, size, color, edgecolors="w", zorder=5)
+        axes.autoscale(tight=True)  # so that no circle is clipped
 
-    def add_legend(self, figure: Any, where: str) -> None:
-        """Number the markers in a row that lies outside the brain."""
+    def add_legend(self, figure: Any) -> None:
+        """Number the markers in a row below the brain."""
         from matplotlib.lines import Line2D
 
         labels = [str(number + 1) for number in range(len(self.places))]
         title = None
         if self.radii is not None:
-            labels = [
-                f"{label}: {one:.0f} mm" for label, one in zip(labels, self.radii)
-            ]
-            title = "Foci, each within a circle that holds its source in 90 % of cases"
-        handles = [
-            Line2D([], [], color=c, marker="o", ls="") for c in MARKERS[: len(labels)]
-        ]
+            labels = [f"{n}: {one:.0f} mm" for n, one in zip(labels, self.radii)]
+            title = "Each radius holds its source in 90 % of cases"
+        dots = [Line2D([], [], color=one, marker="o", ls="") for one in MARKERS]
+        style: dict[str, Any] = {"fontsize": 8, "title_fontsize": 8, "borderpad": 0}
+        style |= {"loc": "lower center", "columnspacing": 0.6, "handletextpad": 0}
         figure.legend(
-            handles,
-            labels,
-            title=title,
-            loc=where,
-            ncols=len(labels),
-            columnspacing=0.6,
-            handletextpad=0,
-            fontsize=9,
-            title_fontsize=9,
-            frameon=False,
+            dots[: len(labels)], labels, title=title, ncols=8, frameon=False, **style
         )
 
 

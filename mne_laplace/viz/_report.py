@@ -1,7 +1,7 @@
 """A page on which to check a Laplacian before trusting it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from html import escape
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -11,18 +11,17 @@ from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
 from ..laplacian import (
     Laplacian,
-    at_floor,
+    channel_rows,
     estimate_spans,
     make_spline_laplacian,
-    repairs_in,
+    summary_rows,
     without_spans,
 )
-from ..recordings import check_recording, names_of_type
-from ..screening import describe_reasons
+from ..recordings import check_recording
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
 from ._movie import write_movie
-from ._pages import add_figure, html_alerts, html_table, html_trials, section_name
+from ._pages import Page, html_alerts, html_image, html_table, html_text, html_trials
 
 _MOST_AVERAGES = 6
 _EXCERPT = 5  # seconds
@@ -85,108 +84,39 @@ def make_report(
         averages = [inst.average()]
     if movie is not None and not averages:
         raise ValueError("A movie needs averages. Pass them, or leave out movie.")
-    report = mne.Report(title=title, image_format="png")
+    page = Page(title)
     if len(averages) > _MOST_AVERAGES:
-        notes = [
-            *notes,
-            f"The first {_MOST_AVERAGES} of {len(averages)} averages are drawn.",
-        ]
-    counts = [
+        drawn = f"The first {_MOST_AVERAGES} of {len(averages)} averages are drawn."
+        notes = [*notes, drawn]
+    trials = html_trials(
         (one.comment, one.nave, one.info["sfreq"], lost)
         for one, lost in zip(averages, left_out)
-    ]
-    report.add_html(
-        html_alerts(notes)
-        + html_table((), _summarize(laplacian, suspects))
-        + html_trials(counts),
-        "Summary",
-        tags="summary",
     )
-    lines = [line for line in laplacian.describe().splitlines() if line]
-    report.add_html(
-        "".join(f"<p>{escape(line)}</p>" for line in lines), "Methods", tags="methods"
-    )
+    summary = html_table((), summary_rows(laplacian, suspects))
+    methods = html_text(laplacian.describe())
     laplacian = without_spans(laplacian)
+    page.add("Summary", html_alerts(notes), summary, trials)
     if isinstance(inst, mne.io.BaseRaw):
         caption = "An excerpt, without its channel means."
-        _add_comparison(report, _excerpt(inst), laplacian, "Recording", caption)
+        page.add("Recording", _compare(page, _excerpt(inst), laplacian, caption))
+    if averages:
+        _add_averages(page, averages[:_MOST_AVERAGES], laplacian, movie)
     if laplacian.gcv is not None:
         caption = "At the minimum, each electrode is best predicted from the others."
-        add_figure(report, laplacian.gcv.plot(show=False), "GCV curve", caption)
+        page.add(
+            "GCV curve", page.figure(laplacian.gcv.plot(show=False), "GCV", caption)
+        )
     if laplacian.noise is not None:
         caption = "The noisier an electrode, the less the Laplacian relies on it."
-        add_figure(report, laplacian.plot_noise(show=False), "Learned noise", caption)
-    if averages:
-        _add_averages(report, averages[:_MOST_AVERAGES], laplacian, movie)
+        figure = laplacian.plot_noise(show=False)
+        page.add("Learned noise", page.figure(figure, "Noise", caption))
+    page.add("Methods", methods)
     header = ("In the file", "Type in the file", "Name", "Type", "Role")
-    rows = _map_channels(
-        inst.info, inst.info if original is None else original, laplacian
+    rows = channel_rows(
+        laplacian, inst.info, inst.info if original is None else original
     )
-    report.add_html(html_table(header, rows), "Channel mapping", tags="channels")
-    return report
-
-
-def _summarize(laplacian: Laplacian, suspects: dict[str, str]) -> list[tuple[str, str]]:
-    rows = [
-        ("Method", laplacian.method),
-        ("Channels", f"{len(laplacian.ch_names)} in, {len(laplacian.out_names)} out"),
-        (
-            "Output",
-            f"−∇²V in {laplacian.units.replace('2', '²')}, positive over a source",
-        ),
-    ]
-    for title, used in (
-        ("Look bad, but are used", True),
-        ("Found bad, and left out", False),
-    ):
-        if some := {
-            k: why for k, why in suspects.items() if (k in laplacian.ch_names) == used
-        }:
-            rows.append((title, describe_reasons(some)))
-    titles = {
-        "bridges": "Bridged, and merged",
-        "swaps": "Swapped, and put back",
-        "spans": "Estimated for a while",
-    }
-    rows += [(titles[k], text) for k, text in repairs_in(laplacian).describe().items()]
-    if laplacian.sphere is not None:
-        x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
-        chosen = ", chosen by GCV" if laplacian.gcv else ""
-        if at_floor(laplacian):
-            chosen = ", the least that is allowed; GCV chose fewer"
-        amount = (
-            "" if laplacian.lambda2 is None else f"lambda2 {laplacian.lambda2:.3g}, "
-        )
-        rows.append(("Smoothing", f"{amount}df {laplacian.df:.2f}{chosen}"))
-        rows.append(("Sphere", f"radius {radius} mm, centre ({x}, {y}, {z}) mm"))
-    return rows
-
-
-def _map_channels(
-    info: mne.Info, original: mne.Info, laplacian: Laplacian
-) -> Iterable[tuple[str, ...]]:
-    # Leads that were turned into potentials may have gained their reference.
-    if info["nchan"] - original["nchan"] not in (0, 1):
-        raise ValueError(
-            "original must have the same channels as inst, in the same order."
-        )
-    before, after = (
-        zip(one["ch_names"], one.get_channel_types()) for one in (original, info)
-    )
-    meg = names_of_type(info, "mag", "grad", "ref_meg")
-    for old, (name, ch_type) in zip([*before, ("", "")], after):
-        if name in laplacian.out_names:
-            role = "used" if name in laplacian.ch_names else "bad: estimated"
-        elif ch_type == "eeg":
-            role = (
-                "used, but has no output" if name in laplacian.ch_names else "dropped"
-            )
-        else:
-            role = "passed through"
-        if name not in meg:
-            yield *old, name, ch_type, role
-    if meg:
-        yield f"{len(meg)} MEG channels", "", "", "", "passed through"
+    page.add("Channel mapping", html_table(header, rows))
+    return page.report
 
 
 def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
@@ -209,29 +139,16 @@ def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
     )
 
 
-def _add_comparison(
-    report: mne.Report,
-    evoked: mne.Evoked,
-    laplacian: Laplacian,
-    section: str,
-    caption: str,
-) -> None:
+def _compare(page: Page, evoked: mne.Evoked, laplacian: Laplacian, caption: str) -> str:
     maps = plot_maps(evoked, laplacian, show=False)
-    add_figure(
-        report,
-        maps,
-        "Potential and Laplacian",
-        "At the peaks of global field power.",
-        section,
+    html = page.figure(
+        maps, "Potential and Laplacian", "At the peaks of global field power."
     )
-    add_figure(report, plot_traces(evoked, laplacian), "Traces", caption, section)
+    return html + page.figure(plot_traces(evoked, laplacian), "Traces", caption)
 
 
 def _add_averages(
-    report: mne.Report,
-    averages: list[mne.Evoked],
-    laplacian: Laplacian,
-    movie: FileName | None,
+    page: Page, averages: list[mne.Evoked], laplacian: Laplacian, movie: FileName | None
 ) -> None:
     spline = laplacian
     source = ""
@@ -239,49 +156,34 @@ def _add_averages(
         spline = make_spline_laplacian(averages)
         source = " From a spherical spline."
     for number, evoked in enumerate(averages, 1):
-        span = (
-            "no baseline"
-            if evoked.baseline is None
-            else "baseline {:z.3g} to {:z.3g} s".format(*evoked.baseline)
-        )
-        section = f"Average {number}: {section_name(evoked.comment)}".strip(": ")
-        _add_comparison(
-            report,
-            evoked,
-            laplacian,
-            section,
-            f"{evoked.comment}: {evoked.nave:g} trials, {span}.",
-        )
+        span = "no baseline"
+        if evoked.baseline is not None:
+            span = "baseline {:z.3g} to {:z.3g} s".format(*evoked.baseline)
+        caption = f"{evoked.comment}: {evoked.nave:g} trials, {span}."
+        html = _compare(page, evoked, laplacian, caption)
         if len(evoked.times) > 2:
             with collect_warnings() as doubts:
                 waves = compute_surface_energy(evoked, spline).plot(show=False)
-            caption = " ".join(
-                [f"Shaded: components, between peaks of DSED.{source}", *doubts]
-            )
-            add_figure(report, waves, "Surface energy", caption, section)
+            caption = f"Shaded: components, between peaks of DSED.{source}"
+            html += page.figure(waves, "Surface energy", " ".join([caption, *doubts]))
+        page.add(f"Average {number}: {evoked.comment or ''}".strip(": "), html)
     timed = [one for one in averages if np.array_equal(one.times, averages[0].times)]
     csds = [laplacian.apply(one) for one in timed]
-    power = (
-        np.linalg.svd(
-            np.hstack([one.get_data(laplacian.out_names) for one in csds]),
-            compute_uv=False,
-        )
-        ** 2
-    )
+    data = np.hstack([one.get_data(laplacian.out_names) for one in csds])
+    power = np.linalg.svd(data, compute_uv=False) ** 2
     if power.any():
-        count = min(count_components(0.9, power), 5)
-        caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
-        for fewer in range(count, 0, -1):
+        for count in range(min(count_components(0.9, power), 5), 0, -1):
             with collect_warnings() as doubts:
-                components = compute_components(csds, fewer)
+                components = compute_components(csds, count)
             if not doubts:
                 break
-        add_figure(report, components.plot(show=False), "Components", caption)
+        caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
+        page.add(
+            "Components",
+            page.figure(components.plot(show=False), "Components", caption),
+        )
     if movie is not None:
         write_movie(movie, timed, spline)
-        report.add_image(
-            movie,
-            "Movie",
-            caption=f"One scale for all frames and conditions.{source}",
-            tags="movie",
-        )
+        caption = f"One scale for all frames and conditions.{source}"
+        content = Path(movie).expanduser().read_bytes()
+        page.add("Movie", html_image(content, "gif", "Movie", caption))

@@ -1,4 +1,4 @@
-"""Figures of distributed source estimates."""
+"""Figures of source estimates, foci and dipoles on the brain."""
 
 from typing import Any
 
@@ -6,13 +6,84 @@ import numpy as np
 from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
 
-from .._core import Array, Verbose, check_number, check_time, verbose
+from .._core import (
+    Array,
+    FileName,
+    Verbose,
+    check_number,
+    check_option,
+    check_time,
+    verbose,
+)
 from ..dipoles import DipoleFit
-from ..heads import load_mri
-from ..inverse import Focus, image_frame, is_epifocus, is_potential, make_source_image
-from ._figures import VIEWS, finish, literal, new_figure
-from ._markers import markers_of
-from ._slices import Slices, label_slice, read_anatomy
+from ..heads import MNI305_TO_152, load_mri, template_outline, to_mni305
+from ..inverse import Focus, image_frame, is_epifocus, is_potential, volume_sources
+from ._brain import Brain, add_bar
+from ._figures import VIEWS, finish, literal
+from ._markers import Markers, markers_of
+
+_ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
+
+
+@verbose
+def plot_on_brain(
+    sources: Any,
+    operator: InverseOperator | None = None,
+    time: float | None = None,
+    *,
+    foci: Focus | DipoleFit | None = None,
+    view: str = "glass",
+    threshold: float = 0.6,
+    label: str | None = None,
+    subject: str | None = None,
+    subjects_dir: FileName | None = None,
+    show: bool = True,
+    verbose: Verbose = None,
+) -> Any:
+    """Draw a source estimate, foci or dipoles on the MNI152 brain.
+
+    Without the extra ``anatomy``, only the brain's outline is drawn.
+
+    Parameters
+    ----------
+    sources : mne.VolSourceEstimate | Focus | DipoleFit
+        From the template head, or from that of a FreeSurfer subject.
+    operator : mne.minimum_norm.InverseOperator | None
+        The one that made a source estimate.
+    time : float | None
+        In seconds. By default, that of the highest peak or of the best fit; a Focus with a
+        place for each sample then shows its whole track too.
+    foci : Focus | DipoleFit | None
+        Markers to add to a source estimate. Each is drawn in every view, and a focus has
+        its radius as a circle.
+    view : "glass" | "slices"
+        Three projections through the whole brain, or three slices through the peak.
+    threshold : float
+        Hide what is below this share of the peak.
+    %(label_image)s
+    %(subject_anatomy)s
+    %(subjects_dir)s
+    %(show)s
+    %(verbose)s
+
+    Returns
+    -------
+    figure : matplotlib.figure.Figure
+        Left is left, and coordinates are MNI152.
+    """
+    check_option("view", view, ("glass", "slices"))
+    if not isinstance(sources, Focus | DipoleFit):
+        frame = image_frame(operator, "mni152", None, subjects_dir, subject)
+        drawn = _Estimate(sources, operator, time, frame)
+        return finish(drawn.plot(None, foci, view, threshold, label), show)
+    affine = MNI305_TO_152 @ to_mni305(subject or sources.subject, subjects_dir)
+    markers = markers_of(sources, time, affine)
+    brain = Brain("MNI152", template_outline())
+    figure, row = brain.figure(markers.places[0] if view == "slices" else None, markers)
+    is_track = isinstance(sources, Focus) and sources.time_courses is None
+    if is_track and time is None and len(sources.times) > 1:
+        add_bar(figure, _draw_track(row, sources, affine), "Time of the focus (s)")
+    return finish(row, show)
 
 
 @verbose
@@ -57,63 +128,85 @@ def plot_source_slices(
     mri = None if mri is None else load_mri(mri)
     if threshold is None:
         threshold = 0 if mri is None else 0.6
-    check_number("threshold", threshold, 0, 1)
-    image = make_source_image(stc, operator, mri=mri)
-    volume, index = peak_volume(image, stc.times, time)
-    frame, to_frame = image_frame(operator, mri=mri)
-    markers = None if foci is None else markers_of(foci, stc.times[index], to_frame)
-    inside = apply_trans(image.affine, np.argwhere(volume))
-    peak = inside[volume[volume != 0].argmax()]
-    slices = Slices(inside, 10 if mri is None else 30)
-    anatomy = None if mri is None else read_anatomy(mri)
-    share = volume / volume.max()
-    share[(share < threshold) | (share == 0)] = np.nan
+    drawn = _Estimate(stc, operator, time, image_frame(operator, mri=mri))
+    return finish(drawn.plot(mri, foci, "slices", threshold, label), show)
 
-    figure, axes = new_figure(1, 3, (9, 3.8), width_ratios=slices.widths)
-    style = {"cmap": "YlOrRd", "vmin": threshold, "vmax": 1}
-    for one, (name, view) in zip(axes[0], VIEWS.items()):
-        if anatomy is not None:
-            slices.draw(one, view, peak, anatomy, cmap="gray")
-        else:
-            slices.draw(
-                one,
-                view,
-                peak,
-                (1.0 * (volume > 0), image.affine),
-                0,
-                cmap="Greys",
-                vmin=0,
-                vmax=6,
+
+class _Estimate:
+    """The size of a volume estimate at one time, at its sources in some frame."""
+
+    def __init__(
+        self, stc: Any, operator: Any, time: float | None, frame: tuple[str, Array]
+    ) -> None:
+        self._operator = operator
+        self._frame, self._affine = frame
+        points, used, data = volume_sources(stc, operator)
+        sizes = np.abs(data)
+        at = sizes.max(axis=0).argmax() if time is None else check_time(time, stc.times)
+        if not sizes[:, at].max() > 0:
+            raise ValueError(
+                "The estimate is zero or NaN at this time, so it has no peak."
             )
-        drawn = slices.draw(one, view, peak, (share, image.affine), 0, **style)
-        one.plot(*peak[list(view)], "+", color="k", markersize=10)
-        if markers is not None:
-            markers.draw(one, view)
-        label_slice(one, name, peak)
-    figure.colorbar(drawn, ax=axes, shrink=0.7, label=image_label(operator, label))
-    figure.suptitle(f"At {stc.times[index]:z.3f} s, in the frame {frame}", size=10)
-    if markers is not None:
-        markers.add_legend(figure, "outside lower center")
-    return finish(axes, show)
+        self._points = apply_trans(self._affine, points)
+        self._shares = np.zeros(len(points))
+        self._shares[used] = sizes[:, at] / sizes[:, at].max()
+        self._time = stc.times[at]
+        self._when = f", at {self._time:z.3f} s" * (len(stc.times) > 1)
+
+    def plot(self, mri: Any, foci: Any, view: str, threshold: float, label: Any) -> Any:
+        check_number("threshold", threshold, 0, 1)
+        brain = Brain(self._frame, self._points, mri)
+        markers = None if foci is None else markers_of(foci, self._time, self._affine)
+        peak = self._points[self._shares.argmax()]
+        cut = peak if view == "slices" else None
+        figure, row = brain.figure(cut, markers)
+        style = {"cmap": "YlOrRd", "vmin": threshold, "vmax": 1}
+        image = brain.overlay(row, cut, brain.smooth(self._shares), threshold, **style)
+        for axes, plane in zip(row, VIEWS.values()) if view == "slices" else ():
+            axes.plot(*peak[list(plane)], "k+", markersize=7)
+        if label is None and is_epifocus(self._operator):
+            label = "EPIFOCUS score"
+        elif label is None:
+            label = (
+                "Potential in depth"
+                if is_potential(self._operator)
+                else "Source strength"
+            )
+        add_bar(figure, image, f"{literal(label)}\n(share of the peak)")
+        seen = "Seen through the brain" if cut is None else "Slices"
+        figure.suptitle(f"{seen} in {self._frame}{self._when}", size=10)
+        return row
 
 
-def image_label(operator: Any, label: str | None) -> str:
-    """Return the text of a colour bar that runs up to an image's peak."""
-    if label is None and is_epifocus(operator):
-        label = "EPIFOCUS score"
-    elif label is None:
-        label = "Potential in depth" if is_potential(operator) else "Source strength"
-    return f"{literal(label)}\n(share of the peak)"
+def _draw_track(row: Any, foci: Any, affine: Array) -> Any:
+    """Add the samples that a focus explains well, coloured by their time."""
+    shown = foci.explained >= _ON_TRACK * np.nanmax(foci.explained)
+    places = apply_trans(affine, foci.pos_mri[shown])
+    for axes, plane in zip(row, VIEWS.values()):
+        dots = axes.scatter(*places[:, plane].T, 22, foci.times[shown], cmap="plasma")
+    return dots
 
 
-def peak_volume(image: Any, times: Array, time: float | None) -> tuple[Array, int]:
-    """Return the size of an image at a time or at its peak, and that sample."""
-    volumes = np.abs(np.asarray(image.dataobj))
-    index = (
-        volumes.max(axis=(0, 1, 2)).argmax()
-        if time is None
-        else check_time(time, times)
-    )
-    if not volumes[..., index].max() > 0:
-        raise ValueError("The estimate is zero or NaN at this time, so it has no peak.")
-    return volumes[..., index], int(index)
+def plot_signed(
+    places: Any,
+    values: Array,
+    label: str,
+    markers: Markers | None = None,
+    marked: Any = None,
+) -> Any:
+    """Draw signed values that reach half of the largest, and outline the ``marked``.
+
+    ``places`` has the sources' ``positions``, and may know them in ``mni152``.
+    """
+    if places.mni152 is None:
+        brain = Brain("surface RAS", 1e3 * places.positions)
+    else:
+        brain = Brain("MNI152", places.mni152)
+    figure, row = brain.figure(None, markers)
+    limit = np.abs(values).max() or 1
+    style = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
+    image = brain.overlay(row, None, brain.smooth(values), limit / 2, **style)
+    add_bar(figure, image, label).ax.axhspan(-limit / 2, limit / 2, color="0.85")
+    if marked is not None and marked.any():
+        brain.outline(row, marked)
+    return figure

@@ -1,18 +1,35 @@
 """The page of a group study."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import mne
-import numpy as np
 
-from .._core import Verbose, check_type, verbose
-from ..stats import EffectMap, EffectMaps, EffectTests, describe_point, influence_rows
-from ._pages import add_figure, html_alerts, html_table, section_name
+from .._core import FileName, Verbose, check_type, verbose
+from ..stats import (
+    EffectMap,
+    EffectMaps,
+    EffectTests,
+    influence_rows,
+    inputs_of,
+    places_of,
+)
+from ._pages import Page, html_alerts, html_table, html_text
+from ._results import plot_means, plot_peak
+from ._source_report import describe_head
 
 _MOST_ROWS = 400  # of a table of subjects
+_CAUTION = (
+    "The size at a peak is optimistic, since the peak was chosen for being large. P-values "
+    "are corrected over points but not over effects, and intervals are not corrected. "
+    "White dots mark p ≤ 0.05."
+)
+_LEGEND = (
+    "Noise is a multiple of the median subject's. Influence is the share by which F at an "
+    "effect's peak changes without the subject."
+)
 
 
 @verbose
@@ -21,6 +38,10 @@ def make_study_report(
     *,
     tests: EffectTests | None = None,
     sources: EffectMaps | None = None,
+    potentials: EffectMaps | None = None,
+    planned: Mapping[str, EffectMaps] | None = None,
+    picks: Sequence[str] = (),
+    figures: FileName | None = None,
     subjects: Sequence[Mapping[str, Any]] = (),
     left_out: Mapping[str, str] | None = None,
     methods: str = "",
@@ -31,8 +52,8 @@ def make_study_report(
 ) -> mne.Report:
     """Make the page that ``mne-laplace compare`` writes.
 
-    It opens with how the design was read and who was left out. Then come the subjects,
-    the effects with their maps, and the methods.
+    It opens with a sentence and a map for each effect. Then come the warnings, the
+    evidence for each effect, the design, the subjects and the methods.
 
     Parameters
     ----------
@@ -40,8 +61,14 @@ def make_study_report(
         The effects at the electrodes.
     tests : EffectTests | None
         The same effects, tested on whole maps.
-    sources : EffectMaps | None
-        The same effects on the brain.
+    sources, potentials : EffectMaps | None
+        The same effects on the brain, and in the potential.
+    planned : dict | None
+        The same effects in planned tests, by the name of what was tested.
+    picks : list of str
+        Electrodes whose curves and subjects are drawn beside the peak's.
+    figures : path-like | None
+        A folder in which to save each figure, as SVG and as PNG at 300 dpi.
     subjects : list of dict
         A row of a table for each subject. By default, the subjects' influence.
     left_out : dict | None
@@ -51,7 +78,7 @@ def make_study_report(
     title : str
         The title of the page.
     notes : list of str
-        Warnings to show at the top.
+        Warnings.
     %(verbose)s
 
     Returns
@@ -60,94 +87,74 @@ def make_study_report(
         Write it with its ``save`` method.
     """
     check_type("maps", maps, EffectMaps)
-    report = mne.Report(title=title, image_format="png")
-    absent = "<p>Nobody was left out.</p>"
-    if left_out:
-        absent = html_table(("Left out", "Why"), left_out.items())
-    report.add_html(
-        _paragraphs(maps.design) + absent + html_alerts(notes), "Design", tags="design"
+    page = Page(title, None if figures is None else Path(figures).expanduser())
+    answers = "".join(_answer(page, one) for one in maps.values())
+    warned = " Read the warnings below." * bool(notes)
+    page.add(
+        "Results", f'<div class="answers">{answers}</div>', html_text(_CAUTION + warned)
     )
-    rows = list(subjects or influence_rows(maps))[:_MOST_ROWS]
-    cells = [
-        [f"{one:.3g}" if isinstance(one, float) else one for one in row.values()]
-        for row in rows
-    ]
-    legend = (
-        "Noise is a multiple of the median subject's. Influence is the share by which F at "
-        "an effect's peak changes without the subject."
-    )
-    report.add_html(
-        html_table(list(rows[0]), cells) + _paragraphs(legend),
-        "Subjects",
-        tags="subjects",
-    )
-    report.add_html(_summarize(maps, tests, sources), "Effects", tags="effects")
-    for number, name in enumerate(maps, 1):
-        add = partial(
-            add_figure, report, section=f"Effect {number}: {section_name(name)}"
+    page.add("Warnings", html_alerts(notes))
+    for signal, results in (planned or {}).items():
+        html = "".join(
+            _answer(page, one, f"{signal} planned") for one in results.values()
         )
-        add(maps[name].plot(show=False), "Electrodes", "The map is drawn at the peak.")
-        if tests is not None and len(tests[name].statistic) > 1:
-            add(
-                tests[name].plot(show=False),
-                "The whole map",
-                "Its size against chance.",
-            )
-        if sources is not None:
-            caption = "The head is a template, so sources are misplaced by about 2 cm."
-            add(sources[name].plot(show=False), "Sources", caption)
-    if methods:
-        report.add_html(_paragraphs(methods), "Methods", tags="methods")
-    if script:
-        report.add_html(
-            f"<pre>{escape(script)}</pre>", "The same in Python", tags="code"
-        )
-    return report
-
-
-def _paragraphs(text: str) -> str:
-    return "".join(f"<p>{escape(line)}</p>" for line in text.splitlines() if line)
-
-
-def _summarize(
-    maps: EffectMaps, tests: EffectTests | None, sources: EffectMaps | None
-) -> str:
-    rows = []
-    for name in maps:
+        page.add(f"Planned in the {signal}", html)
+    for number, (name, result) in enumerate(maps.items(), 1):
+        html = _evidence(page, result, potentials and potentials[name], picks)
         if tests is not None:
-            rows.append(
-                [
-                    name,
-                    "The whole map",
-                    f"{tests[name].p_corrected.min():.3f}",
-                    "",
-                    "",
-                    "",
-                ]
+            least = tests[name].p_corrected.min()
+            html += html_text(f"Tested on the whole map, the least p is {least:.3f}.")
+            if len(tests[name].statistic) > 1:
+                html += page.figure(tests[name].plot(show=False), f"{name} whole map")
+        if sources is not None:
+            html += _answer(page, sources[name], "sources")
+        page.add(f"Effect {number}: {name}", html)
+    absent = html_table(("Left out", "Why"), (left_out or {}).items())
+    page.add("Design", html_text(maps.design), absent or "<p>Nobody was left out.</p>")
+    rows = list(subjects or influence_rows(maps))[:_MOST_ROWS]
+    table = html_table(list(rows[0]), (row.values() for row in rows))
+    page.add("Subjects", table, html_text(_LEGEND))
+    page.add("Methods", html_text(methods))
+    page.add("The same in Python", script and f"<pre>{escape(script)}</pre>")
+    return page.report
+
+
+def _answer(page: Page, result: EffectMap, kind: str = "map") -> str:
+    """Return an effect's sentence and its map."""
+    places = places_of(result)
+    is_map = places.info is not None and not places.are_picked
+    figure = plot_peak(result) if is_map else result.plot(show=False)
+    caption = describe_head(getattr(places.template, "subject", None))
+    html = page.figure(figure, f"{result.effect} {kind}", caption)
+    return f"<div>{html_text(result.describe())}{html}</div>"
+
+
+def _evidence(
+    page: Page, result: EffectMap, potential: Any, picks: Sequence[str]
+) -> str:
+    """Return the conditions' maps, and then the curves and the subjects of each signal."""
+    places = places_of(result)
+    signals = {"": result} | ({" in the potential": potential} if potential else {})
+    html = ""
+    if places.info is not None and not places.are_picked:
+        caption = "Each condition's mean on one scale, and the effect."
+        caption += " The Laplacian is above, and the potential below." * bool(potential)
+        figure = plot_means(list(signals.values()))
+        html += page.figure(figure, f"{result.effect} means", caption)
+        if result.estimate[0].size > 1:
+            html += page.figure(result.plot(show=False), f"{result.effect} all points")
+    for signal, one in signals.items():
+        name = result.effect + signal
+        chosen = [places_of(one).names[one.peak[0]], *picks]
+        if signal:
+            html += html_text(f"In the average-referenced potential: {one.describe()}")
+        if inputs_of(one, wide=True).values[0, 0, 0].size > 1:
+            caption = f"Means{signal} at the peak, with 95 % intervals at each point."
+            html += page.figure(
+                one.plot_curves(chosen, show=False), f"{name} curves", caption
             )
-        for where, results in (("Electrodes", maps), ("Sources", sources)):
-            if results is not None:
-                rows.append([name, where, *_describe(results[name])])
-    header = [
-        "Effect",
-        "Tested on",
-        "Least corrected p",
-        "At",
-        "Largest difference",
-        "Points with p ≤ 0.05",
-    ]
-    return html_table(header, rows) + _paragraphs(
-        "P-values are not corrected over effects."
-    )
-
-
-def _describe(result: EffectMap) -> list[str]:
-    shape = result.estimate.shape
-    largest = tuple(map(int, np.unravel_index(np.abs(result.estimate).argmax(), shape)))
-    size = f"{result.estimate[largest]:.3g} {result.unit} ({result.contrast})"
-    return [
-        f"{result.p_corrected.min():.3f}",
-        describe_point(result, result.peak),
-        f"{size} at {describe_point(result, largest)}",
-        f"{np.count_nonzero(result.p_corrected <= 0.05)} of {result.estimate.size}",
-    ]
+        caption = f"Every subject{signal}, and the mean with its 95 % interval."
+        html += page.figure(
+            one.plot_subjects(chosen, show=False), f"{name} subjects", caption
+        )
+    return html

@@ -316,20 +316,24 @@ def test_bridges_no_longer_erase_the_mu_rhythm(data):
 def test_the_floor_on_a_sparse_cap(data, tmp_path):
     raw = ml.read_eeg(data / "arithmetic" / "Subject20_2.edf")
     assert ml.make_spline_laplacian(raw, lambda2="gcv").df < 4
-    with pytest.warns(RuntimeWarning, match="held at df = 8"):
-        laplacian = ml.make_spline_laplacian(raw)
+    laplacian = ml.make_spline_laplacian(raw)
+    *center, radius = laplacian.sphere
+    up = laplacian.positions["C3"] - center
+    place = center + 0.7 * radius * up / np.linalg.norm(up)
+    source = ml.simulation.simulate_evoked(raw.pick("eeg").info, place, up)[0]
+    mnes = ml.compute_spline_laplacian(source, stiffness=4, lambda2=1e-5)
+    assert laplacian.apply(source).data.max() > 0.95 * mnes.data.max()
     laplacian.save(tmp_path / "x.npz")
-    assert "held at 8.0" in ml.read_laplacian(tmp_path / "x.npz").describe()
+    assert "held at 14.0" in ml.read_laplacian(tmp_path / "x.npz").describe()
 
 
-@pytest.mark.parametrize(("count", "least"), [(32, 8), (12, 6)])
+@pytest.mark.parametrize(("count", "least"), [(32, 14), (12, 9)])
 def test_the_floor(count, least):
     cap = make_info("biosemi32", 100)
     raw = simulate_raw(cap, 10, n_dipoles=3, snr=0.25, rng=0)[0].pick(
         np.linspace(0, 31, count, dtype=int)
     )
-    with pytest.warns(RuntimeWarning, match=f"held at df = {least}"):
-        assert ml.make_spline_laplacian(raw).df == pytest.approx(least)
+    assert ml.make_spline_laplacian(raw, verbose="error").df == pytest.approx(least)
 
 
 def test_above_the_floor_nothing_changes(busy):

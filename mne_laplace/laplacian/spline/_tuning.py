@@ -22,9 +22,11 @@ from .._layout import Layout
 from ._solver import SplineSolver
 from ._spline import SplineBasis
 
-# With 19 or 32 channels the Laplacian is most accurate at about 8 degrees of freedom or
-# more, down to an SNR of 1. GCV can choose fewer, as it takes unresolved sources for noise.
-_LEAST_DF = 8
+# GCV takes sources that a sparse cap cannot resolve for noise, and leaves real EEG of 19
+# channels 3 to 9 degrees of freedom. With 14 it is as sharp as with MNE's settings, and
+# more accurate; with 16 it is less accurate in strong noise.
+_LEAST_DF = 14
+_LEAST_SHARE = 0.75  # of the electrodes, which is that floor for 19
 
 
 def tune(
@@ -115,25 +117,17 @@ class _Scored:
 
 def choose_lambda2(gcv: GCV, solver: SplineSolver, floor: bool) -> float:
     """Return GCV's smoothing, or with ``floor`` the most that leaves enough detail."""
-    least = min(_LEAST_DF, (solver.n_free + len(solver.eigenvalues)) / 2)
-    chosen = solver.df(gcv.lambda2)
-    held = floor and chosen < least
-    causes = (
-        "Likely causes are electrode offsets, a missing baseline or an unmarked bad "
-        "channel. Apply a baseline or high-pass filter, pass demean=True, or mark the "
-        "channel in info['bads']."
-    )
-    if held:
-        if not gcv.collapsed:
-            causes = "On so sparse or noisy a cap, GCV takes detail for noise."
+    least = _least_df(solver)
+    held = floor and solver.df(gcv.lambda2) < least
+    if gcv.collapsed:
+        outcome = "smooths away nearly all detail"
+        if held:
+            outcome = f"would blur the maps, so the smoothing is held at df = {least:g}"
         warn(
-            f"GCV {'collapsed to' if gcv.collapsed else 'chose'} df = {chosen:.1f}, which "
-            f"would blur the maps, so the smoothing is held at df = {least:g}. {causes}"
-        )
-    elif gcv.collapsed:
-        warn(
-            f"GCV collapsed to df = {gcv.df:.1f}, which smooths away nearly all detail. "
-            + causes
+            f"GCV collapsed to df = {gcv.df:.1f}, which {outcome}. Likely causes are "
+            "electrode offsets, a missing baseline or an unmarked bad channel. Apply a "
+            "baseline or high-pass filter, pass demean=True, or mark the channel in "
+            "info['bads']."
         )
     elif gcv.boundary == "rough":
         warn(
@@ -145,11 +139,13 @@ def choose_lambda2(gcv: GCV, solver: SplineSolver, floor: bool) -> float:
     return solver.lambda2_for(min(least, solver.df(0))) if held else gcv.lambda2
 
 
+def _least_df(modes: SplineSolver | Spectrum) -> float:
+    return min(_LEAST_DF, _LEAST_SHARE * (modes.n_free + len(modes.eigenvalues)))
+
+
 def pooled_lambda2(gcv: GCV) -> float:
     """Return what ``lambda2="auto"`` is for recordings that were scored one at a time."""
-    least = min(
-        _LEAST_DF, *((s.n_free + len(s.eigenvalues)) / 2 for s in spectra_of(gcv))
-    )
+    least = min(map(_least_df, spectra_of(gcv)))
     if gcv.df >= least:
         return gcv.lambda2
     return float(np.exp(np.interp(least, gcv.dfs, np.log(gcv.lambda2s))))

@@ -1,7 +1,8 @@
 from ._components import plot_components, plot_oblimax, plot_scree
 from ._dipoles import plot_dipoles
-from ._effect_maps import plot_effect_map
+from ._effect_maps import plot_effect_map, plot_means, plot_peak
 from ._energy import plot_densities, plot_waves
+from ._evidence import plot_curves, plot_subjects
 from ._inverse import (
     plot_analysis,
     plot_distribution,
@@ -14,7 +15,11 @@ from ._spikes import plot_singles, plot_track
 from ._stats import plot_effects, plot_test
 
 __all__ = [
+    "plot_curves",
+    "plot_means",
+    "plot_peak",
     "plot_rhythm",
+    "plot_subjects",
     "plot_effect_map",
     "plot_analysis",
     "plot_components",

@@ -2,23 +2,17 @@
 
 from typing import Any
 
-import mne
 import numpy as np
 
 from ..._core import Array
 from ...electrodes import locations
-from ...stats import EffectMap, Places, describe_point
+from ...stats import EffectMap, Places, describe_point, places_of, shown_unit
 from .._figures import finish, literal, new_figure
 from .._maps import draw_topomap
-from .._signed_sources import plot_signed_sources
+from .._sources import plot_signed
+from ._evidence import cell_means, plot_subjects, value_label
 
-_MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 6}
-_DISPLAY_UNITS = {
-    "V": (1e6, "Potential (µV)"),
-    "V/m²": (1e3, "CSD (mV/m²)"),
-    "dB": (1, "Difference in power (dB)"),
-}
-_SHOWN = 0.6  # of the largest difference, under which a source is not drawn
+_MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 5}
 _MOST_NAMED = 24  # electrodes along an axis
 _CAVEATS = {
     "max": "",
@@ -28,60 +22,90 @@ _CAVEATS = {
 
 
 def plot_effect_map(
-    result: EffectMap, places: Places, alpha: float, index: tuple[int, ...], show: bool
+    result: EffectMap, alpha: float, index: tuple[int, ...], show: bool
 ) -> Any:
     """Plot the map at one frequency and time, beside the statistic along those axes."""
+    places = places_of(result)
+    if places.are_picked:
+        return plot_subjects(result, places.names, show)
     significant = result.p_corrected <= alpha
-    at: Any = (slice(None), *index[1:])
     long_axes = sum(size > 1 for size in significant.shape[1:])
-    moment = describe_point(result, index, place=False)
     title = literal(f"{result.effect}: {result.contrast}")
-    note = f"{result.correction}-corrected p ≤ {alpha:g}"
-    if places.info is None:
-        when = f", at {moment}" if long_axes else ""
-        figure = _plot_brain(result, places, at, significant[at], note)
-        figure.suptitle(title + when)
-        return finish(figure.axes, show)
-    widths = [1, 1.7] if long_axes else [1]
-    figure, (row,) = new_figure(
-        1, len(widths), (10 if long_axes else 5.4, 4.2), width_ratios=widths
-    )
-    draw_scalp(row[0], result.estimate[at], places.info, result.unit, significant[at])
-    row[0].set_title(moment if long_axes else "")
-    if long_axes == 2:
-        _draw_picture(row[1], result, index[0], significant, result.freqs, result.times)
-        row[1].set(title=literal(places.names[index[0]]), ylabel="Frequency (Hz)")
-    elif long_axes:
-        _draw_electrodes(row[1], result, places, significant)
-    figure.suptitle(title)
+    note = f"Marked: {result.correction}-corrected p ≤ {alpha:g}."
     caveat = _CAVEATS[result.correction].replace(" ", " " if long_axes else "\n", 1)
-    figure.supxlabel(f"Marked: {note}.{caveat}", fontsize="small")
-    return finish(row, show)
+    if places.info is None:
+        figure = _plot_brain(result, index, alpha)
+        title += f", {describe_point(result, index, place=False)}"
+    else:
+        widths = [1, 1.7] if long_axes else [1]
+        size = 10 if long_axes else 5.4, 4.2
+        figure, (row,) = new_figure(1, len(widths), size, width_ratios=widths)
+        draw_effect(row[0], result, index, alpha)
+        if long_axes == 2:
+            axes = result.freqs, result.times
+            _draw_picture(row[1], result, index[0], significant, *axes)
+            row[1].set(title=literal(places.names[index[0]]), ylabel="Frequency (Hz)")
+        elif long_axes:
+            _draw_electrodes(row[1], result, places, significant)
+    figure.suptitle(title)
+    figure.supxlabel(note + caveat, fontsize="small")
+    return finish(figure.axes, show)
+
+
+def draw_effect(axes: Any, result: EffectMap, index: Any, alpha: float = 0.05) -> None:
+    """Draw an effect on the scalp at one time and frequency, and mark where it holds."""
+    at: Any = (slice(None), *index[1:])
+    marked = result.p_corrected[at] <= alpha
+    draw_scalp(axes, result.estimate[at], places_of(result).info, result.unit, marked)
+    moment = describe_point(result, index, place=False)
+    axes.set_title(literal(f"{result.contrast}\n{moment}").replace("× ", "×\n"), size=9)
 
 
 def draw_scalp(
     axes: Any,
     values: Array,
-    info: mne.Info,
+    info: Any,
     unit: str,
     marked: Array | None = None,
-    limit: float | None = None,
+    scale: Array | None = None,
     bar: bool = True,
 ) -> None:
-    """Draw values at electrodes, with some of those marked."""
-    factor, label = _DISPLAY_UNITS.get(unit, (1, unit.capitalize()))
-    limit = factor * (limit or np.abs(values).max()) or 1
-    style = {
-        "cmap": "RdBu_r",
-        "contours": 0,
-        "mask": marked,
-        "mask_params": dict(_MARK),
-    }
-    image = draw_topomap(axes, factor * values, info, vlim=(-limit, limit), **style)
+    """Draw values at electrodes, in colours that span the values of ``scale``."""
+    factor = shown_unit(unit)[1]
+    scale = factor * (values if scale is None else scale)
+    limit = np.abs(scale).max() or 1
+    style: dict[str, Any] = {"cmap": "RdBu_r", "vlim": (-limit, limit)}
+    if unit == "dB" and marked is None and np.ptp(scale) < limit / 2:  # no difference
+        style = {"cmap": "viridis", "vlim": (scale.min(), scale.max())}
+    style |= {"contours": 0, "mask": marked, "mask_params": dict(_MARK), "res": 128}
+    image = draw_topomap(axes, factor * values, info, **style)
     if bar:
-        axes.figure.colorbar(
-            image, cax=axes.inset_axes([1.05, 0.1, 0.06, 0.8]), label=label
-        )
+        inset = axes.inset_axes([1.05, 0.1, 0.06, 0.8])
+        axes.figure.colorbar(image, cax=inset, label=value_label(unit))
+
+
+def plot_peak(result: EffectMap) -> Any:
+    """Plot a small map of an effect at its peak."""
+    figure, ((axes,),) = new_figure(1, 1, (3.2, 2.6))
+    draw_effect(axes, result, result.peak)
+    return figure
+
+
+def plot_means(results: list[EffectMap]) -> Any:
+    """Plot a row for each result: each condition's mean on one scale, and the effect."""
+    peak = results[0].peak
+    means = [cell_means(one, peak) for one in results]
+    count = len(means[0]) + 1
+    size = 2.1 * count + 1.9, 2.5 * len(results)
+    figure, grid = new_figure(len(results), count, size)
+    for row, result, maps in zip(grid, results, means):
+        scale = np.array(list(maps.values()))
+        info = places_of(result).info
+        for axes, (label, values) in zip(row, maps.items()):
+            draw_scalp(axes, values, info, result.unit, None, scale, axes is row[-2])
+            axes.set_title(literal(label), size=10)
+        draw_effect(row[-1], result, peak)
+    return figure
 
 
 def _draw_electrodes(
@@ -112,38 +136,24 @@ def _draw_picture(
     )
     limit = np.abs(values).max() or 1
     signed = result.statistic_name == "t"
-    style = {
-        "cmap": "RdBu_r" if signed else "Reds",
-        "vmin": -limit * signed,
-        "vmax": limit,
-    }
-    axes.pcolormesh(columns, rows, values, alpha=0.3, shading="nearest", **style)
-    mesh = axes.pcolormesh(
-        columns, rows, np.ma.array(values, mask=~marked), shading="nearest", **style
-    )
+    style: dict[str, Any] = {"cmap": "RdBu_r" if signed else "Reds", "rasterized": True}
+    style |= {"vmin": -limit * signed, "vmax": limit, "shading": "nearest"}
+    axes.pcolormesh(columns, rows, values, alpha=0.3, **style)
+    mesh = axes.pcolormesh(columns, rows, np.ma.array(values, mask=~marked), **style)
     axes.figure.colorbar(
         mesh, ax=axes, label=f"{result.statistic_name}, pale where not significant"
     )
     axes.set_xlabel("Time (s)")
 
 
-def _plot_brain(
-    result: EffectMap, places: Places, at: Any, marked: Array, note: str
-) -> Any:
+def _plot_brain(result: EffectMap, index: tuple[int, ...], alpha: float) -> Any:
+    places = places_of(result)
     if places.positions is None:
         raise ValueError(
             "Drawing sources needs their positions. Give map_effects the forward model or "
             "the inverse operator as src, or use to_source_estimate."
         )
-    values = result.estimate[at]
-    shown = marked | (np.abs(values) >= _SHOWN * np.abs(values).max())
-    label = _DISPLAY_UNITS.get(result.unit, (1, f"Difference ({result.unit})"))[1]
-    figure = plot_signed_sources(
-        places.positions, places.mni152, values, shown, label, marked=marked
-    )
-    figure.supxlabel(
-        f"Sources under {_SHOWN:.0%} of the largest are hidden. Dots: {note}."
-        f"{_CAVEATS[result.correction]}",
-        fontsize="small",
-    )
-    return figure
+    at: Any = (slice(None), *index[1:])
+    values = shown_unit(result.unit)[1] * result.estimate[at]
+    marked = result.p_corrected[at] <= alpha
+    return plot_signed(places, values, value_label(result.unit), marked=marked)

@@ -11,10 +11,9 @@ from ..._core import Array, FileName
 from ...heads import has_mni
 from ...inverse import Focus, SourceAnalysis
 from ...studies import RhythmImage
-from .._brain import plot_on_brain
 from .._figures import ABOVE, MARKERS, finish, get_axes, literal, new_figure
-from .._signed_sources import plot_signed_sources
-from .._sources import plot_source_slices
+from .._markers import Markers
+from .._sources import plot_on_brain, plot_signed, plot_source_slices
 
 
 def plot_focus(focus: Focus, show: bool) -> Any:
@@ -84,20 +83,14 @@ def plot_analysis(
 def plot_rhythm(image: RhythmImage, show: bool) -> Any:
     """Plot a rhythm's power or its change, with a circle around the peak."""
     values = image.stc.data[:, 0]
-    contrast = image.p_value is not None
-    size = np.abs(values) if contrast else values
-    label = (
-        "Difference in power (dB)"
-        if contrast
-        else "Power over that beside the band (dB)"
-    )
-    shown = size >= size[image.peak] - abs(size[image.peak]) / 2
-    circle = image.peak, 1e3 * image.radius
-    figure = plot_signed_sources(
-        image.positions, image.mni152, values, shown, label, circle
-    )
-    tested = f", p = {image.p_value:.3f}" if contrast else ""
-    figure.suptitle(
-        literal(f"{image.label}, {image.band[0]:g} to {image.band[1]:g} Hz{tested}")
-    )
+    label, tested = "Power over that beside the band (dB)", ""
+    if image.p_value is not None:
+        label, tested = "Difference in power (dB)", f", p = {image.p_value:.3f}"
+    elif values.max() > 0:
+        values = values.clip(0)  # Less power than beside the band is no rhythm.
+    places = 1e3 * image.positions if image.mni152 is None else image.mni152
+    peak = Markers(places[[image.peak]], np.array([1e3 * image.radius]), None)
+    figure = plot_signed(image, values, label, peak)
+    band = "{:g} to {:g} Hz".format(*image.band)
+    figure.suptitle(literal(f"{image.label}, {band}{tested}"))
     return finish(figure.axes, show)

@@ -145,8 +145,8 @@ def _largest_maps(test: TopographyTest, index: int, most: int) -> list[_Shown]:
 def _draw_maps(row: list[Any], maps: list[_Shown]) -> None:
     if not maps:
         row[0].set_axis_off()
-    limit = max((np.abs(one.values).max() for one in maps), default=0)
+    scale = np.array([one.values for one in maps])
     for axes, one in zip(row, maps):
-        draw_scalp(axes, one.values, one.info, one.unit, None, limit, axes is row[-1])
+        draw_scalp(axes, one.values, one.info, one.unit, None, scale, axes is row[-1])
         title = literal(one.label).replace(" × ", " ×\n").replace(" | ", "\n")
         axes.set_title(title, fontsize="small")
