@@ -24,6 +24,7 @@ from ._data import (
     write_mff,
 )
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span
+from ._heads import published_head, varied_head
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
@@ -90,6 +91,7 @@ __all__ = [
     "misses",
     "motor_recording",
     "positions",
+    "published_head",
     "random_onsets",
     "read_motor_subject",
     "read_n400",
@@ -114,6 +116,7 @@ __all__ = [
     "spoil_span",
     "table_one_forward",
     "unit_head",
+    "varied_head",
     "with_events",
     "write_mff",
     "wrong_head_scene",

@@ -99,6 +99,8 @@ def test_private_attributes_stay_in_their_folder():
                     (defined if own else used)[path.parts[0]].add(node.attr)
             elif isinstance(node, ast.FunctionDef):
                 defined[path.parts[0]].add(node.name)
+            elif isinstance(node, ast.AnnAssign):
+                defined[path.parts[0]].add(getattr(node.target, "id", None))
     for folder, names in used.items():
         private = {name for name in names if re.fullmatch(r"_[a-z]\w+", name)}
         assert (

@@ -11,8 +11,9 @@ from typing import Any
 import mne
 from mne.utils import logger
 
-# Lists of quoted names with what is said of each, and numbers.
-_PARTICULARS = r"(?<!\w)'.*'( \(\w+\))?( and \d+ more)?|[-+.,e\d]*\d"
+_NAME = r"(?<![\w=\[])'[^']*'( \(\w+\))?"  # in quotes, with what is said of it
+_NAMES = rf"{_NAME}(, {_NAME})*( and \d+ more)?"
+_NUMBER = r"[-+.,e\d]*\d"
 
 
 def warn(message: str) -> None:
@@ -99,25 +100,31 @@ def which_recordings(indices: Sequence[int], total: int, most: int = 8) -> str:
 
 def warn_of_each(heard: Sequence[Sequence[str]]) -> None:
     """Warn once of each thing that was said of some recordings, and name those."""
-    for text, indices in _by_cause(dict(enumerate(heard))):
-        where = which_recordings(indices, len(heard))
-        warn(text if len(indices) == len(heard) else f"{text} This was met{where}.")
+    for texts in _by_cause(dict(enumerate(heard))):
+        text = next(iter(texts.values()))
+        where = which_recordings(list(texts), len(heard))
+        warn(text if len(texts) == len(heard) else f"{text} This was met{where}.")
 
 
 def tell_once(heard: Mapping[str, Sequence[str]], noun: str) -> list[str]:
     """Return a message for each cause, with the subjects or the files that it concerns."""
     told = []
-    for text, (first, *others) in _by_cause(heard):
-        more = f" The same cause concerns {list_names(others, 50)}." if others else ""
+    for texts in _by_cause(heard):
+        (first, text), *rest = texts.items()
+        others = []
+        for key, own in rest:
+            names = re.search(_NAMES, own)
+            others.append(f"{key}, with {names[0]}" if names and own != text else key)
+        more = f" The same cause concerns {'; '.join(others)}." if others else ""
         told.append(f"{noun.capitalize()} {first}: {text}{more}".strip())
     return told
 
 
-def _by_cause(heard: Mapping[Any, Sequence[str]]) -> list[tuple[str, list[Any]]]:
-    """Return one of the texts that differ only in names and numbers, and their keys."""
-    about: dict[str, tuple[str, dict[Any, None]]] = {}
+def _by_cause(heard: Mapping[Any, Sequence[str]]) -> list[dict[Any, str]]:
+    """Gather the texts that differ only in their names and numbers."""
+    about: dict[str, dict[Any, str]] = {}
     for key, texts in heard.items():
         for text in texts:
-            cause = re.sub(_PARTICULARS, "", text)
-            about.setdefault(cause, (text, {}))[1][key] = None
-    return [(text, list(keys)) for text, keys in about.values()]
+            cause = re.sub(f"{_NAMES}|{_NUMBER}", "", text)
+            about.setdefault(cause, {}).setdefault(key, text)
+    return list(about.values())

@@ -253,8 +253,8 @@ lambda2 : float | "auto" | "gcv"
     What is added to the diagonal of the kernel matrix, as in MNE, on a head of
     radius one. 0 interpolates. ``"gcv"`` minimises eq. 50 over all frames outside
     spans annotated BAD. ``"auto"`` is the same, but keeps at least 14 degrees of
-    freedom, or three quarters of the electrodes if that is fewer.
-    Without ``faults``, electrodes that look bad are left out of the score with a
+    freedom, or three quarters of the electrodes if that is fewer. With ``frame`` it
+    keeps 8. Without ``faults``, electrodes that look bad are left out of the score with a
     warning, but stay in the operator.
 """
 

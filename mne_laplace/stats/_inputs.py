@@ -13,6 +13,7 @@ from ._design import Design, Factor
 from ._wild import Hypothesis
 
 _LEVEL = 0.95  # of every interval
+_ROUNDING = 1e-14
 
 
 class Size(NamedTuple):
@@ -77,7 +78,10 @@ class Inputs:
     def contrasts(self) -> Array:
         """Return each subject's own contrasts, (n_contrasts, n_subjects, n_points)."""
         cells = self.values.reshape(*self.values.shape[:2], -1)
-        return np.einsum("qc,scn->qsn", self.weights()[0], cells)
+        own = np.einsum("qc,scn->qsn", self.weights()[0], cells)
+        # Where equal cells cancel, rounding would be tested as if it were an effect.
+        own[np.abs(own) < _ROUNDING * np.maximum(cells.max(axis=1), -cells.min(axis=1))] = 0
+        return own
 
     def covariate(self) -> tuple[str, Array] | None:
         """Return the name and the subjects' values of the effect's covariate, if any."""

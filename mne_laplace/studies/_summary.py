@@ -21,7 +21,13 @@ from ..preparation import (
     Window,
     average_of,
 )
-from ..recordings import as_recordings, make_evoked, names_of_type, with_bads
+from ..recordings import (
+    as_recordings,
+    check_amplitudes,
+    make_evoked,
+    names_of_type,
+    with_bads,
+)
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials, potential_matrix
 from ._spectra import band_around, cross_spectra, fourier_terms, in_band
@@ -151,6 +157,7 @@ def summarize_subject(
         repaired, events, options, for_power=band is not None, only_eeg=True
     )
     laplacian = laplacian.adapt(cutter.info, _lacking(cutter.info, laplacian))
+    check_amplitudes(insts, [laplacian.ch_names] * len(insts))
     potentials = Potentials(cutter.info, laplacian.ch_names)
     ends = accumulate(map(len, cells), initial=0)
     parts = [(name, range(*own)) for own in pairwise(ends) for name in cutter.trials]

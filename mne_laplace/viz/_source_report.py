@@ -37,7 +37,7 @@ def make_source_report(
 ) -> mne.Report:
     """Make the page that ``mne-laplace locate`` writes.
 
-    It opens with a table of the foci and every warning. Each condition then has the
+    It opens with every warning and a table of the foci. Each condition then has the
     adaptive image and LAURA with the foci, the foci's time courses and the potentials.
 
     Parameters
@@ -76,7 +76,7 @@ def make_source_report(
     )
     remarks = describe_head(analyses[0].foci.subject)
     remarks += f"\n{_NO_DEVICE}" * isinstance(analyses[0], SpikeAnalysis)
-    foci = _summarize(tables) + html_alerts([*alerts, *notes]) + html_text(remarks)
+    foci = html_alerts([*alerts, *notes]) + _summarize(tables) + html_text(remarks)
     page.add("Summary", foci, trials)
     mri = None if mri is None else load_mri(mri)
     for analysis in analyses:

@@ -320,7 +320,7 @@ def test_the_floor_on_a_sparse_cap(data, tmp_path):
     *center, radius = laplacian.sphere
     up = laplacian.positions["C3"] - center
     place = center + 0.7 * radius * up / np.linalg.norm(up)
-    source = ml.simulation.simulate_evoked(raw.pick("eeg").info, place, up)[0]
+    source = ml.simulation.simulate_evoked(raw.pick("eeg").info, place, 1e-7 * up)[0]
     mnes = ml.compute_spline_laplacian(source, stiffness=4, lambda2=1e-5)
     assert laplacian.apply(source).data.max() > 0.95 * mnes.data.max()
     laplacian.save(tmp_path / "x.npz")

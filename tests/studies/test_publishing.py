@@ -90,7 +90,7 @@ def test_the_means_and_the_images_hold_the_tables_numbers(folder):
     place = image.affine @ [*np.unravel_index(volume.argmin(), volume.shape), 1]
     assert volume.min() == pytest.approx(peak.estimate)
     assert_allclose(place[:3], list(peak[["mni152_x", "mni152_y", "mni152_z"]]), atol=1)
-    assert peak.region == 1 and image.header["sform_code"] == 4
+    assert peak.region == "'1" and image.header["sform_code"] == 4
 
 
 def test_every_figure_is_a_file(folder):
@@ -140,7 +140,8 @@ def test_averages_and_their_potentials_equal_mnes(subjects, study, tmp_path):
     )
     own = []
     for raw in subjects:
-        raw.interpolate_bads(origin=ml.SphereModel.from_electrodes(raw.info).center)
+        center = ml.SphereModel.from_electrodes(raw.info).center
+        raw.interpolate_bads(origin=center, verbose="error")
         epochs = mne.Epochs(raw.set_eeg_reference(), picks="C4", tmax=0.8)
         own.append(
             [
@@ -197,4 +198,4 @@ def test_one_cause_is_told_once_with_its_subjects(subjects, study):
         raw.apply_function(lambda data: 1e6 * data)
     result = ml.compare_study(study(), **POWER, verbose="error")
     (text,) = [one for one in result.warnings if one.startswith("Subject")]
-    assert text.startswith("Subject s0") and "'s1', 's2', 's3'" in text
+    assert text.startswith("Subject s0") and "s1; s2; s3" in text

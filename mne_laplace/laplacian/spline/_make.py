@@ -133,7 +133,7 @@ def make_spline_laplacian(
     suspects = dict[str, str]()
     if df is None and isinstance(lambda2, str):
         gcv, suspects = tune(material, layout, basis, solver, demean, frame)
-        amount = choose_lambda2(gcv, solver, floor=lambda2 == "auto")
+        amount = choose_lambda2(gcv, solver, lambda2 == "auto", frame)
     elif frame is not None:
         raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")
     elif df is not None:

@@ -27,6 +27,7 @@ from ._spline import SplineBasis
 # more accurate; with 16 it is less accurate in strong noise.
 _LEAST_DF = 14
 _LEAST_SHARE = 0.75  # of the electrodes, which is that floor for 19
+_LEAST_OF_FRAME = 8  # so that the paper's example of one frame keeps its 8.8
 
 
 def tune(
@@ -115,9 +116,13 @@ class _Scored:
         )
 
 
-def choose_lambda2(gcv: GCV, solver: SplineSolver, floor: bool) -> float:
+def choose_lambda2(
+    gcv: GCV, solver: SplineSolver, floor: bool, frame: int | None
+) -> float:
     """Return GCV's smoothing, or with ``floor`` the most that leaves enough detail."""
     least = _least_df(solver)
+    if frame is not None:
+        least = min(least, _LEAST_OF_FRAME)
     held = floor and solver.df(gcv.lambda2) < least
     if gcv.collapsed:
         outcome = "smooths away nearly all detail"
