@@ -27,6 +27,7 @@ WARNINGS = {
     "Halves": "halves of the trials",
     "Eyes": "The eyes explain",
     "Pair": "could as well be a pair",
+    "Place": "probably a far field",
 }
 
 
@@ -79,6 +80,22 @@ def outcome(analysis, place):
     return [*heard, any(heard), np.nan if place is None else right]
 
 
+def eyes_after_cues(forward):
+    """Return a table of every motor run's cues, by the size of the eyes' own response."""
+    counts = defaultdict(list)
+    for path in sorted(DATA.glob("MNE-eegbci-data/**/*.edf")):
+        raw = ml.filter_eeg(ml.read_eeg(path).load_data(), (1, 30))
+        for found in ml.locate_sources(raw, (0.25, 0.35), forward=forward, n_foci=1):
+            wave = found.evoked.copy().crop(0.25, 0.35).set_eeg_reference().get_data
+            sideways = (wave(["AF7", "F7"]).mean() - wave(["AF8", "F8"]).mean()) / 2
+            size = 1e6 * max(abs(sideways), abs(wave(["Fp1", "Fp2"]).mean()))
+            is_named = any(WARNINGS["Eyes"] in text for text in found.warnings)
+            counts[np.searchsorted([15, 40], size)].append(is_named)
+    names = "Under 15 µV", "15 to 40 µV", "Over 40 µV"
+    rows = [[names[k], len(counts[k]), sum(counts[k])] for k in sorted(counts)]
+    return table(["At the eyes", "Averages", "The eyes are named"], rows)
+
+
 def run(subjects=REPORTING_SUBJECTS):
     forward = ml.make_template_forward(motor_recording(1).info, spacing=0.01)
     rng = np.random.default_rng(subjects[0])
@@ -87,6 +104,7 @@ def run(subjects=REPORTING_SUBJECTS):
         for name, inst, place in scenes(subject, forward, rng):
             (analysis,) = ml.locate_sources(inst, WINDOW, events="x", forward=forward)
             results[name].append(outcome(analysis, place))
+    eyes = eyes_after_cues(forward)
     tones = [ml.read_eeg(path)[0] for path in sorted(DATA.glob("tones/*.fif"))]
     forward = ml.make_template_forward(tones[0].info, spacing=0.01)
     for evoked in tones:
@@ -104,3 +122,4 @@ def run(subjects=REPORTING_SUBJECTS):
         for name, cases in results.items()
     ]
     yield table(["Case", "Tries", *WARNINGS, "Any", "One focus, within 20 mm"], rows)
+    yield eyes

@@ -24,7 +24,7 @@ from ._data import (
     write_mff,
 )
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span
-from ._heads import published_head, varied_head
+from ._heads import HAND_AREA, published_head, seizures, varied_head
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
@@ -63,6 +63,7 @@ __all__ = [
     "DATA",
     "EFFECTS",
     "FAULTS",
+    "HAND_AREA",
     "MOTOR_SUBJECTS",
     "RADIUS",
     "REPORTING_SUBJECTS",
@@ -109,6 +110,7 @@ __all__ = [
     "sample_in_scanner",
     "sample_noise",
     "second_degree",
+    "seizures",
     "separated_dipoles",
     "spiral",
     "spiral_cap",

@@ -421,6 +421,11 @@ window : (float | None, float | None) | None
 """
 
 
+PARAMETERS["faults_located"] = """
+faults : None | "find"
+    Whether to leave out the bad electrodes that are found. Otherwise they get a warning.
+"""
+
 PARAMETERS["n_foci"] = """
 n_foci : int | "auto"
     Up to 8. Each is the place that explains most of what the others leave, so their

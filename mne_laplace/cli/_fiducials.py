@@ -3,18 +3,23 @@
 import json
 import math
 from pathlib import Path
+from typing import Any
+
+from ..heads import BIDS_KEY
 
 _NAMES = ("lpa", "nasion", "rpa")
 
 
-def read_fiducials(words: list[str]) -> dict[str, list[float]]:
-    """Return the points in metres, from nine numbers or from a JSON file.
+def read_fiducials(words: list[str]) -> dict[str, Any]:
+    """Return the points in metres, from nine numbers or from a JSON file, or a sidecar.
 
     They may be in millimetres or in metres, which the distance between the ears tells.
     """
     try:
         if len(words) == 1:
             named = json.loads(Path(words[0]).expanduser().read_bytes())
+            if BIDS_KEY in named:
+                return dict(named)
             named = {key.strip().lower(): point for key, point in named.items()}
             words = [value for name in _NAMES for value in named[name]]
         numbers = [float(word) for word in words]

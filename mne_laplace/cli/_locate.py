@@ -21,7 +21,7 @@ from .._core import (
 )
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
-from ..studies import ica_path, read_ica, read_input, rhythm_row, screen
+from ..studies import ica_path, read_ica, read_input, rhythm_row
 from ._messages import collect_notes, complain, in_flags, say
 from ._names import name_inputs
 from ._settings import Settings
@@ -40,6 +40,7 @@ def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     with collect_notes() as notes:
         inst = _read(source, settings, whole=bool(args.band))
         options = settings.trial_options | {"events": settings.events}
+        options["faults"] = "find" if settings.find_bad else None
         options["ica"] = read_ica(ica_path(settings.ica, source))
         _check_free(out, files.all(), args.overwrite)
 
@@ -145,9 +146,6 @@ def _read(source: Path, settings: Settings, whole: bool) -> Any:
     has_events = settings.events is not None or settings.event_column is not None
     if isinstance(insts[0], mne.io.BaseRaw) and not (has_events or whole):
         raise ValueError("A continuous recording needs --events.")
-    if settings.find_bad:
-        # Nothing is repaired for sources, as nothing is for a stencil.
-        insts = screen(insts, "hjorth", repair=True).insts
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 
@@ -166,7 +164,7 @@ def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | N
     if mri is None:
         return None
     info = (inst[0] if isinstance(inst, list) else inst).info
-    return ml.make_mri_forward(info, mri, fiducials=args.fiducials)
+    return ml.make_mri_forward(info, args.mri, fiducials=args.fiducials)
 
 
 def _image(

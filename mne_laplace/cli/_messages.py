@@ -62,6 +62,7 @@ _FLAGS = (
     (r"radii of locate_focus", "radii of the foci"),
     (r"(?<=with )(an )?(ica|reject)\b", r"--\2"),
     (r"\bsymmetric=True", "--symmetric"),
+    (r"Use n_foci='auto'", "Leave out --n-foci"),
     (r"\bn_foci\b", "--n-foci"),
     (r"\batlas_frame='(\w+)'", r"--atlas-frame \1"),
     (r"(?<=Shorten )the window|(?<=another )window", "--window"),

@@ -1,8 +1,9 @@
 from ._atlas import Anatomy, anatomy_columns
 from ._eyes import find_eyes
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
-from ._fsaverage import template_bem
+from ._fsaverage import is_below_cerebrum, template_bem
 from ._grids import template_grid, template_outline
+from ._landmarks import BIDS_KEY
 from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
@@ -19,7 +20,7 @@ from ._mni import (
     to_mni305,
 )
 from ._mri import make_mri_forward
-from ._placement import fit_template, without_scale
+from ._placement import fit_template, is_digitised, on_template, without_scale
 from ._resolve import (
     check_mesh,
     check_on_sphere,
@@ -58,7 +59,11 @@ __all__ = [
     "fit_template",
     "has_mni",
     "image_space",
+    "BIDS_KEY",
+    "is_below_cerebrum",
+    "is_digitised",
     "is_same_frame",
+    "on_template",
     "load_mri",
     "make_mri_forward",
     "make_template_forward",

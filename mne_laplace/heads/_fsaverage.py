@@ -36,6 +36,17 @@ def template_fiducials() -> Array:
     return np.array([one["r"] for one in sorted(points, key=lambda one: one["ident"])])
 
 
+def is_below_cerebrum(points: Array) -> Array:
+    """Say of points in MNI305, in m, whether they lie in the cerebellum or the brainstem.
+
+    The two shapes hold none of fsaverage's cortex.
+    """
+    x, y, z = 1e3 * points.T
+    in_cerebellum = (x / 66) ** 2 + ((y + 62) / 48) ** 2 + ((z + 51) / 30) ** 2 < 1
+    in_brainstem = (np.abs(x) < 14) & (y > -50) & (y < -8) & (z < -20)
+    return in_cerebellum | in_brainstem | (z < -52)
+
+
 def _cast(surface: dict[str, Any], rays: Array) -> Array:
     """Return how far each ray from the centre runs before it meets a surface."""
     inverses = (

@@ -62,13 +62,12 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
     import nibabel
 
     image = mri
+    loaded = None
     if isinstance(mri, str | PathLike):
         try:
             image = nibabel.load(Path(mri).expanduser())
             # A file that is cut short fails only when its voxels are read.
-            image = type(image)(
-                np.asanyarray(image.dataobj), image.affine, image.header
-            )
+            loaded = np.asanyarray(image.dataobj)
         except FileNotFoundError:
             raise
         except Exception as error:  # nibabel, gzip and zlib each have their own
@@ -77,6 +76,14 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
                 "and convert DICOM first."
             ) from error
     is_image = isinstance(image, nibabel.spatialimages.SpatialImage)
+    if is_image and not _has_orientation(image):
+        raise ValueError(
+            f"{name} does not say how it is oriented, so left and right could be "
+            f"exchanged. Convert it again from DICOM, or set its sform if you know the "
+            f"affine."
+        )
+    if is_image and loaded is not None:
+        image = type(image)(loaded, image.affine, image.header)
     if is_image and image.shape[3:] == (1,):
         image = nibabel.squeeze_image(image)
     if not is_image or image.ndim != 3:
@@ -84,6 +91,15 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
             f"{name} must be a three-dimensional nibabel image, or its file."
         )
     return image
+
+
+def _has_orientation(image: Any) -> bool:
+    """Say whether an affine is the file's own. Otherwise nibabel guesses one."""
+    import nibabel
+
+    if isinstance(image, nibabel.Nifti1Pair):
+        return bool(image.header["sform_code"] or image.header["qform_code"])
+    return image.affine is not None and not isinstance(image, nibabel.AnalyzeImage)
 
 
 def scanner_of_grid(src: mne.SourceSpaces) -> Array | None:

@@ -11,13 +11,13 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans
 from mne.utils import logger
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from .._core import (
     Array,
     Verbose,
     check_number,
-    check_points,
     check_type,
     verbose,
     warn,
@@ -31,13 +31,19 @@ from ._fsaverage import (
     template_surface,
 )
 from ._grids import fill_brain
-from ._ideal_caps import find_ideal_cap
+from ._landmarks import NAMES, read_landmarks, sidecar_of
 from ._mni import OWN_MRI, OWN_MRI_IDEAL_CAP, load_mri
-from ._placement import fit_template, head_shape, measured_fiducials, without_scale
+from ._placement import (
+    fit_template,
+    head_shape,
+    is_digitised,
+    measured_fiducials,
+    without_scale,
+)
 from ._registration import ScalpFit, match_points
 from ._scalp_image import ImageScalp, find_scalp
 
-_FIDUCIALS = ("lpa", "nasion", "rpa")
+_DEEPEST_CUT = 0.04  # m behind the skin, which defacing reaches at the nasion
 _FIDUCIAL_GAP = 0.015  # m from the scalp; a careful click is within 5 mm
 _MOST_GAP = 0.007  # m of the electrodes from the scalp, at the median
 _PITCHES = (-25, 0, 25)  # degrees by which a head may nod in a scanner
@@ -66,11 +72,13 @@ def make_mri_forward(
         With digitised positions. Those of a template cap serve too, but a real cap can sit
         2 cm from them, and the foci's radii are then larger.
     t1 : path-like | nibabel.spatialimages.SpatialImage
-        A T1-weighted image of the whole head, in any orientation and voxel size.
+        A T1-weighted image of the whole head, in any orientation and voxel size. It may be
+        defaced, or have a noisy background.
     fiducials : dict | None
         The points ``"lpa"``, ``"nasion"`` and ``"rpa"`` in the image's scanner coordinates
-        (RAS), in metres. Without them the head's shape has to tell its tilt, with a
-        warning.
+        (RAS), in metres, or the content of a BIDS sidecar. By default they are read from
+        the sidecar beside ``t1``. Without them the head's shape has to tell its tilt, with
+        a warning.
     spacing : float
         The step of the grid that fills the brain, in metres.
     %(verbose)s
@@ -82,11 +90,15 @@ def make_mri_forward(
     """
     check_type("info", info, mne.Info)
     spacing = check_number("spacing, in metres,", spacing, 0.002, 0.04)
-    skin = find_scalp(load_mri(t1, "t1"))
+    image = load_mri(t1, "t1")
+    skin = find_scalp(image)
     scalp = ScalpFit(skin.points, skin.normals, _middle(skin))
     placed, head_to_template = fit_template(info)
-    clicked = None if fiducials is None else _check_fiducials(fiducials, scalp)
-    if clicked is None:
+    fiducials = sidecar_of(t1) if fiducials is None else fiducials
+    clicked = None if fiducials is None else read_landmarks(fiducials, image)
+    if clicked is not None:
+        _check_fiducials(clicked, scalp, skin)
+    else:
         warn(
             "Without fiducials the head's tilt in the image comes from its shape alone, "
             "and can be wrong by centimetres. Check it with plot_mri_alignment, or pass "
@@ -97,9 +109,11 @@ def make_mri_forward(
 
     good = [name for name in placed.ch_names if name not in info["bads"]]
     points = locations(info, good)
-    is_digitised = find_ideal_cap(points) is None
-    if is_digitised:
-        head_to_mri = _align(points, info["dig"] or [], scalp, clicked, head_to_mri)
+    is_measured = is_digitised(info)
+    if is_measured:
+        head_to_mri = _align(
+            points, info["dig"] or [], scalp, skin, clicked, head_to_mri
+        )
         template_to_mri = head_to_mri @ np.linalg.inv(head_to_template["trans"])
         _check_gap(scalp, apply_trans(head_to_mri, points))
     else:
@@ -111,7 +125,7 @@ def make_mri_forward(
         _check_gap(scalp, apply_trans(head_to_mri, locations(placed, good)))
 
     bem = moved_bem(template_bem(), template_to_mri)
-    src = fill_brain(bem, spacing, OWN_MRI if is_digitised else OWN_MRI_IDEAL_CAP)
+    src = fill_brain(bem, spacing, OWN_MRI if is_measured else OWN_MRI_IDEAL_CAP)
     trans = mne.Transform("head", "mri", head_to_mri)
     return mne.make_forward_solution(placed, trans, src, bem, meg=False, verbose=False)
 
@@ -124,32 +138,18 @@ def _middle(skin: ImageScalp) -> Array:
     return np.array([middle[0], middle[1], top - 0.09])
 
 
-def _check_fiducials(fiducials: Mapping[str, Any], scalp: ScalpFit) -> Array:
-    check_type("fiducials", fiducials, Mapping)
-    named = {str(key).lower(): one for key, one in fiducials.items()}
-    if set(named) != set(_FIDUCIALS) or any(
-        np.shape(one) != (3,) for one in named.values()
-    ):
-        raise ValueError(
-            "fiducials must give x, y and z for 'lpa', 'nasion' and 'rpa'."
-        )
-    points = check_points("fiducials", [named[key] for key in _FIDUCIALS])
-    lpa, nasion, rpa = points
-    if np.linalg.norm(rpa - lpa) > 0.3:
-        raise ValueError("fiducials must be in metres. Divide millimetres by 1000.")
-    if rpa[0] <= lpa[0] or nasion[1] <= (lpa[1] + rpa[1]) / 2:
-        raise ValueError(
-            "fiducials must be in RAS, with x to the subject's right and y to the front. "
-            "Exchange lpa and rpa, or if your viewer shows LPS, negate x and y."
-        )
+def _check_fiducials(points: Array, scalp: ScalpFit, skin: ImageScalp) -> None:
     gaps = scalp.distances(points)
+    # A face or an ear that was removed leaves its landmark in the air, before a cut.
+    if len(skin.cuts):
+        to_cut = KDTree(skin.cuts).query(points)[0]
+        gaps[to_cut < np.minimum(gaps, _DEEPEST_CUT)] = 0
     if gaps.max() > _FIDUCIAL_GAP:
         raise ValueError(
-            f"fiducials must lie on the skin, but {_FIDUCIALS[gaps.argmax()]} is "
+            f"fiducials must lie on the skin, but {NAMES[gaps.argmax()]} is "
             f"{1e3 * gaps.max():.0f} mm from it. Give the scanner's coordinates, not "
             "voxels or FreeSurfer's surface RAS."
         )
-    return points
 
 
 def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -> Array:
@@ -158,9 +158,8 @@ def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -
     if clicked is not None:
         crown = vertices[vertices[:, 2] > 0]
         landmarks = np.stack([template_fiducials(), clicked], axis=1)
-        return scalp.register(
-            [crown], landmarks, match_points(template_fiducials(), clicked)
-        )
+        start = match_points(template_fiducials(), clicked)
+        return scalp.register([skin.intact(crown, start)], landmarks, start)
 
     # The brows, the nose and the ears have to tell the tilt.
     vertices = vertices[vertices[:, 2] > _ABOVE_MOUTH]
@@ -170,7 +169,12 @@ def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -
         start[:3, :3] = 0.95 * Rotation.from_euler("x", pitch, degrees=True).as_matrix()
         start[:3, 3] = _middle(skin) - start[:3, :3] @ BRAIN_CENTER
         fits.append(
-            scalp.register([vertices], np.empty((0, 2, 3)), start, turn_penalty=0)
+            scalp.register(
+                [skin.intact(vertices, start)],
+                np.empty((0, 2, 3)),
+                start,
+                turn_penalty=0,
+            )
         )
     return min(fits, key=lambda one: scalp.distances(apply_trans(one, vertices)).mean())
 
@@ -179,6 +183,7 @@ def _align(
     electrodes: Array,
     dig: list[Any],
     scalp: ScalpFit,
+    skin: ImageScalp,
     clicked: Array | None,
     guess: Array,
 ) -> Array:
@@ -191,7 +196,8 @@ def _align(
         anchors = electrodes if own is None else own
         landmarks = np.stack([anchors, apply_trans(guess, anchors)], axis=1)
     start = match_points(landmarks[:, 0], landmarks[:, 1], rigid=True)
-    return scalp.register([electrodes, head_shape(dig)], landmarks, start, rigid=True)
+    clouds = [skin.intact(one, start) for one in (electrodes, head_shape(dig))]
+    return scalp.register(clouds, landmarks, start, rigid=True)
 
 
 def _check_gap(scalp: ScalpFit, electrodes: Array) -> None:

@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 from mne.utils import logger
 
-from .._core import Array, warn
+from .._core import Array, collect_warnings, warn
 from ..electrodes import (
     OLD_NAMES,
     check_enough,
@@ -20,7 +20,7 @@ from ..electrodes import (
     read_positions,
     site_key,
 )
-from ..recordings import find_rows
+from ..recordings import find_rows, names_of_type
 from ._fsaverage import BRAIN_CENTER, template_fiducials, template_surface
 from ._ideal_caps import find_ideal_cap, sites_on_template
 from ._mni import TEMPLATE
@@ -61,6 +61,20 @@ def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
     for channel, point in zip(info["chs"], points):
         channel["loc"][:3] = point
     return info, mne.Transform("head", "mri", affine)
+
+
+def is_digitised(info: mne.Info) -> bool:
+    """Say whether the electrodes' positions were measured on the subject."""
+    good = [name for name in names_of_type(info, "eeg") if name not in info["bads"]]
+    points = locations(info, good)
+    return find_ideal_cap(points[np.isfinite(points[:, 0])]) is None
+
+
+def on_template(info: mne.Info, points: Array) -> Array:
+    """Return about where points in a cap's head frame lie in MNI305."""
+    # How well the cap suits the template is said where the template is the head.
+    with collect_warnings():
+        return apply_trans(fit_template(info)[1], points)
 
 
 def without_scale(

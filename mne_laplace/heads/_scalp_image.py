@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from mne.transforms import apply_trans
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from .._core import Array, unit
 
@@ -13,14 +14,31 @@ _TISSUE = 0.15  # of the way from the air's intensity to that of bright tissue
 _HEAD_WIDTHS = (0.09, 0.25)  # m, from a newborn's to more than any adult's
 # Beneath a bright scalp the skull is dark, with under this share of its intensity.
 _DARK_SKULL = 0.8
+_SMOOTH = 0.6  # of the roughness of noisy air, below which a voxel is tissue
+_WAYS = (np.indices((3, 3, 3)).reshape(3, -1).T - 1)[:13]  # to a voxel's neighbours
+_LEAST_CUT = (
+    3000  # mm²; the flattest skin, at the temples, has under two thirds of that
+)
+_MOST_CUTS = 4  # planes
 _DEPTHS = np.arange(0, 19)  # mm beneath the skin, within which the skull lies
 
 
 class ImageScalp(NamedTuple):
-    """Points on the skin, with their outward normals."""
+    """Points on the skin with outward normals, and points where a part was cut off."""
 
     points: Array
     normals: Array
+    cuts: Array
+
+    def intact(self, cloud: Array, affine: Array) -> Array:
+        """Return the points of a cloud that an affine takes nearer to skin than a cut."""
+        if not (len(self.cuts) and len(cloud)):
+            return cloud
+        placed = apply_trans(affine, cloud)
+        to_skin, to_cut = (
+            KDTree(one).query(placed)[0] for one in (self.points, self.cuts)
+        )
+        return cloud[to_skin <= to_cut]
 
 
 def find_scalp(t1: Any) -> ImageScalp:
@@ -45,14 +63,16 @@ def find_scalp(t1: Any) -> ImageScalp:
     is_smooth = np.linalg.norm(normals, axis=1) > 0.05
     normals = unit(normals[is_smooth])
     voxels = _onto_skin(volume, voxels[is_smooth], normals)
-    scalp = ImageScalp(apply_trans(affine, voxels) / 1e3, normals)
-    _check_head(scalp, volume, voxels)
+    points = apply_trans(affine, voxels) / 1e3
+    is_cut = _on_cuts(points, normals)
+    scalp = ImageScalp(points[~is_cut], normals[~is_cut], points[is_cut])
+    _check_head(scalp, volume, voxels[~is_cut])
     return scalp
 
 
 def _upright(t1: Any) -> tuple[Array, Array]:
     """Return voxels along the scanner's axes, with NaN where the image has none."""
-    volume = np.nan_to_num(np.asarray(t1.dataobj, np.float32))
+    volume = _without_noisy_air(np.nan_to_num(np.asarray(t1.dataobj, np.float32)))
     corners = apply_trans(
         t1.affine, np.indices((2, 2, 2)).reshape(3, -1).T * volume.shape
     )
@@ -73,6 +93,45 @@ def _upright(t1: Any) -> tuple[Array, Array]:
     return ndimage.affine_transform(
         volume, to_voxels, output_shape=shape, order=1, cval=np.nan
     ), affine
+
+
+def _without_noisy_air(volume: Array) -> Array:
+    """Darken air that is as bright as tissue, as in an MP2RAGE. It is far rougher."""
+    if min(volume.shape) < 16:
+        return volume
+    is_corner = np.zeros(volume.shape, bool)
+    is_corner[np.ix_(*[np.r_[0:4, -4:0]] * 3)] = True
+    dark, bright = np.quantile(volume[::2, ::2, ::2], [0.01, 0.98])
+    if np.median(volume[is_corner]) - dark < _TISSUE * (bright - dark):
+        return volume
+    # Tissue runs evenly in some direction, even at an edge. Noise is rough in all.
+    roughness = np.full(volume.shape, np.inf, np.float32)
+    for way in _WAYS:
+        ahead, behind = (np.roll(volume, sign * way, (0, 1, 2)) for sign in (1, -1))
+        bend = ndimage.gaussian_filter(
+            np.abs(ahead + behind - 2 * volume), 1, truncate=2
+        )
+        np.minimum(roughness, bend, out=roughness)
+    is_smooth = roughness < _SMOOTH * np.median(roughness[is_corner])
+    head = ndimage.binary_dilation(_solid(is_smooth))
+    return np.where(head, volume, dark)
+
+
+def _on_cuts(points: Array, normals: Array) -> Array:
+    """Say of each point whether it lies on a plane, as defacing leaves one."""
+    is_cut = np.zeros(len(points), bool)
+    probes = np.arange(len(points))[:: len(points) // 300 + 1]
+    heights = (
+        normals[probes] @ points.T - (points * normals)[probes].sum(axis=1)[:, None]
+    )
+    is_parallel = normals[probes] @ normals.T > np.cos(np.deg2rad(8))
+    planes = (np.abs(heights) < 1e-3 * _STEP) & is_parallel
+    for _ in range(_MOST_CUTS):
+        largest = planes[(planes & ~is_cut).sum(axis=1).argmax()] & ~is_cut
+        if largest.sum() * _STEP**2 < _LEAST_CUT:
+            break
+        is_cut |= largest
+    return is_cut
 
 
 def _solid(tissue: Array) -> Array:

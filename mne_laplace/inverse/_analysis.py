@@ -7,10 +7,10 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._core import FileName, count_of, fill_doc, make_data_frame
+from .._core import Array, FileName, check_option, count_of, fill_doc, make_data_frame
 from ..heads import Anatomy, anatomy_columns, image_space
 from ._volume import image_frame
-from .foci import Focus
+from .foci import Focus, doubt_columns
 
 _TABLE_FORMAT = 1
 
@@ -39,6 +39,8 @@ class SourceAnalysis:
         Every warning that bears on this result.
     left_out : dict
         How many trials were left out, for each reason.
+    gain : ndarray, shape (n_sources,)
+        Each source's root mean square potential on the scalp, in V for 1 A·m.
     """
 
     evoked: mne.Evoked
@@ -52,6 +54,7 @@ class SourceAnalysis:
     noise_cov: mne.Covariance | None
     warnings: list[str]
     left_out: dict[str, int] = field(default_factory=dict, kw_only=True)
+    gain: Array = field(default_factory=lambda: np.ones(1), kw_only=True)
 
     def __repr__(self) -> str:
         start, stop = self.window
@@ -82,6 +85,29 @@ class SourceAnalysis:
         """
         return make_data_frame(foci_columns(self, subjects_dir, atlas, atlas_frame))
 
+    def get_image(self, method: str = "adaptive", scale: str = "scalp") -> Any:
+        """Return an image, by default in the size that each source has on the scalp.
+
+        Parameters
+        ----------
+        method : "adaptive" | "laura"
+            Which image.
+        scale : "scalp" | "current"
+            In V on the scalp, or in A·m. A deep source needs more current for the same
+            potential, and so in A·m outweighs a shallow one.
+
+        Returns
+        -------
+        stc : mne.VolSourceEstimate
+            A new estimate.
+        """
+        check_option("method", method, ("adaptive", "laura"))
+        check_option("scale", scale, ("scalp", "current"))
+        stc = getattr(self, method).copy()
+        if scale == "scalp":
+            stc.data *= self.gain[:, None]
+        return stc
+
     @fill_doc
     def plot(
         self,
@@ -90,7 +116,7 @@ class SourceAnalysis:
         subjects_dir: FileName | None = None,
         show: bool = True,
     ) -> Any:
-        """Draw the adaptive image and the foci on the brain.
+        """Draw the foci on the adaptive image, in the size that it has on the scalp.
 
         Parameters
         ----------
@@ -139,5 +165,6 @@ def foci_columns(
         **scanner,
         "image_frame": image_frame(analysis.operator, space, None, subjects_dir)[0],
         "warnings": " | ".join(analysis.warnings),
+        **doubt_columns(foci, 1e3),
     }
     return {key: np.broadcast_to(one, count).tolist() for key, one in columns.items()}

@@ -27,13 +27,14 @@ from ..preparation import (
     crop_to,
     prepare_responses,
 )
-from ..recordings import events_rate
-from ..screening import warn_of_misleading_electrodes
+from ..recordings import events_rate, find_rows
+from ..screening import SourceScreening
 from ._analysis import SourceAnalysis
 from .adaptive import make_adaptive_operator
 from .foci import locate_focus
 from .operators import (
     apply_inverse,
+    channel_names,
     estimate_lambda2,
     make_epifocus_operator,
     make_laura_operator,
@@ -56,6 +57,7 @@ def locate_sources(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    faults: str | None = None,
     verbose: Verbose = None,
 ) -> list[SourceAnalysis]:
     """Average each condition, and find its sources, as ``mne-laplace locate`` does.
@@ -75,6 +77,7 @@ def locate_sources(
     %(n_foci)s
     %(symmetric_foci)s
     %(trial_options)s
+    %(faults_located)s
     %(verbose)s
 
     Returns
@@ -100,10 +103,11 @@ def locate_sources(
         check_window(window), baseline, reject, ica, sfreq, event_column, trigger_mask
     )
     with collect_warnings() as shared:
+        screening = SourceScreening(inst, faults)
         conditions, left_out, window, noise_cov = prepare_responses(
-            inst, events, options, noise_cov
+            screening.insts, events, options, noise_cov
         )
-        warn_of_misleading_electrodes(inst, trial_windows(conditions, window))
+        screening.warn(trial_windows(conditions, window))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     analyses = [
         replace(search.analyse(one, window, n_foci, symmetric), left_out=lost)
@@ -154,6 +158,14 @@ class SourceSearch:
         self.epifocus = make_epifocus_operator(
             info, self.forward, noise_cov, projector="orthonormal"
         )
+        names = channel_names(self.laura)
+        rows = find_rows(self.forward.ch_names, names)
+        variances = self.forward["sol"]["data"][rows].var(
+            axis=0
+        )  # in the average reference
+        self._gain = np.sqrt(
+            variances.reshape(self.forward["nsource"], -1).mean(axis=1)
+        )
         logger.info(f"The data have rank {np.count_nonzero(self.epifocus['sing'])}")
 
     def analyse(
@@ -199,4 +211,5 @@ class SourceSearch:
             lambda2=lambda2,
             noise_cov=self.noise_cov,
             warnings=heard,
+            gain=self._gain,
         )

@@ -18,6 +18,7 @@ from .._core import (
     count_of,
     fill_doc,
     verbose,
+    warn,
 )
 from ..heads import image_space
 from ..preparation import (
@@ -26,11 +27,14 @@ from ..preparation import (
     TrialOptions,
     Window,
     check_window,
+    match_labels,
     prepare_responses,
+    read_marks,
+    read_pools,
     window_samples,
 )
 from ..recordings import events_rate, find_rows, read_all, readable
-from ..screening import warn_of_misleading_electrodes
+from ..screening import SourceScreening
 from ._analysis import SourceAnalysis
 from ._locate import SourceSearch, check_grid, share_warnings, trial_windows
 from ._volume import image_frame
@@ -38,6 +42,7 @@ from .foci import Focus, locate_focus, power_map
 from .operators import channel_names, field_matrix
 
 _PEAK = (-0.01, 0.01)  # s, within which a spike keeps over half its height
+_LONGEST_SPAN = 2.0  # s; a spike with its slow wave lasts under one
 _MOST_LATENCIES = 5
 _PROMINENCE = 0.1  # of the highest peak of field power, for another to count
 _ABOVE_BASELINE = 1.3  # times the highest field power before the spike
@@ -141,6 +146,7 @@ def locate_spikes(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    faults: str | None = None,
     verbose: Verbose = None,
 ) -> list[SpikeAnalysis]:
     """Align marked spikes on their peaks, average them, and follow their focus.
@@ -157,13 +163,15 @@ def locate_spikes(
     window : (float, float)
         The seconds around each peak over which the focus is followed.
     reach : float
-        How far from its mark a spike's peak may lie, in seconds. The peak is where one
-        dipole explains the most power, after whitening. 0 keeps the marks.
+        How far from its mark, or from the span that a Raw marks, a spike's peak may lie, in
+        seconds. The peak is where one dipole explains the most power, after whitening.
+        Marks that lead to one peak count once. 0 keeps the marks.
     %(forward_located)s
     %(noise_cov_located)s
     %(n_foci)s
     %(symmetric_foci)s
     %(trial_options)s
+    %(faults_located)s
     %(verbose)s
 
     Returns
@@ -180,27 +188,41 @@ def locate_spikes(
         raise ValueError(
             f"window must hold the peak, from {_PEAK[0]} to {_PEAK[1]} s, got {window!r}."
         )
-    wide = start - reach, stop + reach
+    with collect_warnings() as doubts:
+        spans = _marked_spans(inst, events, event_column) if reach else {}
+    longest = max(spans.values(), default=0)
+    wide = start - reach, stop + reach + longest
     options = TrialOptions(
         wide, baseline, reject, ica, sfreq, event_column, trigger_mask, has_lead=False
     )
     with collect_warnings() as shared:
+        screening = SourceScreening(inst, faults)
         conditions, left_out, _, noise_cov = prepare_responses(
-            inst, events, options, noise_cov
+            screening.insts, events, options, noise_cov
         )
-        warn_of_misleading_electrodes(inst, trial_windows(conditions, (-reach, reach)))
+        screening.warn(trial_windows(conditions, (-reach, reach + longest)))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
     analyses = []
     for epochs, lost in zip(conditions, left_out):
-        aligned, shifts = _align(readable(epochs), search.epifocus, reach)
+        marks = epochs.events[:, 0] - origin
+        durations = np.array([spans.get(mark, 0) for mark in marks])
+        aligned, shifts = _align(
+            readable(epochs), search.epifocus, reach, durations, longest
+        )
+        peaks = marks / events_rate(epochs) + shifts
+        # Two marks that lead to one peak, as from two readers, are one spike.
+        order = peaks.argsort(kind="stable")
+        kept = np.sort(order[np.diff(peaks[order], prepend=-np.inf) > np.ptp(_PEAK)])
+        if twice := len(peaks) - len(kept):
+            lost = lost | {"marked twice": twice}
+        aligned, shifts, peaks = aligned[kept], shifts[kept], peaks[kept]
         analysis = search.analyse(aligned, _PEAK, n_foci, symmetric)
         singles = _foci_of(
             aligned.get_data()[..., aligned.times == 0][..., 0].T,
             aligned.info,
             search.epifocus,
         )
-        peaks = (epochs.events[:, 0] - origin) / events_rate(epochs) + shifts
         track = _follow(analysis.evoked, search.epifocus, (start, stop))
         analysis.warnings.extend(_mixture(analysis, singles))
         analyses.append(
@@ -211,18 +233,40 @@ def locate_spikes(
                 shifts=shifts,
             )
         )
-    share_warnings(analyses, shared)
+    share_warnings(analyses, doubts + shared)
     return analyses
 
 
+def _marked_spans(inst: Any, events: Events, column: str | None) -> dict[int, float]:
+    """Return the duration of the marks that have one, by their samples."""
+    if not isinstance(inst, mne.io.BaseRaw):
+        return {}
+    marks = [one for one in read_marks(inst, (), column) if one.duration]
+    labels = list({one.label for one in marks})
+    pools = read_pools(events, labels).values()
+    chosen = {k for pool in pools for name in pool for k in match_labels(name, labels)}
+    spans = {one.at: one.duration for one in marks if not pools or one.label in chosen}
+    if max(spans.values(), default=0) > _LONGEST_SPAN:
+        warn(
+            f"Some marks last over {_LONGEST_SPAN:g} s, which is no single spike. Only the "
+            f"largest peak in the first {_LONGEST_SPAN:g} s of each is used. Mark each "
+            f"spike."
+        )
+    return {at: min(duration, _LONGEST_SPAN) for at, duration in spans.items()}
+
+
 def _align(
-    epochs: mne.BaseEpochs, operator: InverseOperator, reach: float
+    epochs: mne.BaseEpochs,
+    operator: InverseOperator,
+    reach: float,
+    durations: Array,
+    longest: float,
 ) -> tuple[mne.EpochsArray, Array]:
     """Return the trials with their peaks at time zero, and how far each was moved."""
     sfreq = epochs.info["sfreq"]
     most = int(reach * sfreq + 1e-6)
     zero = check_time(0, epochs.times)
-    data = epochs.get_data()
+    length = len(epochs.times) - 2 * most - int(longest * sfreq)
     rows = find_rows(epochs.ch_names, channel_names(operator))
     whitener = field_matrix(operator)
     blocks = operator["eigen_leads"]["data"].reshape(
@@ -230,10 +274,11 @@ def _align(
     )
     trials = []
     steps = []
-    for trial in data:
-        white = whitener @ trial[rows, zero - most : zero + most + 1]
+    for trial, duration in zip(epochs.get_data(), durations):
+        last = zero + most + int(duration * sfreq)
+        white = whitener @ trial[rows, zero - most : last + 1]
         peak = int(power_map(blocks, white).max(axis=0).argmax())
-        trials.append(trial[:, peak : peak + trial.shape[1] - 2 * most])
+        trials.append(trial[:, peak : peak + length])
         steps.append(peak - most)
     aligned = mne.EpochsArray(
         trials,

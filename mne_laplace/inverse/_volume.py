@@ -26,7 +26,7 @@ _VOLUME_ESTIMATES = (mne.VolSourceEstimate, mne.VolVectorSourceEstimate)
 _NIFTI_CODES = {
     "scanner RAS": "scanner",
     "surface RAS": "aligned",
-    "MNI305": "talairach",
+    "MNI305": "template",
     "MNI152": "mni",
 }
 # mm by which squaring the axes may move a corner. The template's map to MNI152 needs 1.

@@ -6,7 +6,7 @@ from ._averages import (
     average_with_halves,
 )
 from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline
-from ._conditions import Events, ExactPools, choose_labels, read_pools
+from ._conditions import Events, ExactPools, choose_labels, match_labels, read_pools
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._cutter import (
     WELCH_WINDOW,
@@ -36,6 +36,7 @@ from ._windows import (
 )
 
 __all__ = [
+    "match_labels",
     "BASELINE_LENGTH",
     "Baseline",
     "Cutter",

@@ -1,4 +1,4 @@
-from ._before_sources import warn_of_misleading_electrodes
+from ._before_sources import SourceScreening
 from ._diagnosis import MIN_SCREENED
 from ._find import find_bad_electrodes, screen_recording
 from ._recognition import recognise_spans
@@ -51,7 +51,7 @@ __all__ = [
     "repairs_of",
     "screen_recording",
     "warn_of_cap",
-    "warn_of_misleading_electrodes",
+    "SourceScreening",
     "warn_of_suspects",
     "with_own_spans",
     "without_spans_of",

@@ -80,7 +80,9 @@ class Inputs:
         cells = self.values.reshape(*self.values.shape[:2], -1)
         own = np.einsum("qc,scn->qsn", self.weights()[0], cells)
         # Where equal cells cancel, rounding would be tested as if it were an effect.
-        own[np.abs(own) < _ROUNDING * np.maximum(cells.max(axis=1), -cells.min(axis=1))] = 0
+        own[
+            np.abs(own) < _ROUNDING * np.maximum(cells.max(axis=1), -cells.min(axis=1))
+        ] = 0
         return own
 
     def covariate(self) -> tuple[str, Array] | None:

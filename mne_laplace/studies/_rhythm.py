@@ -17,14 +17,14 @@ from .._core import (
     count_of,
     fill_doc,
     list_names,
+    make_data_frame,
     verbose,
     warn,
 )
 from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
 from ..inverse import check_grid, head_error, source_positions
 from ..preparation import Baseline, Cutter, Events, TrialOptions, Window, good_eeg
-from ..recordings import as_recordings
-from ..screening import warn_of_misleading_electrodes
+from ..screening import SourceScreening
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials
 from ._power_ratio import PowerRatio
@@ -107,6 +107,17 @@ class RhythmImage:
             return None
         return mne.transforms.apply_trans(MNI305_TO_152, 1e3 * self.positions)
 
+    def to_data_frame(self) -> Any:
+        """Return the row that ``mne-laplace locate --band`` writes.
+
+        Returns
+        -------
+        table : pandas.DataFrame
+            The peak's size, place, radius and p-value. Lengths are in millimetres.
+        """
+        row = rhythm_row(self) | {"warnings": " | ".join(self.warnings)}
+        return make_data_frame({key: [value] for key, value in row.items()})
+
     @fill_doc
     def plot(self, *, show: bool = True) -> Any:
         """Plot the sources that reach half of the peak, and the peak with its radius.
@@ -139,6 +150,7 @@ def locate_rhythm(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    faults: str | None = None,
     rng: Seed = 0,
     verbose: Verbose = None,
 ) -> RhythmImage:
@@ -162,6 +174,7 @@ def locate_rhythm(
         used whole.
     %(forward_located)s
     %(trial_options)s
+    %(faults_located)s
     %(rng)s
     %(verbose)s
 
@@ -188,12 +201,12 @@ def locate_rhythm(
     True
     """
     check_grid(forward)
-    insts = as_recordings(inst)
     options = TrialOptions(
         window, baseline, reject, ica, sfreq, event_column, trigger_mask
     )
     with collect_warnings() as heard:
-        cutter = Cutter(insts, events, options, for_power=True, only_eeg=True)
+        screening = SourceScreening(inst, faults)
+        cutter = Cutter(screening.insts, events, options, for_power=True, only_eeg=True)
         names = list(cutter.trials)
         if cutter.are_averages or len(names) > 2:
             raise ValueError(
@@ -202,7 +215,7 @@ def locate_rhythm(
             )
         potentials = Potentials(cutter.info, good_eeg(cutter.info))
         spectra = _cross_spectra(cutter, potentials, band)
-        warn_of_misleading_electrodes(insts)
+        screening.warn()
         forward = make_template_forward(potentials.info) if forward is None else forward
         in_band = np.mean([one.mean(axis=0) for one in spectra[: len(names)]], axis=0)
         info = info_for_sources(potentials.info, None)
@@ -215,7 +228,7 @@ def locate_rhythm(
         generator = np.random.default_rng(rng)
         spread = ratio.spread(source_positions(forward)[1], generator)
         p_value = ratio.p_value(generator) if ratio.is_contrast else None
-        radius = math.hypot(spread, head_error(template.subject), _BEAMFORMER_ERROR)
+        radius = math.hypot(spread, head_error(forward)[0], _BEAMFORMER_ERROR)
         _warn_of_doubts(ratio, p_value, radius)
     for text in heard:
         warn(text)

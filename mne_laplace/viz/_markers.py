@@ -1,5 +1,6 @@
 """Foci and dipoles, drawn on any view of the brain."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ class Markers(NamedTuple):
     places: Array
     radii: Array | None
     arrows: Array | None
+    notes: Sequence[str] = ()
 
     def draw(self, axes: Any, view: tuple[int, int]) -> None:
         """Draw every one, whether or not it lies in the slice that the axes show."""
@@ -50,11 +52,13 @@ class Markers(NamedTuple):
         if self.radii is not None:
             labels = [f"{n}: {one:.0f} mm" for n, one in zip(labels, self.radii)]
             title = "Each radius holds its source in 90 % of cases"
+        for number, note in enumerate(self.notes):
+            labels[number] += f", {note}" * bool(note)
         dots = [Line2D([], [], color=one, marker="o", ls="") for one in MARKERS]
         style: dict[str, Any] = {"fontsize": 8, "title_fontsize": 8, "borderpad": 0}
         style |= {"loc": "lower center", "columnspacing": 0.6, "handletextpad": 0}
         figure.legend(
-            dots[: len(labels)], labels, title=title, ncols=8, frameon=False, **style
+            dots[: len(labels)], labels, title=title, ncols=4, frameon=False, **style
         )
 
 
@@ -75,8 +79,7 @@ def markers_of(foci: Focus | DipoleFit, time: float | None, affine: Array) -> Ma
     if not np.isfinite(places).all():
         raise ValueError("The data are flat at this time. Choose another.")
     if isinstance(foci, Focus):
-        return Markers(
-            places, None if foci.radius is None else 1e3 * foci.radius[rows], None
-        )
+        radii = None if foci.radius is None else 1e3 * foci.radius[rows]
+        return Markers(places, radii, None, (foci.notes or [])[rows])
     moments = foci.parameters[:, rows.start, 3:]
     return Markers(places, None, unit(moments @ (affine @ foci.to_mri)[:3, :3].T))

@@ -116,12 +116,15 @@ def _summarize(tables: list[dict[str, Any]]) -> str:
         f"x, y, z in {frame} (mm)",
         "Radius (mm)",
     ]
+    header += ["Along x, y, z", "Read it as"]
     more = [key for key in ("region",) if key in tables[0]]
     lines = []
     for row in rows_of(tables):
         place = ", ".join(f"{row[f'{_PREFIXES[frame]}_{axis}']:z.0f}" for axis in "xyz")
         share = f"{row['explained']:.0%}"
         line = [row["condition"], row["focus"], share, place, f"{row['radius']:.0f}"]
+        line.append(", ".join(f"{row.get(f'radius_{one}', 0):.0f}" for one in "xyz"))
+        line.append(f"doubtful: {row['note']}" if row.get("note") else "cortical")
         lines.append(line + [row[key] for key in more])
     return html_table(header + [key.capitalize() for key in more], lines)
 

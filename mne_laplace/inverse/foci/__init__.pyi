@@ -5,7 +5,7 @@ from ._doubts import (
     check_stands_out,
     check_white,
 )
-from ._focus import Focus
+from ._focus import Focus, doubt_columns
 from ._locate import locate_focus, power_map
 from ._noise_level import noise_level
 from ._pursuit import (
@@ -34,6 +34,7 @@ __all__ = [
     "check_stands_out",
     "check_white",
     "find_foci",
+    "doubt_columns",
     "head_error",
     "independent_samples",
     "locate_focus",

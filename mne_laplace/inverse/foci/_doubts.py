@@ -28,12 +28,14 @@ _MOSTLY_EYES = 0.7
 _EYES_MISFIT = 0.02  # what their rough model may leave of a real blink
 _LOCKED_EYES = 4  # times the noise's power: two standard deviations of its one pattern
 _NEAR_EYES = 0.07  # m, which takes in the orbital cortex and the temporal poles
+_BESIDE = 0.03  # m, by which whitening moves a true source's focus at most
 _LEAST_ELECTRODES = 15  # with fewer, the eyes' six maps explain most of anything
 _WIDEST_SPREAD = 0.06  # m, which reaches from one lobe through the next
 _NOT_WHITE = 0.1  # concentration beyond chance: that of ten equal patterns
 
 
-def _subject(response: WhitenedResponse) -> str:
+def describe_window(response: WhitenedResponse) -> str:
+    """Name what is localised, for a message."""
     comment = response.evoked.comment
     return f"the window of {comment!r}" if comment else "the window"
 
@@ -43,9 +45,10 @@ def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
     if level.best > level.chance:
         return True
     warn(
-        f"Nothing in {_subject(response)} stands out from the noise, so its foci and its "
-        "image may show background activity. Average more trials, or try another window. "
-        "Trials tell the noise better than the baseline of their average does."
+        f"Nothing in {describe_window(response)} stands out from the noise, so its foci "
+        f"and its image may show background activity. Average more trials, or try "
+        f"another window. Trials tell the noise better than the baseline of their "
+        f"average does."
     )
     return False
 
@@ -55,11 +58,23 @@ def check_spread(response: WhitenedResponse, spread: float) -> bool:
     if spread <= _WIDEST_SPREAD:
         return True
     warn(
-        f"The data cannot tell where the source of {_subject(response)} lies: places "
-        f"over {1e3 * _WIDEST_SPREAD:.0f} mm apart fit nearly as well, however crisp a "
-        "picture looks. Average more trials, or try another window or more foci."
+        f"The data cannot tell where the source of {describe_window(response)} lies: "
+        f"places over {1e3 * _WIDEST_SPREAD:.0f} mm apart fit nearly as well, however "
+        f"crisp a picture looks. Average more trials, or try another window or more foci."
     )
     return False
+
+
+def warn_of_count(
+    response: WhitenedResponse, asked: int, found: int, reach: float
+) -> None:
+    """Warn that the data support more foci than were asked for."""
+    warn(
+        f"The data in {describe_window(response)} support more foci than the {asked} that "
+        f"you asked for: at least {found}. A focus that stands for several sources can lie "
+        f"far from each, here by {1e3 * reach:.0f} mm, and its radius allows for that. Use "
+        "n_foci='auto'."
+    )
 
 
 def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> None:
@@ -71,10 +86,10 @@ def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> No
         ) / 2
         if agreement < _LEAST_AGREEMENT:
             warn(
-                f"Two halves of the trials disagree in {_subject(response)}: the {split} "
-                f"ones share only {max(agreement, 0):.0%} of their field. The foci may be "
-                "noise, a few large trials, or a mixture of sources. Average more trials, "
-                "or drop the large ones with reject."
+                f"Two halves of the trials disagree in {describe_window(response)}: the "
+                f"{split} ones share only {max(agreement, 0):.0%} of their field. The "
+                f"foci may be noise, a few large trials, or a mixture of sources. "
+                f"Average more trials, or drop the large ones with reject."
             )
             return
 
@@ -111,15 +126,18 @@ def check_eyes(
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
     fields = orthonormal_blocks(bases @ (projector @ to_sensors).T)
-    rival = gains_beside(fields, [], main_patterns(potentials)).max()
-    places = source_positions(response.operator)[0][foci]
+    points = source_positions(response.operator)[0]
+    places = points[foci]
+    # A place in the brain speaks against the eyes only if the foci agree with it.
+    is_beside = np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < _BESIDE
+    rival = gains_beside(fields[is_beside], [], main_patterns(potentials)).max()
     is_near = np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < _NEAR_EYES
     is_sure = share > _SURELY_EYES or _exceeds_noise(response, rows, maps, potentials)
     if (is_near or is_sure) and share > rival - _EYES_MISFIT:
         warn(
-            f"The eyes explain {share:.0%} of the potentials in {_subject(response)}, so "
-            "its sources may be a blink or an eye movement. Remove the eyes with an ica, "
-            "or drop such trials with reject."
+            f"The eyes explain {share:.0%} of the potentials in "
+            f"{describe_window(response)}, so its sources may be a blink or an eye "
+            f"movement. Remove the eyes with an ica, or drop such trials with reject."
         )
 
 

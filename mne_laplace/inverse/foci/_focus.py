@@ -26,8 +26,12 @@ class Focus:
         surface RAS is MNI305.
     radius : ndarray, shape (n,)
         The distance from each focus, in metres, that holds its source in 90 % of cases.
-        It allows for the noise and for an inexact head, and on the template for that
-        head's own error. It does not allow for a wrong number of foci.
+        It allows for the noise, for what is known of the head and the cap, and for further
+        sources that the data show beside the foci that were asked for.
+    axis_radii : ndarray, shape (n, 3)
+        The same along x, y and z of ``pos_mri``, each taken by itself.
+    notes : list of str
+        Why each focus may be no cortical source, such as ``"below the cerebrum"``, or "".
     explained : ndarray, shape (n,)
         The share of the whitened data's power that each focus explains, from 0 to 1. What
         several explain in common is divided fairly among them, so the shares add up to
@@ -55,6 +59,8 @@ class Focus:
     subject: str | None = None
     radius: Array | None = None
     to_scanner: Array | None = None
+    axis_radii: Array | None = None
+    notes: list[str] | None = None
 
     def __repr__(self) -> str:
         if np.isnan(self.explained).all():
@@ -88,7 +94,8 @@ class Focus:
         -------
         table : pandas.DataFrame
             ``time``, ``index``, ``x``, ``y``, ``z``, ``mri_x``, ``mri_y``, ``mri_z``,
-            ``explained`` and ``radius``, with lengths in metres. Then, in millimetres and
+            ``explained``, ``radius``, ``radius_x`` to ``radius_z`` and ``note``, with
+            lengths in metres. Then, in millimetres and
             where they are known, ``mni305_x`` to ``mni152_z`` and ``scanner_x`` to
             ``scanner_z``. An atlas adds the nearest ``region`` within 7 mm.
         """
@@ -102,7 +109,7 @@ class Focus:
         )
         if self.radius is not None:
             columns["radius"] = self.radius
-        return make_data_frame(columns)
+        return make_data_frame(columns | doubt_columns(self, 1))
 
     @fill_doc
     def plot(self, *, show: bool = True) -> Any:
@@ -120,3 +127,11 @@ class Focus:
         from ...viz._results import plot_focus
 
         return plot_focus(self, show)
+
+
+def doubt_columns(focus: Focus, unit: float) -> dict[str, Any]:
+    """Return the radii along the axes, multiplied by ``unit``, and the notes."""
+    if focus.axis_radii is None:
+        return {}
+    radii = zip(("radius_x", "radius_y", "radius_z"), unit * focus.axis_radii.T)
+    return {**dict(radii), "note": focus.notes}

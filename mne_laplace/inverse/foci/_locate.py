@@ -17,16 +17,22 @@ from ._doubts import (
     check_spread,
     check_stands_out,
     check_white,
+    describe_window,
+    warn_of_count,
 )
 from ._focus import Focus
 from ._noise_level import NoiseLevel, noise_level
+from ._placing import note_places, warn_of_places
 from ._pursuit import MOST_FOCI, find_foci, main_patterns
-from ._radius import head_error, spread_of, spreads_of
+from ._radius import head_error, reach_to, spread_of, spreads_of
 from ._response import WhitenedResponse
 from ._shares import power_shares, time_courses
-from ._sites import all_pairs, single_sites
+from ._sites import Sites, all_pairs, single_sites
 
 _BATCH = 64  # samples that are scanned at once
+_FURTHER = (
+    2  # foci beyond those asked for, which are tried to see if the count is too low
+)
 
 
 @verbose
@@ -43,7 +49,9 @@ def locate_focus(
 
     It warns where the result means little: if the window does not stand out from the
     noise, if its source could lie almost anywhere, if the eyes explain it, if two halves of
-    the trials disagree, and if a deep focus could as well be a pair.
+    the trials disagree, if the data support more foci, if a focus lies where no cortex is,
+    and if a deep focus could as well be a pair. With a focus for each sample, only the
+    best sample is checked.
 
     Parameters
     ----------
@@ -120,7 +128,7 @@ class _Scan:
         leads = np.asarray(operator["eigen_leads"]["data"][:, :rank], float)
         self.blocks = leads.reshape(operator["nsource"], -1, rank)
         self._singles = single_sites(self.blocks)
-        self._subject = operator["src"][0].get("subject_his_id")
+        self._mri = source_positions(operator)[1]
         self._points = upright_positions(operator)
 
     def follow(self) -> Focus:
@@ -128,25 +136,27 @@ class _Scan:
         data = self._response.data
         index = np.full(len(self._times), -1)
         explained = np.full(len(index), np.nan)
-        spreads = np.full(len(index), np.nan)
+        spreads = np.full((len(index), 4), np.nan)
         live = np.flatnonzero(data.any(axis=0))
         for first in range(0, len(live), _BATCH):
             batch = live[first : first + _BATCH]
             maps = unit(data[:, batch].T).T
             index[batch] = power_map(self.blocks, maps).argmax(axis=0)
             for sample, fits in zip(batch, power_map(self._singles.bases, maps).T):
-                distances = np.linalg.norm(
-                    self._points - self._points[index[sample]], axis=1
-                )
                 explained[sample] = min(fits[index[sample]], 1)
-                spreads[sample] = spread_of(1 - fits, distances, len(data))
+                spreads[sample] = spread_of(
+                    1 - fits, self._mri, index[sample], len(data)
+                )
+        notes = note_places(self._response, index, explained, (data**2).sum(axis=0))
         if len(live):
             # This is the sample that the figures show.
             best = int(np.nanargmax(explained))
-            samples = slice(best, best + 1)
-            level = noise_level(self._response, self._singles.bases, samples)
-            self._check([index[best]], samples, level, spreads[best], False)
-        return self._result(self._times, index, explained, spreads)
+            at = slice(best, best + 1)
+            level = noise_level(self._response, self._singles.bases, at)
+            spreads[at] = self._judge(
+                self._singles, index[at], spreads[at], notes[at], at, level
+            )
+        return self._result(self._times, index, explained, spreads, notes)
 
     def fit(self, window: Window | None, count: int | None, symmetric: bool) -> Focus:
         """Return the foci that stay in place over a window."""
@@ -154,8 +164,9 @@ class _Scan:
         middle = self._times[samples].mean()
         data = self._response.data[:, samples]
         if not data.any():
+            nothing = np.full((1, 4), np.nan)
             return self._result(
-                np.array([middle]), np.array([-1]), *np.full((2, 1), np.nan)
+                np.array([middle]), np.array([-1]), nothing[:, 0], nothing, [""]
             )
 
         level = noise_level(self._response, self._singles.bases, samples)
@@ -165,18 +176,21 @@ class _Scan:
                 int(power_map(self.blocks, main_patterns(data)).sum(axis=1).argmax())
             ]
         else:
-            # Noise that is not white would pass for further foci.
-            least_gain = level.chance if level.is_uncertain else 0
-            limit = MOST_FOCI // sites.members.shape[1]
-            found = find_foci(sites.bases, data, count, limit, least_gain)
+            found = _search(sites, data, count, level)
         members = sites.members[found]
         bases = self._singles.bases[members.ravel()]
         shares = power_shares(bases, data).reshape(members.shape)
-        spreads = spreads_of(sites, found, self._points, data)
         courses, cancelling = time_courses(bases, self._response.data, samples)
+        rows = np.arange(members.size).reshape(members.shape)
+        order = rows[np.argsort(-shares.sum(axis=1))].ravel()
+        index = members.ravel()[order]
+        spreads = spreads_of(sites, found, self._mri, data).reshape(-1, 4)[order]
+        power = (data**2).sum(axis=0).mean()
+        notes = note_places(self._response, index, shares.sum(), power)
 
-        strongest = spreads.flat[shares.argmax()]
-        self._check(members.ravel().tolist(), samples, level, strongest, symmetric)
+        spreads = self._judge(
+            sites, index, spreads, notes, samples, level, count is None
+        )
         if cancelling:
             warn(
                 "Some foci are large and all but cancel, so their places and time courses "
@@ -184,29 +198,52 @@ class _Scan:
             )
         if count is None and len(found) > 1:
             check_white(self._response, samples)
-        rows = np.arange(members.size).reshape(members.shape)
-        order = rows[np.argsort(-shares.sum(axis=1))].ravel()
-        columns = [one.ravel()[order] for one in (members, shares, spreads)]
-        focus = self._result(np.full(len(order), middle), *columns)
+        times = np.full(len(order), middle)
+        focus = self._result(times, index, shares.ravel()[order], spreads, notes)
         return replace(focus, time_courses=courses[order], course_times=self._times)
 
-    def _check(
+    def _judge(
         self,
-        foci: list[int],
+        sites: Sites,
+        foci: Array,
+        spreads: Array,
+        notes: list[str],
         samples: slice,
         level: NoiseLevel,
-        spread: float,
-        symmetric: bool,
-    ) -> None:
+        is_counted: bool = False,
+    ) -> Array:
+        """Warn of what makes foci doubtful. Return their spreads, widened if too few."""
         response = self._response
-        is_placed = check_stands_out(response, level) and check_spread(response, spread)
-        check_eyes(response, self._singles.bases, foci, samples)
+        data = response.data[:, samples]
+        size = sites.members.shape[1]
+        stands_out = check_stands_out(response, level)
+        is_placed = stands_out and check_spread(response, spreads[:size, 0].min())
+        check_eyes(response, self._singles.bases, foci.tolist(), samples)
         check_halves(response, self._singles.bases, samples)
-        if is_placed and not symmetric:
-            check_midline(self._singles, self._points, foci, response.data[:, samples])
+        if stands_out and not is_counted:
+            most = len(foci) // size + _FURTHER
+            fuller = sites.members[_search(sites, data, None, level, most)].ravel()
+            if len(fuller) > len(foci):
+                shares = power_shares(self._singles.bases[fuller], data)
+                reach = reach_to(self._mri[foci], self._mri[fuller], shares)
+                # Those sources are off by the head's error too, and in any direction.
+                head = head_error(response.operator)
+                spreads = np.maximum(spreads, np.sqrt((reach + head) ** 2 - head**2))
+                warn_of_count(response, len(foci), len(fuller), reach[:, 0].max())
+                is_placed = False
+        if stands_out:
+            warn_of_places(notes, describe_window(response))
+        if is_placed and size == 1 and not any(notes):
+            check_midline(self._singles, self._points, foci.tolist(), data)
+        return spreads
 
     def _result(
-        self, times: Array, index: Array, explained: Array, spreads: Array
+        self,
+        times: Array,
+        index: Array,
+        explained: Array,
+        spreads: Array,
+        notes: list[str],
     ) -> Focus:
         operator = self._response.operator
         # The index of no focus, -1, takes the last row.
@@ -214,16 +251,32 @@ class _Scan:
             np.r_[one, np.full((1, 3), np.nan)][index]
             for one in source_positions(operator)
         )
+        radii = np.hypot(spreads, head_error(operator))
         return Focus(
             times,
             index,
             head,
             mri,
             explained,
-            subject=self._subject,
-            radius=np.hypot(spreads, head_error(self._subject)),
+            subject=operator["src"][0].get("subject_his_id"),
+            radius=radii[:, 0],
             to_scanner=scanner_of_grid(operator["src"]),
+            axis_radii=radii[:, 1:],
+            notes=notes,
         )
+
+
+def _search(
+    sites: Sites,
+    data: Array,
+    count: int | None,
+    level: NoiseLevel,
+    most: int = MOST_FOCI,
+) -> list[int]:
+    # Noise that is not white would pass for further foci.
+    least_gain = level.chance if level.is_uncertain else 0
+    limit = min(most, MOST_FOCI // sites.members.shape[1])
+    return find_foci(sites.bases, data, count, limit, least_gain)
 
 
 def power_map(blocks: Array, maps: Array) -> Array:

@@ -5,10 +5,12 @@ numbers were set on simulations in a real head with a wrong skull and real noise
 other draws than those of the benchmark.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._core import Array
-from ...heads import OWN_MRI, OWN_MRI_IDEAL_CAP, TEMPLATE
+from ...heads import OWN_MRI, OWN_MRI_IDEAL_CAP, TEMPLATE, is_digitised
 from ._pursuit import gains_beside, main_patterns, unexplained
 from ._sites import Sites
 
@@ -16,40 +18,68 @@ _LEVEL = 0.9
 # Of the likelihood's exponent. Noise is never exactly white and the head is never right,
 # so the full exponent would hold too few of the sources.
 _TEMPER = 1 / 2
-_HEAD_ERROR = 0.010  # m: what a wrong skull and the grid's step add
-# In place of that, for heads that are less exact: nine of ten noise-free sources of the
-# benchmarks' subject lie within about these.
-_HEAD_ERRORS = {TEMPLATE: 0.030, OWN_MRI: 0.020, OWN_MRI_IDEAL_CAP: 0.035}
+# What a head adds by itself, in mm: the radius, and its reach along x, y and z. They hold
+# about nine clear sources of ten in the benchmark other_heads. A cap that sits high or low
+# moves sources mainly along z.
+_OWN_MODEL = 10, 7, 7, 7
+_DIGITISED_ON_T1 = 20, 12, 11, 15
+_NAMES_ON_T1 = 35, 15, 18, 32
+_DIGITISED_ON_TEMPLATE = 27, 12, 15, 26
+_NAMES_ON_TEMPLATE = 37, 13, 15, 35
 
 
-def head_error(subject: str | None) -> float:
-    """Return the radius that is left without any noise."""
-    return _HEAD_ERRORS.get(subject or "", _HEAD_ERROR)
+def head_error(model: Any) -> Array:
+    """Return the four `extents` that an operator or a head has without any noise, in m."""
+    subject = model["src"][0].get("subject_his_id")
+    errors = {OWN_MRI: _DIGITISED_ON_T1, OWN_MRI_IDEAL_CAP: _NAMES_ON_T1}
+    if subject == TEMPLATE:
+        is_measured = is_digitised(model["info"])
+        errors[TEMPLATE] = _DIGITISED_ON_TEMPLATE if is_measured else _NAMES_ON_TEMPLATE
+    return 1e-3 * np.array(errors.get(subject, _OWN_MODEL))
 
 
-def spread_of(left: Array, distances: Array, dof: float) -> float:
-    """Return the distance that holds most of the weight, given what each place leaves."""
+def extents(offsets: Array, weights: Array) -> Array:
+    """Return the distance that holds most of the weight, and the same along each axis."""
+    lengths = np.c_[np.linalg.norm(offsets, axis=1), np.abs(offsets)]
+    order = lengths.argsort(axis=0)
+    held = weights[order].cumsum(axis=0) >= _LEVEL * weights.sum()
+    return np.take_along_axis(lengths, order, 0)[held.argmax(axis=0), range(4)]
+
+
+def spread_of(left: Array, points: Array, focus: int, dof: float) -> Array:
+    """Return the `extents` around a focus, given what each place leaves."""
     left = np.maximum(left, 1e-9 * left.max() + 1e-300)
     weights = (left / left.min()) ** (-_TEMPER * dof / 2)
-    near = np.flatnonzero(weights > 1e-6)
-    order = near[distances[near].argsort()]
-    held = weights[order].cumsum()
-    return float(distances[order[np.searchsorted(held, _LEVEL * held[-1])]])
+    near = weights > 1e-6
+    return extents(points[near] - points[focus], weights[near])
+
+
+def reach_to(foci: Array, fuller: Array, shares: Array) -> Array:
+    """Return the `extents` from each focus to the sources that it stands for.
+
+    Each of a ``fuller`` set of places belongs to the nearest focus.
+    """
+    offsets = fuller - foci[:, None]
+    owners = np.linalg.norm(offsets, axis=2).argmin(axis=0)
+    reaches = np.zeros((len(foci), 4))
+    for focus in set(owners):
+        own = owners == focus
+        reaches[focus] = extents(offsets[focus, own], shares[own])
+    return reaches
 
 
 def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Array:
-    """Return the spread of each source of some sites, (n_found, 1 or 2)."""
+    """Return the `extents` of each source of some sites, (n_found, 1 or 2, 4)."""
     # Each focus adds about one pattern to the data. The weaker ones are noise.
     data = main_patterns(data)[:, : len(found)]
     # The other foci are uncertain too, so each further one makes the data tell less.
     dof = data.size / len(found)
-    spreads = np.empty((len(found), sites.members.shape[1]))
+    spreads = np.empty((len(found), sites.members.shape[1], 4))
     for number, site in enumerate(found):
         others = [one for one in found if one != site]
         left = unexplained(sites.bases, others, data) - gains_beside(
             sites.bases, others, data
         )
         for side, sources in enumerate(sites.members.T):
-            distances = np.linalg.norm(points[sources] - points[sources[site]], axis=1)
-            spreads[number, side] = spread_of(left, distances, dof)
+            spreads[number, side] = spread_of(left, points[sources], site, dof)
     return spreads

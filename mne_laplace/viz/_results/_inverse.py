@@ -75,9 +75,9 @@ def plot_analysis(
         draw = partial(plot_on_brain, view=view, subjects_dir=subjects_dir)
     draw = partial(draw, operator=analysis.operator, foci=analysis.foci, show=show)
     if laura:
-        return draw(analysis.laura, label="Current by LAURA")
+        return draw(analysis.get_image("laura"), label="Size on the scalp, by LAURA")
     # It has little blur to hide, and a weaker source would vanish at the usual threshold.
-    return draw(analysis.adaptive, label="Current in the adaptive image", threshold=0.2)
+    return draw(analysis.get_image(), label="Size on the scalp", threshold=0.2)
 
 
 def plot_rhythm(image: RhythmImage, show: bool) -> Any:

@@ -1,0 +1,71 @@
+"""Foci that lie where no cortex is, or where the search ran out of places."""
+
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..._core import Array, warn
+from ...heads import TEMPLATE, is_below_cerebrum, on_template
+from ...preparation import good_eeg
+from ...recordings import find_rows
+from ..operators import has_measured_noise, source_positions
+from ._response import WhitenedResponse
+
+_BELOW = "below the cerebrum"
+_EDGE = "on the edge of the grid"
+# Up to half of all clear cortical sources are found in a grid's outer layer, and leave less
+# than this share of the data beyond the noise. What comes from outside is fitted worse.
+_POOR_FIT = 0.1
+_NOISE_MARGIN = 2  # times the stated noise, which a real window often reaches
+_FILLED = (
+    0.5  # of a grid's points have all six neighbours, unless it keeps to the cortex
+)
+
+
+def note_places(
+    response: WhitenedResponse, foci: Array, explained: Any, power: Any
+) -> list[str]:
+    """Say why each focus may not be cortical, given the share of some power explained."""
+    operator = response.operator
+    notes = np.full(len(foci), "", object)
+    subject = operator["src"][0].get("subject_his_id")
+    if subject is None or operator["src"].kind != "volume":
+        return notes.tolist()
+    head, mri = source_positions(operator)
+    noise = len(response.data) / response.evoked.nave * has_measured_noise(operator)
+    left = 1 - explained - _NOISE_MARGIN * noise / np.maximum(power, 1e-300)
+    notes[(left > _POOR_FIT) & _is_outermost(operator["src"][0])[foci]] = _EDGE
+    if subject != TEMPLATE:
+        info = response.evoked.info
+        try:
+            rows = find_rows(info["ch_names"], good_eeg(info))
+            mri = on_template(mne.pick_info(info, rows), head)
+        except ValueError:  # There is no cap by which to tell the anatomy.
+            return notes.tolist()
+    notes[is_below_cerebrum(mri[foci])] = _BELOW
+    notes[foci < 0] = ""
+    return notes.tolist()
+
+
+def _is_outermost(space: dict[str, Any]) -> Array:
+    from scipy.ndimage import binary_erosion
+
+    used = np.reshape(space["inuse"] > 0, space["shape"][::-1])
+    inner = binary_erosion(used).ravel()[space["vertno"]]
+    return ~inner & (inner.mean() > _FILLED)
+
+
+def warn_of_places(notes: list[str], what: str) -> None:
+    """Warn once of the foci that have a note, and name the others."""
+    named = [f"focus {n} lies {note}" for n, note in enumerate(notes, 1) if note]
+    if not named:
+        return
+    others = [str(n) for n, note in enumerate(notes, 1) if not note]
+    advice = "Try more foci or another window, and look for bad electrodes."
+    if others:
+        advice = f"Only focus {' and '.join(others)} can be read as cortical."
+    warn(
+        f"In {what}, {' and '.join(named)}. That is probably a far field, an artefact or "
+        f"several sources. {advice}"
+    )
