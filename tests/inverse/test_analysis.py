@@ -151,8 +151,9 @@ def test_epochs_with_other_channels_are_halved_rightly(left, quiet_raw, hand):
 def test_a_source_that_could_be_anywhere_says_so(left, quiet_raw, hand):
     places = [-56, -14, 0], [56, -14, 0], [0, 56, 14], [0, -98, 0], [0, -28, 70]
     field = sum(field_at(left[1], one, np.add(one, [0, 18, 0]))[0] for one in places)
-    with pytest.warns(RuntimeWarning, match="cannot tell where"):
+    with pytest.warns(RuntimeWarning, match="cannot tell where|support more foci"):
         analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * field), left, n_foci=1)
+    assert len(analysis.warnings) == 2
     assert analysis.foci.radius[0] > 0.06
 
 
@@ -200,7 +201,7 @@ def test_the_command_names_the_eyes_and_takes_an_ica(
     assert not capsys.readouterr().err
     (row,) = pandas.read_csv("o/a_foci.csv").to_dict("records")
     assert_allclose([row[f"mni305_{axis}"] for axis in "xyz"], HAND, atol=0.01)
-    assert row["trials"] == 40 and 30 <= row["radius"] < 35
+    assert row["trials"] == 40 and 37 <= row["radius"] < 42
 
     analysis = locate(raw, left, ica=ica)
     assert np.count_nonzero(analysis.operator["sing"]) == len(blink) - 2

@@ -105,7 +105,8 @@ def test_one_source_is_told_from_two(small):
     two = mne.combine_evoked([one, from_source(small, 1, 0, 60)], [1, 1])
     found = ml.locate_focus(one, operator, window=(0, 0.2))
     assert found.index.tolist() == [17] and found.explained == pytest.approx(1)
-    assert ml.locate_focus(two, operator, window=(0, 0.2)).explained < 0.95
+    with pytest.warns(RuntimeWarning, match="support more foci"):
+        assert ml.locate_focus(two, operator, window=(0, 0.2)).explained < 0.95
 
 
 def test_sloreta_of_fixed_sources_has_no_error(sample, real_forwards):

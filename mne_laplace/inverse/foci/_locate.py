@@ -9,7 +9,12 @@ from mne.minimum_norm import InverseOperator
 from ..._core import Array, Verbose, check_count, check_option, unit, verbose, warn
 from ...heads import scanner_of_grid
 from ...preparation import Window, window_samples
-from ..operators import is_epifocus, source_positions, upright_positions
+from ..operators import (
+    has_measured_noise,
+    is_epifocus,
+    source_positions,
+    upright_positions,
+)
 from ._doubts import (
     check_eyes,
     check_halves,
@@ -153,8 +158,10 @@ class _Scan:
             best = int(np.nanargmax(explained))
             at = slice(best, best + 1)
             level = noise_level(self._response, self._singles.bases, at)
+            # In one map, noise that is wrongly taken as white looks like further sources.
+            may_count = has_measured_noise(self._response.operator)
             spreads[at] = self._judge(
-                self._singles, index[at], spreads[at], notes[at], at, level
+                self._singles, index[at], spreads[at], notes[at], at, level, may_count
             )
         return self._result(self._times, index, explained, spreads, notes)
 
@@ -189,7 +196,7 @@ class _Scan:
         notes = note_places(self._response, index, shares.sum(), power)
 
         spreads = self._judge(
-            sites, index, spreads, notes, samples, level, count is None
+            sites, index, spreads, notes, samples, level, count is not None
         )
         if cancelling:
             warn(
@@ -210,7 +217,7 @@ class _Scan:
         notes: list[str],
         samples: slice,
         level: NoiseLevel,
-        is_counted: bool = False,
+        may_count: bool,
     ) -> Array:
         """Warn of what makes foci doubtful. Return their spreads, widened if too few."""
         response = self._response
@@ -220,7 +227,7 @@ class _Scan:
         is_placed = stands_out and check_spread(response, spreads[:size, 0].min())
         check_eyes(response, self._singles.bases, foci.tolist(), samples)
         check_halves(response, self._singles.bases, samples)
-        if stands_out and not is_counted:
+        if stands_out and may_count:
             most = len(foci) // size + _FURTHER
             fuller = sites.members[_search(sites, data, None, level, most)].ravel()
             if len(fuller) > len(foci):
