@@ -1,5 +1,6 @@
-"""Run all benchmarks, or the named ones, and rewrite their tables in the manual."""
+"""Run all benchmarks or the named ones, and rewrite their tables. --list lists them."""
 
+import ast
 import importlib
 import sys
 import warnings
@@ -15,6 +16,13 @@ HERE = Path(__file__).parent
 NAMES = sorted(p.stem for p in HERE.glob("[a-z]*.py") if p.stem != "measure")
 
 if __name__ == "__main__":
+    if sys.argv[1:] == ["--list"]:
+        for name in NAMES:
+            summary = ast.get_docstring(
+                ast.parse((HERE / f"{name}.py").read_text("utf-8"))
+            )
+            print(f"{name:24}{summary.splitlines()[0]}")
+        sys.exit()
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
     mne.set_log_level("ERROR")

@@ -44,13 +44,13 @@ def one_recording(folder):
         locate,
         repeats=3,
     )
-    names = {"`run --events`": 8, "`run --no-report`": 2, "`locate`": 12}
+    names = {"`run --events`": 5, "`run --no-report`": 2, "`locate`": 6}
     rows = [
         [name, *verdict(one / theirs, most=most)]
         for (name, most), one in zip(names.items(), ours)
     ]
     rows.append(
-        ["`locate`, the first time on a machine", *verdict(first / theirs, most=12)]
+        ["`locate`, the first time on a machine", *verdict(first / theirs, most=10)]
     )
     return table(["Command", "Time / the script's", "Target"], rows)
 

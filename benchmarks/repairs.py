@@ -156,7 +156,7 @@ def speed(rng):
             partial(mne.preprocessing.compute_current_source_density, long),
             partial(ml.compute_spline_laplacian, long, faults="find"),
         )
-        rows.append([count, *verdict(ours / theirs, most=2)])
+        rows.append([count, *verdict(ours / theirs, most=1.5)])
     return table(
         ["Dropouts in 64 × 600,000 samples", "Time / MNE's CSD", "Target"], rows
     )

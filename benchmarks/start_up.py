@@ -35,7 +35,7 @@ def run():
         )
     rows = [
         ["`import mne_laplace` / `import mne`", *verdict(ours / theirs, most=1.5)],
-        ["Read a file and compute its CSD / MNE's", *verdict(first / peer, most=1.15)],
+        ["Read a file and compute its CSD / MNE's", *verdict(first / peer, most=1)],
         ["`mne-laplace --help` / `import mne`", *verdict(usage / theirs, most=1)],
     ]
     yield table(["Time of a new process", "Measured", "Target"], rows)

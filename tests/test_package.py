@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
@@ -69,6 +70,20 @@ def test_imports_run_one_way():
         if top == "mne_laplace" and target in LAYERS and target != path.parts[0]:
             plotting = module == "mne_laplace.viz._results" and not on_loading
             assert plotting or LAYERS[target] < LAYERS[path.parts[0]], path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    needs = defaultdict(set)
+    for path, tree in TREES.items():
+        hints = [n for top in tree.body if isinstance(top, ast.If) for n in top.body]
+        for node in ast.walk(tree):
+            if (
+                isinstance(node, ast.ImportFrom)
+                and node.level == 1
+                and node not in hints
+            ):
+                needs[path].add(path.with_name(f"{node.module}.py"))
+    assert len(list(TopologicalSorter(needs).static_order())) > 100
 
 
 def test_folders_take_only_what_others_export():

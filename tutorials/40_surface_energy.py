@@ -75,7 +75,8 @@ test = ml.compare_topographies(a, b, measure="dsed", laplacian=laplacian, rng=0)
 test.plot()
 
 # %%
-# Use ``"se"`` to compare size instead, or ``"diss"`` and ``"gfp"`` for the same two
+# Use ``"se_difference"`` to compare size instead, or ``"diss"`` and
+# ``"gfp_difference"`` for the same two
 # questions about potentials. This test needs equal noise on both sides. For subjects, see
 # :doc:`80_group_study`.
 #

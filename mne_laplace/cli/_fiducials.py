@@ -5,8 +5,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-from ..heads import BIDS_KEY
-
 _NAMES = ("lpa", "nasion", "rpa")
 
 
@@ -15,6 +13,8 @@ def read_fiducials(words: list[str]) -> dict[str, Any]:
 
     They may be in millimetres or in metres, which the distance between the ears tells.
     """
+    from ..heads import BIDS_KEY  # It loads MNE, which --help does without.
+
     try:
         if len(words) == 1:
             named = json.loads(Path(words[0]).expanduser().read_bytes())

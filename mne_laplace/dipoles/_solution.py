@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
+from scipy.special import fdtri
 
 from .._core import Array
 from ._marquardt import descend
@@ -136,11 +136,11 @@ class Solution:
         shape = (*self.positions.shape[:2], 6, 2)
         k = self._n_parameters
         if kind == "nonlinear":
-            critical = k * stats.f.ppf(level, k, self._dof)
+            critical = k * fdtri(k, self._dof, level)
             known = self._params, self._data, self._variances, self._noise, critical
             return nonlinear_offsets(self._model, *known).reshape(shape)
         k = k if kind == "support_plane" else 1  # F(1, n) is the square of t(n)
-        critical = k * stats.f.ppf(level, k, self.dof)
+        critical = k * fdtri(k, self.dof, level)
         half = np.sqrt(critical[:, None] * np.einsum("spp->sp", self.covariance))
         return (half[..., None] * [-1, 1]).reshape(shape)
 

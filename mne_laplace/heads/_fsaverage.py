@@ -11,6 +11,7 @@ from mne.transforms import apply_trans
 from scipy.spatial import ConvexHull
 
 from .._core import Array, on_disk, spiral
+from ._collocation import solve_layers
 
 BRAIN_CENTER = np.array([0, -0.018, 0.01])  # MNI305, in m
 _FOLDER = Path(mne.__file__).parent / "data" / "fsaverage"
@@ -90,7 +91,7 @@ def _solve_layers() -> mne.bem.ConductorModel:
         }
         for (kind, sigma), radius in zip(_CONDUCTIVITIES.items(), radii)
     ]
-    return mne.make_bem_solution(layers, verbose=False)
+    return solve_layers(layers)
 
 
 def moved_bem(bem: mne.bem.ConductorModel, affine: Array) -> mne.bem.ConductorModel:

@@ -1,17 +1,18 @@
 """The formats that MNE cannot read rightly without some help."""
 
+import io
 import warnings
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
-from mne.utils import logger
 
 from .._core import import_extra, list_names, warn
 from ..electrodes import has_site_names
-from ..recordings import names_of_type, set_info
+from ..recordings import StreamedRaw, names_of_type, set_info
 
 ROUGH_POSITIONS = "The positions in a Neuroscan file are rough"
 _HEAD_RADIUS = 0.095
@@ -101,10 +102,17 @@ def read_fieldtrip(
     return inst
 
 
-def log_mffpy_remarks() -> None:
-    """Send to the debug log what mffpy's reader would print for every block."""
+def read_mff_quietly(path: Path, **options: Any) -> mne.io.BaseRaw:
+    """Read EGI's continuous data, of which mffpy would print a remark for every block."""
     with suppress(ImportError):  # MNE says so, if its reader needs the package
         import defusedxml.ElementTree  # noqa: F401  MNE 1.11 uses it without importing it.
-        from mffpy import reader
+    with redirect_stdout(io.StringIO()):
+        raw = mne.io.read_raw_egi(path, **options)
+        if raw.preload:
+            return raw
+        return StreamedRaw(raw, raw.info.copy(), partial(_read_quietly, raw))
 
-        reader.print = logger.debug
+
+def _read_quietly(raw: mne.io.BaseRaw, start: int, stop: int) -> Any:
+    with redirect_stdout(io.StringIO()):
+        return raw.get_data(start=start, stop=stop)

@@ -12,7 +12,7 @@ import mne
 
 from .._core import Recording
 from ..recordings import at_one_rate, inspect_fif
-from ._devices import log_mffpy_remarks, read_cnt, read_fieldtrip
+from ._devices import read_cnt, read_fieldtrip, read_mff_quietly
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")
 
@@ -110,10 +110,9 @@ def holds_averages(mff: Path) -> bool:
 
 
 def _read_mff(path: Path, **options: Any) -> Any:
-    log_mffpy_remarks()
     if holds_averages(path):
         return mne.read_evokeds_mff(path, **_in_memory(options))
-    return mne.io.read_raw_egi(path, **options)
+    return read_mff_quietly(path, **options)
 
 
 def _read_egi_simple(path: Path, **options: Any) -> Any:

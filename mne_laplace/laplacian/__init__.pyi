@@ -1,8 +1,15 @@
 from ._catalog import METHOD_OPTIONS, METHODS, make_laplacian
-from ._filling import estimate_spans, without_spans
 from ._group import check_shareable, filling_matrix, info_at, lacking, with_all_channels
 from ._io import read_laplacian
-from ._operator import Laplacian, estimator_of, no_surface, recorded_sites, repairs_in
+from ._operator import (
+    Laplacian,
+    estimate_spans,
+    estimator_of,
+    no_surface,
+    recorded_sites,
+    repairs_in,
+    without_spans,
+)
 from ._tables import channel_rows, summary_rows
 from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
 from .spline import compute_spline_laplacian, make_spline_laplacian, pooled_lambda2

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
-from .._core import Array, Recording
+from .._core import GCV, Array, Recording
 from ..heads import Sphere
 from ._archive import Archive
 from ._layout import Layout
@@ -110,3 +110,19 @@ def in_si_units(matrix: Array, quantity: str, sphere: Sphere) -> Array:
     if quantity == "potential":
         return matrix + 1 / matrix.shape[-1]
     return matrix / sphere.radius ** (2 if quantity == "laplacian" else 1)
+
+
+class Solved(Protocol):
+    """What a file and a methods paragraph need of a :class:`Laplacian`."""
+
+    matrix: Array
+    ch_names: list[str]
+    out_names: list[str]
+    method: str
+    units: str
+    gcv: GCV | None
+    suspects: dict[str, str]
+    lambda2: float | None
+    df: float | None
+    sphere: Any
+    surface: Any

@@ -1,4 +1,4 @@
-"""The file format of a Laplacian, which docs/formats.md describes."""
+"""Reading a saved Laplacian, and checking all that its file holds."""
 
 import json
 import zipfile
@@ -15,12 +15,10 @@ from .._core import (
     FileName,
     Spectrum,
     Verbose,
-    atomic_path,
     check_count,
     check_number,
     check_option,
     check_type,
-    spectra_of,
     verbose,
 )
 from ..recordings import find_rows
@@ -29,11 +27,11 @@ from ._archive import Archive, LimitError, check_limit
 from ._estimator import Estimator
 from ._layout import BAD_RULES, CH_TYPES, Layout
 from ._operator import Laplacian
+from ._saving import FORMAT, LONGEST_HEADER, LONGEST_NAME, MAX_ELECTRODES, check_size
 from .adaptive import AdaptiveEstimator
 from .spline import SplineEstimator
 from .stencil import ShaftEstimator, StencilEstimator
 
-FORMAT = "mne-laplace Laplacian"
 VERSION = 3
 
 ESTIMATORS: tuple[type[Estimator], ...] = (
@@ -43,10 +41,6 @@ ESTIMATORS: tuple[type[Estimator], ...] = (
     ShaftEstimator,
 )
 
-MAX_ELECTRODES = 4096
-MAX_POOLED = 10_000
-_LONGEST_NAME = 1000
-_LONGEST_HEADER = 5_000_000
 
 _DAMAGE = (
     ArithmeticError,
@@ -62,52 +56,6 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
 )
-
-
-def write_laplacian(
-    laplacian: Laplacian,
-    estimator: Estimator,
-    layout: Layout,
-    fname: FileName,
-    overwrite: bool,
-) -> None:
-    """Write a Laplacian as plain arrays and a JSON header."""
-    if Path(fname).suffix != ".npz":
-        raise ValueError(f"fname must end in .npz, got {str(fname)!r}.")
-    spectra = spectra_of(laplacian.gcv)
-    try:
-        _check_size(layout.names, len(spectra))
-        header, arrays = estimator.store(layout)
-    except LimitError as error:
-        raise ValueError(f"This Laplacian is too large to save: {error}.") from None
-    header |= {
-        "format": FORMAT,
-        "method": laplacian.method,
-        "units": laplacian.units,
-        "electrodes": layout.names,
-        "unused": list(layout.unused),
-        "ch_type": layout.ch_type,
-        "bads": layout.bad_rule,
-        "n_gcv": len(spectra),
-        "suspects": laplacian.suspects,
-    }
-    version = estimator.format_version
-    if layout.repairs or layout.ch_type not in ("eeg", "ecog"):
-        version = 3  # an earlier release must refuse it, and not drop the repairs
-        header["repairs"] = asdict(layout.repairs)
-    if len(text := json.dumps(header)) > _LONGEST_HEADER:
-        raise ValueError("This Laplacian is too large to save: it has too many spans.")
-    arrays |= {
-        "version": version,
-        "matrix": laplacian.matrix,
-        "ch_names": laplacian.ch_names,
-        "out_names": laplacian.out_names,
-        "positions": layout.positions,
-    }
-    for index, spectrum in enumerate(spectra):
-        arrays |= {f"gcv{index}_{k}": v for k, v in spectrum._asdict().items()}
-    with atomic_path(fname, overwrite) as draft:
-        np.savez(draft, header=text, **arrays)
 
 
 @verbose
@@ -146,20 +94,14 @@ def read_laplacian(fname: FileName, *, verbose: Verbose = None) -> Laplacian:
     )
 
 
-def _check_size(names: list[str], n_gcv: int) -> None:
-    check_limit("electrodes", len(names), MAX_ELECTRODES)
-    check_limit("letters in a name", max(map(len, names)), _LONGEST_NAME)
-    check_limit("pooled recordings", n_gcv, MAX_POOLED)
-
-
 def _assemble(archive: Archive) -> Laplacian:
     """Check everything that the file holds, and only then solve the estimator."""
-    header = json.loads(archive.text("header", longest=_LONGEST_HEADER))
+    header = json.loads(archive.text("header", longest=LONGEST_HEADER))
     check_option("format", header["format"], (FORMAT,))
     kinds = {method: kind for kind in ESTIMATORS for method in kind.methods}
     check_option("method", header["method"], kinds)
     names = _check_names(header["electrodes"])
-    _check_size(names, check_count("n_gcv", header["n_gcv"], 0))
+    check_size(names, check_count("n_gcv", header["n_gcv"], 0))
     inputs, outputs = (_read_labels(archive, key) for key in ("ch_names", "out_names"))
     check_option("bads", header["bads"], BAD_RULES)
     check_option("ch_type", header["ch_type"], CH_TYPES)
@@ -224,7 +166,7 @@ def _count_electrodes(archive: Archive, key: str) -> int:
 
 
 def _read_labels(archive: Archive, key: str) -> list[str]:
-    return archive.text(key, _count_electrodes(archive, key), longest=_LONGEST_NAME)
+    return archive.text(key, _count_electrodes(archive, key), longest=LONGEST_NAME)
 
 
 def _read_spectrum(archive: Archive, prefix: str) -> Spectrum:

@@ -11,7 +11,7 @@ from .._core import Array, Recording, check_option, list_names
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
 from ..recordings import find_rows, info_of, readable
-from ..screening import Repairs, recognise_spans
+from ..screening import Repairs, recognise_spans, with_spans
 
 BAD_RULES = ("estimate", "drop", "raise")
 CH_TYPES = ("eeg", "ecog", "seeg", "dbs")
@@ -28,6 +28,7 @@ class Layout:
     ch_type: str = "eeg"
     unused: Sequence[str] = ()
     repairs: Repairs = Repairs()
+    is_for_own_data: bool = False  # in which the spans of the repairs were just found
 
     @property
     def sites(self) -> Array:
@@ -48,6 +49,8 @@ class Layout:
         """Return a view in which the spans of the repairs that it has are annotated."""
         if not self.repairs.spans:
             return inst
+        if self.is_for_own_data:
+            return with_spans(inst, self.repairs.spans)
         names = self.pick(self.good)
         return recognise_spans(
             readable(inst), self.repairs.spans, names, self.sites[self.good]

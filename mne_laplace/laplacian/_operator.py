@@ -1,6 +1,7 @@
 """The Laplacian: a matrix with labelled rows and columns."""
 
 from collections.abc import Collection, Sequence
+from copy import copy as shallow_copy
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -40,9 +41,11 @@ from ..recordings import (
 from ..screening import MIN_SCREENED, Repairs
 from ._coverage import warn_of_gaps
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
+from ._filling import fill_spans
 from ._layout import Layout
 from ._paragraph import at_floor, write_methods
 from ._row_map import ChannelMap
+from ._saving import write_laplacian
 from ._transform import transform_covariance, transform_forward, transform_recording
 
 
@@ -328,8 +331,6 @@ class Laplacian:
         values : ndarray, shape ([n_epochs,] n_points, [3,] n_times)
             The field has three components, in head coordinates.
         """
-        from ._filling import estimate_spans
-
         inst = readable(inst)
         adapted = self.adapt(inst.info)
         if points is None:
@@ -355,8 +356,6 @@ class Laplacian:
         %(overwrite)s
         %(verbose)s
         """
-        from ._io import write_laplacian
-
         write_laplacian(self, self._estimator, self._layout, fname, overwrite)
 
     def describe(self, inst: Recording | mne.Info | None = None) -> str:
@@ -524,3 +523,30 @@ def repairs_in(laplacian: Laplacian) -> Repairs:
 def estimator_of(laplacian: Laplacian) -> str:
     """Name the estimator, as a paper would."""
     return laplacian._estimator.describe()
+
+
+def without_spans(laplacian: Laplacian) -> Laplacian:
+    """Return the operator for data that annotate their own spans, or are rid of them."""
+    if not laplacian.repairs["spans"]:
+        return laplacian
+    plain = shallow_copy(laplacian)
+    plain._layout = replace(plain._layout, repairs=replace(repairs_in(plain), spans=()))
+    plain.repairs = plain.repairs | {"spans": []}
+    return plain
+
+
+def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
+    """Return potentials with their bad spans estimated, if the operator has a surface."""
+    if not isinstance(laplacian._fit, SurfaceFit):
+        return inst
+    return fill_spans(inst, laplacian._estimator, laplacian._layout, laplacian.ch_names)
+
+
+def apply_to_own(
+    laplacian: Laplacian, inst: Recording, faults: Any, **options: Any
+) -> Any:
+    """Apply a new operator, without looking again for spans that it found in these data."""
+    laplacian._layout = replace(
+        laplacian._layout, is_for_own_data=isinstance(faults, str)
+    )
+    return laplacian.apply(inst, **options)

@@ -1,21 +1,17 @@
 """The paragraph that reports a Laplacian in a paper."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import mne
 
 from .._core import spectra_of, with_references
 from .._version import __version__
 from ..screening import Repairs
-from ._estimator import Estimator
+from ._estimator import Estimator, Solved
 from ._layout import Layout
 
-if TYPE_CHECKING:
-    from ._operator import Laplacian
 
-
-def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) -> str:
+def write_methods(laplacian: Solved, estimator: Estimator, layout: Layout) -> str:
     """Return the paragraph, and after it a line for each paper that it cites."""
     quantity = (
         "A source derivation (in V)"
@@ -35,7 +31,7 @@ def write_methods(laplacian: "Laplacian", estimator: Estimator, layout: Layout) 
     return with_references(" ".join(sentences))
 
 
-def _smoothing(laplacian: "Laplacian") -> Iterator[str]:
+def _smoothing(laplacian: Solved) -> Iterator[str]:
     if laplacian.df is None:
         return
     freedom = f"{laplacian.df:.1f} effective degrees of freedom"
@@ -58,7 +54,7 @@ def _smoothing(laplacian: "Laplacian") -> Iterator[str]:
         )
 
 
-def _head(laplacian: "Laplacian") -> Iterator[str]:
+def _head(laplacian: Solved) -> Iterator[str]:
     if laplacian.sphere is None:
         return
     x, y, z, radius = (f"{1e3 * value:z.1f}" for value in laplacian.sphere)
@@ -74,7 +70,7 @@ def _head(laplacian: "Laplacian") -> Iterator[str]:
         yield f"Electrodes were projected onto {scalp}, and λ is scaled to {sphere}."
 
 
-def _electrodes(laplacian: "Laplacian", layout: Layout) -> Iterator[str]:
+def _electrodes(laplacian: Solved, layout: Layout) -> Iterator[str]:
     bads = layout.pick(~layout.good)
     if bads:
         fate = (
@@ -94,7 +90,7 @@ def _electrodes(laplacian: "Laplacian", layout: Layout) -> Iterator[str]:
         )
 
 
-def at_floor(laplacian: "Laplacian") -> bool:
+def at_floor(laplacian: Solved) -> bool:
     """Say whether GCV would have smoothed more than ``lambda2="auto"`` allows."""
     if laplacian.gcv is None or laplacian.lambda2 is None:
         return False

@@ -8,6 +8,7 @@ from ._repairs import (
     FaultSpan,
     Repairs,
     annotated_channels,
+    with_spans,
 )
 from ._result import (
     BadElectrodes,
@@ -54,5 +55,6 @@ __all__ = [
     "SourceScreening",
     "warn_of_suspects",
     "with_own_spans",
+    "with_spans",
     "without_spans_of",
 ]

@@ -4,10 +4,12 @@ Values have the shape (n_times, n_permutations + 1), with the observed ones firs
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .._core import Array, check_count, check_number, check_option
+from ._clusters import Neighborhood, cluster_masses
 
 CORRECTIONS = ("max", "cluster")
 _TIE = 1e-6  # Permutations that tie, such as mirror images, differ by rounding.
@@ -53,12 +55,10 @@ class Tally:
     ) -> None:
         self._settings = settings
         self._two_sided = two_sided
-        self.maxima = np.full(count, -np.inf)
+        self._maxima = np.full(count, -np.inf)
         self._p_values: list[float] = []
         self._scores: list[float] = []
-        self._signs: list[float] = []
-        self._sign = np.zeros(count)
-        self._mass = np.zeros(count)
+        self._marked: list[Array] = []  # the scores that may join a cluster, or zero
 
     def add(self, values: Array, defined: Array | None = None) -> None:
         """Take the next times. Those that are not ``defined`` must be constant."""
@@ -68,23 +68,30 @@ class Tally:
         self._p_values.extend(reach / scores.shape[1])
         self._scores.extend(scores[:, 0])
         if self._settings.correction == "cluster":
-            self._grow_clusters(scores, signed)
+            self._marked.append(self._mark(scores, signed))
         else:
             counted = scores if defined is None else scores[defined]
-            self.maxima = np.maximum(self.maxima, counted.max(axis=0, initial=-np.inf))
+            self._maxima = np.maximum(
+                self._maxima, counted.max(axis=0, initial=-np.inf)
+            )
 
-    def _grow_clusters(self, scores: Array, signed: Array) -> None:
-        """Sum the scores of each run of times with a small p-value and one sign."""
+    def _mark(self, scores: Array, signed: Array) -> Array:
+        """Keep the signed scores that have a small p-value at their own time."""
         count = scores.shape[1]
         rank = count - 1 - int((self._settings.cluster_alpha + 1e-12) * count)
-        limits = np.partition(scores, rank, axis=1)[:, rank]
-        for row, direction, limit in zip(scores, signed, limits):
-            sign = np.where(row - _TIE > limit, np.sign(direction), 0)
-            carried = np.where(sign == self._sign, self._mass, 0)
-            self._mass = np.where(sign != 0, carried + row, 0)
-            self._sign = sign
-            self._signs.append(sign[0])
-            np.maximum(self.maxima, self._mass, out=self.maxima)
+        limits = np.partition(scores, rank, axis=1)[:, [rank]]
+        return np.where(scores - _TIE > np.maximum(limits, 0), signed, 0)
+
+    @cached_property
+    def _masses(self) -> Array:
+        """The mass of each time's cluster, (n_permutations + 1, n_times)."""
+        marked = np.vstack(self._marked).T.copy()[:, None, None]
+        return cluster_masses(marked, 0, Neighborhood(np.zeros((1, 1))))[:, 0, 0]
+
+    @property
+    def maxima(self) -> Array:
+        """Each permutation's largest score or mass, once all times are added."""
+        return self._masses.max(axis=1) if self._marked else self._maxima
 
     @property
     def p_values(self) -> Array:
@@ -93,9 +100,5 @@ class Tally:
 
     def corrected(self, maxima: Array | None = None) -> Array:
         """Return p-values that hold over all times, or over a family's ``maxima``."""
-        scores = np.array(self._scores)
-        if self._settings.correction == "cluster":
-            signs = np.array(self._signs)
-            run = np.cumsum(np.diff(signs, prepend=0) != 0)
-            scores = np.bincount(run, np.where(signs != 0, scores, 0))[run]
+        scores = self._masses[0] if self._marked else np.array(self._scores)
         return share_at_least(self.maxima if maxima is None else maxima, scores)

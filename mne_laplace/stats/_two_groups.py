@@ -15,7 +15,13 @@ from ._permutation import draw_labels, permuted_means
 from ._result import TopographyTest
 from ._tally import PermutationSettings, Tally
 
-_COMPARISONS = {"se": "energy", "dsed": "shape", "gfp": "norm", "diss": "shape"}
+_COMPARISONS = {
+    "dsed": "shape",
+    "se_difference": "energy",
+    "diss": "shape",
+    "gfp_difference": "norm",
+}
+_COMPARISONS |= {"se": "energy", "gfp": "norm"}  # their released names
 
 
 @earlier_name("statistic", "measure")
@@ -47,9 +53,11 @@ def compare_topographies(
         Trials, or one average for each subject, with the same times. Subjects count
         equally. A channel that is bad or missing in a subject is estimated from that
         subject's good ones.
-    measure : "dsed" | "se" | "diss" | "gfp"
+    measure : "dsed" | "se_difference" | "diss" | "gfp_difference"
         The shape of the Laplacian, its energy, the shape of the potential (TANOVA),
-        or its global field power. ``"se"`` and ``"gfp"`` are tested two-sided.
+        or its global field power. The differences are those between the sizes of two maps,
+        and are tested two-sided; :func:`compare_conditions` tests the size of their
+        difference. ``"se"`` and ``"gfp"`` are other names for them.
     paired : bool
         Whether ``a[i]`` belongs with ``b[i]``. Then only pairs are swapped.
     %(laplacian_shared)s
@@ -80,13 +88,13 @@ def compare_topographies(
     --------
     %(example_study)s
     >>> a, b = evokeds[::2], evokeds[1::2]
-    >>> ml.compare_topographies(a, b, measure="se", laplacian=spline, rng=0).peak
+    >>> ml.compare_topographies(a, b, measure="se_difference", laplacian=spline, rng=0).peak
     3
     """
     check_option("measure", measure, _COMPARISONS)
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     insts, n_a, n_b = _read_groups(a, b, paired)
-    on_surface = measure in ("se", "dsed")
+    on_surface = measure in ("se_difference", "se", "dsed")
     if isinstance(a, mne.BaseEpochs):
         subjects = [0, 0]
     else:

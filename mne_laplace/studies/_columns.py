@@ -1,6 +1,7 @@
 """What the columns of a study are: factors with their levels, or covariates."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -97,12 +98,14 @@ def check_spelling(entries: Sequence[Entry], name: str | None) -> None:
         users[value].setdefault(entry.subject, entry)
     usual: dict[str, str] = {}
     for value in sorted(users, key=lambda one: -len(users[one])):
-        first = usual.setdefault(" ".join(value.casefold().split()), value)
+        plain = unicodedata.normalize("NFKC", value).casefold().rstrip(".,;")
+        first = usual.setdefault(" ".join(plain.split()), value)
         if first != value and len(users[value]) == 1:
             (entry,) = users[value].values()
             raise ValueError(
                 f"The {name or 'subject'} {value!r} of {_where(entry)} differs from "
-                f"{first!r} only in letter case or spaces. Spell them alike."
+                f"{first!r} only in letter case or spaces, or in the form of its "
+                f"characters. Spell them alike."
             )
 
 

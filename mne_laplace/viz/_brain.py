@@ -17,7 +17,7 @@ from ._markers import Markers
 
 _VOXEL = 2  # mm, of a smoothed image
 _BLUR = 0.55  # of the gap between sources; with less the grid shows through
-_PIXEL = 0.5  # mm
+_PIXEL = 0.5  # mm, of an image, whose edge should be smooth
 _TEMPLATE = "datasets/data/mni_icbm152_t1*.nii.gz"
 _MARGINS = {"left": 0.01, "right": 0.87, "bottom": 0.17, "top": 0.9, "wspace": 0.03}
 
@@ -30,7 +30,8 @@ class Brain:
         self._points = points
         self._is_head = mri is not None
         margin = 25 if self._is_head else 12
-        self._box = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        ends = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        self._box = _VOXEL * np.round(ends / _VOXEL)
         self._grid = np.diag([_VOXEL, _VOXEL, _VOXEL, 1.0])
         self._grid[:3, 3] = self._box[0]
         if mri is not None:
@@ -47,7 +48,9 @@ class Brain:
 
     def _spread(self, values: Array) -> Array:
         gap = np.median(KDTree(self._points).query(self._points[::7], 2)[0][:, 1])
-        volume = np.zeros((np.ptp(self._box, axis=0) // _VOXEL).astype(int) + 1, "f4")
+        volume = np.zeros(
+            np.round(np.ptp(self._box, axis=0) / _VOXEL).astype(int) + 1, "f4"
+        )
         voxels = np.round((self._points - self._box[0]) / _VOXEL).astype(int)
         np.add.at(volume, tuple(voxels.T), values)
         blurred = gaussian_filter(volume, max(_BLUR * gap / _VOXEL, 1), truncate=3)
@@ -89,7 +92,9 @@ class Brain:
                 axes.text(0.5, 0, text, transform=axes.transAxes, ha="center", va="top")
             if not self._is_head:
                 shade = np.where(shade > 0.15, 0.25 + 0.72 * shade, 1)
-            self._show(axes, view, shade, cmap="gray", vmin=0, vmax=1)
+            self._show(
+                axes, view, shade, cmap="gray", vmin=0, vmax=1, interpolation="bilinear"
+            )
             for x, letter in zip((0.05, 0.95), "PA" if name == "Sagittal" else "LR"):
                 place = {"transform": axes.transAxes, "ha": "center", "va": "top"}
                 axes.text(x, 0.98, letter, color="0.55", weight="bold", **place)
@@ -124,13 +129,17 @@ class Brain:
         """Return a slice, or the value of largest size along each line of sight."""
         along = 3 - sum(view)
         if cut is not None:
-            return self._plane(volume, self._grid, view, cut[along])
+            return self._plane(volume, self._grid, view, cut[along], _PIXEL)
         largest = np.abs(volume).argmax(axis=along, keepdims=True)
         seen = np.take_along_axis(volume, largest, along).squeeze(along)
         return zoom(seen.T, _VOXEL / _PIXEL, order=1)
 
-    def _plane(self, volume: Array, affine: Array, view: Any, depth: Any) -> Array:
-        steps = [np.arange(low, high, _PIXEL) for low, high in self._box[:, view].T]
+    def _plane(
+        self, volume: Array, affine: Array, view: Any, depth: Any, step: float = 1
+    ) -> Array:
+        steps = [
+            np.arange(low, high + step / 2, step) for low, high in self._box[:, view].T
+        ]
         points = np.empty((len(steps[1]), len(steps[0]), 3))
         points[..., view[0]], points[..., view[1]] = np.meshgrid(*steps)
         points[..., 3 - sum(view)] = depth

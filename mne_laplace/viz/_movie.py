@@ -86,23 +86,19 @@ def write_movie(
         )
 
 
-def _evaluate(
-    evoked: mne.Evoked, laplacian: Laplacian, samples: Array
-) -> tuple[Array, Array]:
+def _evaluate(evoked: mne.Evoked, laplacian: Laplacian) -> tuple[Array, Array]:
     """Return both kinds of map (2, n_pixels, n_frames), and the electrodes' directions."""
     if laplacian.sphere is None:
         raise no_surface(laplacian, "A movie")
     center = np.array(laplacian.sphere[:3])
     radius = laplacian.sphere[3]
-    frames = mne.EvokedArray(evoked.data[:, samples], evoked.info)
     laplacian = laplacian.adapt(evoked.info)
     electrodes = locations(evoked.info, laplacian.ch_names)
     pixels = center + radius * pixel_directions()
-    reference = laplacian.evaluate(frames, electrodes, "potential").mean(axis=0)
-    potential = laplacian.evaluate(frames, pixels, "potential") - reference
-    return np.array(
-        [1e6 * potential, 1e3 * laplacian.evaluate(frames, pixels)]
-    ), electrodes - center
+    volts = laplacian.evaluate(evoked, np.r_[pixels, electrodes], "potential")
+    potential = volts[: len(pixels)] - volts[len(pixels) :].mean(axis=0)
+    maps = [1e6 * potential, 1e3 * laplacian.evaluate(evoked, pixels)]
+    return np.array(maps), electrodes - center
 
 
 def _draw_frames(
@@ -112,7 +108,8 @@ def _draw_frames(
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
-    maps, electrodes = zip(*(_evaluate(one, laplacian, samples) for one in conditions))
+    stills = [mne.EvokedArray(one.data[:, samples], one.info) for one in conditions]
+    maps, electrodes = zip(*(_evaluate(one, laplacian) for one in stills))
     values = np.stack(maps, axis=1)
     figure, axes = new_figure(
         2, len(conditions), (1.1 + 1.9 * len(conditions), 4.3), dpi=90

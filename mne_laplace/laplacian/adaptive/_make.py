@@ -30,7 +30,7 @@ from ...screening import BadElectrodes, find_suspects, warn_of_cap
 from .._coverage import warn_of_gaps
 from .._faults import Material, prepare_material
 from .._layout import Layout, infos_of, place_on_sphere
-from .._operator import Laplacian
+from .._operator import Laplacian, apply_to_own
 from ._estimator import AdaptiveEstimator
 from ._learning import Group, learn
 from ._sources import Sources
@@ -234,4 +234,4 @@ def compute_adaptive_laplacian(
     laplacian = make_adaptive_laplacian(
         inst, sphere=sphere, bads=bads, demean=demean, faults=faults
     )
-    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)
+    return apply_to_own(laplacian, inst, faults, copy=copy, bad_spans=bad_spans)

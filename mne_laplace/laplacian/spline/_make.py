@@ -21,7 +21,7 @@ from ...screening import BadElectrodes
 from .._coverage import warn_of_gaps
 from .._faults import prepare_material
 from .._layout import infos_of, place_on_sphere
-from .._operator import Laplacian
+from .._operator import Laplacian, apply_to_own
 from ._estimator import SplineEstimator, check_surface
 from ._kernels import (
     KERNELS,
@@ -274,4 +274,4 @@ def compute_spline_laplacian(
         bads=bads,
         faults=faults,
     )
-    return laplacian.apply(inst, copy=copy, bad_spans=bad_spans)
+    return apply_to_own(laplacian, inst, faults, copy=copy, bad_spans=bad_spans)

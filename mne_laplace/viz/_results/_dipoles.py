@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
 from scipy.spatial import ConvexHull
+from scipy.special import fdtri
 
 from ..._core import Array
 from ...dipoles import DipoleFit
@@ -29,7 +29,7 @@ def plot_dipoles(
     arrows = moments / (strengths.max() or 1) * _ARROW * size[0] / 180
     errors = 1e3 * fit.standard_errors[:, index].ravel()
     covariance = fit.correlations[index] * np.outer(errors, errors)
-    reach = np.sqrt(3 * stats.f.ppf(level, 3, fit.dof[index]))
+    reach = np.sqrt(3 * fdtri(3, fit.dof[index], level))
     angles = np.linspace(0, 2 * np.pi, 60)
 
     for one, (name, pair) in zip(axes[0], VIEWS.items()):

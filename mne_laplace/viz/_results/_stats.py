@@ -77,7 +77,8 @@ def plot_effects(tests: Mapping[str, TopographyTest], alpha: float, show: bool) 
 def _label(test: TopographyTest) -> str:
     if test.unit == "V²/m⁴":
         return f"SE per area: a − b ({test.unit})"
-    return f"{test.name.upper()} ({test.unit})" if test.effect else _LABELS[test.name]
+    name = test.name.removesuffix("_difference")
+    return f"{name.upper()} ({test.unit})" if test.effect else _LABELS[name]
 
 
 def _marker(test: TopographyTest) -> str:
