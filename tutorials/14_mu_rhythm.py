@@ -49,8 +49,7 @@ for row, (name, data) in zip(axes.reshape(2, 2), versions.items()):
         change = 10 * np.log10(power[hand] / power["rest"])
         image, _ = mne.viz.plot_topomap(change, data.info, axes=ax, **style)
         ax.set_title(f"{name}, {hand} fist", size=10)
-        for x, side in (0.03, "L"), (0.93, "R"):
-            ax.text(x, 0.03, side, transform=ax.transAxes)
+        ml.viz.mark_sides(ax)
 figure.colorbar(image, ax=axes, label="Power against rest (dB)", shrink=0.75)
 
 # %%

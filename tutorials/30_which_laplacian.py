@@ -116,8 +116,7 @@ for ax, (name, csd) in zip(axes, results.items()):
     )
     error = np.std(csd.data - exact.data) / exact.data.std()
     ax.set_title(f"{name}: {error:.0%} off" if error else name)
-    for x, side in (0.03, "L"), (0.93, "R"):
-        ax.text(x, 0.03, side, transform=ax.transAxes)
+    ml.viz.mark_sides(ax)
 figure.colorbar(image, ax=axes[:3], label="CSD (mV/m²)", shrink=0.75)
 adaptive.plot_noise(axes=axes[3])
 

@@ -5,8 +5,8 @@ From an EDF file to a picture on the brain
 *I have no MRI. Where does my response come from, and how sure is that?*
 
 Foci are a few points, each with a radius. The adaptive image learns where the sources are,
-and LAURA estimates a smooth current throughout the brain. The pictures need the extra
-``anatomy``.
+and LAURA estimates a smooth current throughout the brain. The extra ``anatomy`` adds the
+MRI to the pictures.
 """
 
 # %%
@@ -16,7 +16,6 @@ and LAURA estimates a smooth current throughout the brain. The pictures need the
 # head. **That misplaces sources by about 2 cm.** If you have the subject's own forward
 # model, use it.
 
-import matplotlib.pyplot as plt
 import mne
 
 import mne_laplace as ml
@@ -32,7 +31,7 @@ forward = ml.make_template_forward(raw.info, spacing=0.008)
 # A target appears on the screen (Schalk et al., 2004), and the subject looks towards it.
 # :func:`~mne_laplace.locate_sources` averages the trials, takes the noise from the rest of
 # the recording, and finds the foci and both images. Here the picture is crisp and means
-# nothing. The warnings say why, and the focus's circle is larger than the brain.
+# nothing. The warnings say why, and so does the focus's radius.
 
 filtered = raw.copy().filter(1, 30)
 (eyes,) = ml.locate_sources(filtered, (0.25, 0.35), events="T1", forward=forward)
@@ -62,38 +61,17 @@ visual.to_data_frame()[columns].round(2)
 #
 # An image of a rhythm
 # --------------------
-# A beamformer shows where the power from 8 to 30 Hz falls when a fist moves. The hand areas
-# lie near (±38, −22, 55) mm.
+# A beamformer shows where the power from 8 to 30 Hz falls when a fist moves. In this
+# subject it falls over both hemispheres, whichever fist it is, so we pool the two. The hand
+# areas lie near (±38, −22, 55) mm.
 
 # sphinx_gallery_thumbnail_number = 3
-raw.annotations.rename({"T0": "rest", "T1": "left", "T2": "right"})
-for hand in ("left", "right"):
-    options = {"events": [hand, "rest"], "window": (0.5, 3.5), "forward": forward}
-    ml.locate_rhythm(raw, (8, 30), **options).plot()
+events = {"move": ["T1", "T2"], "rest": "T0"}
+rhythm = ml.locate_rhythm(
+    raw, (8, 30), events=events, window=(0.5, 3.5), forward=forward
+)
+rhythm.plot()
 
 # %%
-# :func:`~mne_laplace.make_source_image` exports such an image as NIfTI.
-#
-# How well can this cap do?
-# -------------------------
-# Localise every single source in turn. The operators get a sphere with the usual skull.
-# The data come from one whose skull conducts three times as well, with 15 % of noise.
-
-head = ml.SphereModel.from_electrodes(raw)
-usual, other = (
-    mne.make_sphere_model(head.center, head.radius, sigmas=(0.33, 1, skull, 0.33))
-    for skull in (0.004, 0.012)
-)
-grid = mne.setup_volume_source_space(sphere=usual, pos=10.0, exclude=5)
-model, truth = (
-    mne.make_forward_solution(raw.info, None, grid, one) for one in (usual, other)
-)
-figure, ax = plt.subplots(figsize=(6, 3.8), layout="constrained")
-operators = {
-    "Minimum norm": ml.make_minimum_norm_operator(raw.info, model),
-    "LAURA": ml.make_laura_operator(raw.info, model),
-    "EPIFOCUS": ml.make_epifocus_operator(raw.info, model),
-}
-for name, operator in operators.items():
-    errors = ml.compute_localization_error(operator, truth, 0.01, noise=0.15, rng=0)
-    errors.plot(label=name, axes=ax, show=False)
+# :func:`~mne_laplace.make_source_image` exports such an image as NIfTI. To see how the
+# linear operators differ, read :doc:`05_grave_inverse`.

@@ -25,14 +25,16 @@ import mne_laplace as ml
 raw = ml.read_eeg(fname).load_data().filter(1, 40)  # <- yours, with its marks
 forward = ml.make_template_forward(raw.info)
 
-to_mni = mne.transforms.invert_transform(forward["mri_head_t"])
-grid = 1e3 * mne.transforms.apply_trans(to_mni, forward["source_rr"])
-gain = forward["sol"]["data"].reshape(len(raw.ch_names), -1, 3)
+# The spikes come from another head than the one that is inverted: a sphere, whose skull
+# conducts three times as well as is usual.
+true_head = ml.SphereModel.from_electrodes(raw, sigmas=(0.33, 1, 0.012, 0.33))
+electrodes = [channel["loc"][:3] for channel in raw.info["chs"]]
 
 
 def add_waves(times, place, peak, width):
-    """Add a wave at each time, from the source nearest to a place in mm."""
-    field = gain[:, np.linalg.norm(grid - place, axis=1).argmin()] @ [1, 0, 0.3]
+    """Add a wave at each time, from a place in the template's brain, in mm."""
+    point = mne.transforms.apply_trans(forward["mri_head_t"], np.divide(place, 1e3))
+    field = true_head.leadfield(point, electrodes)[:, 0] @ [1, 0, 0.3]
     field *= peak / np.abs(field - field.mean()).max()
     waves = np.exp(-(((raw.times - np.c_[times]) / width) ** 2)).sum(axis=0)
     raw.apply_function(lambda data: data + np.outer(field, waves), channel_wise=False)
@@ -40,8 +42,8 @@ def add_waves(times, place, peak, width):
 
 rng = np.random.default_rng(0)
 peaks = np.arange(5, 105, 5.0)
-add_waves(peaks, [-50, 0, -25], 120e-6, 0.02)
-add_waves(peaks + 0.14, [-55, -35, 5], -60e-6, 0.05)
+add_waves(peaks, [-45, -5, -15], 120e-6, 0.02)
+add_waves(peaks + 0.14, [-50, -40, 10], -60e-6, 0.05)
 raw.set_annotations(mne.Annotations(peaks + rng.uniform(-0.03, 0.03, 20), 0, "spike"))
 
 # %%
@@ -49,7 +51,8 @@ raw.set_annotations(mne.Annotations(peaks + rng.uniform(-0.03, 0.03, 20), 0, "sp
 # --------------------------------------
 # :func:`~mne_laplace.locate_spikes` aligns the spikes on their peaks and averages them. It
 # finds a focus halfway up the rising flank, which is the nearest to where a spike starts,
-# and at each peak of field power.
+# and at each peak of field power. The spike's true place is (−45, −5, −15) mm, and the slow
+# wave's is (−50, −40, 10) mm.
 
 (spikes,) = ml.locate_spikes(raw, "spike", forward=forward)
 spikes.plot()

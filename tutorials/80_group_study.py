@@ -11,8 +11,7 @@ frequencies, and where?*
 # ------------
 # Each rests, or clenches the left or right fist, or imagines it (Schalk et al., 2004). One
 # has many bridged electrodes, and one has mains. Each subject gets one Laplacian for all
-# its
-# conditions, with its own repairs, and is reduced to a spectrum for each condition.
+# its conditions, with its own repairs, and is reduced to a spectrum for each condition.
 
 import mne
 
@@ -63,12 +62,13 @@ pairs = [spectra[row] for row in kept]
 ml.map_effects(pairs, right, correction="cluster")["hand"].plot(freq=12)
 
 # %%
-# The mean over a band that you chose beforehand is a stronger test, since it looks in fewer
-# places.
+# With six subjects, a correction over 64 electrodes misses even the hand area. We knew
+# beforehand where to look, so a planned test of C3 and C4 in one band is the right one.
 
-ml.map_effects(pairs, right, band=(8, 30), correction="tfce")["hand"].plot()
+planned = ml.map_effects(pairs, right, band=(8, 30), picks=["C3", "C4"])["hand"]
+planned.plot()
+print(planned.describe())
 
 # %%
 # Without ``band``, ``summarize_subject`` gives averages, which are tested at each time.
-# ``mne-laplace compare`` does all this from a shell, and on the brain too: see
-# :doc:`../command` and :doc:`../statistics`.
+# :doc:`85_for_a_paper` does all these steps in one call.

@@ -72,6 +72,5 @@ figure = evoked.plot_topomap([0.16, 0.2], sphere=laplacian.sphere, size=2, show=
 *heads, bar = figure.axes
 bar.set(title="", ylabel="CSD (mV/m²)")
 for ax in heads:
-    for x, side in (0.03, "L"), (0.93, "R"):
-        ax.text(x, 0.03, side, transform=ax.transAxes)
+    ml.viz.mark_sides(ax)
 folder.cleanup()

@@ -19,7 +19,6 @@ from ._blocks import (
 )
 from ._gaps import (
     PADDING,
-    PAUSE,
     Gap,
     Padding,
     find_gaps,
@@ -76,7 +75,6 @@ __all__ = [
     "Moments",
     "OF_EVENT",
     "PADDING",
-    "PAUSE",
     "Padding",
     "Span",
     "StreamedEpochs",

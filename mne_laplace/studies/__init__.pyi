@@ -5,11 +5,10 @@ from ._operator import Screened, screen, warn_of_unrepaired
 from ._reading import Reading, ica_path, plain_name, read_ica, read_input
 from ._rhythm import RhythmImage, locate_rhythm, rhythm_row
 from ._study import Study, read_study
-from ._summary import GROUP_SPACING, SubjectSummary, summarize_subject
+from ._summary import SubjectSummary, summarize_subject
 
 __all__ = [
     "Comparison",
-    "GROUP_SPACING",
     "MOST_PERMUTATIONS",
     "Reading",
     "RhythmImage",

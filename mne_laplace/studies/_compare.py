@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
+import numpy as np
 from mne.utils import logger
 
 from .._core import (
@@ -168,9 +170,9 @@ def compare_study(
     names = [picks] if isinstance(picks, str) else list(picks or ())
     tests = Tests(correction, n_permutations, rng, names, mean_window, atlas)
     check_tests(tests, recipe)
-    run = _Runner(workers, progress or logger.info)
     folder = None if cache is None else Path(cache).expanduser().absolute()
-    with collect_warnings() as heard:
+    with collect_warnings() as heard, TemporaryFile() as spool:
+        run = _Runner(workers, progress or logger.info, spool)
         check_design(study, list(read_pools(events)) or None)
         agreement = prepare_subjects(study, recipe, ica, folder, run)
         check_design(study, agreement.conditions, agreement.jobs, agreement.failed)
@@ -178,6 +180,7 @@ def compare_study(
         outcomes = run(agreement.jobs.values(), "Reduced", agreement.failed)
         check_design(study, agreement.conditions, outcomes, agreement.failed)
         run.say(f"Testing {len(outcomes)} subjects")
+        run.restore(outcomes)
         comparison = test_group(study, agreement, outcomes, tests)
     for name in outcomes:
         agreement.jobs[name].store.prune()
@@ -236,21 +239,40 @@ def prepare_subjects(
 class _Runner:
     """Does the jobs whose results are not stored, and tells how far it has come."""
 
-    def __init__(self, workers: Workers, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, workers: Workers, say: Callable[[str], None], spool: IO[bytes]
+    ) -> None:
         self._workers = workers
         self.say = say
+        self._spool = spool
+        self._places: dict[tuple[str, str], int] = {}
+
+    def _set_aside(self, outcome: Outcome | None) -> Outcome | None:
+        """Move a subject's arrays to disk, so that reading needs one subject's memory."""
+        if outcome is None:
+            return None
+        for key, values in outcome.arrays.items():
+            self._places[outcome.subject, key] = self._spool.tell()
+            np.save(self._spool, values)
+        return outcome._replace(arrays={})
+
+    def restore(self, outcomes: Mapping[str, Outcome]) -> None:
+        """Give the outcomes their arrays back."""
+        for (subject, key), place in self._places.items():
+            self._spool.seek(place)
+            outcomes[subject].arrays[key] = np.load(self._spool)
 
     def __call__(
         self, jobs: Iterable[Job], verb: str | None, failed: dict[str, str]
     ) -> dict[str, Outcome]:
         """Return the outcomes in the order of the jobs, and add to the ``failed``."""
         jobs = list(jobs)
-        outcomes = {job.subject: job.recall() for job in jobs}
+        outcomes = {job.subject: self._set_aside(job.recall()) for job in jobs}
         missing = [job for job in jobs if outcomes[job.subject] is None]
         if verb and len(missing) < len(jobs):
             self.say(f"Already done: {count_of(len(jobs) - len(missing), 'subject')}")
         for count, outcome in enumerate(self._workers(run_job, missing), 1):
-            outcomes[outcome.subject] = outcome
+            outcomes[outcome.subject] = self._set_aside(outcome)
             if verb and outcome.error is None:
                 self.say(f"[{count}/{len(missing)}] {verb} subject {outcome.subject}")
         done = {}

@@ -40,7 +40,13 @@ def pixel_directions() -> Array:
 
 
 def mark_sides(axes: Any) -> None:
-    """Put L and R into the lower corners of a head that is seen from above."""
+    """Put L and R into the lower corners of a scalp map.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+        They show a head from above, as :func:`mne.viz.plot_topomap` draws it.
+    """
     from matplotlib.patches import PathPatch
     from matplotlib.textpath import TextPath
     from matplotlib.transforms import ScaledTranslation

@@ -1,6 +1,6 @@
 """
-Choosing the smoothing
-======================
+Carvalhaes and de Barros: choosing the smoothing
+================================================
 
 *The Laplacian amplifies noise. How much should the spline smooth?*
 
@@ -10,10 +10,12 @@ a flat map to the number of electrodes for interpolation.
 """
 
 # %%
-# A real recording
-# ----------------
-# The pycartool package ships a recording from 204 electrodes, with their positions. All
-# its samples hold the same map, so we take one. GCV needs no more than that.
+# The paper's figures, on a real map
+# ----------------------------------
+# Figs. 6 to 8 of Carvalhaes and de Barros (2015) show how the degrees of freedom fall as
+# the smoothing λ grows, the GCV curve of one map, and the spline that its minimum gives.
+# We draw them for a map of 204 electrodes that comes with the package pycartool. The
+# paper's own map, from EEGLAB's sample data, is in the :doc:`../validation`.
 
 from importlib.resources import files
 
@@ -30,7 +32,17 @@ evoked = mne.EvokedArray(1e-6 * sef.get_data(stop=1), sef.info)  # <- your Evoke
 evoked = ml.prepare_eeg(evoked, montage=data / "EGI257.GenevaAverage13.10-10.xyz")
 
 laplacian = ml.make_spline_laplacian(evoked)
-laplacian.gcv.plot()
+figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), layout="constrained")
+axes[0].semilogx(laplacian.gcv.lambda2s, laplacian.gcv.dfs)
+axes[0].set(title="Fig. 6", xlabel="λ", ylabel="Degrees of freedom")
+laplacian.gcv.plot(axes=axes[1], show=False)
+axes[1].set_title("Fig. 7")
+axes[2].plot(
+    1e6 * evoked.data[:40], "o", color="0.5", fillstyle="none", label="measured"
+)
+axes[2].plot(1e6 * laplacian.smooth(evoked).data[:40], ".-", label="spline")
+axes[2].set(title="Fig. 8", xlabel="Electrode", ylabel="Potential (µV)")
+axes[2].legend(frameon=False)
 
 # %%
 # The map's Laplacian with too much smoothing, with GCV's choice, and with none. Each has
@@ -46,14 +58,15 @@ for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}])
     )
     figure.colorbar(image, label="CSD (mV/m²)", location="bottom", shrink=0.8)
     ax.set_title(f"df = {other.df:.0f}")
-    for x, side in (0.03, "L"), (0.93, "R"):
-        ax.text(x, 0.03, side, transform=ax.transAxes)
+    ml.viz.mark_sides(ax)
 
 # %%
 # Is GCV's choice right?
 # ----------------------
 # In a simulation the true Laplacian is known. GCV (the dots) never sees it, yet lands near
-# the least error at every noise level. No fixed smoothing could do that.
+# the least error at each of these noise levels. That needs many maps, as these four seconds
+# have. From a single map GCV is on average no better than MNE's fixed smoothing, and can
+# be :doc:`much worse <../benchmarks>`, so give it your whole recording or average.
 
 info = ml.simulation.make_info("biosemi128")
 dfs = np.linspace(5, 125, 25)
