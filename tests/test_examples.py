@@ -30,3 +30,15 @@ def test_the_first_screen_draws_something(page):
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], names)
     assert plt.get_fignums()
     assert list(names["csd"].annotations.description) == ["estimated BAD_dropout"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/tasks.md").read_text("utf-8"), re.DOTALL
+    ),
+    ids=["csd", "group", "sources", "components"],
+)
+def test_the_four_tasks_run_without_a_warning(code):
+    exec(code, {})
+    assert plt.get_fignums()

@@ -37,6 +37,7 @@ axes[0].semilogx(laplacian.gcv.lambda2s, laplacian.gcv.dfs)
 axes[0].set(title="Fig. 6", xlabel="λ", ylabel="Degrees of freedom")
 laplacian.gcv.plot(axes=axes[1], show=False)
 axes[1].set_title("Fig. 7")
+axes[1].legend(["GCV", "minimum"], frameon=False)
 axes[2].plot(
     1e6 * evoked.data[:40], "o", color="0.5", fillstyle="none", label="measured"
 )
@@ -66,7 +67,7 @@ for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}])
 # In a simulation the true Laplacian is known. GCV (the dots) never sees it, yet lands near
 # the least error at each of these noise levels. That needs many maps, as these four seconds
 # have. From a single map GCV is on average no better than MNE's fixed smoothing, and can
-# be :doc:`much worse <../benchmarks>`, so give it your whole recording or average.
+# be :doc:`worse <../benchmarks>`, so give it your whole recording or average.
 
 info = ml.simulation.make_info("biosemi128")
 dfs = np.linspace(5, 125, 25)

@@ -69,7 +69,7 @@ nerve = mne.EvokedArray(
     1e-6 * study["eegdata"], nerve_info, -0.05, "median nerve", 6000
 )
 nerve.crop(0.012, 0.1)  # <- your Evoked. The shock's artefact is over by then.
-laplacian = ml.make_spline_laplacian(nerve)
+laplacian = ml.make_spline_laplacian(nerve, faults="find")
 energy = ml.compute_surface_energy(nerve, laplacian)
 ml.viz.plot_surface_energy({"median nerve": energy}, times=[0.02, 0.03, 0.045])
 energy.find_components().to_data_frame()

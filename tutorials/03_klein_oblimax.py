@@ -14,8 +14,8 @@ the Laplacian, and that the Laplacian also protects a dipole fit from a wrong he
 # ----------------------------
 # The maps of two dipoles are mixed by an angle α, and each mixture is scored by
 # Σe⁴ / (Σe²)². The true maps lie at the dotted lines. The maxima of the Laplacian lie
-# nearer to them than those of the potential. In the right panel, the sources are so close
-# that the potential's second maximum is all but gone.
+# nearer to them than those of the potential. Both curves keep two maxima in the right
+# panel, where the sources are closer, as the paper says. It prints no values for that one.
 
 import matplotlib.pyplot as plt
 import mne
@@ -99,7 +99,8 @@ axes[0].set(
     xlabel="Separation (degrees)",
     ylabel="Error of dipole 2 (% of radius)",
 )
-axes[0].legend(title="Eccentricity", frameon=False)
+axes[0].set_ylim(0, 9)
+axes[0].legend(title="Eccentricity", frameon=False, ncols=3)
 axes[1].set(title="Fig. 6", xlabel="Eccentricity of dipole 2")
 axes[1].legend(frameon=False)
 
@@ -122,8 +123,8 @@ nerve_info = mne.create_info(names, 2048, "eeg").set_montage(cap, verbose="error
 nerve = mne.EvokedArray(
     1e-6 * study["eegdata"], nerve_info, -0.05, "median nerve", 6000
 )
-nerve.crop(0.012, 0.06)  # <- your Evoked. The shock's artefact is over by then.
-csd = ml.compute_spline_laplacian(nerve)
+nerve.crop(0.017)  # <- your Evoked. The shock's artefact is over by then.
+csd = ml.compute_spline_laplacian(nerve, faults="find")
 ml.compute_components(csd, 2, rotation=None).plot()
 
 # %%

@@ -121,8 +121,9 @@ for cov in (None, mne.compute_raw_covariance(background)):
 # Graichen et al. (2015) averaged 6,000 shocks to the right median nerve, with 256
 # electrodes. Their data come with the package spharapy, under the BSD-3 licence.
 # At 30 ms the response has a source in the left hand area, and a far field from the
-# brainstem. Two dipoles find both. The limits cover the noise, and not the error of the
-# spherical head, so they are far too narrow here, as the warning says.
+# brainstem. One dipole finds the hand area, and a second, deep one takes up the far field.
+# The limits cover the noise, and not the error of the spherical head, so they are far too
+# narrow here, as the warning says.
 
 study = load_eeg_256_channel_study()
 names = [str(name) for name in study["labellist"]]
@@ -138,4 +139,5 @@ ml.fit_dipoles(nerve.copy().crop(0.027, 0.033), head, 2, mode="fixed").plot()
 # %%
 # The thesis's other invention was a movie of the potential and of its Laplacian.
 
-ml.viz.write_movie("nerve.gif", nerve.crop(0.012, 0.06), overwrite=True)
+nerve.info["bads"] += ml.find_bad_electrodes(nerve.crop(0.012, 0.06)).names
+ml.viz.write_movie("nerve.gif", nerve, overwrite=True)

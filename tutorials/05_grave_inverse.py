@@ -71,8 +71,7 @@ draw_slices(images, points, points[source])
 # --------------------
 # Each source of the grid is localised in turn. As in the paper, the minimum norm fails for
 # deep sources and EPIFOCUS hardly errs. Unlike there, LORETA is as good as LAURA: see the
-# :doc:`../validation`. This cap leaves the lower head uncovered, so the errors rise again
-# towards the surface.
+# :doc:`../validation`.
 
 figure, ax = plt.subplots(figsize=(6, 3.6), layout="constrained")
 for name, operator in operators.items():
@@ -88,8 +87,9 @@ for name, operator in operators.items():
 # The response at 30 ms comes from the left hand area, near (−40, −26, 54) mm. The positions
 # have no fiducials, so the template warns that the cap's tilt is a guess.
 #
-# A far field from the brainstem overlaps this response, so it is no single source. Read the
-# distances with that in mind, and with the template's own error of about 2 cm.
+# LORETA and LAURA peak about 2 cm from there, which is the template's own error. A far
+# field from the brainstem overlaps this response. It misleads EPIFOCUS, which assumes a
+# single source. EPIFOCUS and the minimum norm both miss by over 4 cm.
 
 study = load_eeg_256_channel_study()
 names = [str(name) for name in study["labellist"]]

@@ -62,7 +62,7 @@ pairs = [spectra[row] for row in kept]
 ml.map_effects(pairs, right, correction="cluster")["hand"].plot(freq=12)
 
 # %%
-# With six subjects, a correction over 64 electrodes misses even the hand area. We knew
+# With six subjects, a test that is corrected over 64 electrodes has little power. We knew
 # beforehand where to look, so a planned test of C3 and C4 in one band is the right one.
 
 planned = ml.map_effects(pairs, right, band=(8, 30), picks=["C3", "C4"])["hand"]

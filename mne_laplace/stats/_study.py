@@ -26,7 +26,7 @@ from ._maps import TRIALS, Maps, check_one_kind, kind_of, read_maps
 from ._table import check_order, read_table
 
 _BADS_FOLLOW = 0.05  # the p-value up to which a channel's being bad follows the design
-# A group this small, beside one twice as large, rejected 7 to 14 % of null studies.
+# A group this small, beside one twice as large, rejected up to 7.4 % of null studies.
 _SMALL_GROUP = 8
 _LEAST_VALUES = 8  # of a recording; fewer can be near zero by chance
 # Times the usual size; subjects differ by far less, and units by 1,000.
@@ -150,7 +150,7 @@ class Study:
                 f"The group {self.design.group_name(int(sizes.argmin()))} has only "
                 f"{sizes.min()} "
                 f"{self.unit}s against {sizes.max()}. With so small a group the test "
-                "can reject up to three times too often. map_effects keeps its level."
+                "can reject too often, such as 7 % for 5 %. map_effects keeps its level."
             )
 
     def warn_of_sizes(self, sizes: Array) -> None:

@@ -51,22 +51,13 @@ def mark_sides(axes: Any) -> None:
     from matplotlib.textpath import TextPath
     from matplotlib.transforms import ScaledTranslation
 
+    # A shape, unlike a text, takes no time when the figure is laid out.
+    style: Any = {"color": "0.3", "lw": 0, "clip_on": False, "in_layout": False}
     for letter, corner, shift in (("L", 0.02, 0), ("R", 0.98, -0.08)):
-        # A shape, unlike a text, takes no time when the figure is laid out.
-        place = axes.figure.dpi_scale_trans + ScaledTranslation(
-            corner, 0.02, axes.transAxes
-        )
+        offset = ScaledTranslation(corner, 0.02, axes.transAxes)
+        place = axes.figure.dpi_scale_trans + offset
         shape = TextPath((shift, 0), letter, size=0.12)
-        axes.add_artist(
-            PathPatch(
-                shape,
-                transform=place,
-                color="0.3",
-                lw=0,
-                clip_on=False,
-                in_layout=False,
-            )
-        )
+        axes.add_artist(PathPatch(shape, transform=place, **style))
 
 
 def draw_topomap(axes: Any, values: Array, info: mne.Info, **style: Any) -> Any:

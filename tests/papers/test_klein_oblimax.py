@@ -27,10 +27,38 @@ def test_the_worked_value():
     assert oblimax_criterion(np.array([[0.8], [0.6]])) == pytest.approx(0.5392)
 
 
-def test_figure_1a():
-    maps = maps_of(0.7 / np.sqrt(2) * np.array([[-1, 0, 1], [1, 0, 1]]), [0, 0, 1])
-    assert_allclose(np.sort(angles(maps)), [1.751, 2.961], atol=1e-3)
-    assert_allclose(np.sort(angles(LAPLACIAN.matrix @ maps)), [0.005, 1.566], atol=1e-3)
+FIGURE_1A = maps_of(0.7 / np.sqrt(2) * np.array([[-1, 0, 1], [1, 0, 1]]), [0, 0, 1])
+
+
+def bias(maps):
+    """The larger distance of the two maxima from the true maps, at multiples of π/2."""
+    return abs((angles(maps) + np.pi / 4) % (np.pi / 2) - np.pi / 4).max()
+
+
+@pytest.mark.xfail(strict=True, reason="The paper's formula gives 1.75 and 2.96.")
+def test_figure_1a_potential():
+    assert_allclose(np.sort(angles(FIGURE_1A)), [2.00, 2.71], atol=0.01)
+
+
+def test_figure_1a_laplacian_as_the_papers_listing_applies_it():
+    corners = [0, 6, 42, 48]
+    transposed = LAPLACIAN.matrix.T @ np.delete(FIGURE_1A, corners, axis=0)
+    assert_allclose(np.sort(angles(transposed)), [1.62, 3.09], atol=0.01)
+
+
+def test_figure_1a_the_laplacian_cuts_the_bias_tenfold():
+    assert bias(LAPLACIAN.matrix @ FIGURE_1A) < bias(FIGURE_1A) / 10
+
+
+def test_figure_1b_closer_sources_keep_two_maxima():
+    maps = maps_of(0.7 * np.array([[0, 0, 1], [0.5**0.5, 0, 0.5**0.5]]), [0, 0, 1])
+    alphas = np.linspace(0, np.pi, 500, endpoint=False)
+    for values in maps, LAPLACIAN.matrix @ maps:
+        scores = oblimax_criterion(values @ [np.cos(alphas), np.sin(alphas)])
+        assert (
+            (scores > np.roll(scores, 1)) & (scores > np.roll(scores, -1))
+        ).sum() == 2
+    assert bias(LAPLACIAN.matrix @ maps) < bias(maps)
 
 
 def dome():
@@ -49,14 +77,14 @@ def test_figure_2_the_laplacian_halves_the_bias():
         place = radius * np.array(
             [np.sin(np.deg2rad(degrees)), 0, np.cos(np.deg2rad(degrees))]
         )
-        bias = []
+        errors = []
         for moment in dome():
             maps = maps_of([[0, 0, 0.7], place], [[0, 0, 1], moment])
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Oblimax found only")
                 found = [angles(x) for x in (maps, LAPLACIAN.matrix @ maps)]
-            bias.append([np.minimum(x, np.pi - x).min() for x in found])
-        assert len(bias) == 42
-        plain, sharpened = np.median(bias, axis=0)
+            errors.append([np.minimum(x, np.pi - x).min() for x in found])
+        assert len(errors) == 42
+        plain, sharpened = np.median(errors, axis=0)
         ratios.append(sharpened / plain)
     assert np.median(ratios) < 0.6

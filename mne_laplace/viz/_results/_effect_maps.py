@@ -33,14 +33,16 @@ def plot_effect_map(
     title = literal(f"{result.effect}: {result.contrast}")
     note = f"Marked: {result.correction}-corrected p ≤ {alpha:g}."
     caveat = _CAVEATS[result.correction].replace(" ", " " if long_axes else "\n", 1)
+    moment = describe_point(result, index, place=False)
     if places.info is None:
         figure = _plot_brain(result, index, alpha)
-        title += f", {describe_point(result, index, place=False)}"
+        title += f", {moment}"
     else:
         widths = [1, 1.7] if long_axes else [1]
         size = 10 if long_axes else 5.4, 4.2
         figure, (row,) = new_figure(1, len(widths), size, width_ratios=widths)
         draw_effect(row[0], result, index, alpha)
+        row[0].set_title(moment, size=9)
         if long_axes == 2:
             axes = result.freqs, result.times
             _draw_picture(row[1], result, index[0], significant, *axes)
