@@ -99,7 +99,7 @@ axes[0].set(
     xlabel="Separation (degrees)",
     ylabel="Error of dipole 2 (% of radius)",
 )
-axes[0].set_ylim(0, 9)
+axes[0].set_ylim(0, 15)
 axes[0].legend(title="Eccentricity", frameon=False, ncols=3)
 axes[1].set(title="Fig. 6", xlabel="Eccentricity of dipole 2")
 axes[1].legend(frameon=False)
@@ -123,8 +123,10 @@ nerve_info = mne.create_info(names, 2048, "eeg").set_montage(cap, verbose="error
 nerve = mne.EvokedArray(
     1e-6 * study["eegdata"], nerve_info, -0.05, "median nerve", 6000
 )
-nerve.crop(0.017)  # <- your Evoked. The shock's artefact is over by then.
+nerve.crop(0.017, 0.06)  # <- your Evoked. The shock's artefact is over by then.
 csd = ml.compute_spline_laplacian(nerve, faults="find")
+upper = points[:, 2] > np.median(points[:, 2])  # the rest is near the face and neck
+csd.pick(np.flatnonzero(upper))
 ml.compute_components(csd, 2, rotation=None).plot()
 
 # %%

@@ -57,7 +57,11 @@ def cap_fits(misfit: Misfit, samples: Array) -> bool:
     )
     factor = np.interp(count, list(_CLEAR_PARTNERS), list(_CLEAR_PARTNERS.values()))
     clear = to_nearest > (factor + _CHANCE_SAMPLES / n_samples) * to_partners
-    return bool(share >= _LEAST_NEARBY or not clear)
+    if share >= _LEAST_NEARBY or not clear:
+        return True
+    # One source in white noise cannot tell either. Noise alone reaches this eigenvalue.
+    noise_edge = (1 + np.sqrt(count / n_samples)) ** 2
+    return bool(np.linalg.eigvalsh(correlation)[-2] < noise_edge)
 
 
 def has_two_references(misfit: Misfit) -> bool:

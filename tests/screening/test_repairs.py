@@ -263,6 +263,14 @@ def test_a_cap_that_does_not_fit_warns_first(busy, score):
     assert not getattr(result, "cap_fits", False)
 
 
+@pytest.mark.parametrize("snr", [2, 3])
+def test_one_source_in_white_noise_does_not_accuse_the_cap(snr):
+    source = [[-0.04, 0, 0.09]], [[0, 2e-8, 2e-8]], [[0] * 300 + [1] * 10]
+    info = ml.simulation.make_info("biosemi32")
+    evoked, _ = ml.simulation.simulate_evoked(info, *source, snr=snr, rng=0)
+    assert ml.find_bad_electrodes(evoked).cap_fits
+
+
 def test_noise_cannot_tell_whether_a_cap_fits(busy):
     busy[:] = RNG().normal(0, 1e-5, (64, busy.n_times))
     assert ml.find_bad_electrodes(busy).cap_fits
