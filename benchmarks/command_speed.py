@@ -1,4 +1,4 @@
-"""Whole processes of the command, beside a script in which MNE computes the CSD."""
+"""Time of whole processes: the commands, the import and the first CSD."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from mne_laplace.simulation import make_info, simulate_raw
 from testbed import DATA, MOTOR_SUBJECTS
 
 from .measure import best_times, table, verdict
@@ -18,6 +19,10 @@ import sys, mne
 raw = mne.io.read_raw_edf(sys.argv[1], preload=True)
 mne.datasets.eegbci.standardize(raw)
 mne.preprocessing.compute_current_source_density(raw.set_montage("standard_1005"))
+"""
+HEAD = """
+import mne_laplace as ml
+ml.make_template_forward(ml.simulation.make_info("biosemi256"))
 """
 
 
@@ -52,6 +57,10 @@ def one_recording(folder):
     rows.append(
         ["`locate`, the first time on a machine", *verdict(first / theirs, most=10)]
     )
+    (head,) = best_times(partial(python, "-c", HEAD, cache=f"{folder}/new"), repeats=1)
+    rows.append(
+        ["The first template head for 256 electrodes", f"{head / theirs:.3g}", ""]
+    )
     return table(["Command", "Time / the script's", "Target"], rows)
 
 
@@ -78,7 +87,44 @@ def many_subjects(folder):
     )
 
 
-def run():
+def commands():
+    """Whole processes of the command, beside a script in which MNE computes the CSD."""
     with TemporaryDirectory() as folder:
         yield one_recording(folder)
         yield many_subjects(folder)
+
+
+def process(*arguments):
+    command = [sys.executable, *arguments]
+    return partial(subprocess.run, command, check=True, stdout=subprocess.DEVNULL)
+
+
+def start_up():
+    """Time for a new process to import the package, and to compute its first CSD."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "short_raw.fif")
+        simulate_raw(make_info("biosemi64"), 10, rng=0)[0].save(path)
+        read = f"import mne; raw = mne.io.read_raw_fif({str(path)!r}, preload=True); "
+        ours, theirs, first, peer, usage = best_times(
+            process("-c", "import mne_laplace"),
+            process("-c", "import mne"),
+            process(
+                "-c", read + "import mne_laplace as m; m.compute_spline_laplacian(raw)"
+            ),
+            process(
+                "-c", read + "mne.preprocessing.compute_current_source_density(raw)"
+            ),
+            process("-m", "mne_laplace", "--help"),
+            repeats=10,
+        )
+    rows = [
+        ["`import mne_laplace` / `import mne`", *verdict(ours / theirs, most=1.5)],
+        ["Read a file and compute its CSD / MNE's", *verdict(first / peer, most=1)],
+        ["`mne-laplace --help` / `import mne`", *verdict(usage / theirs, most=1)],
+    ]
+    yield table(["Time of a new process", "Measured", "Target"], rows)
+
+
+def run():
+    yield from commands()
+    yield from start_up()

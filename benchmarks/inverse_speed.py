@@ -1,4 +1,4 @@
-"""Time and memory to build inverse operators, with 128 electrodes."""
+"""Time and memory to make inverse operators, with 128 electrodes."""
 
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from mne.minimum_norm import make_inverse_operator, prepare_inverse_operator
 
 import mne_laplace as ml
-from mne_laplace.simulation import make_info
+from mne_laplace.simulation import draw_dipoles, make_info, simulate_evoked
 
 from .measure import best_times, peak_bytes, table, verdict
 
@@ -43,7 +43,8 @@ def invertmeeg_laura(forward):
     Solver("LAURA").make_inverse_operator(forward.copy(), alpha=0.1)
 
 
-def run():
+def fixed_operators():
+    """Time and memory to build inverse operators, with 128 electrodes."""
     info = referenced_info()
     bem = mne.make_sphere_model("auto", "auto", info)
     rows = []
@@ -95,3 +96,30 @@ def run():
             ]
         )
     yield table(["Source space", "Figure", "Measured", "Target"], rows)
+
+
+def adaptive_operator():
+    """Time and memory to make the adaptive operator, for three sources."""
+    info = referenced_info()
+    bem = mne.make_sphere_model("auto", "auto", info)
+    waves = np.exp(-(((np.linspace(0, 1, 60) - np.c_[[0.3, 0.5, 0.7]]) / 0.2) ** 2))
+    evoked = simulate_evoked(
+        info, *draw_dipoles(bem, 3, rng=0), waves, bem=bem, snr=3, rng=0
+    )[0]
+    rows = []
+    for step in 10.2, 5:
+        src = mne.setup_volume_source_space(pos=step, sphere=bem, exclude=1)
+        forward = mne.make_forward_solution(info, None, src, bem)
+        make = partial(ml.make_adaptive_operator, evoked, forward)
+        ours, theirs = best_times(make, partial(eloreta, info, forward), repeats=3)
+        size = f"{forward['nsource']:,}"
+        rows.append([size, "Time over eLORETA's", *verdict(ours / theirs, most=0.5)])
+        rows.append(
+            [size, "Peak allocation in GB", *verdict(peak_bytes(make) / 1e9, most=1.5)]
+        )
+    yield table(["Sources", "Figure", "Measured", "Target"], rows)
+
+
+def run():
+    yield from fixed_operators()
+    yield from adaptive_operator()
