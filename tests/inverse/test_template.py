@@ -192,9 +192,9 @@ def test_a_freesurfer_subject_gets_mnes_coordinates(
         "Linear_Transform =\n1.1 0 0 5\n0 0.9 0.4 -20\n0 -0.4 1 2;\n"
     )
     evoked = sample.pick("eeg").crop(0.09, 0.1)
-    foci = ml.locate_focus(
-        evoked, ml.make_epifocus_operator(evoked.info, real_forwards["volume"])
-    )
+    operator = ml.make_epifocus_operator(evoked.info, real_forwards["volume"])
+    with pytest.warns(RuntimeWarning, match="several sources"):  # It is bilateral.
+        foci = ml.locate_focus(evoked, operator)
     truth = mne.head_to_mni(
         foci.pos, "sample", mne.read_trans(data / "sample-trans.fif"), tmp_path
     )

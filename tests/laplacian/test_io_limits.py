@@ -88,7 +88,7 @@ def test_a_claimed_shape_is_not_allocated(tmp_path, no_solving, key):
 
 
 def test_what_could_not_be_read_is_not_saved(tmp_path, monkeypatch):
-    monkeypatch.setattr("mne_laplace.laplacian._io.MAX_ELECTRODES", 15)
+    monkeypatch.setattr("mne_laplace.laplacian._saving.MAX_ELECTRODES", 15)
     with pytest.raises(ValueError, match="too large to save: 16 electrodes"):
         ml.make_hjorth_laplacian(make_info("biosemi16")).save(tmp_path / "x.npz")
     assert not list(tmp_path.iterdir())
