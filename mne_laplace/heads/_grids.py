@@ -57,9 +57,8 @@ def fill_brain(
     # MNE makes a volume, and not a cloud of points, only if given the frame of an MRI.
     with TemporaryDirectory() as folder:
         mri = Path(folder, "T1.mgz")
-        nibabel.MGHImage(np.zeros((_CUBE,) * 3, np.uint8), _VOXELS_TO_MRI).to_filename(
-            mri
-        )
+        voxels = np.zeros((_CUBE,) * 3, np.uint8, order="F")
+        nibabel.MGHImage(voxels, _VOXELS_TO_MRI).to_filename(mri)
         src = mne.setup_volume_source_space(
             pos=1e3 * spacing,
             mri=mri,

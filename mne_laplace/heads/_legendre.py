@@ -26,6 +26,7 @@ from .._core import Array
 
 _N_PIECES = 72
 _DEGREE = 18
+_VALUES_AT_ONCE = 2**13  # which stay in the processor's cache
 _STEP = 0.16  # of the trapezoidal rule in log t, whose error is then below rounding
 _LOG_T = np.arange(-40, 4.6, _STEP)
 
@@ -71,6 +72,12 @@ def _tabulate(order: float, derivative: bool) -> tuple[Array, float]:
 def converged_series(u: Array, order: float, derivative: bool = False) -> Array:
     """Return g_order, or its derivative with respect to x."""
     table, peak = _tabulate(order, derivative)
+    parts = np.array_split(np.ravel(u), u.size // _VALUES_AT_ONCE + 1)
+    values = np.concatenate([_look_up(table, part) for part in parts])
+    return np.where(u < 0.5**_N_PIECES, peak, values.reshape(u.shape))
+
+
+def _look_up(table: Array, u: Array) -> Array:
     mantissa, exponent = np.frexp(np.minimum(u, np.nextafter(1, 0)))
     piece = np.minimum(-exponent, _N_PIECES - 1).astype(np.intp)
     twice = 8 * mantissa - 6
@@ -78,8 +85,7 @@ def converged_series(u: Array, order: float, derivative: bool = False) -> Array:
     older = np.zeros(u.shape)
     for row in table[:0:-1]:  # Clenshaw's recurrence
         newer, older = row.take(piece) + twice * newer - older, newer
-    values = table[0].take(piece) + twice / 2 * newer - older
-    return np.where(u < 0.5**_N_PIECES, peak, values)
+    return table[0].take(piece) + twice / 2 * newer - older
 
 
 def truncated_series(

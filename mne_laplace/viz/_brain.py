@@ -1,6 +1,6 @@
 """The one way to draw a brain: three views of some anatomy, with an image on it, in mm."""
 
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -85,7 +85,7 @@ class Brain:
         for axes, (name, view) in zip(row, VIEWS.items()):
             along = 3 - sum(view)
             if cut is None:
-                shade = self._surface(view)
+                shade = self._surfaces[name]
             else:
                 shade = self._plane(*self._anatomy, view, cut[along])
                 text = f"{'xyz'[along]}={cut[along]:z.0f}"
@@ -146,6 +146,10 @@ class Brain:
         voxels = np.moveaxis(apply_trans(np.linalg.inv(affine), points), -1, 0)
         return map_coordinates(volume, voxels, order=1, mode="grid-constant")
 
+    @cached_property
+    def _surfaces(self) -> dict[str, Array]:
+        return {name: self._surface(view) for name, view in VIEWS.items()}
+
     def _surface(self, view: tuple[int, int]) -> Array:
         """Return the brain from the side, from behind or from above, with dark sulci."""
         volume, affine = self._anatomy
@@ -164,6 +168,18 @@ class Brain:
         return axes.imshow(values, origin="lower", extent=extent, **style)
 
 
+def get_brain(frame: str, points: Array, mri: Any = None) -> Brain:
+    """Return a `Brain`. Without a T1, the figures of a page share one."""
+    if mri is not None:
+        return Brain(frame, points, mri)
+    return _shared_brain(frame, np.asarray(points, float).tobytes())
+
+
+@lru_cache(1)
+def _shared_brain(frame: str, points: bytes) -> Brain:
+    return Brain(frame, np.frombuffer(points).reshape(-1, 3))
+
+
 def add_bar(figure: Any, image: Any, label: str) -> Any:
     """Add a colour bar to a `Brain.figure`."""
     return figure.colorbar(
@@ -179,6 +195,6 @@ def template_anatomy() -> tuple[Array, Array] | None:
         Path(spec.origin).parent.glob(_TEMPLATE) if spec and spec.origin else ()
     ):
         image = load_mri(path)
-        voxels = np.asarray(image.dataobj, np.float32)
+        voxels = np.asarray(image.dataobj.get_unscaled(), np.float32)
         return voxels / voxels.max(), image.affine
     return None

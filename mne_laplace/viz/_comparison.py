@@ -10,7 +10,7 @@ from ..laplacian import Laplacian
 from ..preparation import good_eeg
 from ..recordings import find_rows, pending_projector, read_all
 from ._figures import ABOVE, finish, literal, new_figure
-from ._maps import draw_topomap, topomap_sphere
+from ._maps import add_row_bar, draw_topomap, new_map_rows, topomap_sphere
 
 
 def _read_both(
@@ -87,27 +87,14 @@ def plot_maps(
         samples = np.array(
             [check_time(time, evoked.times) for time in np.atleast_1d(times)]
         )
-    width = 1.1 + 1.8 * len(samples)
-    # Fitting a layout around so many heads would take longer than drawing them.
-    margins = {"left": 0.01, "right": 1 - 1.1 / width, "bottom": 0.01, "top": 0.93}
-    spacing = margins | {"wspace": 0.03, "hspace": 0.03}
-    figure, axes = new_figure(
-        2, len(samples), (width, 3.9), layout=None, gridspec_kw=spacing
-    )
+    axes = new_map_rows(len(samples))[1]
     sphere = topomap_sphere(rows[0][1])
     for row, (values, info, label) in zip(axes, rows):
         limit = np.abs(values[:, samples]).max() or 1
         for one, sample in zip(row, samples):
             style = {"cmap": "RdBu_r", "vlim": (-limit, limit), "res": 128}
             image = draw_topomap(one, values[:, sample], info, sphere=sphere, **style)
-        box = row[-1].get_position()
-        bar = (
-            1 - 0.98 / width,
-            box.y0 + 0.08 * box.height,
-            0.13 / width,
-            0.84 * box.height,
-        )
-        figure.colorbar(image, figure.add_axes(bar), label=label)
+        add_row_bar(row, image, label)
     for one, sample in zip(axes[0], samples):
         one.set_title(f"{evoked.times[sample]:z.3f} s", size=10)
     return finish(axes, show)

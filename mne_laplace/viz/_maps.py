@@ -8,6 +8,7 @@ import numpy as np
 from .._core import Array, unit
 from ..electrodes import read_positions
 from ..heads import fit_sphere
+from ._figures import new_figure
 
 _PIXELS = 96
 N_BANDS = 11  # between contours; an odd number puts none at zero
@@ -66,6 +67,25 @@ def draw_topomap(axes: Any, values: Array, info: mne.Info, **style: Any) -> Any:
     image, _ = mne.viz.plot_topomap(values, info, axes=axes, show=False, **style)
     mark_sides(axes)
     return image
+
+
+def new_map_rows(count: int, top: float = 0.93, **options: Any) -> tuple[Any, Any]:
+    """Return a figure and its two rows of axes, with room for a bar beside each row."""
+    width = 1.1 + 1.8 * count
+    # Fitting a layout around so many heads would take longer than drawing them.
+    margins = {"left": 0.01, "right": 1 - 1.1 / width, "bottom": 0.01, "top": top}
+    spacing = margins | {"wspace": 0.03, "hspace": 0.03}
+    size = width, 3.65 / top
+    return new_figure(2, count, size, layout=None, gridspec_kw=spacing, **options)
+
+
+def add_row_bar(row: Any, image: Any, label: str) -> None:
+    """Add the colour bar of a row of `new_map_rows`."""
+    figure = row[-1].figure
+    box = row[-1].get_position()
+    inch = 1 / figure.get_figwidth()
+    bar = 1 - 0.98 * inch, box.y0 + 0.08 * box.height, 0.13 * inch, 0.84 * box.height
+    figure.colorbar(image, figure.add_axes(bar), label=label)
 
 
 def draw_outline(axes: Any, **style: Any) -> Any:

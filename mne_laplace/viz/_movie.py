@@ -19,8 +19,8 @@ from .._core import (
 from ..electrodes import locations
 from ..laplacian import Laplacian, make_spline_laplacian, no_surface
 from ..recordings import as_recordings, check_same_times
-from ._figures import literal, new_figure
-from ._maps import N_BANDS, ScalpMap, pixel_directions
+from ._figures import literal
+from ._maps import N_BANDS, ScalpMap, add_row_bar, new_map_rows, pixel_directions
 
 _LABELS = ("Potential (µV)", "−Laplacian (mV/m²)")
 
@@ -111,9 +111,7 @@ def _draw_frames(
     stills = [mne.EvokedArray(one.data[:, samples], one.info) for one in conditions]
     maps, electrodes = zip(*(_evaluate(one, laplacian) for one in stills))
     values = np.stack(maps, axis=1)
-    figure, axes = new_figure(
-        2, len(conditions), (1.1 + 1.9 * len(conditions), 4.3), dpi=90
-    )
+    figure, axes = new_map_rows(len(conditions), top=0.87, dpi=95)
     plt.close(figure)
     canvas = FigureCanvasAgg(figure)
     heads = []
@@ -122,7 +120,7 @@ def _draw_frames(
         heads += [
             ScalpMap(one, dots, limits, "RdBu_r") for one, dots in zip(row, electrodes)
         ]
-        figure.colorbar(heads[-1].image, ax=row, label=label, shrink=0.85, aspect=12)
+        add_row_bar(row, heads[-1].image, label)
     for one, evoked in zip(axes[0], conditions):
         one.set_title(literal((evoked.comment or "")[:24]), size=10)
     clock = figure.suptitle("0 ms", alpha=0)
@@ -138,10 +136,10 @@ def _draw_frames(
         canvas.restore_region(empty)
         clock.set_text(f"{1e3 * conditions[0].times[sample]:z.0f} ms")
         figure.draw_artist(clock)
-        pixels = np.array(canvas.buffer_rgba())[..., :3]
+        pixels = np.array(canvas.buffer_rgba())
         for painter, one in zip(painters, values[..., frame].reshape(len(heads), -1)):
-            painter.paint(pixels, one)
-        frames.append(Image.fromarray(pixels))
+            painter.paint(pixels[..., :3], one)
+        frames.append(Image.fromarray(pixels).convert("RGB"))
     # One palette for all frames keeps the colours from flickering.
     shades = np.r_[
         plt.get_cmap("RdBu_r")(np.linspace(0, 1, 200)),
@@ -179,13 +177,14 @@ class _Painter:
         low, high = self._limits
         image = values.reshape(self._down.shape[1], -1)
         share = (self._down @ image @ self._across.T - low) / (high - low)
+        share = share.astype(np.float32)
         levels = N_BANDS * share
-        slope = np.hypot(*np.gradient(levels)) + 1e-9
+        down, across = np.gradient(levels)
+        slope = np.sqrt(down**2 + across**2) + 1e-9
         # The distance to the nearest contour, in pixels.
         to_contour = np.abs(levels - levels.round().clip(1, N_BANDS - 1)) / slope
-        light = np.minimum(0.4 + 0.7 * to_contour, 1).astype(np.float32)
-        tint = (
-            self._colors[(255 * share).clip(0, 255).astype(np.uint8)] * light[..., None]
-        )
+        light = np.minimum(0.4 + 0.7 * to_contour, 1)
+        shades = (255 * share).clip(0, 255).astype(np.uint8)
+        tint = self._colors.take(shades, axis=0) * light[..., None]
         tint[self._outside] = 1
         pixels[self._box] = pixels[self._box] * tint

@@ -66,7 +66,7 @@ class Page:
                 figure.savefig(f"{stem}.svg", dpi=_PRINT_DPI / 2)
             picture = picture.reduce(2)
         content = io.BytesIO()
-        picture.save(content, "png", compress_level=3)
+        picture.save(content, "png", compress_level=2)
         width = round(_SCREEN_DPI * figure.get_figwidth())
         return html_image(content.getvalue(), "png", name, caption, width)
 

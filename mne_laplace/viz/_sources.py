@@ -18,7 +18,7 @@ from .._core import (
 from ..dipoles import DipoleFit
 from ..heads import MNI305_TO_152, load_mri, template_outline, to_mni305
 from ..inverse import Focus, image_frame, is_epifocus, is_potential, volume_sources
-from ._brain import Brain, add_bar
+from ._brain import add_bar, get_brain
 from ._figures import VIEWS, finish, literal
 from ._markers import Markers, markers_of
 
@@ -78,7 +78,7 @@ def plot_on_brain(
         return finish(drawn.plot(None, foci, view, threshold, label), show)
     affine = MNI305_TO_152 @ to_mni305(subject or sources.subject, subjects_dir)
     markers = markers_of(sources, time, affine)
-    brain = Brain("MNI152", template_outline())
+    brain = get_brain("MNI152", template_outline())
     figure, row = brain.figure(markers.places[0] if view == "slices" else None, markers)
     is_track = isinstance(sources, Focus) and sources.time_courses is None
     if is_track and time is None and len(sources.times) > 1:
@@ -155,7 +155,7 @@ class _Estimate:
 
     def plot(self, mri: Any, foci: Any, view: str, threshold: float, label: Any) -> Any:
         check_number("threshold", threshold, 0, 1)
-        brain = Brain(self._frame, self._points, mri)
+        brain = get_brain(self._frame, self._points, mri)
         markers = None if foci is None else markers_of(foci, self._time, self._affine)
         peak = self._points[self._shares.argmax()]
         cut = peak if view == "slices" else None
@@ -199,9 +199,9 @@ def plot_signed(
     ``places`` has the sources' ``positions``, and may know them in ``mni152``.
     """
     if places.mni152 is None:
-        brain = Brain("surface RAS", 1e3 * places.positions)
+        brain = get_brain("surface RAS", 1e3 * places.positions)
     else:
-        brain = Brain("MNI152", places.mni152)
+        brain = get_brain("MNI152", places.mni152)
     figure, row = brain.figure(None, markers)
     limit = np.abs(values).max() or 1
     style = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}

@@ -151,7 +151,9 @@ def test_epochs_with_other_channels_are_halved_rightly(left, quiet_raw, hand):
 def test_a_source_that_could_be_anywhere_says_so(left, quiet_raw, hand):
     places = [-56, -14, 0], [56, -14, 0], [0, 56, 14], [0, -98, 0], [0, -28, 70]
     field = sum(field_at(left[1], one, np.add(one, [0, 18, 0]))[0] for one in places)
-    with pytest.warns(RuntimeWarning, match="cannot tell where|support more|several sou"):
+    with pytest.warns(
+        RuntimeWarning, match="cannot tell where|support more|several sou"
+    ):
         analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * field), left, n_foci=1)
     assert any("support more foci" in text for text in analysis.warnings)
     assert analysis.foci.radius[0] > 0.06

@@ -144,10 +144,12 @@ def test_locate_needs_no_extra_and_screens_once(left, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nilearn", None)
     monkeypatch.chdir(tmp_path)
     _brain.template_anatomy.cache_clear()
+    _brain._shared_brain.cache_clear()
     command = "locate a-ave.fif --window 0 0.06 --forward a-fwd.fif --find-bad --out o"
     try:
         assert main(command.split()) == 0
     finally:
         _brain.template_anatomy.cache_clear()
+        _brain._shared_brain.cache_clear()
     assert len(searches) == 1
     assert "mne-laplace[anatomy]" in (tmp_path / "o/a_sources.html").read_text("utf-8")

@@ -125,12 +125,12 @@ def check_eyes(
         return
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
-    fields = orthonormal_blocks(bases @ (projector @ to_sensors).T)
     points = source_positions(response.operator)[0]
     places = points[foci]
     # A place in the brain speaks against the eyes only if the foci agree with it.
     is_beside = np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < _BESIDE
-    rival = gains_beside(fields[is_beside], [], main_patterns(potentials)).max()
+    fields = orthonormal_blocks(bases[is_beside] @ (projector @ to_sensors).T)
+    rival = gains_beside(fields, [], main_patterns(potentials)).max()
     is_near = np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < _NEAR_EYES
     is_sure = share > _SURELY_EYES or _exceeds_noise(response, rows, maps, potentials)
     if (is_near or is_sure) and share > rival - _EYES_MISFIT:

@@ -64,12 +64,13 @@ def find_lattice(points: Array) -> Lattice | None:
     """Return the grid of the points, at any tilt and with any step along each axis."""
     sample = points[:: max(len(points) // 24, 1)]
     differences = (points - sample[:, None]).reshape(-1, 3)
+    length = np.linalg.norm(differences, axis=1)
     steps = np.empty((0, 3))
     # The axes of a rectangular grid are its shortest independent differences.
     for _ in range(3):
         along = steps / np.linalg.norm(steps, axis=1, keepdims=True)
-        length = np.linalg.norm(differences, axis=1)
-        across = np.linalg.norm(differences - differences @ along.T @ along, axis=1)
+        rest = differences - differences @ (along.T @ along)
+        across = np.sqrt(np.einsum("ij,ij->i", rest, rest))
         free = (across > 0.01 * length) & (length > 0)
         if not free.any():
             break

@@ -14,8 +14,16 @@ def plot_components(
     components: Components, picks: list[int], labels: list[str], show: bool
 ) -> Any:
     """Plot a row for each component: its map, and its time course at the map's peak."""
-    size = (7, 0.5 + 1.35 * len(picks))
-    axes = new_figure(len(picks), 2, size, width_ratios=[1, 3.5])[1]
+    height = 0.6 + 1.4 * len(picks)
+    # Fitting a layout would take as long again as drawing.
+    margins = {
+        "left": 0,
+        "right": 0.98,
+        "bottom": 0.5 / height,
+        "top": 1 - 0.35 / height,
+    }
+    options = {"gridspec_kw": margins | {"hspace": 0.3}, "width_ratios": [1, 2.8]}
+    axes = new_figure(len(picks), 2, (7, height), layout=None, **options)[1]
     csd = components.info.get_channel_types()[0] == "csd"
     scale, unit = (1e3, "mV/m²") if csd else (1e6, "µV")
     for (left, right), pick in zip(axes, picks):
