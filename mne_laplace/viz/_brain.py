@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import nibabel
 import numpy as np
 from mne.transforms import apply_trans
 from scipy.ndimage import gaussian_filter, map_coordinates, zoom
@@ -194,7 +195,7 @@ def template_anatomy() -> tuple[Array, Array] | None:
     for path in (
         Path(spec.origin).parent.glob(_TEMPLATE) if spec and spec.origin else ()
     ):
-        image = load_mri(path)
-        voxels = np.asarray(image.dataobj.get_unscaled(), np.float32)
-        return voxels / voxels.max(), image.affine
+        image = nibabel.load(path)
+        voxels = image.dataobj.get_unscaled()
+        return voxels / np.float32(voxels.max()), image.affine
     return None
