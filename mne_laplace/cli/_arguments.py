@@ -8,10 +8,41 @@ from .._version import __version__
 from ._options import (
     add_band,
     add_laplacian_options,
+    add_output,
     add_recording_options,
+    add_selection,
     add_trial_options,
     add_workers,
 )
+
+
+def _add_run(commands: Any) -> None:
+    run = commands.add_parser(
+        "run",
+        help="convert recordings",
+        description="Write a CSD file and a report for each recording. Running the same "
+        "command again does only what is missing.",
+        allow_abbrev=False,
+    )
+    add = run.add_argument
+    add("inputs", nargs="+", metavar="FILE", help="recordings, folders or patterns")
+    again = "compute again, and replace the results"
+    add_output(add, again, "no page and no movie", required=True)
+    add_recording_options(run)
+
+    add = run.add_argument_group("BIDS").add_argument
+    add_selection(add, "--subjects", "--tasks")
+    add("--bids-derivatives", action="store_true", help="write a derivative data set")
+
+    add_laplacian_options(run, pooled=True)
+
+    add_trial_options(
+        run,
+        "what to average for the report, or all if none is named",
+        "in seconds around each event (-0.2 0.8)",
+        may_be_all=True,
+    )
+    add_workers(run)
 
 
 def _add_compare(commands: Any) -> None:
@@ -30,16 +61,12 @@ def _add_compare(commands: Any) -> None:
         metavar="FILE",
         help="or a table with the columns file and subject, and any factors",
     )
-    add("--out", type=Path, metavar="DIR", help="the folder to write to")
+    add_output(add, "replace the results of other settings", "the tables, and no page")
     add(
         "--dry-run",
         action="store_true",
         help="show the design, its problems and each file's events, and do no more",
     )
-    add(
-        "--overwrite", action="store_true", help="replace the results of other settings"
-    )
-    add("--no-report", action="store_true", help="write the tables, and no page")
     add_trial_options(
         compare,
         "the conditions, or none for resting recordings",
@@ -60,9 +87,7 @@ def _add_compare(commands: Any) -> None:
         metavar="COLUMN",
         help="the columns whose trend is tested",
     )
-    add("--subjects", nargs="+", default=[], metavar="LABEL", help="only these")
-    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
-    add("--sessions", nargs="+", default=[], metavar="LABEL", help="only these")
+    add_selection(add, "--subjects", "--tasks", "--sessions")
     add = compare.add_argument_group("tests").add_argument
     add(
         "--picks",
@@ -129,20 +154,9 @@ def _add_locate(commands: Any) -> None:
         help="1 to 8 (as many as the data support)",
     )
     add_band(add, "image this band's power: in two --events, or in a resting recording")
-    add(
-        "--no-report",
-        action="store_true",
-        help="write the images and tables, and no page",
-    )
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")
-    add(
-        "--out",
-        type=Path,
-        default=Path("mne-laplace-sources"),
-        metavar="DIR",
-        help="the folder to write to (%(default)s)",
-    )
-    add("--overwrite", action="store_true", help="replace the results")
+    unpaged = "the images and tables, and no page"
+    add_output(add, "replace the results", unpaged, default=Path("mne-laplace-sources"))
     add = locate.add_argument_group("head and noise").add_argument
     add(
         "--forward",
@@ -200,50 +214,10 @@ def make_parser() -> argparse.ArgumentParser:
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    run = commands.add_parser(
-        "run",
-        help="convert recordings",
-        description="Write a CSD file and a report for each recording. Running the same "
-        "command again does only what is missing.",
-        allow_abbrev=False,
-    )
-    add = run.add_argument
-    add("inputs", nargs="+", metavar="FILE", help="recordings, folders or patterns")
-    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
-    add(
-        "--overwrite",
-        action="store_true",
-        help="compute again, and replace the results",
-    )
-
-    add("--no-report", action="store_true", help="write no page and no movie")
-    add_recording_options(run)
-
-    add = run.add_argument_group("BIDS").add_argument
-    add("--subjects", nargs="+", default=[], metavar="LABEL", help="only these")
-    add("--tasks", nargs="+", default=[], metavar="LABEL", help="only these")
-    add("--bids-derivatives", action="store_true", help="write a derivative data set")
-
-    add_laplacian_options(run, pooled=True)
-
-    add_trial_options(
-        run,
-        "what to average for the report, or all if none is named",
-        "in seconds around each event (-0.2 0.8)",
-        may_be_all=True,
-    )
-    add_workers(run)
+    _add_run(commands)
     _add_compare(commands)
     _add_locate(commands)
     demo = commands.add_parser("demo", help="convert a simulated recording")
-    demo.add_argument(
-        "--out",
-        type=Path,
-        default=Path("mne-laplace-demo"),
-        metavar="DIR",
-        help="the folder to write to (%(default)s)",
-    )
-    demo.add_argument(
-        "--overwrite", action="store_true", help="replace an earlier demo"
-    )
+    folder = Path("mne-laplace-demo")
+    add_output(demo.add_argument, "replace an earlier demo", None, default=folder)
     return parser

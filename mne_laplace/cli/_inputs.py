@@ -2,7 +2,6 @@
 
 import glob
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,49 +13,11 @@ from ..io import (
     entities_of,
     files_of,
     header_of,
-    is_egi_simple,
-    suffix_of,
+    is_recording,
+    why_passed_over,
 )
-from ..recordings import inspect_fif
 from ._messages import say
 from ._outputs import is_result
-
-_SEARCHED = re.compile(
-    r"\.(fif|[ebg]df|[va]hdr|set|cnt|mff|nxe|cdt|nedf|lay|eeg|avr|mul|dap|raw)"
-)
-_PASSED_OVER = {
-    **dict.fromkeys(
-        (
-            ".mat",
-            ".dat",
-            ".data",
-            ".ds",
-            ".sqd",
-            ".con",
-            ".mefd",
-            ".ns2",
-            ".ns3",
-            ".ns5",
-        ),
-        "Such a file need not be scalp EEG. To convert it, name it on the command line.",
-    ),
-    **dict.fromkeys((".fdt", ".vmrk", ".amrk"), "Its header file is missing."),
-    **dict.fromkeys(
-        (
-            ".xdf",
-            ".trc",
-            ".sef",
-            ".eph",
-            ".easy",
-            ".rec",
-            ".smr",
-            ".avg",
-            ".nwb",
-            ".poly5",
-        ),
-        "MNE does not read this format. Export it as EDF or FIF.",
-    ),
-}
 
 
 @dataclass
@@ -136,7 +97,6 @@ def _walk(
     path: Path, out: Path, above: tuple[Path, ...] = ()
 ) -> Iterator[tuple[Path, str | None]]:
     """Yield what looks like a recording, with the reason if it is not to be converted."""
-    suffix = suffix_of(path)
     if _is_folder(path):
         is_root = (path / DESCRIPTION).exists()
         for child in [] if path.resolve() in above else sorted(path.iterdir()):
@@ -149,19 +109,5 @@ def _walk(
     elif is_result(path.name):
         if out.resolve() not in path.resolve().parents:
             yield path, "It is named as a result of this command."
-    elif suffix in _PASSED_OVER:
-        yield path, _PASSED_OVER[suffix]
-    elif suffix == ".raw" and path.exists() and not is_egi_simple(path):
-        yield path, "It is not in EGI's simple binary format."
-    elif _SEARCHED.fullmatch(suffix) and not (suffix == ".fif" and _is_other_fif(path)):
-        yield path, None
-
-
-def _is_other_fif(path: Path) -> bool:
-    """Say whether a FIF file is whole, and holds a covariance or the like."""
-    if re.search(r"[-_](raw|eeg|meg|epo|ave)\.fif", path.name):
-        return False
-    try:
-        return inspect_fif(path)[0] is None
-    except Exception:  # its reader will say what is wrong
-        return False
+    elif (reason := why_passed_over(path)) or is_recording(path):
+        yield path, reason

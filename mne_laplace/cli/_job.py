@@ -13,17 +13,16 @@ import mne_laplace as ml
 
 from .._core import draft_folder, exchange, locked
 from ..io import entities_of, stamp_all
-from ..laplacian import estimate_spans, pooled_lambda2, repairs_in
-from ..preparation import TrialOptions, average_conditions, remove_components
+from ..preparation import TrialOptions
 from ..recordings import files_behind
 from ..screening import MISFIT
 from ..studies import (
-    Screened,
+    Conversion,
     ica_path,
+    own_curve,
+    prepare_conversion,
     read_ica,
     read_input,
-    screen,
-    warn_of_unrepaired,
 )
 from ._messages import collect_notes, describe
 from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
@@ -91,100 +90,80 @@ def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> JobResult:
 def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
     """Return a recording's own GCV curve, and the warnings about it."""
     settings = job.settings
-    screened = Screened(read_input(job.source, settings.reading)[0])
-    if settings.find_bad:
-        screened = screen(screened.insts, settings.method, repair=True)
+    insts = read_input(job.source, settings.reading)[0]
     before = len(notes)
-    # The floor is for the pool to apply.
-    gcv = screened.make(settings.method, settings.options | {"lambda2": "gcv"}).gcv
+    gcv = own_curve(insts, settings.method, settings.options, settings.find_bad)
     return gcv, [f"Scored alone: {note}" for note in notes[before:]]
 
 
 def convert(job: Job, notes: list[str]) -> Record:
     """Write all results of a recording, and put them in place once all are whole."""
-    record = start_record(job.source, job.out, job.settings)
-    insts, original = read_input(job.source, job.settings.reading)
-    first = insts[0]
-    if isinstance(first, mne.io.BaseRaw):
-        record["files"] = stamp_all(job.source, files_behind(first)) | record["files"]
-    notes += _idle_options(first, job.settings)
-    screened = screen(insts, job.settings.method, job.settings.find_bad)
+    settings = job.settings
+    record = start_record(job.source, job.out, settings)
+    insts, original = read_input(job.source, settings.reading)
+    if isinstance(insts[0], mne.io.BaseRaw):
+        record["files"] = (
+            stamp_all(job.source, files_behind(insts[0])) | record["files"]
+        )
+    notes += _idle_options(insts[0], settings)
+    ica = read_ica(ica_path(settings.ica, job.source))
+    conversion = prepare_conversion(
+        insts, settings.method, settings.options, settings.find_bad, ica, job.gcv
+    )
+    notes += [one for one in job.notes if one not in notes]
     # A fault of the whole cap explains whatever else is said.
     notes.sort(key=lambda note: not note.startswith(MISFIT))
-    reasons = {} if screened.found is None else screened.found.reasons
-    laplacian = _make_operator(screened, job, notes)
-    warn_of_unrepaired(screened, laplacian, job.settings.method, job.settings.options)
-    repaired = repairs_in(laplacian).channels
-    laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
-    insts = screened.insts
-    if (ica := read_ica(ica_path(job.settings.ica, job.source))) is not None:
-        # It comes after the repairs, since it would spread a fault to every channel.
-        insts = [
-            remove_components(estimate_spans(one, laplacian), ica) for one in insts
-        ]
-    first = insts[0]
-    averages = []
-    if job.report:
-        averages = _average(
-            [estimate_spans(one, laplacian) for one in insts], job.settings
-        )
-    else:
-        record["no_report"] = True
 
     with draft_folder(job.drafts) as draft:
         stem = str(draft / job.path("").name)
-        csd = _write_csd(insts, laplacian, stem, job)
-        laplacian.save(stem + OPERATOR)
+        csd = _write_csd(conversion.insts, conversion.laplacian, stem, job)
+        conversion.laplacian.save(stem + OPERATOR)
         if job.report:
-            page = {
-                "averages": [evoked for evoked, _ in averages],
-                "left_out": [lost for _, lost in averages],
-                "original": original,
-                "title": job.source.name,
-            }
-            _write_report(first, laplacian, stem, notes, page)
+            _write_report(conversion, original, stem, job, notes)
+        else:
+            record["no_report"] = True
         record |= {
             "pool": job.pool,
             "outputs": sorted(path.name for path in draft.iterdir()),
-            "summary": {
-                "csd": csd,
-                "method": laplacian.method,
-                "channels": len(laplacian.out_names),
-                "bad": " ".join(first.info["bads"]),
-                "lambda2": laplacian.lambda2,
-                "df": laplacian.df,
-                "suspects": ", ".join(
-                    f"{name} ({why})" for name, why in reasons.items()
-                ),
-            },
+            "summary": {"csd": csd} | _summarize(conversion),
             "warnings": list(notes),
         }
         _publish(job, draft, record)
     return record
 
 
-def _make_operator(screened: Screened, job: Job, notes: list[str]) -> ml.Laplacian:
-    settings = job.settings
-    if job.gcv is None:
-        return screened.make(settings.method, settings.options)
-    notes.extend(note for note in job.notes if note not in notes)
-    options = settings.options | {"lambda2": pooled_lambda2(job.gcv)}
-    laplacian = screened.make(settings.method, options)
-    laplacian.gcv = job.gcv
-    return laplacian
+def _summarize(conversion: Conversion) -> dict[str, Any]:
+    insts, laplacian, reasons = conversion
+    return {
+        "method": laplacian.method,
+        "channels": len(laplacian.out_names),
+        "bad": " ".join(insts[0].info["bads"]),
+        "lambda2": laplacian.lambda2,
+        "df": laplacian.df,
+        "suspects": ", ".join(f"{name} ({why})" for name, why in reasons.items()),
+    }
 
 
 def _write_report(
-    inst: Any,
-    laplacian: ml.Laplacian,
-    stem: str,
-    notes: list[str],
-    page: dict[str, Any],
+    conversion: Conversion, original: mne.Info, stem: str, job: Job, notes: list[str]
 ) -> None:
-    movie = stem + MOVIE if page["averages"] else None
+    settings = job.settings
+    first = conversion.insts[0]
+    averages = []
+    if settings.events is not None or not isinstance(first, mne.io.BaseRaw):
+        options = TrialOptions(settings.window, **settings.trial_options)
+        averages = conversion.averages(settings.events, options)
     try:
-        report = ml.viz.make_report(inst, laplacian, movie=movie, notes=notes, **page)
-        report.save(stem + REPORT, open_browser=False)
+        ml.viz.make_report(
+            first,
+            conversion.laplacian,
+            averages=[evoked for evoked, _ in averages],
+            left_out=[lost for _, lost in averages],
+            original=original,
+            movie=stem + MOVIE if averages else None,
+            title=job.source.name,
+            notes=notes,
+        ).save(stem + REPORT, open_browser=False)
     except Exception as error:
         notes.append(f"The CSD is whole, but its report failed: {describe(error)}")
         Path(stem + REPORT).unlink(missing_ok=True)
@@ -202,14 +181,6 @@ def _idle_options(inst: Any, settings: Settings) -> list[str]:
     if settings.events is None and settings.trial_options != Settings().trial_options:
         notes.append("The options for trials have no effect without --events.")
     return notes
-
-
-def _average(insts: list[Any], settings: Settings) -> list[Any]:
-    """Return the averages for the report, each with the trials that it leaves out."""
-    if isinstance(insts[0], mne.io.BaseRaw) and settings.events is None:
-        return []
-    options = TrialOptions(settings.window, **settings.trial_options)
-    return average_conditions(insts, settings.events, options)
 
 
 def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:

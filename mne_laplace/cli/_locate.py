@@ -4,21 +4,15 @@ import argparse
 import csv
 import re
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import mne
 
 import mne_laplace as ml
 
-from .._core import (
-    draft_folder,
-    exchange,
-    locked,
-    one_line,
-    rows_of,
-    write_table,
-)
+from .._core import draft_folder, exchange, locked, one_line, rows_of, write_table
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
 from ..studies import ica_path, read_ica, read_input, rhythm_row
@@ -26,119 +20,62 @@ from ._messages import collect_notes, complain, in_flags, say
 from ._names import name_inputs
 from ._settings import Settings
 
+_IMAGES = ("laura", "adaptive")  # of each condition
+
 
 def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     """Write all results, and put them in place once all are whole."""
     source = args.input.expanduser().absolute()
-    (name,) = name_inputs([source], {})
-    files: _Files | _RhythmFiles = _Files.name(name, [], args.spikes)
-    if args.band:
-        files = _RhythmFiles(
-            *(f"{name}_rhythm.{end}" for end in ("nii.gz", "csv", "html"))
-        )
-    results: Any
+    (stem,) = name_inputs([source], {})
+    page = f"{stem}_rhythm.html" if args.band else f"{stem}_sources.html"
     with collect_notes() as notes:
         inst = _read(source, settings, whole=bool(args.band))
         options = settings.trial_options | {"events": settings.events}
         options["faults"] = "find" if settings.find_bad else None
         options["ica"] = read_ica(ica_path(settings.ica, source))
-        _check_free(out, files.all(), args.overwrite)
+        _check_free(out, [*_earlier_files(out, stem, args.band), page], args.overwrite)
 
         say("Building the head and its operators")
         mri = args.mri and load_mri(args.mri, "--mri")
-        forward = _make_head(inst, mri, args)
-        if args.band:
-            results = replace(
-                _image(inst, forward, args, options), warnings=list(notes)
-            )
-        else:
-            results = _analyse(inst, forward, args, options, list(notes))
-            conditions = [one.evoked.comment for one in results]
-            files = _Files.name(name, conditions, args.spikes)
-            _check_free(out, files.all(), args.overwrite)
+        options["forward"] = _make_head(inst, mri, args)
+        analyse: Any = _image if args.band else _analyse
+        results = analyse(inst, args, options, notes)
         out.mkdir(parents=True, exist_ok=True)
         with draft_folder(out) as draft:
-            if isinstance(files, _RhythmFiles):
-                _write_rhythm(results, files, args, draft)
-            else:
-                _write_numbers(results, files, args, draft)
+            write = _write_rhythm if args.band else _write_numbers
+            write(results, draft / stem, args)
             if not args.no_report:
                 ml.viz.make_source_report(
                     results,
                     mri=mri,
-                    forward=forward,
+                    forward=options["forward"],
                     subjects_dir=args.subjects_dir,
                     atlas=args.atlas,
                     atlas_frame=args.atlas_frame,
                     title=f"Sources of {source.name}",
                     notes=notes,
-                ).save(draft / files.page, open_browser=False)
+                ).save(draft / page, open_browser=False)
             with locked(out):
-                exchange(draft, out, files.replaced(out, name))
+                _check_free(out, [one.name for one in draft.iterdir()], args.overwrite)
+                exchange(draft, out, [*_earlier_files(out, stem, args.band), page])
     for note in notes:
         complain(f"warning: {note}")
-    say(f"Open {out if args.no_report else out / files.page}")
+    say(f"Open {out if args.no_report else out / page}")
     return 0
 
 
-class _Files(NamedTuple):
-    """The names of the results. Each condition has two images."""
-
-    adaptive: list[str]
-    laura: list[str]
-    foci: str
-    spikes: str | None
-    page: str
-
-    @classmethod
-    def name(cls, stem: str, conditions: list[str], spikes: bool) -> "_Files":
-        labels = _file_labels(conditions)
-        return cls(
-            [f"{stem}_{label}_adaptive.nii.gz" for label in labels],
-            [f"{stem}_{label}_laura.nii.gz" for label in labels],
-            f"{stem}_foci.csv",
-            f"{stem}_spikes.csv" if spikes else None,
-            f"{stem}_sources.html",
-        )
-
-    def all(self) -> list[str]:
-        names = [*self.laura, *self.adaptive, self.foci, self.spikes, self.page]
-        return [name for name in names if name]
-
-    def replaced(self, out: Path, stem: str) -> list[str]:
-        """Return the files of the results that a folder holds, whatever their settings."""
-        conditions = []
-        if (out / self.foci).is_file():
-            lines = (out / self.foci).read_text("utf-8-sig", "replace").splitlines()
-            rows = [row for row in csv.DictReader(lines) if row.get("focus") == "1"]
-            conditions = [row.get("condition") or "" for row in rows]
-        return self.name(stem, conditions, spikes=True).all()
-
-
-class _RhythmFiles(NamedTuple):
-    """The names of the results of ``--band``."""
-
-    image: str
-    table: str
-    page: str
-
-    def all(self) -> list[str]:
-        return list(self)
-
-    def replaced(self, out: Path, stem: str) -> list[str]:
-        return self.all()
-
-
-def _write_rhythm(
-    rhythm: Any, files: _RhythmFiles, args: argparse.Namespace, folder: Path
-) -> None:
-    space = image_space(rhythm.stc.subject, args.subjects_dir)
-    image = ml.make_source_image(
-        rhythm.stc, rhythm.forward, space=space, subjects_dir=args.subjects_dir
+def _earlier_files(out: Path, stem: str, band: Any) -> list[str]:
+    """Return the tables and images that an earlier run may have left, whatever it asked."""
+    if band:
+        return [f"{stem}_rhythm.nii.gz", f"{stem}_rhythm.csv"]
+    table = out / f"{stem}_foci.csv"
+    lines = (
+        table.read_text("utf-8-sig", "replace").splitlines() if table.is_file() else []
     )
-    image.to_filename(folder / files.image)
-    row = rhythm_row(rhythm) | {"warnings": " | ".join(rhythm.warnings)}
-    write_table([row], folder / files.table)
+    rows = [row for row in csv.DictReader(lines) if row.get("focus") == "1"]
+    labels = _file_labels([row.get("condition") or "" for row in rows])
+    images = [f"{stem}_{label}_{kind}.nii.gz" for kind in _IMAGES for label in labels]
+    return [*images, table.name, f"{stem}_spikes.csv"]
 
 
 def _read(source: Path, settings: Settings, whole: bool) -> Any:
@@ -168,31 +105,21 @@ def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | N
 
 
 def _image(
-    inst: Any,
-    forward: mne.Forward | None,
-    args: argparse.Namespace,
-    options: dict[str, Any],
+    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[str]
 ) -> ml.RhythmImage:
-    image = ml.locate_rhythm(
-        inst, args.band, window=args.window, forward=forward, **options
-    )
+    image = ml.locate_rhythm(inst, args.band, window=args.window, **options)
     if isinstance(inst, mne.io.BaseRaw) and not (args.window or image.segments):
         raise ValueError(
             "--band needs --window, such as 0.5 3.5, since the events have no duration of "
             "a second or more."
         )
-    return image
+    return replace(image, warnings=list(notes))
 
 
 def _analyse(
-    inst: Any,
-    forward: mne.Forward | None,
-    args: argparse.Namespace,
-    options: dict[str, Any],
-    notes: list[str],
+    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[str]
 ) -> list[Any]:
     options = options | {
-        "forward": forward,
         "noise_cov": args.noise_cov and mne.read_cov(args.noise_cov),
         "n_foci": args.n_foci or "auto",
         "symmetric": args.symmetric,
@@ -201,33 +128,41 @@ def _analyse(
         options["window"] = tuple(args.window)
     locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
     # The files are to name the command's remedies, and what it noticed while reading.
+    on_reading = list(notes)
     analyses = []
     for one in locate(inst, **options):
-        texts = [in_flags(one_line(text)) for text in one.warnings + notes]
+        texts = [in_flags(one_line(text)) for text in one.warnings + on_reading]
         analyses.append(replace(one, warnings=list(dict.fromkeys(texts))))
     return analyses
 
 
-def _write_numbers(
-    analyses: list[Any], files: _Files, args: argparse.Namespace, folder: Path
-) -> None:
+def _write_image(stc: Any, model: Any, path: str, subjects_dir: Path | None) -> None:
+    space = image_space(stc.subject, subjects_dir)
+    image = ml.make_source_image(stc, model, space=space, subjects_dir=subjects_dir)
+    image.to_filename(f"{path}.nii.gz")
+
+
+def _write_rhythm(rhythm: Any, stem: Path, args: argparse.Namespace) -> None:
+    _write_image(rhythm.stc, rhythm.forward, f"{stem}_rhythm", args.subjects_dir)
+    row = rhythm_row(rhythm) | {"warnings": " | ".join(rhythm.warnings)}
+    write_table([row], Path(f"{stem}_rhythm.csv"))
+
+
+def _write_numbers(analyses: Any, stem: Path, args: argparse.Namespace) -> None:
     """Write the images and the tables."""
     subjects_dir = args.subjects_dir
-    space = image_space(analyses[0].foci.subject, subjects_dir)
-    for analysis, *names in zip(analyses, files.adaptive, files.laura):
-        for stc, name in zip((analysis.adaptive, analysis.laura), names):
-            image = ml.make_source_image(
-                stc, analysis.operator, space=space, subjects_dir=subjects_dir
-            )
-            image.to_filename(folder / name)
+    labels = _file_labels([one.evoked.comment for one in analyses])
+    for (one, label), kind in product(zip(analyses, labels), _IMAGES):
+        path = f"{stem}_{label}_{kind}"
+        _write_image(getattr(one, kind), one.operator, path, subjects_dir)
     tables = [
         foci_columns(one, subjects_dir, args.atlas, args.atlas_frame)
         for one in analyses
     ]
-    write_table(rows_of(tables), folder / files.foci)
-    if files.spikes:
+    write_table(rows_of(tables), Path(f"{stem}_foci.csv"))
+    if args.spikes:
         tables = [spike_columns(one, subjects_dir) for one in analyses]
-        write_table(rows_of(tables), folder / files.spikes)
+        write_table(rows_of(tables), Path(f"{stem}_spikes.csv"))
 
 
 def _file_labels(conditions: list[str]) -> list[str]:

@@ -152,6 +152,22 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_output(
+    add: Callable[..., Any], overwrite: str, no_report: str | None, **out: Any
+) -> None:
+    """Add --out, and the two flags that go with it, each with a command's own help."""
+    shown = " (%(default)s)" if "default" in out else ""
+    add("--out", type=Path, metavar="DIR", help=f"the folder to write to{shown}", **out)
+    add("--overwrite", action="store_true", help=overwrite)
+    if no_report:
+        add("--no-report", action="store_true", help=f"write {no_report}")
+
+
+def add_selection(add: Callable[..., Any], *flags: str) -> None:
+    for flag in flags:
+        add(flag, nargs="+", default=[], metavar="LABEL", help="only these")
+
+
 def add_band(add: Callable[..., Any], purpose: str) -> None:
     add(
         "--band",

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from .._core import GCV, pool_gcv
-from ..laplacian import pooled_lambda2, read_laplacian
+from ..laplacian import read_laplacian
+from ..studies import pooled_smoothing
 from ._job import Job
 from ._messages import complain, say
 from ._outputs import OPERATOR
@@ -28,10 +27,7 @@ def pool(
             return []
         gcv = pool_gcv([scored[name][0] for name in sorted(scored)])
         key = pool_key(job.source for job in jobs)
-    lambda2 = pooled_lambda2(gcv)
-    df = (
-        np.interp(-lambda2, -gcv.lambda2s, gcv.dfs) if lambda2 < gcv.lambda2 else gcv.df
-    )
+    lambda2, df = pooled_smoothing(gcv)
     say(f"Pooled smoothing: lambda2 {lambda2:.3g}, df {df:.1f}")
     _check_folder(jobs, records, overwrite, lambda2)
     if len(jobs) == 1:

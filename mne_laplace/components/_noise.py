@@ -16,17 +16,7 @@ from .._core import Array, check_option, without_mean
 from ..preparation import MIN_BASELINE, baseline_samples, is_laplacian_covariance
 from ..recordings import find_rows
 from ._data import Dataset
-
-# Data whose channels sum to under this share of their peak have the average reference.
-_AVERAGE_REFERENCE = 1e-5
-# A Laplacian's power is up to a million times the potential's, so less is in another unit.
-_LEAST_NOISE_SHARE = 1e-5
-# A pattern with this multiple of the most that noise reaches is surely signal.
-_SURE_SIGNAL = 4
-# Channel means with under this share of a baseline's power were subtracted from it.
-_CORRECTED_BASELINE = 0.01
-# The most that power rises for each halving of the frequency: that of a random walk.
-_STEEPEST_RISE = 4
+from ._rules import NoiseModel
 
 
 @dataclass(frozen=True)
@@ -111,7 +101,10 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
     rows = find_rows(cov.ch_names, data.names, "noise covariance")
     naves = [getattr(one, "nave", 1) for one in data.insts]
     matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
-    if np.abs(maps.sum(axis=1)).max() < _AVERAGE_REFERENCE * np.abs(maps).max():
+    if (
+        np.abs(maps.sum(axis=1)).max()
+        < NoiseModel.AVERAGE_REFERENCE * np.abs(maps).max()
+    ):
         matrix = without_mean(matrix)
     shares = np.resize(1 / np.array(naves), len(maps))
     power = float(matrix.trace() / len(matrix) * shares.mean())
@@ -120,7 +113,11 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
     if (
         not power > 0
         or (marked and not csd)
-        or (csd and not marked and power < _LEAST_NOISE_SHARE * (maps**2).mean())
+        or (
+            csd
+            and not marked
+            and power < NoiseModel.LEAST_NOISE_SHARE * (maps**2).mean()
+        )
     ):
         raise ValueError(
             "The noise covariance is zero, or not in the data's unit. Give it the same "
@@ -132,7 +129,7 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
     spread = np.sqrt(
         [np.linalg.eigvalsh(matrix)[-1], matrix.trace() / flat.shape[1]]
     ).sum()
-    strong = vectors[:, values > _SURE_SIGNAL * spread**2 * shares.mean()]
+    strong = vectors[:, values > NoiseModel.SURE_SIGNAL * spread**2 * shares.mean()]
     strong = strong[:, -len(flat) // 2 :]  # Half the patterns must stay.
     spectrum = _spectrum(maps - strong @ (strong.T @ maps), maps.shape[-1])
     roots = _root(matrix) * np.sqrt(shares)[:, None, None]
@@ -142,7 +139,9 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
 def _imitate(sample: Array, baseline: bool = False) -> Noise:
     length = sample.shape[-1]
     offsets = (sample.mean(axis=-1) ** 2).mean()
-    corrected = baseline and offsets < _CORRECTED_BASELINE * (sample**2).mean()
+    corrected = (
+        baseline and offsets < NoiseModel.CORRECTED_BASELINE * (sample**2).mean()
+    )
     n_corrected = length if corrected else 0
     spectra = cache(partial(_spectrum, sample))
     roots = _root(sample @ sample.swapaxes(1, 2) / length)[..., -length:]
@@ -168,7 +167,9 @@ def _spectrum(sample: Array, n_times: int) -> Array:
     slow = 1 + size // length
     rise = power[:slow].max() / max(power[slow : 3 * slow].mean(), 1e-300)
     octaves = np.linspace(2, 0, slow)
-    power[:slow] = power[:slow].max() * np.clip(rise, 1, _STEEPEST_RISE) ** octaves
+    power[:slow] = (
+        power[:slow].max() * np.clip(rise, 1, NoiseModel.STEEPEST_RISE) ** octaves
+    )
     return np.sqrt(power / max(irfft(power)[0], 1e-300))
 
 

@@ -11,14 +11,8 @@ from scipy.fft import irfft, rfft
 
 from .._core import Array, warn
 from ._noise import Noise
+from ._rules import Parallel
 from ._subspace import noise_levels, spatial_modes
-
-_DRAWS = 100  # surrogates, so that five lie beyond the threshold
-_BASELINE_REACH = 3  # times its length, from its start
-_LEAST_ITEMS = 10  # with fewer, random signs are often all alike
-_MOST_BLIND = 12  # components; more than these mean that the noise is shared
-# The levels that whiten the rows are themselves estimates, which lifts the next factor.
-_BLIND_MARGIN = 1.3
 
 
 def _eigenvalues(table: Array) -> Array:
@@ -80,7 +74,7 @@ class ParallelAnalysis:
 
     def _shared(self, maps: Array, scale: Array) -> int:
         """Count what the items have in common, against their mean with random signs."""
-        if len(maps) < _LEAST_ITEMS:
+        if len(maps) < Parallel.LEAST_ITEMS:
             return 0
 
         def of_mean(signs: Array) -> Array:
@@ -89,7 +83,8 @@ class ParallelAnalysis:
             )
 
         null = [
-            of_mean(signs)[0] for signs in self.rng.choice([-1, 1], (_DRAWS, len(maps)))
+            of_mean(signs)[0]
+            for signs in self.rng.choice([-1, 1], (Parallel.DRAWS, len(maps)))
         ]
         return int((of_mean(np.ones(len(maps))) > max(null)).sum())
 
@@ -101,7 +96,7 @@ class ParallelAnalysis:
         """
         if noise.sample is None:
             return 0
-        early = slice(0, _BASELINE_REACH * noise.sample.shape[-1])
+        early = slice(0, Parallel.BASELINE_REACH * noise.sample.shape[-1])
         if 1.5 * early.stop > maps.shape[-1]:
             return 0
         scale = scale if self.domain == "space" else scale[early]
@@ -112,7 +107,8 @@ class ParallelAnalysis:
             return values / (np.mean(last_third**2) + 1e-300)
 
         null = [
-            relative(noise.draw(self.rng, maps.shape[-1]))[0] for _ in range(_DRAWS)
+            relative(noise.draw(self.rng, maps.shape[-1]))[0]
+            for _ in range(Parallel.DRAWS)
         ]
         # A second try must be strict, or it would double the false alarms.
         return int((relative(maps) > max(null)).sum())
@@ -123,11 +119,12 @@ class ParallelAnalysis:
         With k sources, eigenvalue k + 1 is at most the noise's largest, so that is the
         chance of not counting too many.
         """
-        draws = (noise.draw(self.rng, maps.shape[-1]) for _ in range(_DRAWS))
+        draws = (noise.draw(self.rng, maps.shape[-1]) for _ in range(Parallel.DRAWS))
         null = np.array([_eigenvalues(self._tabulate(one) / scale)[0] for one in draws])
         if noise.sample is not None:
             draws = (
-                noise.draw(self.rng, noise.sample.shape[-1]) for _ in range(_DRAWS)
+                noise.draw(self.rng, noise.sample.shape[-1])
+                for _ in range(Parallel.DRAWS)
             )
             null *= _largest(noise.sample) / np.array([_largest(one) for one in draws])
         return float(np.quantile(null, 0.95))
@@ -140,14 +137,14 @@ class ParallelAnalysis:
         test.
         """
         moment = table @ table.T / table.shape[1]
-        for count in range(min(rank, _MOST_BLIND)):
+        for count in range(min(rank, Parallel.MOST_BLIND)):
             white = table / noise_levels(moment, count + 1)[:, None]
             left, singular, right = np.linalg.svd(white, full_matrices=False)
             rest = (left * singular)[:, count + 1 :] @ right[count + 1 :]
             eigenvalue = singular[count] ** 2 / table.shape[1]
-            if eigenvalue < _BLIND_MARGIN * self._unrelated(rest)[0]:
+            if eigenvalue < Parallel.BLIND_MARGIN * self._unrelated(rest)[0]:
                 return count
-        if rank <= _MOST_BLIND:
+        if rank <= Parallel.MOST_BLIND:
             return rank
         return int((_eigenvalues(table) > self._unrelated(table)).cumprod().sum())
 

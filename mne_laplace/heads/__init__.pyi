@@ -29,11 +29,13 @@ from ._resolve import (
     resolve_surface,
     resolve_trans,
 )
-from ._sphere_model import SphereModel, field_function
+from ._sphere_model import MNE_RADII, MNE_SIGMAS, SphereModel, field_function
 from ._surfaces import Ellipsoid, Sites, Sphere, Surface, fit_sphere
 from ._template import make_template_forward
 
 __all__ = [
+    "MNE_RADII",
+    "MNE_SIGMAS",
     "Anatomy",
     "Ellipsoid",
     "MAX_ECCENTRICITY",

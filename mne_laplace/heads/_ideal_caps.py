@@ -16,16 +16,13 @@ from scipy.spatial import KDTree
 
 from .._core import Array, unit
 from ..electrodes import builtin_montage, positions_of, site_key, template_montage
+from ._rules import Idealised
 from ._surfaces import fit_sphere
 
 # The affine map from a direction to the template's scalp, in m. It is the symmetric least
 # squares fit from easycap-M1 to MNE 1.13's fsaverage_1005, which it meets to 4 mm.
 _TO_SCALP = 1e-3 * np.array([[91.5, 0, 0], [0, 103.7, -1.2], [0, 1.2, 101.1]])
 _SCALP_CENTER = 1e-3 * np.array([0, -18.4, 2.4])
-# Of the radius. Rounding to millimetres leaves 0.3 %, and a real head has 5 % or more.
-_ROUGHNESS = 0.006
-_SAME_DIRECTION = 1e-3  # radians, which allows for four printed digits
-_MOST = 0.8  # of a cap's electrodes; a few, such as a reference, may have been added
 # In the other convention the equator runs through the nasion, and Fpz lies at 72°, not 92°.
 _STRETCH = 92 / 72
 
@@ -73,8 +70,8 @@ def _as_colin(points: Array) -> IdealCap | None:
     colin = _colin_sites()
     known = np.array(list(colin.values()))
     gap, nearest = KDTree(unit(known)).query(unit(points))
-    same = gap < _SAME_DIRECTION
-    if same.mean() < _MOST:
+    same = gap < Idealised.SAME_DIRECTION
+    if same.mean() < Idealised.MOST:
         return None
     sizes = np.linalg.norm(points, axis=1) / np.linalg.norm(known[nearest], axis=1)
     shared = [name for name in _site_directions() if name in colin]
@@ -88,7 +85,7 @@ def _as_sphere(points: Array) -> IdealCap | None:
     sphere = fit_sphere(points)
     heights = np.linalg.norm(points - sphere.center, axis=1) / sphere.radius - 1
     # A sphere has four parameters, so it passes through any four points.
-    if np.sqrt((heights**2).sum() / (len(points) - 4)) > _ROUGHNESS:
+    if np.sqrt((heights**2).sum() / (len(points) - 4)) > Idealised.ROUGHNESS:
         return None
     stretch = _STRETCH if _has_low_equator(unit(points - sphere.center)) else 1
     directions = _stretch(np.array(list(_site_directions().values())), 1 / stretch)
@@ -106,7 +103,7 @@ def _has_low_equator(directions: Array) -> bool:
         np.array(list(positions_of(builtin_montage("spherical_1005")).values()))
     )
     # Both conventions have steps of 9° along the midline and the equator, so all must fit.
-    return bool((KDTree(known).query(directions)[0] < _SAME_DIRECTION).all())
+    return bool((KDTree(known).query(directions)[0] < Idealised.SAME_DIRECTION).all())
 
 
 def _stretch(directions: Array, factor: float) -> Array:

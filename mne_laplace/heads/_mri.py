@@ -41,13 +41,8 @@ from ._placement import (
     without_scale,
 )
 from ._registration import ScalpFit, match_points
+from ._rules import Fit
 from ._scalp_image import ImageScalp, find_scalp
-
-_DEEPEST_CUT = 0.04  # m behind the skin, which defacing reaches at the nasion
-_FIDUCIAL_GAP = 0.015  # m from the scalp; a careful click is within 5 mm
-_MOST_GAP = 0.007  # m of the electrodes from the scalp, at the median
-_PITCHES = (-25, 0, 25)  # degrees by which a head may nod in a scanner
-_ABOVE_MOUTH = -0.055  # m in MNI305, below which images are often cut or defaced
 
 
 @verbose
@@ -143,8 +138,8 @@ def _check_fiducials(points: Array, scalp: ScalpFit, skin: ImageScalp) -> None:
     # A face or an ear that was removed leaves its landmark in the air, before a cut.
     if len(skin.cuts):
         to_cut = KDTree(skin.cuts).query(points)[0]
-        gaps[to_cut < np.minimum(gaps, _DEEPEST_CUT)] = 0
-    if gaps.max() > _FIDUCIAL_GAP:
+        gaps[to_cut < np.minimum(gaps, Fit.DEEPEST_CUT)] = 0
+    if gaps.max() > Fit.FIDUCIAL_GAP:
         raise ValueError(
             f"fiducials must lie on the skin, but {NAMES[gaps.argmax()]} is "
             f"{1e3 * gaps.max():.0f} mm from it. Give the scanner's coordinates, not "
@@ -162,9 +157,9 @@ def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -
         return scalp.register([skin.intact(crown, start)], landmarks, start)
 
     # The brows, the nose and the ears have to tell the tilt.
-    vertices = vertices[vertices[:, 2] > _ABOVE_MOUTH]
+    vertices = vertices[vertices[:, 2] > Fit.ABOVE_MOUTH]
     fits = []
-    for pitch in _PITCHES:
+    for pitch in Fit.PITCHES:
         start = np.eye(4)
         start[:3, :3] = 0.95 * Rotation.from_euler("x", pitch, degrees=True).as_matrix()
         start[:3, 3] = _middle(skin) - start[:3, :3] @ BRAIN_CENTER
@@ -203,7 +198,7 @@ def _align(
 def _check_gap(scalp: ScalpFit, electrodes: Array) -> None:
     gap = np.median(scalp.distances(electrodes))
     logger.info(f"The electrodes lie {1e3 * gap:.1f} mm from the scalp")
-    if gap > _MOST_GAP:
+    if gap > Fit.MOST_GAP:
         warn(
             f"The electrodes lie {1e3 * gap:.0f} mm from the scalp in the image. Check "
             "that it is this subject's, and check the fiducials with plot_mri_alignment."

@@ -26,13 +26,7 @@ from ._ideal_caps import find_ideal_cap, sites_on_template
 from ._mni import TEMPLATE
 from ._registration import ScalpFit, match_points, scale_of
 from ._resolve import resolve_trans
-
-# Of the template's size. Adults' caps have 0.85 to 1, and a two-year-old's about 0.8.
-_SMALLEST_ADULT = 0.83
-_SIZES = (0.5, 1.67)  # beyond which positions are more likely in another unit
-_MOST_GAP = 0.012  # m; good digitisations lie a median of 2 to 5 mm from the scalp
-_MOST_ASTRAY = 0.02  # m from the named sites; caps on real heads lie within about 15 mm
-_LEAST_SITES = 8  # named ones, to fix a cap's tilt
+from ._rules import Seat
 
 
 def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
@@ -101,7 +95,7 @@ def _register(electrodes: dict[str, Array], dig: list[Any]) -> Array:
         _landmarks(electrodes, dig),
     )
     affine, gap = _fit_scalp(*(np.asarray(one, float).tobytes() for one in clouds))
-    if gap > _MOST_GAP:
+    if gap > Seat.MOST_GAP:
         warn(
             f"The electrodes fit the template badly: they lie {1e3 * gap:.0f} mm off its "
             "scalp. Check their positions."
@@ -164,7 +158,7 @@ def _named_sites(electrodes: dict[str, Array]) -> Array:
     pairs = [
         (electrodes[name], sites[key]) for name, key in keys.items() if key in sites
     ]
-    enough = len(pairs) >= _LEAST_SITES and has_site_names(electrodes)
+    enough = len(pairs) >= Seat.LEAST_SITES and has_site_names(electrodes)
     return np.reshape(pairs if enough else [], (-1, 2, 3))
 
 
@@ -174,7 +168,7 @@ def _check_sites(placed: dict[str, Array]) -> None:
     if not len(pairs):
         return
     astray = np.median(np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1))
-    if astray > _MOST_ASTRAY:
+    if astray > Seat.MOST_ASTRAY:
         warn(
             f"On the template the electrodes lie {1e3 * astray:.0f} mm from the sites that "
             "they are named after. A spherical cap should have Cz at its top, and Fpz, T7 "
@@ -184,12 +178,12 @@ def _check_sites(placed: dict[str, Array]) -> None:
 
 def _check_size(size: float) -> None:
     logger.info(f"The head has {size:.0%} of the template's size")
-    if not _SIZES[0] < size < _SIZES[1]:
+    if not Seat.SIZES[0] < size < Seat.SIZES[1]:
         warn(
             f"The electrodes fit the template badly, at {size:.0%} of its size. Check "
             "their positions and their unit."
         )
-    elif size < _SMALLEST_ADULT:
+    elif size < Seat.SMALLEST_ADULT:
         warn(
             f"This head has {size:.0%} of the template's size, as a young child's has. "
             "The template is scaled to it, but its anatomy and its skull are an adult's, "

@@ -10,11 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from .._core import Array, unit
-
-_LANDMARK_WEIGHT = 0.5  # beside the scalp: a landmark is about twice as uncertain
-# In m for each radian. A head is nearly a sphere, and without landmarks would turn freely.
-_TURN_PENALTY = 0.01
-_SHIFT_UNIT = 0.1  # m, so that a shift and a turn of one move a head about equally
+from ._rules import Fit
 
 
 def scale_of(affine: Array) -> float:
@@ -58,7 +54,7 @@ class ScalpFit:
         landmarks: Array,
         start: Array,
         rigid: bool = False,
-        turn_penalty: float = _TURN_PENALTY,
+        turn_penalty: float = Fit.TURN_PENALTY,
     ) -> Array:
         """Return the affine that lays clouds of points on the scalp. Each counts equally.
 
@@ -69,14 +65,16 @@ class ScalpFit:
             move = np.eye(4)
             scale = 1 if rigid else np.exp(step[6])
             move[:3, :3] = scale * Rotation.from_rotvec(step[:3]).as_matrix()
-            shift = _SHIFT_UNIT * step[3:6]
+            shift = Fit.SHIFT_UNIT * step[3:6]
             move[:3, 3] = self._center - move[:3, :3] @ self._center + shift
             return move @ start
 
         def misfit(step: Array) -> Array:
             place = partial(apply_trans, affine(step))
             parts = [self.heights(place(cloud)) for cloud in clouds]
-            parts.append(_LANDMARK_WEIGHT * (place(landmarks[:, 0]) - landmarks[:, 1]))
+            parts.append(
+                Fit.LANDMARK_WEIGHT * (place(landmarks[:, 0]) - landmarks[:, 1])
+            )
             means = [one.ravel() / np.sqrt(len(one)) for one in parts if len(one)]
             return np.concatenate([turn_penalty * step[:3], *means])
 

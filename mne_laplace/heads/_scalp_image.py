@@ -8,19 +8,9 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from .._core import Array, unit
+from ._rules import Image
 
-_STEP = 2.0  # mm, which is fine enough for a scalp and quick for any image
-_TISSUE = 0.15  # of the way from the air's intensity to that of bright tissue
-_HEAD_WIDTHS = (0.09, 0.25)  # m, from a newborn's to more than any adult's
-# Beneath a bright scalp the skull is dark, with under this share of its intensity.
-_DARK_SKULL = 0.8
-_SMOOTH = 0.6  # of the roughness of noisy air, below which a voxel is tissue
 _WAYS = (np.indices((3, 3, 3)).reshape(3, -1).T - 1)[:13]  # to a voxel's neighbours
-_LEAST_CUT = (
-    3000  # mm²; the flattest skin, at the temples, has under two thirds of that
-)
-_MOST_CUTS = 4  # planes
-_DEPTHS = np.arange(0, 19)  # mm beneath the skin, within which the skull lies
 
 
 class ImageScalp(NamedTuple):
@@ -50,7 +40,7 @@ def find_scalp(t1: Any) -> ImageScalp:
     if not bright > air:
         raise ValueError("t1 is blank. Pass a T1-weighted image of the whole head.")
     volume = np.where(covered, (volume - air) / (bright - air), 0)
-    head = _solid(volume > _TISSUE)
+    head = _solid(volume > Image.TISSUE)
 
     outline = head & ~ndimage.binary_erosion(head)
     voxels = np.argwhere(outline & ndimage.binary_erosion(covered, iterations=3))
@@ -84,11 +74,11 @@ def _upright(t1: Any) -> tuple[Array, Array]:
         )
     zooms = np.linalg.norm(t1.affine[:3, :3], axis=0)
     volume = ndimage.gaussian_filter(
-        volume, np.where(zooms < _STEP, _STEP / zooms / 2, 0)
+        volume, np.where(zooms < Image.STEP, Image.STEP / zooms / 2, 0)
     )
-    affine = np.diag([_STEP, _STEP, _STEP, 1])
-    affine[:3, 3] = _STEP * np.floor(corners.min(axis=0) / _STEP)
-    shape = tuple(np.ceil(extent / _STEP).astype(int) + 1)
+    affine = np.diag([Image.STEP, Image.STEP, Image.STEP, 1])
+    affine[:3, 3] = Image.STEP * np.floor(corners.min(axis=0) / Image.STEP)
+    shape = tuple(np.ceil(extent / Image.STEP).astype(int) + 1)
     to_voxels = np.linalg.inv(t1.affine) @ affine
     return ndimage.affine_transform(
         volume, to_voxels, output_shape=shape, order=1, cval=np.nan
@@ -102,7 +92,7 @@ def _without_noisy_air(volume: Array) -> Array:
     is_corner = np.zeros(volume.shape, bool)
     is_corner[np.ix_(*[np.r_[0:4, -4:0]] * 3)] = True
     dark, bright = np.quantile(volume[::2, ::2, ::2], [0.01, 0.98])
-    if np.median(volume[is_corner]) - dark < _TISSUE * (bright - dark):
+    if np.median(volume[is_corner]) - dark < Image.TISSUE * (bright - dark):
         return volume
     # Tissue runs evenly in some direction, even at an edge. Noise is rough in all.
     roughness = np.full(volume.shape, np.inf, np.float32)
@@ -112,7 +102,7 @@ def _without_noisy_air(volume: Array) -> Array:
             np.abs(ahead + behind - 2 * volume), 1, truncate=2
         )
         np.minimum(roughness, bend, out=roughness)
-    is_smooth = roughness < _SMOOTH * np.median(roughness[is_corner])
+    is_smooth = roughness < Image.SMOOTH * np.median(roughness[is_corner])
     head = ndimage.binary_dilation(_solid(is_smooth))
     return np.where(head, volume, dark)
 
@@ -125,10 +115,10 @@ def _on_cuts(points: Array, normals: Array) -> Array:
         normals[probes] @ points.T - (points * normals)[probes].sum(axis=1)[:, None]
     )
     is_parallel = normals[probes] @ normals.T > np.cos(np.deg2rad(8))
-    planes = (np.abs(heights) < 1e-3 * _STEP) & is_parallel
-    for _ in range(_MOST_CUTS):
+    planes = (np.abs(heights) < 1e-3 * Image.STEP) & is_parallel
+    for _ in range(Image.MOST_CUTS):
         largest = planes[(planes & ~is_cut).sum(axis=1).argmax()] & ~is_cut
-        if largest.sum() * _STEP**2 < _LEAST_CUT:
+        if largest.sum() * Image.STEP**2 < Image.LEAST_CUT:
             break
         is_cut |= largest
     return is_cut
@@ -167,16 +157,18 @@ def _check_head(scalp: ImageScalp, volume: Array, voxels: Array) -> None:
     """Refuse an image in which no head, or no skull, is to be seen."""
     crown = scalp.points[:, 2] > scalp.points[:, 2].max() - 0.07
     width = np.ptp(scalp.points[crown, 0])
-    if not _HEAD_WIDTHS[0] < width < _HEAD_WIDTHS[1]:
+    if not Image.HEAD_WIDTHS[0] < width < Image.HEAD_WIDTHS[1]:
         raise ValueError(
             f"What t1 shows is {1e3 * width:.0f} mm wide, and so is no head. Pass a "
             "T1-weighted image of the whole head, with its true affine."
         )
-    paths = voxels[crown] - _DEPTHS[:, None, None] / _STEP * scalp.normals[crown]
+    paths = (
+        voxels[crown] - Image.DEPTHS[:, None, None] / Image.STEP * scalp.normals[crown]
+    )
     profile = np.median(
         ndimage.map_coordinates(volume, paths.transpose(2, 0, 1), order=1), axis=1
     )
-    if not (profile < _DARK_SKULL * np.maximum.accumulate(profile)).any():
+    if not (profile < Image.DARK_SKULL * np.maximum.accumulate(profile)).any():
         raise ValueError(
             "t1 shows no dark skull beneath a scalp, so it is skull-stripped or not "
             "T1-weighted. Pass the image of the whole head, before brain extraction."

@@ -19,8 +19,8 @@ from ._fields import (
 )
 from ._resolve import resolve_sphere
 
-_RADII = (0.90, 0.92, 0.97, 1.0)
-_SIGMAS = (0.33, 1.0, 0.004, 0.33)
+MNE_RADII = (0.90, 0.92, 0.97, 1.0)
+MNE_SIGMAS = (0.33, 1.0, 0.004, 0.33)
 
 
 class SphereModel:
@@ -50,8 +50,8 @@ class SphereModel:
         self,
         center: Any = (0.0, 0.0, 0.04),
         radius: float = 0.09,
-        relative_radii: Sequence[float] = _RADII,
-        sigmas: Sequence[float] = _SIGMAS,
+        relative_radii: Sequence[float] = MNE_RADII,
+        sigmas: Sequence[float] = MNE_SIGMAS,
     ) -> None:
         self.center = check_points("center", center).reshape(3)
         self.radius = check_number("radius", radius, 0, strict=True)
@@ -104,8 +104,8 @@ class SphereModel:
     def from_electrodes(
         cls,
         inst: Recording | mne.Info,
-        relative_radii: Sequence[float] = _RADII,
-        sigmas: Sequence[float] = _SIGMAS,
+        relative_radii: Sequence[float] = MNE_RADII,
+        sigmas: Sequence[float] = MNE_SIGMAS,
     ) -> "SphereModel":
         """Fit the scalp to the good EEG electrodes of a recording.
 

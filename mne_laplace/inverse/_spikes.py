@@ -37,17 +37,10 @@ from ..recordings import events_rate, find_rows, read_all, readable
 from ..screening import SourceScreening
 from ._analysis import SourceAnalysis
 from ._locate import SourceSearch, check_grid, share_warnings, trial_windows
+from ._rules import Spike
 from ._volume import image_frame
 from .foci import Focus, locate_focus, power_map
 from .operators import channel_names, field_matrix
-
-_PEAK = (-0.01, 0.01)  # s, within which a spike keeps over half its height
-_LONGEST_SPAN = 2.0  # s; a spike with its slow wave lasts under one
-_MOST_LATENCIES = 5
-_PROMINENCE = 0.1  # of the highest peak of field power, for another to count
-_ABOVE_BASELINE = 1.3  # times the highest field power before the spike
-_APART = 0.03  # m from the average's focus, beyond the head's error for most sources
-_OTHER_KIND = 0.2  # of the spikes, and at least two, that must lie apart for a warning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,9 +177,14 @@ def locate_spikes(
     check_grid(forward)
     check_number("reach, in seconds,", reach, 0, 1)
     start, stop = check_window(window)
-    if start is None or stop is None or not (start <= _PEAK[0] and _PEAK[1] <= stop):
+    if (
+        start is None
+        or stop is None
+        or not (start <= Spike.PEAK[0] and Spike.PEAK[1] <= stop)
+    ):
         raise ValueError(
-            f"window must hold the peak, from {_PEAK[0]} to {_PEAK[1]} s, got {window!r}."
+            f"window must hold the peak, from {Spike.PEAK[0]} to {Spike.PEAK[1]} s, "
+            f"got {window!r}."
         )
     with collect_warnings() as doubts:
         spans = _marked_spans(inst, events, event_column) if reach else {}
@@ -213,11 +211,13 @@ def locate_spikes(
         peaks = marks / events_rate(epochs) + shifts
         # Two marks that lead to one peak, as from two readers, are one spike.
         order = peaks.argsort(kind="stable")
-        kept = np.sort(order[np.diff(peaks[order], prepend=-np.inf) > np.ptp(_PEAK)])
+        kept = np.sort(
+            order[np.diff(peaks[order], prepend=-np.inf) > np.ptp(Spike.PEAK)]
+        )
         if twice := len(peaks) - len(kept):
             lost = lost | {"marked twice": twice}
         aligned, shifts, peaks = aligned[kept], shifts[kept], peaks[kept]
-        analysis = search.analyse(aligned, _PEAK, n_foci, symmetric)
+        analysis = search.analyse(aligned, Spike.PEAK, n_foci, symmetric)
         singles = _foci_of(
             aligned.get_data()[..., aligned.times == 0][..., 0].T,
             aligned.info,
@@ -246,13 +246,13 @@ def _marked_spans(inst: Any, events: Events, column: str | None) -> dict[int, fl
     pools = read_pools(events, labels).values()
     chosen = {k for pool in pools for name in pool for k in match_labels(name, labels)}
     spans = {one.at: one.duration for one in marks if not pools or one.label in chosen}
-    if max(spans.values(), default=0) > _LONGEST_SPAN:
+    if max(spans.values(), default=0) > Spike.LONGEST_SPAN:
         warn(
-            f"Some marks last over {_LONGEST_SPAN:g} s, which is no single spike. Only the "
-            f"largest peak in the first {_LONGEST_SPAN:g} s of each is used. Mark each "
-            f"spike."
+            f"Some marks last over {Spike.LONGEST_SPAN:g} s, which is no single spike. "
+            f"Only the largest peak in the first {Spike.LONGEST_SPAN:g} s of each is used. "
+            "Mark each spike."
         )
-    return {at: min(duration, _LONGEST_SPAN) for at, duration in spans.items()}
+    return {at: min(duration, Spike.LONGEST_SPAN) for at, duration in spans.items()}
 
 
 def _align(
@@ -313,11 +313,12 @@ def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Fo
     quiet = power[: max(samples.start, 1)]
     peaks, found = find_peaks(
         power[samples],
-        _ABOVE_BASELINE * quiet.max(),
-        prominence=_PROMINENCE * power[zero],
+        Spike.ABOVE_BASELINE * quiet.max(),
+        prominence=Spike.PROMINENCE * power[zero],
     )
     peaks = samples.start + peaks[np.argsort(-found["peak_heights"])]
-    others = peaks[np.abs(evoked.times[peaks]) > _PEAK[1]][: _MOST_LATENCIES - 2]
+    is_apart = np.abs(evoked.times[peaks]) > Spike.PEAK[1]
+    others = peaks[is_apart][: Spike.MOST_LATENCIES - 2]
 
     halfway = np.sqrt((quiet**2).mean() * 3 / 4 + power[zero] ** 2 / 4)
     below = np.flatnonzero(power[samples.start : zero] <= halfway)
@@ -335,9 +336,13 @@ def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Fo
 def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[str]:
     """Return a warning if many spikes lie far from the strongest focus of their average."""
     distances = np.linalg.norm(singles.pos - analysis.foci.pos[0], axis=1)
-    limit = _APART if singles.radius is None else np.maximum(singles.radius, _APART)
+    limit = (
+        Spike.APART
+        if singles.radius is None
+        else np.maximum(singles.radius, Spike.APART)
+    )
     apart = np.count_nonzero(distances > limit)
-    if apart < max(_OTHER_KIND * len(distances), 2):
+    if apart < max(Spike.OTHER_KIND * len(distances), 2):
         return []
     return [
         f"{apart} of the {len(distances)} spikes of {analysis.evoked.comment!r} lie far "

@@ -7,10 +7,7 @@ from scipy.spatial.distance import cdist
 
 from .._core import list_names, warn
 from ._layout import Layout
-
-# Times the distance to the third nearest electrode: the first ring.
-_NEIGHBORHOOD = 1.35
-_MOST_LOST = 0.3  # of the cap; the error of a 64-channel CSD is then over a third
+from ._rules import Coverage
 
 
 def warn_of_gaps(layout: Layout) -> None:
@@ -18,7 +15,7 @@ def warn_of_gaps(layout: Layout) -> None:
     bad = ~layout.good
     if not bad.any():
         return
-    if bad.mean() > _MOST_LOST:
+    if bad.mean() > Coverage.MOST_LOST:
         warn(
             f"{bad.sum()} of {len(bad)} electrodes are bad, so the Laplacian has lost much "
             "of its detail, and is not comparable with that of a whole cap."
@@ -30,7 +27,7 @@ def warn_of_gaps(layout: Layout) -> None:
     ):
         return
     distance = cdist(layout.positions[bad], layout.positions)
-    reach = _NEIGHBORHOOD * np.sort(distance, axis=1)[:, 3]
+    reach = Coverage.NEIGHBORHOOD * np.sort(distance, axis=1)[:, 3]
     alone = distance[:, layout.good].min(axis=1) > reach
     if names := list(compress(layout.pick(bad), alone)):
         warn(

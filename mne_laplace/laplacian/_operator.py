@@ -147,7 +147,7 @@ class Laplacian:
     @verbose
     def apply(
         self,
-        inst: Recording | mne.Covariance | mne.Forward,
+        inst: "Recording | mne.Covariance | mne.Forward",
         *,
         copy: bool = True,
         preload: bool = True,
@@ -184,11 +184,12 @@ class Laplacian:
         check_option("bad_spans", bad_spans, ("widen", "estimate"))
         if not preload and not (copy and isinstance(inst, mne.io.BaseRaw)):
             raise ValueError("preload=False needs a Raw, and copy=True.")
-        if isinstance(inst, mne.Covariance):
+        # Both are dicts. Asking that first spares a recording the import of their classes.
+        if isinstance(inst, dict) and isinstance(inst, mne.Covariance):
             adapted = self._without(inst["bads"])
             change = adapted._map(inst["projs"], inst["bads"])
             return transform_covariance(inst, change, copy)
-        if isinstance(inst, mne.Forward):
+        if isinstance(inst, dict) and isinstance(inst, mne.Forward):
             adapted = self.adapt(inst["info"])
             # A model has its channels at their own positions, and so no swap to undo.
             change = replace(adapted._map(), inputs=recorded_sites(adapted))

@@ -154,8 +154,8 @@ def _relabel_recording(inst: Recording, change: ChannelMap, row_map: RowMap) -> 
 
 
 def transform_covariance(
-    cov: mne.Covariance, change: ChannelMap, copy: bool
-) -> mne.Covariance:
+    cov: "mne.Covariance", change: ChannelMap, copy: bool
+) -> "mne.Covariance":
     """Apply a map to both sides of a covariance."""
     if is_laplacian_covariance(cov):
         raise ValueError("A Laplacian has already been applied to this covariance.")
@@ -185,8 +185,8 @@ def transform_covariance(
 
 
 def transform_forward(
-    forward: mne.Forward, change: ChannelMap, copy: bool
-) -> mne.Forward:
+    forward: "mne.Forward", change: ChannelMap, copy: bool
+) -> "mne.Forward":
     """Apply a map to the gain of a forward model."""
     row_map = RowMap(change, forward["sol"]["row_names"])
     _check_rows(forward["sol"]["data"][row_map.read], row_map, "forward model")

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._core import warn
+from ._rules import Lead
 from ._windows import Window, check_window
 
 Baseline: TypeAlias = Window | str | None
@@ -12,9 +13,6 @@ Interval: TypeAlias = tuple[float, float]
 
 USUAL_WINDOW = (-0.2, 0.8)
 BASELINE_LENGTH = 0.2  # s, as is usual for evoked potentials
-_SHORTEST_LEAD = 0.1  # s; a window that starts later is drawn around a response
-_SHORTEST = 0.04  # s before a window, of which a baseline is still better than none
-_SLACK = 0.01  # s, by which the samples of a grid may miss a round time
 
 
 def check_baseline(baseline: Any) -> Baseline:
@@ -31,7 +29,7 @@ def check_baseline(baseline: Any) -> Baseline:
 def _usual_baseline(window: Interval, may_have_lead: bool) -> Interval:
     """Return the 0.2 s before both the event and the window, or a window's own lead."""
     start, stop = window
-    has_lead = _SHORTEST_LEAD - _SLACK <= -start <= BASELINE_LENGTH + _SLACK
+    has_lead = Lead.SHORTEST_LEAD - Lead.SLACK <= -start <= BASELINE_LENGTH + Lead.SLACK
     if may_have_lead and has_lead and stop > -start:
         return start, 0
     end = min(start, 0)
@@ -51,11 +49,11 @@ def default_baseline(
         # All the data are asked for, so only their very beginning can serve.
         end = min(first + BASELINE_LENGTH, 0)
         is_kept = own is not None or not first < 0 < last
-        return None if is_kept else (first, end if end < -_SLACK else 0)
+        return None if is_kept else (first, end if end < -Lead.SLACK else 0)
     begin, end = _usual_baseline((start, last if stop is None else stop), may_have_lead)
-    if own is not None and own[1] <= end + _SLACK / 10:
+    if own is not None and own[1] <= end + Lead.SLACK / 10:
         return None
-    if first < 0 and (end == 0 or first <= end - _SHORTEST):
+    if first < 0 and (end == 0 or first <= end - Lead.SHORTEST):
         return max(begin, first), end
     if own is not None and (stop is None or own[0] < stop):
         warn(
@@ -78,7 +76,7 @@ def given_baseline(baseline: Window, window: Interval, extent: Interval) -> Inte
     if start is None:
         is_endless = not np.isfinite(extent[0])
         start = stop - BASELINE_LENGTH if is_endless and first >= stop else first
-    if not extent[0] - _SLACK <= start <= stop <= extent[1] + _SLACK:
+    if not extent[0] - Lead.SLACK <= start <= stop <= extent[1] + Lead.SLACK:
         raise ValueError(
             f"baseline must lie between {first:g} and {last:g} s, where the trials are, "
             f"got {baseline!r}."

@@ -11,7 +11,7 @@ from ..recordings import find_rows
 _MARK = "Laplacian"
 
 
-def noise_matrix(cov: mne.Covariance, names: Sequence[str]) -> Array:
+def noise_matrix(cov: "mne.Covariance", names: Sequence[str]) -> Array:
     """Return the square, checked covariance of the named channels."""
     rows = find_rows(cov.ch_names, names, "noise covariance")
     matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
@@ -24,11 +24,11 @@ def noise_matrix(cov: mne.Covariance, names: Sequence[str]) -> Array:
     return matrix
 
 
-def mark_laplacian_covariance(cov: mne.Covariance) -> None:
+def mark_laplacian_covariance(cov: "mne.Covariance") -> None:
     """Note that a Laplacian has been applied, in the one text that its file keeps."""
     cov["method"] = f"{cov.get('method') or 'unknown'}, {_MARK}"
 
 
-def is_laplacian_covariance(cov: mne.Covariance) -> bool:
+def is_laplacian_covariance(cov: "mne.Covariance") -> bool:
     """Say whether a covariance has that note."""
     return str(cov.get("method")).endswith(_MARK)

@@ -14,16 +14,12 @@ from ._conditions import Events
 from ._cutter import Cutter, Trial, TrialOptions
 from ._ica import ica_projectors
 from ._noise import estimate_noise, noise_of_trials
+from ._rules import Background
 from ._trials import as_epochs
 from ._windows import MIN_BASELINE, baseline_samples
 
-_TAIL = 0.1  # s after the window, so that figures show how the response ends
-_AFTERMATH = 0.5  # s after that, in which a slow wave may follow a response or a spike
-# Stretches of background that suffice without the trials: about 20 s of them.
-_ENOUGH_BACKGROUND = 60
 # Fewer trials do not average out the noise of their own moment, such as a tense muscle.
 FEW_TRIALS = 10
-_LOCAL_SHARE = 0.2  # of the covariance that then comes from their own baselines
 
 
 class Responses(NamedTuple):
@@ -69,7 +65,7 @@ def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Cutter
         sfreq = cutter.info["sfreq"]
         first, last = np.round(cutter.times[[0, -1]] * sfreq)
         before = max(round(BASELINE_LENGTH * sfreq), MIN_BASELINE)
-        after = round(_TAIL * sfreq)
+        after = round(Background.TAIL * sfreq)
         cutter.widen((min(first, 0) - before) / sfreq, (last + after) / sfreq)
     return cutters
 
@@ -101,14 +97,16 @@ def _with_background(cutter: Cutter, conditions: list[Any]) -> list[Any]:
         offset = round(cutter.times[0] * rate)
         marks = sorted(trial.at for trial in trials if trial.run == run)
         candidates = np.arange(0, raw.n_times - length + 1, length) - offset
-        first = np.searchsorted(marks, candidates - length - _AFTERMATH * rate)
+        first = np.searchsorted(
+            marks, candidates - length - Background.AFTERMATH * rate
+        )
         last = np.searchsorted(marks, candidates + length)
         free += [Trial(run, at, at) for at in candidates[first == last].tolist()]
     free = [trial for trial in free if not cutter.verdict(trial)]
     if not free:
         return conditions
     background = as_epochs(cutter, {"background": free})
-    if len(free) >= _ENOUGH_BACKGROUND:
+    if len(free) >= Background.ENOUGH_BACKGROUND:
         return [background]
     return [background, *conditions]
 
@@ -124,7 +122,9 @@ def _noise_of_groups(
         rows = find_rows(conditions[0].ch_names, cov.ch_names)
         local = np.hstack([trial[rows, before] for one in conditions for trial in one])
         moment = local @ local.T / local.shape[1]
-        cov["data"] = (1 - _LOCAL_SHARE) * cov.data + _LOCAL_SHARE * moment
+        cov["data"] = (
+            1 - Background.LOCAL_SHARE
+        ) * cov.data + Background.LOCAL_SHARE * moment
     return cov
 
 

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core import Array
+from ._rules import Pulses
 
 _LOW_BYTE = 0xFF
 _BIOSEMI_INPUTS = 0xFFFF  # the bits above tell the state of the amplifier
-_SETTLING = 0.001  # s, within which the lines of one code rise; or one sample
-_RARE = 0.25  # of the pulses: unused inputs change less often than that
 
 
 class Triggers(NamedTuple):
@@ -36,7 +35,7 @@ def decode_triggers(
         mask = _LOW_BYTE
     if mask is not None:
         line = line & mask
-    starts, codes = _settled_steps(line, max(round(_SETTLING * sfreq), 1))
+    starts, codes = _settled_steps(line, max(round(Pulses.SETTLING * sfreq), 1))
 
     is_event = codes > 0
     is_event[0] = False
@@ -65,7 +64,7 @@ def _has_idle_byte(line: Array) -> bool:
     if np.mean(high > 0) < 0.5 or np.mean(low == 0) < 0.5:
         return False
     changes = np.count_nonzero(np.diff(high))
-    return bool(changes < _RARE * np.count_nonzero(np.diff(low)))
+    return bool(changes < Pulses.RARE * np.count_nonzero(np.diff(low)))
 
 
 def _settled_steps(line: Array, settling: int) -> tuple[Array, Array]:

@@ -388,7 +388,7 @@ def inspect_fif(path: Path) -> tuple[str | None, Path | None]:
         return next(kinds, None), _get_next_fname(file, path, tree)
 
 
-def set_forward_gain(forward: mne.Forward, change: Callable[[Array], Array]) -> None:
+def set_forward_gain(forward: "mne.Forward", change: Callable[[Array], Array]) -> None:
     """Transform every copy of the gain that a Forward keeps."""
     for key in ("sol", "sol_grad"):
         if forward.get(key) is not None:

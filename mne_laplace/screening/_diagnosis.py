@@ -9,35 +9,12 @@ import numpy as np
 from .._core import Array, contrasts, join_groups
 from ..electrodes import MIN_ELECTRODES
 from ._excerpts import Excerpts
-from ._misfit import NEGLIGIBLE, Cap, Misfit
+from ._misfit import Cap, Misfit
+from ._rules import Lasting, Prediction
 from ._swaps import likely_swaps
 from ._whole_cap import cap_fits, has_two_references
 
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
-
-# Multiples of the usual power. Clean recordings stay below them, muscle aside.
-_OVERALL = 15.5
-_SUSTAINED = 12
-# Shares of the usual signal's power.
-_FLAT = 1e-5
-_BRIDGE = 0.024  # of the electrical distance to the other neighbours
-# The limits below were set on real recordings with known faults: see the benchmarks.
-_LEAST_KEPT = 0.7  # of the electrodes, or the rest cannot vouch for each other
-_DOUBTFUL = 0.35  # of the limit: a fault that is masked by another scores no less
-_SOURCE_MARGIN = 1.4  # by which a dipole must beat a fault, while others may be bad
-_BEYOND_SWAP = 50  # times the limit, which no exchange of two EEG channels reaches
-# In a few maps, two electrodes may well lie on one contour.
-_LEAST_MAPS = 3
-_LEAST_MAPS_OF_AVERAGE = 6
-# Of the limit: so well an electrode fits, whatever the others do.
-_FITS_AFTER_SWAP = 0.5
-# Of the power of an electrode's error; EEG has a few per cent there.
-_MOSTLY_MAINS = 0.4
-_STUCK = 1e-14  # V²: 0.1 µV, under any amplifier's noise
-# A bridge may show only from 1 to 30 Hz, where MNE's test looks too.
-_BRIDGE_BAND = (1, 30)
-_BRIDGE_IN_BAND = 0.018  # a little stricter, as close neighbours differ least there
-_BRIDGE_DISTANCE = 16e-12  # V², the most that MNE takes for a bridge
 
 
 class Diagnosis:
@@ -98,19 +75,27 @@ class Diagnosis:
             self.misfit = self.misfit.with_good(electrodes, False)
 
     def _find_bridges(self) -> list[list[int]]:
-        least = _LEAST_MAPS_OF_AVERAGE if self.misfit.windows is None else _LEAST_MAPS
+        least = (
+            Lasting.LEAST_MAPS_OF_AVERAGE
+            if self.misfit.windows is None
+            else Lasting.LEAST_MAPS
+        )
         if self.misfit.n_maps <= least:
             return []
         if self._excerpts is None:
-            pairs = _close_pairs(self.misfit, contrasts(self.misfit.moment), _BRIDGE)
+            pairs = _close_pairs(
+                self.misfit, contrasts(self.misfit.moment), Lasting.BRIDGE
+            )
         else:  # they are free of drift
             samples = self._excerpts.thinned.reshape(len(self.misfit.good), -1)
-            pairs = _close_pairs(self.misfit, contrasts(samples @ samples.T), _BRIDGE)
-            in_band = self._excerpts.distances(_BRIDGE_BAND)
+            pairs = _close_pairs(
+                self.misfit, contrasts(samples @ samples.T), Lasting.BRIDGE
+            )
+            in_band = self._excerpts.distances(Lasting.BRIDGE_BAND)
             pairs += [
                 pair
-                for pair in _close_pairs(self.misfit, in_band, _BRIDGE_IN_BAND)
-                if in_band[pair] < _BRIDGE_DISTANCE
+                for pair in _close_pairs(self.misfit, in_band, Lasting.BRIDGE_IN_BAND)
+                if in_band[pair] < Lasting.BRIDGE_DISTANCE
             ]
         groups = join_groups(pairs)
         self.mark_bad([one for group in groups for one in group], "bridged")
@@ -121,30 +106,37 @@ class Diagnosis:
         if self._excerpts is None or not electrodes:
             return []
         shares = self._excerpts.mains_share(misfit.matrix[electrodes])
-        return list(compress(electrodes, shares > _MOSTLY_MAINS))
+        return list(compress(electrodes, shares > Lasting.MOSTLY_MAINS))
 
     def _mends(self, pair: list[int]) -> bool:
         """Say whether two channels, once exchanged, fit as well as the rest."""
         scores = _scores(self.misfit.exchanged(pair))
         worst_good = scores[self.misfit.good].max()
-        return bool(scores[pair].max() < np.clip(worst_good, _FITS_AFTER_SWAP, 1))
+        return bool(
+            scores[pair].max() < np.clip(worst_good, Lasting.FITS_AFTER_SWAP, 1)
+        )
 
     def _find_outliers(self) -> None:
         # Faults mask each other, so take out all doubtful ones, then let the best back.
         trial = self.misfit
         doubtful = []
         over_source = np.zeros(len(self.misfit.good), bool)
-        while trial.good.sum() > max(_LEAST_KEPT * len(trial.good), 5):
+        while trial.good.sum() > max(Lasting.LEAST_KEPT * len(trial.good), 5):
             doubt = np.maximum(
-                trial.power / trial.usual / _OVERALL, trial.sustained / _SUSTAINED
+                trial.power / trial.usual / Lasting.OVERALL,
+                trial.sustained / Lasting.SUSTAINED,
             )
             doubt *= (
-                trial.good & ~over_source & (trial.error > NEGLIGIBLE * trial.signal)
+                trial.good
+                & ~over_source
+                & (trial.error > Prediction.NEGLIGIBLE * trial.signal)
             )
-            if doubt.max() < _DOUBTFUL:
+            if doubt.max() < Lasting.DOUBTFUL:
                 break
             worst = int(doubt.argmax())
-            if doubt[worst] > 1 and trial.is_source(worst, margin=_SOURCE_MARGIN):
+            if doubt[worst] > 1 and trial.is_source(
+                worst, margin=Lasting.SOURCE_MARGIN
+            ):
                 over_source[[worst, *trial.cap.nearest[worst, :6]]] = True
             else:
                 doubtful.append(worst)
@@ -167,8 +159,11 @@ class Diagnosis:
         apart = contrasts(trial.moment)
         for one in doubtful:
             # Dead channels are alike in any reference.
-            twins = (apart[one] < _FLAT * trial.signal).sum() > 1
-            brief = trial.windows is not None and trial.sustained[one] < _SUSTAINED / 2
+            twins = (apart[one] < Lasting.FLAT * trial.signal).sum() > 1
+            brief = (
+                trial.windows is not None
+                and trial.sustained[one] < Lasting.SUSTAINED / 2
+            )
             if twins:
                 self.reasons[one] = "flat"
             else:
@@ -188,7 +183,7 @@ class Diagnosis:
         candidates = [
             one
             for one, why in self.reasons.items()
-            if why in ("noisy", "popping") and scores[one] < _BEYOND_SWAP
+            if why in ("noisy", "popping") and scores[one] < Lasting.BEYOND_SWAP
         ]
         both_in = self.misfit.with_good(candidates, True) if candidates else self.misfit
         for pair in likely_swaps(both_in, self.misfit):
@@ -203,7 +198,9 @@ class Diagnosis:
         flat = flat[level[flat] ** 2 < misfit.signal]  # the others are stuck at a rail
         if not len(flat) or misfit.good[flat].any():
             return
-        fitting = flat[misfit.error[flat] < NEGLIGIBLE * misfit.signal].tolist()
+        fitting = flat[
+            misfit.error[flat] < Prediction.NEGLIGIBLE * misfit.signal
+        ].tolist()
         best = flat[misfit.power[flat].argmin()]
         usual = np.median(variance[misfit.good])
         # Channels are smallest around their reference.
@@ -221,15 +218,17 @@ class Diagnosis:
 def _find_flat(variance: Array) -> Array:
     """Return the channels that do not change, even if they are the majority."""
     liveliest = np.sort(variance)[-MIN_ELECTRODES]
-    stuck = variance < min(_FLAT * liveliest, _STUCK)
-    return np.flatnonzero(stuck | (variance < _FLAT * np.median(variance)))
+    stuck = variance < min(Lasting.FLAT * liveliest, Lasting.STUCK)
+    return np.flatnonzero(stuck | (variance < Lasting.FLAT * np.median(variance)))
 
 
 def _scores(misfit: Misfit) -> Array:
     # The fewer the maps, the further chance alone carries the largest residual.
-    limit = _OVERALL * (1 + 2 / misfit.n_maps**2)
-    scores = np.maximum(misfit.overall / limit, misfit.sustained / _SUSTAINED)
-    return np.minimum(scores, misfit.error / (NEGLIGIBLE * misfit.signal + 1e-300))
+    limit = Lasting.OVERALL * (1 + 2 / misfit.n_maps**2)
+    scores = np.maximum(misfit.overall / limit, misfit.sustained / Lasting.SUSTAINED)
+    return np.minimum(
+        scores, misfit.error / (Prediction.NEGLIGIBLE * misfit.signal + 1e-300)
+    )
 
 
 def _close_pairs(

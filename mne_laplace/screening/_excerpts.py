@@ -7,12 +7,9 @@ import numpy as np
 
 from .._core import Array, Recording, contrasts
 from ..recordings import as_slice, find_rows, iter_slices, read_block, sample_shape
+from ._rules import Windows
 
-_N_WINDOWS = 24
-_LEAST_WINDOWS = 8
-_WINDOW_SAMPLES = 96  # enough for the power of a second, whatever the sampling rate
 _MAINS = (50, 60)  # Hz
-_HIGHEST_EEG = 40  # Hz
 
 
 class Excerpts(NamedTuple):
@@ -24,7 +21,7 @@ class Excerpts(NamedTuple):
     @property
     def thinned(self) -> Array:
         """The same with fewer samples."""
-        step = -(-self.full.shape[2] // _WINDOW_SAMPLES)
+        step = -(-self.full.shape[2] // Windows.WINDOW_SAMPLES)
         windows = self.full[..., ::step]
         return windows - windows.mean(axis=2, keepdims=True)
 
@@ -32,7 +29,9 @@ class Excerpts(NamedTuple):
     def without_mains(self) -> Array:
         """All windows in a row, with only what lies below mains and most muscle."""
         freqs = np.fft.rfftfreq(self.full.shape[2], 1 / self.sfreq)
-        spectra = np.fft.rfft(self.full)[..., : max((freqs <= _HIGHEST_EEG).sum(), 2)]
+        spectra = np.fft.rfft(self.full)[
+            ..., : max((freqs <= Windows.HIGHEST_EEG).sum(), 2)
+        ]
         return np.fft.irfft(spectra).reshape(len(spectra), -1)
 
     def mains_share(self, filters: Array) -> Array:
@@ -63,9 +62,11 @@ def read_excerpts(inst: Recording, names: Sequence[str]) -> Excerpts | None:
         for where in iter_slices(inst, skip_bad=True, width=width)
         if where[-1].stop - where[-1].start == width
     ]
-    if len(spans) < _LEAST_WINDOWS or width < 16:
+    if len(spans) < Windows.LEAST_WINDOWS or width < 16:
         return None
-    picks = np.linspace(0, len(spans) - 1, min(len(spans), _N_WINDOWS)).astype(int)
+    picks = np.linspace(0, len(spans) - 1, min(len(spans), Windows.N_WINDOWS)).astype(
+        int
+    )
     rows = as_slice(find_rows(inst.ch_names, names))
     windows = np.stack([read_block(inst, rows, spans[n]).real for n in picks], 1)
     return Excerpts(windows - windows.mean(axis=2, keepdims=True), sfreq)

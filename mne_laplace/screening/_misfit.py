@@ -14,16 +14,8 @@ from scipy.spatial.distance import cdist
 
 from .._core import Array, contrasts, precision_of, tangent_frame, unit
 from ..heads import SphereModel, converged_series, fit_sphere
+from ._rules import Prediction
 
-NEGLIGIBLE = 0.02  # of the signal's power: a smaller error is no fault
-
-_STIFFNESS = 3
-_LAMBDA2 = 1e-4
-_N_NEIGHBORS = 6
-_DEPTHS = (0.88, 0.8, 0.68)
-_NEIGHBORS_SAY = 0.3  # an exponent: at 1, a patch of bad electrodes would excuse itself
-_EXPLAINED = 0.4  # of an electrode's misfit, which is all that sources may leave
-_SPARSE_CAP = 24  # electrodes; fewer hardly tell a shallow source from a fault
 _GOLDEN_ANGLE = 2.39996
 
 
@@ -35,12 +27,12 @@ class Cap:
         self.distance = cdist(self.directions, self.directions)
         self._sources: dict[int, Array] = {}
         self.nearest = self.distance.argsort(axis=1)[:, 1:]
-        gram = converged_series(self.distance**2 / 4, _STIFFNESS)
-        self.precision = precision_of(gram + _LAMBDA2 * np.eye(len(points)))
+        gram = converged_series(self.distance**2 / 4, Prediction.STIFFNESS)
+        self.precision = precision_of(gram + Prediction.LAMBDA2 * np.eye(len(points)))
 
     def neighbors(self, good: Array) -> Array:
         """Return the nearest good electrodes of each, (n_electrodes, n_neighbors)."""
-        count = min(_N_NEIGHBORS, good.sum() - 1)
+        count = min(Prediction.N_NEIGHBORS, good.sum() - 1)
         order = np.argsort(~good[self.nearest], axis=1, kind="stable")[:, :count]
         return np.take_along_axis(self.nearest, order, axis=1)
 
@@ -69,7 +61,7 @@ class Cap:
         offsets = 1.3 * step * np.sqrt(ring / 40) * np.exp(1j * _GOLDEN_ANGLE * ring)
         local = unit(np.c_[offsets.real, offsets.imag, np.ones(len(ring))])
         places = local @ tangent_frame(self.directions[electrode])
-        dipoles = np.concatenate([depth * places for depth in _DEPTHS])
+        dipoles = np.concatenate([depth * places for depth in Prediction.DEPTHS])
         fields = SphereModel((0, 0, 0), 1).leadfield(dipoles, self.directions)
         self._sources[electrode] = fields.transpose(1, 2, 0).copy()
         return self._sources[electrode]
@@ -133,7 +125,7 @@ class Misfit:
         return (
             self.power
             / self.usual
-            / np.maximum(around / self.usual, 1) ** _NEIGHBORS_SAY
+            / np.maximum(around / self.usual, 1) ** Prediction.NEIGHBORS_SAY
         )
 
     @cached_property
@@ -185,7 +177,7 @@ class Misfit:
         precision = self.precision
         own = self.power[electrode]
         left = self.total
-        if len(self.good) < _SPARSE_CAP:
+        if len(self.good) < Prediction.SPARSE_CAP:
             margin = 1 + (margin - 1) / 3
         for _ in range(4):
             power, source = _strongest_source(maps, precision, self.moment)
@@ -195,7 +187,7 @@ class Misfit:
             row = precision[electrode]
             left = max(left - power, 0)
             own = row @ self.moment @ row / max(row[electrode], 1e-9)
-            if own < _EXPLAINED * self.power[electrode]:
+            if own < Prediction.EXPLAINED * self.power[electrode]:
                 return True
         return False
 

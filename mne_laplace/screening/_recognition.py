@@ -14,17 +14,8 @@ from ..recordings import events_rate
 from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
 from ._repairs import FaultSpan, annotated_channels, with_spans
-from ._spans import STEP, Steps, find_spans
-
-# Times a channel's usual misfit. Below the first, a fault changes the CSD about as much as
-# ordinary noise does. Clean channels stay above the second for no second on end.
-_SHOWN = 3
-_GROSS = 12
-_GROSS_POP = 300  # for a single step, which muscles take far higher
-_LEADING = 0.8  # of the cap's largest excess; below it the fault is another channel's
-_STILL = 1e-6  # of the cap's median power
-_SPREAD = 1.0  # s, over which a filter spreads a fault
-_LEAST_USUAL = 8  # steps from which to tell a channel's usual misfit
+from ._rules import Known, Search
+from ._spans import Steps, find_spans
 
 
 def recognise_spans(
@@ -68,7 +59,7 @@ def _with_moved(shown: list[FaultSpan], found: list[FaultSpan]) -> list[FaultSpa
             and (None in (old.event, new.event) or old.event == new.event)
         ]
         # A search of cropped data has other steps, and so slightly other ends.
-        slack = 2 * STEP
+        slack = 2 * Search.STEP
         if any(
             o.start - slack <= new.start and new.stop <= o.stop + slack for o in met
         ):
@@ -109,7 +100,7 @@ class _Evidence:
             errors = np.tensordot(residuals, data, 1)
             misfits.append(weights[:, None] * np.einsum("cst,cst->cs", errors, errors))
             power = np.einsum("cst,cst->cs", data, data)
-            stills.append(power < _STILL * np.median(power, axis=0))
+            stills.append(power < Known.STILL * np.median(power, axis=0))
             for *epoch, columns in batch:
                 event = int(inst.events[epoch[0], 0]) if epoch else -1
                 zero = (
@@ -128,7 +119,7 @@ class _Evidence:
         self._claims = np.sum([self._steps_of(span) for span in spans], axis=0)
         if len(starts):
             free = self._misfit[:, self._claims == 0]
-            if free.shape[1] < _LEAST_USUAL:
+            if free.shape[1] < Known.LEAST_USUAL:
                 free = np.tile(np.median(self._misfit, axis=0), (len(names), 1))
             self._usual = np.median(free, axis=1) + 1e-300
             self._worst = (self._misfit - self._usual[:, None]).max(axis=0)
@@ -152,20 +143,20 @@ class _Evidence:
         misfit = self._misfit[:, steps]
         is_alone = self._claims[steps].max() <= 1
         # A filter leaves little of a rail but its two steps.
-        limits = {"popping": 2 * _SHOWN, "saturated": _GROSS_POP}
+        limits = {"popping": 2 * Known.SHOWN, "saturated": Known.GROSS_POP}
         for typical, limit in (
-            (np.median(misfit, axis=1), _SHOWN),
+            (np.median(misfit, axis=1), Known.SHOWN),
             (misfit.mean(axis=1), limits.get(span.kind, np.inf)),
         ):
             excess = typical - self._usual
-            leads = excess[row] >= _LEADING * excess.max() or not is_alone
+            leads = excess[row] >= Known.LEADING * excess.max() or not is_alone
             if leads and typical[row] > limit * self._usual[row]:
                 return True
         return False
 
     def _fails(self, name: str, limit: float) -> Array:
         row = self._rows[name]
-        leads = self._misfit[row] - self._usual[row] >= _LEADING * self._worst
+        leads = self._misfit[row] - self._usual[row] >= Known.LEADING * self._worst
         return self._still[row] | leads & (self._misfit[row] > limit * self._usual[row])
 
     def _outside(self, name: str, spans: Sequence[FaultSpan], slack: float) -> Array:
@@ -176,9 +167,9 @@ class _Evidence:
         """Say whether a fault goes on beyond its span, as if the data had been shifted."""
         for name in {span.channel for span in spans}:
             beside = self._outside(name, spans, 0) & ~self._outside(
-                name, spans, _SPREAD
+                name, spans, Known.SPREAD
             )
-            if (beside & self._fails(name, _GROSS)).any():
+            if (beside & self._fails(name, Known.GROSS)).any():
                 return True
         return False
 
@@ -190,11 +181,11 @@ class _Evidence:
         for span in missing:
             name = span.channel
             is_pop = span.kind == "popping"
-            fails = self._fails(name, _GROSS_POP if is_pop else _GROSS)
-            fails &= self._outside(name, repaired, _SPREAD)
+            fails = self._fails(name, Known.GROSS_POP if is_pop else Known.GROSS)
+            fails &= self._outside(name, repaired, Known.SPREAD)
             # A span is up to two steps longer than its fault.
-            whole = round((span.stop - span.start) / STEP) - 2
-            length = 1 if is_pop else np.clip(whole, 2, round(1 / STEP))
+            whole = round((span.stop - span.start) / Search.STEP) - 2
+            length = 1 if is_pop else np.clip(whole, 2, round(1 / Search.STEP))
             if np.convolve(fails, np.ones(length)).max() >= length:
                 channels.add(name)
         return channels

@@ -5,20 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core import Array
-from ._misfit import NEGLIGIBLE, Misfit
-
-# The limits were set on real recordings with known faults: see the benchmarks.
-_LEAST_GAIN = 2  # times the usual power of an electrode's error
-_SWAP_SHARE = 0.45  # of what leaving both channels out gains
-_N_TRIED = 3  # pairs, since a noisy channel can gain more than a true swap does
+from ._misfit import Misfit
+from ._rules import Prediction, Swap
 
 
 def likely_swaps(misfit: Misfit, usual: Misfit) -> Iterator[list[int]]:
     """Yield such pairs, the best first. ``usual`` tells the size of ordinary errors."""
     gains = misfit.swap_gains()
     # The fewer the maps, the more an exchange can gain by chance.
-    least = _LEAST_GAIN * usual.usual * (1 + 30 / usual.n_maps**2)
-    order = np.argsort(-np.triu(gains), axis=None)[:_N_TRIED]
+    least = Swap.LEAST_GAIN * usual.usual * (1 + 30 / usual.n_maps**2)
+    order = np.argsort(-np.triu(gains), axis=None)[: Swap.N_TRIED]
     for pair in np.c_[np.unravel_index(order, gains.shape)]:
         if gains[*pair] > least and _is_swap(misfit, pair, gains[*pair]):
             yield pair.tolist()
@@ -27,9 +23,9 @@ def likely_swaps(misfit: Misfit, usual: Misfit) -> Iterator[list[int]]:
 def _is_swap(misfit: Misfit, pair: Array, gain: float) -> bool:
     """Say whether exchanging two channels does nearly as well as leaving both out."""
     without = misfit.with_good(pair, False)
-    if gain < _SWAP_SHARE * (misfit.total - without.total):
+    if gain < Swap.SWAP_SHARE * (misfit.total - without.total):
         return False
-    if without.error[pair].min() < NEGLIGIBLE * without.signal:
+    if without.error[pair].min() < Prediction.NEGLIGIBLE * without.signal:
         return False
     # Moving a noisy channel to the rim gains much too, but there it still misfits.
     moved = without.matrix[pair]

@@ -10,26 +10,8 @@ import numpy as np
 
 from .._core import Array
 from ._misfit import Cap, Misfit
+from ._rules import Brief
 from ._swaps import likely_swaps
-
-# Of a channel's usual change between samples. A filter leaves a dropout not quite still.
-_STILL = 2e-3
-_LEAST_STILL = 2  # steps
-# If nine channels of ten have under this share of their usual change, all have paused.
-_PAUSE = 0.2
-_RAIL = 25  # times the signal's power, from the channel's usual level
-
-# A pop must pass all four. Clean recordings pass them only at their real pops.
-_POP_OF_USUAL = 25  # times the usual error's power, of that electrode and of the cap
-_POP_OF_SIGNAL = 25  # times the power of the EEG
-# Of the cap's excess misfit at that moment; a blink leaves much more.
-_POP_LEAVES = 0.25
-_ORDINARY = 1.5  # times the cap's median misfit, above which the excess is counted
-_ABRUPT = 0.1  # of its greatest power, as its greatest change within a step
-_POP_TAIL = 6  # times the usual power, down to which a pop lasts
-_POP_GAP = 4  # steps under that, which do not end it
-_MOST_POPS = 3  # electrodes at one moment
-_SOURCE_MARGIN = 1.03
 
 
 class Run(NamedTuple):
@@ -78,7 +60,7 @@ class FaultFinder:
         errors, error = self._errors(centred)
         weight = self._misfit.weight * moving
         totals = np.einsum("c,cks,cks->k", weight, errors, centred)
-        self._ordinary = _ORDINARY * float(np.median(totals))
+        self._ordinary = Brief.ORDINARY * float(np.median(totals))
         own = np.median(self._misfit.weight[:, None] * error, axis=1)
         # Simulated data may be silent for most of the time.
         least = max(np.median(own[moving]), 1e-12 * error.max() + 1e-300)
@@ -94,10 +76,12 @@ class FaultFinder:
         centred, still, level = self._centre(steps, pieces)
         runs = []
         for channel, start, stop in _runs_of(still, pieces):
-            if stop - start >= _LEAST_STILL:
+            if stop - start >= Brief.LEAST_STILL:
                 value = steps[channel, start].mean()
                 offset = min(abs(value), abs(value - level[channel, start]))
-                kind = "saturated" if offset**2 > _RAIL * self._signal else "dropout"
+                kind = (
+                    "saturated" if offset**2 > Brief.RAIL * self._signal else "dropout"
+                )
                 margins = _margins(steps[channel], start, stop)
                 runs.append(Run(channel, kind, start, stop, *margins))
         return runs + self._find_pops(centred, still, pieces)
@@ -105,9 +89,9 @@ class FaultFinder:
     def _centre(self, steps: Array, pieces: int) -> tuple[Array, Array, Array]:
         """Return the data without their level and zero where still, that mask and level."""
         change = change_power(steps)
-        still = change < _STILL * self._lively
+        still = change < Brief.STILL * self._lively
         if still.any():
-            quiet = (change < _PAUSE * self._lively)[self._misfit.good]
+            quiet = (change < Brief.PAUSE * self._lively)[self._misfit.good]
             still[:, quiet.mean(axis=0) >= 0.9] = False
         level = _usual_level(_weighted_mean(steps), still, pieces)
         centred = steps - level[..., None]
@@ -123,7 +107,9 @@ class FaultFinder:
         misfit = self._misfit
         errors, error = self._errors(centred)
         power = misfit.weight[:, None] * error / self._usual
-        large = (power > _POP_OF_USUAL) & (error > _POP_OF_SIGNAL * self._signal)
+        large = (power > Brief.POP_OF_USUAL) & (
+            error > Brief.POP_OF_SIGNAL * self._signal
+        )
         large &= self._may_pop[:, None] & ~still
         if not large.any():
             return []
@@ -135,11 +121,11 @@ class FaultFinder:
             popping[culprits, step] = True
         # A neighbour's pop raises an electrode's error too, and is no part of its own tail.
         elsewhere = popping.any(axis=0) & ~popping
-        lasting = (power > _POP_TAIL) & ~elsewhere & popping.any(axis=1)[:, None]
+        lasting = (power > Brief.POP_TAIL) & ~elsewhere & popping.any(axis=1)[:, None]
         # After a high-pass filter a pop swings through zero, and goes on.
         gaps = ~lasting & lasting.any(axis=1)[:, None]
         for channel, start, stop in _runs_of(gaps, 1):
-            if stop - start <= _POP_GAP and start > 0 and stop < lasting.shape[1]:
+            if stop - start <= Brief.POP_GAP and start > 0 and stop < lasting.shape[1]:
                 lasting[channel, start:stop] = True
         runs = []
         for channel, start, stop in _runs_of(lasting & ~still, pieces):
@@ -147,7 +133,7 @@ class FaultFinder:
             if len(peaks) and _is_abrupt(errors[channel, max(start - 1, 0) : stop + 1]):
                 alone = centred[:, peaks].reshape(len(centred), -1)
                 at_peaks = Misfit(misfit.cap, alone @ alone.T, None, misfit.good)
-                if not at_peaks.is_source(channel, _SOURCE_MARGIN):
+                if not at_peaks.is_source(channel, Brief.SOURCE_MARGIN):
                     runs.append(Run(channel, "popping", start, stop))
         return runs
 
@@ -201,19 +187,19 @@ def _culprits(
     errors = precision @ samples
     total = left = (errors * samples).sum() - ordinary
     culprits: list[int] = []
-    while len(culprits) < _MOST_POPS:
+    while len(culprits) < Brief.MOST_POPS:
         weight = np.maximum(precision.diagonal(), 1e-9)
         power = (errors**2).sum(axis=1) / weight
         worst = int(power.argmax())
         # Of pops at one moment each must hold a good part of what the others leave.
-        if not candidates[worst] or power[worst] < left / (_MOST_POPS + 1):
+        if not candidates[worst] or power[worst] < left / (Brief.MOST_POPS + 1):
             break
         culprits.append(worst)
         left -= power[worst]
         share = precision[worst] / weight[worst]
         errors = errors - np.outer(share, errors[worst])
         precision = precision - np.outer(share, precision[worst])
-    return culprits if left < _POP_LEAVES * max(total, 0) else []
+    return culprits if left < Brief.POP_LEAVES * max(total, 0) else []
 
 
 def _is_abrupt(errors: Array) -> bool:
@@ -221,4 +207,4 @@ def _is_abrupt(errors: Array) -> bool:
     lag = errors.shape[1]
     course = errors.ravel()
     jumps = course[lag:] - course[:-lag]
-    return bool((jumps**2).max(initial=0) > _ABRUPT * (course**2).max())
+    return bool((jumps**2).max(initial=0) > Brief.ABRUPT * (course**2).max())

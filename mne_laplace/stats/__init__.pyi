@@ -1,5 +1,5 @@
 from ._conditions import compare_conditions
-from ._design import Design
+from ._design import MOST_CODES, Design
 from ._effect_map import (
     EffectMap,
     EffectMaps,
@@ -22,6 +22,7 @@ from ._table import read_table
 from ._two_groups import compare_topographies
 
 __all__ = [
+    "MOST_CODES",
     "Design",
     "EffectMap",
     "EffectMaps",

@@ -11,12 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._core import Array
-
-# Smith and Nichols (2009) sum extent ** 0.5 * height ** 2 over all thresholds.
-_EXTENT_POWER = 0.5
-_HEIGHT_POWER = 2
-_STEP = 0.2  # of t, between thresholds
-_MOST_STEPS = 250  # a t of 50
+from ._rules import Enhancement
 
 
 class Neighborhood:
@@ -80,26 +75,30 @@ def enhance(statistics: Array, around: Neighborhood) -> Array:
     it uncovers to the clusters that there are, so every edge is visited once.
     """
     levels = (
-        np.minimum(np.abs(statistics) / _STEP, _MOST_STEPS).astype(np.uint8).ravel()
+        np.minimum(np.abs(statistics) / Enhancement.STEP, Enhancement.MOST_STEPS)
+        .astype(np.uint8)
+        .ravel()
     )
     points = np.flatnonzero(levels)
-    points = points[np.argsort(_MOST_STEPS - levels[points], kind="stable")]
+    points = points[np.argsort(Enhancement.MOST_STEPS - levels[points], kind="stable")]
     signs = (np.sign(statistics) * (levels > 0).reshape(statistics.shape)).astype(
         np.int8
     )
     first, second = around.edges(signs, points)
-    depth = _MOST_STEPS - levels[points]
+    depth = Enhancement.MOST_STEPS - levels[points]
     edge_depth = np.maximum(depth[first], depth[second])
     order = np.argsort(edge_depth, kind="stable")
     first, second = first[order], second[order]
     n_points, n_edges = (
-        np.r_[0, np.bincount(one, minlength=_MOST_STEPS).cumsum()]
+        np.r_[0, np.bincount(one, minlength=Enhancement.MOST_STEPS).cumsum()]
         for one in (depth, edge_depth)
     )
     labels = np.empty(len(points), np.int32)
     scores = np.zeros(len(points))
     count = 0
-    for step in range(depth.min(initial=_MOST_STEPS), _MOST_STEPS):
+    for step in range(
+        depth.min(initial=Enhancement.MOST_STEPS), Enhancement.MOST_STEPS
+    ):
         old, seen = n_points[step : step + 2]
         if seen > old:
             labels[old:seen] = count + np.arange(seen - old)
@@ -108,9 +107,11 @@ def enhance(statistics: Array, around: Neighborhood) -> Array:
                 count + seen - old, labels[first[new]], labels[second[new]]
             )
             labels[:seen] = joined[labels[:seen]]
-            extents = np.bincount(labels[:seen]) ** _EXTENT_POWER
-        height = _STEP * (_MOST_STEPS - step)
-        scores[:seen] += (_STEP * height**_HEIGHT_POWER * extents)[labels[:seen]]
+            extents = np.bincount(labels[:seen]) ** Enhancement.EXTENT_POWER
+        height = Enhancement.STEP * (Enhancement.MOST_STEPS - step)
+        scores[:seen] += (
+            Enhancement.STEP * height**Enhancement.HEIGHT_POWER * extents
+        )[labels[:seen]]
     enhanced = np.zeros(statistics.size)
     enhanced[points] = scores
     return enhanced.reshape(statistics.shape)

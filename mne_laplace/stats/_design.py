@@ -12,7 +12,7 @@ import numpy as np
 from .._core import Array, count_of, list_names, warn
 from ._table import Table
 
-_MOST_CODES = 6  # different whole numbers, up to which a column may well hold groups
+MOST_CODES = 6  # different whole numbers, up to which a column may well hold groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +193,7 @@ def _read_factor(
     else:
         linear = numeric and not within and len(levels) > 2
         whole = linear and all(one == int(one) for one in levels)
-        few = len(levels) <= _MOST_CODES or set(levels) <= set(range(len(levels) + 1))
+        few = len(levels) <= MOST_CODES or set(levels) <= set(range(len(levels) + 1))
         if whole and few and 2 * len(levels) <= len(members):
             warn(
                 f"Column {name!r} holds numbers, so only its linear trend is tested. "

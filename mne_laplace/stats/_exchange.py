@@ -9,10 +9,7 @@ from scipy.special import stdtr
 from .._core import Array, Recording, warn
 from ..energy import Measure
 from ..preparation import baseline_samples
-
-_LIMIT = 1.25  # a ratio of noise powers from which false positives grow
-_ALPHA_TRIALS = 0.05
-_ALPHA_NOISE = 0.002  # stricter, so that equal groups hardly ever get the warning
+from ._rules import Unequal
 
 
 def warn_of_unequal_noise(
@@ -23,8 +20,8 @@ def warn_of_unequal_noise(
         noise = 1 / np.maximum([one.nave for one in insts], 1e-9)
         a = 1 / noise[:n_a].mean()
         b = 1 / noise[n_a:].mean()
-        if max(a / b, b / a) > _LIMIT and _differ(
-            noise[:n_a], noise[n_a:], _ALPHA_TRIALS
+        if max(a / b, b / a) > Unequal.LIMIT and _differ(
+            noise[:n_a], noise[n_a:], Unequal.ALPHA_TRIALS
         ):
             return _warn(
                 f"The averages have about {a:.0f} trials in a and {b:.0f} in b (nave)"
@@ -43,7 +40,7 @@ def warn_of_unequal_noise(
         for group, mean in zip(groups, means)
     )
     low, high = sorted([first.mean(), second.mean()])
-    if high > _LIMIT * low > 0 and _differ(first, second, _ALPHA_NOISE):
+    if high > Unequal.LIMIT * low > 0 and _differ(first, second, Unequal.ALPHA_NOISE):
         noisier = "a" if first.mean() == high else "b"
         _warn(
             f"The noise in {noisier} has {high / low:.1f} times the power of the other's"
@@ -52,7 +49,7 @@ def warn_of_unequal_noise(
 
 def _differ(first: Array, second: Array, alpha: float) -> bool:
     """Apply Welch's test to the logarithms."""
-    if min(len(first), len(second)) < 3 and alpha < _ALPHA_TRIALS:
+    if min(len(first), len(second)) < 3 and alpha < Unequal.ALPHA_TRIALS:
         return False  # two residuals are equal and opposite, and so show no spread
     logs = [np.log(np.maximum(one, 1e-300)) for one in (first, second)]
     errors = np.array([one.var(ddof=1) / len(one) for one in logs]) + 1e-30

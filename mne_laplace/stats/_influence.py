@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, warn
-
-# One subject with this multiple of the usual noise, or with half as much as all the others
-# together if that is more, costs a test much of its power.
-_LEAST_OUTLIER = 12
-_QUARTILES = 6  # above the median, on a scale of logarithms: four standard deviations
+from ._rules import Outlier
 
 
 def noise_multiples(data: Array, groups: Array) -> Array:
@@ -78,9 +74,10 @@ def warn_of_outliers(influences: Mapping[str, Influence], unit: str) -> None:
     subjects = next(iter(influences.values())).subjects
     # With few values for each subject, chance alone spreads the noise widely.
     by_chance = (
-        max(np.quantile(one.noise, 0.75) for one in influences.values()) ** _QUARTILES
+        max(np.quantile(one.noise, 0.75) for one in influences.values())
+        ** Outlier.QUARTILES
     )
-    wild = np.flatnonzero(noise > max(_LEAST_OUTLIER, len(noise) / 2, by_chance))
+    wild = np.flatnonzero(noise > max(Outlier.LEAST_OUTLIER, len(noise) / 2, by_chance))
     if len(wild):
         worst_first = sorted(wild, key=lambda index: -noise[index])[:8]
         named = ", ".join(

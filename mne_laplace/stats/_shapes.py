@@ -8,11 +8,7 @@ squared size is that of ``root @ map``.
 import numpy as np
 
 from .._core import Array
-
-# A cell's signal counts as at least this share of its noise, or dividing would inflate it.
-_LEAST_SIGNAL = 0.5
-_OPPOSED = -0.5  # a cosine: beyond 120°, a map has the other polarity
-_CLEAR_SIGNAL = 3  # times the noise's energy, below which polarity may be chance
+from ._rules import Shapes
 
 
 def _inverse(values: Array) -> Array:
@@ -40,7 +36,7 @@ def equalize_cells(maps: Array, root: Array, groups: Array) -> float:
     noise = (
         members @ ((reduced - means[groups]) ** 2).sum(axis=-1) / counts / (counts - 1)
     )
-    sizes = np.sqrt(np.maximum(energy - noise, _LEAST_SIGNAL * noise))
+    sizes = np.sqrt(np.maximum(energy - noise, Shapes.LEAST_SIGNAL * noise))
     maps *= _inverse(sizes)[groups, :, None]
 
     # The shared shape is a mean of the cells, in which the clearest count most.
@@ -50,8 +46,8 @@ def equalize_cells(maps: Array, root: Array, groups: Array) -> float:
     direction = root @ shared
     overlap = means @ direction
     length = direction @ direction
-    reversed_map = overlap < _OPPOSED * np.sqrt(energy * length)
-    opposed = reversed_map & (energy > _CLEAR_SIGNAL * noise)
+    reversed_map = overlap < Shapes.OPPOSED * np.sqrt(energy * length)
+    opposed = reversed_map & (energy > Shapes.CLEAR_SIGNAL * noise)
     if length > 0 and not opposed.any():
         maps -= (maps @ (root.T @ direction / length))[..., None] * shared
     return float(sizes.mean())

@@ -1,7 +1,7 @@
 from ._compare import compare_study, describe_files
 from ._comparison import Comparison, check_free, reword, write_comparison
+from ._conversion import Conversion, own_curve, pooled_smoothing, prepare_conversion
 from ._limits import MOST_PERMUTATIONS
-from ._operator import Screened, screen, warn_of_unrepaired
 from ._reading import Reading, ica_path, plain_name, read_ica, read_input
 from ._rhythm import RhythmImage, locate_rhythm, rhythm_row
 from ._study import Study, read_study
@@ -9,10 +9,10 @@ from ._summary import SubjectSummary, summarize_subject
 
 __all__ = [
     "Comparison",
+    "Conversion",
     "MOST_PERMUTATIONS",
     "Reading",
     "RhythmImage",
-    "Screened",
     "Study",
     "SubjectSummary",
     "check_free",
@@ -20,14 +20,15 @@ __all__ = [
     "describe_files",
     "ica_path",
     "locate_rhythm",
+    "own_curve",
     "plain_name",
+    "pooled_smoothing",
+    "prepare_conversion",
     "read_ica",
     "read_input",
     "read_study",
     "reword",
     "rhythm_row",
-    "screen",
     "summarize_subject",
-    "warn_of_unrepaired",
     "write_comparison",
 ]

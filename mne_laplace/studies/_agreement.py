@@ -27,9 +27,8 @@ from ._spectra import fourier_terms
 from ._subject import Job
 from ._survey import Content, read_entry
 
-_LEAST_COVER = (
-    0.9  # of the usual epoch, which a subject's must hold if no window is given
-)
+# Of the usual epoch, which a subject's must hold if no window is given.
+_LEAST_COVER = 0.9
 
 
 @dataclass

@@ -9,8 +9,7 @@ from mne.io.constants import FIFF
 from .._core import Array
 from ..laplacian import Laplacian, repairs_in
 from ..recordings import find_rows, make_average_reference, set_info
-
-_LOADING = 0.05  # of the mean eigenvalue, which tolerates the errors of a template head
+from ._rules import Group
 
 
 def info_for_sources(info: mne.Info, laplacian: Laplacian | None) -> mne.Info:
@@ -43,7 +42,7 @@ def make_filters(
         info,
         forward,
         mne.Covariance(covariance, names, [], [], len(names) ** 2),
-        _LOADING,
+        Group.LOADING,
         pick_ori="max-power",
         weight_norm="unit-noise-gain",
         rank={"eeg": len(names) - 1},

@@ -8,10 +8,9 @@ from typing import Any
 
 from .._core import list_names
 from ..electrodes import read_number
+from ..stats import MOST_CODES
 from ._design_file import tidy
 from ._listing import Entry
-
-_MOST_CODES = 6  # different whole numbers, up to which a column may well hold groups
 
 
 def in_order(labels: Iterable[str]) -> list[str]:
@@ -66,7 +65,7 @@ def looks_numeric(entries: Sequence[Entry], name: str) -> bool:
 def looks_coded(entries: Sequence[Entry], name: str) -> bool:
     """Say whether a column of numbers may hold the codes of groups."""
     values = {one.values[name] for one in entries}
-    few = len(values) <= min(_MOST_CODES, len({one.subject for one in entries}) / 2)
+    few = len(values) <= min(MOST_CODES, len({one.subject for one in entries}) / 2)
     return few and all(one.isdigit() for one in values)
 
 

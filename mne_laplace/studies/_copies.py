@@ -7,13 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._core import Array, list_names, warn
+from ._rules import Copy
 from ._spectra import in_band
 from ._subject import Outcome
-
-# Another rate or format changes a map by less, but in one direction for all subjects,
-# which a test would find. Two real recordings differ by far more at some electrode.
-_SAME_POWER = 0.1  # dB
-_SAME_AVERAGE = 0.01  # of its size
 
 
 def equalize_copies(outcomes: Mapping[str, Outcome], band: Any) -> None:
@@ -40,7 +36,7 @@ def _are_copies(first: Array, second: Array, is_power: bool) -> bool:
     if is_power:
         with np.errstate(all="ignore"):
             decibels = 10 * np.log10(first.mean(axis=1) / second.mean(axis=1))
-        return bool(np.abs(decibels).max() < _SAME_POWER)
+        return bool(np.abs(decibels).max() < Copy.SAME_POWER)
     # Without a baseline, the electrodes' offsets would be most of the size.
     size = np.linalg.norm(first - first.mean(axis=1, keepdims=True))
-    return bool(np.linalg.norm(first - second) < _SAME_AVERAGE * size)
+    return bool(np.linalg.norm(first - second) < Copy.SAME_AVERAGE * size)

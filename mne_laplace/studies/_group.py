@@ -36,9 +36,9 @@ from ._comparison import Comparison
 from ._copies import equalize_copies
 from ._prose import write_methods
 from ._recipe import Recipe
+from ._rules import Group
 from ._study import Cell, Study
 from ._subject import Outcome, maps_of, sources_of
-from ._summary import GROUP_SPACING
 from ._tables import has_too_many_values
 from ._warnings import warn_of_faults, warn_of_uneven_treatment
 
@@ -188,7 +188,7 @@ def test_group(
     result.potentials, result.planned_potentials = signal
     if recipe.sources:
         stcs = [item for one in outcomes.values() for item in sources_of(one)]
-        grid = template_grid(GROUP_SPACING, "brain")
+        grid = template_grid(Group.SPACING, "brain")
         sources = test(stcs, band=None, src=grid, correction=tests.correction)
         for name, one in sources.items():
             sources[name] = _describe_sources(one, maps[name], tests.atlas)

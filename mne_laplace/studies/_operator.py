@@ -21,8 +21,7 @@ from ..screening import (
     notch_advice,
     with_own_spans,
 )
-
-NOTICEABLE = 1.0  # dB at an electrode; ordinary effects in a group are as large
+from ._rules import Effect
 
 
 class Screened(NamedTuple):
@@ -115,7 +114,7 @@ def warn_of_unrepaired(
     )
     # The other faults make the CSD wrong, even where its power stays the same.
     is_slight = set(found.reasons.values()) <= {"popping", "bridged"}
-    if change >= NOTICEABLE or not is_slight:
+    if change >= Effect.NOTICEABLE or not is_slight:
         warn(
             f"{SUSPECTS}, and change the CSD around them by up to {change:.1f} dB: "
             f"{describe_reasons(found.reasons)}. Pass faults='find', or name them in "

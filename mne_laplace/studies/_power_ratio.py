@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._core import Array
-
-_DRAWS = 500  # of the trials, for the p-value and for the radius
-_LEVEL = 0.9  # of the resamplings, that the radius holds
+from ._rules import Rhythm
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +40,13 @@ class PowerRatio:
         means = [shares @ one for shares, one in zip(weights, self.powers)]
         peaks = self._size(_decibels(means)).argmax(axis=1)
         moves = np.linalg.norm(positions[peaks] - positions[self.peak], axis=1)
-        return float(np.quantile(moves, _LEVEL))
+        return float(np.quantile(moves, Rhythm.LEVEL))
 
     def p_value(self, rng: np.random.Generator) -> float:
         """Return how often shuffled trials give as large a contrast anywhere."""
         both = np.vstack(self.powers)
         true = np.arange(len(both)) < len(self.powers[0])
-        labels = np.r_[[true], rng.permuted(np.tile(true, (_DRAWS, 1)), axis=1)]
+        labels = np.r_[[true], rng.permuted(np.tile(true, (Rhythm.DRAWS, 1)), axis=1)]
         means = [side @ both / side[0].sum() for side in (labels, ~labels)]
         largest = np.abs(_decibels(means)).max(axis=1)
         return float(np.mean(largest >= largest[0]))
@@ -65,4 +63,7 @@ def _decibels(means: Sequence[Array]) -> Array:
 
 def _resample(n_trials: int, rng: np.random.Generator) -> Array:
     """Return each trial's share in each draw with replacement."""
-    return rng.multinomial(n_trials, np.full(n_trials, 1 / n_trials), _DRAWS) / n_trials
+    return (
+        rng.multinomial(n_trials, np.full(n_trials, 1 / n_trials), Rhythm.DRAWS)
+        / n_trials
+    )

@@ -11,7 +11,7 @@ from .._version import __version__
 from ..preparation import describe_left_out
 from ..stats import EffectMaps
 from ._recipe import Recipe
-from ._summary import GROUP_SPACING
+from ._rules import Group
 
 _CORRECTIONS = {
     "max": "the largest statistic",
@@ -101,8 +101,10 @@ def _trials(headers: list[Any], recipe: Recipe) -> Iterator[str]:
 
 def _sources(recipe: Recipe) -> Iterator[str]:
     if recipe.sources:
-        beamformer = "one LCMV beamformer for all conditions, with 5 % loading"
+        loading = f"{100 * Group.LOADING:g} % loading"
+        beamformer = f"one LCMV beamformer for all conditions, with {loading}"
+        method = beamformer if recipe.band else "eLORETA"
         yield (
             "Sources were estimated in the fsaverage head, on a grid of "
-            f"{1e3 * GROUP_SPACING:g} mm, by {beamformer if recipe.band else 'eLORETA'}."
+            f"{1e3 * Group.SPACING:g} mm, by {method}."
         )

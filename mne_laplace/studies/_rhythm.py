@@ -28,15 +28,8 @@ from ..screening import SourceScreening
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials
 from ._power_ratio import PowerRatio
+from ._rules import Rhythm
 from ._spectra import flanks_of, mean_cross_spectra
-
-# m that a beamformer adds to the head's error, since it is more sensitive to a wrong head
-# than a focus is. It was set on known sources in other subjects than the benchmark's.
-_BEAMFORMER_ERROR = 0.012
-_WIDEST = 0.06  # m; a larger radius spans several lobes
-# dB over the flanks. Real bands without a rhythm stay under it, and clear alpha has 3 to 7.
-_STANDS_OUT = 2
-_FEW_TRIALS = 5  # in a condition; fewer allow no test
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,7 +221,7 @@ def locate_rhythm(
         generator = np.random.default_rng(rng)
         spread = ratio.spread(source_positions(forward)[1], generator)
         p_value = ratio.p_value(generator) if ratio.is_contrast else None
-        radius = math.hypot(spread, head_error(forward)[0], _BEAMFORMER_ERROR)
+        radius = math.hypot(spread, head_error(forward)[0], Rhythm.BEAMFORMER_ERROR)
         _warn_of_doubts(ratio, p_value, radius)
     for text in heard:
         warn(text)
@@ -288,19 +281,19 @@ def _cross_spectra(
 
 def _warn_of_doubts(ratio: PowerRatio, p_value: float | None, radius: float) -> None:
     fewest = min(map(len, ratio.powers))
-    if fewest < _FEW_TRIALS:
+    if fewest < Rhythm.FEW_TRIALS:
         warn(f"With {count_of(fewest, 'trial')}, the image and its radius mean little.")
     elif p_value is not None and p_value > 0.05:
         warn(
             f"Shuffled trials give as large a change of power (p = {p_value:.2f}), so the "
             "image may show only noise. Record more trials, or compare a group."
         )
-    elif not ratio.is_contrast and ratio.decibels.max() < _STANDS_OUT:
+    elif not ratio.is_contrast and ratio.decibels.max() < Rhythm.STANDS_OUT:
         warn(
             f"No rhythm stands out: the band has at most {ratio.decibels.max():z.1f} dB "
             "more power than the frequencies beside it, so the image may show only noise."
         )
-    elif radius > _WIDEST:
+    elif radius > Rhythm.WIDEST:
         warn(
             f"The peak is uncertain by {1e3 * radius:.0f} mm, since other places "
             "reach nearly as high. Read the whole image, and not its peak."

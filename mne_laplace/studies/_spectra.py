@@ -8,9 +8,8 @@ import numpy as np
 
 from .._core import Array
 from ..preparation import WELCH_WINDOW, check_band, welch_starts
+from ._rules import Rhythm
 
-# Hz from a band's edge to the ends of its flank. The window leaks into the first hertz.
-_FLANK = (2, 4)
 _TOP = 40  # Hz, of a spectrum that is drawn; mains lies above it
 _PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
 
@@ -89,7 +88,7 @@ def flanks_of(band: Any, info: mne.Info, n_times: int) -> list[tuple[float, floa
     low, high = check_band(band, info["sfreq"] / 2)
     lowest = np.ceil(max(info["highpass"], 1, info["sfreq"] / n_times))
     highest = np.floor(min(info["lowpass"], info["sfreq"] / 2 - 1))
-    near, far = _FLANK
+    near, far = Rhythm.FLANK
     flanks = []
     if low is not None:
         flanks.append((max(np.ceil(low) - far, lowest), np.ceil(low) - near))

@@ -22,9 +22,10 @@ from ._listing import Entry
 from ._operator import Screened, largest_change, screen
 from ._reading import read_ica
 from ._recipe import Recipe, describe_reading
+from ._rules import Group
 from ._spectra import in_band
 from ._store import Store, state_of
-from ._summary import GROUP_SPACING, SubjectSummary
+from ._summary import SubjectSummary
 from ._survey import Content, read_entry, survey_file
 
 
@@ -143,7 +144,7 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
     laplacian = _without_spans(screened).make(recipe.method, recipe.options)
     forward = None
     if recipe.sources:
-        forward = make_template_forward(insts[0].info, spacing=GROUP_SPACING)
+        forward = make_template_forward(insts[0].info, spacing=Group.SPACING)
     summarize = partial(_summarize, owners=owners, icas=icas, recipe=recipe)
     summary = summarize(screened.insts, laplacian, forward=forward)
     other = summary

@@ -30,12 +30,8 @@ from ..recordings import (
 )
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials, potential_matrix
+from ._rules import Group
 from ._spectra import band_around, cross_spectra, fourier_terms, in_band
-
-GROUP_SPACING = 0.008  # m; a finer grid tells nothing more on a template head
-_SOURCE_STEP = 0.02  # s, over which a response's sources are averaged
-_LAMBDA2 = 1 / 9  # MNE's usual regularisation for averages, the same for every subject
-_UNEQUAL = 1.5  # times as many trials, from which noise makes sources differ in size
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -266,13 +262,13 @@ def _image_averages(
     info: mne.Info,
     forward: mne.Forward,
 ) -> list[Any]:
-    if max(counts) > _UNEQUAL * min(counts):
+    if max(counts) > Group.UNEQUAL * min(counts):
         warn(
             f"The conditions have {min(counts)} to {max(counts)} trials. The size of a "
             "source grows with its noise, so their sources differ even where their "
             "responses do not. The electrodes' tests are not affected."
         )
-    step = min(max(round(_SOURCE_STEP * info["sfreq"]), 1), len(times))
+    step = min(max(round(Group.SOURCE_STEP * info["sfreq"]), 1), len(times))
     usable = len(times) // step * step
     noise = mne.make_ad_hoc_cov(info, verbose=False)
     operator = mne.minimum_norm.make_inverse_operator(
@@ -283,7 +279,7 @@ def _image_averages(
     ]
     together = mne.EvokedArray(np.hstack(coarse), info, verbose="error")
     stc = mne.minimum_norm.apply_inverse(
-        together, operator, _LAMBDA2, "eLORETA", verbose="error"
+        together, operator, Group.LAMBDA2, "eLORETA", verbose="error"
     )
     return [
         estimate_like(stc, one, times[:step].mean(), step / info["sfreq"])

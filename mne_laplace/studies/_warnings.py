@@ -10,11 +10,9 @@ import numpy as np
 from .._core import Array, list_names, warn
 from ..screening import SUSPECTS, notch_advice
 from ..stats import EffectMaps, follows_design, inputs_of, shown_unit
-from ._operator import NOTICEABLE
+from ._rules import Effect
 from ._subject import Outcome
 
-_LEAST_SHIFT = 0.25  # standard errors; that can take a p-value of 0.05 to 0.03
-_GROSS = 6  # dB, by which an electrode's CSD is twice or half of what it should be
 _MOST_NAMED = 8  # subjects
 
 
@@ -24,7 +22,11 @@ def warn_of_faults(outcomes: Mapping[str, Outcome], maps: EffectMaps) -> None:
     if not any(changes.values()):
         return
     shift, errors, unit = _largest_shift(list(outcomes.values()), maps)
-    least = _GROSS if errors < _LEAST_SHIFT else min(NOTICEABLE, max(changes.values()))
+    least = (
+        Effect.GROSS
+        if errors < Effect.LEAST_SHIFT
+        else min(Effect.NOTICEABLE, max(changes.values()))
+    )
     named = sorted(
         (k for k in changes if changes[k] >= least), key=lambda k: -changes[k]
     )

@@ -14,18 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._core import Array
-
-_ROUNDS = 35  # The peaks stop moving after about so many.
-_N_PATTERNS = 12  # of the data; weaker ones are noise
-_HEAD_ERROR = 0.01  # of the data's power, added to the noise for a head that is inexact
-# Of the largest variance. A place below it has lost, and leaving it out saves the time.
-_NEGLIGIBLE = 1e-4
-_ONE_SOURCE = 0.021  # m, within which places share the variance of one source
-_SPREAD = 0.006  # m, the standard deviation of the smoothing
-_LEAST_VARIANCE = 1e-8  # of the largest, so that MNE's noise normalisation stays finite
-# Amplitudes below which a field is not scaled up, or noise would become a large current:
-_FAINT_DIRECTION = 0.15  # of a place's strongest, as MEG's radial direction is
-_FAINT_PLACE = 0.05  # of the strong places', as the middle of the head is in MEG
+from .._rules import Adaptive
 
 
 class Normalized(NamedTuple):
@@ -40,7 +29,8 @@ def normalize(gain: Array) -> Normalized:
     values, vectors = np.linalg.eigh(gain @ gain.swapaxes(1, 2))
     strongest = values[:, -1:]
     floor = np.maximum(
-        _FAINT_DIRECTION**2 * strongest, _FAINT_PLACE**2 * np.quantile(strongest, 0.95)
+        Adaptive.FAINT_DIRECTION**2 * strongest,
+        Adaptive.FAINT_PLACE**2 * np.quantile(strongest, 0.95),
     )
     scales = np.maximum(values, floor) ** -0.5
     to_moments = vectors * scales[:, None] @ vectors.swapaxes(1, 2)
@@ -51,17 +41,17 @@ def _precision(fields: Array, variances: Array, noise: float) -> Array:
     rank = fields.shape[2]
     scaled = (fields * np.sqrt(variances)[:, None, None]).reshape(-1, rank)
     return np.linalg.inv(
-        scaled.T @ scaled + (noise + _HEAD_ERROR / rank) * np.eye(rank)
+        scaled.T @ scaled + (noise + Adaptive.HEAD_ERROR / rank) * np.eye(rank)
     )
 
 
 def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) -> Array:
     """Return each place's variance. ``data`` has power one; ``noise`` is per dimension."""
-    data = data[:, :_N_PATTERNS]
+    data = data[:, : Adaptive.N_PATTERNS]
     active = np.flatnonzero(allowed)
     variances = np.full(len(active), 1 / (len(active) * fields.shape[1]))
     own = fields[active]
-    for _ in range(_ROUNDS):
+    for _ in range(Adaptive.ROUNDS):
         flat = own.reshape(-1, len(data))
         filters = flat @ _precision(own, variances, noise)
         seen = np.square(filters @ data).reshape(len(own), -1).sum(axis=1)
@@ -69,7 +59,7 @@ def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) ->
             np.einsum("ij,ij->i", filters, flat).reshape(len(own), -1).sum(axis=1)
         )
         variances = variances * seen / np.maximum(expected, 1e-300)
-        keep = variances >= _NEGLIGIBLE * variances.max()
+        keep = variances >= Adaptive.NEGLIGIBLE * variances.max()
         if not keep.all():
             active = active[keep]
             own = own[keep]
@@ -92,7 +82,9 @@ def damp_faint_sources(
     active = np.flatnonzero(variances)
     excess = np.maximum((per_unit[active] / shallow) ** 2 - 1, 0)
     tree = KDTree(points[active])
-    pairs = tree.sparse_distance_matrix(tree, _ONE_SOURCE, output_type="ndarray")
+    pairs = tree.sparse_distance_matrix(
+        tree, Adaptive.ONE_SOURCE, output_type="ndarray"
+    )
     whole = np.bincount(pairs["i"], variances[active][pairs["j"]], len(active))
     damped = variances.copy()
     damped[active] *= whole / (whole + noise * excess)
@@ -104,13 +96,15 @@ def smooth_variances(variances: Array, to_moments: Array, points: Array) -> Arra
     per_unit = np.linalg.norm(to_moments, axis=(1, 2))
     active = np.flatnonzero(variances)
     weights = KDTree(points).sparse_distance_matrix(
-        KDTree(points[active]), 4 * _SPREAD, output_type="ndarray"
+        KDTree(points[active]), 4 * Adaptive.SPREAD, output_type="ndarray"
     )
     currents = (np.sqrt(variances) * per_unit)[active]
-    parts = np.exp(-((weights["v"] / _SPREAD) ** 2) / 2) * currents[weights["j"]]
+    parts = (
+        np.exp(-((weights["v"] / Adaptive.SPREAD) ** 2) / 2) * currents[weights["j"]]
+    )
     smooth = (np.bincount(weights["i"], parts, len(points)) / per_unit) ** 2
     smooth *= variances.sum() / smooth.sum()
-    return np.maximum(smooth, _LEAST_VARIANCE * smooth.max())
+    return np.maximum(smooth, Adaptive.LEAST_VARIANCE * smooth.max())
 
 
 def estimator(model: Normalized, variances: Array, noise: float) -> Array:

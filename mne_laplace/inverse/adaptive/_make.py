@@ -17,6 +17,7 @@ from ...recordings import (
     read_all,
     second_moment,
 )
+from .._rules import Adaptive
 from ..foci import (
     WhitenedResponse,
     check_eyes,
@@ -37,9 +38,6 @@ from ._learning import (
     smooth_variances,
 )
 from ._start import Start, find_start
-
-# With fewer dimensions than a cap of 25 electrodes has, the benchmark's errors double.
-_LEAST_RANK = 24
 
 
 @verbose
@@ -194,7 +192,7 @@ def _check(
     check_halves(response, bases, samples)
     if len(start.foci) > 1:
         check_white(response, samples)
-    if (rank := bases.shape[2]) < _LEAST_RANK and len(start.foci) > 1:
+    if (rank := bases.shape[2]) < Adaptive.LEAST_RANK and len(start.foci) > 1:
         warn(
             f"With data of rank {rank}, several sources are told apart poorly, and the "
             "adaptive image is crisper than they are known. Read the radii of locate_focus."

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..._core import Array
+from .._rules import Adaptive, Count
 from ..foci import (
-    CHANCE,
     MOST_FOCI,
     Sites,
     all_pairs,
@@ -21,13 +21,6 @@ from ..foci import (
     spreads_of,
     unexplained,
 )
-
-# Of the most that noise gives one place. A source must beat this to keep its variance.
-_NOISE_MARGIN = 0.6
-_PAIR_CHANCE = 0.01  # that noise alone makes a pair better than a central focus
-_PAIR_GAIN = 0.005  # of the power, which a wrong skull can give a pair
-_BETWEEN = 0.05  # m from the middle of a pair, within which its merged image could lie
-_OWN_SIDE = 0.006  # m medial of each of the two, which still belongs to it
 
 
 class Start(NamedTuple):
@@ -57,10 +50,17 @@ def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> S
     allowed = np.ones(len(points), bool)
     for pair in pairs:
         # One deep source explains a synchronous pair nearly as well, and more cheaply.
-        near = np.linalg.norm(points - points[pair].mean(axis=0), axis=1) < _BETWEEN
-        allowed &= ~(near & (np.abs(points[:, 0]) < points[pair[1], 0] - _OWN_SIDE))
+        near = (
+            np.linalg.norm(points - points[pair].mean(axis=0), axis=1)
+            < Adaptive.BETWEEN
+        )
+        allowed &= ~(
+            near & (np.abs(points[:, 0]) < points[pair[1], 0] - Adaptive.OWN_SIDE)
+        )
     allowed[foci] = True
-    noise = _NOISE_MARGIN * _noise_bound(singles.bases, foci, data, CHANCE)
+    noise = Adaptive.NOISE_MARGIN * _noise_bound(
+        singles.bases, foci, data, Count.CHANCE
+    )
     return Start(foci, noise, allowed, spreads.min())
 
 
@@ -86,9 +86,9 @@ def _split_central(
                 bases, others + pair, data
             )
             by_chance = bases.shape[1] * _noise_bound(
-                bases, others + pair, data, _PAIR_CHANCE
+                bases, others + pair, data, Adaptive.PAIR_CHANCE
             )
-            if gain > _PAIR_GAIN + by_chance:
+            if gain > Adaptive.PAIR_GAIN + by_chance:
                 foci = others + pair
                 pairs.append(pair)
     return foci, pairs

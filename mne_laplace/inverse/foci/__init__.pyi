@@ -9,7 +9,6 @@ from ._focus import Focus, doubt_columns
 from ._locate import locate_focus, power_map
 from ._noise_level import noise_level
 from ._pursuit import (
-    CHANCE,
     MOST_FOCI,
     find_foci,
     independent_samples,
@@ -22,7 +21,6 @@ from ._response import WhitenedResponse
 from ._sites import Sites, all_pairs, pair_instead_of, single_sites
 
 __all__ = [
-    "CHANCE",
     "Focus",
     "MOST_FOCI",
     "Sites",

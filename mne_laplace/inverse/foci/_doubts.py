@@ -7,6 +7,7 @@ from ..._core import Array, warn
 from ...heads import find_eyes
 from ...preparation import baseline_samples
 from ...recordings import find_rows, names_of_type, projector_matrix
+from .._rules import Doubt
 from ..operators import has_measured_noise, source_positions
 from ._noise_level import NoiseLevel
 from ._pursuit import (
@@ -18,20 +19,6 @@ from ._pursuit import (
 )
 from ._response import WhitenedResponse
 from ._sites import Sites, pair_instead_of
-
-# Below this, the field that two halves share is smaller than what sets them apart.
-_LEAST_AGREEMENT = 0.5
-# Shares of the potentials that the eyes explain. Real blinks reach 0.97 and saccades 0.75
-# to 0.9, but so can a frontal source, which a dipole in the brain then explains better.
-_SURELY_EYES = 0.93
-_MOSTLY_EYES = 0.7
-_EYES_MISFIT = 0.02  # what their rough model may leave of a real blink
-_LOCKED_EYES = 4  # times the noise's power: two standard deviations of its one pattern
-_NEAR_EYES = 0.07  # m, which takes in the orbital cortex and the temporal poles
-_BESIDE = 0.03  # m, by which whitening moves a true source's focus at most
-_LEAST_ELECTRODES = 15  # with fewer, the eyes' six maps explain most of anything
-_WIDEST_SPREAD = 0.06  # m, which reaches from one lobe through the next
-_NOT_WHITE = 0.1  # concentration beyond chance: that of ten equal patterns
 
 
 def describe_window(response: WhitenedResponse) -> str:
@@ -55,11 +42,11 @@ def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
 
 def check_spread(response: WhitenedResponse, spread: float) -> bool:
     """Warn if even the strongest focus could lie in most of the brain."""
-    if spread <= _WIDEST_SPREAD:
+    if spread <= Doubt.WIDEST_SPREAD:
         return True
     warn(
         f"The data cannot tell where the source of {describe_window(response)} lies: "
-        f"places over {1e3 * _WIDEST_SPREAD:.0f} mm apart fit nearly as well, however "
+        f"places over {1e3 * Doubt.WIDEST_SPREAD:.0f} mm apart fit nearly as well, however "
         f"crisp a picture looks. Average more trials, or try another window or more foci."
     )
     return False
@@ -84,7 +71,7 @@ def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> No
         agreement = (
             _agreement(bases, first, second) + _agreement(bases, second, first)
         ) / 2
-        if agreement < _LEAST_AGREEMENT:
+        if agreement < Doubt.LEAST_AGREEMENT:
             warn(
                 f"Two halves of the trials disagree in {describe_window(response)}: the "
                 f"{split} ones share only {max(agreement, 0):.0%} of their field. The "
@@ -110,7 +97,7 @@ def check_eyes(
     """Warn if the eyes explain the potentials. After whitening their model is too rough."""
     info = response.evoked.info
     names = [name for name in names_of_type(info, "eeg") if name in response.names]
-    if len(names) < _LEAST_ELECTRODES:
+    if len(names) < Doubt.LEAST_ELECTRODES:
         return
     try:
         eyes = find_eyes(mne.pick_info(info, find_rows(info["ch_names"], names)))
@@ -121,19 +108,25 @@ def check_eyes(
     potentials = projector @ response.potentials[rows, samples]
     maps = projector @ eyes.fields.T
     share = _share(maps, potentials)
-    if share < _MOSTLY_EYES:
+    if share < Doubt.MOSTLY_EYES:
         return
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
     points = source_positions(response.operator)[0]
     places = points[foci]
     # A place in the brain speaks against the eyes only if the foci agree with it.
-    is_beside = np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < _BESIDE
+    is_beside = (
+        np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < Doubt.BESIDE
+    )
     fields = orthonormal_blocks(bases[is_beside] @ (projector @ to_sensors).T)
     rival = gains_beside(fields, [], main_patterns(potentials)).max()
-    is_near = np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < _NEAR_EYES
-    is_sure = share > _SURELY_EYES or _exceeds_noise(response, rows, maps, potentials)
-    if (is_near or is_sure) and share > rival - _EYES_MISFIT:
+    is_near = (
+        np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < Doubt.NEAR_EYES
+    )
+    is_sure = share > Doubt.SURELY_EYES or _exceeds_noise(
+        response, rows, maps, potentials
+    )
+    if (is_near or is_sure) and share > rival - Doubt.EYES_MISFIT:
         warn(
             f"The eyes explain {share:.0%} of the potentials in "
             f"{describe_window(response)}, so its sources may be a blink or an eye "
@@ -150,7 +143,9 @@ def _exceeds_noise(
     fit = maps @ np.linalg.pinv(maps, 1e-6)
     noise = response.operator["noise_cov"]["data"][np.ix_(rows, rows)]
     expected = (fit * noise).sum() / response.evoked.nave
-    return bool(((fit @ potentials) ** 2).sum(axis=0).mean() > _LOCKED_EYES * expected)
+    return bool(
+        ((fit @ potentials) ** 2).sum(axis=0).mean() > Doubt.LOCKED_EYES * expected
+    )
 
 
 def _share(maps: Array, data: Array) -> float:
@@ -182,7 +177,7 @@ def check_white(response: WhitenedResponse, samples: slice) -> None:
         return
     baseline = response.data[:, before]
     rank, n_times = baseline.shape
-    if 1 / independent_samples(baseline, rank) > _NOT_WHITE + 1 / n_times:
+    if 1 / independent_samples(baseline, rank) > Doubt.NOT_WHITE + 1 / n_times:
         warn(
             "The noise in the baseline is not white, so some foci may be background "
             "activity. Give the operator a noise_cov."

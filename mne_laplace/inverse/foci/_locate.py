@@ -9,6 +9,7 @@ from mne.minimum_norm import InverseOperator
 from ..._core import Array, Verbose, check_count, check_option, unit, verbose, warn
 from ...heads import scanner_of_grid
 from ...preparation import Window, window_samples
+from .._rules import Count
 from ..operators import (
     has_measured_noise,
     is_epifocus,
@@ -35,9 +36,6 @@ from ._shares import power_shares, time_courses
 from ._sites import Sites, all_pairs, single_sites
 
 _BATCH = 64  # samples that are scanned at once
-_FURTHER = (
-    2  # foci beyond those asked for, which are tried to see if the count is too low
-)
 
 
 @verbose
@@ -228,7 +226,7 @@ class _Scan:
         check_eyes(response, self._singles.bases, foci.tolist(), samples)
         check_halves(response, self._singles.bases, samples)
         if stands_out and may_count:
-            most = len(foci) // size + _FURTHER
+            most = len(foci) // size + Count.FURTHER
             fuller = sites.members[_search(sites, data, None, level, most)].ravel()
             if len(fuller) > len(foci):
                 shares = power_shares(self._singles.bases[fuller], data)

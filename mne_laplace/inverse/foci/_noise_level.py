@@ -10,26 +10,10 @@ from scipy.special import chdtri, fdtri
 
 from ..._core import Array
 from ...preparation import FEW_TRIALS, baseline_samples, independent_count
+from .._rules import Count, Noise
 from ..operators import has_measured_noise
-from ._pursuit import CHANCE, gains_beside, independent_samples, main_patterns
+from ._pursuit import gains_beside, independent_samples, main_patterns
 from ._response import WhitenedResponse
-
-# A covariance from this many independent samples for each channel whitens new data too.
-_WELL_MEASURED = 5
-# What the best place leaves is noise and some signal. A stated noise outside these
-# multiples of it has a wrong scale or nave, and is brought within them.
-_LEAST_NOISE = 1 / 4
-_MOST_NOISE = 2
-# Beside a baseline, the places are far from independent tests: real noise has few patterns.
-_BASELINE_CHANCE = 1e-3
-# Whitening with a baseline's own covariance makes that baseline look quieter than it is.
-_OWN_BASELINE = 3
-# A window of a few trials can catch a burst of muscle or alpha, which has about
-# this multiple of the power that steady noise would reach.
-_BURSTS = 2
-_FEW_SAMPLES = 4  # independent ones
-# Within half a cycle of alpha a burst keeps one map, and so looks like a further focus.
-_BRIEF = 0.05  # s
 
 
 class NoiseLevel(NamedTuple):
@@ -60,7 +44,7 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
 
     measured = has_measured_noise(response.operator)
     known = independent_count(response.operator["noise_cov"]["nfree"], evoked.info)
-    is_rough = not (measured and known >= _WELL_MEASURED * rank)
+    is_rough = not (measured and known >= Noise.WELL_MEASURED * rank)
     before = baseline_samples(evoked.times, (evoked.times[samples][0], None))
     if is_rough and before:
         is_uncertain = True
@@ -69,16 +53,20 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
         baseline_dof = size * min(
             independent_samples(baseline, rank), baseline.shape[1]
         )
-        margin = fdtri(dof, baseline_dof, 1 - _BASELINE_CHANCE)
+        margin = fdtri(dof, baseline_dof, 1 - Noise.BASELINE_CHANCE)
         if measured:
-            margin *= _OWN_BASELINE ** (rank / (rank + known))
+            margin *= Noise.OWN_BASELINE ** (rank / (rank + known))
     else:
         noise = left
         if measured:
-            noise = np.clip(1 / evoked.nave, _LEAST_NOISE * left, _MOST_NOISE * left)
-        margin = chdtri(dof, CHANCE) / dof
-        may_burst = measured and evoked.nave < FEW_TRIALS and dof < _FEW_SAMPLES * size
+            noise = np.clip(
+                1 / evoked.nave, Noise.LEAST_NOISE * left, Noise.MOST_NOISE * left
+            )
+        margin = chdtri(dof, Count.CHANCE) / dof
+        may_burst = (
+            measured and evoked.nave < FEW_TRIALS and dof < Noise.FEW_SAMPLES * size
+        )
         if may_burst:
-            margin *= _BURSTS
-        is_uncertain = may_burst and n_times / evoked.info["sfreq"] < _BRIEF
+            margin *= Noise.BURSTS
+        is_uncertain = may_burst and n_times / evoked.info["sfreq"] < Noise.BRIEF
     return NoiseLevel(best / power, margin * size * noise / power, is_uncertain)

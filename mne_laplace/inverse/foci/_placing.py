@@ -9,18 +9,12 @@ from ..._core import Array, warn
 from ...heads import TEMPLATE, is_below_cerebrum, on_template
 from ...preparation import good_eeg
 from ...recordings import find_rows
+from .._rules import Edge
 from ..operators import has_measured_noise, source_positions
 from ._response import WhitenedResponse
 
 _BELOW = "below the cerebrum"
 _EDGE = "on the edge of the grid"
-# Up to half of all clear cortical sources are found in a grid's outer layer, and leave less
-# than this share of the data beyond the noise. What comes from outside is fitted worse.
-_POOR_FIT = 0.1
-_NOISE_MARGIN = 2  # times the stated noise, which a real window often reaches
-_FILLED = (
-    0.5  # of a grid's points have all six neighbours, unless it keeps to the cortex
-)
 
 
 def note_places(
@@ -34,8 +28,8 @@ def note_places(
         return notes.tolist()
     head, mri = source_positions(operator)
     noise = len(response.data) / response.evoked.nave * has_measured_noise(operator)
-    left = 1 - explained - _NOISE_MARGIN * noise / np.maximum(power, 1e-300)
-    notes[(left > _POOR_FIT) & _is_outermost(operator["src"][0])[foci]] = _EDGE
+    left = 1 - explained - Edge.NOISE_MARGIN * noise / np.maximum(power, 1e-300)
+    notes[(left > Edge.POOR_FIT) & _is_outermost(operator["src"][0])[foci]] = _EDGE
     if subject != TEMPLATE:
         info = response.evoked.info
         try:
@@ -53,7 +47,7 @@ def _is_outermost(space: dict[str, Any]) -> Array:
 
     used = np.reshape(space["inuse"] > 0, space["shape"][::-1])
     inner = binary_erosion(used).ravel()[space["vertno"]]
-    return ~inner & (inner.mean() > _FILLED)
+    return ~inner & (inner.mean() > Edge.FILLED)
 
 
 def warn_of_places(notes: list[str], what: str) -> None:

@@ -8,18 +8,10 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..._core import Array
+from .._rules import Count
 from ..operators import block_power
 
 MOST_FOCI = 8
-_HEAD_ERROR = 0.0125  # of the power: what a wrong skull and a coarse grid can leave
-_RIDGE = 1e-4  # keeps a place from gaining by what sets it apart from its neighbour
-# A real gain exceeds what chance gives one place in ten thousand, about a grid's size...
-CHANCE = 1e-4
-# ...and at least this multiple of the noise's mean, which is never exactly white.
-_LEAST_MARGIN = 1.3
-_MOST_SWEEPS = 30  # over all foci; they settle within a few, unless two take turns
-# The search reads so many patterns of the data, and three more for each focus.
-_N_PATTERNS = 8
 
 
 def orthonormal_blocks(blocks: Array) -> Array:
@@ -51,7 +43,7 @@ def gains_past(bases: Array, span: Array, data: Array) -> Array:
     shared, fit = np.split(products, [span.shape[1]], axis=2)
     if not span.size:
         return (fit**2).sum(axis=(1, 2))
-    gram = (1 + _RIDGE) * np.eye(size) - shared @ shared.swapaxes(1, 2)
+    gram = (1 + Count.RIDGE) * np.eye(size) - shared @ shared.swapaxes(1, 2)
     return np.einsum("sab,sab->s", np.linalg.inv(gram), fit @ fit.swapaxes(1, 2))
 
 
@@ -75,7 +67,7 @@ def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
     """Add one, then choose each again until none moves."""
     foci = [*foci, _best(bases, foci, data)]
     settled = 1
-    for turn in range(_MOST_SWEEPS * len(foci)):
+    for turn in range(Count.MOST_SWEEPS * len(foci)):
         if settled == len(foci):
             break
         which = turn % len(foci)
@@ -104,9 +96,9 @@ def _is_real(gain: float, residual: Array, free: int, size: int) -> bool:
     The data have a power of one.
     """
     dof = size * independent_samples(residual, free)
-    margin = max(_LEAST_MARGIN, chdtri(dof, CHANCE) / dof)
+    margin = max(Count.LEAST_MARGIN, chdtri(dof, Count.CHANCE) / dof)
     noise_gain = size * (residual**2).sum() / free
-    return bool(gain > _HEAD_ERROR + margin * noise_gain)
+    return bool(gain > Count.HEAD_ERROR + margin * noise_gain)
 
 
 def find_foci(
@@ -128,7 +120,7 @@ def find_foci(
     rounds = most + 1 if 1 < most < len(bases) else most
     for _ in range(rounds):
         # Weaker patterns than these are noise, and would only slow the search.
-        more = _add_focus(bases, foci, data[:, : _N_PATTERNS + 3 * len(foci)])
+        more = _add_focus(bases, foci, data[:, : Count.N_PATTERNS + 3 * len(foci)])
         if foci:
             fewer = _best_but_one(bases, more, data)
             foci = min(foci, fewer, key=lambda some: unexplained(bases, some, data))

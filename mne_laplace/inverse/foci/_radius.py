@@ -11,45 +11,35 @@ import numpy as np
 
 from ..._core import Array
 from ...heads import OWN_MRI, OWN_MRI_IDEAL_CAP, TEMPLATE, is_digitised
+from .._rules import Radius
 from ._pursuit import gains_beside, main_patterns, unexplained
 from ._sites import Sites
-
-_LEVEL = 0.9
-# Of the likelihood's exponent. Noise is never exactly white and the head is never right,
-# so the full exponent would hold too few of the sources.
-_TEMPER = 1 / 2
-# What a head adds by itself, in mm: the radius, and its reach along x, y and z. They hold
-# about nine clear sources of ten in the benchmark other_heads. A cap that sits high or low
-# moves sources mainly along z.
-_OWN_MODEL = 10, 7, 7, 7
-_DIGITISED_ON_T1 = 20, 12, 11, 15
-_NAMES_ON_T1 = 35, 15, 18, 32
-_DIGITISED_ON_TEMPLATE = 27, 12, 15, 26
-_NAMES_ON_TEMPLATE = 37, 13, 15, 35
 
 
 def head_error(model: Any) -> Array:
     """Return the four `extents` that an operator or a head has without any noise, in m."""
     subject = model["src"][0].get("subject_his_id")
-    errors = {OWN_MRI: _DIGITISED_ON_T1, OWN_MRI_IDEAL_CAP: _NAMES_ON_T1}
+    errors = {OWN_MRI: Radius.DIGITISED_ON_T1, OWN_MRI_IDEAL_CAP: Radius.NAMES_ON_T1}
     if subject == TEMPLATE:
         is_measured = is_digitised(model["info"])
-        errors[TEMPLATE] = _DIGITISED_ON_TEMPLATE if is_measured else _NAMES_ON_TEMPLATE
-    return 1e-3 * np.array(errors.get(subject, _OWN_MODEL))
+        errors[TEMPLATE] = (
+            Radius.DIGITISED_ON_TEMPLATE if is_measured else Radius.NAMES_ON_TEMPLATE
+        )
+    return 1e-3 * np.array(errors.get(subject, Radius.OWN_MODEL))
 
 
 def extents(offsets: Array, weights: Array) -> Array:
     """Return the distance that holds most of the weight, and the same along each axis."""
     lengths = np.c_[np.linalg.norm(offsets, axis=1), np.abs(offsets)]
     order = lengths.argsort(axis=0)
-    held = weights[order].cumsum(axis=0) >= _LEVEL * weights.sum()
+    held = weights[order].cumsum(axis=0) >= Radius.LEVEL * weights.sum()
     return np.take_along_axis(lengths, order, 0)[held.argmax(axis=0), range(4)]
 
 
 def spread_of(left: Array, points: Array, focus: int, dof: float) -> Array:
     """Return the `extents` around a focus, given what each place leaves."""
     left = np.maximum(left, 1e-9 * left.max() + 1e-300)
-    weights = (left / left.min()) ** (-_TEMPER * dof / 2)
+    weights = (left / left.min()) ** (-Radius.TEMPER * dof / 2)
     near = weights > 1e-6
     return extents(points[near] - points[focus], weights[near])
 

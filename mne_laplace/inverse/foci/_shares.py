@@ -9,9 +9,8 @@ from math import comb
 import numpy as np
 
 from ..._core import Array
+from .._rules import Count
 from ._pursuit import main_patterns, unexplained
-
-_CANCELLING = 4  # times the data's power, in the fields of the foci taken one by one
 
 
 def power_shares(bases: Array, data: Array) -> Array:
@@ -45,4 +44,6 @@ def time_courses(bases: Array, data: Array, window: slice) -> tuple[Array, bool]
     courses = np.einsum("fo,fot->ft", main, parts) / np.sqrt(len(data))
     for course in courses:
         course *= np.sign(max(course[window], key=abs))
-    return courses, bool((inside**2).sum() > _CANCELLING * (data[:, window] ** 2).sum())
+    return courses, bool(
+        (inside**2).sum() > Count.CANCELLING * (data[:, window] ** 2).sum()
+    )

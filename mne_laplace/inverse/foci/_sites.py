@@ -6,14 +6,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._core import Array
+from .._rules import Pair
 from ._pursuit import gains_past, orthonormal_blocks, span_of
 from ._shares import power_shares
 
 _MIRROR = np.array([-1, 1, 1])
-_MIDLINE = 0.015  # m to either side, where a bilateral pair's single focus falls
-_DEEP = 0.7  # of the way from the middle of the sources to their edge
-_LATERAL = 0.02  # m from the midline, beyond which a pair is another place
-_WEAKER_SIDE = 0.2  # of a pair's share, below which it is a single source
 
 
 class Sites(NamedTuple):
@@ -58,7 +55,7 @@ def _is_central(place: Array, points: Array) -> bool:
     high = points.max(axis=0)
     offset = (2 * place - low - high) / np.maximum(high - low, 1e-9)
     offset[2] = max(offset[2], 0)  # No scalp lies below the brain.
-    return bool(abs(place[0]) <= _MIDLINE and np.linalg.norm(offset) < _DEEP)
+    return bool(abs(place[0]) <= Pair.MIDLINE and np.linalg.norm(offset) < Pair.DEEP)
 
 
 def pair_instead_of(
@@ -69,10 +66,10 @@ def pair_instead_of(
     if not _is_central(points[focus], points) or size * (len(others) + 3) >= rank:
         return []
     pairs = mirrored_pairs(points)
-    pairs = pairs[points[pairs[:, 1], 0] >= _LATERAL]
+    pairs = pairs[points[pairs[:, 1], 0] >= Pair.LATERAL]
     if not len(pairs):
         return []
     span = span_of(singles.bases, others)
     pair = pairs[gains_past(paired_sites(singles, pairs).bases, span, data).argmax()]
     shares = power_shares(singles.bases[pair], data - span @ (span.T @ data))
-    return pair.tolist() if shares.min() >= _WEAKER_SIDE * shares.sum() else []
+    return pair.tolist() if shares.min() >= Pair.WEAKER_SIDE * shares.sum() else []

@@ -8,6 +8,7 @@ from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 
 from ..._core import Array, Verbose, check_number, check_option, verbose, warn
+from .._rules import Weights
 from ._graph import autoregression, source_graphs
 from ._lattice import find_lattice
 from ._layered import LayeredSolver
@@ -16,11 +17,6 @@ from ._solutions import column_norms, epifocus, regularized, share_found
 from ._unregularized import EPIFOCUS_MARK, as_unregularized
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
-# Lead fields of EEG differ a few times over a brain, and those of MEG by tens.
-_NEARLY_SILENT = 10
-_DEPTH_LIMIT = 4  # about the range of EEG, which needs no limit
-# Of its own sources; under a full cap the paper's EPIFOCUS finds 0.87.
-_LEAST_FOUND = 0.75
 
 
 @verbose
@@ -91,10 +87,10 @@ def make_laura_operator(
 
 def _limit(weights: Array, depth_limit: float | str | None) -> Array:
     """Raise the weights of the faintest sources, or say that they need it."""
-    needed = np.quantile(weights, 0.95) > _NEARLY_SILENT * weights.min()
+    needed = np.quantile(weights, 0.95) > Weights.NEARLY_SILENT * weights.min()
     if isinstance(depth_limit, str):
         check_option("depth_limit", depth_limit, ("auto",))
-        depth_limit = _DEPTH_LIMIT if needed else None
+        depth_limit = Weights.DEPTH_LIMIT if needed else None
         logger.info(f"Using depth_limit={depth_limit}")
     if depth_limit is not None:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
@@ -268,7 +264,7 @@ def make_epifocus_operator(
     blocks = epifocus(gain, projector == "orthonormal")
     if (
         projector != "orthonormal"
-        and (found := share_found(blocks, gain)) < _LEAST_FOUND
+        and (found := share_found(blocks, gain)) < Weights.LEAST_FOUND
     ):
         if projector == "auto":
             projector = "orthonormal"

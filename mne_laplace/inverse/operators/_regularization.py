@@ -17,17 +17,10 @@ from ...recordings import (
     scored_moment,
     second_moment,
 )
+from .._rules import Noise, Smoothing
 from ._criteria import evidence, response_energy, risk
 from ._operator import channel_names, check_data, field_matrix, has_measured_noise
 from ._unregularized import is_adaptive, is_epifocus
-
-_CONVENTIONAL = 1 / 9  # MNE's, for an SNR of 3
-# The weakest eigenfields hold the noise and a little signal. A stated noise outside these
-# multiples of their power has a wrong scale or nave, and is brought within them.
-_LEAST_NOISE = 1 / 4
-_MOST_NOISE = 2
-_FALSE_RESPONSE = 0.01  # the chance that some sample of pure noise counts as a response
-_LEAST_DF = 4  # one dipole's moment needs three, and its place one more
 
 
 @verbose
@@ -107,7 +100,7 @@ def estimate_lambda2(
     check_data(inst, operator)
     if is_adaptive(operator):
         logger.info("lambda2 has no effect on an adaptive operator")
-        return _CONVENTIONAL
+        return Smoothing.CONVENTIONAL
     if window is not None and isinstance(inst, mne.io.BaseRaw):
         times = inst.times[window_samples(window, inst.times)]
         inst = inst.copy().crop(times[0], times[-1])
@@ -130,7 +123,7 @@ def estimate_lambda2(
             "No response stands out from the noise, so lambda2 is the conventional 1/9. "
             "Check for a missing baseline or an unmarked bad channel, or set lambda2."
         )
-        return _CONVENTIONAL
+        return Smoothing.CONVENTIONAL
     logger.info(f"Chose lambda2 = {lambda2:.3g}")
     return lambda2
 
@@ -148,7 +141,7 @@ def _score(
     measured = has_measured_noise(operator)
     tail = spectrum.energy[rank // 2 :].mean()
     nominal = 1 / getattr(inst, "nave", 1)
-    stated = float(np.clip(nominal, _LEAST_NOISE * tail, _MOST_NOISE * tail))
+    stated = float(np.clip(nominal, Noise.LEAST_NOISE * tail, Noise.MOST_NOISE * tail))
     overall = evidence(lambda2s, squares, spectrum.energy, stated) if measured else None
     if isinstance(inst, mne.io.BaseRaw):
         return overall
@@ -165,7 +158,7 @@ def _score(
         if not measured:
             each = (modes[:, before] ** 2).mean(axis=1)
             return risk(lambda2s, squares, response_energy(response, noise), each)
-    chance = noise * chdtri(rank, _FALSE_RESPONSE / response.shape[1]) / rank
+    chance = noise * chdtri(rank, Smoothing.FALSE_RESPONSE / response.shape[1]) / rank
     # A window is the response, whether or not it stands out in all eigenfields together.
     if not measured or (window is None and power.max() < chance):
         return overall
@@ -187,7 +180,7 @@ def _average_modes(
 def _has_collapsed(lambda2: float, spectrum: Spectrum) -> bool:
     """Say whether fewer degrees of freedom are left than one dipole needs."""
     df = spectrum.evaluate(np.array(lambda2))[0]
-    return bool(df < min(_LEAST_DF, len(spectrum.eigenvalues) / 4))
+    return bool(df < min(Smoothing.LEAST_DF, len(spectrum.eigenvalues) / 4))
 
 
 def lambda2_by_gcv(gcv: GCV) -> float:

@@ -14,11 +14,11 @@ from ...recordings import find_rows, is_finite, iter_slices, read_block, readabl
 from .._archive import Archive, check_limit
 from .._estimator import Estimator, Fit, SurfaceFit, in_si_units
 from .._layout import Layout
+from .._rules import Adaptive
 from ._sources import Sources
 
 MAX_PLACES = 10_000
 _MAX_DEPTHS = 16
-_MOST_UNEXPLAINED = 1.5  # times the learned noise; the data that it learned from give 1
 
 
 class AdaptiveEstimator(Estimator):
@@ -145,7 +145,7 @@ class _Posterior(SurfaceFit):
             if is_finite(block):
                 left = (block - self.smoother @ block).std(axis=1)
                 excess.append(np.median(left / self._allowed))
-        if excess and (usual := np.median(excess)) > _MOST_UNEXPLAINED:
+        if excess and (usual := np.median(excess)) > Adaptive.MOST_UNEXPLAINED:
             warn(
                 f"The adaptive Laplacian leaves {usual:.2g} times as much of these data "
                 "unexplained as the noise that it learned. They have other sources or more "

@@ -14,15 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core import Array, precision_of
-
-_DEPTH_ROUNDS = 30
-_PLACE_ROUNDS = 30
-_PACE = 0.7  # the power of that ratio for a place
-_KEEP = 0.02  # of its depth's variance, at every place
-_TURN = 0.15  # how fast an orientation is learned
-_ROUND = 0.01  # and how fast it is forgotten
-_QUIETEST = 0.9  # of the median noise variance
-_NOISE_FLOOR = 1e-6  # of the signal's variance
+from .._rules import Adaptive
 
 
 class Group(NamedTuple):
@@ -48,11 +40,11 @@ def learn(fields: Array, depths: Array, groups: Sequence[Group]) -> Learned:
     fields /= norms
     noise = _Noise(groups)
     variance = _learn_depths(fields, depths, noise)
-    least = _KEEP * variance
+    least = Adaptive.KEEP * variance
     shape = np.tile(np.eye(3), (len(fields), 1, 1))
     flat = fields.reshape(-1, fields.shape[2])
     across = fields.swapaxes(1, 2).copy()
-    for _ in range(_PLACE_ROUNDS):
+    for _ in range(Adaptive.PLACE_ROUNDS):
         weighted = (variance[:, None, None] * shape @ fields).reshape(flat.shape)
         terms = noise.step(flat.T @ weighted)
         seen, expected = (
@@ -60,13 +52,13 @@ def learn(fields: Array, depths: Array, groups: Sequence[Group]) -> Learned:
         )
         cost = (expected * shape).sum(axis=(1, 2))
         gain = np.maximum((seen * shape).sum(axis=(1, 2)), 1e-9 * cost)
-        variance = np.maximum(variance * (gain / cost) ** _PACE, least)
-        turn = np.eye(3) + _TURN * (
+        variance = np.maximum(variance * (gain / cost) ** Adaptive.PACE, least)
+        turn = np.eye(3) + Adaptive.TURN * (
             seen / gain[:, None, None] - expected / cost[:, None, None]
         )
         shape = _symmetric(turn @ shape @ turn.swapaxes(1, 2))
-        shape *= 3 * (1 - _ROUND) / np.einsum("pii->p", shape)[:, None, None]
-        shape += _ROUND * np.eye(3)
+        shape *= 3 * (1 - Adaptive.ROUND) / np.einsum("pii->p", shape)[:, None, None]
+        shape += Adaptive.ROUND * np.eye(3)
     return Learned(variance[:, None, None] * shape / norms**2, noise.allowed, noise.met)
 
 
@@ -87,7 +79,9 @@ class _Noise:
         # A misplaced electrode errs in proportion to its signal. Without an allowance
         # for that, a blink is fitted to its last per cent by a spiky set of sources.
         power /= weight
-        self._allowance = np.maximum(power / max(np.median(power), _NOISE_FLOOR), 1)
+        self._allowance = np.maximum(
+            power / max(np.median(power), Adaptive.NOISE_FLOOR), 1
+        )
         self.allowed = self.met = np.full(len(power), 0.1)
 
     def step(self, signal: Array) -> Array:
@@ -102,7 +96,7 @@ class _Noise:
         ratio = np.maximum(terms[0].diagonal(), 0) / terms[1].diagonal()
         self.met = self.allowed * ratio
         wanted = self.allowed * np.sqrt(ratio)
-        quietest = max(_QUIETEST * np.median(wanted), _NOISE_FLOOR)
+        quietest = max(Adaptive.QUIETEST * np.median(wanted), Adaptive.NOISE_FLOOR)
         self.allowed = np.maximum(wanted, quietest * self._allowance)
         return terms
 
@@ -114,7 +108,7 @@ def _learn_depths(fields: Array, depths: Array, noise: _Noise) -> Array:
     parts = [fields[which == index].reshape(-1, count) for index in range(len(sizes))]
     kernels = np.array([part.T @ part for part in parts])
     variance = 0.9 * count / sizes / len(sizes)
-    for _ in range(_DEPTH_ROUNDS):
+    for _ in range(Adaptive.DEPTH_ROUNDS):
         terms = noise.step(np.tensordot(variance, kernels, 1))
         gain, cost = (np.tensordot(kernels, term) for term in terms)
         variance = variance * np.sqrt(np.maximum(gain / cost, 1e-6))

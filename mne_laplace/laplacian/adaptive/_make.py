@@ -31,11 +31,10 @@ from .._coverage import warn_of_gaps
 from .._faults import Material, prepare_material
 from .._layout import Layout, infos_of, place_on_sphere
 from .._operator import Laplacian, apply_to_own
+from .._rules import Adaptive
 from ._estimator import AdaptiveEstimator
 from ._learning import Group, learn
 from ._sources import Sources
-
-_FEW_FRAMES = 10
 
 
 @verbose
@@ -164,14 +163,15 @@ def _has_offsets(moments: Moments, used: Array) -> bool:
         np.median(contrasts(one)) for one in (used - moments.centred, moments.centred)
     )
     return bool(
-        moments.n_frames > _FEW_FRAMES and constant > 5 * varying > 1e-9 * constant
+        moments.n_frames > Adaptive.FEW_FRAMES
+        and constant > 5 * varying > 1e-9 * constant
     )
 
 
 def _check_enough_noise(
     sums: dict[tuple[bool, ...], Array], frames: Counter[tuple[bool, ...]]
 ) -> None:
-    if frames.total() < _FEW_FRAMES:
+    if frames.total() < Adaptive.FEW_FRAMES:
         warn(
             f"From {frames.total()} samples the adaptive Laplacian cannot tell sources "
             "from noise. Make it from a longer stretch, or use make_spline_laplacian."

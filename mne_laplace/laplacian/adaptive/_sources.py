@@ -12,12 +12,9 @@ from numpy.polynomial import legendre
 from scipy.spatial.distance import cdist
 
 from ..._core import Array, spiral
-from ...heads import count_terms, shell_gains
+from ...heads import MNE_RADII, MNE_SIGMAS, count_terms, shell_gains
+from .._rules import Adaptive
 
-_RADII = (0.9, 0.92, 0.97, 1.0)  # MNE's head
-_SIGMAS = (0.33, 1.0, 0.004, 0.33)
-_PLACES = {0.82: 700, 0.7: 400, 0.55: 200, 0.3: 40}  # over the whole sphere
-_REACH = np.cos(np.deg2rad(32))  # from the nearest electrode, for the outer places
 _TABLE = 4096
 
 
@@ -42,15 +39,17 @@ class Sources:
 
     directions: Array
     depths: Array
-    radii: tuple[float, ...] = _RADII
-    sigmas: tuple[float, ...] = _SIGMAS
+    radii: tuple[float, ...] = MNE_RADII
+    sigmas: tuple[float, ...] = MNE_SIGMAS
 
     @classmethod
     def under(cls, electrodes: Array) -> "Sources":
         """Return the places that some unit vectors can see."""
-        directions = np.concatenate([spiral(count) for count in _PLACES.values()])
-        depths = np.repeat(list(_PLACES), list(_PLACES.values()))
-        seen = (depths < 0.6) | ((directions @ electrodes.T).max(axis=1) > _REACH)
+        counts = list(Adaptive.PLACES.values())
+        directions = np.concatenate([spiral(count) for count in counts])
+        depths = np.repeat(list(Adaptive.PLACES), counts)
+        is_covered = (directions @ electrodes.T).max(axis=1) > Adaptive.REACH
+        seen = is_covered | (depths < 0.6)
         return cls(directions[seen], depths[seen])
 
     def _profiles(self, points: Array, kind: str) -> Array:

@@ -19,15 +19,9 @@ from ...recordings import (
 from ...screening import Suspects, find_suspects, warn_of_cap, warn_of_suspects
 from .._faults import Material
 from .._layout import Layout
+from .._rules import Floor
 from ._solver import SplineSolver
 from ._spline import SplineBasis
-
-# GCV takes sources that a sparse cap cannot resolve for noise, and leaves real EEG of 19
-# channels 3 to 9 degrees of freedom. With 14 it is as sharp as with MNE's settings, and
-# more accurate; with 16 it is less accurate in strong noise.
-_LEAST_DF = 14
-_LEAST_SHARE = 0.75  # of the electrodes, which is that floor for 19
-_LEAST_OF_FRAME = 8  # so that the paper's example of one frame keeps its 8.8
 
 
 def tune(
@@ -122,7 +116,7 @@ def choose_lambda2(
     """Return GCV's smoothing, or with ``floor`` the most that leaves enough detail."""
     least = _least_df(solver)
     if frame is not None:
-        least = min(least, _LEAST_OF_FRAME)
+        least = min(least, Floor.LEAST_OF_FRAME)
     held = floor and solver.df(gcv.lambda2) < least
     if gcv.collapsed:
         outcome = "smooths away nearly all detail"
@@ -145,7 +139,9 @@ def choose_lambda2(
 
 
 def _least_df(modes: SplineSolver | Spectrum) -> float:
-    return min(_LEAST_DF, _LEAST_SHARE * (modes.n_free + len(modes.eigenvalues)))
+    return min(
+        Floor.LEAST_DF, Floor.LEAST_SHARE * (modes.n_free + len(modes.eigenvalues))
+    )
 
 
 def pooled_lambda2(gcv: GCV) -> float:

@@ -27,6 +27,7 @@ from .._layout import (
     without_lost_bads,
 )
 from .._operator import Laplacian
+from .._rules import Stencils
 from ._estimator import StencilEstimator
 from ._neighbors import (
     consistent_weights,
@@ -36,8 +37,6 @@ from ._neighbors import (
 )
 from ._shafts import find_shafts, make_shaft_laplacian
 from ._stencils import stencil_row
-
-_LONGEST_STRIP = 12  # contacts; the smallest usual grid has 4 x 4
 
 
 @verbose
@@ -171,7 +170,7 @@ def _choose_type(info: mne.Info, ch_type: str, neighbors: Any) -> str:
 def _refuse_grids(layout: Layout, strips: list[dict[int, int]]) -> None:
     """Refuse names that may count along the rows of a grid."""
     longest = max(strips, key=len)
-    if len(longest) > _LONGEST_STRIP:
+    if len(longest) > Stencils.LONGEST_STRIP:
         raise ValueError(
             f"{len(longest)} contacts are named like {layout.names[min(longest)]!r}, too "
             "many for a strip, and have no positions. For a grid use make_grid_laplacian."

@@ -4,14 +4,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..._core import Array
+from .._rules import Stencils
 from ._stencils import difference_weights, flatten
-
-# A third electrode that sees two others under a wider angle lies between them. This
-# angle keeps the six neighbours of a honeycomb (60°) and no diagonal of a square (90°).
-_BETWEEN = np.cos(np.deg2rad(73))
-
-# The largest Σ|w| d² that is accepted. A centred cross has 4 and a corner's has 12.
-_MAX_GAIN = 16
 
 
 def nearest_neighbors(points: Array) -> list[Array]:
@@ -24,7 +18,7 @@ def nearest_neighbors(points: Array) -> list[Array]:
         near = np.flatnonzero((row > 0) & (row <= 2.6 * np.median(spacing[around])))
         sides = row * distance[near]
         cosine = (row**2 + distance[near] ** 2 - row[near, None] ** 2) / 2
-        hidden = (cosine < _BETWEEN * sides) & (sides > 0)
+        hidden = (cosine < Stencils.BETWEEN * sides) & (sides > 0)
         hidden[:, center] = False
         neighbors.append(near[~hidden.any(axis=1)])
     return neighbors
@@ -69,9 +63,14 @@ def consistent_weights(
         offsets = flatten(points, center, members)
         weights, error = difference_weights(offsets)
         gain = np.abs(weights) @ (offsets**2).sum(axis=1)
-        if error < 1e-6 and gain <= _MAX_GAIN:
+        if error < 1e-6 and gain <= Stencils.MAX_GAIN:
             return members, weights
-        if not reach and error < 0.5 and gain <= _MAX_GAIN and _surround(offsets):
+        if (
+            not reach
+            and error < 0.5
+            and gain <= Stencils.MAX_GAIN
+            and _surround(offsets)
+        ):
             fallback = members, weights
     return fallback
 

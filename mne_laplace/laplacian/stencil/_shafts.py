@@ -25,10 +25,7 @@ from .._archive import Archive
 from .._estimator import Estimator, Fit
 from .._layout import Layout, restrict
 from .._operator import Laplacian
-
-# Between two steps of a line; a strip bends far less.
-_STRAIGHT = np.cos(np.deg2rad(40))
-_EVEN = 1.6  # the longest step of a line, over the shortest step of its contacts
+from .._rules import Stencils
 
 
 @dataclass(eq=False)
@@ -130,7 +127,7 @@ def find_shafts(names: Sequence[str], points: Array) -> list[dict[int, int]]:
 
 def _is_line(points: Array) -> bool:
     steps = unit(np.diff(points, axis=0))
-    return bool(((steps[1:] * steps[:-1]).sum(axis=1) > _STRAIGHT).all())
+    return bool(((steps[1:] * steps[:-1]).sum(axis=1) > Stencils.STRAIGHT).all())
 
 
 def _lines_among(points: Array, contacts: list[int]) -> list[dict[int, int]]:
@@ -139,7 +136,7 @@ def _lines_among(points: Array, contacts: list[int]) -> list[dict[int, int]]:
         return []
     distance = cdist(points[contacts], points[contacts])
     step = np.sort(distance, axis=1)[:, 1]
-    linked = distance < _EVEN * np.minimum.outer(step, step)
+    linked = distance < Stencils.EVEN * np.minimum.outer(step, step)
     lines = []
     for group in join_groups(np.argwhere(linked).tolist()):
         end = group[distance[group[0], group].argmax()]

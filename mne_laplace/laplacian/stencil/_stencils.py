@@ -3,9 +3,7 @@
 import numpy as np
 
 from ..._core import Array, tangent_frame, unit
-
-# The error for saddles that a five-point stencil may have.
-_MAX_SKEW = 0.03
+from .._rules import Stencils
 
 
 def flatten(points: Array, center: int, others: Array) -> Array:
@@ -108,7 +106,7 @@ def grid_weights(points: Array, cells: Array, stencils: dict[int, Array]) -> Arr
             weights = 4 / (distance * distance.sum())
         else:
             weights, error = difference_weights(offsets)
-            if error > _MAX_SKEW:
+            if error > Stencils.MAX_SKEW:
                 # Where rows and columns are not perpendicular, ∇² has a mixed
                 # derivative. The diagonal electrodes supply that, and no more.
                 row, column = np.argwhere(cells == center)[0]
