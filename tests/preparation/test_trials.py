@@ -180,6 +180,29 @@ def test_ica_is_applied_as_mne_applies_it(raw):
     assert error(ml.make_trials(raw, ica=ica).get_data(), expected.get_data()) < 1e-10
 
 
+@pytest.mark.parametrize("change", ["epochs", "order", "reference", "one fewer"])
+def test_an_ica_removes_its_artefact_however_the_data_were_stored(raw, change):
+    raw.set_eeg_reference("average")
+    pattern = np.random.default_rng(0).normal(size=(32, 1))
+    bursts = 100 * raw.get_data().std() * np.sin(5 * raw.times) ** 21
+    raw[:] = raw.get_data() + (pattern - pattern.mean()) * bursts
+    ica = mne.preprocessing.ICA(5, random_state=0).fit(raw, verbose="error")
+    ica.exclude = [0]
+    expected = by_mne(ica.apply(raw.copy()))
+    assert expected.get_data().std() < 0.1 * by_mne(raw).get_data().std()
+    stored = {
+        "epochs": lambda: by_mne(raw),
+        "order": lambda: raw.reorder_channels(raw.ch_names[::-1]),
+        "reference": lambda: raw.set_eeg_reference(["Cz"]),
+        "one fewer": lambda: raw.drop_channels("O1"),
+    }[change]()
+    trials = ml.make_trials(stored, ica=ica).load_data()
+    names = [name for name in expected.ch_names if name != "O1"]
+    ours, theirs = (one.get_data(names) for one in (trials, expected))
+    limit = 0.02 if change == "one fewer" else 1e-6
+    assert error(np.diff(ours, axis=1), np.diff(theirs, axis=1)) < limit
+
+
 def test_runs_are_matched_by_name_and_brought_to_one_rate(raw):
     raw.filter(None, 30)
     other = raw.copy().reorder_channels(raw.ch_names[::-1])

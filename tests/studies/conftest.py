@@ -21,7 +21,7 @@ def design(tmp_path):
 
     def write(rows):
         for number, row in enumerate(rows):
-            kind = {"Epochs": "-epo", "EvokedArray": "-ave"}
+            kind = {"Epochs": "-epo", "EpochsArray": "-epo", "EvokedArray": "-ave"}
             name = f"{number}{kind.get(type(row['file']).__name__, '_raw')}.fif"
             row["file"].save(tmp_path / name, overwrite=True)
             row["file"] = name

@@ -137,6 +137,33 @@ def test_a_subject_who_lacks_a_condition_is_named(subjects, design):
     assert result.failed == ["2"] and len(result.subjects) == 7
 
 
+def test_a_condition_that_one_subject_alone_has_is_not_used(subjects, design):
+    subjects[0].annotations.append(16.5, 0, "cough")
+    rows = [
+        {"file": ml.make_trials(raw, window=(-0.2, 0.5)).load_data(), "subject": n}
+        for n, raw in enumerate(subjects[:6])
+    ]
+    for row in rows:
+        own = row["file"]
+        row["file"] = mne.EpochsArray(
+            own.get_data(), own.info, own.events, own.tmin, own.event_id
+        )
+    with pytest.warns(RuntimeWarning, match="'cough' is not used.*found in '0'"):
+        result = ml.compare_study(ml.read_study(design(rows)), df=15)
+    assert not result.failed
+    assert result["condition"].df.max() == pytest.approx(5)
+
+
+def test_the_levels_of_a_factor_can_be_chosen_and_ordered(tmp_path):
+    rows = [f"sub-{n} {level}" for n, level in enumerate("aabbcc", 1)]
+    table = "\n".join(["participant_id site", *rows])
+    root = bids(tmp_path, table, dict.fromkeys("123456", "a"))
+    study = ml.read_study(root, factors="site=c,a")
+    assert study.factors["site"] == ["c", "a"] and study.subjects == list("1256")
+    with pytest.raises(ValueError, match="site has no level 'z'"):
+        ml.read_study(root, factors="site=c,z")
+
+
 def test_each_file_has_its_own_bad_channels_and_ica(subjects, design, tmp_path):
     ica = mne.preprocessing.ICA(4, method="infomax", max_iter=5, random_state=0)
     ica.fit(subjects[1], verbose="error").exclude = [0]
