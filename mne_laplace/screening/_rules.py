@@ -45,7 +45,7 @@ class Lasting:
     LEAST_KEPT = 0.7  # of the electrodes, or too few are left to predict from
     DOUBTFUL = 0.35  # of the limit: a fault that is masked by another scores no less
     SOURCE_MARGIN = 1.4  # by which a dipole must beat a fault, while others may be bad
-    BEYOND_SWAP = 50  # times the limit, which no exchange of two EEG channels reaches
+    BEYOND_SWAP = 50  # times the limit: so noisy a channel would hide a swap elsewhere
     # In a few maps, two electrodes may well lie on one contour.
     LEAST_MAPS = 3
     LEAST_MAPS_OF_AVERAGE = 6

@@ -58,6 +58,14 @@ def test_an_undone_swap_gives_the_clean_result(_busy, busy, make):
     assert error(laplacian.apply(busy).get_data(), clean.apply(lost).get_data()) < 1e-4
 
 
+def test_a_very_noisy_electrode_does_not_hide_a_swap(busy):
+    swap(busy)
+    busy["F4"] = RNG().normal(0, 100 * busy.get_data().std(), busy.n_times)
+    found = ml.find_bad_electrodes(busy)
+    assert found.swaps == [("C3", "P8")]
+    assert found.reasons["F4"] == "noisy"
+
+
 def test_a_head_model_has_no_swap(_busy, busy):
     swap(busy)
     laplacian = MAKERS[0](busy, faults="find")
@@ -268,6 +276,13 @@ def test_one_source_in_white_noise_does_not_accuse_the_cap(snr):
     source = [[-0.04, 0, 0.09]], [[0, 2e-8, 2e-8]], [[0] * 300 + [1] * 10]
     info = ml.simulation.make_info("biosemi32")
     evoked, _ = ml.simulation.simulate_evoked(info, *source, snr=snr, rng=0)
+    assert ml.find_bad_electrodes(evoked).cap_fits
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_short_average_of_two_sources_does_not_accuse_the_cap(seed):
+    raw = simulate_raw(make_info("biosemi32", 128), 2, n_dipoles=2, snr=3, rng=seed)[0]
+    evoked = mne.EvokedArray(raw.get_data()[:, ::6], raw.info)
     assert ml.find_bad_electrodes(evoked).cap_fits
 
 
