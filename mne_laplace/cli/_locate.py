@@ -144,8 +144,7 @@ def _write_image(stc: Any, model: Any, path: str, subjects_dir: Path | None) -> 
 
 def _write_rhythm(rhythm: Any, stem: Path, args: argparse.Namespace) -> None:
     _write_image(rhythm.stc, rhythm.forward, f"{stem}_rhythm", args.subjects_dir)
-    row = rhythm_row(rhythm) | {"warnings": " | ".join(rhythm.warnings)}
-    write_table([row], Path(f"{stem}_rhythm.csv"))
+    write_table([rhythm_row(rhythm)], Path(f"{stem}_rhythm.csv"))
 
 
 def _write_numbers(analyses: Any, stem: Path, args: argparse.Namespace) -> None:

@@ -24,7 +24,7 @@ from ..io import (
     suffix_of,
 )
 from ..recordings import resampled_rows
-from ..studies import ica_path
+from ..studies import files_read, ica_path
 from ._messages import collect_notes
 from ._outputs import DERIVED, RECORD
 from ._settings import Settings
@@ -101,9 +101,7 @@ def _uses_bids(source: Path, settings: Settings) -> bool:
 
 
 def _files_read(source: Path, settings: Settings) -> list[Path]:
-    sidecars = sidecars_of(source) if _uses_bids(source, settings) else []
-    ica = ica_path(settings.ica, source)
-    return files_of(source) + sidecars + ([ica] if ica else [])
+    return files_read(source, not settings.no_bids, ica_path(settings.ica, source))
 
 
 def describe_settings(settings: Settings) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ..electrodes import (
     read_positions,
     site_key,
 )
-from ..recordings import find_rows, names_of_type
+from ..recordings import find_rows, good_of_type
 from ._fsaverage import BRAIN_CENTER, template_fiducials, template_surface
 from ._ideal_caps import find_ideal_cap, sites_on_template
 from ._mni import TEMPLATE
@@ -59,8 +59,7 @@ def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
 
 def is_digitised(info: mne.Info) -> bool:
     """Say whether the electrodes' positions were measured on the subject."""
-    good = [name for name in names_of_type(info, "eeg") if name not in info["bads"]]
-    points = locations(info, good)
+    points = locations(info, good_of_type(info, "eeg"))
     return find_ideal_cap(points[np.isfinite(points[:, 0])]) is None
 
 

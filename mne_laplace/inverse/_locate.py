@@ -160,12 +160,10 @@ class SourceSearch:
         )
         names = channel_names(self.laura)
         rows = find_rows(self.forward.ch_names, names)
-        variances = self.forward["sol"]["data"][rows].var(
-            axis=0
-        )  # in the average reference
-        self._gain = np.sqrt(
-            variances.reshape(self.forward["nsource"], -1).mean(axis=1)
-        )
+        # The variance over the electrodes is the power in the average reference.
+        variances = self.forward["sol"]["data"][rows].var(axis=0)
+        by_source = variances.reshape(self.forward["nsource"], -1)
+        self._gain = np.sqrt(by_source.mean(axis=1))
         logger.info(f"The data have rank {np.count_nonzero(self.epifocus['sing'])}")
 
     def analyse(

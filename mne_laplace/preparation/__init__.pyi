@@ -23,7 +23,7 @@ from ._ica import remove_components
 from ._marks import read_marks
 from ._noise import estimate_noise, independent_count
 from ._responses import FEW_TRIALS, prepare_responses
-from ._runs import good_eeg, grid_offset, own_projector
+from ._runs import grid_offset, own_projector
 from ._trials import make_trials
 from ._whitening import Whitening
 from ._windows import (
@@ -64,7 +64,6 @@ __all__ = [
     "describe_left_out",
     "estimate_noise",
     "filter_eeg",
-    "good_eeg",
     "grid_offset",
     "independent_count",
     "is_block",

@@ -11,7 +11,7 @@ from mne.utils import logger
 
 from .._core import Array, check_count, check_number, count_of, warn
 from ..electrodes import electrode_names
-from ..recordings import as_recordings, find_rows, names_of_type, set_info
+from ..recordings import as_recordings, find_rows, good_of_type, names_of_type, set_info
 from ._baseline import (
     USUAL_WINDOW,
     Baseline,
@@ -26,7 +26,6 @@ from ._marks import Mark, read_marks
 from ._readers import TrialReader
 from ._runs import (
     Clock,
-    good_eeg,
     have_same_projs,
     own_projector,
     rejection_view,
@@ -134,7 +133,7 @@ class Cutter:
         return any(isinstance(one, mne.Evoked) for one in self.insts)
 
     def _prepare_channels(self, reject: float | None) -> None:
-        good = good_eeg(self.info)
+        good = good_of_type(self.info, "eeg")
         self._eeg = find_rows(self.info["ch_names"], good)
         self._projectors: list[Array | None] = [None] * len(self.insts)
         if not have_same_projs(self.insts):

@@ -15,6 +15,7 @@ from ..recordings import (
     data_of,
     find_gaps,
     find_rows,
+    good_of_type,
     names_of_type,
     readable,
     set_info,
@@ -102,11 +103,7 @@ class _Filtered:
         self._band = (raw.info["sfreq"], low, high)
         types = raw.get_channel_types(unique=True, only_data_chs=True)
         self._rows = find_rows(raw.ch_names, names_of_type(raw.info, *types, "ref_meg"))
-        self._good = [
-            name
-            for name in names_of_type(raw.info, "eeg")
-            if name not in raw.info["bads"]
-        ]
+        self._good = good_of_type(raw.info, "eeg")
         self._pauses = find_gaps(raw, with_bad=False)
         self._padding = Padding(raw)
         self._judged = find_rows(raw.ch_names, self._padding.names)

@@ -12,11 +12,11 @@ from ..recordings import (
     StreamedRaw,
     data_of,
     find_rows,
+    good_of_type,
     is_average_reference,
     names_of_type,
     projector_along,
 )
-from ._runs import good_eeg
 
 _ABSENT = 1e-10  # of the largest variance: a dimension that a reference has taken
 
@@ -39,7 +39,9 @@ def remove_components(inst: Recording, ica: Any) -> Recording:
         clean(data_of(inst))
         if inst.baseline is not None:
             data_of(inst)[..., rows, :] -= offset
-    if lacking := [name for name in good_eeg(inst.info) if name not in theirs]:
+    if lacking := [
+        name for name in good_of_type(inst.info, "eeg") if name not in theirs
+    ]:
         warn(f"The ICA cannot clean {list_names(lacking)}, so they count as bad.")
         inst.info["bads"] = [*inst.info["bads"], *lacking]
     return inst
@@ -77,7 +79,7 @@ def _match_channels(ica: Any, info: mne.Info) -> dict[str, str]:
         raise ValueError(
             "The ICA excludes no component. Fit it, and list the artefacts in its exclude."
         )
-    good = good_eeg(info)
+    good = good_of_type(info, "eeg")
     # The ICA may have been fitted before the labels were tidied.
     theirs = same_channels(ica.ch_names, good)
     if len(theirs) < len(good) / 2 or not theirs:

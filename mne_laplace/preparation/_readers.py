@@ -15,6 +15,7 @@ from ..recordings import (
     events_rate,
     find_gaps,
     find_rows,
+    good_of_type,
     names_of_type,
     read_block,
     stretches_between,
@@ -38,8 +39,7 @@ class TrialReader:
         names = info["ch_names"]
         self._rows = as_slice(find_rows(inst.ch_names, names))
         self._stepwise = find_rows(names, names_of_type(info, "stim"))
-        electrodes = names_of_type(info, "eeg", "csd")
-        self._padding = Padding(inst, [n for n in electrodes if n not in info["bads"]])
+        self._padding = Padding(inst, good_of_type(info, "eeg", "csd"))
         self._judged = find_rows(names, self._padding.names)
         rate = inst.info["sfreq"]
         origin = 0 if self._is_raw else inst.times[0]

@@ -122,9 +122,8 @@ def _noise_of_groups(
         rows = find_rows(conditions[0].ch_names, cov.ch_names)
         local = np.hstack([trial[rows, before] for one in conditions for trial in one])
         moment = local @ local.T / local.shape[1]
-        cov["data"] = (
-            1 - Background.LOCAL_SHARE
-        ) * cov.data + Background.LOCAL_SHARE * moment
+        share = Background.LOCAL_SHARE
+        cov["data"] = (1 - share) * cov.data + share * moment
     return cov
 
 

@@ -9,6 +9,7 @@ from .._core import Array, Recording, check_number, check_time, list_names, warn
 from ..recordings import (
     artefact_projs,
     find_rows,
+    good_of_type,
     make_average_reference,
     names_of_type,
     pending_projector,
@@ -59,11 +60,6 @@ def have_same_projs(insts: Sequence[Recording]) -> bool:
     return not any(mne.utils.object_diff(first, projs) for projs in others)
 
 
-def good_eeg(info: mne.Info) -> list[str]:
-    """Return the EEG channels that are not marked bad."""
-    return [name for name in names_of_type(info, "eeg") if name not in info["bads"]]
-
-
 def own_projector(info: mne.Info, names: Sequence[str]) -> Array | None:
     """Return a run's inactive projectors on some EEG channels, if it has any."""
     projs = info["projs"]
@@ -75,7 +71,7 @@ def own_projector(info: mne.Info, names: Sequence[str]) -> Array | None:
 
 def rejection_view(info: mne.Info) -> Array:
     """Return the map from the good EEG to what ``reject`` judges, in any reference."""
-    good = good_eeg(info)
+    good = good_of_type(info, "eeg")
     if not good:
         raise ValueError("reject judges potentials, and there is no good EEG channel.")
     projs = [*artefact_projs(info["projs"], good), make_average_reference(good)]

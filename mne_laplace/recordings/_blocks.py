@@ -62,6 +62,11 @@ def names_of_type(info: mne.Info, *ch_types: str) -> list[str]:
     return [name for name, sort in zip(info["ch_names"], sorts) if sort in wanted]
 
 
+def good_of_type(info: mne.Info, *ch_types: str) -> list[str]:
+    """Return the same without those that are marked bad."""
+    return [name for name in names_of_type(info, *ch_types) if name not in info["bads"]]
+
+
 def find_rows(have: Sequence[str], names: Sequence[str], what: str = "data") -> Array:
     """Return the index in ``have`` of each name."""
     row_of = {name: row for row, name in enumerate(have)}

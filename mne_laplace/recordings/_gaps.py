@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core import Array, Recording
-from ._blocks import find_rows, iter_slices, names_of_type, read_block
+from ._blocks import find_rows, good_of_type, iter_slices, read_block
 
 PAUSE = "pause"
 PADDING = "padding"
@@ -98,8 +98,7 @@ class Padding:
 
     def __init__(self, inst: Recording, names: Sequence[str] | None = None) -> None:
         if names is None:
-            electrodes = names_of_type(inst.info, "eeg", "csd")
-            names = [name for name in electrodes if name not in inst.info["bads"]]
+            names = good_of_type(inst.info, "eeg", "csd")
         self._inst = inst
         self.names = list(names)
         self.shortest = max(

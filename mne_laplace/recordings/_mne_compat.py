@@ -345,9 +345,8 @@ class StreamedEpochs(mne.Epochs):
             raw_sfreq=events_rate,
             verbose="error",
         )
-        self._raw = (
-            read  # MNE shares this among copies, and lets go of it after loading.
-        )
+        # MNE shares this among copies, and lets go of it after loading.
+        self._raw = read
         self._raw_times = times.copy()
         self._set_times(times)
         self._decim_slice = slice(None)

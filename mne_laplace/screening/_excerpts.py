@@ -29,9 +29,8 @@ class Excerpts(NamedTuple):
     def without_mains(self) -> Array:
         """All windows in a row, with only what lies below mains and most muscle."""
         freqs = np.fft.rfftfreq(self.full.shape[2], 1 / self.sfreq)
-        spectra = np.fft.rfft(self.full)[
-            ..., : max((freqs <= Windows.HIGHEST_EEG).sum(), 2)
-        ]
+        count = max((freqs <= Windows.HIGHEST_EEG).sum(), 2)
+        spectra = np.fft.rfft(self.full)[..., :count]
         return np.fft.irfft(spectra).reshape(len(spectra), -1)
 
     def mains_share(self, filters: Array) -> Array:
@@ -64,9 +63,8 @@ def read_excerpts(inst: Recording, names: Sequence[str]) -> Excerpts | None:
     ]
     if len(spans) < Windows.LEAST_WINDOWS or width < 16:
         return None
-    picks = np.linspace(0, len(spans) - 1, min(len(spans), Windows.N_WINDOWS)).astype(
-        int
-    )
+    count = min(len(spans), Windows.N_WINDOWS)
+    picks = np.linspace(0, len(spans) - 1, count).astype(int)
     rows = as_slice(find_rows(inst.ch_names, names))
     windows = np.stack([read_block(inst, rows, spans[n]).real for n in picks], 1)
     return Excerpts(windows - windows.mean(axis=2, keepdims=True), sfreq)

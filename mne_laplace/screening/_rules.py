@@ -13,11 +13,8 @@ class Prediction:
     STIFFNESS = 3
     LAMBDA2 = 1e-4
     N_NEIGHBORS = 6  # the first ring of a cap
-    DEPTHS = (
-        0.88,
-        0.8,
-        0.68,
-    )  # head radii, of sources shallow enough to look like a fault
+    # In head radii, of sources shallow enough to look like a fault.
+    DEPTHS = (0.88, 0.8, 0.68)
     # An exponent: at 1, a patch of bad electrodes would excuse itself.
     NEIGHBORS_SAY = 0.3
     EXPLAINED = 0.4  # of an electrode's misfit, which is all that sources may leave

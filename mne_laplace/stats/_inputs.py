@@ -67,9 +67,9 @@ class Inputs:
 
     def both_axes(self, index: Sequence[int]) -> tuple[int, int]:
         """Return the frequency and the time of a result's index, or 0 if absent."""
-        return 0 if self.freqs is None else index[
-            1
-        ], 0 if self.times is None else index[-1]
+        freq = 0 if self.freqs is None else index[1]
+        time = 0 if self.times is None else index[-1]
+        return freq, time
 
     def weights(self) -> tuple[Array, Array]:
         """Return the effect's rows over the cells within subjects, and over the model."""
@@ -80,9 +80,8 @@ class Inputs:
         cells = self.values.reshape(*self.values.shape[:2], -1)
         own = np.einsum("qc,scn->qsn", self.weights()[0], cells)
         # Where equal cells cancel, rounding would be tested as if it were an effect.
-        own[
-            np.abs(own) < _ROUNDING * np.maximum(cells.max(axis=1), -cells.min(axis=1))
-        ] = 0
+        largest = np.maximum(cells.max(axis=1), -cells.min(axis=1))
+        own[np.abs(own) < _ROUNDING * largest] = 0
         return own
 
     def covariate(self) -> tuple[str, Array] | None:

@@ -2,7 +2,7 @@ from ._compare import compare_study, describe_files
 from ._comparison import Comparison, check_free, reword, write_comparison
 from ._conversion import Conversion, own_curve, pooled_smoothing, prepare_conversion
 from ._limits import MOST_PERMUTATIONS
-from ._reading import Reading, ica_path, plain_name, read_ica, read_input
+from ._reading import Reading, files_read, ica_path, plain_name, read_ica, read_input
 from ._rhythm import RhythmImage, locate_rhythm, rhythm_row
 from ._study import Study, read_study
 from ._summary import SubjectSummary, summarize_subject
@@ -18,6 +18,7 @@ __all__ = [
     "check_free",
     "compare_study",
     "describe_files",
+    "files_read",
     "ica_path",
     "locate_rhythm",
     "own_curve",

@@ -80,8 +80,7 @@ class Agreement:
 
     def _check_kind(self, recipe: Recipe) -> None:
         kinds = {one.kind for one in self._files()}
-        has_events = recipe.events is not None or recipe.trials.event_column is not None
-        if kinds == {"raw"} and not has_events:
+        if kinds == {"raw"} and not recipe.has_events:
             if recipe.band is None:
                 raise ValueError("A continuous recording needs events, or a band.")
             if recipe.trials.window is not None:
@@ -297,7 +296,7 @@ class Agreement:
 
 
 def _montage_of(job: Job, recipe: Recipe) -> Any:
-    reading = replace(recipe.reading, filter=None, scale=1.0)
+    reading = recipe.reading.for_headers()
     with collect_warnings():
         return read_entry(job.entries[0], reading)[0].get_montage()
 

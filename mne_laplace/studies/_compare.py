@@ -223,10 +223,7 @@ def prepare_subjects(
             f"Several subjects are cleaned with one ICA, {shared[0].name}, which fits only "
             "the recording that it was made from. Give each its own, in the column ica."
         )
-    needs_events = recipe.events is not None or recipe.trials.event_column is not None
-    surveys = [
-        SurveyJob(**vars(job), needs_events=needs_events) for job in jobs.values()
-    ]
+    surveys = [SurveyJob(**vars(job)) for job in jobs.values()]
     failed: dict[str, str] = {}
     seen = run(surveys, None, failed)
     contents = {name: contents_of(outcome) for name, outcome in seen.items()}

@@ -133,10 +133,7 @@ class Comparison(EffectMaps):
 def check_free(out: Path, settings: Any) -> None:
     """Refuse a folder with results, unless those come from the same settings."""
     existing = [name for name in RESULTS if (out / name).exists()]
-    try:
-        earlier = dict(json.loads((out / RECORD).read_text("utf-8")))
-    except (OSError, ValueError, TypeError):
-        earlier = {}
+    earlier = _read_record(out)
     if existing and (settings is None or earlier.get("settings") != settings):
         origin = "other settings" if earlier else "something else"
         raise FileExistsError(
@@ -237,11 +234,19 @@ def _write_images(sources: Mapping[str, EffectMap], folder: Path) -> None:
             image.to_filename(folder / f"{stem}_{what}.nii.gz")
 
 
+def _read_record(out: Path) -> dict[str, Any]:
+    """Return the record of the last comparison in a folder, which may be empty."""
+    try:
+        return dict(json.loads((out / RECORD).read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
 def _files_of_record(out: Path) -> list[str]:
     """Return the files that the last comparison in a folder wrote."""
     try:
-        return list(map(str, json.loads((out / RECORD).read_text("utf-8"))["files"]))
-    except (OSError, ValueError, KeyError, TypeError):
+        return list(map(str, _read_record(out)["files"]))
+    except (KeyError, TypeError):
         return []
 
 

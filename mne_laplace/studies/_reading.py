@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import mne
 
 from .._core import list_names, warn
-from ..io import open_recording, prepare_all
+from ..io import bids_root, files_of, open_recording, prepare_all, sidecars_of
 from ..preparation import filter_eeg, scale_eeg
 from ..recordings import names_of_type
 
@@ -28,6 +28,10 @@ class Reading:
     scale: float = 1.0
     filter: tuple[float | None, float | None] | None = None
     event_column: str | None = None
+
+    def for_headers(self) -> "Reading":
+        """Return the options without those that change only the samples."""
+        return replace(self, filter=None, scale=1.0)
 
 
 def read_input(
@@ -82,6 +86,12 @@ def _share_bads(insts: list[Any], more: list[str]) -> None:
         warn(f"{list_names(partly)} are bad in some averages, and count as bad in all.")
     for inst in insts:
         inst.info["bads"] = [name for name in inst.ch_names if name in marked]
+
+
+def files_read(path: Path, bids: bool, ica: Path | None) -> list[Path]:
+    """Return every file on which a recording's results depend."""
+    sidecars = sidecars_of(path) if bids and bids_root(path) else []
+    return files_of(path) + sidecars + ([ica] if ica else [])
 
 
 def plain_name(path: Path) -> str:

@@ -28,6 +28,11 @@ class Recipe:
     electrodes: list[str] | None = None
     positions: Any = None
 
+    @property
+    def has_events(self) -> bool:
+        """Whether a Raw is cut at its events, and not taken as a whole."""
+        return self.events is not None or self.trials.event_column is not None
+
     def describe(self) -> dict[str, Any]:
         """Return all that a subject's result depends on, but for its files."""
         own = {one.name: getattr(self, one.name) for one in fields(self)}

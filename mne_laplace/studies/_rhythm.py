@@ -23,7 +23,8 @@ from .._core import (
 )
 from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
 from ..inverse import check_grid, head_error, source_positions
-from ..preparation import Baseline, Cutter, Events, TrialOptions, Window, good_eeg
+from ..preparation import Baseline, Cutter, Events, TrialOptions, Window
+from ..recordings import good_of_type
 from ..screening import SourceScreening
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials
@@ -108,7 +109,7 @@ class RhythmImage:
         table : pandas.DataFrame
             The peak's size, place, radius and p-value. Lengths are in millimetres.
         """
-        row = rhythm_row(self) | {"warnings": " | ".join(self.warnings)}
+        row = rhythm_row(self)
         return make_data_frame({key: [value] for key, value in row.items()})
 
     @fill_doc
@@ -206,7 +207,7 @@ def locate_rhythm(
                 "A rhythm needs a Raw or Epochs, and at most two events, got "
                 f"{'averages' if cutter.are_averages else list_names(names)}."
             )
-        potentials = Potentials(cutter.info, good_eeg(cutter.info))
+        potentials = Potentials(cutter.info, good_of_type(cutter.info, "eeg"))
         spectra = _cross_spectra(cutter, potentials, band)
         screening.warn()
         forward = make_template_forward(potentials.info) if forward is None else forward
@@ -314,4 +315,5 @@ def rhythm_row(image: RhythmImage) -> dict[str, Any]:
                 f"{frame}_{axis}": float(one)
                 for axis, one in zip("xyz", points[image.peak])
             }
-    return row | {"radius": 1e3 * image.radius, "p_value": image.p_value}
+    row |= {"radius": 1e3 * image.radius, "p_value": image.p_value}
+    return row | {"warnings": " | ".join(image.warnings)}

@@ -12,8 +12,9 @@ import numpy as np
 
 from .._core import Array, atomic_path
 from .._version import __version__
-from ..io import bids_root, files_of, sidecars_of, stamp_all
+from ..io import stamp_all
 from ._listing import Entry
+from ._reading import files_read
 
 # Results of earlier formats may come from trials that were cut wrongly, and are computed
 # again.
@@ -74,13 +75,10 @@ class Store:
 
 def state_of(entries: Sequence[Entry], bids: bool) -> list[Any]:
     """Return what changes with the files of some rows, or with their bad channels."""
-    states = []
-    for entry in entries:
-        files = files_of(entry.file) + ([entry.ica] if entry.ica else [])
-        if bids and bids_root(entry.file):
-            files += sidecars_of(entry.file)
-        states.append([stamp_all(entry.file, files), entry.bads])
-    return states
+    return [
+        [stamp_all(one.file, files_read(one.file, bids, one.ica)), one.bads]
+        for one in entries
+    ]
 
 
 def _digest(value: Any) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -63,7 +63,6 @@ class Study:
     _columns: list[str]
     _entries: list[Entry]
     _unused: dict[Path, str]  # the reason for each file that takes no part
-    _arguments: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         used = len(self._entries) - len(self._unused)
@@ -188,7 +187,6 @@ def read_study(
         reader.columns,
         listing.entries,
         reader.unused,
-        arguments | {"factors": factors, "covariates": covariates},
     )
 
 

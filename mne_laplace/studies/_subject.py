@@ -1,7 +1,7 @@
 """The two steps for one subject of a comparison: a look at its files, and its maps."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -96,8 +96,6 @@ class Job:
 class SurveyJob(Job):
     """The look at a subject's files, whose header is a `Content` for each."""
 
-    needs_events: bool = True
-
     @property
     def source(self) -> str:
         """What is read, for a message."""
@@ -106,15 +104,16 @@ class SurveyJob(Job):
     @property
     def store(self) -> Store:
         """Where its result is kept."""
-        reading = describe_reading(replace(self.recipe.reading, filter=None, scale=1.0))
-        options = [reading, self.recipe.trials.trigger_mask, self.needs_events]
+        reading = describe_reading(self.recipe.reading.for_headers())
+        options = [reading, self.recipe.trials.trigger_mask, self.recipe.has_events]
         return Store(self.folder, self.subject, "headers", options)
 
     def _compute(self) -> tuple[Any, dict[str, Any]]:
         reading = self.recipe.reading
         mask = self.recipe.trials.trigger_mask
         return [
-            survey_file(one, reading, mask, self.needs_events) for one in self.entries
+            survey_file(one, reading, mask, self.recipe.has_events)
+            for one in self.entries
         ], {}
 
 
@@ -150,10 +149,8 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
     other = summary
     if suspects := screened.unrepaired(recipe.method):
         mended = _without_spans(screened.repaired(recipe.method))
-        with (
-            collect_warnings(),
-            suppress(ValueError),
-        ):  # Too few electrodes may be left.
+        # Too few electrodes may be left.
+        with collect_warnings(), suppress(ValueError):
             operator = mended.remake(recipe.method, recipe.options, laplacian)
             other = summarize(mended.insts, operator, forward=None)
     moves, change = _compare_repair(summary.data, other.data, recipe.band)

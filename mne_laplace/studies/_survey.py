@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import mne
@@ -49,7 +48,7 @@ def survey_file(
 ) -> Content:
     """Read what can be known of a file without its EEG."""
     with collect_warnings():  # They are raised when the file is read for its data.
-        insts = read_entry(entry, replace(reading, filter=None, scale=1.0))
+        insts = read_entry(entry, reading.for_headers())
         first = insts[0]
         is_raw = isinstance(first, mne.io.BaseRaw)
         events: Counter[str] = Counter()

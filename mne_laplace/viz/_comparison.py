@@ -7,8 +7,7 @@ import numpy as np
 
 from .._core import Array, Verbose, check_time, check_type, verbose
 from ..laplacian import Laplacian
-from ..preparation import good_eeg
-from ..recordings import find_rows, pending_projector, read_all
+from ..recordings import find_rows, good_of_type, pending_projector, read_all
 from ._figures import ABOVE, finish, literal, new_figure
 from ._maps import add_row_bar, draw_topomap, new_map_rows, topomap_sphere
 
@@ -115,7 +114,7 @@ def plot_potentials(evoked: mne.Evoked, window: tuple[float, float]) -> Any:
     """Plot every good electrode in the average reference, and shade a window."""
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.17, "top": 0.9}
     figure, ((axes,),) = new_figure(1, 1, (8.3, 2.8), layout=None, gridspec_kw=margins)
-    names = good_eeg(evoked.info)
+    names = good_of_type(evoked.info, "eeg")
     values = 1e6 * evoked.get_data(names)
     _draw_butterfly(
         axes, evoked.times, values - values.mean(0), names, "Potential (µV)"

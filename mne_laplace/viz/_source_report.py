@@ -103,7 +103,9 @@ def _add_rhythm(page: Page, image: RhythmImage, notes: Sequence[str]) -> None:
     figure = page.figure(image.plot(show=False), "The rhythm", caption)
     page.add("The rhythm", figure, html_alerts([*notes, *image.warnings]))
     counts = zip(image.conditions, image.trials, repeat(image.sfreq), image.left_out)
-    page.add("Summary", html_table((), rhythm_row(image).items()), html_trials(counts))
+    row = rhythm_row(image)
+    del row["warnings"]  # They stand above.
+    page.add("Summary", html_table((), row.items()), html_trials(counts))
 
 
 def _summarize(tables: list[dict[str, Any]]) -> str:

@@ -216,13 +216,18 @@ def test_what_is_missing_is_named_before_any_work(compare, rows, message):
     )
 
 
+def write_bids(number):
+    raw = mne.io.read_raw(f"study/{number}_raw.fif", preload=True)
+    path = mne_bids.BIDSPath(f"0{number}", task="go", datatype="eeg", root="bids")
+    mne_bids.write_raw_bids(
+        raw, path, format="BrainVision", allow_preload=True, verbose="error"
+    )
+    return path
+
+
 def test_bids(compare):
     for number in range(5):
-        raw = mne.io.read_raw(f"study/{number}_raw.fif", preload=True)
-        path = mne_bids.BIDSPath(f"0{number}", task="go", datatype="eeg", root="bids")
-        mne_bids.write_raw_bids(
-            raw, path, format="BrainVision", allow_preload=True, verbose="error"
-        )
+        write_bids(number)
     people = [
         f"sub-0{n}\t{group}\tF"
         for n, group in enumerate(["a", "a", "b", "b", "n/a", "b"])
@@ -250,11 +255,7 @@ def test_a_number_that_is_unclear_is_not_guessed(compare, odd, message):
 
 def test_conditions_from_a_column_of_events_tsv(compare):
     for number in range(6):
-        raw = mne.io.read_raw(f"study/{number}_raw.fif", preload=True)
-        path = mne_bids.BIDSPath(f"0{number}", task="go", datatype="eeg", root="bids")
-        mne_bids.write_raw_bids(
-            raw, path, format="BrainVision", allow_preload=True, verbose="error"
-        )
+        path = write_bids(number)
         events = next(path.directory.glob("*_events.tsv"))
         table = pd.read_csv(events, sep="\t")
         table["hand"] = table.trial_type.map({"rest": "still", "move": "left"})

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..._core import Array, warn
 from ...heads import TEMPLATE, is_below_cerebrum, on_template
-from ...preparation import good_eeg
-from ...recordings import find_rows
+from ...recordings import find_rows, good_of_type
 from .._rules import Edge
 from ..operators import has_measured_noise, source_positions
 from ._response import WhitenedResponse
@@ -33,7 +32,7 @@ def note_places(
     if subject != TEMPLATE:
         info = response.evoked.info
         try:
-            rows = find_rows(info["ch_names"], good_eeg(info))
+            rows = find_rows(info["ch_names"], good_of_type(info, "eeg"))
             mri = on_template(mne.pick_info(info, rows), head)
         except ValueError:  # There is no cap by which to tell the anatomy.
             return notes.tolist()

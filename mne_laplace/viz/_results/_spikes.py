@@ -10,7 +10,7 @@ from ..._core import Array, FileName, check_time, count_of
 from ...heads import image_space
 from ...inverse import SpikeAnalysis, channel_names, image_frame, source_positions
 from ...recordings import projector_matrix, show_figures
-from .._brain import Brain
+from .._brain import Brain, get_brain
 from .._figures import ABOVE, MARKERS, VIEWS, finish, literal
 from .._maps import draw_topomap
 from .._markers import markers_of
@@ -25,7 +25,7 @@ def _brain_of(
     )
     frame, affine = image_frame(analysis.operator, space, mri, subjects_dir)
     grid = apply_trans(affine, source_positions(analysis.operator)[1])
-    return Brain(frame, grid, mri), affine
+    return get_brain(frame, grid, mri), affine
 
 
 def plot_track(
