@@ -29,7 +29,7 @@ from ..preparation import (
     check_window,
     match_labels,
     prepare_responses,
-    read_marks,
+    read_events,
     read_pools,
     window_samples,
 )
@@ -191,7 +191,14 @@ def locate_spikes(
     longest = max(spans.values(), default=0)
     wide = start - reach, stop + reach + longest
     options = TrialOptions(
-        wide, baseline, reject, ica, sfreq, event_column, trigger_mask, has_lead=False
+        wide,
+        baseline,
+        reject,
+        ica,
+        sfreq,
+        event_column,
+        trigger_mask,
+        has_prestimulus=False,
     )
     with collect_warnings() as shared:
         screening = SourceScreening(inst, faults)
@@ -241,7 +248,7 @@ def _marked_spans(inst: Any, events: Events, column: str | None) -> dict[int, fl
     """Return the duration of the marks that have one, by their samples."""
     if not isinstance(inst, mne.io.BaseRaw):
         return {}
-    marks = [one for one in read_marks(inst, (), column) if one.duration]
+    marks = [one for one in read_events(inst, (), column) if one.duration]
     labels = list({one.label for one in marks})
     pools = read_pools(events, labels).values()
     chosen = {k for pool in pools for name in pool for k in match_labels(name, labels)}

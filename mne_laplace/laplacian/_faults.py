@@ -30,7 +30,7 @@ from ..screening import (
 from ._layout import infos_of
 
 
-class Material(NamedTuple):
+class ScreenedRuns(NamedTuple):
     """Views of recordings in which what cannot be used is marked or annotated bad.
 
     ``screened`` says that their faults are known, so that GCV need not look for any.
@@ -49,10 +49,10 @@ class Material(NamedTuple):
         return second_moment(self.insts[index], names, rereference=True)
 
 
-def prepare_material(insts: Sequence[Any], faults: Any) -> Material:
+def screen_runs(insts: Sequence[Any], faults: Any) -> ScreenedRuns:
     """Find the faults of some recordings, or take those that are given."""
     if faults is None:
-        return Material(list(insts))
+        return ScreenedRuns(list(insts))
     known = []
     insts = list(insts)
     if isinstance(faults, BadElectrodes):
@@ -82,7 +82,7 @@ def prepare_material(insts: Sequence[Any], faults: Any) -> Material:
     views = [_without(one, left_out) for one in insts]
     if not known:  # Moments that are known have skipped the spans already.
         views = [_with_spans(one, repairs) for one in views]
-    return Material(views, True, repairs, left_out, known)
+    return ScreenedRuns(views, True, repairs, left_out, known)
 
 
 def _without(inst: Any, left_out: Collection[str]) -> Any:

@@ -8,19 +8,19 @@ from ._averages import (
 from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline
 from ._conditions import Events, ExactPools, choose_labels, match_labels, read_pools
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
-from ._cutter import (
+from ._epocher import (
     WELCH_WINDOW,
     WHOLE,
-    Cutter,
+    Epocher,
     TrialOptions,
     check_trial_options,
     describe_left_out,
     is_block,
     welch_starts,
 )
+from ._events import read_events
 from ._filtering import check_band, filter_eeg, scale_eeg
 from ._ica import remove_components
-from ._marks import read_marks
 from ._noise import estimate_noise, independent_count
 from ._responses import FEW_TRIALS, prepare_responses
 from ._runs import grid_offset, own_projector
@@ -39,7 +39,7 @@ __all__ = [
     "match_labels",
     "BASELINE_LENGTH",
     "Baseline",
-    "Cutter",
+    "Epocher",
     "Events",
     "ExactPools",
     "FEW_TRIALS",
@@ -72,7 +72,7 @@ __all__ = [
     "mark_laplacian_covariance",
     "own_projector",
     "prepare_responses",
-    "read_marks",
+    "read_events",
     "read_pools",
     "remove_components",
     "scale_eeg",

@@ -10,7 +10,7 @@ from .._core import Array, Verbose, verbose
 from ..recordings import as_recordings, drop_bad, find_rows, make_evoked
 from ._baseline import USUAL_WINDOW, Baseline
 from ._conditions import Events, ExactPools, choose_labels, read_pools
-from ._cutter import Cutter, TrialOptions
+from ._epocher import Epocher, TrialOptions
 
 
 @verbose
@@ -59,26 +59,26 @@ def average_conditions(
     is_raw = all(isinstance(one, mne.io.BaseRaw) for one in insts)
     options = options if is_raw else options._replace(window=None)
     averages = []
-    for cutter in make_cutters(
+    for epocher in make_epochers(
         insts, events, options, only_eeg=is_raw and "eeg" in insts[0]
     ):
-        for name in cutter.trials:
-            evoked = average_of(cutter, name)
+        for name in epocher.trials:
+            evoked = average_of(epocher, name)
             if isinstance(insts[0], mne.BaseEpochs):
                 evoked.pick("data_or_ica", exclude=())
-            averages.append((evoked, cutter.left_out(name)))
+            averages.append((evoked, epocher.left_out(name)))
     return averages
 
 
-def make_cutters(
+def make_epochers(
     insts: list[Any], events: Events, options: TrialOptions, only_eeg: bool
-) -> list[Cutter]:
+) -> list[Epocher]:
     """Return one cutter for all runs, or one for each condition of some averages.
 
     Averages may have unequal times, and those that are not pooled stay apart.
     """
     if not all(isinstance(one, mne.Evoked) for one in insts):
-        return [Cutter(insts, events, options, only_eeg=only_eeg)]
+        return [Epocher(insts, events, options, only_eeg=only_eeg)]
     icas = options.ica
     icas = icas if isinstance(icas, list | tuple) else [icas] * len(insts)
     groups: list[tuple[Events, list[int]]] = [(None, [n]) for n in range(len(insts))]
@@ -93,7 +93,7 @@ def make_cutters(
         ]
         groups.sort(key=lambda group: group[1][0])
     return [
-        Cutter(
+        Epocher(
             [insts[n] for n in members],
             pool,
             options._replace(ica=[icas[n] for n in members]),
@@ -104,25 +104,25 @@ def make_cutters(
 
 
 def average_of(
-    cutter: Cutter, name: str, runs: Collection[int] | None = None
+    epocher: Epocher, name: str, runs: Collection[int] | None = None
 ) -> mne.Evoked:
     """Return the average of one condition, in all runs or in some."""
     total: Any = 0
     count = 0
     kinds = []
-    for trial, data in cutter.stream(name, runs):
-        inst = cutter.insts[trial.run]
+    for trial, data in epocher.stream(name, runs):
+        inst = epocher.insts[trial.run]
         weight = getattr(inst, "nave", 1)
         kinds.append(getattr(inst, "kind", "average"))
         total = total + weight * data
         count += weight
     if len(kinds) > 1 and "standard_error" in kinds:
         raise ValueError(f"{name!r} holds standard errors, which cannot be pooled.")
-    evoked = make_evoked(total / count, cutter.info, cutter.times)
+    evoked = make_evoked(total / count, epocher.info, epocher.times)
     evoked.comment = name
     evoked.nave = count
     evoked.kind = kinds[0]
-    evoked.baseline = cutter.baseline
+    evoked.baseline = epocher.baseline
     return evoked
 
 

@@ -26,18 +26,20 @@ def check_baseline(baseline: Any) -> Baseline:
     return check_window(baseline, "baseline")
 
 
-def _usual_baseline(window: Interval, may_have_lead: bool) -> Interval:
+def _usual_baseline(window: Interval, may_have_prestimulus: bool) -> Interval:
     """Return the 0.2 s before both the event and the window, or a window's own lead."""
     start, stop = window
-    has_lead = Lead.SHORTEST_LEAD - Lead.SLACK <= -start <= BASELINE_LENGTH + Lead.SLACK
-    if may_have_lead and has_lead and stop > -start:
+    has_prestimulus = (
+        Lead.SHORTEST_LEAD - Lead.SLACK <= -start <= BASELINE_LENGTH + Lead.SLACK
+    )
+    if may_have_prestimulus and has_prestimulus and stop > -start:
         return start, 0
     end = min(start, 0)
     return end - BASELINE_LENGTH, end
 
 
 def default_baseline(
-    window: Window, extent: Interval, own: Interval | None, may_have_lead: bool
+    window: Window, extent: Interval, own: Interval | None, may_have_prestimulus: bool
 ) -> Interval | None:
     """Return the baseline for data that span ``extent``, and may have their own.
 
@@ -50,7 +52,9 @@ def default_baseline(
         end = min(first + BASELINE_LENGTH, 0)
         is_kept = own is not None or not first < 0 < last
         return None if is_kept else (first, end if end < -Lead.SLACK else 0)
-    begin, end = _usual_baseline((start, last if stop is None else stop), may_have_lead)
+    begin, end = _usual_baseline(
+        (start, last if stop is None else stop), may_have_prestimulus
+    )
     if own is not None and own[1] <= end + Lead.SLACK / 10:
         return None
     if first < 0 and (end == 0 or first <= end - Lead.SHORTEST):

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._core import warn
 from ..recordings import as_recordings, find_rows, with_bads
-from ._averages import average_of, make_cutters
+from ._averages import average_of, make_epochers
 from ._baseline import BASELINE_LENGTH
 from ._conditions import Events
-from ._cutter import Cutter, Trial, TrialOptions
+from ._epocher import Epocher, Trial, TrialOptions
 from ._ica import ica_projectors
 from ._noise import estimate_noise, noise_of_trials
 from ._rules import Background
@@ -38,13 +38,15 @@ def prepare_responses(
     insts = as_recordings(inst)
     bads = {name for one in insts for name in one.info["bads"]}
     insts = [with_bads(one, bads) for one in insts]
-    cutters = _cut(insts, events, options)
-    first = cutters[0]
-    conditions = _conditions_of(cutters)
-    left_out = [cutter.left_out(name) for cutter in cutters for name in cutter.trials]
+    epochers = _cut(insts, events, options)
+    first = epochers[0]
+    conditions = _conditions_of(epochers)
+    left_out = [
+        epocher.left_out(name) for epocher in epochers for name in epocher.trials
+    ]
     if noise_cov is None and first.are_averages:
         # The baselines of all averages tell the noise, whichever are asked for.
-        everything = cutters if events is None else _cut(insts, None, options)
+        everything = epochers if events is None else _cut(insts, None, options)
         noise_cov = _noise_of_baselines(_conditions_of(everything), first.window)
     elif noise_cov is None:
         groups = _with_background(first, conditions)
@@ -52,49 +54,49 @@ def prepare_responses(
     return Responses(conditions, left_out, first.window, noise_cov)
 
 
-def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Cutter]:
-    cutters = make_cutters(insts, events, options, only_eeg=True)
+def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Epocher]:
+    epochers = make_epochers(insts, events, options, only_eeg=True)
     icas = options.ica if isinstance(options.ica, list | tuple) else [options.ica]
-    for cutter in cutters:
+    for epocher in epochers:
         for ica in {id(one): one for one in icas if one is not None}.values():
-            cutter.info["projs"].extend(deepcopy(ica_projectors(ica, cutter.info)))
+            epocher.info["projs"].extend(deepcopy(ica_projectors(ica, epocher.info)))
         if not isinstance(insts[0], mne.io.BaseRaw):
-            cutter.widen(-np.inf, np.inf)
+            epocher.widen(-np.inf, np.inf)
             continue
         # Whole samples, so that a result does not depend on which end of it was marked.
-        sfreq = cutter.info["sfreq"]
-        first, last = np.round(cutter.times[[0, -1]] * sfreq)
+        sfreq = epocher.info["sfreq"]
+        first, last = np.round(epocher.times[[0, -1]] * sfreq)
         before = max(round(BASELINE_LENGTH * sfreq), MIN_BASELINE)
         after = round(Background.TAIL * sfreq)
-        cutter.widen((min(first, 0) - before) / sfreq, (last + after) / sfreq)
-    return cutters
+        epocher.widen((min(first, 0) - before) / sfreq, (last + after) / sfreq)
+    return epochers
 
 
-def _conditions_of(cutters: list[Cutter]) -> list[Any]:
+def _conditions_of(epochers: list[Epocher]) -> list[Any]:
     conditions = []
-    for cutter in cutters:
-        for name, trials in cutter.trials.items():
-            if cutter.are_averages:
-                conditions.append(average_of(cutter, name))
+    for epocher in epochers:
+        for name, trials in epocher.trials.items():
+            if epocher.are_averages:
+                conditions.append(average_of(epocher, name))
             else:
-                cutter.check(name)
-                conditions.append(as_epochs(cutter, {name: trials}))
+                epocher.check(name)
+                conditions.append(as_epochs(epocher, {name: trials}))
     return conditions
 
 
-def _with_background(cutter: Cutter, conditions: list[Any]) -> list[Any]:
+def _with_background(epocher: Epocher, conditions: list[Any]) -> list[Any]:
     """Return stretches away from the responses, and the trials too if those are few.
 
     The stretches are cut and baselined as the trials are, so drift counts as it does there.
     """
-    trials = [trial for own in cutter.trials.values() for trial in own]
+    trials = [trial for own in epocher.trials.values() for trial in own]
     free = []
-    for run, raw in enumerate(cutter.insts):
+    for run, raw in enumerate(epocher.insts):
         if not isinstance(raw, mne.io.BaseRaw):
             continue
         rate = raw.info["sfreq"]
-        length = round(len(cutter.times) * rate / cutter.info["sfreq"])
-        offset = round(cutter.times[0] * rate)
+        length = round(len(epocher.times) * rate / epocher.info["sfreq"])
+        offset = round(epocher.times[0] * rate)
         marks = sorted(trial.at for trial in trials if trial.run == run)
         candidates = np.arange(0, raw.n_times - length + 1, length) - offset
         first = np.searchsorted(
@@ -102,10 +104,10 @@ def _with_background(cutter: Cutter, conditions: list[Any]) -> list[Any]:
         )
         last = np.searchsorted(marks, candidates + length)
         free += [Trial(run, at, at) for at in candidates[first == last].tolist()]
-    free = [trial for trial in free if not cutter.verdict(trial)]
+    free = [trial for trial in free if not epocher.drop_reason(trial)]
     if not free:
         return conditions
-    background = as_epochs(cutter, {"background": free})
+    background = as_epochs(epocher, {"background": free})
     if len(free) >= Background.ENOUGH_BACKGROUND:
         return [background]
     return [background, *conditions]

@@ -10,7 +10,7 @@ from .._core import Array, Verbose, verbose
 from ..recordings import StreamedEpochs, events_rate
 from ._baseline import Baseline
 from ._conditions import Events
-from ._cutter import Cutter, Trial, TrialOptions
+from ._epocher import Epocher, Trial, TrialOptions
 from ._windows import Window
 
 
@@ -67,24 +67,26 @@ def make_trials(
     options = TrialOptions(
         window, baseline, reject, ica, sfreq, event_column, trigger_mask
     )
-    cutter = Cutter(inst, events, options)
-    if cutter.are_averages:
+    epocher = Epocher(inst, events, options)
+    if epocher.are_averages:
         raise TypeError("Averages have no trials. Pass them to average_events.")
-    for name in cutter.trials:
-        cutter.check(name)
-    epochs = as_epochs(cutter, cutter.trials)
+    for name in epocher.trials:
+        epocher.check(name)
+    epochs = as_epochs(epocher, epocher.trials)
     runs = inst if isinstance(inst, list | tuple) else [inst]
     return epochs.load_data() if all(one.preload for one in runs) else epochs
 
 
-def as_epochs(cutter: Cutter, conditions: Mapping[str, Sequence[Trial]]) -> mne.Epochs:
+def as_epochs(
+    epocher: Epocher, conditions: Mapping[str, Sequence[Trial]]
+) -> mne.Epochs:
     """Return Epochs that read some trials when they are used. One at least must be kept."""
     event_id = {name: code for code, name in enumerate(conditions, 1)}
     owners = _owners(conditions)
-    timeline = _Timeline(cutter.insts)
+    timeline = _Timeline(epocher.insts)
     drop_log: list[tuple[str, ...]] = []
     kept = {}
-    for run, inst in enumerate(cutter.insts):
+    for run, inst in enumerate(epocher.insts):
         trials = [trial for trial in owners if trial.run == run]
         log: list[tuple[str, ...]] = [()] * len(trials)
         places: Any = range(len(trials))
@@ -92,7 +94,7 @@ def as_epochs(cutter: Cutter, conditions: Mapping[str, Sequence[Trial]]) -> mne.
             log = [reasons or ("IGNORED",) for reasons in inst.drop_log]
             places = inst.selection[[trial.at for trial in trials]]
         for place, trial in zip(places, trials):
-            reason = cutter.verdict(trial)
+            reason = epocher.drop_reason(trial)
             log[place] = (reason,) if reason else ()
             if not reason:
                 kept[len(drop_log) + place] = trial
@@ -100,18 +102,18 @@ def as_epochs(cutter: Cutter, conditions: Mapping[str, Sequence[Trial]]) -> mne.
     by_sample = {timeline.sample(trial): trial for trial in kept.values()}
     events = [[at, 0, event_id[owners[trial]]] for at, trial in by_sample.items()]
     epochs = StreamedEpochs(
-        cutter.info.copy(),
-        lambda sample: cutter.read(by_sample[sample]),
+        epocher.info.copy(),
+        lambda sample: epocher.read(by_sample[sample]),
         np.array(events),
         event_id,
-        cutter.times,
-        cutter.baseline,
+        epocher.times,
+        epocher.baseline,
         np.array(list(kept)),
         tuple(drop_log),
         timeline.rate,
     )
     epochs.set_annotations(timeline.annotations(), on_missing="ignore", verbose="error")
-    epochs.metadata = _metadata(cutter.insts, list(kept.values()))
+    epochs.metadata = _metadata(epocher.insts, list(kept.values()))
     return epochs
 
 

@@ -20,7 +20,7 @@ from ._result import (
 )
 from ._screen import (
     MISFIT,
-    SEAM,
+    MIXED_REFERENCE,
     SUSPECTS,
     Suspects,
     describe_reasons,
@@ -36,7 +36,7 @@ __all__ = [
     "MIN_SCREENED",
     "MISFIT",
     "Repairs",
-    "SEAM",
+    "MIXED_REFERENCE",
     "SPAN_DESCRIPTIONS",
     "SPAN_KINDS",
     "SUSPECTS",

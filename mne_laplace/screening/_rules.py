@@ -137,5 +137,5 @@ class WholeCap:
     MIDLINE = 0.1  # head radii to each side
     # A step at the midline over steps elsewhere. One reference gives up to 2.4, and 10 in
     # averages, which hold few maps.
-    SEAM = 4
-    SEAM_OF_AVERAGE = 12
+    MIXED_REFERENCE = 4
+    MIXED_REFERENCE_OF_AVERAGE = 12

@@ -18,7 +18,7 @@ from ._misfit import Cap
 # How every such warning starts.
 SUSPECTS = "These electrodes look bad"
 MISFIT = "The channels do not fit their positions"
-SEAM = "The potential steps at the midline"
+MIXED_REFERENCE = "The potential steps at the midline"
 _MOST_LISTED = 8  # recordings in one warning
 _MOST_SAMPLES = 2000  # of a recording without excerpts, by which to judge its cap
 
@@ -123,7 +123,7 @@ def warn_of_cap(found: Sequence[Suspects]) -> None:
         )
     if seams := [index for index, one in enumerate(found) if one.two_references]:
         warn(
-            f"{SEAM}{which_recordings(seams, len(found))}, "
+            f"{MIXED_REFERENCE}{which_recordings(seams, len(found))}, "
             "as if the left and the right side had different references. That makes the "
             "maps wrong. Name each channel with its reference, as in 'C3-M2', and include "
             "the lead between the ears, so that all can be given one reference."

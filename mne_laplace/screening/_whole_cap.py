@@ -58,5 +58,9 @@ def has_two_references(misfit: Misfit) -> bool:
     lines = [side * x > edge for side in (1, -1) for edge in (0.4, 0.65)]
     lines += [side * y > edge for side in (1, -1) for edge in (-0.1, 0.15, 0.4, 0.65)]
     elsewhere = max(np.quantile(misfit.power_of(np.array(lines)), 0.75), misfit.usual)
-    limit = WholeCap.SEAM_OF_AVERAGE if misfit.windows is None else WholeCap.SEAM
+    limit = (
+        WholeCap.MIXED_REFERENCE_OF_AVERAGE
+        if misfit.windows is None
+        else WholeCap.MIXED_REFERENCE
+    )
     return bool(seams.max() > limit * elsewhere)

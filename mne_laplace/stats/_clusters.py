@@ -68,7 +68,7 @@ def cluster_masses(statistics: Array, threshold: float, around: Neighborhood) ->
     return masses.reshape(statistics.shape)
 
 
-def enhance(statistics: Array, around: Neighborhood) -> Array:
+def tfce(statistics: Array, around: Neighborhood) -> Array:
     """Return the threshold-free cluster enhancement of each point.
 
     The threshold falls step by step. Each step joins only the points and the edges that

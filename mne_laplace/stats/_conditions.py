@@ -14,12 +14,12 @@ from ..preparation import Window
 from ._design import Design, Factor
 from ._influence import Influence, noise_multiples, warn_of_outliers
 from ._maps import refuse_band
+from ._null_distribution import PermutationSettings
 from ._own_sample import OwnSample
 from ._result import EffectTests
 from ._sample import Contrast, Sample, ScalpSample
 from ._shapes import equalize_cells, equalize_recordings
 from ._study import Study, each_warning_once
-from ._tally import PermutationSettings
 from ._wild import Hypothesis, draw_signs
 
 _TIMES_FOR_NOISE = 50  # evenly spread, which is enough to tell a wild subject

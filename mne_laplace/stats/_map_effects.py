@@ -20,7 +20,7 @@ from .._core import (
 from ..energy import Scalp
 from ..laplacian import Laplacian
 from ..preparation import Window
-from ._clusters import Neighborhood, cluster_masses, enhance
+from ._clusters import Neighborhood, cluster_masses, tfce
 from ._effect_map import EffectMap, EffectMaps
 from ._influence import Influence, noise_multiples, warn_of_outliers
 from ._inputs import Inputs, describe_contrast
@@ -263,9 +263,7 @@ class _Tester:
             return np.abs(statistics)
         shaped = statistics.reshape(-1, *self.shape)
         if self.correction == "tfce":
-            scores = enhance(
-                shaped if pointwise.signed else np.sqrt(shaped), self.around
-            )
+            scores = tfce(shaped if pointwise.signed else np.sqrt(shaped), self.around)
         else:
             least_f = special.fdtri(*pointwise.degrees, 1 - self.cluster_alpha)
             threshold = np.sqrt(least_f) if pointwise.signed else least_f

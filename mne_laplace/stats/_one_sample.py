@@ -8,9 +8,9 @@ import numpy as np
 from .._core import Array, Seed, Verbose, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
+from ._null_distribution import NullDistribution, PermutationSettings
 from ._result import TopographyTest
 from ._sample import Contrast, Sample, ScalpSample, read_units
-from ._tally import PermutationSettings, Tally
 from ._wild import Hypothesis, draw_signs
 
 
@@ -133,19 +133,19 @@ def compare_regions(
         1e-12 * first.trace() * np.einsum("tscn,tscn->t", sample.data, sample.data)
     ) ** 2
     pseudo *= ((pseudo**2).sum(axis=1) > floor)[:, None]
-    tally = Tally(settings, len(signs), two_sided=True)
+    null = NullDistribution(settings, len(signs), two_sided=True)
     limits = []
     for row in pseudo:
         values = signs @ row / count
-        tally.add(values[None])
+        null.add(values[None])
         limits.append(np.quantile(np.abs(values), 0.95))
     spread = np.maximum(pseudo.var(axis=1, ddof=1), 1e-300)
     f_values = count * pseudo.mean(axis=1) ** 2 / spread
     return TopographyTest(
         sample.times,
         mean,
-        tally.p_values,
-        tally.corrected(),
+        null.p_values,
+        null.corrected(),
         np.outer([-1, 1], limits),
         "se",
         correction,

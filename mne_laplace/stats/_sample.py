@@ -14,8 +14,8 @@ from ..energy import Scalp
 from ..laplacian import Laplacian, info_at
 from ..preparation import Window, window_samples
 from ..recordings import as_recordings, sample_shape
+from ._null_distribution import NullDistribution, PermutationSettings
 from ._result import TopographyTest
-from ._tally import PermutationSettings, Tally
 from ._wild import EffectSizes, Hypothesis
 
 UNITS = {"se": "V²/m²", "gfp": "V"}
@@ -81,7 +81,7 @@ class Sample(ABC):
         family: bool = False,
     ) -> dict[str, TopographyTest]:
         """Test each contrast. The corrected p-values of a family hold for all of it."""
-        tallies = {name: Tally(settings, len(signs)) for name in contrasts}
+        nulls = {name: NullDistribution(settings, len(signs)) for name in contrasts}
         power = np.einsum("tscn,tscn->t", self.data, self.data)
         # The root is only known by its products, so an irregular map tells its gain.
         floor = (
@@ -102,23 +102,23 @@ class Sample(ABC):
             within, hypothesis, _ = contrasts[name]
             data = self.measured(within, span)
             sizes_of[name][:, span] = hypothesis.test(
-                data, floor[span], signs, tallies[name]
+                data, floor[span], signs, nulls[name]
             )
         maxima = (
-            np.max([one.maxima for one in tallies.values()], axis=0) if family else None
+            np.max([one.maxima for one in nulls.values()], axis=0) if family else None
         )
         return {
             name: self._result(
-                name, sizes_of[name], tally, maxima, settings, contrasts[name]
+                name, sizes_of[name], null, maxima, settings, contrasts[name]
             )
-            for name, tally in tallies.items()
+            for name, null in nulls.items()
         }
 
     def _result(
         self,
         name: str,
         sizes: Array,
-        tally: Tally,
+        null: NullDistribution,
         maxima: Array | None,
         settings: PermutationSettings,
         contrast: Contrast,
@@ -128,12 +128,12 @@ class Sample(ABC):
         return TopographyTest(
             self.times,
             size**power,
-            tally.p_values,
-            tally.corrected(maxima),
+            null.p_values,
+            null.corrected(maxima),
             np.outer([0, 1], (np.maximum(critical, 0) * noise) ** power),
             self.name,
             settings.correction,
-            len(tally.maxima) - 1,
+            len(null.maxima) - 1,
             name,
             size / np.maximum(noise, 1e-30 * size + 1e-300),
             eta_squared,

@@ -11,9 +11,9 @@ from ..laplacian import Laplacian
 from ..preparation import Window, window_samples
 from ..recordings import as_recordings
 from ._exchange import warn_of_unequal_noise
+from ._null_distribution import NullDistribution, PermutationSettings
 from ._permutation import draw_labels, permuted_means
 from ._result import TopographyTest
-from ._tally import PermutationSettings, Tally
 
 _COMPARISONS = {
     "dsed": "shape",
@@ -125,10 +125,10 @@ def compare_topographies(
     # A regrouping that leaves a mean flat gets the largest distance, against the effect.
     values[np.isnan(values)] = 2
     values[:, undefined] = 0
-    tally = Tally(settings, len(labels), two_sided)
-    tally.add(values.T, ~undefined)
-    p_values = tally.p_values
-    p_corrected = tally.corrected()
+    null = NullDistribution(settings, len(labels), two_sided)
+    null.add(values.T, ~undefined)
+    p_values = null.p_values
+    p_corrected = null.corrected()
     null_range = np.quantile(values, [0.025, 0.975] if two_sided else [0, 0.95], axis=0)
     for wave in (p_values, p_corrected, null_range):
         wave[..., undefined] = np.nan

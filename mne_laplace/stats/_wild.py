@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core import Array
-from ._tally import Tally
+from ._null_distribution import NullDistribution
 
 _BLOCK = 2**21  # values that are held at once
 
@@ -132,7 +132,7 @@ class Hypothesis:
         return shares @ np.linalg.inv(self._tested.T @ shares)
 
     def test(
-        self, data: Array, floor: Array, signs: Array, tally: Tally
+        self, data: Array, floor: Array, signs: Array, null: NullDistribution
     ) -> EffectSizes:
         """Add some times to a tally. Sums of squares up to ``floor`` are rounding."""
         residual = data - self._basis @ (self._basis.T @ data)
@@ -148,7 +148,7 @@ class Hypothesis:
         noises *= self.df
         noises += sizes
         sizes /= np.maximum(noises, 1e-300, out=noises)
-        tally.add(sizes)
+        null.add(sizes)
         rank = len(signs) - 1 - len(signs) // 20
         limit = np.partition(sizes, rank, axis=1)[:, rank]
         critical = self.df * limit / np.maximum(1 - limit, 1e-12)

@@ -32,9 +32,9 @@ from ..preparation import (
     check_trial_options,
     read_pools,
 )
-from ._agreement import Agreement
 from ._comparison import Comparison
 from ._group import Tests, check_design, check_plan, check_tests, test_group
+from ._harmonization import Harmonization
 from ._limits import MOST_PERMUTATIONS
 from ._reading import Reading, ica_path
 from ._recipe import Recipe
@@ -174,17 +174,19 @@ def compare_study(
     with collect_warnings() as heard, TemporaryFile() as spool:
         run = _Runner(workers, progress or logger.info, spool)
         check_design(study, list(read_pools(events)) or None)
-        agreement = prepare_subjects(study, recipe, ica, folder, run)
-        check_design(study, agreement.conditions, agreement.jobs, agreement.failed)
-        check_plan(tests, agreement)
-        outcomes = run(agreement.jobs.values(), "Reduced", agreement.failed)
-        check_design(study, agreement.conditions, outcomes, agreement.failed)
+        harmonization = prepare_subjects(study, recipe, ica, folder, run)
+        check_design(
+            study, harmonization.conditions, harmonization.jobs, harmonization.failed
+        )
+        check_plan(tests, harmonization)
+        outcomes = run(harmonization.jobs.values(), "Reduced", harmonization.failed)
+        check_design(study, harmonization.conditions, outcomes, harmonization.failed)
         run.say(f"Testing {len(outcomes)} subjects")
         run.restore(outcomes)
-        comparison = test_group(study, agreement, outcomes, tests)
+        comparison = test_group(study, harmonization, outcomes, tests)
     for name in outcomes:
-        agreement.jobs[name].store.prune()
-    failures = describe_absent(agreement.failed)
+        harmonization.jobs[name].store.prune()
+    failures = describe_absent(harmonization.failed)
     comparison.warnings[:0] = [*study.problems, *failures, *heard]
     for text in comparison.warnings:
         warn(text)
@@ -206,7 +208,7 @@ def make_reading(read_options: Mapping[str, Any] | None, **more: Any) -> Reading
 
 def prepare_subjects(
     study: Study, recipe: Recipe, ica: Any, folder: Path | None, run: "_Runner"
-) -> Agreement:
+) -> Harmonization:
     """Look at every file, and return jobs whose results can be compared."""
     jobs = {}
     owners = defaultdict(set)
@@ -227,10 +229,10 @@ def prepare_subjects(
     failed: dict[str, str] = {}
     seen = run(surveys, None, failed)
     contents = {name: contents_of(outcome) for name, outcome in seen.items()}
-    agreement = Agreement({name: jobs[name] for name in seen}, contents, failed)
+    harmonization = Harmonization({name: jobs[name] for name in seen}, contents, failed)
     if seen:
-        agreement.settle(recipe)
-    return agreement
+        harmonization.settle(recipe)
+    return harmonization
 
 
 class _Runner:

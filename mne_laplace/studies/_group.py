@@ -31,9 +31,9 @@ from ..stats import (
     with_regions,
     with_spectra,
 )
-from ._agreement import Agreement
 from ._comparison import Comparison
 from ._copies import equalize_copies
+from ._harmonization import Harmonization
 from ._prose import write_methods
 from ._recipe import Recipe
 from ._rules import Group
@@ -129,10 +129,10 @@ def check_tests(tests: Tests, recipe: Recipe) -> None:
         anatomy_columns(np.zeros((1, 3)), Anatomy(TEMPLATE), None, None, tests.atlas)
 
 
-def check_plan(tests: Tests, agreement: Agreement) -> None:
+def check_plan(tests: Tests, harmonization: Harmonization) -> None:
     """Refuse a planned test of electrodes or times that the subjects do not have."""
-    name, job = next(iter(agreement.jobs.items()))
-    content = agreement.contents[name][0]
+    name, job = next(iter(harmonization.jobs.items()))
+    content = harmonization.contents[name][0]
     if tests.picks:
         read_picks(tests.picks, job.recipe.electrodes or content.names)
     if tests.mean_window is not None:
@@ -166,11 +166,14 @@ def _model_of(design: dict[str, list[Any]], study: Study) -> Any:
 
 
 def test_group(
-    study: Study, agreement: Agreement, outcomes: dict[str, Outcome], tests: Tests
+    study: Study,
+    harmonization: Harmonization,
+    outcomes: dict[str, Outcome],
+    tests: Tests,
 ) -> Comparison:
     """Test every effect at the electrodes, on whole maps, and on the brain."""
-    recipe = agreement.jobs[next(iter(outcomes))].recipe
-    design = make_design(study, agreement.conditions, outcomes)
+    recipe = harmonization.jobs[next(iter(outcomes))].recipe
+    design = make_design(study, harmonization.conditions, outcomes)
     equalize_copies(outcomes, recipe.band)
     shared: dict[str, Any] = {"n_permutations": tests.n_permutations, "rng": tests.rng}
     shared["covariates"] = [name for name in study.covariates if name in design]
@@ -198,12 +201,12 @@ def test_group(
     warn_of_faults(outcomes, maps)
     if len(outcomes) < _FEWEST_FOR_P:
         warn(f"With {len(outcomes)} subjects, no p-value can reach 0.05.")
-    rate = _describe_rate(agreement.rates, data[0].info["sfreq"])
+    rate = _describe_rate(harmonization.rates, data[0].info["sfreq"])
     result.design = "\n".join([maps.design, rate, *study.remarks])
     result.study = study
-    result.left_out = {**study.left_out, **agreement.failed}
-    result.failed = list(agreement.failed)
-    result.subjects = _describe_subjects(study, agreement, headers, result)
+    result.left_out = {**study.left_out, **harmonization.failed}
+    result.failed = list(harmonization.failed)
+    result.subjects = _describe_subjects(study, harmonization, headers, result)
     heard = {name: header["warnings"] for name, header in headers.items()}
     result.warnings = tell_once(heard, "subject")
     if has_too_many_values(maps):
@@ -271,12 +274,15 @@ def _describe_sources(result: EffectMap, scalp: EffectMap, atlas: Any) -> Effect
 
 
 def _describe_subjects(
-    study: Study, agreement: Agreement, headers: dict[str, Any], maps: Comparison
+    study: Study,
+    harmonization: Harmonization,
+    headers: dict[str, Any],
+    maps: Comparison,
 ) -> list[dict[str, Any]]:
     rows = {}
     cells = study._cells()
     for name, header in headers.items():
-        parts = _name_parts(cells[name], agreement.conditions)
+        parts = _name_parts(cells[name], harmonization.conditions)
         lost = [(k, describe_left_out(header["left_out"][n])) for n, k in parts]
         rows[name] = {
             "subject": name,

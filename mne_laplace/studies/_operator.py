@@ -11,7 +11,7 @@ from ..laplacian import Laplacian, estimate_spans, make_laplacian
 from ..recordings import find_rows, second_moment, with_bads
 from ..screening import (
     MISFIT,
-    SEAM,
+    MIXED_REFERENCE,
     SUSPECTS,
     BadElectrodes,
     beyond_repair,
@@ -72,7 +72,7 @@ class Screened(NamedTuple):
         with collect_warnings() as heard:
             laplacian = make_laplacian(method, self.insts, **options)
         for text in heard:
-            if not text.startswith((SUSPECTS, MISFIT, SEAM)):
+            if not text.startswith((SUSPECTS, MISFIT, MIXED_REFERENCE)):
                 warn(text)
         return laplacian
 

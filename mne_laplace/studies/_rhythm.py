@@ -23,7 +23,7 @@ from .._core import (
 )
 from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
 from ..inverse import check_grid, head_error, source_positions
-from ..preparation import Baseline, Cutter, Events, TrialOptions, Window
+from ..preparation import Baseline, Epocher, Events, TrialOptions, Window
 from ..recordings import good_of_type
 from ..screening import SourceScreening
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
@@ -200,15 +200,17 @@ def locate_rhythm(
     )
     with collect_warnings() as heard:
         screening = SourceScreening(inst, faults)
-        cutter = Cutter(screening.insts, events, options, for_power=True, only_eeg=True)
-        names = list(cutter.trials)
-        if cutter.are_averages or len(names) > 2:
+        epocher = Epocher(
+            screening.insts, events, options, for_power=True, only_eeg=True
+        )
+        names = list(epocher.trials)
+        if epocher.are_averages or len(names) > 2:
             raise ValueError(
                 "A rhythm needs a Raw or Epochs, and at most two events, got "
-                f"{'averages' if cutter.are_averages else list_names(names)}."
+                f"{'averages' if epocher.are_averages else list_names(names)}."
             )
-        potentials = Potentials(cutter.info, good_of_type(cutter.info, "eeg"))
-        spectra = _cross_spectra(cutter, potentials, band)
+        potentials = Potentials(epocher.info, good_of_type(epocher.info, "eeg"))
+        spectra = _cross_spectra(epocher, potentials, band)
         screening.warn()
         forward = make_template_forward(potentials.info) if forward is None else forward
         in_band = np.mean([one.mean(axis=0) for one in spectra[: len(names)]], axis=0)
@@ -237,23 +239,23 @@ def locate_rhythm(
         forward,
         heard,
         names,
-        [cutter.left_out(name) for name in names],
-        cutter.info["sfreq"],
-        cutter.segments,
+        [epocher.left_out(name) for name in names],
+        epocher.info["sfreq"],
+        epocher.segments,
     )
 
 
 def _cross_spectra(
-    cutter: Cutter, potentials: Potentials, band: tuple[float, float]
+    epocher: Epocher, potentials: Potentials, band: tuple[float, float]
 ) -> list[Array]:
     """Return each trial's in two conditions, or in one condition's band and its flanks."""
     info = potentials.info
-    is_contrast = len(cutter.trials) == 2
+    is_contrast = len(epocher.trials) == 2
 
     def trials(name: str) -> Iterator[Iterator[Array]]:
         # The segments of a block are alike, so a test must shuffle whole blocks.
         for _, own in groupby(
-            cutter.stream(name),
+            epocher.stream(name),
             lambda pair: (pair[0].run, pair[0].mark) if is_contrast else pair[0],
         ):
             yield (potentials(data) for _, data in own)
@@ -261,10 +263,10 @@ def _cross_spectra(
     if is_contrast:
         return [
             mean_cross_spectra(trials(name), info["sfreq"], [band])[0]
-            for name in cutter.trials
+            for name in epocher.trials
         ]
-    (name,) = cutter.trials
-    flanks = flanks_of(band, info, len(cutter.times))
+    (name,) = epocher.trials
+    flanks = flanks_of(band, info, len(epocher.times))
     spectra = mean_cross_spectra(trials(name), info["sfreq"], [band, *flanks])
     if not flanks:
         raise ValueError(

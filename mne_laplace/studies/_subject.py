@@ -214,7 +214,7 @@ def _summarize(
         "ica": icas,
         "band": recipe.band,
     }
-    del options["has_lead"]
+    del options["has_prestimulus"]
     return ml.summarize_subject(
         runs, laplacian, recipe.events, forward=forward, whole_spectrum=True, **options
     )

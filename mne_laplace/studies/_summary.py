@@ -15,7 +15,7 @@ from ..laplacian import Laplacian, estimate_spans, info_at
 from ..preparation import (
     WELCH_WINDOW,
     Baseline,
-    Cutter,
+    Epocher,
     Events,
     TrialOptions,
     Window,
@@ -149,15 +149,15 @@ def summarize_subject(
     if isinstance(insts[0], mne.Evoked) and not (band is None and reject is None):
         raise ValueError("band and reject need trials, and these are averages.")
     repaired = _repaired(insts, laplacian)
-    cutter = Cutter(
+    epocher = Epocher(
         repaired, events, options, for_power=band is not None, only_eeg=True
     )
-    laplacian = laplacian.adapt(cutter.info, _lacking(cutter.info, laplacian))
+    laplacian = laplacian.adapt(epocher.info, _lacking(epocher.info, laplacian))
     check_amplitudes(insts, [laplacian.ch_names] * len(insts))
-    potentials = Potentials(cutter.info, laplacian.ch_names)
+    potentials = Potentials(epocher.info, laplacian.ch_names)
     ends = accumulate(map(len, cells), initial=0)
-    parts = [(name, range(*own)) for own in pairwise(ends) for name in cutter.trials]
-    reduce = _Reduction(cutter, potentials, laplacian)
+    parts = [(name, range(*own)) for own in pairwise(ends) for name in epocher.trials]
+    reduce = _Reduction(epocher, potentials, laplacian)
     reduced = [
         reduce.average(*part)
         if band is None
@@ -170,7 +170,7 @@ def summarize_subject(
         check_grid(forward)
         info = info_for_sources(potentials.info, laplacian)
         if band is None:
-            sources = _image_averages(moments, counts, cutter.times, info, forward)
+            sources = _image_averages(moments, counts, epocher.times, info, forward)
         else:
             sources = _image_powers(moments, info, forward)
     return SubjectSummary(
@@ -178,10 +178,10 @@ def summarize_subject(
         data,
         sources,
         counts,
-        [cutter.left_out(*part) for part in parts],
-        cutter.segments,
-        cutter.window,
-        cutter.baseline,
+        [epocher.left_out(*part) for part in parts],
+        epocher.segments,
+        epocher.window,
+        epocher.baseline,
         volts,
     )
 
@@ -202,19 +202,19 @@ class _Reduction:
     """From a condition's trials to its CSD, its potential, its moment and its count."""
 
     def __init__(
-        self, cutter: Cutter, potentials: Potentials, laplacian: Laplacian
+        self, epocher: Epocher, potentials: Potentials, laplacian: Laplacian
     ) -> None:
-        self._cutter = cutter
+        self._epocher = epocher
         self._potentials = potentials
         self._matrix = np.vstack([laplacian.matrix, potential_matrix(laplacian)])
         outputs = {name: laplacian.positions[name] for name in laplacian.out_names}
         ch_type = "csd" if laplacian.units == "V/m2" else "eeg"
-        self._sfreq = cutter.info["sfreq"]
+        self._sfreq = epocher.info["sfreq"]
         self._infos = [info_at(outputs, self._sfreq, one) for one in (ch_type, "eeg")]
 
     def average(self, name: str, runs: Collection[int]) -> tuple[Any, Any, Array, int]:
         """Return both averages, and that of the channels as they were recorded."""
-        average = average_of(self._cutter, name, runs)
+        average = average_of(self._epocher, name, runs)
         mean = self._potentials(average.data)
         both = []
         for data, info in zip(np.vsplit(self._matrix @ mean, 2), self._infos):
@@ -227,11 +227,11 @@ class _Reduction:
         self, name: str, runs: Collection[int], band: Any, is_wide: bool
     ) -> tuple[Any, Any, Array, int]:
         """Return both spectra, and the covariance of the channels in the band."""
-        n_times = len(self._cutter.times)
+        n_times = len(self._epocher.times)
         wide = band_around(band, self._sfreq, n_times) if is_wide else band
         spectra: Any = 0
         count = 0
-        for _, data in self._cutter.stream(name, runs):
+        for _, data in self._epocher.stream(name, runs):
             terms, freqs = fourier_terms(self._potentials(data), self._sfreq, wide)
             spectra = spectra + cross_spectra(terms)
             count += 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core import collect_warnings, describe_error
 from ..electrodes import locations
-from ..preparation import grid_offset, is_block, read_marks
+from ..preparation import grid_offset, is_block, read_events
 from ..recordings import names_of_type
 from ._listing import Entry
 from ._reading import Reading, read_input
@@ -55,7 +55,7 @@ def survey_file(
         durations = defaultdict(list)
         aliases: dict[str, str] = {}
         for inst in insts if needs_events or not is_raw else ():
-            for mark in read_marks(inst, None, reading.event_column, trigger_mask):
+            for mark in read_events(inst, None, reading.event_column, trigger_mask):
                 events[str(mark.label)] += round(getattr(inst, "nave", 1))
                 durations[str(mark.label)].append(mark.duration)
                 aliases |= {mark.alias: mark.label} if mark.alias else {}

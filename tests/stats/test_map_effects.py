@@ -83,7 +83,7 @@ def test_the_enhancement_is_its_definition(seed):
         labels = ndimage.label(sign * t[index] >= height)[0]
         extents = np.bincount(labels.ravel())[labels] * (labels > 0)
         expected[index] += 0.2 * height**2 * extents**0.5
-    assert_allclose(_clusters.enhance(t, chain), expected)
+    assert_allclose(_clusters.tfce(t, chain), expected)
 
 
 def test_welch_anova_and_regression():

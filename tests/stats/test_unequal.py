@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
-from mne_laplace.stats._tally import PermutationSettings, Tally
+from mne_laplace.stats._null_distribution import NullDistribution, PermutationSettings
 from testbed import error, spiral
 
 SUBJECTS, TASKS = np.divmod(np.arange(24), 2)
@@ -55,9 +55,9 @@ def test_two_groups_warn_of_unequal_noise(studies):
 
 
 def test_fifty_in_a_thousand_is_significant():
-    tally = Tally(PermutationSettings(999, "max", 0.05), 1000)
-    tally.add(np.roll(np.arange(1000.0), 50)[None])
-    assert tally.p_values[0] == tally.corrected()[0] == 0.05
+    null = NullDistribution(PermutationSettings(999, "max", 0.05), 1000)
+    null.add(np.roll(np.arange(1000.0), 50)[None])
+    assert null.p_values[0] == null.corrected()[0] == 0.05
 
 
 @pytest.fixture

@@ -68,20 +68,20 @@ def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> No
     """Warn if the best place of one half of the trials has another field in the other."""
     for halves, split in zip(response.halves, ("odd and even", "earlier and later")):
         first, second = halves[..., samples]
-        agreement = (
-            _agreement(bases, first, second) + _agreement(bases, second, first)
+        harmonization = (
+            _harmonization(bases, first, second) + _harmonization(bases, second, first)
         ) / 2
-        if agreement < Doubt.LEAST_AGREEMENT:
+        if harmonization < Doubt.LEAST_AGREEMENT:
             warn(
                 f"Two halves of the trials disagree in {describe_window(response)}: the "
-                f"{split} ones share only {max(agreement, 0):.0%} of their field. The "
+                f"{split} ones share only {max(harmonization, 0):.0%} of their field. The "
                 f"foci may be noise, a few large trials, or a mixture of sources. "
                 f"Average more trials, or drop the large ones with reject."
             )
             return
 
 
-def _agreement(bases: Array, chooser: Array, other: Array) -> float:
+def _harmonization(bases: Array, chooser: Array, other: Array) -> float:
     """Return 1 for equal fields at the place that one half chooses, and 0 for unrelated."""
     if not chooser.any():
         return 0

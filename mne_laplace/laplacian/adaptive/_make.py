@@ -28,7 +28,7 @@ from ...recordings import (
 )
 from ...screening import BadElectrodes, find_suspects, warn_of_cap
 from .._coverage import warn_of_gaps
-from .._faults import Material, prepare_material
+from .._faults import ScreenedRuns, screen_runs
 from .._layout import Layout, infos_of, place_on_sphere
 from .._operator import Laplacian, apply_to_own
 from .._rules import Adaptive
@@ -88,11 +88,11 @@ def make_adaptive_laplacian(
     >>> csd.get_peak()[0]
     'C4'
     """
-    material = prepare_material(as_recordings(inst), faults)
-    infos = infos_of(material.insts)
-    layout, points, head = place_on_sphere(infos, bads, sphere, material.repairs)
+    screened = screen_runs(as_recordings(inst), faults)
+    infos = infos_of(screened.insts)
+    layout, points, head = place_on_sphere(infos, bads, sphere, screened.repairs)
     electrodes = unit(points - head.center)
-    groups, size = _read_groups(material, layout, demean)
+    groups, size = _read_groups(screened, layout, demean)
     sources = Sources.under(electrodes)
     fields = sources.fields(electrodes)
     merging = layout.merging
@@ -108,27 +108,27 @@ def make_adaptive_laplacian(
         head, sources, size * learned.priors, variances, len(infos)
     )
     laplacian = Laplacian(estimator, layout)
-    laplacian.suspects = dict(material.left_out)
+    laplacian.suspects = dict(screened.left_out)
     warn_of_gaps(layout)
     logger.info(f"Made {laplacian}")
     return laplacian
 
 
 def _read_groups(
-    material: Material, layout: Layout, demean: bool | str
+    screened: ScreenedRuns, layout: Layout, demean: bool | str
 ) -> tuple[list[Group], float]:
     """Return the moment of each set of good electrodes, and what it was divided by."""
     sums: dict[tuple[bool, ...], Any] = {}
     frames: Counter[tuple[bool, ...]] = Counter()
     suspects = []
     offsets = False
-    for index, inst in enumerate(material.insts):
+    for index, inst in enumerate(screened.insts):
         usable = ~np.isin(layout.pick(layout.good), inst.info["bads"])
         own = list(compress(layout.pick(layout.good), usable))
         check_enough(own)
-        moments = material.moments(index, own)
+        moments = screened.moments(index, own)
         moment, count = scored_moment(inst, own, moments, demean)
-        if not material.screened:
+        if not screened.screened:
             points = layout.positions[layout.good][usable]
             suspects.append(find_suspects(inst, points, moments))
         offsets |= _has_offsets(moments, moment)

@@ -19,7 +19,7 @@ from ...heads import resolve_surface
 from ...recordings import check_recording
 from ...screening import BadElectrodes
 from .._coverage import warn_of_gaps
-from .._faults import prepare_material
+from .._faults import screen_runs
 from .._layout import infos_of, place_on_sphere
 from .._operator import Laplacian, apply_to_own
 from ._estimator import SplineEstimator, check_surface
@@ -110,11 +110,9 @@ def make_spline_laplacian(
     elif df is not None:
         raise ValueError("Give the smoothing as lambda2 or as df, not as both.")
     check_surface(kernel, surface)
-    material = prepare_material(
-        inst if isinstance(inst, list | tuple) else [inst], faults
-    )
-    infos = infos_of(material.insts)
-    layout, points, head = place_on_sphere(infos, bads, sphere, material.repairs)
+    screened = screen_runs(inst if isinstance(inst, list | tuple) else [inst], faults)
+    infos = infos_of(screened.insts)
+    layout, points, head = place_on_sphere(infos, bads, sphere, screened.repairs)
     basis = SplineBasis(
         _make_kernel(
             kernel,
@@ -132,7 +130,7 @@ def make_spline_laplacian(
     gcv = None
     suspects = dict[str, str]()
     if df is None and isinstance(lambda2, str):
-        gcv, suspects = tune(material, layout, basis, solver, demean, frame)
+        gcv, suspects = tune(screened, layout, basis, solver, demean, frame)
         amount = choose_lambda2(gcv, solver, lambda2 == "auto", frame)
     elif frame is not None:
         raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")
@@ -147,7 +145,7 @@ def make_spline_laplacian(
         )
     spline = Spline(basis, layout, amount, solver)
     laplacian = Laplacian(SplineEstimator(basis, amount), layout, gcv, spline)
-    laplacian.suspects = suspects | material.left_out
+    laplacian.suspects = suspects | screened.left_out
     warn_of_gaps(layout)
     logger.info(f"Made {laplacian}")
     return laplacian

@@ -17,7 +17,7 @@ from ...recordings import (
     scored_moment,
 )
 from ...screening import Suspects, find_suspects, warn_of_cap, warn_of_suspects
-from .._faults import Material
+from .._faults import ScreenedRuns
 from .._layout import Layout
 from .._rules import Floor
 from ._solver import SplineSolver
@@ -25,7 +25,7 @@ from ._spline import SplineBasis
 
 
 def tune(
-    material: Material,
+    screened: ScreenedRuns,
     layout: Layout,
     basis: SplineBasis,
     solver: SplineSolver,
@@ -33,9 +33,9 @@ def tune(
     frame: int | None,
 ) -> tuple[GCV, dict[str, str]]:
     """Return the pooled GCV curve, and the reason for each electrode left out of it."""
-    insts = material.insts
+    insts = screened.insts
     recordings = [
-        _Scored(material, n, layout, basis, solver) for n in range(len(insts))
+        _Scored(screened, n, layout, basis, solver) for n in range(len(insts))
     ]
     suspects = [one.suspects for one in recordings]
     gcv = GCV([one.spectrum(demean, frame) for one in recordings])
@@ -59,13 +59,13 @@ class _Scored:
 
     def __init__(
         self,
-        material: Material,
+        screened: ScreenedRuns,
         index: int,
         shared: Layout,
         basis: SplineBasis,
         solver: SplineSolver,
     ) -> None:
-        inst = material.insts[index]
+        inst = screened.insts[index]
         if isinstance(inst, mne.Info):
             raise ValueError(
                 "GCV needs data, and an Info has none. Pass the recording, or a number as "
@@ -80,11 +80,11 @@ class _Scored:
         if moved:
             head = resolve_sphere("auto", read_positions(info, names))
             basis = SplineBasis(basis.kernel, head, head)
-        self._inst = material.insts[index] = readable(inst)
-        self._moments = material.moments(index, names)
+        self._inst = screened.insts[index] = readable(inst)
+        self._moments = screened.moments(index, names)
         scored_moment(self._inst, names, self._moments, False)  # refuses flat data
         self.suspects = Suspects()
-        if not material.screened:
+        if not screened.screened:
             self.suspects = find_suspects(
                 self._inst, layout.positions[good], self._moments
             )

@@ -47,7 +47,7 @@ def share_at_least(null: Array, observed: Array) -> Array:
     return (len(null) - np.searchsorted(np.sort(null), observed - _TIE)) / len(null)
 
 
-class Tally:
+class NullDistribution:
     """The p-value of each time, and each permutation's largest score over time."""
 
     def __init__(

@@ -21,8 +21,8 @@ from ._baseline import (
     given_baseline,
 )
 from ._conditions import Events, choose_labels, read_pools
+from ._events import Event, read_events
 from ._ica import remove_components
-from ._marks import Mark, read_marks
 from ._readers import TrialReader
 from ._runs import (
     Clock,
@@ -45,7 +45,7 @@ _NO_BASELINE = ("stim", "misc", "syst", "chpi", "exci", "ias", "resp")
 class TrialOptions(NamedTuple):
     """The arguments of :func:`make_trials` that say how trials are cut.
 
-    Without ``has_lead``, all of the window is response, whatever its shape.
+    Without ``has_prestimulus``, all of the window is response, whatever its shape.
     """
 
     window: Window | None = None
@@ -55,7 +55,7 @@ class TrialOptions(NamedTuple):
     sfreq: float | None = None
     event_column: str | None = None
     trigger_mask: int | None = None
-    has_lead: bool = True
+    has_prestimulus: bool = True
 
 
 class Trial(NamedTuple):
@@ -66,7 +66,7 @@ class Trial(NamedTuple):
     mark: int
 
 
-class Cutter:
+class Epocher:
     """The trials of each condition in some runs. They are read one at a time.
 
     With ``for_power`` trials get no baseline, and without a window they are segments: of
@@ -110,7 +110,7 @@ class Cutter:
         self.info = shared_info(self.insts, options.sfreq, only_eeg)
         self._prepare_channels(options.reject)
         self._clock = Clock(self.insts, self.info["sfreq"], options.sfreq is None)
-        self._verdicts: dict[tuple[int, int], str | None] = {}
+        self._drop_reasons: dict[tuple[int, int], str | None] = {}
         self._labels: set[str] = set()
         self.segments: float | None = None
         is_raw = all(isinstance(one, mne.io.BaseRaw) for one in self.insts)
@@ -142,17 +142,17 @@ class Cutter:
         self._reject = reject
         self._view = None if reject is None else rejection_view(self.info)
         unchanged = names_of_type(self.info, *_NO_BASELINE)
-        self._has_zero = ~np.isin(self.info["ch_names"], unchanged)[:, None]
+        self._takes_baseline = ~np.isin(self.info["ch_names"], unchanged)[:, None]
 
     def _choose(
         self, events: Events, options: TrialOptions
-    ) -> dict[str, list[tuple[int, Mark]]]:
+    ) -> dict[str, list[tuple[int, Event]]]:
         """Return each condition's events with their runs, in the order of time."""
         wanted = {name for pool in read_pools(events).values() for name in pool}
         marks = [
             (run, mark)
             for run, inst in enumerate(self.insts)
-            for mark in read_marks(
+            for mark in read_events(
                 inst, wanted or None, options.event_column, options.trigger_mask
             )
         ]
@@ -167,7 +167,7 @@ class Cutter:
 
     def _cut_events(
         self,
-        marks: dict[str, list[tuple[int, Mark]]],
+        marks: dict[str, list[tuple[int, Event]]],
         options: TrialOptions,
         for_power: bool,
     ) -> None:
@@ -178,9 +178,11 @@ class Cutter:
         is_cut = np.isfinite(self._clock.extent).all()
         window = options.window or ((None, None) if is_cut else USUAL_WINDOW)
         self.window = self._clock.close(window)
-        self._lay_out(window, None if for_power else options.baseline, options.has_lead)
+        self._lay_out(
+            window, None if for_power else options.baseline, options.has_prestimulus
+        )
 
-    def _cut_blocks(self, marks: dict[str, list[tuple[int, Mark]]]) -> None:
+    def _cut_blocks(self, marks: dict[str, list[tuple[int, Event]]]) -> None:
         """Cut each block into the half-overlapping windows of Welch's method."""
         self._lay_out_segments(WELCH_WINDOW)
         self.trials = {name: [] for name in marks}
@@ -191,7 +193,7 @@ class Cutter:
                     round(mark.duration * rate), round(WELCH_WINDOW * rate)
                 )
                 if not starts:
-                    self._verdicts[run, mark.at] = _TOO_SHORT
+                    self._drop_reasons[run, mark.at] = _TOO_SHORT
                 self.trials[name] += [
                     Trial(run, mark.at + start, mark.at) for start in starts or [0]
                 ]
@@ -214,27 +216,27 @@ class Cutter:
         self._lay_out(self.window, None)
 
     def _lay_out(
-        self, window: Window, baseline: Baseline, has_lead: bool = True
+        self, window: Window, baseline: Baseline, has_prestimulus: bool = True
     ) -> None:
         """Choose the baseline, and the samples that are read, judged and returned."""
         clock = self._clock
         owns = {getattr(one, "baseline", None) for one in self.insts}
         # Runs with unequal baselines are given one, like runs that have none.
         own = owns.pop() if len(owns) == 1 else None
-        self._zero: Interval | None = None
+        self._baseline_interval: Interval | None = None
         if baseline == "auto":
-            if found := default_baseline(window, clock.extent, own, has_lead):
-                self._zero = _ends(clock.times(*found))
+            if found := default_baseline(window, clock.extent, own, has_prestimulus):
+                self._baseline_interval = _ends(clock.times(*found))
         elif isinstance(baseline, tuple):
             start, stop = given_baseline(baseline, self.window, clock.extent)
             first, last = _ends(clock.times(start, stop))
             # An open side takes the sample at which MNE's epochs would end.
-            self._zero = (
+            self._baseline_interval = (
                 first if baseline[0] is None else start,
                 last if baseline[1] is None else stop,
             )
-        self.baseline = self._zero or own
-        ends = [*self.window, *(self._zero or ())]
+        self.baseline = self._baseline_interval or own
+        ends = [*self.window, *(self._baseline_interval or ())]
         self._judged = _ends(clock.times(min(ends), max(ends)))
         self._read_between(*self._judged)
         self.times = clock.times(*self.window)
@@ -244,8 +246,10 @@ class Cutter:
         self._readers = [
             TrialReader(one, self.info, self._span, self._labels) for one in self.insts
         ]
-        if self._zero and not self._columns(self._zero).any():
-            raise ValueError(f"baseline holds no sample, got {self._zero!r}.")
+        if self._baseline_interval and not self._columns(self._baseline_interval).any():
+            raise ValueError(
+                f"baseline holds no sample, got {self._baseline_interval!r}."
+            )
 
     def _columns(self, interval: Interval) -> Array:
         slack = 1e-3 / self.info["sfreq"]
@@ -262,32 +266,34 @@ class Cutter:
 
     def read(self, trial: Trial) -> Array | None:
         """Return a trial's data. If it is left out, note why."""
-        if self._verdicts.get(trial[:2]):
+        if self._drop_reasons.get(trial[:2]):
             return None
         data = self._readers[trial.run].read(trial.at)
         if isinstance(data, str):
-            self._verdicts[trial[:2]] = data
+            self._drop_reasons[trial[:2]] = data
             return None
         data = np.asarray(data, np.result_type(data, float))
         if (projector := self._projectors[trial.run]) is not None:
             data[self._eeg] = projector @ data[self._eeg]
-        if self._view is not None and trial[:2] not in self._verdicts:
+        if self._view is not None and trial[:2] not in self._drop_reasons:
             seen = self._view @ data[self._eeg][:, self._columns(self._judged)]
             if np.ptp(seen, axis=1).max() > self._reject:
-                self._verdicts[trial[:2]] = TOO_LARGE
+                self._drop_reasons[trial[:2]] = TOO_LARGE
                 return None
-        self._verdicts[trial[:2]] = None
-        if self._zero is not None:
-            zero = data[:, self._columns(self._zero)].mean(axis=1, keepdims=True)
-            data -= np.where(self._has_zero, zero, 0)
+        self._drop_reasons[trial[:2]] = None
+        if self._baseline_interval is not None:
+            zero = data[:, self._columns(self._baseline_interval)].mean(
+                axis=1, keepdims=True
+            )
+            data -= np.where(self._takes_baseline, zero, 0)
         first = int(np.abs(self._span - self.times[0]).argmin())
         return data[:, first : first + len(self.times)]
 
-    def verdict(self, trial: Trial) -> str | None:
+    def drop_reason(self, trial: Trial) -> str | None:
         """Return why a trial is left out, if it is."""
-        if trial[:2] not in self._verdicts:
+        if trial[:2] not in self._drop_reasons:
             self.read(trial)
-        return self._verdicts[trial[:2]]
+        return self._drop_reasons[trial[:2]]
 
     def trials_of(self, name: str, runs: Collection[int] | None = None) -> list[Trial]:
         """Return those of a condition, in all runs or in some."""
@@ -312,7 +318,7 @@ class Cutter:
         self, name: str, runs: Collection[int] | None = None
     ) -> dict[str, int]:
         """Count the trials of a condition that are left out, for each reason."""
-        reasons = map(self.verdict, self.trials_of(name, runs))
+        reasons = map(self.drop_reason, self.trials_of(name, runs))
         return dict(Counter(filter(None, reasons)))
 
     def check(self, name: str, runs: Collection[int] | None = None) -> None:
@@ -368,7 +374,7 @@ def is_block(durations: Sequence[float]) -> bool:
     return bool(np.median(durations) >= WELCH_WINDOW)
 
 
-def _are_blocks(marks: dict[str, list[tuple[int, Mark]]]) -> bool:
+def _are_blocks(marks: dict[str, list[tuple[int, Event]]]) -> bool:
     blocks = [is_block([mark.duration for _, mark in own]) for own in marks.values()]
     if any(blocks) and not all(blocks):
         warn(

@@ -13,7 +13,7 @@ from ._triggers import decode_triggers
 _NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
 
 
-class Mark(NamedTuple):
+class Event(NamedTuple):
     """An event. It is ``at`` a sample from the first of a Raw, or at an epoch's index.
 
     ``alias`` is a trigger's code before its idle lines were masked.
@@ -25,17 +25,17 @@ class Mark(NamedTuple):
     alias: str | None = None
 
 
-def read_marks(
+def read_events(
     inst: Recording,
     wanted: Collection[str] | None = None,
     column: str | None = None,
     trigger_mask: int | None = None,
-) -> list[Mark]:
+) -> list[Event]:
     """Return a recording's events. Triggers are read only if a name may be a code."""
     if isinstance(inst, mne.Evoked):
         if column is not None:
             raise ValueError("event_column needs trials, and these are averages.")
-        return [Mark(inst.comment, 0)]
+        return [Event(inst.comment, 0)]
     if isinstance(inst, mne.BaseEpochs):
         return _of_epochs(inst, column)
     marks = _of_annotations(inst, wanted or (), column)
@@ -46,22 +46,22 @@ def read_marks(
     return marks + [mark for mark in triggers if mark.label not in labels]
 
 
-def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Mark]:
+def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Event]:
     if column is None:
         return [
-            Mark(name, at)
+            Event(name, at)
             for name, code in epochs.event_id.items()
             for at in np.flatnonzero(epochs.events[:, 2] == code).tolist()
         ]
     table = epochs.metadata
     rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
-    marks = [Mark(label, at) for at, label in enumerate(_read_column(rows, column))]
+    marks = [Event(label, at) for at, label in enumerate(_read_column(rows, column))]
     return sorted(mark for mark in marks if mark.label not in _NO_VALUE)
 
 
 def _of_annotations(
     raw: mne.io.BaseRaw, wanted: Collection[str], column: str | None
-) -> list[Mark]:
+) -> list[Event]:
     notes = raw.annotations
     texts = [str(text) for text in notes.description]
     labels = texts if column is None else _read_column(notes.extras, column)
@@ -71,7 +71,7 @@ def _of_annotations(
         # An experiment may call its own events "boundary".
         is_event = text in wanted or not (is_gap(text) or text.startswith("estimated "))
         if is_event and (column is None or label not in _NO_VALUE):
-            marks.append(Mark(label, int(at), float(duration)))
+            marks.append(Event(label, int(at), float(duration)))
     return sorted(set(marks))
 
 
@@ -94,7 +94,7 @@ def _as_label(value: Any) -> str:
 
 def _of_triggers(
     raw: mne.io.BaseRaw, wanted: Collection[str] | None, mask: int | None
-) -> list[Mark]:
+) -> list[Event]:
     marks = []
     for name in trigger_channels(raw.info):
         line = raw.get_data([name], verbose=False)[0].real
@@ -103,5 +103,5 @@ def _of_triggers(
         if found.doubt and are_used:
             warn(found.doubt)
         for code, at, unmasked in zip(found.codes, found.samples, found.unmasked):
-            marks.append(Mark(str(code), int(at), 0, None if mask else str(unmasked)))
+            marks.append(Event(str(code), int(at), 0, None if mask else str(unmasked)))
     return sorted(marks, key=lambda mark: (int(mark.label), mark.at))

@@ -32,7 +32,7 @@ _LEAST_COVER = 0.9
 
 
 @dataclass
-class Agreement:
+class Harmonization:
     """Each subject's job, and the reason for those who cannot take part.
 
     Attributes
