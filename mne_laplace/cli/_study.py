@@ -31,7 +31,7 @@ def run_study(
     """Convert every input that needs it, and return the exit code."""
     if not overwrite:
         check_index(out)
-    study = _Study(out, settings, overwrite, report)
+    study = _Conversions(out, settings, overwrite, report)
     for argument, reason in inputs.unmatched.items():
         study.fail(argument, reason)
     for path, reason in inputs.skipped.items():
@@ -56,7 +56,7 @@ def run_study(
     return int(any(status == "failed" for status, _ in study.problems.values()))
 
 
-class _Study:
+class _Conversions:
     def __init__(
         self, out: Path, settings: Settings, overwrite: bool, report: bool
     ) -> None:

@@ -20,7 +20,7 @@ from ._rules import NoiseModel
 
 
 @dataclass(frozen=True)
-class Noise:
+class NoiseSurrogates:
     """A source of surrogates for the noise in the data.
 
     If they imitate a finite ``sample``, its own sampling error has to be allowed for.
@@ -31,7 +31,7 @@ class Noise:
     sample: Array | None = None
 
 
-def read_noise(noise: Any, data: Dataset, maps: Array) -> Noise | None:
+def read_noise(noise: Any, data: Dataset, maps: Array) -> NoiseSurrogates | None:
     """Return the noise of ``maps``, which are all or some of the data."""
     if noise is None:
         return None
@@ -76,7 +76,7 @@ def _half_difference(data: Dataset, a: mne.Evoked, b: mne.Evoked) -> Array:
     return (first - second) * np.sqrt(a.nave * b.nave) / (a.nave + b.nave)
 
 
-def _from_trials(items: list[Array], data: Dataset) -> Noise:
+def _from_trials(items: list[Array], data: Dataset) -> NoiseSurrogates:
     """Average the trials' residuals with random signs."""
     if min(map(len, items)) < 2:
         raise ValueError("noise needs two trials or more.")
@@ -91,12 +91,14 @@ def _from_trials(items: list[Array], data: Dataset) -> Noise:
             [np.tensordot(rng.choice([-1, 1], len(one)), one, 1) for one in residuals]
         )
 
-    return Noise(
+    return NoiseSurrogates(
         draw, float(np.mean([(one**2).sum(axis=0).mean() for one in residuals]))
     )
 
 
-def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
+def _from_covariance(
+    cov: mne.Covariance, data: Dataset, maps: Array
+) -> NoiseSurrogates:
     """Take the spectrum from the data, without what is surely no noise."""
     rows = find_rows(cov.ch_names, data.names, "noise covariance")
     naves = [getattr(one, "nave", 1) for one in data.insts]
@@ -133,10 +135,10 @@ def _from_covariance(cov: mne.Covariance, data: Dataset, maps: Array) -> Noise:
     strong = strong[:, -len(flat) // 2 :]  # Half the patterns must stay.
     spectrum = _spectrum(maps - strong @ (strong.T @ maps), maps.shape[-1])
     roots = _root(matrix) * np.sqrt(shares)[:, None, None]
-    return Noise(partial(_gaussian, roots, spectrum, 0), power)
+    return NoiseSurrogates(partial(_gaussian, roots, spectrum, 0), power)
 
 
-def _imitate(sample: Array, baseline: bool = False) -> Noise:
+def _imitate(sample: Array, baseline: bool = False) -> NoiseSurrogates:
     length = sample.shape[-1]
     offsets = (sample.mean(axis=-1) ** 2).mean()
     corrected = (
@@ -150,7 +152,7 @@ def _imitate(sample: Array, baseline: bool = False) -> Noise:
         spectrum = spectra(max(n_times, length))
         return _gaussian(roots, spectrum, n_corrected, rng, n_times)
 
-    return Noise(draw, float((sample**2).mean()), sample)
+    return NoiseSurrogates(draw, float((sample**2).mean()), sample)
 
 
 def _root(matrix: Array) -> Array:

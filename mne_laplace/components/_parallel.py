@@ -10,7 +10,7 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from .._core import Array, warn
-from ._noise import Noise
+from ._noise import NoiseSurrogates
 from ._rules import Parallel
 from ._subspace import noise_levels, spatial_modes
 
@@ -33,7 +33,12 @@ class ParallelAnalysis:
     rng: np.random.Generator
 
     def count(
-        self, maps: Array, noise: Noise | None, info: mne.Info, scale: Array, rank: int
+        self,
+        maps: Array,
+        noise: NoiseSurrogates | None,
+        info: mne.Info,
+        scale: Array,
+        rank: int,
     ) -> tuple[int, float | None]:
         """Return the number of components, and the eigenvalue that set it, if one did.
 
@@ -88,7 +93,7 @@ class ParallelAnalysis:
         ]
         return int((of_mean(np.ones(len(maps))) > max(null)).sum())
 
-    def _near_baseline(self, maps: Array, noise: Noise, scale: Array) -> int:
+    def _near_baseline(self, maps: Array, noise: NoiseSurrogates, scale: Array) -> int:
         """Count again soon after a short baseline, with the data's end as the yardstick.
 
         Surrogates of such a baseline must allow for slow noise that grows without bound,
@@ -113,7 +118,9 @@ class ParallelAnalysis:
         # A second try must be strict, or it would double the false alarms.
         return int((relative(maps) > max(null)).sum())
 
-    def _largest_of_noise(self, maps: Array, noise: Noise, scale: Array) -> float:
+    def _largest_of_noise(
+        self, maps: Array, noise: NoiseSurrogates, scale: Array
+    ) -> float:
         """Return what the largest eigenvalue of 95 % of the surrogates stays under.
 
         With k sources, eigenvalue k + 1 is at most the noise's largest, so that is the

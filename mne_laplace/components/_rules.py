@@ -31,7 +31,7 @@ class Parallel:
     BLIND_MARGIN = 1.3
 
 
-class Gap:
+class EigenvalueGap:
     """Whether the components stand apart from the rest.
 
     See the benchmark components_recovery.

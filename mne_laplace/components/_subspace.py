@@ -14,7 +14,7 @@ from scipy.ndimage import median_filter
 from .._core import Array, warn
 from ..electrodes import locations
 from ..laplacian import info_at, make_spline_laplacian
-from ._rules import Gap
+from ._rules import EigenvalueGap
 
 
 def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
@@ -67,21 +67,21 @@ def clearer_filters(
     info: mne.Info, moment: Array, eigenvalues: Array, count: int
 ) -> Array | None:
     """Return filters for scores of unit power, if they stand out where PCA's do not."""
-    if gap(eigenvalues, count) >= Gap.CLEAR:
+    if gap(eigenvalues, count) >= EigenvalueGap.CLEAR:
         return None
     modes = spatial_modes(info, moment, count)
     whitener = (modes / noise_levels(modes.T @ moment @ modes, count)).T
     values, vectors = np.linalg.eigh(whitener @ moment @ whitener.T)
     values = values[::-1]
     vectors = vectors[:, ::-1]
-    if gap(values, count) < Gap.CLEARER * gap(eigenvalues, count):
+    if gap(values, count) < EigenvalueGap.CLEARER * gap(eigenvalues, count):
         return None
     return (vectors[:, :count] / np.sqrt(values[:count])).T @ whitener
 
 
 def warn_if_arbitrary(eigenvalues: Array, count: int) -> None:
     """Warn if the last component that is kept is hardly larger than the next."""
-    if (ratio := gap(eigenvalues, count)) < Gap.ARBITRARY:
+    if (ratio := gap(eigenvalues, count)) < EigenvalueGap.ARBITRARY:
         warn(
             f"The last of the {count} components has only {ratio:.2f} times the "
             f"variance of the next, so it may be noise and one rotated map may be no "

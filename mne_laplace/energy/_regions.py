@@ -48,7 +48,7 @@ class Box:
 
 
 @dataclass(frozen=True, eq=False)
-class Cap:
+class SphericalCap:
     """All within an angle of a direction."""
 
     center: Array
@@ -80,7 +80,7 @@ class Cells:
         return whole.where(self.contains(whole.directions))
 
 
-Region: TypeAlias = Box | Cap | Cells
+Region: TypeAlias = Box | SphericalCap | Cells
 
 
 def resolve_region(region: Any, names: Sequence[str], directions: Array) -> Region:
@@ -95,7 +95,7 @@ def resolve_region(region: Any, names: Sequence[str], directions: Array) -> Regi
             radius = check_number(
                 "region's radius, in degrees,", region["radius"], 1, 90
             )
-            return Cap(center, np.deg2rad(radius))
+            return SphericalCap(center, np.deg2rad(radius))
         if region and set(region) <= {"latitude", "longitude"}:
             return _read_box(**region)
     elif isinstance(region, list | tuple | set | np.ndarray) and len(region):

@@ -41,7 +41,7 @@ from ._placement import (
     without_scale,
 )
 from ._registration import ScalpFit, match_points
-from ._rules import Fit
+from ._rules import Registration
 from ._scalp_image import ImageScalp, find_scalp
 
 
@@ -138,8 +138,8 @@ def _check_fiducials(points: Array, scalp: ScalpFit, skin: ImageScalp) -> None:
     # A face or an ear that was removed leaves its landmark in the air, before a cut.
     if len(skin.cuts):
         to_cut = KDTree(skin.cuts).query(points)[0]
-        gaps[to_cut < np.minimum(gaps, Fit.DEEPEST_CUT)] = 0
-    if gaps.max() > Fit.FIDUCIAL_GAP:
+        gaps[to_cut < np.minimum(gaps, Registration.DEEPEST_CUT)] = 0
+    if gaps.max() > Registration.FIDUCIAL_GAP:
         raise ValueError(
             f"fiducials must lie on the skin, but {NAMES[gaps.argmax()]} is "
             f"{1e3 * gaps.max():.0f} mm from it. Give the scanner's coordinates, not "
@@ -157,9 +157,9 @@ def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -
         return scalp.register([skin.intact(crown, start)], landmarks, start)
 
     # The brows, the nose and the ears have to tell the tilt.
-    vertices = vertices[vertices[:, 2] > Fit.ABOVE_MOUTH]
+    vertices = vertices[vertices[:, 2] > Registration.ABOVE_MOUTH]
     fits = []
-    for pitch in Fit.PITCHES:
+    for pitch in Registration.PITCHES:
         start = np.eye(4)
         start[:3, :3] = 0.95 * Rotation.from_euler("x", pitch, degrees=True).as_matrix()
         start[:3, 3] = _middle(skin) - start[:3, :3] @ BRAIN_CENTER
@@ -198,7 +198,7 @@ def _align(
 def _check_gap(scalp: ScalpFit, electrodes: Array) -> None:
     gap = np.median(scalp.distances(electrodes))
     logger.info(f"The electrodes lie {1e3 * gap:.1f} mm from the scalp")
-    if gap > Fit.MOST_GAP:
+    if gap > Registration.MOST_GAP:
         warn(
             f"The electrodes lie {1e3 * gap:.0f} mm from the scalp in the image. Check "
             "that it is this subject's, and check the fiducials with plot_mri_alignment."

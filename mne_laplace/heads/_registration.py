@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from .._core import Array, unit
-from ._rules import Fit
+from ._rules import Registration
 
 
 def scale_of(affine: Array) -> float:
@@ -54,7 +54,7 @@ class ScalpFit:
         landmarks: Array,
         start: Array,
         rigid: bool = False,
-        turn_penalty: float = Fit.TURN_PENALTY,
+        turn_penalty: float = Registration.TURN_PENALTY,
     ) -> Array:
         """Return the affine that lays clouds of points on the scalp. Each counts equally.
 
@@ -65,7 +65,7 @@ class ScalpFit:
             move = np.eye(4)
             scale = 1 if rigid else np.exp(step[6])
             move[:3, :3] = scale * Rotation.from_rotvec(step[:3]).as_matrix()
-            shift = Fit.SHIFT_UNIT * step[3:6]
+            shift = Registration.SHIFT_UNIT * step[3:6]
             move[:3, 3] = self._center - move[:3, :3] @ self._center + shift
             return move @ start
 
@@ -73,7 +73,8 @@ class ScalpFit:
             place = partial(apply_trans, affine(step))
             parts = [self.heights(place(cloud)) for cloud in clouds]
             parts.append(
-                Fit.LANDMARK_WEIGHT * (place(landmarks[:, 0]) - landmarks[:, 1])
+                Registration.LANDMARK_WEIGHT
+                * (place(landmarks[:, 0]) - landmarks[:, 1])
             )
             means = [one.ravel() / np.sqrt(len(one)) for one in parts if len(one)]
             return np.concatenate([turn_penalty * step[:3], *means])

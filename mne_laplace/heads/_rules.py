@@ -42,7 +42,7 @@ class Image:
     DEPTHS = np.arange(0, 19)  # mm beneath the skin, within which the skull lies
 
 
-class Fit:
+class Registration:
     """Fitting the template and the cap to that scalp. See the benchmark own_mri."""
 
     LANDMARK_WEIGHT = 0.5  # beside the scalp: a landmark is about twice as uncertain

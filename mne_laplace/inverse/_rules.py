@@ -4,7 +4,7 @@ After changing one, run the benchmark that its group names, and the tests.
 """
 
 
-class Weights:
+class SourceWeights:
     """The weights of the linear operators. See the benchmark inverse_accuracy."""
 
     # Lead fields of EEG differ a few times over a brain, and those of MEG by tens.
@@ -70,7 +70,7 @@ class Radius:
     NAMES_ON_TEMPLATE = 37, 13, 15, 35
 
 
-class Noise:
+class Chance:
     """What noise alone can give a place. See the benchmark source_warnings."""
 
     # A covariance from this many independent samples for each channel whitens new data too.
@@ -94,7 +94,7 @@ class Noise:
     BRIEF = 0.05  # s
 
 
-class Doubt:
+class FocusDoubt:
     """When foci mean little. See the benchmark source_warnings."""
 
     # Below this, the field that two halves share is smaller than what sets them apart.
@@ -126,7 +126,7 @@ class Edge:
     FILLED = 0.5
 
 
-class Adaptive:
+class AdaptiveImage:
     """The learned operator.
 
     See the benchmarks adaptive_image and adaptive_image_limits.

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._core import warn
-from ._rules import Lead
+from ._rules import Prestimulus
 from ._windows import Window, check_window
 
 Baseline: TypeAlias = Window | str | None
@@ -30,7 +30,9 @@ def _usual_baseline(window: Interval, may_have_prestimulus: bool) -> Interval:
     """Return the 0.2 s before both the event and the window, or a window's own lead."""
     start, stop = window
     has_prestimulus = (
-        Lead.SHORTEST_LEAD - Lead.SLACK <= -start <= BASELINE_LENGTH + Lead.SLACK
+        Prestimulus.SHORTEST_LEAD - Prestimulus.SLACK
+        <= -start
+        <= BASELINE_LENGTH + Prestimulus.SLACK
     )
     if may_have_prestimulus and has_prestimulus and stop > -start:
         return start, 0
@@ -51,13 +53,13 @@ def default_baseline(
         # All the data are asked for, so only their very beginning can serve.
         end = min(first + BASELINE_LENGTH, 0)
         is_kept = own is not None or not first < 0 < last
-        return None if is_kept else (first, end if end < -Lead.SLACK else 0)
+        return None if is_kept else (first, end if end < -Prestimulus.SLACK else 0)
     begin, end = _usual_baseline(
         (start, last if stop is None else stop), may_have_prestimulus
     )
-    if own is not None and own[1] <= end + Lead.SLACK / 10:
+    if own is not None and own[1] <= end + Prestimulus.SLACK / 10:
         return None
-    if first < 0 and (end == 0 or first <= end - Lead.SHORTEST):
+    if first < 0 and (end == 0 or first <= end - Prestimulus.SHORTEST):
         return max(begin, first), end
     if own is not None and (stop is None or own[0] < stop):
         warn(
@@ -80,7 +82,12 @@ def given_baseline(baseline: Window, window: Interval, extent: Interval) -> Inte
     if start is None:
         is_endless = not np.isfinite(extent[0])
         start = stop - BASELINE_LENGTH if is_endless and first >= stop else first
-    if not extent[0] - Lead.SLACK <= start <= stop <= extent[1] + Lead.SLACK:
+    if (
+        not extent[0] - Prestimulus.SLACK
+        <= start
+        <= stop
+        <= extent[1] + Prestimulus.SLACK
+    ):
         raise ValueError(
             f"baseline must lie between {first:g} and {last:g} s, where the trials are, "
             f"got {baseline!r}."

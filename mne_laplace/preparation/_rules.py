@@ -11,7 +11,7 @@ class Pulses:
     RARE = 0.25  # of the pulses: unused inputs change less often than that
 
 
-class Lead:
+class Prestimulus:
     """Where an automatic baseline lies."""
 
     SHORTEST_LEAD = 0.1  # s; a window that starts later is drawn around a response

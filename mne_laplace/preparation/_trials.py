@@ -83,7 +83,7 @@ def as_epochs(
     """Return Epochs that read some trials when they are used. One at least must be kept."""
     event_id = {name: code for code, name in enumerate(conditions, 1)}
     owners = _owners(conditions)
-    timeline = _Timeline(epocher.insts)
+    timeline = _JoinedRuns(epocher.insts)
     drop_log: list[tuple[str, ...]] = []
     kept = {}
     for run, inst in enumerate(epocher.insts):
@@ -141,7 +141,7 @@ def _metadata(insts: Sequence[Any], trials: Sequence[Trial]) -> Any:
     return pandas.concat([table.iloc[own] for table, own in zip(tables, rows)])  # type: ignore[union-attr]
 
 
-class _Timeline:
+class _JoinedRuns:
     """The runs one after another, as if concatenated. The first keeps its clock."""
 
     def __init__(self, insts: Sequence[Any]) -> None:

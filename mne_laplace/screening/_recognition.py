@@ -14,7 +14,7 @@ from ..recordings import events_rate
 from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
 from ._repairs import FaultSpan, annotated_channels, with_spans
-from ._rules import Known, Search
+from ._rules import Known, SpanSearch
 from ._spans import Steps, find_spans
 
 
@@ -59,7 +59,7 @@ def _with_moved(shown: list[FaultSpan], found: list[FaultSpan]) -> list[FaultSpa
             and (None in (old.event, new.event) or old.event == new.event)
         ]
         # A search of cropped data has other steps, and so slightly other ends.
-        slack = 2 * Search.STEP
+        slack = 2 * SpanSearch.STEP
         if any(
             o.start - slack <= new.start and new.stop <= o.stop + slack for o in met
         ):
@@ -184,8 +184,8 @@ class _Evidence:
             fails = self._fails(name, Known.GROSS_POP if is_pop else Known.GROSS)
             fails &= self._outside(name, repaired, Known.SPREAD)
             # A span is up to two steps longer than its fault.
-            whole = round((span.stop - span.start) / Search.STEP) - 2
-            length = 1 if is_pop else np.clip(whole, 2, round(1 / Search.STEP))
+            whole = round((span.stop - span.start) / SpanSearch.STEP) - 2
+            length = 1 if is_pop else np.clip(whole, 2, round(1 / SpanSearch.STEP))
             if np.convolve(fails, np.ones(length)).max() >= length:
                 channels.add(name)
         return channels

@@ -65,7 +65,7 @@ class Swap:
     N_TRIED = 3  # pairs, since a noisy channel can gain more than a true swap does
 
 
-class Search:
+class SpanSearch:
     """The search for spans in which a channel fails. See the benchmark repairs."""
 
     STEP = 0.25  # seconds: the grain of a span

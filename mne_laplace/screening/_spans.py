@@ -22,7 +22,7 @@ from ..recordings import (
 from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
 from ._repairs import FaultSpan, date_of
-from ._rules import Search
+from ._rules import SpanSearch
 from ._transients import FaultFinder, change_power
 
 
@@ -34,20 +34,20 @@ class Steps:
         self._names = names
         self._rows = as_slice(find_rows(inst.ch_names, names))
         self.stride = max(
-            round(Search.STEP * inst.info["sfreq"] / Search.SAMPLES_IN_STEP), 1
+            round(SpanSearch.STEP * inst.info["sfreq"] / SpanSearch.SAMPLES_IN_STEP), 1
         )
-        self.width = self.stride * Search.SAMPLES_IN_STEP
+        self.width = self.stride * SpanSearch.SAMPLES_IN_STEP
 
     def batches(self) -> Iterator[list[tuple[Any, ...]]]:
         """Yield stretches outside BAD spans. Short ones of one length come together."""
         short = defaultdict(list)
         for where in iter_slices(
-            self._inst, skip_bad=True, width=Search.STRETCH * self.width
+            self._inst, skip_bad=True, width=SpanSearch.STRETCH * self.width
         ):
             count = (where[-1].stop - where[-1].start) // self.width
             if count:
                 short[count].append(where)
-                if count * len(short[count]) >= Search.STRETCH:
+                if count * len(short[count]) >= SpanSearch.STRETCH:
                     yield short.pop(count)
         yield from short.values()
 
@@ -58,7 +58,7 @@ class Steps:
         thinned = np.hstack([one[:, : length : self.stride].real for one in blocks])
         thinned = np.ascontiguousarray(thinned, float)
         check_finite(thinned, self._names)
-        return thinned.reshape(len(thinned), -1, Search.SAMPLES_IN_STEP)
+        return thinned.reshape(len(thinned), -1, SpanSearch.SAMPLES_IN_STEP)
 
 
 def find_spans(
@@ -71,11 +71,11 @@ def find_spans(
     batches = list(steps.batches())
     if not batches:
         return [], {}
-    sample = batches[:: -(-len(batches) // Search.N_PROBES)]
+    sample = batches[:: -(-len(batches) // SpanSearch.N_PROBES)]
     probes = [(steps.read(batch), len(batch)) for batch in sample]
     seen = np.hstack([data for data, _ in probes])
     if (
-        seen.shape[1] < Search.LEAST_STEPS
+        seen.shape[1] < SpanSearch.LEAST_STEPS
         or change_power(seen).any(axis=1).sum() < MIN_SCREENED
     ):
         return [], {}
@@ -127,8 +127,8 @@ def _limit(
         spoilt = _length(
             Timeline(one for spans in own.values() for one in spans).pieces
         )
-        brief = _length(own[channel]) <= Search.MOST_SPANNED * total
-        if brief and spoilt <= (1 - Search.LEAST_CLEAN) * total:
+        brief = _length(own[channel]) <= SpanSearch.MOST_SPANNED * total
+        if brief and spoilt <= (1 - SpanSearch.LEAST_CLEAN) * total:
             break
         del own[channel]
         lost[names[channel]] = kinds[channel]

@@ -10,7 +10,7 @@ from ._effect_map import (
     with_spectra,
 )
 from ._effects import adopt, influence_rows
-from ._inputs import Inputs
+from ._inputs import EffectInputs
 from ._map_effects import map_effects
 from ._maps import read_picks
 from ._one_sample import compare_regions, compute_consistency
@@ -41,7 +41,7 @@ __all__ = [
     "map_effects",
     "point_columns",
     "read_table",
-    "Inputs",
+    "EffectInputs",
     "inputs_of",
     "places_of",
     "read_picks",

@@ -19,7 +19,7 @@ from ._own_sample import OwnSample
 from ._result import EffectTests
 from ._sample import Contrast, Sample, ScalpSample
 from ._shapes import equalize_cells, equalize_recordings
-from ._study import Study, each_warning_once
+from ._study import StudyData, each_warning_once
 from ._wild import Hypothesis, draw_signs
 
 _TIMES_FOR_NOISE = 50  # evenly spread, which is enough to tell a wild subject
@@ -110,7 +110,7 @@ def compare_conditions(
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
     check_option("normalize", normalize, (False, True))
-    study = Study(evokeds, design, subject, factors, covariates)
+    study = StudyData(evokeds, design, subject, factors, covariates)
     table = study.design
     with each_warning_once(study.labels):
         study.warn_of_small_group()
@@ -128,14 +128,14 @@ def compare_conditions(
         ]
         sample.unit = "normalised"
     signs = draw_signs(len(table.rows), n_permutations, np.random.default_rng(rng))
-    tests = _Tester(sample, table, settings, signs).test_effects(study.members)
+    tests = _WholeMapTester(sample, table, settings, signs).test_effects(study.members)
     tests.design = study.description
     warn_of_outliers(tests._influences, study.unit)
     return tests
 
 
 def _read_sample(
-    study: Study,
+    study: StudyData,
     measure: str,
     laplacian: Laplacian | None,
     region: Any,
@@ -160,7 +160,7 @@ def _read_sample(
 
 
 @dataclass(frozen=True, eq=False)
-class _Tester:
+class _WholeMapTester:
     """What the effects and their follow-up share."""
 
     sample: Sample

@@ -16,7 +16,7 @@ from .._core import (
 )
 from ..recordings import find_rows
 from ._effects import Effects
-from ._inputs import Inputs
+from ._inputs import EffectInputs
 from ._places import Places
 from ._sentence import describe_point, write_sentence
 
@@ -89,8 +89,8 @@ class EffectMap:
     df_effect: int
     band: tuple[float, float] | None
     window: tuple[float, float] | None
-    _inputs: Inputs
-    _spectra: Inputs | None = None
+    _inputs: EffectInputs
+    _spectra: EffectInputs | None = None
 
     def __repr__(self) -> str:
         count = np.count_nonzero(self.p_corrected <= 0.05)
@@ -305,7 +305,7 @@ def point_columns(result: EffectMap) -> dict[str, Array]:
     return columns
 
 
-def inputs_of(result: EffectMap, wide: bool = False) -> Inputs:
+def inputs_of(result: EffectMap, wide: bool = False) -> EffectInputs:
     """Return the subjects' values that were tested, or the whole spectra around them."""
     return result._spectra if wide and result._spectra is not None else result._inputs
 

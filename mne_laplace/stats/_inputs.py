@@ -43,7 +43,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class EffectInputs:
     """What one effect is estimated from.
 
     ``values`` are (n_subjects, n_within_cells, n_places, n_freqs, n_times).
@@ -55,7 +55,7 @@ class Inputs:
     freqs: Array | None
     times: Array | None
 
-    def at(self, rows: Sequence[int], index: Sequence[int | None]) -> "Inputs":
+    def at(self, rows: Sequence[int], index: Sequence[int | None]) -> "EffectInputs":
         """Return the mean of some places, at a frequency and a time. None keeps an axis."""
         freqs, times = (slice(None) if n is None else slice(n, n + 1) for n in index)
         return replace(

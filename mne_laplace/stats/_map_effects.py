@@ -23,11 +23,11 @@ from ..preparation import Window
 from ._clusters import Neighborhood, cluster_masses, tfce
 from ._effect_map import EffectMap, EffectMaps
 from ._influence import Influence, noise_multiples, warn_of_outliers
-from ._inputs import Inputs, describe_contrast
+from ._inputs import EffectInputs, describe_contrast
 from ._maps import Maps, pick_places, read_scalp, refuse_band
 from ._places import Places
 from ._pointwise import Pointwise
-from ._study import Study, each_warning_once
+from ._study import StudyData, each_warning_once
 from ._wild import Hypothesis, draw_signs
 
 _CORRECTIONS = ("max", "cluster", "tfce")
@@ -128,7 +128,7 @@ def map_effects(
     check_option("correction", correction, _CORRECTIONS)
     check_count("n_permutations", n_permutations)
     check_number("cluster_alpha", cluster_alpha, 0, 1, strict=True)
-    study = Study(data, design, subject, factors, covariates)
+    study = StudyData(data, design, subject, factors, covariates)
     with each_warning_once(study.labels):
         maps = _read(study, quantity, laplacian, window, band)
     if picks is not None:
@@ -141,12 +141,14 @@ def map_effects(
         around = Neighborhood(places.adjacency(adjacency))
     generator = np.random.default_rng(rng)
     signs = draw_signs(len(study.design.rows), n_permutations, generator)
-    tester = _Tester(maps.values.shape[1:], correction, cluster_alpha, around)
+    tester = _PointTester(maps.values.shape[1:], correction, cluster_alpha, around)
     cells = maps.values.reshape(*study.design.rows.shape, *maps.values.shape[1:])
     results = EffectMaps()
     influences = {}
     for name, effect in study.design.named_effects().items():
-        inputs = Inputs(cells, study.design, effect, maps.axes.freqs, maps.axes.times)
+        inputs = EffectInputs(
+            cells, study.design, effect, maps.axes.freqs, maps.axes.times
+        )
         size = inputs.size()
         between = inputs.weights()[1]
         hypothesis = Hypothesis(study.design.model, between)
@@ -196,7 +198,7 @@ def map_effects(
 
 
 def _read(
-    study: Study,
+    study: StudyData,
     quantity: str,
     laplacian: Laplacian | None,
     window: Window | None,
@@ -221,7 +223,7 @@ def _shown_shape(maps: Maps) -> tuple[int, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Tester:
+class _PointTester:
     """The correction over all points, of the shape (n_places, n_freqs, n_times)."""
 
     shape: tuple[int, ...]

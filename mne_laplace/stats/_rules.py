@@ -45,7 +45,7 @@ class Outlier:
     QUARTILES = 6
 
 
-class Doubt:
+class StudyDoubt:
     """What is warned of in a study's data. See the benchmark stats_validity."""
 
     # The p-value up to which a channel's being bad follows the design.

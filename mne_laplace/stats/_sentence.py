@@ -7,7 +7,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from ._effect_map import EffectMap
-    from ._inputs import Inputs
+    from ._inputs import EffectInputs
     from ._places import Places
 
 # For each unit: what has it, and the factor and the unit in which it is shown.
@@ -60,7 +60,7 @@ def _name_axes(result: "EffectMap", index: tuple[int, ...]) -> list[tuple[str, b
     return parts
 
 
-def write_sentence(result: "EffectMap", inputs: "Inputs", alpha: float) -> str:
+def write_sentence(result: "EffectMap", inputs: "EffectInputs", alpha: float) -> str:
     """Return the sentence of `EffectMap.describe`."""
     peak = result.peak
     axes = _name_axes(result, peak)
@@ -116,7 +116,7 @@ def write_sentence(result: "EffectMap", inputs: "Inputs", alpha: float) -> str:
     return f"{subject} {claim} {extent}{where}: {contrast}{numbers}."
 
 
-def _name_effect(inputs: "Inputs") -> str:
+def _name_effect(inputs: "EffectInputs") -> str:
     names = [one.name for one in inputs.effect]
     if len(names) > 1:
         return f"an interaction of {', '.join(names[:-1])} and {names[-1]}"

@@ -23,11 +23,11 @@ from ..preparation import Window
 from ..recordings import names_of_type, readable, with_bads
 from ._design import Design
 from ._maps import TRIALS, Maps, check_one_kind, kind_of, read_maps
-from ._rules import Doubt
+from ._rules import StudyDoubt
 from ._table import check_order, read_table
 
 
-class Study:
+class StudyData:
     """The recordings and the design of a test. Those of one subject are adjacent.
 
     Attributes
@@ -132,14 +132,14 @@ class Study:
         rows = maps.values.reshape(len(maps.values), -1)
         if maps.axes.unit == "dB":
             self.warn_of_sizes(10 ** (rows.mean(axis=1) / 20))
-        elif rows.shape[1] >= Doubt.LEAST_VALUES:
+        elif rows.shape[1] >= StudyDoubt.LEAST_VALUES:
             self.warn_of_sizes(np.sqrt(np.einsum("sn,sn->s", rows, rows)))
         return maps
 
     def warn_of_small_group(self) -> None:
         """Warn if one group is too small for the flips to tell its noise."""
         sizes = np.bincount(self.design.groups)
-        if sizes.min() <= min(Doubt.SMALL_GROUP, sizes.max() / 2):
+        if sizes.min() <= min(StudyDoubt.SMALL_GROUP, sizes.max() / 2):
             warn(
                 f"The group {self.design.group_name(int(sizes.argmin()))} has only "
                 f"{sizes.min()} "
@@ -150,7 +150,9 @@ class Study:
     def warn_of_sizes(self, sizes: Array) -> None:
         """Warn of recordings whose amplitude suggests another unit than the others'."""
         usual = np.median(sizes)
-        odd = (sizes > Doubt.OTHER_UNIT * usual) | (sizes < usual / Doubt.OTHER_UNIT)
+        odd = (sizes > StudyDoubt.OTHER_UNIT * usual) | (
+            sizes < usual / StudyDoubt.OTHER_UNIT
+        )
         if usual > 0 and (rows := np.flatnonzero(odd & (sizes > 0)).tolist()):
             warn(
                 f"The amplitude{which_recordings(rows, len(sizes))} is "
@@ -160,7 +162,7 @@ class Study:
 
 
 def follows_design(
-    values: Array, model: Array, level: float = Doubt.BADS_FOLLOW
+    values: Array, model: Array, level: float = StudyDoubt.BADS_FOLLOW
 ) -> Array:
     """Say of each column of values whether it depends on the groups or the covariates."""
     count, rank = model.shape

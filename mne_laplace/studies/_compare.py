@@ -39,7 +39,7 @@ from ._limits import MOST_PERMUTATIONS
 from ._reading import Reading, ica_path
 from ._recipe import Recipe
 from ._study import Study, describe_absent
-from ._subject import Job, Outcome, SurveyJob, contents_of, run_job
+from ._subject import Outcome, SubjectJob, SurveyJob, contents_of, run_job
 from ._survey import survey_file
 
 _LOST = "The process that worked on it failed, or was killed."
@@ -217,7 +217,7 @@ def prepare_subjects(
             [one._replace(ica=one.ica or ica_path(ica, one.file)) for one in cell]
             for cell in cells.values()
         ]
-        jobs[subject] = Job(subject, files, recipe, folder)
+        jobs[subject] = SubjectJob(subject, files, recipe, folder)
         for entry in jobs[subject].entries:
             owners[entry.ica].add(subject)
     if shared := [path for path, own in owners.items() if path and len(own) > 1]:
@@ -262,7 +262,7 @@ class _Runner:
             outcomes[subject].arrays[key] = np.load(self._spool)
 
     def __call__(
-        self, jobs: Iterable[Job], verb: str | None, failed: dict[str, str]
+        self, jobs: Iterable[SubjectJob], verb: str | None, failed: dict[str, str]
     ) -> dict[str, Outcome]:
         """Return the outcomes in the order of the jobs, and add to the ``failed``."""
         jobs = list(jobs)

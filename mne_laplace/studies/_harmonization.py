@@ -24,7 +24,7 @@ from ..preparation import (
 )
 from ._recipe import Recipe
 from ._spectra import fourier_terms
-from ._subject import Job
+from ._subject import SubjectJob
 from ._survey import Content, read_entry
 
 # Of the usual epoch, which a subject's must hold if no window is given.
@@ -47,7 +47,7 @@ class Harmonization:
         The sampling rates that the files have.
     """
 
-    jobs: dict[str, Job]
+    jobs: dict[str, SubjectJob]
     contents: dict[str, list[Content]]
     failed: dict[str, str] = field(default_factory=dict)
     conditions: list[str] = field(default_factory=list)
@@ -295,7 +295,7 @@ class Harmonization:
             self._change(moved, positions=usual)
 
 
-def _montage_of(job: Job, recipe: Recipe) -> Any:
+def _montage_of(job: SubjectJob, recipe: Recipe) -> Any:
     reading = recipe.reading.for_headers()
     with collect_warnings():
         return read_entry(job.entries[0], reading)[0].get_montage()

@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class SubjectJob:
     """A subject's files for each of its cells. It may run on another machine."""
 
     subject: str
@@ -93,7 +93,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class SurveyJob(Job):
+class SurveyJob(SubjectJob):
     """The look at a subject's files, whose header is a `Content` for each."""
 
     @property
@@ -117,7 +117,7 @@ class SurveyJob(Job):
         ], {}
 
 
-def run_job(job: Job) -> Outcome:
+def run_job(job: SubjectJob) -> Outcome:
     """Do a job. Workers take a function, and no method."""
     return job.run()
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..._core import Array
-from .._rules import Adaptive
+from .._rules import AdaptiveImage
 
 
 class Normalized(NamedTuple):
@@ -29,8 +29,8 @@ def normalize(gain: Array) -> Normalized:
     values, vectors = np.linalg.eigh(gain @ gain.swapaxes(1, 2))
     strongest = values[:, -1:]
     floor = np.maximum(
-        Adaptive.FAINT_DIRECTION**2 * strongest,
-        Adaptive.FAINT_PLACE**2 * np.quantile(strongest, 0.95),
+        AdaptiveImage.FAINT_DIRECTION**2 * strongest,
+        AdaptiveImage.FAINT_PLACE**2 * np.quantile(strongest, 0.95),
     )
     scales = np.maximum(values, floor) ** -0.5
     to_moments = vectors * scales[:, None] @ vectors.swapaxes(1, 2)
@@ -41,17 +41,17 @@ def _precision(fields: Array, variances: Array, noise: float) -> Array:
     rank = fields.shape[2]
     scaled = (fields * np.sqrt(variances)[:, None, None]).reshape(-1, rank)
     return np.linalg.inv(
-        scaled.T @ scaled + (noise + Adaptive.HEAD_ERROR / rank) * np.eye(rank)
+        scaled.T @ scaled + (noise + AdaptiveImage.HEAD_ERROR / rank) * np.eye(rank)
     )
 
 
 def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) -> Array:
     """Return each place's variance. ``data`` has power one; ``noise`` is per dimension."""
-    data = data[:, : Adaptive.N_PATTERNS]
+    data = data[:, : AdaptiveImage.N_PATTERNS]
     active = np.flatnonzero(allowed)
     variances = np.full(len(active), 1 / (len(active) * fields.shape[1]))
     own = fields[active]
-    for _ in range(Adaptive.ROUNDS):
+    for _ in range(AdaptiveImage.ROUNDS):
         flat = own.reshape(-1, len(data))
         filters = flat @ _precision(own, variances, noise)
         seen = np.square(filters @ data).reshape(len(own), -1).sum(axis=1)
@@ -59,7 +59,7 @@ def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) ->
             np.einsum("ij,ij->i", filters, flat).reshape(len(own), -1).sum(axis=1)
         )
         variances = variances * seen / np.maximum(expected, 1e-300)
-        keep = variances >= Adaptive.NEGLIGIBLE * variances.max()
+        keep = variances >= AdaptiveImage.NEGLIGIBLE * variances.max()
         if not keep.all():
             active = active[keep]
             own = own[keep]
@@ -83,7 +83,7 @@ def damp_faint_sources(
     excess = np.maximum((per_unit[active] / shallow) ** 2 - 1, 0)
     tree = KDTree(points[active])
     pairs = tree.sparse_distance_matrix(
-        tree, Adaptive.ONE_SOURCE, output_type="ndarray"
+        tree, AdaptiveImage.ONE_SOURCE, output_type="ndarray"
     )
     whole = np.bincount(pairs["i"], variances[active][pairs["j"]], len(active))
     damped = variances.copy()
@@ -96,15 +96,16 @@ def smooth_variances(variances: Array, to_moments: Array, points: Array) -> Arra
     per_unit = np.linalg.norm(to_moments, axis=(1, 2))
     active = np.flatnonzero(variances)
     weights = KDTree(points).sparse_distance_matrix(
-        KDTree(points[active]), 4 * Adaptive.SPREAD, output_type="ndarray"
+        KDTree(points[active]), 4 * AdaptiveImage.SPREAD, output_type="ndarray"
     )
     currents = (np.sqrt(variances) * per_unit)[active]
     parts = (
-        np.exp(-((weights["v"] / Adaptive.SPREAD) ** 2) / 2) * currents[weights["j"]]
+        np.exp(-((weights["v"] / AdaptiveImage.SPREAD) ** 2) / 2)
+        * currents[weights["j"]]
     )
     smooth = (np.bincount(weights["i"], parts, len(points)) / per_unit) ** 2
     smooth *= variances.sum() / smooth.sum()
-    return np.maximum(smooth, Adaptive.LEAST_VARIANCE * smooth.max())
+    return np.maximum(smooth, AdaptiveImage.LEAST_VARIANCE * smooth.max())
 
 
 def estimator(model: Normalized, variances: Array, noise: float) -> Array:

@@ -17,7 +17,7 @@ from ...recordings import (
     read_all,
     second_moment,
 )
-from .._rules import Adaptive
+from .._rules import AdaptiveImage
 from ..foci import (
     WhitenedResponse,
     check_eyes,
@@ -192,7 +192,7 @@ def _check(
     check_halves(response, bases, samples)
     if len(start.foci) > 1:
         check_white(response, samples)
-    if (rank := bases.shape[2]) < Adaptive.LEAST_RANK and len(start.foci) > 1:
+    if (rank := bases.shape[2]) < AdaptiveImage.LEAST_RANK and len(start.foci) > 1:
         warn(
             f"With data of rank {rank}, several sources are told apart poorly, and the "
             "adaptive image is crisper than they are known. Read the radii of locate_focus."

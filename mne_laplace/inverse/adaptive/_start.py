@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..._core import Array
-from .._rules import Adaptive, Count
+from .._rules import AdaptiveImage, Count
 from ..foci import (
     MOST_FOCI,
-    Sites,
+    Candidates,
     all_pairs,
     find_foci,
     independent_samples,
@@ -35,7 +35,9 @@ class Start(NamedTuple):
     spread: float
 
 
-def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> Start:
+def find_start(
+    singles: Candidates, points: Array, data: Array, symmetric: bool
+) -> Start:
     """Find the foci, and take the noise from what they leave."""
     if symmetric:
         sites = all_pairs(singles, points)
@@ -52,13 +54,13 @@ def find_start(singles: Sites, points: Array, data: Array, symmetric: bool) -> S
         # One deep source explains a synchronous pair nearly as well, and more cheaply.
         near = (
             np.linalg.norm(points - points[pair].mean(axis=0), axis=1)
-            < Adaptive.BETWEEN
+            < AdaptiveImage.BETWEEN
         )
         allowed &= ~(
-            near & (np.abs(points[:, 0]) < points[pair[1], 0] - Adaptive.OWN_SIDE)
+            near & (np.abs(points[:, 0]) < points[pair[1], 0] - AdaptiveImage.OWN_SIDE)
         )
     allowed[foci] = True
-    noise = Adaptive.NOISE_MARGIN * _noise_bound(
+    noise = AdaptiveImage.NOISE_MARGIN * _noise_bound(
         singles.bases, foci, data, Count.CHANCE
     )
     return Start(foci, noise, allowed, spreads.min())
@@ -74,7 +76,7 @@ def _noise_bound(bases: Array, foci: list[int], data: Array, chance: float) -> f
 
 
 def _split_central(
-    foci: list[int], singles: Sites, points: Array, data: Array
+    foci: list[int], singles: Candidates, points: Array, data: Array
 ) -> tuple[list[int], list[list[int]]]:
     """Replace each central focus by a mirrored pair, where that explains clearly more."""
     bases = singles.bases
@@ -86,9 +88,9 @@ def _split_central(
                 bases, others + pair, data
             )
             by_chance = bases.shape[1] * _noise_bound(
-                bases, others + pair, data, Adaptive.PAIR_CHANCE
+                bases, others + pair, data, AdaptiveImage.PAIR_CHANCE
             )
-            if gain > Adaptive.PAIR_GAIN + by_chance:
+            if gain > AdaptiveImage.PAIR_GAIN + by_chance:
                 foci = others + pair
                 pairs.append(pair)
     return foci, pairs

@@ -18,12 +18,12 @@ from ._pursuit import (
 )
 from ._radius import head_error, spreads_of
 from ._response import WhitenedResponse
-from ._sites import Sites, all_pairs, pair_instead_of, single_sites
+from ._sites import Candidates, all_pairs, pair_instead_of, single_sites
 
 __all__ = [
     "Focus",
     "MOST_FOCI",
-    "Sites",
+    "Candidates",
     "WhitenedResponse",
     "all_pairs",
     "check_eyes",

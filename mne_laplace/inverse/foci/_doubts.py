@@ -7,7 +7,7 @@ from ..._core import Array, warn
 from ...heads import find_eyes
 from ...preparation import baseline_samples
 from ...recordings import find_rows, names_of_type, projector_matrix
-from .._rules import Doubt
+from .._rules import FocusDoubt
 from ..operators import has_measured_noise, source_positions
 from ._noise_level import NoiseLevel
 from ._pursuit import (
@@ -18,7 +18,7 @@ from ._pursuit import (
     unexplained,
 )
 from ._response import WhitenedResponse
-from ._sites import Sites, pair_instead_of
+from ._sites import Candidates, pair_instead_of
 
 
 def describe_window(response: WhitenedResponse) -> str:
@@ -42,12 +42,13 @@ def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
 
 def check_spread(response: WhitenedResponse, spread: float) -> bool:
     """Warn if even the strongest focus could lie in most of the brain."""
-    if spread <= Doubt.WIDEST_SPREAD:
+    if spread <= FocusDoubt.WIDEST_SPREAD:
         return True
     warn(
         f"The data cannot tell where the source of {describe_window(response)} lies: "
-        f"places over {1e3 * Doubt.WIDEST_SPREAD:.0f} mm apart fit nearly as well, however "
-        f"crisp a picture looks. Average more trials, or try another window or more foci."
+        f"places over {1e3 * FocusDoubt.WIDEST_SPREAD:.0f} mm apart fit nearly as well, "
+        "however crisp a picture looks. Average more trials, or try another window or "
+        "more foci."
     )
     return False
 
@@ -71,7 +72,7 @@ def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> No
         harmonization = (
             _harmonization(bases, first, second) + _harmonization(bases, second, first)
         ) / 2
-        if harmonization < Doubt.LEAST_AGREEMENT:
+        if harmonization < FocusDoubt.LEAST_AGREEMENT:
             warn(
                 f"Two halves of the trials disagree in {describe_window(response)}: the "
                 f"{split} ones share only {max(harmonization, 0):.0%} of their field. The "
@@ -97,7 +98,7 @@ def check_eyes(
     """Warn if the eyes explain the potentials. After whitening their model is too rough."""
     info = response.evoked.info
     names = [name for name in names_of_type(info, "eeg") if name in response.names]
-    if len(names) < Doubt.LEAST_ELECTRODES:
+    if len(names) < FocusDoubt.LEAST_ELECTRODES:
         return
     try:
         eyes = find_eyes(mne.pick_info(info, find_rows(info["ch_names"], names)))
@@ -108,7 +109,7 @@ def check_eyes(
     potentials = projector @ response.potentials[rows, samples]
     maps = projector @ eyes.fields.T
     share = _share(maps, potentials)
-    if share < Doubt.MOSTLY_EYES:
+    if share < FocusDoubt.MOSTLY_EYES:
         return
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
@@ -116,17 +117,18 @@ def check_eyes(
     places = points[foci]
     # A place in the brain speaks against the eyes only if the foci agree with it.
     is_beside = (
-        np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < Doubt.BESIDE
+        np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < FocusDoubt.BESIDE
     )
     fields = orthonormal_blocks(bases[is_beside] @ (projector @ to_sensors).T)
     rival = gains_beside(fields, [], main_patterns(potentials)).max()
     is_near = (
-        np.linalg.norm(places[:, None] - eyes.centers, axis=2).min() < Doubt.NEAR_EYES
+        np.linalg.norm(places[:, None] - eyes.centers, axis=2).min()
+        < FocusDoubt.NEAR_EYES
     )
-    is_sure = share > Doubt.SURELY_EYES or _exceeds_noise(
+    is_sure = share > FocusDoubt.SURELY_EYES or _exceeds_noise(
         response, rows, maps, potentials
     )
-    if (is_near or is_sure) and share > rival - Doubt.EYES_MISFIT:
+    if (is_near or is_sure) and share > rival - FocusDoubt.EYES_MISFIT:
         warn(
             f"The eyes explain {share:.0%} of the potentials in "
             f"{describe_window(response)}, so its sources may be a blink or an eye "
@@ -144,7 +146,7 @@ def _exceeds_noise(
     noise = response.operator["noise_cov"]["data"][np.ix_(rows, rows)]
     expected = (fit * noise).sum() / response.evoked.nave
     return bool(
-        ((fit @ potentials) ** 2).sum(axis=0).mean() > Doubt.LOCKED_EYES * expected
+        ((fit @ potentials) ** 2).sum(axis=0).mean() > FocusDoubt.LOCKED_EYES * expected
     )
 
 
@@ -153,7 +155,9 @@ def _share(maps: Array, data: Array) -> float:
     return float((fitted**2).sum() / max((data**2).sum(), 1e-300))
 
 
-def check_midline(singles: Sites, points: Array, foci: list[int], data: Array) -> None:
+def check_midline(
+    singles: Candidates, points: Array, foci: list[int], data: Array
+) -> None:
     """Warn if a mirrored pair explains the data as well as a deep, central focus."""
     data = main_patterns(data)
     left = unexplained(singles.bases, foci, data)
@@ -177,7 +181,7 @@ def check_white(response: WhitenedResponse, samples: slice) -> None:
         return
     baseline = response.data[:, before]
     rank, n_times = baseline.shape
-    if 1 / independent_samples(baseline, rank) > Doubt.NOT_WHITE + 1 / n_times:
+    if 1 / independent_samples(baseline, rank) > FocusDoubt.NOT_WHITE + 1 / n_times:
         warn(
             "The noise in the baseline is not white, so some foci may be background "
             "activity. Give the operator a noise_cov."

@@ -33,7 +33,7 @@ from ._pursuit import MOST_FOCI, find_foci, main_patterns
 from ._radius import head_error, reach_to, spread_of, spreads_of
 from ._response import WhitenedResponse
 from ._shares import power_shares, time_courses
-from ._sites import Sites, all_pairs, single_sites
+from ._sites import Candidates, all_pairs, single_sites
 
 _BATCH = 64  # samples that are scanned at once
 
@@ -209,7 +209,7 @@ class _Scan:
 
     def _judge(
         self,
-        sites: Sites,
+        sites: Candidates,
         foci: Array,
         spreads: Array,
         notes: list[str],
@@ -272,7 +272,7 @@ class _Scan:
 
 
 def _search(
-    sites: Sites,
+    sites: Candidates,
     data: Array,
     count: int | None,
     level: NoiseLevel,

@@ -10,7 +10,7 @@ from scipy.special import chdtri, fdtri
 
 from ..._core import Array
 from ...preparation import FEW_TRIALS, baseline_samples, independent_count
-from .._rules import Count, Noise
+from .._rules import Chance, Count
 from ..operators import has_measured_noise
 from ._pursuit import gains_beside, independent_samples, main_patterns
 from ._response import WhitenedResponse
@@ -44,7 +44,7 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
 
     measured = has_measured_noise(response.operator)
     known = independent_count(response.operator["noise_cov"]["nfree"], evoked.info)
-    is_rough = not (measured and known >= Noise.WELL_MEASURED * rank)
+    is_rough = not (measured and known >= Chance.WELL_MEASURED * rank)
     before = baseline_samples(evoked.times, (evoked.times[samples][0], None))
     if is_rough and before:
         is_uncertain = True
@@ -53,20 +53,20 @@ def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> Noi
         baseline_dof = size * min(
             independent_samples(baseline, rank), baseline.shape[1]
         )
-        margin = fdtri(dof, baseline_dof, 1 - Noise.BASELINE_CHANCE)
+        margin = fdtri(dof, baseline_dof, 1 - Chance.BASELINE_CHANCE)
         if measured:
-            margin *= Noise.OWN_BASELINE ** (rank / (rank + known))
+            margin *= Chance.OWN_BASELINE ** (rank / (rank + known))
     else:
         noise = left
         if measured:
             noise = np.clip(
-                1 / evoked.nave, Noise.LEAST_NOISE * left, Noise.MOST_NOISE * left
+                1 / evoked.nave, Chance.LEAST_NOISE * left, Chance.MOST_NOISE * left
             )
         margin = chdtri(dof, Count.CHANCE) / dof
         may_burst = (
-            measured and evoked.nave < FEW_TRIALS and dof < Noise.FEW_SAMPLES * size
+            measured and evoked.nave < FEW_TRIALS and dof < Chance.FEW_SAMPLES * size
         )
         if may_burst:
-            margin *= Noise.BURSTS
-        is_uncertain = may_burst and n_times / evoked.info["sfreq"] < Noise.BRIEF
+            margin *= Chance.BURSTS
+        is_uncertain = may_burst and n_times / evoked.info["sfreq"] < Chance.BRIEF
     return NoiseLevel(best / power, margin * size * noise / power, is_uncertain)

@@ -13,7 +13,7 @@ from ..._core import Array
 from ...heads import OWN_MRI, OWN_MRI_IDEAL_CAP, TEMPLATE, is_digitised
 from .._rules import Radius
 from ._pursuit import gains_beside, main_patterns, unexplained
-from ._sites import Sites
+from ._sites import Candidates
 
 
 def head_error(model: Any) -> Array:
@@ -58,7 +58,9 @@ def reach_to(foci: Array, fuller: Array, shares: Array) -> Array:
     return reaches
 
 
-def spreads_of(sites: Sites, found: list[int], points: Array, data: Array) -> Array:
+def spreads_of(
+    sites: Candidates, found: list[int], points: Array, data: Array
+) -> Array:
     """Return the `extents` of each source of some sites, (n_found, 1 or 2, 4)."""
     # Each focus adds about one pattern to the data. The weaker ones are noise.
     data = main_patterns(data)[:, : len(found)]

@@ -13,16 +13,16 @@ from ._shares import power_shares
 _MIRROR = np.array([-1, 1, 1])
 
 
-class Sites(NamedTuple):
+class Candidates(NamedTuple):
     """The sources of each site, (n_sites, 1 or 2), and a basis of their fields."""
 
     members: Array
     bases: Array
 
 
-def single_sites(blocks: Array) -> Sites:
+def single_sites(blocks: Array) -> Candidates:
     """Return each source by itself."""
-    return Sites(np.arange(len(blocks))[:, None], orthonormal_blocks(blocks))
+    return Candidates(np.arange(len(blocks))[:, None], orthonormal_blocks(blocks))
 
 
 def mirrored_pairs(points: Array) -> Array:
@@ -34,7 +34,7 @@ def mirrored_pairs(points: Array) -> Array:
     return np.c_[left, right][(gap <= step) & (points[right, 0] > step / 4)]
 
 
-def all_pairs(singles: Sites, points: Array) -> Sites:
+def all_pairs(singles: Candidates, points: Array) -> Candidates:
     """Return every source that has a mirror image, together with it."""
     pairs = mirrored_pairs(points)
     if not len(pairs):
@@ -42,11 +42,11 @@ def all_pairs(singles: Sites, points: Array) -> Sites:
     return paired_sites(singles, pairs)
 
 
-def paired_sites(singles: Sites, pairs: Array) -> Sites:
+def paired_sites(singles: Candidates, pairs: Array) -> Candidates:
     """Return pairs of sources, whose moments stay free."""
     _, size, rank = singles.bases.shape
     both = singles.bases[pairs].reshape(len(pairs), 2 * size, rank)
-    return Sites(pairs, orthonormal_blocks(both))
+    return Candidates(pairs, orthonormal_blocks(both))
 
 
 def _is_central(place: Array, points: Array) -> bool:
@@ -59,7 +59,7 @@ def _is_central(place: Array, points: Array) -> bool:
 
 
 def pair_instead_of(
-    focus: int, others: list[int], singles: Sites, points: Array, data: Array
+    focus: int, others: list[int], singles: Candidates, points: Array, data: Array
 ) -> list[int]:
     """Return the best lateral pair for a deep, central focus, if both sides are active."""
     _, size, rank = singles.bases.shape

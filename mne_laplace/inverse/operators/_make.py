@@ -8,7 +8,7 @@ from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 
 from ..._core import Array, Verbose, check_number, check_option, verbose, warn
-from .._rules import Weights
+from .._rules import SourceWeights
 from ._graph import autoregression, source_graphs
 from ._lattice import find_lattice
 from ._layered import LayeredSolver
@@ -87,10 +87,10 @@ def make_laura_operator(
 
 def _limit(weights: Array, depth_limit: float | str | None) -> Array:
     """Raise the weights of the faintest sources, or say that they need it."""
-    needed = np.quantile(weights, 0.95) > Weights.NEARLY_SILENT * weights.min()
+    needed = np.quantile(weights, 0.95) > SourceWeights.NEARLY_SILENT * weights.min()
     if isinstance(depth_limit, str):
         check_option("depth_limit", depth_limit, ("auto",))
-        depth_limit = Weights.DEPTH_LIMIT if needed else None
+        depth_limit = SourceWeights.DEPTH_LIMIT if needed else None
         logger.info(f"Using depth_limit={depth_limit}")
     if depth_limit is not None:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
@@ -264,7 +264,7 @@ def make_epifocus_operator(
     blocks = epifocus(gain, projector == "orthonormal")
     if (
         projector != "orthonormal"
-        and (found := share_found(blocks, gain)) < Weights.LEAST_FOUND
+        and (found := share_found(blocks, gain)) < SourceWeights.LEAST_FOUND
     ):
         if projector == "auto":
             projector = "orthonormal"

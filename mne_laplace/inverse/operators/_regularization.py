@@ -17,7 +17,7 @@ from ...recordings import (
     scored_moment,
     second_moment,
 )
-from .._rules import Noise, Smoothing
+from .._rules import Chance, Smoothing
 from ._criteria import evidence, response_energy, risk
 from ._operator import channel_names, check_data, field_matrix, has_measured_noise
 from ._unregularized import is_adaptive, is_epifocus
@@ -141,7 +141,9 @@ def _score(
     measured = has_measured_noise(operator)
     tail = spectrum.energy[rank // 2 :].mean()
     nominal = 1 / getattr(inst, "nave", 1)
-    stated = float(np.clip(nominal, Noise.LEAST_NOISE * tail, Noise.MOST_NOISE * tail))
+    stated = float(
+        np.clip(nominal, Chance.LEAST_NOISE * tail, Chance.MOST_NOISE * tail)
+    )
     overall = evidence(lambda2s, squares, spectrum.energy, stated) if measured else None
     if isinstance(inst, mne.io.BaseRaw):
         return overall

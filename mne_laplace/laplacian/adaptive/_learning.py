@@ -17,7 +17,7 @@ from ..._core import Array, precision_of
 from .._rules import Adaptive
 
 
-class Group(NamedTuple):
+class MomentGroup(NamedTuple):
     """The average-referenced moment of recordings with the same good electrodes."""
 
     good: Array
@@ -33,12 +33,12 @@ class Learned(NamedTuple):
     noise: Array
 
 
-def learn(fields: Array, depths: Array, groups: Sequence[Group]) -> Learned:
+def learn(fields: Array, depths: Array, groups: Sequence[MomentGroup]) -> Learned:
     """Fit fields (n_places, 3, n_electrodes) to moments of about size one."""
     fields = fields - fields.mean(axis=2, keepdims=True)
     norms = np.linalg.norm(fields, axis=(1, 2), keepdims=True)
     fields /= norms
-    noise = _Noise(groups)
+    noise = _NoiseVariances(groups)
     variance = _learn_depths(fields, depths, noise)
     least = Adaptive.KEEP * variance
     shape = np.tile(np.eye(3), (len(fields), 1, 1))
@@ -67,10 +67,10 @@ def _symmetric(matrices: Array) -> Array:
     return (matrices + matrices.swapaxes(-1, -2)) / 2
 
 
-class _Noise:
+class _NoiseVariances:
     """The electrodes' noise variances, which every round updates."""
 
-    def __init__(self, groups: Sequence[Group]) -> None:
+    def __init__(self, groups: Sequence[MomentGroup]) -> None:
         self._groups = groups
         power, weight = np.zeros((2, len(groups[0].good)))
         for good, moment, share in groups:
@@ -101,7 +101,7 @@ class _Noise:
         return terms
 
 
-def _learn_depths(fields: Array, depths: Array, noise: _Noise) -> Array:
+def _learn_depths(fields: Array, depths: Array, noise: _NoiseVariances) -> Array:
     """Start with one variance for all the places at a depth."""
     count = fields.shape[2]
     _, which, sizes = np.unique(depths, return_inverse=True, return_counts=True)

@@ -33,7 +33,7 @@ from .._layout import Layout, infos_of, place_on_sphere
 from .._operator import Laplacian, apply_to_own
 from .._rules import Adaptive
 from ._estimator import AdaptiveEstimator
-from ._learning import Group, learn
+from ._learning import MomentGroup, learn
 from ._sources import Sources
 
 
@@ -116,7 +116,7 @@ def make_adaptive_laplacian(
 
 def _read_groups(
     screened: ScreenedRuns, layout: Layout, demean: bool | str
-) -> tuple[list[Group], float]:
+) -> tuple[list[MomentGroup], float]:
     """Return the moment of each set of good electrodes, and what it was divided by."""
     sums: dict[tuple[bool, ...], Any] = {}
     frames: Counter[tuple[bool, ...]] = Counter()
@@ -149,7 +149,7 @@ def _read_groups(
     size = sum(np.median(contrasts(one)) / 2 for one in sums.values()) / frames.total()
     size = size or max(one.trace() / frames[key] for key, one in sums.items())
     return [
-        Group(
+        MomentGroup(
             np.array(key),
             without_mean(one) / frames[key] / size,
             frames[key] / frames.total(),

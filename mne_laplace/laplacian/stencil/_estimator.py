@@ -35,7 +35,7 @@ class StencilEstimator(Estimator):
         if needed.any():
             stand_in = _interpolate(self.coordinates[good], self.coordinates[needed])
             weights = weights + self.weights[:, needed] @ stand_in
-        return _Weights(weights)
+        return _StencilFit(weights)
 
     def reach(self, layout: Layout) -> Array:
         """Return a mask of the electrodes that have a stencil."""
@@ -72,7 +72,7 @@ class StencilEstimator(Estimator):
 
 
 @dataclass(eq=False)
-class _Weights(Fit):
+class _StencilFit(Fit):
     weights: Array
 
     def rows(self, outputs: Array) -> Array:
