@@ -1,5 +1,5 @@
 from . import decoding, simulation, viz
-from ._core import GCV, pool_gcv
+from ._core import GCV, LaplaceWarning, pool_gcv
 from ._version import __version__
 from .components import Components, compute_components, rotate_loadings
 from .dipoles import DipoleFit, correct_for_shells, fit_dipoles
@@ -80,6 +80,7 @@ __all__ = [
     "EnergyComponents",
     "Focus",
     "GCV",
+    "LaplaceWarning",
     "Laplacian",
     "LocalizationError",
     "RhythmImage",

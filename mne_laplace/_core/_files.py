@@ -6,7 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ._findings import Refusal
 from ._typing import FileName
+
+_EXISTS = Refusal(
+    "file-exists",
+    "{path} exists.",
+    "Pass `overwrite=True` to replace it.",
+    FileExistsError,
+)
 
 
 @contextmanager
@@ -21,7 +29,7 @@ def atomic_path(fname: FileName, overwrite: bool) -> Iterator[Path]:
     """Yield a path to write to, which becomes ``fname`` if all goes well."""
     target = Path(fname).expanduser()
     if target.exists() and not overwrite:
-        raise FileExistsError(f"{target} exists. Pass overwrite=True to replace it.")
+        raise _EXISTS(path=target)
     if not target.parent.is_dir():
         raise FileNotFoundError(f"The folder {target.parent} does not exist.")
     with draft_folder(target.parent) as folder:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ._messages import one_line
+from ._wording import one_line
 
 
 def make_data_frame(columns: dict[str, Any]) -> Any:

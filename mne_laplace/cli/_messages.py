@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import mne
 
-from .._core import describe_error, one_line
+from .._core import as_finding, one_line
 
 # The library's remedies, and the command's.
 _FLAGS = (
@@ -94,7 +94,7 @@ def in_flags(text: str) -> str:
 
 def describe(error: BaseException) -> str:
     """Return an exception as one line."""
-    return in_flags(describe_error(error))
+    return in_flags(as_finding(error))
 
 
 def say(text: str) -> None:

@@ -12,7 +12,7 @@ from .._core import (
     Recording,
     check_count,
     check_type,
-    collect_warnings,
+    collect_findings,
     unit,
     warn,
     warn_of_each,
@@ -85,7 +85,7 @@ class Scalp:
         own = dict.fromkeys(subjects, laplacian)
         heard = []
         for subject, inst in zip(subjects, insts):
-            with collect_warnings() as texts:
+            with collect_findings() as texts:
                 own[subject] = own[subject].adapt(inst.info, bads[subject])
             heard.append(texts)
         warn_of_each(heard)

@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans
 
-from .._core import Array, collect_warnings
+from .._core import Array, collect_findings
 from ..electrodes import locations
 from ._placement import fit_template
 
@@ -26,7 +26,7 @@ def find_eyes(info: mne.Info) -> Eyes:
     They lie outside the skull, so an unbounded medium serves better than the head.
     """
     # How well the cap suits the template is said where the template is the head.
-    with collect_warnings(), mne.use_log_level("WARNING"):
+    with collect_findings(), mne.use_log_level("WARNING"):
         placed, trans = fit_template(info)
     centers = apply_trans(np.linalg.inv(trans["trans"]), _EYES)
     offsets = locations(placed, info["ch_names"]) - centers[:, None]

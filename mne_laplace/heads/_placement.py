@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 from mne.utils import logger
 
-from .._core import Array, collect_warnings, warn
+from .._core import Array, collect_findings, warn
 from ..electrodes import (
     OLD_NAMES,
     check_enough,
@@ -66,7 +66,7 @@ def is_digitised(info: mne.Info) -> bool:
 def on_template(info: mne.Info, points: Array) -> Array:
     """Return about where points in a cap's head frame lie in MNI305."""
     # How well the cap suits the template is said where the template is the head.
-    with collect_warnings():
+    with collect_findings():
         return apply_trans(fit_template(info)[1], points)
 
 

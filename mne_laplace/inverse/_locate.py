@@ -12,7 +12,7 @@ from .._core import (
     Array,
     Verbose,
     check_type,
-    collect_warnings,
+    collect_findings,
     verbose,
     warn,
 )
@@ -102,7 +102,7 @@ def locate_sources(
     options = TrialOptions(
         check_window(window), baseline, reject, ica, sfreq, event_column, trigger_mask
     )
-    with collect_warnings() as shared:
+    with collect_findings() as shared:
         screening = SourceScreening(inst, faults)
         conditions, left_out, window, noise_cov = prepare_responses(
             screening.insts, events, options, noise_cov
@@ -176,7 +176,7 @@ class SourceSearch:
         """Find the foci and the images of Epochs or of an average, keeping the warnings."""
         is_average = isinstance(condition, mne.Evoked)
         evoked = condition if is_average else average_trials(condition)
-        with collect_warnings() as heard:
+        with collect_findings() as heard:
             foci = locate_focus(
                 condition,
                 self.epifocus,

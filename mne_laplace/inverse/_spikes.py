@@ -14,7 +14,7 @@ from .._core import (
     Verbose,
     check_number,
     check_time,
-    collect_warnings,
+    collect_findings,
     count_of,
     fill_doc,
     verbose,
@@ -186,7 +186,7 @@ def locate_spikes(
             f"window must hold the peak, from {Spike.PEAK[0]} to {Spike.PEAK[1]} s, "
             f"got {window!r}."
         )
-    with collect_warnings() as doubts:
+    with collect_findings() as doubts:
         spans = _marked_spans(inst, events, event_column) if reach else {}
     longest = max(spans.values(), default=0)
     wide = start - reach, stop + reach + longest
@@ -200,7 +200,7 @@ def locate_spikes(
         trigger_mask,
         has_prestimulus=False,
     )
-    with collect_warnings() as shared:
+    with collect_findings() as shared:
         screening = SourceScreening(inst, faults)
         conditions, left_out, _, noise_cov = prepare_responses(
             screening.insts, events, options, noise_cov
@@ -301,7 +301,7 @@ def _align(
 
 def _foci_of(maps: Array, info: mne.Info, operator: InverseOperator) -> Focus:
     """Return a focus for each map. The average has had the warnings that apply."""
-    with collect_warnings():
+    with collect_findings():
         return locate_focus(mne.EvokedArray(maps, info, verbose=False), operator)
 
 

@@ -19,7 +19,7 @@ from .._core import (
     Verbose,
     check_option,
     check_points,
-    collect_warnings,
+    collect_findings,
     count_of,
     fill_doc,
     list_names,
@@ -198,7 +198,7 @@ class Laplacian:
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
         if adapted.noise is not None:  # only a learned model has something to check
-            with collect_warnings():  # The transform will raise them.
+            with collect_findings():  # The transform will raise them.
                 annotated = adapted._layout.annotate(inst)
             adapted._fit.check(annotated, adapted.ch_names)
         return transform_recording(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core import Array, Recording, collect_warnings, warn, warn_of_each
+from .._core import Array, Recording, collect_findings, warn, warn_of_each
 from ._blocks import find_rows, is_finite, iter_slices, read_block
 
 # Of a usual channel. Offsets can be far larger than anything that changes in a second.
@@ -61,7 +61,7 @@ def check_amplitudes(
     """Do `check_amplitude` on the named channels of each recording, and warn once."""
     heard = []
     for inst, own in zip(insts, names):
-        with collect_warnings() as texts:
+        with collect_findings() as texts:
             check_amplitude(inst, own)
         heard.append(texts)
     warn_of_each(heard)

@@ -12,7 +12,7 @@ from scipy import special
 
 from .._core import (
     Array,
-    collect_warnings,
+    collect_findings,
     list_names,
     recordings_named,
     warn,
@@ -216,7 +216,7 @@ def _tags_of(items: Sequence[Any]) -> list[list[str]]:
 @contextmanager
 def each_warning_once(labels: Sequence[str]) -> Iterator[None]:
     """Let a block's warnings name recordings by their labels, and drop the repeats."""
-    with collect_warnings() as heard, recordings_named(labels):
+    with collect_findings() as heard, recordings_named(labels):
         yield
     for text in heard:
         warn(text)

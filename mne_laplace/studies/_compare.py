@@ -17,7 +17,7 @@ from .._core import (
     check_number,
     check_option,
     check_type,
-    collect_warnings,
+    collect_findings,
     count_of,
     list_names,
     verbose,
@@ -171,7 +171,7 @@ def compare_study(
     tests = Tests(correction, n_permutations, rng, names, mean_window, atlas)
     check_tests(tests, recipe)
     folder = None if cache is None else Path(cache).expanduser().absolute()
-    with collect_warnings() as heard, TemporaryFile() as spool:
+    with collect_findings() as heard, TemporaryFile() as spool:
         run = _Runner(workers, progress or logger.info, spool)
         check_design(study, list(read_pools(events)) or None)
         harmonization = prepare_subjects(study, recipe, ica, folder, run)

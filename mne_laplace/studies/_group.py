@@ -12,7 +12,7 @@ import mne
 import numpy as np
 from mne.time_frequency import SpectrumArray
 
-from .._core import Seed, collect_warnings, count_of, list_names, tell_once, warn
+from .._core import Seed, collect_findings, count_of, list_names, tell_once, warn
 from ..heads import TEMPLATE, Anatomy, anatomy_columns, template_grid
 from ..preparation import USUAL_WINDOW, WHOLE, check_window, describe_left_out
 from ..recordings import make_evoked
@@ -160,7 +160,7 @@ def _describe_losses(reasons: Mapping[str, str]) -> str:
 
 def _model_of(design: dict[str, list[Any]], study: Study) -> Any:
     covariates = [name for name in study.covariates if name in design]
-    with collect_warnings():
+    with collect_findings():
         table = read_table(design, len(design["subject"]), "subject", None)
         return Design(table, covariates).model
 
@@ -186,7 +186,7 @@ def test_group(
     result.means = _means(data, design, study)
     result.tests = compare_conditions(data, design, band=recipe.band, **shared)
     volts = [item for one in outcomes.values() for item in maps_of(one, "potentials")]
-    with collect_warnings():  # They would be those of the CSD again.
+    with collect_findings():  # They would be those of the CSD again.
         signal = _test_signal(volts, partial(test, quantity="potential"), tests)
     result.potentials, result.planned_potentials = signal
     if recipe.sources:
@@ -234,7 +234,7 @@ def _test_signal(
         window = (0 if data[0].times[-1] > 0 else None, None)
     if not (tests.picks or tests.mean_window):
         return maps, None
-    with collect_warnings():
+    with collect_findings():
         return maps, test(data, picks=tests.picks or None, window=window)
 
 

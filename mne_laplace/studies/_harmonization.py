@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import collect_warnings, list_names, warn
+from .._core import collect_findings, list_names, warn
 from ..electrodes import MIN_ELECTRODES
 from ..preparation import (
     BASELINE_LENGTH,
@@ -297,7 +297,7 @@ class Harmonization:
 
 def _montage_of(job: SubjectJob, recipe: Recipe) -> Any:
     reading = recipe.reading.for_headers()
-    with collect_warnings():
+    with collect_findings():
         return read_entry(job.entries[0], reading)[0].get_montage()
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core import Array, collect_warnings, warn
+from .._core import Array, collect_findings, warn
 from ..laplacian import Laplacian, estimate_spans, make_laplacian
 from ..recordings import find_rows, second_moment, with_bads
 from ..screening import (
@@ -62,14 +62,14 @@ class Screened(NamedTuple):
         """Make the Laplacian with the smoothing of another, in silence."""
         if like.lambda2 is not None:
             options = options | {"lambda2": like.lambda2, "df": None}
-        with collect_warnings():
+        with collect_findings():
             return self.make(method, options)
 
     def make(self, method: str, options: dict[str, Any]) -> Laplacian:
         """Make the Laplacian, without saying again what the search has said."""
         if self.faults is not None:
             options = options | {"faults": self.faults}
-        with collect_warnings() as heard:
+        with collect_findings() as heard:
             laplacian = make_laplacian(method, self.insts, **options)
         for text in heard:
             if not text.startswith((SUSPECTS, MISFIT, MIXED_REFERENCE)):

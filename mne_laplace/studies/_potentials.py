@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array, collect_warnings
+from .._core import Array, collect_findings
 from ..laplacian import Laplacian, info_at, make_spline_laplacian, recorded_sites
 from ..preparation import own_projector
 from ..recordings import check_finite, find_rows, set_info
@@ -22,7 +22,7 @@ def potential_matrix(laplacian: Laplacian) -> Array:
     if missing.any():
         info = info_at({name: laplacian.positions[name] for name in sites}, 1)
         points = np.array([laplacian.positions[name] for name in laplacian.out_names])
-        with collect_warnings():
+        with collect_findings():
             spline = make_spline_laplacian(info, stiffness=4, lambda2=1e-5)
             matrix[missing] = spline.get_matrix(points[missing], "potential")
     return matrix - matrix.mean(axis=0)

@@ -13,7 +13,7 @@ from .._core import (
     Array,
     Seed,
     Verbose,
-    collect_warnings,
+    collect_findings,
     count_of,
     fill_doc,
     list_names,
@@ -198,7 +198,7 @@ def locate_rhythm(
     options = TrialOptions(
         window, baseline, reject, ica, sfreq, event_column, trigger_mask
     )
-    with collect_warnings() as heard:
+    with collect_findings() as heard:
         screening = SourceScreening(inst, faults)
         epocher = Epocher(
             screening.insts, events, options, for_power=True, only_eeg=True

@@ -12,7 +12,7 @@ from mne.time_frequency import SpectrumArray
 
 import mne_laplace as ml
 
-from .._core import Array, collect_warnings, describe_error
+from .._core import Array, as_finding, collect_findings
 from ..electrodes import locations
 from ..heads import TEMPLATE, make_template_forward
 from ..laplacian import Laplacian, estimator_of, info_at
@@ -77,14 +77,14 @@ class SubjectJob:
                 raise ValueError("Its files changed while they were read.")
             self.store.save(state, header, arrays)
         except Exception as error:
-            return Outcome(self.subject, error=describe_error(error))
+            return Outcome(self.subject, error=as_finding(error))
         return Outcome(self.subject, header, arrays)
 
     def _state(self) -> Any:
         return state_of(self.entries, self.recipe.reading.bids)
 
     def _compute(self) -> tuple[Any, dict[str, Any]]:
-        with collect_warnings() as heard:
+        with collect_findings() as heard:
             header, arrays = _reduce(self.cells, self.recipe)
         # A fault of the whole cap explains whatever else is said.
         heard.sort(key=lambda text: not text.startswith(MISFIT))
@@ -150,7 +150,7 @@ def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, An
     if suspects := screened.unrepaired(recipe.method):
         mended = _without_spans(screened.repaired(recipe.method))
         # Too few electrodes may be left.
-        with collect_warnings(), suppress(ValueError):
+        with collect_findings(), suppress(ValueError):
             operator = mended.remake(recipe.method, recipe.options, laplacian)
             other = summarize(mended.insts, operator, forward=None)
     moves, change = _compare_repair(summary.data, other.data, recipe.band)

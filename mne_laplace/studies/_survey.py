@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core import collect_warnings, describe_error
+from .._core import as_finding, collect_findings
 from ..electrodes import locations
 from ..preparation import grid_offset, is_block, read_events
 from ..recordings import names_of_type
@@ -40,14 +40,14 @@ def read_entry(entry: Entry, reading: Reading) -> list[Any]:
     try:
         return read_input(entry.file, reading, entry.bads)[0]
     except Exception as error:
-        raise ValueError(f"{entry.file.name}: {describe_error(error)}") from error
+        raise ValueError(f"{entry.file.name}: {as_finding(error)}") from error
 
 
 def survey_file(
     entry: Entry, reading: Reading, trigger_mask: int | None, needs_events: bool
 ) -> Content:
     """Read what can be known of a file without its EEG."""
-    with collect_warnings():  # They are raised when the file is read for its data.
+    with collect_findings():  # They are raised when the file is read for its data.
         insts = read_entry(entry, reading.for_headers())
         first = insts[0]
         is_raw = isinstance(first, mne.io.BaseRaw)

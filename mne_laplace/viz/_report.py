@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._core import FileName, Recording, Verbose, check_type, collect_warnings, verbose
+from .._core import FileName, Recording, Verbose, check_type, collect_findings, verbose
 from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
 from ..laplacian import (
@@ -162,7 +162,7 @@ def _add_averages(
         caption = f"{evoked.comment}: {evoked.nave:g} trials, {span}."
         html = _compare(page, evoked, laplacian, caption)
         if len(evoked.times) > 2:
-            with collect_warnings() as doubts:
+            with collect_findings() as doubts:
                 waves = compute_surface_energy(evoked, spline).plot(show=False)
             caption = f"Shaded: components, between peaks of DSED.{source}"
             html += page.figure(waves, "Surface energy", " ".join([caption, *doubts]))
@@ -173,7 +173,7 @@ def _add_averages(
     power = np.linalg.svd(data, compute_uv=False) ** 2
     if power.any():
         for count in range(min(count_components(0.9, power), 5), 0, -1):
-            with collect_warnings() as doubts:
+            with collect_findings() as doubts:
                 components = compute_components(csds, count)
             if not doubts:
                 break
