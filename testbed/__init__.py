@@ -14,6 +14,7 @@ from ._caps import (
     spiral_cap,
     unit_head,
 )
+from ._causes import all_causes, codes_page
 from ._data import (
     DATA,
     MOTOR_SUBJECTS,
@@ -75,8 +76,10 @@ __all__ = [
     "THESIS_DIPOLES",
     "THESIS_SHELLS",
     "TUNING_SUBJECTS",
+    "all_causes",
     "blink_onsets",
     "cap",
+    "codes_page",
     "cortical_sources",
     "deal",
     "discrete_forward",
