@@ -1,7 +1,8 @@
-"""Write the page of warnings and errors. Run it from the root: python -m docs.codes."""
+"""Rewrite the tables of warnings and errors. Run it from the root: python -m docs.codes."""
 
 from pathlib import Path
 
 from testbed import codes_page
 
-Path(__file__).with_suffix(".md").write_text(codes_page(), "utf-8")
+page = Path(__file__).with_suffix(".md")
+page.write_text(codes_page(page.read_text("utf-8")), "utf-8")

@@ -18,6 +18,7 @@ from ._causes import all_causes, codes_page
 from ._data import (
     DATA,
     MOTOR_SUBJECTS,
+    missing_recordings,
     read_motor_subject,
     read_n400,
     read_real,
@@ -93,6 +94,7 @@ __all__ = [
     "info_at",
     "klein_stencil",
     "misses",
+    "missing_recordings",
     "motor_recording",
     "positions",
     "published_head",

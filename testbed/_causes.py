@@ -7,25 +7,6 @@ import re
 import mne_laplace
 from mne_laplace._core import Cause, Refusal
 
-_OPENING = """(codes)=
-# Warnings and errors
-
-Every warning of this package is a {class}`~mne_laplace.LaplaceWarning`, which is a `RuntimeWarning` with a `code`. The code stays
-the same when the wording changes, so a program should test the code:
-
-```python
-with warnings.catch_warnings(record=True) as caught:
-    warnings.simplefilter("always", ml.LaplaceWarning)
-    csd = ml.compute_spline_laplacian(raw)
-codes = {getattr(one.message, "code", None) for one in caught}
-```
-
-An error that your data, a file or an option can cause is an ordinary exception, such as a `ValueError`, and has a `code` too.
-The items of a result's `warnings` are strings with the same attribute. Warnings of other libraries pass through unchanged.
-
-In the tables, a word in ‹angle brackets› stands for a value. Options have Python's spelling, and the command gives its flags instead.
-"""
-
 
 def all_causes():
     """Return each `Cause` and `Refusal` of the package once, in the order of the codes."""
@@ -38,9 +19,9 @@ def all_causes():
     return sorted(found.values(), key=lambda one: one.code)
 
 
-def codes_page():
-    """Return the text of docs/codes.md."""
-    lines = [_OPENING]
+def codes_page(page):
+    """Return the text of docs/codes.md, with its tables written anew."""
+    lines = [page.partition("\n## Warnings\n")[0]]
     for title, kind in ("Warnings", Cause), ("Errors", Refusal):
         lines += [f"## {title}\n", "| Code | Cause | Remedy |", "| --- | --- | --- |"]
         lines += [

@@ -11,6 +11,32 @@ _BESIDE = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 DATA = Path(os.environ.get("MNE_LAPLACE_TEST_DATA", _BESIDE))
+# How many files a whole folder has. CONTRIBUTING.md says where they come from.
+_WHOLE = {
+    "MNE-eegbci-data/**/*.*": 19,
+    "arithmetic/**/*.*": 4,
+    "bci2000*": 1,
+    "biosemi*": 1,
+    "clinical*": 2,
+    "csd*": 3,
+    "devices/**/*.*": 26,
+    "eeglab*": 3,
+    "fieldtrip/**/*.*": 3,
+    "fsaverage*": 1,
+    "heads/**/*.*": 4,
+    "n400/**/*.*": 26,
+    "oddball/**/*.*": 33,
+    "sample*": 6,
+    "small*": 1,
+    "tones/**/*.*": 17,
+    "uci*": 1,
+    "words/**/*.*": 20,
+}
+
+
+def missing_recordings():
+    """Return the patterns of which the folder has too few files."""
+    return [k for k, count in _WHOLE.items() if len(list(DATA.glob(k))) < count]
 
 
 def read_real(path):
