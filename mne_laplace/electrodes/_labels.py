@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .._core import list_names
+from .._core import Refusal
 
 OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
@@ -23,6 +23,13 @@ _NON_SCALP = {
         r"SOUND|ERG|ACC|GYRO|DC|BIO|BURSTS|SUPPR|IBI)(\b|\d|_)"
     ),
 }
+
+_SEVERAL_REFERENCES = Refusal(
+    "several-references",
+    "Channels such as {names:4} are bipolar leads, or have different references.",
+    "All electrodes need one common reference: call `prepare_eeg`, or remove such leads "
+    "with `drop_channels`.",
+)
 
 
 @dataclass(frozen=True)
@@ -76,11 +83,7 @@ def check_one_reference(names: Sequence[str], sites: Container[str]) -> None:
         if ends := lead_ends(name, sites):
             example.setdefault(ends[1], name)
     if len(example) > 1:
-        raise ValueError(
-            f"Channels such as {list_names(example.values(), 4)} are bipolar leads, or "
-            "have different references. All electrodes need one common reference: "
-            "call mne_laplace.prepare_eeg, or remove such leads with drop_channels."
-        )
+        raise _SEVERAL_REFERENCES(names=list(example.values()))
 
 
 def is_lettered(site: str) -> bool:

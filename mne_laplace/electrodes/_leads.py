@@ -8,10 +8,23 @@ from collections import Counter, deque
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from .._core import join_groups, list_names
+from .._core import Refusal, join_groups, list_names
 from ._labels import lead_ends, parse_label
 
 _EARS = frozenset({"A1", "A2", "M1", "M2"})
+
+_BEYOND_BAD = Refusal(
+    "leads-beyond-bad-ones",
+    "The leads {names} are connected to the others only through bad ones.",
+    "Remove them with `drop_channels`.",
+)
+_UNCONNECTED = Refusal(
+    "unconnected-leads",
+    "The channels are bipolar leads, or have different references, in {count} sets that "
+    "no lead connects: {sets}. The potentials between the sets are unknown.",
+    "Use the referential recording, include leads that join the sets (such as the one "
+    "between the ears), or remove all but one set with `drop_channels`.",
+)
 
 
 class Lead(NamedTuple):
@@ -63,10 +76,7 @@ def read_wiring(
     if beyond := [
         lead.name for lead in good if lead.plus not in paths or lead.minus not in paths
     ]:
-        raise ValueError(
-            f"The leads {list_names(beyond)} are connected to the others only through bad "
-            "ones. Remove them with drop_channels."
-        )
+        raise _BEYOND_BAD(names=beyond)
     stray = [one.name for one in everyone if one not in leads and one.plus not in _EARS]
     unused = [lead.name for lead in everyone if lead.name not in held]
     # What a channel of another name is referred to cannot be told.
@@ -95,12 +105,7 @@ def _connected(leads: list[Lead]) -> list[Lead]:
     if len(chains) == 1:
         return chains[0]
     listed = "; ".join(list_names((one.name for one in part), 4) for part in parts[:6])
-    raise ValueError(
-        f"The channels are bipolar leads, or have different references, in {len(parts)} "
-        f"sets that no lead connects: {listed}. The potentials between the sets are "
-        "unknown. Use the referential recording, include leads that join the sets (such as "
-        "the one between the ears), or remove all but one set with drop_channels."
-    )
+    raise _UNCONNECTED(count=len(parts), sets=listed)
 
 
 def _walk(

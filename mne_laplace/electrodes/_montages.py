@@ -6,10 +6,16 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._core import FileName
+from .._core import BAD_TYPE, FileName, Refusal
 from ..recordings import builtin_montage_name
 from ._builtin import builtin_montage
 from ._position_files import read_position_file
+
+_UNKNOWN = Refusal(
+    "unknown-montage",
+    "`montage` {name!r} is neither a file nor a built-in name.",
+    "The names are: {known}.",
+)
 
 
 def make_klein_montage(radius: float = 0.095) -> mne.channels.DigMontage:
@@ -46,10 +52,8 @@ def resolve_montage(
     if isinstance(montage, mne.channels.DigMontage):
         return montage
     if not isinstance(montage, str | PathLike):
-        raise TypeError(
-            "montage must be a name, a position file or a DigMontage, got "
-            f"{type(montage).__name__}."
-        )
+        kind = "a name, a position file or a DigMontage"
+        raise BAD_TYPE(name="montage", kind=kind, got=type(montage).__name__)
     if montage == "klein49":
         return make_klein_montage()
     builtins = mne.channels.get_builtin_montages()
@@ -57,7 +61,4 @@ def resolve_montage(
         return builtin_montage(str(montage)).copy()
     if Path(montage).expanduser().is_file():
         return read_position_file(Path(montage).expanduser())
-    raise ValueError(
-        f"montage {str(montage)!r} is neither a file nor a built-in name. The names "
-        f"are: {', '.join([*builtins, 'klein49'])}."
-    )
+    raise _UNKNOWN(name=str(montage), known=", ".join([*builtins, "klein49"]))

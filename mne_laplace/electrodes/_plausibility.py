@@ -6,7 +6,7 @@ from itertools import permutations, product
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._core import Array, list_names, unit, warn
+from .._core import Array, Cause, unit, warn
 from ._builtin import (
     builtin_montage,
     counted_cap,
@@ -23,6 +23,23 @@ _TURNED, _ASTRAY = np.deg2rad([30, 40])
 _SAME_CAP = np.deg2rad(15)  # other caps have the same counted labels at other places
 _FORWARDS = ("right", "front", "top")
 _BACKWARDS = ("left", "back", "bottom")
+
+_AXES_REMEDY = (
+    "MNE's head frame has x to the right, y to the front and z up. Correct the "
+    "positions, or give the montage its nasion, LPA and RPA."
+)
+_WRONG_AXES = Cause("wrong-axes", "The axes of the positions are {axes}.", _AXES_REMEDY)
+_FAR_FROM_SITES = Cause(
+    "far-from-sites",
+    "Electrodes {names} lie up to {angle:.0f}° from the sites that they are named after. "
+    "The rows of the positions may be mixed up, or the cap is turned.",
+    _AXES_REMEDY,
+)
+_TILTED = Cause(
+    "cap-not-upright",
+    "The cap does not open downwards, so its axes seem turned.",
+    _AXES_REMEDY,
+)
 
 
 def _directions(points: Array) -> Array:
@@ -113,27 +130,19 @@ def _angles(ours: Array, theirs: Array) -> Array:
 
 def check_orientation(positions: Mapping[str, Array]) -> None:
     """Warn if a cap is turned or mirrored, or if named sites lie in others' places."""
-    remedy = (
-        "MNE's head frame has x to the right, y to the front and z up. Correct the "
-        "positions, or give the montage its nasion, LPA and RPA."
-    )
     names, ours, theirs = _beside_template(positions)
     if (exchange := find_axes(positions)) is not None:
-        warn(f"The axes of the positions are {describe_axes(exchange)}. {remedy}")
+        warn(_WRONG_AXES(axes=describe_axes(exchange)))
     elif _spans_a_head(theirs) and _spans_a_head(ours):
         angles = _angles(ours, theirs)
         if astray := [name for name, angle in zip(names, angles) if angle > _ASTRAY]:
-            warn(
-                f"Electrodes {list_names(astray)} lie up to "
-                f"{np.rad2deg(angles.max()):.0f}° from the sites that they are named "
-                "after. The rows of the positions may "
-                f"be mixed up, or the cap is turned. {remedy}"
-            )
+            angle = np.rad2deg(angles.max())
+            warn(_FAR_FROM_SITES(names=astray, angle=angle, severity=angle))
     elif len(positions) >= 30:
         # A whole cap is open at the bottom. A patch may lie anywhere.
         middle = _directions(np.array(list(positions.values()))).mean(axis=0)
         if 0.2 < (size := np.linalg.norm(middle)) < 0.55 and middle[2] < 0.35 * size:
-            warn(f"The cap does not open downwards, so its axes seem turned. {remedy}")
+            warn(_TILTED())
 
 
 def is_partly_filled(cap: Mapping[str, Array], names: Collection[str]) -> bool:

@@ -10,7 +10,7 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, decode_text, list_names, warn
+from .._core import Array, Cause, Refusal, decode_text, list_names, warn
 from ._dialects import (
     from_angles,
     is_polhemus,
@@ -31,6 +31,21 @@ _FIDUCIALS = {
 }
 _UNITS = {"metres": 1.0, "centimetres": 1e-2, "millimetres": 1e-3}
 _HEAD_RADIUS = 0.095
+
+_UNREADABLE = Refusal(
+    "unreadable-positions", "Cannot read positions from {path}: {reason}."
+)
+_NOT_UTF8 = Cause(
+    "positions-not-utf8",
+    "{path} is not in UTF-8, so the names {names} may be misread.",
+    "If they are, save it as UTF-8.",
+)
+_AXES_CHANGED = Cause(
+    "axes-changed",
+    "The axes in {path} are {axes}. They were changed to MNE's: x to the right, y to the "
+    "front and z up.",
+    "Check the result with plot_sensors.",
+)
 
 
 def read_position_file(path: Path) -> mne.channels.DigMontage:
@@ -53,12 +68,9 @@ def read_position_file(path: Path) -> mne.channels.DigMontage:
         else:
             montage = _read_with_mne(text, suffix)
     except (ValueError, LookupError, RuntimeError, SyntaxError, TypeError) as error:
-        raise ValueError(f"Cannot read positions from {path}: {error}.") from error
+        raise _UNREADABLE(path=path, reason=error) from error
     if guessed and (unsure := [one for one in montage.ch_names if not one.isascii()]):
-        warn(
-            f"{path} is not in UTF-8, so the names {list_names(unsure)} may be misread. "
-            "If they are, save it as UTF-8."
-        )
+        warn(_NOT_UTF8(path=path, names=unsure))
     return _straighten(montage, path)
 
 
@@ -71,10 +83,7 @@ def _straighten(
         placed = mne.channels.transform_to_head(montage.copy()).get_positions()
     if (exchange := find_axes(placed["ch_pos"])) is None:
         return montage
-    warn(
-        f"The axes in {path} are {describe_axes(exchange)}. They were changed to MNE's: "
-        "x to the right, y to the front and z up."
-    )
+    warn(_AXES_CHANGED(path=path, axes=describe_axes(exchange)))
     positions = {name: exchange @ xyz for name, xyz in placed["ch_pos"].items()}
     return mne.channels.make_dig_montage(positions, coord_frame="head")
 

@@ -7,7 +7,18 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import Array, FileName, Recording, Verbose, list_names, verbose, warn
+from .._core import (
+    Array,
+    Cause,
+    FileName,
+    Recording,
+    Refusal,
+    Verbose,
+    list_names,
+    phrase,
+    verbose,
+    warn,
+)
 from ..recordings import (
     StreamedRaw,
     become,
@@ -38,6 +49,50 @@ from ._positions import (
 )
 from ._rewire import rewire
 from ._selection import set_types
+
+_ORDER_WITHOUT_CAP = Refusal(
+    "order-without-cap",
+    "`by_order` needs the cap's name or position file as `montage`.",
+)
+_STRAY_LEADS = Cause(
+    "stray-leads",
+    "The leads {names} connect to no other, so they are set aside as misc.",
+    "To keep them, use the referential recording.",
+)
+_PARTLY_FILLED = Cause(
+    "cap-partly-filled",
+    "The recording fills only {count} of the montage's {size} places, and leaves part of "
+    "the head empty, so it may come from another cap with the same labels.",
+    "Check `montage`.{hint}",
+)
+_UNPLACED = Cause(
+    "unplaced-channels",
+    "Could not place, so set to misc: {listed}.",
+    "If they are scalp electrodes, pass a `montage` that has them.",
+)
+_OTHER_SIZE = Refusal(
+    "cap-of-other-size",
+    "`by_order` needs as many scalp channels as the montage has electrodes, got {count} "
+    "and {size}. The last are {names}.",
+    "Give any that are no part of the cap another type with `set_channel_types`.",
+)
+_SAME_SITE = Refusal(
+    "same-site",
+    "Channels {first!r} and {second!r} both name the site {site}, so they would be at "
+    "the same position.",
+    "Remove one with `drop_channels`.",
+)
+_AMBIGUOUS = Refusal(
+    "ambiguous-cap",
+    "The channels have no positions, and names such as {names:4} are not 10-05 sites, so "
+    "the cap is ambiguous.",
+    "Pass the cap's name or position file as `montage`.{fits}{hint}",
+)
+_OTHER_CAP = Refusal(
+    "montage-lacks-channels",
+    "The montage places only {count} of {size} EEG channels: it lacks {names:4}.",
+    "Pass the cap's name or position file as `montage`.{fits}{hint}",
+)
 
 
 @verbose
@@ -99,7 +154,7 @@ def prepare_eeg(
     check_potentials(inst.info)
     auto = isinstance(montage, str) and montage == "auto"
     if by_order and auto:
-        raise ValueError("by_order needs the cap's name or position file as montage.")
+        raise _ORDER_WITHOUT_CAP()
     source = None if auto else resolve_montage(montage)
     sites = template_sites() if source is None else site_names(source)
     eeg = names_of_type(inst.info, "eeg")
@@ -112,10 +167,7 @@ def prepare_eeg(
     if wiring.unused:
         logger.info(f"Set aside as misc: the leads {list_names(wiring.unused)}")
     if wiring.stray:
-        warn(
-            f"The leads {list_names(wiring.stray)} connect to no other, so they are set "
-            "aside as misc."
-        )
+        warn(_STRAY_LEADS(names=wiring.stray))
     if copy:
         return prepared
     # A Raw that is computed as it is read is of another class, unless it is loaded.
@@ -156,14 +208,14 @@ def _prepare(
         if auto
         else len(named) < min(len(scalp), len(source.ch_names)) / 2
     ):
-        raise ValueError(_unknown_cap(scalp, named, auto))
+        raise _unknown_cap(scalp, named, auto)
     else:
         placed = named
         if not auto and is_partly_filled(positions_of(source), set(named.values())):
             warn(
-                f"The recording fills only {len(named)} of the montage's "
-                f"{len(source.ch_names)} places, and leaves part of the head empty, so it "
-                f"may come from another cap with the same labels.{_order_hint(scalp)}"
+                _PARTLY_FILLED(
+                    count=len(named), size=len(source.ch_names), hint=_order_hint(scalp)
+                )
             )
     _check_distinct(placed, inst.ch_names)
     check_enough(list(placed))
@@ -184,10 +236,7 @@ def _prepare(
     names = electrode_names(info)
     check_orientation(dict(zip(names, read_positions(info, names))))
     if unplaced:
-        warn(
-            f"Could not place, so set to misc: {', '.join(unplaced)}. If they are scalp "
-            "electrodes, pass a montage that has them."
-        )
+        warn(_UNPLACED(names=unplaced, listed=", ".join(unplaced)))
 
     inst = inst.copy() if copy else inst
     if renamed:
@@ -226,20 +275,17 @@ def _place_references(
 
 def _in_order(names: list[str], sites: list[str]) -> dict[str, str]:
     if len(names) != len(sites):
-        raise ValueError(
-            f"by_order needs as many scalp channels as the montage has electrodes, got "
-            f"{len(names)} and {len(sites)}. The last are {list_names(names[-4:])}. Give "
-            "any that are no part of the cap another type with set_channel_types."
-        )
+        raise _OTHER_SIZE(count=len(names), size=len(sites), names=names[-4:])
     return dict(zip(names, sites))
 
 
 def _order_hint(scalp: Collection[str]) -> str:
     if not (caps := montages_of_size(len(scalp))):
         return ""
-    return (
-        f" If the labels only count the channels, pass by_order=True and a cap of that "
-        f"size ({list_names(caps)}), but only if it is the cap that was worn."
+    return phrase(
+        " If the labels only count the channels, pass `by_order=True` and a cap of that "
+        "size ({caps}), but only if it is the cap that was worn.",
+        caps=caps,
     )
 
 
@@ -253,15 +299,9 @@ def _is_ambiguous(scalp: dict[str, Label]) -> bool:
     return len(known) < len(scalp) / 2 or (strangers > 0 and strangers >= certain)
 
 
-def _unknown_cap(scalp: dict[str, Label], named: dict[str, str], auto: bool) -> str:
-    unknown = list_names((name for name in scalp if name not in named), 4)
-    problem = (
-        f"The channels have no positions, and names such as {unknown} are not 10-05 "
-        "sites, so the cap is ambiguous."
-        if auto
-        else f"The montage places only {len(named)} of {len(scalp)} EEG channels: it "
-        f"lacks {unknown}."
-    )
+def _unknown_cap(
+    scalp: dict[str, Label], named: dict[str, str], auto: bool
+) -> Exception:
     keys = {label.site for label in scalp.values()}
     fits = []
     for name in suggest_montages(keys):
@@ -269,9 +309,12 @@ def _unknown_cap(scalp: dict[str, Label], named: dict[str, str], auto: bool) -> 
         if not is_partly_filled(cap, [one for one in cap if site_key(one) in keys]):
             fits.append(name)
     hint = f" Built-in montages with these names: {list_names(fits)}." if fits else ""
-    return (
-        f"{problem} Pass the cap's name or position file as "
-        f"montage.{hint}{_order_hint(scalp)}"
+    return (_AMBIGUOUS if auto else _OTHER_CAP)(
+        names=[name for name in scalp if name not in named],
+        count=len(named),
+        size=len(scalp),
+        fits=hint,
+        hint=_order_hint(scalp),
     )
 
 
@@ -279,10 +322,7 @@ def _check_distinct(placed: dict[str, str], ch_names: list[str]) -> None:
     owner = {name: name for name in ch_names if name not in placed}
     for old, new in placed.items():
         if owner.setdefault(new, old) != old:
-            raise ValueError(
-                f"Channels {owner[new]!r} and {old!r} both name the site {new}, so they "
-                "would be at the same position. Remove one with drop_channels."
-            )
+            raise _SAME_SITE(first=owner[new], second=old, site=new)
 
 
 def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:

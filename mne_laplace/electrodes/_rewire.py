@@ -11,7 +11,7 @@ from mne.io.constants import FIFF
 from mne.utils import logger
 from scipy import sparse
 
-from .._core import Array, Recording
+from .._core import Array, Recording, Refusal
 from ..recordings import (
     StreamedRaw,
     artefact_projs,
@@ -27,6 +27,12 @@ from ._labels import lead_ends
 from ._leads import Wiring
 from ._selection import set_types
 
+_PROJECTED_LEADS = Refusal(
+    "projector-on-leads",
+    "Projectors of leads do not hold for their electrodes.",
+    "Call apply_proj() or del_proj() first.",
+)
+
 
 def _rewire_info(info: mne.Info, wiring: Wiring, sites: Mapping[str, str]) -> mne.Info:
     """Return a copy in which leads are electrodes or misc, and the reference comes last."""
@@ -37,10 +43,7 @@ def _rewire_info(info: mne.Info, wiring: Wiring, sites: Mapping[str, str]) -> mn
     if any(
         not one["active"] for one in artefact_projs(info["projs"], list(wiring.sites))
     ):
-        raise ValueError(
-            "Projectors of leads do not hold for their electrodes. Call apply_proj() or "
-            "del_proj() first."
-        )
+        raise _PROJECTED_LEADS()
     channels = {channel["ch_name"]: channel for channel in info["chs"]}
     # MNE gives a lead the position of its first electrode.
     positions = {

@@ -4,10 +4,16 @@ from collections.abc import Iterable, Mapping
 
 import mne
 
-from .._core import Recording, list_names, warn
+from .._core import Cause, Recording, warn
 from ..recordings import set_info
 from ._builtin import template_sites
 from ._labels import parse_label, site_key
+
+_NO_CHANNEL = Cause(
+    "no-such-channel",
+    "There is no channel {names} to {purpose}.",
+    "Spell the name as the file does.",
+)
 
 
 def same_channels(ch_names: list[str], wanted: Iterable[str]) -> dict[str, str]:
@@ -32,7 +38,7 @@ def match_channels(
     found = same_channels(ch_names, wanted)
     missing = [name for name in wanted if name not in found]
     if missing:
-        warn(f"There is no channel {list_names(missing)} to {purpose}.")
+        warn(_NO_CHANNEL(names=missing, purpose=purpose))
     return found
 
 

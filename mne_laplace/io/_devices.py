@@ -10,19 +10,32 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import import_extra, list_names, warn
+from .._core import Cause, Refusal, import_extra, warn
 from ..electrodes import has_site_names
 from ..recordings import StreamedRaw, names_of_type, set_info
 
-ROUGH_POSITIONS = "The positions in a Neuroscan file are rough"
 _HEAD_RADIUS = 0.095
+
+_GUESSED_WIDTH = Cause(
+    "sample-size-guessed",
+    "The header does not tell the size of a sample, and the amplitudes suggest {width}.",
+    "Look at the traces, and pass `data_format='{width}'` to confirm it.",
+)
+_ROUGH_POSITIONS = Cause(
+    "rough-positions",
+    "The positions in a Neuroscan file are rough, from a flat layout for display.",
+    "Pass the cap's name or position file as `montage`.",
+)
+_SEVERAL_VARIABLES = Refusal(
+    "several-variables",
+    "The file has the variables {variables}.",
+    "Choose one with `data_name='{first}'`.",
+)
 
 
 def read_cnt(path: Path, **options: Any) -> mne.io.BaseRaw:
     """Read ANT's or Neuroscan's format. ANT's library crashes on the other."""
-    with path.open("rb") as file:
-        start = file.read(4)
-    if start in (b"RIFF", b"RF64"):
+    if _is_ant(path):
         return mne.io.read_raw_ant(path, **options)
     try:
         raw = mne.io.read_raw_cnt(path, **options)
@@ -34,15 +47,17 @@ def read_cnt(path: Path, **options: Any) -> mne.io.BaseRaw:
     return raw
 
 
+def _is_ant(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in (b"RIFF", b"RF64")
+
+
 def _guess_width(path: Path, options: dict[str, Any]) -> mne.io.BaseRaw:
     wide = mne.io.read_raw_cnt(path, data_format="int32", verbose="error")
     # Two samples of 16 bits, read as one, look 65,536 times too large.
     change = np.median(wide.get_data(stop=min(wide.n_times, 1000)).std(axis=1))
     width = "int32" if change < 3e-3 else "int16"
-    warn(
-        "The header does not tell the size of a sample, and the amplitudes suggest "
-        f"{width}. Look at the traces, and pass data_format='{width}' to confirm it."
-    )
+    warn(_GUESSED_WIDTH(width=width))
     return mne.io.read_raw_cnt(path, data_format=width, **options)
 
 
@@ -52,11 +67,16 @@ def _replace_layout(raw: mne.io.BaseRaw) -> None:
     for channel in raw.info["chs"]:
         channel["loc"][:3] *= np.nan if named else _HEAD_RADIUS
     set_info(raw.info, dig=None)
-    if not named:
-        warn(
-            f"{ROUGH_POSITIONS}, from a flat layout for display. Pass the cap's name "
-            "or position file as montage."
-        )
+
+
+def check_layout(path: Path, names: list[str]) -> None:
+    """Warn if the positions of a file, which are to be used, come from its display."""
+    if (
+        path.suffix.lower() == ".cnt"
+        and not _is_ant(path)
+        and not has_site_names(names)
+    ):
+        warn(_ROUGH_POSITIONS())
 
 
 def read_fieldtrip(
@@ -75,13 +95,10 @@ def read_fieldtrip(
         if isinstance(one, dict) and "label" in one and {"trial", "avg"} & set(one)
         if data_name in (None, name)
     }
-    if len(found) != 1:
-        raise ValueError(
-            f"it has the variables {list_names(found)}: choose one with "
-            f"data_name='{next(iter(found))}'"
-            if found
-            else "it holds no data of FieldTrip"
-        )
+    if not found:
+        raise ValueError("it holds no data of FieldTrip")
+    if len(found) > 1:
+        raise _SEVERAL_VARIABLES(variables=list(found), first=next(iter(found)))
     ((name, data),) = found.items()
     reader: Any = mne.io.read_raw_fieldtrip
     if "avg" in data:

@@ -10,11 +10,26 @@ from typing import Any
 
 import mne
 
-from .._core import Recording
+from .._core import Recording, Refusal, as_finding
 from ..recordings import at_one_rate, inspect_fif
 from ._devices import read_cnt, read_fieldtrip, read_mff_quietly
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")
+
+_NO_READER = Refusal(
+    "missing-reader",
+    "This format needs {package}.",
+    "Install it with: pip install {package}",
+    ImportError,
+)
+_NO_OPTION = Refusal(
+    "unknown-reader-option",
+    "This file's reader, {reader}, has no option {option}.",
+    kind=TypeError,
+)
+_UNREADABLE = Refusal(
+    "unreadable-recording", "MNE cannot read this file ({kind}: {reason})"
+)
 
 
 def suffix_of(path: Path) -> str:
@@ -50,21 +65,16 @@ def explain_failure() -> Iterator[None]:
     except (ImportError, OSError, MemoryError):
         raise
     except Exception as error:
+        if as_finding(error).code:
+            raise
         text = str(error)
         if package := re.search(r"(?:module (\w+)\S*|(\w+) module) is needed", text):
-            name = package[1] or package[2]
-            raise ImportError(
-                f"This format needs {name}. Install it with: pip install {name}"
-            ) from error
+            raise _NO_READER(package=package[1] or package[2]) from error
         if option := re.search(
             r"(\w+)\(\) got an unexpected keyword argument ('\w+')", text
         ):
-            raise TypeError(
-                f"This file's reader, {option[1]}, has no option {option[2]}."
-            ) from error
-        raise ValueError(
-            f"MNE cannot read this file ({type(error).__name__}: {text})"
-        ) from error
+            raise _NO_OPTION(reader=option[1], option=option[2]) from error
+        raise _UNREADABLE(kind=type(error).__name__, reason=text) from error
 
 
 def _in_memory(options: dict[str, Any]) -> dict[str, Any]:

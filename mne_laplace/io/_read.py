@@ -1,19 +1,21 @@
 """One reader for every format."""
 
-import re
-import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import mne
 
-from .._core import FileName, Recording, Verbose, verbose
+from .._core import FileName, Recording, Refusal, Verbose, verbose
 from ..electrodes import prepare_eeg, select_channels
 from ._bids import bids_root, read_bids
-from ._devices import ROUGH_POSITIONS
+from ._devices import check_layout
 from ._files import header_of
 from ._formats import read_file
+
+_ABSENT = Refusal(
+    "no-such-recording", "{path} does not exist.{hint}", kind=FileNotFoundError
+)
 
 
 @verbose
@@ -93,18 +95,15 @@ def open_recording(
 ) -> list[Recording]:
     """Do all of `read_eeg` but `prepare_eeg`."""
     if not path.exists():
-        message = f"{path} does not exist."
-        if path.is_symlink():
-            message += " It is a link to a file that has not been fetched."
-        raise FileNotFoundError(message)
+        hint = " It is a link to a file that has not been fetched."
+        raise _ABSENT(path=path, hint=hint if path.is_symlink() else "")
     path = header_of(path)
-    with warnings.catch_warnings():
-        if not keep_positions:
-            warnings.filterwarnings("ignore", re.escape(ROUGH_POSITIONS))
-        if bids and bids_root(path):
-            insts = read_bids(path, options, event_column)
-        else:
-            insts = read_file(path, options)
+    if bids and bids_root(path):
+        insts = read_bids(path, options, event_column)
+    else:
+        insts = read_file(path, options)
+    if keep_positions:
+        check_layout(path, insts[0].ch_names)
     for inst in insts:
         select_channels(inst, drop, types)
     return insts

@@ -6,11 +6,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Verbose, verbose
+from .._core import Array, Refusal, Verbose, verbose
 from ..recordings import as_recordings, drop_bad, find_rows, make_evoked
 from ._baseline import USUAL_WINDOW, Baseline
 from ._conditions import Events, ExactPools, choose_labels, read_pools
 from ._epocher import Epocher, TrialOptions
+
+_POOLED_ERRORS = Refusal(
+    "pooled-standard-errors", "{name!r} holds standard errors, which cannot be pooled."
+)
 
 
 @verbose
@@ -117,7 +121,7 @@ def average_of(
         total = total + weight * data
         count += weight
     if len(kinds) > 1 and "standard_error" in kinds:
-        raise ValueError(f"{name!r} holds standard errors, which cannot be pooled.")
+        raise _POOLED_ERRORS(name=name)
     evoked = make_evoked(total / count, epocher.info, epocher.times)
     evoked.comment = name
     evoked.nave = count

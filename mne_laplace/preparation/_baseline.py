@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import warn
+from .._core import BAD_VALUE, Cause, warn
 from ._rules import Prestimulus
 from ._windows import Window, check_window
 
@@ -14,15 +14,25 @@ Interval: TypeAlias = tuple[float, float]
 USUAL_WINDOW = (-0.2, 0.8)
 BASELINE_LENGTH = 0.2  # s, as is usual for evoked potentials
 
+_OVERLAP = Cause(
+    "baseline-in-window",
+    "The baseline overlaps the window, and so has taken away a part of the response.",
+    "Cut the trials again, with a baseline before the window.",
+)
+_NO_BASELINE = Cause(
+    "no-baseline",
+    "The data hold no baseline before the window, so none is subtracted.",
+    "Cut longer trials, start `window` later, or pass `baseline`.",
+)
+
 
 def check_baseline(baseline: Any) -> Baseline:
     """Return "auto", None, or two times of which either may be None."""
     if baseline is None or isinstance(baseline, str) and baseline == "auto":
         return baseline
     if np.shape(baseline) != (2,):
-        raise ValueError(
-            f"baseline must be 'auto', None or (start, stop) in seconds, got {baseline!r}."
-        )
+        rule = "be 'auto', None or (start, stop) in seconds"
+        raise BAD_VALUE(name="baseline", rule=rule, got=repr(baseline))
     return check_window(baseline, "baseline")
 
 
@@ -62,15 +72,9 @@ def default_baseline(
     if first < 0 and (end == 0 or first <= end - Prestimulus.SHORTEST):
         return max(begin, first), end
     if own is not None and (stop is None or own[0] < stop):
-        warn(
-            "The baseline overlaps the window, and so has taken away a part of the "
-            "response. Cut the trials again, with a baseline before the window."
-        )
+        warn(_OVERLAP())
     elif own is None and first < 0:
-        warn(
-            "The data hold no baseline before the window, so none is subtracted. Cut "
-            "longer trials, start the window later, or pass a baseline."
-        )
+        warn(_NO_BASELINE())
     return None
 
 
@@ -88,8 +92,6 @@ def given_baseline(baseline: Window, window: Interval, extent: Interval) -> Inte
         <= stop
         <= extent[1] + Prestimulus.SLACK
     ):
-        raise ValueError(
-            f"baseline must lie between {first:g} and {last:g} s, where the trials are, "
-            f"got {baseline!r}."
-        )
+        rule = f"lie between {first:g} and {last:g} s, where the trials are"
+        raise BAD_VALUE(name="baseline", rule=rule, got=repr(baseline))
     return max(start, extent[0]), min(stop, extent[1])

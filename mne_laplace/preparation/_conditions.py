@@ -6,11 +6,22 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import one_line
+from .._core import Refusal, one_line
 
 Events: TypeAlias = str | int | Sequence[str | int] | Mapping[str, Any] | None
 
 _MOST_LISTED = 50  # names of events in an error
+
+_SAME_NAME = Refusal(
+    "repeated-condition", "`events`: two conditions are called {name!r}."
+)
+_EMPTY_POOL = Refusal(
+    "empty-condition", "`events`: the condition {name!r} names no event."
+)
+_NO_EVENTS = Refusal("no-events", "`events`: {owner} has no events.")
+_NO_SUCH_EVENT = Refusal(
+    "no-such-event", "`events`: there is no event named {name!r}. {owner} has {listed}."
+)
 
 
 class ExactPools(dict[str, list[str]]):
@@ -29,9 +40,9 @@ def read_pools(events: Events, present: Collection[str] = ()) -> dict[str, list[
         for text in _as_names(events):
             name, members = _split(text, present)
             if pools.setdefault(name, members) != members:
-                raise ValueError(f"events: two conditions are called {name!r}.")
+                raise _SAME_NAME(name=name)
     if empty := [name for name, members in pools.items() if not members]:
-        raise ValueError(f"events: the condition {empty[0]!r} names no event.")
+        raise _EMPTY_POOL(name=empty[0])
     return pools
 
 
@@ -72,7 +83,7 @@ def choose_labels(
 ) -> dict[str, list[str]]:
     """Return the labels of each condition's events. By default each is a condition."""
     if not present:
-        raise ValueError(f"events: {owner.lower()} has no events.")
+        raise _NO_EVENTS(owner=owner.lower())
     pools = read_pools(events, present)
     if not pools:
         return {label: [label] for label in present}
@@ -94,12 +105,10 @@ def choose_labels(
     return chosen
 
 
-def _no_such_event(name: str, present: Sequence[str], owner: str) -> ValueError:
+def _no_such_event(name: str, present: Sequence[str], owner: str) -> Exception:
     """Return the error that lists the events, quoted so that any can go into a shell."""
     quoted = ["'" + one_line(str(one)).replace("'", "'\\''") + "'" for one in present]
     listed = ", ".join(quoted[:_MOST_LISTED]) or "none"
     if len(quoted) > _MOST_LISTED:
         listed += f" and {len(quoted) - _MOST_LISTED} more"
-    return ValueError(
-        f"events: there is no event named {name!r}. {owner} has {listed}."
-    )
+    return _NO_SUCH_EVENT(name=name, owner=owner, listed=listed)

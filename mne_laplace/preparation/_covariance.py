@@ -5,10 +5,21 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array
+from .._core import Array, Refusal
 from ..recordings import find_rows
 
 _MARK = "Laplacian"
+
+_OF_LAPLACIAN = Refusal(
+    "covariance-of-laplacian",
+    "The covariance is that of a Laplacian.",
+    "Pass that of potentials.",
+)
+_EMPTY = Refusal(
+    "empty-covariance",
+    "The noise covariance is zero or holds NaN.",
+    "Compute it again.",
+)
 
 
 def noise_matrix(cov: "mne.Covariance", names: Sequence[str]) -> Array:
@@ -16,11 +27,9 @@ def noise_matrix(cov: "mne.Covariance", names: Sequence[str]) -> Array:
     rows = find_rows(cov.ch_names, names, "noise covariance")
     matrix = np.diag(cov.data[rows]) if cov["diag"] else cov.data[np.ix_(rows, rows)]
     if is_laplacian_covariance(cov):
-        raise ValueError(
-            "The covariance is that of a Laplacian. Pass that of potentials."
-        )
+        raise _OF_LAPLACIAN()
     if not (np.isfinite(matrix).all() and matrix.any()):
-        raise ValueError("The noise covariance is zero or holds NaN. Compute it again.")
+        raise _EMPTY()
     return matrix
 
 

@@ -9,7 +9,17 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, check_count, check_number, count_of, warn
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Refusal,
+    check_count,
+    check_number,
+    count_of,
+    phrase,
+    warn,
+)
 from ..electrodes import electrode_names
 from ..recordings import as_recordings, find_rows, good_of_type, names_of_type, set_info
 from ._baseline import (
@@ -21,7 +31,7 @@ from ._baseline import (
     given_baseline,
 )
 from ._conditions import Events, choose_labels, read_pools
-from ._events import Event, read_events
+from ._events import NEEDS_TRIALS, Event, read_events
 from ._ica import remove_components
 from ._readers import TrialReader
 from ._runs import (
@@ -40,6 +50,34 @@ _SEGMENT = 2.0  # s, into which a resting recording is cut
 _TOO_SHORT = "shorter than 1 s"
 _LARGEST_LIMIT = 0.1  # V; a larger reject must be in other units
 _NO_BASELINE = ("stim", "misc", "syst", "chpi", "exci", "ias", "resp")
+
+_BASELINE_OF_POWER = Cause(
+    "baseline-of-power",
+    "`baseline` has no effect on power, which is compared between conditions.",
+    "Leave it out.",
+)
+_WINDOW_WITHOUT_EVENTS = Refusal(
+    "window-without-events",
+    "`window` needs `events`. Without them the whole recording is used.",
+)
+_NO_TRIAL = Refusal("no-trial-left", "No trial of {name!r} is left{why}.", "{remedy}")
+_MOST_REJECTED = Cause(
+    "most-trials-rejected",
+    "`reject` leaves only {kept} of the {judged} trials of {name!r}.",
+    "Raise it, or look for a bad channel with `find_bad_electrodes`.",
+)
+_SOME_BLOCKS = Cause(
+    "only-some-blocks",
+    "Only some conditions have a duration, so the power of all is that of {start:g} to "
+    "{stop:g} s around their onsets.",
+    "Pass `window`.",
+)
+_LONG_WINDOW = Refusal(
+    "window-longer-than-recording",
+    "Each trial would lie outside the recording: with its baseline it spans {length:g} "
+    "s, and the longest run has {longest:g} s.",
+    "Shorten `window`, which is in seconds, as `baseline` is.",
+)
 
 
 class TrialOptions(NamedTuple):
@@ -104,9 +142,7 @@ class Epocher:
         for one in self.insts if only_eeg else ():
             electrode_names(one.info)  # It refuses CSD, and a recording without EEG.
         if self.are_averages and options.reject is not None:
-            raise ValueError(
-                "reject needs trials, and these are averages. Leave it out."
-            )
+            raise NEEDS_TRIALS(option="reject")
         self.info = shared_info(self.insts, options.sfreq, only_eeg)
         self._prepare_channels(options.reject)
         self._clock = Clock(self.insts, self.info["sfreq"], options.sfreq is None)
@@ -123,9 +159,7 @@ class Epocher:
             else:
                 self._cut_events(marks, options, for_power)
         if for_power and options.baseline not in ("auto", None):
-            warn(
-                "baseline has no effect on power, which is compared between conditions."
-            )
+            warn(_BASELINE_OF_POWER())
 
     @property
     def are_averages(self) -> bool:
@@ -178,9 +212,19 @@ class Epocher:
         is_cut = np.isfinite(self._clock.extent).all()
         window = options.window or ((None, None) if is_cut else USUAL_WINDOW)
         self.window = self._clock.close(window)
+        if not is_cut:
+            self._check_length(window, None if for_power else options.baseline)
         self._lay_out(
             window, None if for_power else options.baseline, options.has_prestimulus
         )
+
+    def _check_length(self, window: Window, baseline: Baseline) -> None:
+        """Refuse trials that no run can hold, before anything of their size is made."""
+        ends = [*window, *(baseline if isinstance(baseline, tuple) else ())]
+        length = np.ptp([end for end in ends if end is not None])
+        longest = max(one.n_times / one.info["sfreq"] for one in self.insts)
+        if length > longest:
+            raise _LONG_WINDOW(length=length, longest=longest)
 
     def _cut_blocks(self, marks: dict[str, list[tuple[int, Event]]]) -> None:
         """Cut each block into the half-overlapping windows of Welch's method."""
@@ -200,9 +244,7 @@ class Epocher:
 
     def _cut_whole(self, window: Window | None) -> None:
         if window is not None:
-            raise ValueError(
-                "window needs events. Without them the whole recording is used."
-            )
+            raise _WINDOW_WITHOUT_EVENTS()
         self._lay_out_segments(_SEGMENT)
         self.trials = {WHOLE: []}
         for run, reader in enumerate(self._readers):
@@ -247,8 +289,8 @@ class Epocher:
             TrialReader(one, self.info, self._span, self._labels) for one in self.insts
         ]
         if self._baseline_interval and not self._columns(self._baseline_interval).any():
-            raise ValueError(
-                f"baseline holds no sample, got {self._baseline_interval!r}."
+            raise BAD_VALUE(
+                name="baseline", rule="hold a sample", got=self._baseline_interval
             )
 
     def _columns(self, interval: Interval) -> Array:
@@ -328,26 +370,27 @@ class Epocher:
         judged = kept + lost.get(TOO_LARGE, 0)
         logger.info(f"{name}: {count_of(kept, 'trial')}. {describe_left_out(lost)}")
         if not kept:
-            remedy = "Shorten the window, or name other events."
+            remedy: str = phrase("Shorten `window`, or name other `events`.")
             if judged:
-                remedy = (
-                    "reject leaves no trial. Raise it, or look for a bad channel with "
-                    "find_bad_electrodes."
+                remedy = phrase(
+                    "`reject` leaves no trial. Raise it, or look for a bad channel with "
+                    "`find_bad_electrodes`."
                 )
             elif not lost:
                 remedy = f"The recording has no such event, or no clean {_SEGMENT:g} s."
             why = f" ({describe_left_out(lost)})" if lost else ""
-            raise ValueError(f"No trial of {name!r} is left{why}. {remedy}")
+            raise _NO_TRIAL(name=name, why=why, remedy=remedy)
         if kept < judged / 2:
-            warn(f"reject leaves only {kept} of the {judged} trials of {name!r}.")
+            warn(_MOST_REJECTED(kept=kept, judged=judged, name=name, severity=-kept))
 
 
 def check_trial_options(options: TrialOptions) -> TrialOptions:
     """Refuse options that suit no recording, and return them as tuples."""
     if options.reject is not None:
-        check_number(
-            "reject, in volts,", options.reject, 0, _LARGEST_LIMIT, strict=True
-        )
+        reject = check_number("reject", options.reject)
+        if not 0 < reject < _LARGEST_LIMIT:
+            rule = f"be in volts, above 0 and below {_LARGEST_LIMIT}"
+            raise BAD_VALUE(name="reject", rule=rule, got=f"{reject:g}")
     if options.trigger_mask is not None:
         check_count("trigger_mask", options.trigger_mask, 1, 2**62)
     return options._replace(
@@ -359,10 +402,8 @@ def check_trial_options(options: TrialOptions) -> TrialOptions:
 def _cleaned(insts: list[Any], ica: Any) -> list[Any]:
     icas = ica if isinstance(ica, list | tuple) else [ica] * len(insts)
     if len(icas) != len(insts):
-        raise ValueError(
-            f"ica must be one ICA, or one for each of the {len(insts)} runs, got "
-            f"{len(icas)}."
-        )
+        rule = f"be one ICA, or one for each of the {len(insts)} runs"
+        raise BAD_VALUE(name="ica", rule=rule, got=len(icas))
     return [
         inst if one is None else remove_components(inst, one)
         for inst, one in zip(insts, icas)
@@ -377,10 +418,7 @@ def is_block(durations: Sequence[float]) -> bool:
 def _are_blocks(marks: dict[str, list[tuple[int, Event]]]) -> bool:
     blocks = [is_block([mark.duration for _, mark in own]) for own in marks.values()]
     if any(blocks) and not all(blocks):
-        warn(
-            "Only some conditions have a duration, so the power of all is that of "
-            "{:g} to {:g} s around their onsets. Pass a window.".format(*USUAL_WINDOW)
-        )
+        warn(_SOME_BLOCKS(start=USUAL_WINDOW[0], stop=USUAL_WINDOW[1]))
     return all(blocks)
 
 

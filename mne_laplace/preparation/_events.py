@@ -6,11 +6,19 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core import Recording, list_names, warn
+from .._core import Recording, Refusal, list_names, warn
 from ..recordings import is_gap, trigger_channels
 from ._triggers import decode_triggers
 
 _NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
+
+NEEDS_TRIALS = Refusal(
+    "needs-trials", "`{option}` needs trials, and these are averages.", "Leave it out."
+)
+_NO_COLUMN = Refusal(
+    "no-event-column",
+    "`{option}`: the events have no column {column!r}. They have {known}.",
+)
 
 
 class Event(NamedTuple):
@@ -34,7 +42,7 @@ def read_events(
     """Return a recording's events. Triggers are read only if a name may be a code."""
     if isinstance(inst, mne.Evoked):
         if column is not None:
-            raise ValueError("event_column needs trials, and these are averages.")
+            raise NEEDS_TRIALS(option="event_column")
         return [Event(inst.comment, 0)]
     if isinstance(inst, mne.BaseEpochs):
         return _of_epochs(inst, column)
@@ -79,9 +87,7 @@ def _read_column(rows: Sequence[Any], column: str) -> list[str]:
     titles = sorted({str(title) for row in rows for title in row})
     if column not in titles:
         known = list_names(titles, 32) or "none; they come from events.tsv or metadata"
-        raise ValueError(
-            f"event_column: the events have no column {column!r}. They have {known}."
-        )
+        raise _NO_COLUMN(option="event_column", column=column, known=known)
     return [_as_label(row.get(column)) for row in rows]
 
 

@@ -6,7 +6,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, Verbose, check_number, list_names, verbose
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Recording,
+    Refusal,
+    Verbose,
+    check_number,
+    verbose,
+)
 from ..recordings import (
     Gap,
     Padding,
@@ -23,6 +31,16 @@ from ..recordings import (
 )
 
 _CHUNK = 2**22  # values
+
+_ABOVE_NYQUIST = Refusal(
+    "band-above-nyquist",
+    "`{name}` must stay below {nyquist:g} Hz, half the sampling rate.",
+)
+_SPREADS_NAN = Refusal(
+    "filter-spreads-nan",
+    "The filter would spread the NaN in {names}.",
+    "Add them to `info['bads']`, or do not filter.",
+)
 
 
 @verbose
@@ -62,19 +80,18 @@ def filter_eeg(
     return StreamedRaw(inst, info, _Filtered(readable(inst), low, high))
 
 
-def check_band(band: Any, nyquist: float) -> tuple[float | None, float | None]:
+def check_band(
+    band: Any, nyquist: float, name: str = "band"
+) -> tuple[float | None, float | None]:
     """Return the ends of a band, of which one may be None."""
     if np.shape(band) != (2,):
-        raise ValueError(f"band must be (low, high) in Hz, got {band!r}.")
-    low, high = (None if one is None else check_number("band", one, 0) for one in band)
+        raise BAD_VALUE(name=name, rule="be (low, high) in Hz", got=repr(band))
+    low, high = (None if one is None else check_number(name, one, 0) for one in band)
     if max(low or 0, high or 0) >= nyquist:
-        raise ValueError(
-            f"band must stay below {nyquist:g} Hz, half the sampling rate."
-        )
+        raise _ABOVE_NYQUIST(name=name, nyquist=nyquist)
     if high is not None and (low or 0) >= high or not (low or high):
-        raise ValueError(
-            f"band must be (lower, higher), with at most one open side, got {band!r}."
-        )
+        rule = "be (lower, higher), with at most one open side"
+        raise BAD_VALUE(name=name, rule=rule, got=repr(band))
     return low or None, high
 
 
@@ -145,7 +162,4 @@ class _Filtered:
     def _check(self, piece: Array) -> None:
         finite = dict(zip(self._raw.ch_names, np.isfinite(piece.sum(axis=1))))
         if faulty := [name for name in self._good if not finite[name]]:
-            raise ValueError(
-                f"The filter would spread the NaN in {list_names(faulty)}. Add them to "
-                "info['bads'], or do not filter."
-            )
+            raise _SPREADS_NAN(names=faulty)

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_type, list_names, unit, warn
+from .._core import Array, Cause, Recording, Refusal, check_type, unit, warn
 from ..electrodes import same_channels
 from ..recordings import (
     StreamedRaw,
@@ -19,6 +19,22 @@ from ..recordings import (
 )
 
 _ABSENT = 1e-10  # of the largest variance: a dimension that a reference has taken
+
+_NOT_CLEANED = Cause(
+    "ica-lacks-channels",
+    "The ICA cannot clean {names}, so they count as bad.",
+    "To keep them, fit it to all good EEG channels.",
+)
+_EXCLUDES_NOTHING = Refusal(
+    "ica-excludes-nothing",
+    "The ICA excludes no component.",
+    "Fit it, and list the artefacts in its exclude.",
+)
+_OTHER_ICA = Refusal(
+    "ica-of-other-recording",
+    "The ICA has only {count} of the {good} good EEG channels.",
+    "Pass the one that was fitted to this recording.",
+)
 
 
 def remove_components(inst: Recording, ica: Any) -> Recording:
@@ -42,7 +58,7 @@ def remove_components(inst: Recording, ica: Any) -> Recording:
     if lacking := [
         name for name in good_of_type(inst.info, "eeg") if name not in theirs
     ]:
-        warn(f"The ICA cannot clean {list_names(lacking)}, so they count as bad.")
+        warn(_NOT_CLEANED(names=lacking))
         inst.info["bads"] = [*inst.info["bads"], *lacking]
     return inst
 
@@ -76,17 +92,12 @@ def _match_channels(ica: Any, info: mne.Info) -> dict[str, str]:
     """Return the ICA's name for each good EEG channel that it has."""
     check_type("ica", ica, mne.preprocessing.ICA)
     if ica.current_fit == "unfitted" or not len(ica.exclude):
-        raise ValueError(
-            "The ICA excludes no component. Fit it, and list the artefacts in its exclude."
-        )
+        raise _EXCLUDES_NOTHING()
     good = good_of_type(info, "eeg")
     # The ICA may have been fitted before the labels were tidied.
     theirs = same_channels(ica.ch_names, good)
     if len(theirs) < len(good) / 2 or not theirs:
-        raise ValueError(
-            f"The ICA has only {len(theirs)} of the {len(good)} good EEG channels. Pass "
-            "the one that was fitted to this recording."
-        )
+        raise _OTHER_ICA(count=len(theirs), good=len(good))
     return theirs
 
 

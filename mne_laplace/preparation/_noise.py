@@ -11,6 +11,7 @@ from mne.utils import logger
 from .._core import (
     Array,
     Recording,
+    Refusal,
     Verbose,
     contrasts,
     count_above_gap,
@@ -35,6 +36,25 @@ from ._windows import MIN_BASELINE, Window, baseline_samples, window_samples
 _TYPES = ("eeg", "csd", "mag", "grad")
 # Below this share of the largest, a dimension is the rounding of single precision.
 _ROUNDING = 1e-6
+
+_ONE_CHANNEL = Refusal(
+    "noise-of-one-channel",
+    "A noise covariance needs two good EEG or MEG channels, or more.",
+    "Check the channel types (`set_channel_types`) and `info['bads']`.",
+)
+_NO_RESIDUAL = Refusal(
+    "noise-of-one-trial",
+    "Each condition has one trial, which leaves no residual.",
+    "Pass the Raw, or an average with a baseline.",
+)
+_SHORT_BASELINE = Refusal(
+    "noise-of-short-baseline",
+    "The noise of an average needs {least} samples before time zero, or in `window`.",
+    "Pass the Epochs or the Raw, or a longer window.",
+)
+_FLAT_NOISE = Refusal(
+    "noise-of-flat-data", "The data are flat there, so they have no noise to estimate."
+)
 
 
 @verbose
@@ -81,10 +101,7 @@ def _good_channels(insts: Sequence[Recording]) -> list[str]:
     bads = {name for one in insts for name in one.info["bads"]}
     names = [n for n in names_of_type(insts[0].info, *_TYPES) if n not in bads]
     if len(names) < 2:
-        raise ValueError(
-            "A noise covariance needs two good EEG or MEG channels, or more. Check the "
-            "channel types and info['bads']."
-        )
+        raise _ONE_CHANNEL()
     return names
 
 
@@ -123,10 +140,7 @@ def noise_of_trials(
             scatter += (1 - 1 / counts[code]) * step @ step.T
         dof += (counts.total() - len(counts)) * (samples.stop - samples.start)
     if not dof:
-        raise ValueError(
-            "Each condition has one trial, which leaves no residual. Pass the Raw, or an "
-            "average with a baseline."
-        )
+        raise _NO_RESIDUAL()
     return _as_covariance(scatter, dof, names, groups[0].info)
 
 
@@ -141,10 +155,7 @@ def _of_averages(averages: list[mne.Evoked], window: Window | None) -> mne.Covar
         else:
             samples = window_samples(window, evoked.times)
         if samples is None or samples.stop - samples.start < MIN_BASELINE:
-            raise ValueError(
-                f"The noise of an average needs {MIN_BASELINE} samples before time zero, "
-                "or in window. Pass the Epochs or the Raw, or a longer window."
-            )
+            raise _SHORT_BASELINE(least=MIN_BASELINE)
         data = read_all(evoked, names)
         baseline = data[:, samples] - data[:, samples].mean(axis=1, keepdims=True)
         scatter += evoked.nave * baseline @ baseline.T
@@ -164,7 +175,7 @@ def _as_covariance(
 ) -> mne.Covariance:
     """Shrink a sum of products. ``seen`` may show the rank from more samples."""
     if dof < 1 or not contrasts(scatter).max() > 0:
-        raise ValueError("The data are flat there, so they have no noise to estimate.")
+        raise _FLAT_NOISE()
     if seen is None and dof > len(names):
         seen = scatter
     independent = independent_count(dof, info)

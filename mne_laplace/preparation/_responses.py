@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core import warn
+from .._core import Cause, warn
 from ..recordings import as_recordings, find_rows, with_bads
 from ._averages import average_of, make_epochers
 from ._baseline import BASELINE_LENGTH
@@ -20,6 +20,13 @@ from ._windows import MIN_BASELINE, baseline_samples
 
 # Fewer trials do not average out the noise of their own moment, such as a tense muscle.
 FEW_TRIALS = 10
+
+_WHITE_NOISE = Cause(
+    "noise-unknown",
+    "There are neither trials nor a baseline, so the noise counts as white, and nothing "
+    "tells whether the window stands out from it.",
+    "Pass `noise_cov`.",
+)
 
 
 class Responses(NamedTuple):
@@ -138,9 +145,6 @@ def _noise_of_baselines(
     if before is None or not any(
         np.ptp(one.get_data("eeg")[:, before], axis=1).any() for one in alike
     ):
-        warn(
-            "There are neither trials nor a baseline, so the noise counts as white, and "
-            "nothing tells whether the window stands out from it. Pass a noise_cov."
-        )
+        warn(_WHITE_NOISE())
         return None
     return estimate_noise(alike, window=(None, times[before][-1]))

@@ -5,7 +5,16 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_number, check_time, list_names, warn
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Recording,
+    Refusal,
+    check_number,
+    check_time,
+    warn,
+)
 from ..recordings import (
     artefact_projs,
     find_rows,
@@ -17,6 +26,24 @@ from ..recordings import (
     set_info,
 )
 from ._windows import Window
+
+_FEW_SHARED = Refusal(
+    "runs-share-few-channels",
+    "The runs share few channels: not all have {names}.",
+    "Channels are matched by name and type, so name them alike in all runs.",
+)
+_NOT_IN_ALL = Cause(
+    "channels-not-in-all-runs",
+    "Not all runs have {names}, so they are left out.",
+    "If they are only spelt differently, name them alike.",
+)
+_NOTHING_TO_JUDGE = Refusal(
+    "reject-without-eeg",
+    "`reject` judges potentials, and there is no good EEG channel.",
+)
+_NO_COMMON_TIME = Refusal(
+    "runs-share-no-time", "The runs have no time in common around their events."
+)
 
 
 def shared_info(
@@ -33,12 +60,9 @@ def shared_info(
     lost = {n for n, kind in set.union(*kinds) - common if kind in ("eeg", "csd")}
     shared = {name for name, kind in common if kind == "eeg" or not only_eeg}
     if len(lost) > len(shared):
-        raise ValueError(
-            f"The runs share few channels: not all have {list_names(sorted(lost))}. "
-            "Channels are matched by name and type, so name them alike in all runs."
-        )
+        raise _FEW_SHARED(names=sorted(lost))
     if lost := lost - bads:
-        warn(f"Not all runs have {list_names(sorted(lost))}, so they are left out.")
+        warn(_NOT_IN_ALL(names=sorted(lost), severity=len(lost)))
     names = [name for name in first["ch_names"] if name in shared]
     info = mne.pick_info(first, find_rows(first["ch_names"], names), verbose=False)
     info["bads"] = [name for name in names if name in bads]
@@ -73,7 +97,7 @@ def rejection_view(info: mne.Info) -> Array:
     """Return the map from the good EEG to what ``reject`` judges, in any reference."""
     good = good_of_type(info, "eeg")
     if not good:
-        raise ValueError("reject judges potentials, and there is no good EEG channel.")
+        raise _NOTHING_TO_JUDGE()
     projs = [*artefact_projs(info["projs"], good), make_average_reference(good)]
     return projector_matrix(projs, good) @ (np.eye(len(good)) - 1 / len(good))
 
@@ -97,7 +121,7 @@ class Clock:
             min((float(one.times[-1]) for one in cut), default=np.inf),
         )
         if self.extent[0] > self.extent[1]:
-            raise ValueError("The runs have no time in common around their events.")
+            raise _NO_COMMON_TIME()
         # Decimation and resampling can leave epochs whose samples miss time zero.
         grids = {(one.info["sfreq"], grid_offset(one)) for one in insts}
         is_shared = may_keep_grid and grids == {(sfreq, grid_offset(insts[0]))}
@@ -111,7 +135,11 @@ class Clock:
             end if given is None else given for given, end in zip(window, self.extent)
         )
         if not np.isfinite([start, stop]).all():
-            raise ValueError("window needs both its ends, to cut trials from a Raw.")
+            raise BAD_VALUE(
+                name="window",
+                rule="have both its ends, to cut trials from a Raw",
+                got=window,
+            )
         if np.isfinite(self.extent).all():
             first, last = self.extent
             ends = np.array([first, min(first + 1 / self.sfreq, last), last])

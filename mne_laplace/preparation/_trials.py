@@ -6,12 +6,19 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Verbose, verbose
+from .._core import Array, Refusal, Verbose, verbose
 from ..recordings import StreamedEpochs, events_rate
 from ._baseline import Baseline
 from ._conditions import Events
 from ._epocher import Epocher, Trial, TrialOptions
 from ._windows import Window
+
+_SHARED_TRIAL = Refusal(
+    "trial-in-two-conditions",
+    "`events`: a trial belongs to both {first!r} and {second!r}, which MNE's Epochs "
+    "cannot hold.",
+    "Name conditions that exclude each other, or cut the trials once for each.",
+)
 
 
 @verbose
@@ -123,11 +130,7 @@ def _owners(conditions: Mapping[str, Sequence[Trial]]) -> dict[Trial, str]:
     for name, trials in conditions.items():
         for trial in trials:
             if owners.setdefault(trial, name) != name:
-                raise ValueError(
-                    f"events: a trial belongs to both {owners[trial]!r} and {name!r}, "
-                    "which MNE's Epochs cannot hold. Name conditions that exclude each "
-                    "other, or call make_trials once for each."
-                )
+                raise _SHARED_TRIAL(first=owners[trial], second=name)
     return dict(sorted(owners.items()))
 
 

@@ -4,11 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core import Array
+from .._core import Array, Cause, Finding
 from ._rules import Pulses
 
 _LOW_BYTE = 0xFF
 _BIOSEMI_INPUTS = 0xFFFF  # the bits above tell the state of the amplifier
+
+_NEVER_ZERO = Cause(
+    "trigger-never-zero",
+    "The trigger channel never returns to zero: the bits of {idle} are always set, so "
+    "every change counts as an event.",
+    "If those lines are unused, pass `trigger_mask={mask}`.",
+)
 
 
 class Triggers(NamedTuple):
@@ -20,7 +27,7 @@ class Triggers(NamedTuple):
     samples: Array
     codes: Array
     unmasked: Array
-    doubt: str | None
+    doubt: Finding | None
 
 
 def decode_triggers(
@@ -47,11 +54,7 @@ def decode_triggers(
         is_event[2:] &= ~((after == before) & (during & before == before))
     elif len(codes) > 2 and (idle := int(np.bitwise_and.reduce(codes))):
         width = _LOW_BYTE if codes.max() <= _LOW_BYTE else _BIOSEMI_INPUTS
-        doubt = (
-            f"The trigger channel never returns to zero: the bits of {idle} are always "
-            "set, so every change counts as an event. If those lines are unused, pass "
-            f"trigger_mask={width & ~idle}."
-        )
+        doubt = _NEVER_ZERO(idle=idle, mask=width & ~idle)
     samples = starts[is_event]
     codes = codes[is_event]
     return Triggers(samples, codes, unmasked[samples] & ~line[samples] | codes, doubt)

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import mne
 import numpy as np
 
-from .._core import Array, check_number, check_time
+from .._core import BAD_VALUE, Array, check_number, check_time
 
 # With fewer samples, the noise's power is uncertain by half of itself or more.
 MIN_BASELINE = 10
@@ -16,10 +16,10 @@ Window: TypeAlias = tuple[float | None, float | None]
 def check_window(window: Any, name: str = "window") -> Window:
     """Return a start and a stop in seconds, of which either may be None."""
     if np.shape(window) != (2,):
-        raise ValueError(f"{name} must be (start, stop) in seconds, got {window!r}.")
+        raise BAD_VALUE(name=name, rule="be (start, stop) in seconds", got=repr(window))
     start, stop = (None if one is None else check_number(name, one) for one in window)
     if start is not None and stop is not None and stop < start:
-        raise ValueError(f"{name} must be (earlier, later), got {window!r}.")
+        raise BAD_VALUE(name=name, rule="be (earlier, later)", got=repr(window))
     return start, stop
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, list_names
+from .._core import BAD_TYPE, Array, Recording, Refusal
 from ._mne_compat import data_of
 from ._rates import at_one_rate
 from ._spans import Timeline, read_spans
@@ -15,12 +15,43 @@ from ._spans import Timeline, read_spans
 _BLOCK_IN_MEMORY = 2**18
 _BLOCK_FROM_DISK = 2**21
 
+_NO_EPOCHS = Refusal(
+    "no-epochs", "{name} holds no epochs.", "See its drop_log for the cause."
+)
+_MISSING = Refusal(
+    "missing-channels",
+    "Channels {names} are missing from the {what}.",
+    "Channels are matched by name: name them alike everywhere, or leave them out "
+    "everywhere with `drop_channels`.",
+)
+_UNEQUAL_TIMES = Refusal(
+    "unequal-times",
+    "The recordings have unequal times: {first}, and {other}.",
+    "Use crop and resample to make them agree.",
+)
+_STANDARD_ERRORS = Refusal(
+    "standard-errors",
+    "The data are standard errors, which no sum of channels carries over.",
+    "Apply this step to the Epochs, and call standard_error on its result.",
+)
+_COMPLEX = Refusal(
+    "complex-samples",
+    "The data are complex.",
+    "Do this step before apply_hilbert, or pass their real part.",
+    TypeError,
+)
+_NAN = Refusal(
+    "nan-in-good-channels",
+    "Good channels hold NaN or infinity: {names}.",
+    "Add them to `info['bads']`, or mark the span with mne.preprocessing.annotate_nan.",
+)
+
 
 def check_recording(inst: Any, name: str = "inst") -> None:
     """Refuse anything but a Raw, Epochs or Evoked."""
     if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked):
-        raise TypeError(
-            f"{name} must be a Raw, Epochs or Evoked, got {type(inst).__name__}."
+        raise BAD_TYPE(
+            name=name, kind="a Raw, Epochs or Evoked", got=type(inst).__name__
         )
 
 
@@ -38,7 +69,7 @@ def readable(inst: Recording, name: str = "inst") -> Recording:
     if isinstance(inst, mne.BaseEpochs):
         inst = inst if inst.preload else inst.copy().load_data()
         if not len(inst):
-            raise ValueError(f"{name} holds no epochs. See its drop_log for the cause.")
+            raise _NO_EPOCHS(name=name)
     return at_one_rate(inst) if isinstance(inst, mne.io.BaseRaw) else inst
 
 
@@ -71,11 +102,7 @@ def find_rows(have: Sequence[str], names: Sequence[str], what: str = "data") -> 
     """Return the index in ``have`` of each name."""
     row_of = {name: row for row, name in enumerate(have)}
     if missing := [name for name in names if name not in row_of]:
-        raise ValueError(
-            f"Channels {list_names(missing)} are missing from the {what}. Channels "
-            "are matched by name: name them alike everywhere, or leave them out "
-            "everywhere with drop_channels."
-        )
+        raise _MISSING(names=missing, what=what)
     return np.array([row_of[name] for name in names], int)
 
 
@@ -102,10 +129,7 @@ def check_same_times(insts: Sequence[Recording]) -> None:
         slack = 0.01 / inst.info["sfreq"]
         if times.shape != first.shape or np.abs(times - first).max() > slack:
             spans = [f"{len(t)} from {t[0]:g} to {t[-1]:g} s" for t in (first, times)]
-            raise ValueError(
-                f"The recordings have unequal times: {spans[0]}, and {spans[1]}. "
-                "Use crop and resample to make them agree."
-            )
+            raise _UNEQUAL_TIMES(first=spans[0], other=spans[1])
 
 
 def iter_slices(
@@ -113,10 +137,7 @@ def iter_slices(
 ) -> Iterator[tuple[Any, ...]]:
     """Yield indices into `sample_shape` that cover the recording in order."""
     if getattr(inst, "kind", None) == "standard_error":
-        raise ValueError(
-            "The data are standard errors, which no sum of channels carries over. Apply "
-            "this step to the Epochs, and call standard_error on its result."
-        )
+        raise _STANDARD_ERRORS()
     *epochs, n_times = sample_shape(inst)
     if width is None:
         size = _BLOCK_IN_MEMORY if inst.preload else _BLOCK_FROM_DISK
@@ -156,10 +177,7 @@ def iter_blocks(
     for where in iter_slices(inst, skip_bad=skip_bad, width=width):
         block = read_block(inst, rows, where)
         if np.iscomplexobj(block):
-            raise TypeError(
-                "The data are complex. Do this step before apply_hilbert, or pass "
-                "their real part."
-            )
+            raise _COMPLEX()
         if check:
             check_finite(block, names, where, excused)
         yield where, np.asarray(block, float)
@@ -199,7 +217,4 @@ def check_finite(
     for columns, _ in excused.within(where) if excused else ():
         faulty[:, columns] = False
     if culprits := [name for name, row in zip(names, faulty) if row.any()]:
-        raise ValueError(
-            f"Good channels hold NaN or infinity: {list_names(culprits)}. Add them to "
-            "info['bads'], or mark the span with mne.preprocessing.annotate_nan."
-        )
+        raise _NAN(names=culprits)

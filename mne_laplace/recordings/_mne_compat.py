@@ -17,10 +17,16 @@ from mne.annotations import _annotations_starts_stops
 from mne.io.constants import FIFF
 from mne.utils import _get_stim_channel
 
-from .._core import Array, Recording
+from .._core import Array, Recording, Refusal
 
 # The extra of an annotation that holds for one epoch, whichever others overlap it.
 OF_EVENT = "event_sample"
+
+_STILL_READ = Refusal(
+    "source-still-read",
+    "These data are still read from {source}, which writing {target} could destroy.",
+    "Choose another name, or call load_data first.",
+)
 
 
 def builtin_montage_name(name: str) -> str:
@@ -275,11 +281,7 @@ class StreamedRaw(mne.io.BaseRaw):
             if source.exists() and any(
                 one.exists() and one.samefile(source) for one in rivals
             ):
-                raise ValueError(
-                    f"These data are still read from {source}, which writing "
-                    f"{target.name} could destroy. Choose another name, or call "
-                    "load_data first."
-                )
+                raise _STILL_READ(source=source, target=target.name)
 
     def _read_segment_file(
         self,

@@ -6,9 +6,15 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from .._core import Array, Recording, refer_to_first
+from .._core import Array, Recording, Refusal, refer_to_first
 from ._blocks import check_finite, find_rows, iter_blocks
 from ._gaps import Padding, stretches_between
+
+_ALL_BAD = Refusal(
+    "all-annotated-bad",
+    "Every sample lies in a span annotated BAD.",
+    "Remove some annotations. A channel that is bad throughout belongs in `info['bads']`.",
+)
 
 
 class Moments(NamedTuple):
@@ -76,10 +82,7 @@ def _average_products(
         if not np.isfinite(sums).all():
             check_finite(block, names)
     if not count:
-        raise ValueError(
-            "Every sample lies in a span annotated BAD. Remove some annotations. A "
-            "channel that is bad throughout belongs in info['bads']."
-        )
+        raise _ALL_BAD()
     return products / count, sums / count, count
 
 

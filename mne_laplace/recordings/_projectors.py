@@ -6,8 +6,14 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
-from .._core import Array
+from .._core import Array, Refusal
 from ._mne_compat import projector_matrix
+
+_WIDER_PROJECTOR = Refusal(
+    "projector-on-other-channels",
+    "The inactive projector {name!r} also acts on channels that are not used here.",
+    "Call apply_proj() or del_proj() first.",
+)
 
 
 def is_average_reference(proj: mne.Projection) -> bool:
@@ -61,8 +67,5 @@ def pending_projector(
         return np.eye(len(names))
     for proj in pending:
         if channels_of(proj) - set(names) - set(bads):
-            raise ValueError(
-                f"The inactive projector {proj['desc']!r} also acts on channels that "
-                "are not used here. Call apply_proj() or del_proj() first."
-            )
+            raise _WIDER_PROJECTOR(name=proj["desc"])
     return projector_matrix([p for p in projs if channels_of(p) & set(names)], names)

@@ -5,13 +5,29 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_count, check_option
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Recording,
+    Refusal,
+    check_count,
+    check_option,
+    phrase,
+)
 from ._blocks import check_finite, find_rows, read_block, sample_shape
 from ._moments import Moments
 
 
 class FlatDataError(ValueError):
     """The data that GCV is to score are all the same."""
+
+
+_FLAT = Refusal(
+    "flat-data",
+    "The data are flat, so there is nothing to choose the smoothing from.",
+    "Use a spline with a number as `lambda2`{hint}.",
+    FlatDataError,
+)
 
 
 def scored_moment(
@@ -35,8 +51,8 @@ def scored_moment(
     size = np.diag(moment) + mean**2
     if frame is not None:
         if len(shape) > 1:
-            raise ValueError(
-                "frame needs a Raw or an Evoked. Average the Epochs first."
+            raise BAD_VALUE(
+                name="frame", rule="be None until Epochs are averaged", got=frame
             )
         frame = check_count("frame", frame, 0, shape[0] - 1)
         where = (slice(frame, frame + 1),)
@@ -48,11 +64,8 @@ def scored_moment(
         moment = np.outer(sample, sample)
         count = 1
     if not np.diag(moment).sum() > 1e-14 * size.sum():
-        hint = ", or demean=False to score their constant map"
-        raise FlatDataError(
-            "The data are flat, so there is nothing to choose the smoothing from. Use a "
-            f"spline with a number as lambda2{hint if demean and mean.any() else ''}."
-        )
+        hint = phrase(", or `demean=False` to score their constant map")
+        raise _FLAT(hint=hint if demean and mean.any() else "")
     return moment, count
 
 

@@ -11,7 +11,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from .._core import decode_text, import_extra, list_names, warn
+from .._core import Cause, Refusal, decode_text, import_extra, list_names, warn
 from ._limits import MOST_BYTES, MOST_ROWS
 
 _SEPARATORS = ",;\t|"
@@ -25,6 +25,24 @@ _SPELLINGS = {
     "path": "file",
 }
 _Lines = list[tuple[int, list[str]]]
+
+NO_HEADER = Refusal(
+    "table-without-header",
+    "{path} needs a header with the columns {columns}, separated by commas, semicolons "
+    "or tabs.{found}",
+)
+_TOO_LARGE = Refusal(
+    "table-too-large",
+    "{path} is too large for a design: the limits are {rows:,} rows and {megabytes} MB.",
+    "Check that it is the right file.",
+)
+UNREADABLE_TABLE = Refusal("unreadable-table", "Cannot read {path}: {reason}.")
+FAULTY_LINE = Refusal("faulty-line", "{path}, line {line}: {fault}.")
+_NOT_UTF8 = Cause(
+    "table-not-utf8",
+    "{path} is not in UTF-8, so letters with accents may be misread.",
+    "If they are, save it as UTF-8.",
+)
 
 
 def read_rows(
@@ -48,10 +66,7 @@ def read_rows(
             if not nearest and len(cells) > 1 and set(needed) & set(titles):
                 nearest = [cell for cell in cells if cell]
     found = f" Its header has {list_names(nearest, 32)}." if nearest else ""
-    raise ValueError(
-        f"{path} needs a header with the columns {' and '.join(needed)}, separated by "
-        f"commas, semicolons or tabs.{found}"
-    )
+    raise NO_HEADER(path=path, columns=" and ".join(needed), found=found)
 
 
 def tidy(text: Any) -> str:
@@ -60,27 +75,23 @@ def tidy(text: Any) -> str:
     return unicodedata.normalize("NFC", visible).replace("\xa0", " ").strip()
 
 
-def _too_large(path: Path) -> ValueError:
-    return ValueError(
-        f"{path} is too large for a design: the limits are {MOST_ROWS:,} rows and "
-        f"{MOST_BYTES // 10**6} MB. Check that it is the right file."
-    )
+def _too_large(path: Path) -> Exception:
+    return _TOO_LARGE(path=path, rows=MOST_ROWS, megabytes=MOST_BYTES // 10**6)
 
 
 def _splits(path: Path, content: bytes) -> Iterator[_Lines]:
     """Yield the lines of a text, split at each separator in turn."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(
-            f"{path} is in Excel's old format. Save it as .xlsx or as CSV."
-        )
+        reason = "it is in Excel's old format. Save it as .xlsx or as CSV"
+        raise UNREADABLE_TABLE(path=path, reason=reason)
     try:
         text, guessed = decode_text(content)
     except ValueError as error:
-        raise ValueError(f"Cannot read {path}: {error}.") from None
+        raise UNREADABLE_TABLE(path=path, reason=error) from None
     if max(text.count("\n"), text.count("\r")) > MOST_ROWS + _DEEPEST_HEADER:
         raise _too_large(path)
     if guessed:
-        warn(f"{path} is not in UTF-8, so letters with accents may be misread.")
+        warn(_NOT_UTF8(path=path))
     for separator in _SEPARATORS:
         reader = csv.reader(
             io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True
@@ -88,9 +99,8 @@ def _splits(path: Path, content: bytes) -> Iterator[_Lines]:
         try:
             yield [(reader.line_num, list(map(tidy, cells))) for cells in reader]
         except csv.Error as error:
-            raise ValueError(
-                f"{path}, line {reader.line_num}: {error}. A quote may not be closed."
-            ) from None
+            fault = f"{error}. A quote may not be closed"
+            raise FAULTY_LINE(path=path, line=reader.line_num, fault=fault) from None
 
 
 def _sheets(path: Path) -> Iterator[_Lines]:
@@ -106,9 +116,8 @@ def _sheets(path: Path) -> Iterator[_Lines]:
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
                 sheets = [_read_sheet(sheet) for sheet in book.worksheets]
     except Exception as error:
-        raise ValueError(
-            f"Cannot read the workbook {path} ({error}). Save it as .xlsx or as CSV."
-        ) from error
+        reason = f"the workbook is damaged ({error}). Save it as .xlsx or as CSV"
+        raise UNREADABLE_TABLE(path=path, reason=reason) from error
     if unpacked > MOST_BYTES:
         raise _too_large(path)
     yield from sheets
@@ -136,7 +145,8 @@ def _read_body(
 ) -> dict[int, dict[str, str]]:
     folded = [title.casefold() for title in titles if title]
     if twice := [title for title in folded if folded.count(title) > 1]:
-        raise ValueError(f"{path} has two columns with the same title, {twice[0]!r}.")
+        reason = f"it has two columns with the same title, {twice[0]!r}"
+        raise UNREADABLE_TABLE(path=path, reason=reason)
     rows = {}
     for number, cells in lines:
         # Tables that were joined repeat their header.
@@ -146,13 +156,14 @@ def _read_body(
         # R and pandas write the numbers of the rows first, without a title.
         is_numbered = not titles[0] and cells[0].isdigit()
         if stray := [c for title, c in pairs[is_numbered:] if c and not title]:
-            raise ValueError(
-                f"{path}, line {number}: {stray[0]!r} is in a column without a title. "
-                "Give it one, or put quotes around a cell that holds the separator."
+            fault = (
+                f"{stray[0]!r} is in a column without a title. Give it one, or put "
+                "quotes around a cell that holds the separator"
             )
+            raise FAULTY_LINE(path=path, line=number, fault=fault)
         rows[number] = {title: cell for title, cell in pairs if title}
     if not rows:
-        raise ValueError(f"{path} has no row below its header.")
+        raise UNREADABLE_TABLE(path=path, reason="it has no row below its header")
     if len(rows) > MOST_ROWS:
         raise _too_large(path)
     return rows

@@ -7,17 +7,34 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .._core import decode_text, list_names
+from .._core import Refusal, as_finding, decode_text
 from ..electrodes import read_number
 from ..io import DESCRIPTION, bids_root, entities_of, files_of, header_of
-from ._design_file import read_rows, tidy
+from ._design_file import FAULTY_LINE, NO_HEADER, UNREADABLE_TABLE, read_rows, tidy
 
 _ENTITIES = {"ses": "session", "task": "task"}
 _NO_RECORDING = (".json", ".tsv", ".tsv.gz")
 _MOST_LISTED = 12  # faults of a table, in one error
+
+_FAULTY_DESIGN = Refusal("faulty-design-table", "In {table}, {faults}.")
+_NOT_BIDS = Refusal(
+    "not-bids",
+    "{root} is no BIDS data set, since it has no {description}.",
+    "For other recordings pass a design table (`design`).",
+)
+_NO_RECORDINGS = Refusal(
+    "bids-without-eeg", "{root} has no EEG recording in a folder sub-*/eeg."
+)
+_NOTHING_TO_SELECT = Refusal(
+    "nothing-to-select", "`{option}`: the study has no {option}, nor a column {noun!r}."
+)
+_UNKNOWN_LABEL = Refusal(
+    "unknown-label", "`{option}`: the study has no {labels}, only {known:32}."
+)
 
 
 class Entry(NamedTuple):
@@ -98,13 +115,16 @@ def check_files(table: Path, entries: Sequence[Entry], columns: Sequence[str]) -
     if faults:
         more = len(faults) - _MOST_LISTED
         listed = "; ".join(faults[:_MOST_LISTED])
-        raise ValueError(f"In {table}, {listed}{f'; and {more} more' * (more > 0)}.")
+        raise _FAULTY_DESIGN(
+            table=table, faults=listed + f"; and {more} more" * (more > 0)
+        )
 
 
 def _faults(
     table: Path, entries: Sequence[Entry], columns: Sequence[str]
 ) -> Iterator[str]:
     seen: dict[Path, int | None] = {}
+    spellings_in = cache(_spellings_in)
     for entry in entries:
         where = f"line {entry.line}"
         has_file = entry.file != table.parent
@@ -122,28 +142,24 @@ def _faults(
             yield f"{where} has no {' and no '.join(empty)}{hint}"
         for path in entry.file, entry.ica:
             if path is not None and not path.exists():
-                yield f"{where} names {path}, which does not exist{_near_miss(path)}"
+                other = spellings_in(path.parent).get(path.name.casefold())
+                hint = f" ({other} differs in letter case)" if other else ""
+                yield f"{where} names {path}, which does not exist{hint}"
         if has_file and entry.file.exists():
             first = seen.setdefault(entry.file.resolve(), entry.line)
             if first != entry.line:
                 yield f"{where} names the file of line {first} again"
 
 
-def _near_miss(path: Path) -> str:
-    siblings = path.parent.iterdir() if path.parent.is_dir() else ()
-    for other in siblings:
-        if other.name.casefold() == path.name.casefold():
-            return f" ({other.name} differs in letter case)"
-    return ""
+def _spellings_in(folder: Path) -> dict[str, str]:
+    files = folder.iterdir() if folder.is_dir() else ()
+    return {one.name.casefold(): one.name for one in files}
 
 
 def list_bids(root: Path) -> Listing:
     """List the EEG recordings of a BIDS data set, with their participants' values."""
     if not (root / DESCRIPTION).exists():
-        raise ValueError(
-            f"{root} is no BIDS data set, since it has no {DESCRIPTION}. For other "
-            "recordings pass a design table."
-        )
+        raise _NOT_BIDS(root=root, description=DESCRIPTION)
     people = _read_participants(root / "participants.tsv")
     titles = list(next(iter(people.values()), ()))
     entries = []
@@ -154,7 +170,7 @@ def list_bids(root: Path) -> Listing:
             values[title] = entities.get(key, values.get(title, ""))
         entries.append(Entry(entities["sub"], path, values))
     if not entries:
-        raise ValueError(f"{root} has no EEG recording in a folder sub-*/eeg.")
+        raise _NO_RECORDINGS(root=root)
     named = [t for t in _ENTITIES.values() if any(one.values[t] for one in entries)]
     titles = list(dict.fromkeys([*titles, *named]))
     usual = [one for one in titles if one.casefold() == "group" or one in named]
@@ -182,7 +198,7 @@ def _read_participants(path: Path) -> dict[str, dict[str, str]]:
         key = "participant_id"
         rows = read_rows(path, [key])
     except ValueError as error:
-        if "needs a header" not in str(error):
+        if as_finding(error).code != NO_HEADER.code:
             raise
         key = "subject"
         rows = read_rows(path, [key])
@@ -194,9 +210,8 @@ def _read_participants(path: Path) -> dict[str, dict[str, str]]:
             name: "" if cell.casefold() == "n/a" else cell for name, cell in row.items()
         }
         if people.setdefault(label, values) != values:
-            raise ValueError(
-                f"{path}, line {number}: sub-{label} is listed again, with other values."
-            )
+            fault = f"sub-{label} is listed again, with other values"
+            raise FAULTY_LINE(path=path, line=number, fault=fault)
     _blank_missing_numbers(people)
     return people
 
@@ -221,9 +236,7 @@ def _read_levels(root: Path) -> dict[str, list[str]]:
     try:
         described = dict(json.loads(decode_text(path.read_bytes())[0]))
     except (ValueError, TypeError) as error:
-        raise ValueError(
-            f"Cannot read {path}, which lists the levels: {error}"
-        ) from None
+        raise UNREADABLE_TABLE(path=path, reason=error) from None
     return {
         tidy(name): [tidy(level) for level in one["Levels"]]
         for name, one in described.items()
@@ -236,7 +249,7 @@ def select(listing: Listing, option: str, wanted: Sequence[str]) -> list[str]:
     noun = option.removesuffix("s")
     title = next((one for one in listing.titles if one.casefold() == noun), None)
     if noun != "subject" and title is None:
-        raise ValueError(f"{option}: the study has no {option}, nor a column {noun!r}.")
+        raise _NOTHING_TO_SELECT(option=option, noun=noun)
 
     def label(entry: Entry) -> str:
         return entry.subject if noun == "subject" else entry.values[str(title)]
@@ -247,10 +260,7 @@ def select(listing: Listing, option: str, wanted: Sequence[str]) -> list[str]:
     labels = [tidy(one) for one in wanted]
     labels = [one if one in known else one.removeprefix(prefix) for one in labels]
     if unknown := [one for one in labels if one not in known]:
-        raise ValueError(
-            f"{option}: the study has no {list_names(unknown)}, only "
-            f"{list_names(sorted(known - {''}), 32)}."
-        )
+        raise _UNKNOWN_LABEL(option=option, labels=unknown, known=sorted(known - {""}))
     before = {one.subject for one in listing.entries}
     listing.entries = [one for one in listing.entries if label(one) in labels]
     if noun == "subject":

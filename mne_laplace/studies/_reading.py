@@ -8,10 +8,34 @@ from typing import Any
 
 import mne
 
-from .._core import list_names, warn
+from .._core import Cause, Refusal, phrase, warn
 from ..io import bids_root, files_of, open_recording, prepare_all, sidecars_of
-from ..preparation import filter_eeg, scale_eeg
+from ..preparation import check_band, filter_eeg, scale_eeg
 from ..recordings import names_of_type
+
+_STANDARD_ERRORS = Refusal(
+    "file-of-standard-errors",
+    "The file holds standard errors, and their Laplacian is not the standard error of "
+    "the Laplacian.",
+    "Convert the epochs, or choose an average with `reader_options` condition=0.",
+)
+_UNKNOWN_BAD = Refusal("unknown-bad-channel", "{source}: there is no channel {name!r}.")
+_STILL_UNPLACED = Cause(
+    "type-without-position",
+    "`types` has no effect on {names}, which no montage places.",
+    "Pass a `montage` that has them.",
+)
+_PARTLY_BAD = Cause(
+    "bad-in-some-averages",
+    "{names} are bad in some averages, and count as bad in all.",
+    "To keep them in the others, save those in a file of their own.",
+)
+_NO_ICA = Refusal(
+    "no-ica-file", "`ica`: there is no file {path}.", kind=FileNotFoundError
+)
+_UNREADABLE_ICA = Refusal(
+    "unreadable-ica", "`ica`: MNE cannot read {path} as an ICA ({reason})."
+)
 
 
 @dataclass(frozen=True)
@@ -51,11 +75,7 @@ def read_input(
         event_column=reading.event_column,
     )
     if any(getattr(inst, "kind", None) == "standard_error" for inst in insts):
-        raise ValueError(
-            "The file holds standard errors, and their Laplacian is not the standard "
-            "error of the Laplacian. Convert the epochs, or choose an average with the "
-            "reader's option condition=0."
-        )
+        raise _STANDARD_ERRORS()
     original = insts[0].info.copy()
     insts = prepare_all(insts, reading.montage, reading.by_order)
     inst = insts[0]
@@ -63,17 +83,18 @@ def read_input(
     tidy |= dict(zip(inst.ch_names, inst.ch_names))
     # Spaces may separate names, or be part of one.
     own = [name for text in bads for name in ([text] if text in tidy else text.split())]
-    for source, names in ("mark_bad", reading.mark_bad), ("The column bads", own):
+    for source, names in ("`mark_bad`", reading.mark_bad), ("The column bads", own):
         if unknown := [name for name in names if name not in tidy]:
-            raise ValueError(f"{source}: there is no channel {unknown[0]!r}.")
+            raise _UNKNOWN_BAD(source=phrase(source), name=unknown[0])
     _share_bads(insts, [tidy[name] for name in (*reading.mark_bad, *own)])
     scalp = names_of_type(inst.info, "eeg")
     wanted = [n for n, kind in reading.types.items() if kind == "eeg" and n in tidy]
     if refused := [name for name in wanted if tidy[name] not in scalp]:
-        warn(f"types has no effect on {list_names(refused)}, which no montage places.")
+        warn(_STILL_UNPLACED(names=refused))
     if reading.scale != 1:
         insts = [scale_eeg(inst, reading.scale) for inst in insts]
     if reading.filter is not None:
+        check_band(reading.filter, inst.info["sfreq"] / 2, "filter")
         insts = [filter_eeg(inst, reading.filter) for inst in insts]
     return insts, original
 
@@ -83,7 +104,7 @@ def _share_bads(insts: list[Any], more: list[str]) -> None:
     own = [{*inst.info["bads"], *more} for inst in insts]
     marked = set.union(*own)
     if partly := sorted(marked - set.intersection(*own)):
-        warn(f"{list_names(partly)} are bad in some averages, and count as bad in all.")
+        warn(_PARTLY_BAD(names=partly))
     for inst in insts:
         inst.info["bads"] = [name for name in inst.ch_names if name in marked]
 
@@ -107,7 +128,7 @@ def ica_path(pattern: Any, recording: Path) -> Path | None:
     text = str(pattern).replace("{folder}", str(recording.parent))
     path = Path(text.replace("{name}", plain_name(recording))).expanduser().absolute()
     if not path.is_file():
-        raise FileNotFoundError(f"ica: there is no file {path}.")
+        raise _NO_ICA(path=path)
     return path
 
 
@@ -118,4 +139,4 @@ def read_ica(path: Path | None) -> Any:
     try:
         return mne.preprocessing.read_ica(path, verbose="error")
     except Exception as error:
-        raise ValueError(f"ica: MNE cannot read {path} as an ICA ({error}).") from error
+        raise _UNREADABLE_ICA(path=path, reason=error) from error

@@ -13,7 +13,7 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.simulation import make_info
 from testbed import positions
-from tests.support import seeds
+from tests.support import refuses, seeds, warns
 
 SITES = [
     "Fp1",
@@ -104,8 +104,9 @@ def test_lone_leads_are_set_aside():
     raw = ml.prepare_eeg(record([*common, "M2-M1", "Fp1-Fp2"]))
     assert raw.get_channel_types()[-2:] == ["misc"] * 2
     assert_potentials(raw)
-    with pytest.warns(RuntimeWarning, match="'O1-O2' connect to no other"):
+    with warns("stray-leads") as heard:
         assert_potentials(ml.prepare_eeg(record([*common[:-2], "O1-O2"])), SITES[:-2])
+    assert heard[0].values["names"] == ["O1-O2"]
 
 
 @pytest.mark.parametrize(
@@ -113,8 +114,9 @@ def test_lone_leads_are_set_aside():
     [(TWO_EARS, "'Fp1-M1'.*; 'Fp2-M2'"), (CHAIN[:6] + CHAIN[7:], "'T7-C3'")],
 )
 def test_unconnected_sets_are_refused_by_name(leads, named):
-    with pytest.raises(ValueError, match=f"2 sets that no lead connects.*{named}"):
+    with refuses("unconnected-leads") as caught:
         ml.prepare_eeg(record(leads))
+    assert caught.match(named)
 
 
 def test_a_bad_lead_spoils_no_other_electrode():
@@ -122,7 +124,7 @@ def test_a_bad_lead_spoils_no_other_electrode():
     raw["C3-Cz"] = np.nan
     raw.info["bads"] = ["C3-Cz"]
     assert_potentials(ml.prepare_eeg(raw))
-    with pytest.raises(ValueError, match="only through bad"):
+    with refuses("leads-beyond-bad-ones"):
         ml.prepare_eeg(raw.drop_channels("O2-Fp1"))
     raw = record([*TWO_EARS, "M1-M2"])
     raw.info["bads"] = ["Fp2-M2"]
@@ -153,7 +155,7 @@ def test_counted_labels_show_a_turned_table(cap, tmp_path):
         f"{n},{y},{-x},{z}" for n, (x, y, z) in zip(info["ch_names"], positions(info))
     ]
     (tmp_path / "cap.csv").write_text("\n".join(lines))
-    with pytest.warns(RuntimeWarning, match="x points to the front"):
+    with warns("axes-changed"):
         raw = ml.prepare_eeg(
             mne.io.RawArray(np.zeros((len(lines), 2)), info), tmp_path / "cap.csv"
         )
@@ -180,6 +182,6 @@ def test_a_digitised_channel_of_unknown_reference_is_set_aside():
     raw = record([*TWO_EARS, "M1-M2", "M1-Ref"]).rename_channels({"M1-Ref": "X9"})
     for channel, point in zip(raw.info["chs"], positions(make_info("biosemi16"))):
         channel["loc"][:3] = point
-    with pytest.warns(RuntimeWarning) as heard:
+    with warns("far-from-sites", "stray-leads") as heard:
         assert_potentials(ml.prepare_eeg(raw))
-    assert any("'X9' connect to no other" in str(one.message) for one in heard)
+    assert "X9" in heard[1].values["names"]

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
 from testbed import info_at, positions
+from tests.support import refuses, warns
 
 NAMES = make_info("biosemi64").ch_names
 PLACES = positions(make_info("biosemi64"))
@@ -34,8 +35,9 @@ def test_every_exchange_of_a_tables_axes_is_undone(tmp_path):
         ]
         (tmp_path / "cap.csv").write_text("\n".join(lines))
         fault = "mirrored" if np.linalg.det(exchange) < 0 else "turned"
-        with pytest.warns(RuntimeWarning, match=f"{fault}.*changed to MNE's"):
+        with warns("axes-changed") as heard:
             raw = ml.prepare_eeg(blank(NAMES), tmp_path / "cap.csv")
+        assert fault in heard[0]
         assert_allclose(positions(raw.info), PLACES, atol=1e-12)
 
 
@@ -44,15 +46,17 @@ def test_a_recordings_own_positions_get_a_warning(raw):
         raw.get_data(), info_at(PLACES[:, [1, 0, 2]] * [1, -1, 1], NAMES)
     )
     for call in (ml.prepare_eeg, ml.compute_surface_energy):
-        with pytest.warns(RuntimeWarning, match="x points to the front, y to the left"):
+        with warns("wrong-axes") as heard:
             call(turned)
+        assert "x points to the front, y to the left" in heard[0]
     mixed = info_at(
         PLACES, [{"Fz": "Oz", "Oz": "Fz"}.get(name, name) for name in NAMES]
     )
-    with pytest.warns(RuntimeWarning, match="'Fz', 'Oz' lie up to"):
+    with warns("far-from-sites") as heard:
         ml.prepare_eeg(mne.io.RawArray(raw.get_data(), mixed))
+    assert heard[0].values["names"] == ["Fz", "Oz"]
     numbered = info_at(PLACES[:, [0, 2, 1]])
-    with pytest.warns(RuntimeWarning, match="does not open downwards"):
+    with warns("cap-not-upright"):
         ml.prepare_eeg(mne.io.RawArray(raw.get_data(), numbered))
 
 
@@ -73,15 +77,17 @@ def test_mnes_caps_are_plausible(name):
 
 def test_a_numbered_cap_is_placed_by_order():
     raw = blank([*(f"{bank}{n}" for bank in "AB" for n in range(1, 33)), "EXG1"])
-    with pytest.raises(ValueError, match="by_order=True.*'biosemi64'") as refusal:
+    with refuses("ambiguous-cap") as refusal:
         ml.prepare_eeg(raw)
+    assert "biosemi64" in str(refusal.value)
     assert "biosemi128" not in str(refusal.value)
-    with pytest.warns(RuntimeWarning, match="only 64 of the montage's 128.*by_order"):
+    with warns("cap-partly-filled") as heard:
         ml.prepare_eeg(raw, "biosemi128")
+    assert "by_order" in heard[0]
     placed = ml.prepare_eeg(raw, "biosemi64", by_order=True)
     assert placed.ch_names == [*NAMES, "EXG1"]
     assert_allclose(positions(placed.info, NAMES), PLACES)
-    with pytest.raises(ValueError, match="got 64 and 32"):
+    with refuses("cap-of-other-size"):
         ml.prepare_eeg(raw, "biosemi32", by_order=True)
 
 

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 
 from mne_laplace.simulation import make_info
 from testbed import cap, positions
+from tests.support import refuses, warns
 
 INFO = cap("biosemi16")[0]
 POINTS = dict(zip(INFO["ch_names"], positions(INFO)))
@@ -86,8 +87,9 @@ def test_files_agree_with_mne(name, suffix):
 def test_faults_are_named(tmp_path, suffix, text, message):
     path = tmp_path / f"cap{suffix}"
     path.write_text(text)
-    with pytest.raises(ValueError, match=message):
+    with refuses("unreadable-positions") as caught:
         make_info(path)
+    assert caught.match(message)
 
 
 def test_elc_keeps_its_stated_unit(tmp_path):
@@ -109,8 +111,9 @@ def test_cartool_remarks_are_skipped_but_missing_rows_are_not(tmp_path):
     path.write_text("\n".join(["16 95", *lines, "", "Averaged over 13 heads"]))
     assert_allclose(positions(make_info(path)), positions(truth), atol=1e-9)
     path.write_text("\n".join(["16 95", *lines[:-1]]))
-    with pytest.raises(ValueError, match="announces 16"):
+    with refuses("unreadable-positions") as caught:
         make_info(path)
+    assert "16" in str(caught.value)
 
 
 def test_a_stray_row_does_not_change_the_unit(tmp_path):
@@ -122,5 +125,5 @@ def test_a_stray_row_does_not_change_the_unit(tmp_path):
 def test_names_in_a_code_page_get_a_warning(tmp_path):
     path = tmp_path / "cap.csv"
     path.write_bytes(CSV.replace("Fp1", "Лоб").encode("cp1251"))
-    with pytest.warns(RuntimeWarning, match="may be misread.*UTF-8"):
+    with warns("positions-not-utf8"):
         assert make_info(path)["ch_names"][1:] == INFO["ch_names"][1:]

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import info_at, positions
+from tests.support import refuses, warns
 
 SITES = ["Fp1", "Fp2", "F3", "F4", "C3", "Cz", "C4", "T7", "T8", "P7", "Pz", "O1"]
 
@@ -57,8 +58,9 @@ def test_other_channels_are_retyped_and_the_unplaced_named():
         "SaO2 X9": "misc",
         "Mystery": "misc",
     }
-    with pytest.warns(RuntimeWarning, match="set to misc: Mystery. If"):
+    with warns("unplaced-channels") as heard:
         prepared = ml.prepare_eeg(bare([*SITES, *others]))
+    assert heard[0].values["names"] == ["Mystery"]
     assert prepared.get_channel_types(list(others)) == list(others.values())
 
 
@@ -90,15 +92,16 @@ def test_a_montage_keeps_the_head_shape_and_meg(sample):
 @pytest.mark.parametrize("name", ["biosemi128", "biosemi256", "GSN-HydroCel-129"])
 def test_a_lettered_cap_is_not_guessed(name):
     info = make_info(name)
-    with pytest.raises(ValueError, match=f"ambiguous.*'{name}'"):
+    with refuses("ambiguous-cap") as caught:
         ml.prepare_eeg(bare(info["ch_names"]))
+    assert repr(name) in str(caught.value)
     for montage in (name, mne.channels.make_standard_montage(name)):
         prepared = ml.prepare_eeg(bare(info["ch_names"]), montage)
         assert_allclose(positions(prepared.info), positions(info))
 
 
 def test_part_of_a_lettered_cap_is_not_guessed():
-    with pytest.raises(ValueError, match="ambiguous"):
+    with refuses("ambiguous-cap"):
         ml.prepare_eeg(bare(["A1", "A2", "A3", "C1", "C2", "C3", "C4", "C5"]))
 
 
@@ -106,26 +109,30 @@ CAP = positions(make_info("biosemi16"))
 
 
 @pytest.mark.parametrize(
-    ("raw", "montage", "message"),
+    ("raw", "montage", "code"),
     [
         (
             bare(["Fp1-F7", "F7-T7", "T7-P7", "P7-O1", "Fz-Cz", "Cz-Pz"]),
             "auto",
-            "bipolar",
+            "unconnected-leads",
         ),
-        (bare([f"{n}-A{1 + i % 2}" for i, n in enumerate(SITES)]), "auto", "different"),
-        (bare([*SITES, "T3"]), "auto", "'T7' and 'T3'.*same position"),
-        (bare(SITES[:3]), "auto", "Too few"),
-        (bare(SITES), "biosemi128", "places only"),
-        (bare(SITES), "nonsense", "neither a file nor a built-in"),
-        (at(np.r_[CAP, CAP[:1]]), "auto", "'S0' and 'S16' are at the same position"),
-        (at(CAP * [1, 1, 0]), "auto", "flat"),
-        (at(CAP * 1000), "auto", "millimetres"),
+        (
+            bare([f"{n}-A{1 + i % 2}" for i, n in enumerate(SITES)]),
+            "auto",
+            "unconnected-leads",
+        ),
+        (bare([*SITES, "T3"]), "auto", "same-site"),
+        (bare(SITES[:3]), "auto", "too-few-electrodes"),
+        (bare(SITES), "biosemi128", "montage-lacks-channels"),
+        (bare(SITES), "nonsense", "unknown-montage"),
+        (at(np.r_[CAP, CAP[:1]]), "auto", "same-position"),
+        (at(CAP * [1, 1, 0]), "auto", "flat-positions"),
+        (at(CAP * 1000), "auto", "positions-not-in-metres"),
     ],
 )
-def test_refusals_name_the_cause_and_change_nothing(raw, montage, message):
+def test_refusals_name_the_cause_and_change_nothing(raw, montage, code):
     before = raw.info.copy()
-    with pytest.raises(ValueError, match=message):
+    with refuses(code):
         ml.prepare_eeg(raw, montage, copy=False)
     assert mne.utils.object_diff(raw.info, before) == ""
 

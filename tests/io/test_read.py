@@ -11,6 +11,7 @@ from scipy.io import savemat
 
 import mne_laplace as ml
 from testbed import error, positions, write_mff
+from tests.support import refuses, warns
 
 
 @pytest.mark.parametrize(
@@ -83,17 +84,19 @@ def test_options_and_channel_choices(tmp_path, raw):
     )
     assert read.preload and "T7" not in read.ch_names
     assert read.get_channel_types("Fp1") == ["eog"]
-    with pytest.raises(TypeError, match="has no option 'colour'"):
+    with refuses("unknown-reader-option", TypeError) as caught:
         ml.read_eeg(tmp_path / "a.edf", colour=1)
-    with pytest.warns(RuntimeWarning, match="no channel 'X' to drop"):
+    assert "colour" in str(caught.value)
+    with warns("no-such-channel"):
         ml.read_eeg(tmp_path / "a.edf", drop="X")
 
 
 def test_a_missing_reader_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "antio", None)
     (tmp_path / "a.cnt").write_bytes(b"RIFF" + bytes(99))
-    with pytest.raises(ImportError, match="pip install antio"):
+    with refuses("missing-reader", ImportError) as caught:
         ml.read_eeg(tmp_path / "a.cnt")
+    assert "antio" in str(caught.value)
 
 
 def test_mixed_rates_do_not_depend_on_the_blocks(tmp_path, raw):
@@ -119,7 +122,7 @@ def test_a_streamed_result_spares_its_source(tmp_path, raw, name):
     source = ml.read_eeg(tmp_path / name)
     csd = ml.make_spline_laplacian(source).apply(source, preload=False)
     for inst in csd, csd.copy().crop(1, 2):
-        with pytest.raises(ValueError, match="still read from"):
+        with refuses("source-still-read"):
             getattr(inst, method)(tmp_path / name, overwrite=True)
     assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
     with pytest.raises(ValueError, match="Whole numbers"):
@@ -154,5 +157,5 @@ def test_versions_that_are_wrong_are_refused(monkeypatch, package, version):
     from mne_laplace._core import import_extra
 
     monkeypatch.setattr(f"{package}.__version__", version)
-    with pytest.raises(ImportError, match=f"since {version}"):
+    with refuses("old-package", ImportError):
         import_extra(package, "extra", "This")

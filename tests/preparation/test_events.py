@@ -6,6 +6,7 @@ import pytest
 
 import mne_laplace as ml
 from testbed import error
+from tests.support import refuses
 
 
 def test_a_raw_is_filtered_as_it_is_read(raw):
@@ -17,8 +18,9 @@ def test_a_raw_is_filtered_as_it_is_read(raw):
 
 @pytest.mark.parametrize("band", [(20, 2), (None, None), (1, 50), 3, (-1, 5)])
 def test_a_wrong_band_is_refused(raw, band):
-    with pytest.raises(ValueError, match="band must"):
+    with pytest.raises(ValueError) as caught:
         ml.filter_eeg(raw, band)
+    assert caught.value.code in ("bad-value", "band-above-nyquist")
 
 
 def test_every_kind_of_recording_gives_the_same_averages(raw):
@@ -29,5 +31,6 @@ def test_every_kind_of_recording_gives_the_same_averages(raw):
         (evoked,) = ml.average_events(inst, "b")
         assert np.allclose(evoked.data, truth.data, atol=1e-18)
         assert (evoked.comment, evoked.nave) == ("b", 2)
-    with pytest.raises(ValueError, match="has 'a', 'b'"):
+    with refuses("no-such-event") as caught:
         ml.average_events(raw, "c")
+    assert "'a', 'b'" in str(caught.value)

@@ -11,7 +11,7 @@ from hypothesis import given
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import error, sample_averages
-from tests.support import seeds
+from tests.support import refuses, seeds
 
 INFO = make_info("biosemi16", 100)
 MIXING = 1e-6 * (np.eye(16) + 0.3 * np.random.default_rng(0).normal(size=(16, 16)))
@@ -42,7 +42,7 @@ def test_epochs_lose_the_response_of_each_condition():
     cov = ml.estimate_noise(epochs)
     assert error(cov.data, mne.compute_covariance(epochs, False).data) < 0.01
     assert error(cov.data, TRUTH) < 0.05
-    with pytest.raises(ValueError, match="one trial"):
+    with refuses("noise-of-one-trial"):
         ml.estimate_noise(epochs[:2])
 
 
@@ -53,7 +53,7 @@ def test_averages_give_the_noise_of_single_trials():
     ]
     averages[0].data[:, 2000:] *= 50
     assert error(ml.estimate_noise(averages).data, TRUTH) < 0.08
-    with pytest.raises(ValueError, match="10 samples before time zero"):
+    with refuses("noise-of-short-baseline"):
         ml.estimate_noise(averages[0].crop(-0.05))
 
 
@@ -78,7 +78,7 @@ def test_the_reference_has_no_say_and_lost_rank_stays_lost(seed):
 
 def test_bad_channels_stay_out_and_csd_is_marked(raw):
     csd = ml.compute_spline_laplacian(raw)
-    with pytest.raises(ValueError, match="that of a Laplacian"):
+    with refuses("covariance-of-laplacian"):
         head = ml.SphereModel.from_electrodes(raw)
         evoked = mne.EvokedArray(raw.get_data(stop=1), raw.info)
         ml.fit_dipoles(evoked, head, noise_cov=ml.estimate_noise(csd))

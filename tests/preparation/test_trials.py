@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
 from testbed import error
+from tests.support import refuses, warns
 
 LABELS = ["tone/left", "tone/right", "flash"]
 
@@ -80,24 +81,37 @@ def test_conditions_from_metadata(raw):
     trials = ml.make_trials(epochs, ["2", "1"], event_column="hand")
     assert_array_equal(trials["2"].get_data(), epochs["hand == 2"].get_data())
     assert list(trials["1"].metadata.hand) == [1, 1, 1]
-    with pytest.raises(ValueError, match="no column 'foot'. They have 'hand'"):
+    with refuses("no-event-column") as caught:
         ml.make_trials(epochs, event_column="foot")
+    assert "'hand'" in str(caught.value)
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "code"),
     [
-        ({"events": "bell"}, "no event named 'bell'.*'flash'"),
-        ({"events": ["tone", "left"]}, "belongs to both"),
-        ({"baseline": "yes"}, "baseline must be"),
-        ({"reject": 150}, "in volts"),
-        ({"reject": 1e-9}, "reject leaves no trial"),
-        ({"window": (-30, 0)}, "outside the recording"),
+        ({"events": "bell"}, "no-such-event"),
+        ({"events": ["tone", "left"]}, "trial-in-two-conditions"),
+        ({"baseline": "yes"}, "bad-value"),
+        ({"reject": 150}, "bad-value"),
+        ({"reject": 1e-9}, "no-trial-left"),
+        ({"window": (-25, 0)}, "no-trial-left"),
+        ({"window": (-2e9, 8e9), "sfreq": 30}, "window-longer-than-recording"),
+        ({"baseline": (-2e9, 0)}, "window-longer-than-recording"),
     ],
 )
-def test_refusals(raw, options, message):
-    with pytest.raises(ValueError, match=message):
+def test_refusals(raw, options, code):
+    with refuses(code):
         ml.make_trials(raw, **options)
+
+
+def test_the_condition_with_the_fewest_trials_is_the_worst(raw):
+    raw.set_annotations(mne.Annotations(np.arange(2, 25, 2), 0, ["a", "b"] * 6))
+    raw["C3", :1700] = raw.get_data("C3", 0, 1700) + 0.01 * (np.arange(1700) % 2)
+    raw["C3", 2030:2031] = 0.01
+    with warns("most-trials-rejected") as heard:
+        ml.make_trials(raw, reject=2e-3)
+    worst = max(heard, key=lambda one: one.severity).values
+    assert (len(heard), worst["name"], worst["kept"]) == (2, "b", 1)
 
 
 def test_the_power_of_a_block_is_that_of_its_whole_duration(raw):
@@ -136,8 +150,9 @@ def test_a_line_that_is_always_high_is_named_with_its_mask(raw):
     line = np.full(raw.n_times, 64)
     line[[*range(300, 305), *range(900, 905)]] += 2
     raw = with_triggers(raw, line)
-    with pytest.warns(RuntimeWarning, match="trigger_mask=191"):
+    with warns("trigger-never-zero") as heard:
         ml.make_trials(raw)
+    assert heard[0].values["mask"] == 191
     assert list(ml.make_trials(raw, trigger_mask=191)["2"].events[:, 0]) == [300, 900]
 
 

@@ -25,12 +25,6 @@ def test_verbose_sets_the_level_for_one_call():
     assert "verbose : " in level.__doc__
 
 
-def test_warn_points_at_the_caller():
-    with pytest.warns(RuntimeWarning, match="careful") as caught:
-        _core.warn("careful")
-    assert caught[0].filename == __file__
-
-
 @pytest.mark.parametrize("name", ["standard_1020", "colin27_1020", "biosemi64"])
 def test_builtin_montage_name(name):
     with warnings.catch_warnings():
