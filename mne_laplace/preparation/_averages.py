@@ -77,7 +77,7 @@ def average_conditions(
 def make_epochers(
     insts: list[Any], events: Events, options: TrialOptions, only_eeg: bool
 ) -> list[Epocher]:
-    """Return one cutter for all runs, or one for each condition of some averages.
+    """Return one epocher for all runs, or one for each condition of some averages.
 
     Averages may have unequal times, and those that are not pooled stay apart.
     """

@@ -37,10 +37,10 @@ def check_baseline(baseline: Any) -> Baseline:
 
 
 def _usual_baseline(window: Interval, may_have_prestimulus: bool) -> Interval:
-    """Return the 0.2 s before both the event and the window, or a window's own lead."""
+    """Return the 0.2 s before both the event and the window, or a window's own prestimulus part."""
     start, stop = window
     has_prestimulus = (
-        Prestimulus.SHORTEST_LEAD - Prestimulus.SLACK
+        Prestimulus.SHORTEST_IN_WINDOW - Prestimulus.SLACK
         <= -start
         <= BASELINE_LENGTH + Prestimulus.SLACK
     )

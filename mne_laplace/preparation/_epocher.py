@@ -97,7 +97,7 @@ class TrialOptions(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """A trial ``at`` a sample or an index of a run. Those of a block share a ``mark``."""
+    """A trial ``at`` a sample or an index of a run. Those of a block share its ``mark``."""
 
     run: int
     at: int
@@ -153,11 +153,11 @@ class Epocher:
         if for_power and is_raw and events is None and options.event_column is None:
             self._cut_whole(options.window)
         else:
-            marks = self._choose(events, options)
-            if for_power and is_raw and options.window is None and _are_blocks(marks):
-                self._cut_blocks(marks)
+            chosen = self._choose(events, options)
+            if for_power and is_raw and options.window is None and _are_blocks(chosen):
+                self._cut_blocks(chosen)
             else:
-                self._cut_events(marks, options, for_power)
+                self._cut_events(chosen, options, for_power)
         if for_power and options.baseline not in ("auto", None):
             warn(_BASELINE_OF_POWER())
 
@@ -183,31 +183,31 @@ class Epocher:
     ) -> dict[str, list[tuple[int, Event]]]:
         """Return each condition's events with their runs, in the order of time."""
         wanted = {name for pool in read_pools(events).values() for name in pool}
-        marks = [
-            (run, mark)
+        found = [
+            (run, event)
             for run, inst in enumerate(self.insts)
-            for mark in read_events(
+            for event in read_events(
                 inst, wanted or None, options.event_column, options.trigger_mask
             )
         ]
-        present = list(dict.fromkeys(mark.label for _, mark in marks))
-        aliases = {mark.alias: mark.label for _, mark in marks if mark.alias}
+        present = list(dict.fromkeys(event.label for _, event in found))
+        aliases = {event.alias: event.label for _, event in found if event.alias}
         chosen = {}
         for name, labels in choose_labels(events, present, aliases).items():
-            own = {(run, m.at): (run, m) for run, m in marks if m.label in labels}
+            own = {(run, m.at): (run, m) for run, m in found if m.label in labels}
             chosen[name] = [own[key] for key in sorted(own)]
         self._labels = wanted
         return chosen
 
     def _cut_events(
         self,
-        marks: dict[str, list[tuple[int, Event]]],
+        chosen: dict[str, list[tuple[int, Event]]],
         options: TrialOptions,
         for_power: bool,
     ) -> None:
         self.trials = {
-            name: [Trial(run, mark.at, mark.at) for run, mark in own]
-            for name, own in marks.items()
+            name: [Trial(run, event.at, event.at) for run, event in own]
+            for name, own in chosen.items()
         }
         is_cut = np.isfinite(self._clock.extent).all()
         window = options.window or ((None, None) if is_cut else USUAL_WINDOW)
@@ -226,20 +226,20 @@ class Epocher:
         if length > longest:
             raise _LONG_WINDOW(length=length, longest=longest)
 
-    def _cut_blocks(self, marks: dict[str, list[tuple[int, Event]]]) -> None:
+    def _cut_blocks(self, chosen: dict[str, list[tuple[int, Event]]]) -> None:
         """Cut each block into the half-overlapping windows of Welch's method."""
         self._lay_out_segments(WELCH_WINDOW)
-        self.trials = {name: [] for name in marks}
-        for name, own in marks.items():
-            for run, mark in own:
+        self.trials = {name: [] for name in chosen}
+        for name, own in chosen.items():
+            for run, event in own:
                 rate = self.insts[run].info["sfreq"]
                 starts = welch_starts(
-                    round(mark.duration * rate), round(WELCH_WINDOW * rate)
+                    round(event.duration * rate), round(WELCH_WINDOW * rate)
                 )
                 if not starts:
-                    self._drop_reasons[run, mark.at] = _TOO_SHORT
+                    self._drop_reasons[run, event.at] = _TOO_SHORT
                 self.trials[name] += [
-                    Trial(run, mark.at + start, mark.at) for start in starts or [0]
+                    Trial(run, event.at + start, event.at) for start in starts or [0]
                 ]
 
     def _cut_whole(self, window: Window | None) -> None:
@@ -415,8 +415,8 @@ def is_block(durations: Sequence[float]) -> bool:
     return bool(np.median(durations) >= WELCH_WINDOW)
 
 
-def _are_blocks(marks: dict[str, list[tuple[int, Event]]]) -> bool:
-    blocks = [is_block([mark.duration for _, mark in own]) for own in marks.values()]
+def _are_blocks(chosen: dict[str, list[tuple[int, Event]]]) -> bool:
+    blocks = [is_block([event.duration for _, event in own]) for own in chosen.values()]
     if any(blocks) and not all(blocks):
         warn(_SOME_BLOCKS(start=USUAL_WINDOW[0], stop=USUAL_WINDOW[1]))
     return all(blocks)

@@ -46,12 +46,12 @@ def read_events(
         return [Event(inst.comment, 0)]
     if isinstance(inst, mne.BaseEpochs):
         return _of_epochs(inst, column)
-    marks = _of_annotations(inst, wanted or (), column)
-    labels = {mark.label for mark in marks}
+    events = _of_annotations(inst, wanted or (), column)
+    labels = {event.label for event in events}
     if column is not None or wanted is not None and labels.issuperset(wanted):
-        return marks
+        return events
     triggers = _of_triggers(inst, wanted, trigger_mask)
-    return marks + [mark for mark in triggers if mark.label not in labels]
+    return events + [event for event in triggers if event.label not in labels]
 
 
 def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Event]:
@@ -63,8 +63,8 @@ def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Event]:
         ]
     table = epochs.metadata
     rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
-    marks = [Event(label, at) for at, label in enumerate(_read_column(rows, column))]
-    return sorted(mark for mark in marks if mark.label not in _NO_VALUE)
+    events = [Event(label, at) for at, label in enumerate(_read_column(rows, column))]
+    return sorted(event for event in events if event.label not in _NO_VALUE)
 
 
 def _of_annotations(
@@ -74,13 +74,13 @@ def _of_annotations(
     texts = [str(text) for text in notes.description]
     labels = texts if column is None else _read_column(notes.extras, column)
     samples = np.round((notes.onset - raw.first_time) * raw.info["sfreq"]).astype(int)
-    marks = []
+    events = []
     for text, label, at, duration in zip(texts, labels, samples, notes.duration):
         # An experiment may call its own events "boundary".
         is_event = text in wanted or not (is_gap(text) or text.startswith("estimated "))
         if is_event and (column is None or label not in _NO_VALUE):
-            marks.append(Event(label, int(at), float(duration)))
-    return sorted(set(marks))
+            events.append(Event(label, int(at), float(duration)))
+    return sorted(set(events))
 
 
 def _read_column(rows: Sequence[Any], column: str) -> list[str]:
@@ -101,7 +101,7 @@ def _as_label(value: Any) -> str:
 def _of_triggers(
     raw: mne.io.BaseRaw, wanted: Collection[str] | None, mask: int | None
 ) -> list[Event]:
-    marks = []
+    events = []
     for name in trigger_channels(raw.info):
         line = raw.get_data([name], verbose=False)[0].real
         found = decode_triggers(line, raw.info["sfreq"], mask, name == "Status")
@@ -109,5 +109,5 @@ def _of_triggers(
         if found.doubt and are_used:
             warn(found.doubt)
         for code, at, unmasked in zip(found.codes, found.samples, found.unmasked):
-            marks.append(Event(str(code), int(at), 0, None if mask else str(unmasked)))
-    return sorted(marks, key=lambda mark: (int(mark.label), mark.at))
+            events.append(Event(str(code), int(at), 0, None if mask else str(unmasked)))
+    return sorted(events, key=lambda event: (int(event.label), event.at))

@@ -104,12 +104,12 @@ def _with_background(epocher: Epocher, conditions: list[Any]) -> list[Any]:
         rate = raw.info["sfreq"]
         length = round(len(epocher.times) * rate / epocher.info["sfreq"])
         offset = round(epocher.times[0] * rate)
-        marks = sorted(trial.at for trial in trials if trial.run == run)
+        onsets = sorted(trial.at for trial in trials if trial.run == run)
         candidates = np.arange(0, raw.n_times - length + 1, length) - offset
         first = np.searchsorted(
-            marks, candidates - length - Background.AFTERMATH * rate
+            onsets, candidates - length - Background.AFTERMATH * rate
         )
-        last = np.searchsorted(marks, candidates + length)
+        last = np.searchsorted(onsets, candidates + length)
         free += [Trial(run, at, at) for at in candidates[first == last].tolist()]
     free = [trial for trial in free if not epocher.drop_reason(trial)]
     if not free:

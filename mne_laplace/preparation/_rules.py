@@ -14,7 +14,7 @@ class Pulses:
 class Prestimulus:
     """Where an automatic baseline lies."""
 
-    SHORTEST_LEAD = 0.1  # s; a window that starts later is drawn around a response
+    SHORTEST_IN_WINDOW = 0.1  # s; a window that starts later is drawn around a response
     SHORTEST = 0.04  # s before a window, of which a baseline is still better than none
     SLACK = 0.01  # s, by which the samples of a grid may miss a round time
 

@@ -1,4 +1,4 @@
-"""A cutter's trials as MNE's Epochs."""
+"""An epocher's trials as MNE's Epochs."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The one cutter, against MNE's epochs."""
+"""The one epocher, against MNE's epochs."""
 
 import mne
 import numpy as np
