@@ -1,6 +1,7 @@
 """The arrays of an ``.npz`` file, each checked before memory is taken for it."""
 
 import zipfile
+from collections.abc import Mapping
 from math import prod
 from typing import Any
 
@@ -21,10 +22,10 @@ def check_limit(what: str, value: float, most: float) -> None:
 
 
 class Archive:
-    """Reads arrays of a known kind and shape."""
+    """Reads arrays of a known kind and shape, from a file or from memory."""
 
-    def __init__(self, file: zipfile.ZipFile) -> None:
-        self._file = file
+    def __init__(self, source: zipfile.ZipFile | Mapping[str, Array]) -> None:
+        self._source = source
 
     def shape(self, name: str) -> tuple[int, ...]:
         """Return the shape that an entry claims to have."""
@@ -42,7 +43,9 @@ class Archive:
         return self._read(name, shape, "U", 4 * longest).tolist()
 
     def _describe(self, name: str) -> tuple[tuple[int, ...], np.dtype[Any]]:
-        with self._file.open(f"{name}.npy") as entry:
+        if isinstance(self._source, Mapping):
+            return self._source[name].shape, self._source[name].dtype
+        with self._source.open(f"{name}.npy") as entry:
             if npy.read_magic(entry) != (1, 0):
                 raise ValueError(f"{name} is no plain array")
             shape, _, dtype = npy.read_array_header_1_0(entry)
@@ -50,11 +53,12 @@ class Archive:
 
     def _read(self, name: str, shape: tuple[int, ...], kinds: str, width: int) -> Array:
         found, dtype = self._describe(name)
-        stored = self._file.getinfo(f"{name}.npy").file_size
         if found != shape or dtype.kind not in kinds:
             raise ValueError(f"{name} is {dtype} of shape {found}")
         check_limit(f"bytes in each value of {name}", dtype.itemsize, width)
-        if prod(shape) * dtype.itemsize > stored:
+        if isinstance(self._source, Mapping):
+            return self._source[name]
+        if prod(shape) * dtype.itemsize > self._source.getinfo(f"{name}.npy").file_size:
             raise ValueError(f"{name} is cut short")
-        with self._file.open(f"{name}.npy") as entry:
+        with self._source.open(f"{name}.npy") as entry:
             return npy.read_array(entry, allow_pickle=False)

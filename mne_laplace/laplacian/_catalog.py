@@ -22,6 +22,11 @@ class Method(NamedTuple):
         """Whether it has a kernel, and a smoothing to choose."""
         return "lambda2" in self.options
 
+    @property
+    def can_repair(self) -> bool:
+        """Whether it repairs bridges, swaps and spans. A stencil leaves them out."""
+        return "sphere" in self.options
+
 
 def _spline(*options: str) -> Method:
     shared = ("lambda2", "df", "sphere", "demean", "bads")
@@ -41,7 +46,11 @@ METHOD_OPTIONS = sorted({name for one in METHODS.values() for name in one.option
 
 
 def make_laplacian(method: str, inst: Any, **options: Any) -> "Laplacian":
-    """Call the builder behind a method."""
+    """Call the builder behind a method. ``inst`` may be `ScreenedRuns`."""
+    from ..screening import ScreenedRuns
+
+    if isinstance(inst, ScreenedRuns) and not METHODS[method].can_repair:
+        inst = inst.insts
     if METHODS[method].is_spline:
         options["kernel"] = method
     return getattr(ml, METHODS[method].builder)(inst, **options)

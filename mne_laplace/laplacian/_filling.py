@@ -5,7 +5,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from .._core import Array, Recording
+from .._core import Array, Recording, warn
 from ..screening import annotated_channels
 from ._estimator import Estimator, SurfaceFit
 from ._layout import Layout
@@ -21,7 +21,8 @@ def fill_spans(
     Their Laplacian is the one that the operator gives without those channels, since a
     prediction adds nothing to the misfit. A Raw is computed when it is read.
     """
-    inst = layout.annotate(inst)
+    inst, doubts = layout.annotate(inst)
+    warn(*doubts)
     is_averaged = isinstance(inst, mne.Evoked) and layout.repairs.spans
     if not (is_averaged or annotated_channels(inst, pending=True)):
         return inst

@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from tokenize import TokenError
@@ -12,7 +13,9 @@ import numpy as np
 
 from .._core import (
     GCV,
+    Array,
     FileName,
+    Refusal,
     Spectrum,
     Verbose,
     check_count,
@@ -41,7 +44,20 @@ ESTIMATORS: tuple[type[Estimator], ...] = (
     ShaftEstimator,
 )
 
-
+_BEYOND_LIMITS = Refusal(
+    "laplacian-file-too-large", "{fname} is damaged or too large: {why}."
+)
+_DAMAGED = Refusal(
+    "laplacian-file-damaged",
+    "{fname} is damaged, or is not a saved Laplacian ({why:.200}).",
+    "Restore it, or make and save the Laplacian again.",
+)
+_NEWER = Refusal(
+    "laplacian-file-newer",
+    "{fname} has format version {version}, which is newer than this release reads "
+    "({known}).",
+    "Upgrade mne-laplace.",
+)
 _DAMAGE = (
     ArithmeticError,
     ValueError,
@@ -79,24 +95,22 @@ def read_laplacian(fname: FileName, *, verbose: Verbose = None) -> Laplacian:
                 archive = Archive(content)
                 version = check_count("version", archive.numbers("version"))
                 if version <= VERSION:
-                    return _assemble(archive)
+                    header = json.loads(archive.text("header", longest=LONGEST_HEADER))
+                    return _assemble(header, archive)
         except LimitError as error:
-            raise ValueError(f"{fname} is damaged or too large: {error}.") from None
+            raise _BEYOND_LIMITS(fname=fname, why=error) from None
         except _DAMAGE as error:
-            raise ValueError(
-                f"{fname} is damaged, or is not a saved Laplacian "
-                f"({str(error).rstrip('.'):.200}). Restore it, or make and save the "
-                "Laplacian again."
-            ) from error
-    raise ValueError(
-        f"{fname} has format version {version}, which is newer than this release reads "
-        f"({VERSION}). Upgrade mne-laplace."
-    )
+            raise _DAMAGED(fname=fname, why=str(error).rstrip(".")) from error
+    raise _NEWER(fname=fname, version=version, known=VERSION)
 
 
-def _assemble(archive: Archive) -> Laplacian:
+def unpack_laplacian(header: dict[str, Any], arrays: Mapping[str, Array]) -> Laplacian:
+    """Undo `pack_laplacian`. It warns of nothing."""
+    return _assemble(header, Archive(arrays))
+
+
+def _assemble(header: dict[str, Any], archive: Archive) -> Laplacian:
     """Check everything that the file holds, and only then solve the estimator."""
-    header = json.loads(archive.text("header", longest=LONGEST_HEADER))
     check_option("format", header["format"], (FORMAT,))
     kinds = {method: kind for kind in ESTIMATORS for method in kind.methods}
     check_option("method", header["method"], kinds)

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_option, list_names
+from .._core import Array, Finding, Recording, check_option, list_names
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
 from ..recordings import find_rows, info_of, readable
@@ -45,12 +45,12 @@ class Layout:
         members = np.equal.outer(list(dict.fromkeys(owners)), owners)
         return members / members.sum(axis=1, keepdims=True)
 
-    def annotate(self, inst: Recording) -> Recording:
+    def annotate(self, inst: Recording) -> tuple[Recording, list[Finding]]:
         """Return a view in which the spans of the repairs that it has are annotated."""
         if not self.repairs.spans:
-            return inst
+            return inst, []
         if self.is_for_own_data:
-            return with_spans(inst, self.repairs.spans)
+            return with_spans(inst, self.repairs.spans), []
         names = self.pick(self.good)
         return recognise_spans(
             readable(inst), self.repairs.spans, names, self.sites[self.good]

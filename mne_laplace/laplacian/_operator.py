@@ -14,12 +14,14 @@ from mne.utils import logger
 from .._core import (
     GCV,
     Array,
+    Cause,
     FileName,
+    Finding,
     Recording,
+    Refusal,
     Verbose,
     check_option,
     check_points,
-    collect_findings,
     count_of,
     fill_doc,
     list_names,
@@ -38,15 +40,28 @@ from ..recordings import (
     read_all,
     readable,
 )
-from ..screening import MIN_SCREENED, Repairs
-from ._coverage import warn_of_gaps
+from ..screening import MIN_SCREENED, FaultSpan, Repairs
+from ._coverage import coverage_findings
 from ._estimator import QUANTITIES, Estimator, Fit, SurfaceFit
 from ._filling import fill_spans
 from ._layout import Layout
 from ._paragraph import at_floor, write_methods
 from ._row_map import ChannelMap
-from ._saving import write_laplacian
+from ._rules import Coverage
+from ._saving import pack, write_laplacian
 from ._transform import transform_covariance, transform_forward, transform_recording
+
+_UNKNOWN_CHANNELS = Refusal(
+    "channels-not-in-laplacian",
+    "The Laplacian was made without channels {names}.",
+    "Remove them with `drop_channels`, or make it from this recording.",
+)
+_MOVED = Cause(
+    "electrodes-moved",
+    "Electrodes lie up to {shift:.0f} mm from where they were when the Laplacian was "
+    "made, and the old positions are used.",
+    "To use the new ones, make a Laplacian from this recording, with the same `lambda2`.",
+)
 
 
 class Laplacian:
@@ -186,7 +201,8 @@ class Laplacian:
             raise ValueError("preload=False needs a Raw, and copy=True.")
         # Both are dicts. Asking that first spares a recording the import of their classes.
         if isinstance(inst, dict) and isinstance(inst, mne.Covariance):
-            adapted = self._without(inst["bads"])
+            adapted, findings = self._without(inst["bads"])
+            warn(*findings)
             change = adapted._map(inst["projs"], inst["bads"])
             return transform_covariance(inst, change, copy)
         if isinstance(inst, dict) and isinstance(inst, mne.Forward):
@@ -198,8 +214,7 @@ class Laplacian:
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
         if adapted.noise is not None:  # only a learned model has something to check
-            with collect_findings():  # The transform will raise them.
-                annotated = adapted._layout.annotate(inst)
+            annotated, _ = adapted._layout.annotate(inst)
             adapted._fit.check(annotated, adapted.ch_names)
         return transform_recording(
             inst, change, copy=copy, preload=preload, bad_spans=bad_spans
@@ -256,28 +271,9 @@ class Laplacian:
             This one, or if it uses a bad channel, one with the same smoothing that
             does not.
         """
-        info = info_of(inst)
         bads = [bads] if isinstance(bads, str) else bads
-        check_potentials(info)
-        layout = self._layout
-        present = names_of_type(info, layout.ch_type)
-        known = {*layout.names, *layout.unused}
-        adapted = self._without({*info["bads"], *bads})
-        find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
-        if unknown := [name for name in present if name not in known]:
-            raise ValueError(
-                f"The Laplacian was made without channels {list_names(unknown)}. Remove "
-                "them with drop_channels, or make it from this recording."
-            )
-        ours = layout.positions[adapted._layout.good]
-        shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
-        if (shift > 0.005).any():
-            warn(
-                f"Electrodes lie up to {1e3 * np.nanmax(shift):.0f} mm from where they "
-                "were when the Laplacian was made, and the old positions are used. To "
-                "use the new ones, make a Laplacian from this recording; lambda2= keeps "
-                "the smoothing."
-            )
+        adapted, findings = adapted_to(self, info_of(inst), bads)
+        warn(*findings)
         return adapted
 
     @fill_doc
@@ -357,7 +353,7 @@ class Laplacian:
         %(overwrite)s
         %(verbose)s
         """
-        write_laplacian(self, self._estimator, self._layout, fname, overwrite)
+        write_laplacian(*pack_laplacian(self), fname, overwrite)
 
     def describe(self, inst: Recording | mne.Info | None = None) -> str:
         """Write the paragraph for a paper's methods, with its references.
@@ -438,19 +434,18 @@ class Laplacian:
             raise no_surface(self, purpose)
         return self._fit
 
-    def _without(self, bads: Collection[str]) -> "Laplacian":
+    def _without(self, bads: Collection[str]) -> tuple["Laplacian", list[Finding]]:
         """Return this operator, rebuilt if it uses any of the bad channels."""
         extra = [name for name in self.ch_names if name in bads]
         if not extra:
-            return self
+            return self, []
         logger.info(f"Rebuilding the Laplacian without bad {list_names(extra)}")
         good = self._layout.good & ~np.isin(self._layout.names, extra)
         rebuilt = Laplacian(self._estimator, replace(self._layout, good=good), self.gcv)
-        warn_of_gaps(rebuilt._layout)
         rebuilt.suspects = {
             k: why for k, why in self.suspects.items() if k not in extra
         }
-        return rebuilt
+        return rebuilt, coverage_findings(rebuilt._layout)
 
     def _map(
         self, projs: Sequence[Any] = (), bads: Sequence[str] = (), smooth: bool = False
@@ -503,12 +498,37 @@ class Laplacian:
         return weights
 
 
+def adapted_to(
+    laplacian: Laplacian, info: mne.Info, bads: Collection[str] = ()
+) -> tuple[Laplacian, list[Finding]]:
+    """Do :meth:`Laplacian.adapt`, and return its findings instead of telling them."""
+    check_potentials(info)
+    layout = laplacian._layout
+    present = names_of_type(info, layout.ch_type)
+    known = {*layout.names, *layout.unused}
+    adapted, findings = laplacian._without({*info["bads"], *bads})
+    find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
+    if unknown := [name for name in present if name not in known]:
+        raise _UNKNOWN_CHANNELS(names=unknown)
+    ours = layout.positions[adapted._layout.good]
+    shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
+    if (shift > Coverage.MOST_SHIFT).any():
+        largest = 1e3 * np.nanmax(shift)
+        findings.append(_MOVED(shift=largest, severity=largest))
+    return adapted, findings
+
+
 def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:
     """Return the error for asking a stencil for values between its electrodes."""
     return ValueError(
         f"{purpose} needs a spline, and this is a {laplacian.method} Laplacian. Use "
         "make_spline_laplacian or make_adaptive_laplacian."
     )
+
+
+def pack_laplacian(laplacian: Laplacian) -> tuple[dict[str, Any], dict[str, Array]]:
+    """Return a header for JSON and arrays, from which `unpack_laplacian` makes it again."""
+    return pack(laplacian, laplacian._estimator, laplacian._layout)
 
 
 def recorded_sites(laplacian: Laplacian) -> list[str]:
@@ -528,12 +548,16 @@ def estimator_of(laplacian: Laplacian) -> str:
 
 def without_spans(laplacian: Laplacian) -> Laplacian:
     """Return the operator for data that annotate their own spans, or are rid of them."""
-    if not laplacian.repairs["spans"]:
-        return laplacian
-    plain = shallow_copy(laplacian)
-    plain._layout = replace(plain._layout, repairs=replace(repairs_in(plain), spans=()))
-    plain.repairs = plain.repairs | {"spans": []}
-    return plain
+    return with_own_spans(laplacian, ()) if laplacian.repairs["spans"] else laplacian
+
+
+def with_own_spans(laplacian: Laplacian, spans: tuple[FaultSpan, ...]) -> Laplacian:
+    """Return the operator for the data in which these spans, and no others, were found."""
+    own = shallow_copy(laplacian)
+    repairs = replace(repairs_in(own), spans=spans)
+    own._layout = replace(own._layout, repairs=repairs, is_for_own_data=bool(spans))
+    own.repairs = own.repairs | {"spans": [span[:4] for span in spans]}
+    return own
 
 
 def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
@@ -541,13 +565,3 @@ def estimate_spans(inst: Recording, laplacian: Laplacian) -> Recording:
     if not isinstance(laplacian._fit, SurfaceFit):
         return inst
     return fill_spans(inst, laplacian._estimator, laplacian._layout, laplacian.ch_names)
-
-
-def apply_to_own(
-    laplacian: Laplacian, inst: Recording, faults: Any, **options: Any
-) -> Any:
-    """Apply a new operator, without looking again for spans that it found in these data."""
-    laplacian._layout = replace(
-        laplacian._layout, is_for_own_data=isinstance(faults, str)
-    )
-    return laplacian.apply(inst, **options)

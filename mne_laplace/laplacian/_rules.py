@@ -26,6 +26,7 @@ class Coverage:
     # Times the distance to the third nearest electrode: the first ring.
     NEIGHBORHOOD = 1.35
     MOST_LOST = 0.3  # of the cap; the error of a 64-channel CSD is then over a third
+    MOST_SHIFT = 0.005  # m, by which a cap that is put on again may differ
 
 
 class Adaptive:

@@ -3,10 +3,11 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from .._core import FileName, atomic_path, spectra_of
+from .._core import BAD_VALUE, Array, FileName, Refusal, atomic_path, spectra_of
 from ._archive import LimitError, check_limit
 from ._estimator import Estimator, Solved
 from ._layout import Layout
@@ -16,24 +17,21 @@ MAX_ELECTRODES = 4096
 MAX_POOLED = 10_000
 LONGEST_NAME = 1000
 LONGEST_HEADER = 5_000_000
+_TOO_LARGE = Refusal(
+    "laplacian-too-large", "This Laplacian is too large to save: {why}."
+)
 
 
-def write_laplacian(
-    laplacian: Solved,
-    estimator: Estimator,
-    layout: Layout,
-    fname: FileName,
-    overwrite: bool,
-) -> None:
-    """Write a Laplacian as plain arrays and a JSON header."""
-    if Path(fname).suffix != ".npz":
-        raise ValueError(f"fname must end in .npz, got {str(fname)!r}.")
+def pack(
+    laplacian: Solved, estimator: Estimator, layout: Layout
+) -> tuple[dict[str, Any], dict[str, Array]]:
+    """Return a Laplacian as a header for JSON, and plain arrays."""
     spectra = spectra_of(laplacian.gcv)
     try:
         check_size(layout.names, len(spectra))
         header, arrays = estimator.store(layout)
     except LimitError as error:
-        raise ValueError(f"This Laplacian is too large to save: {error}.") from None
+        raise _TOO_LARGE(why=error) from None
     header |= {
         "format": FORMAT,
         "method": laplacian.method,
@@ -49,8 +47,6 @@ def write_laplacian(
     if layout.repairs or layout.ch_type not in ("eeg", "ecog"):
         version = 3  # an earlier release must refuse it, and not drop the repairs
         header["repairs"] = asdict(layout.repairs)
-    if len(text := json.dumps(header)) > LONGEST_HEADER:
-        raise ValueError("This Laplacian is too large to save: it has too many spans.")
     arrays |= {
         "version": version,
         "matrix": laplacian.matrix,
@@ -60,6 +56,17 @@ def write_laplacian(
     }
     for index, spectrum in enumerate(spectra):
         arrays |= {f"gcv{index}_{k}": v for k, v in spectrum._asdict().items()}
+    return json.loads(json.dumps(header)), {k: np.asarray(v) for k, v in arrays.items()}
+
+
+def write_laplacian(
+    header: dict[str, Any], arrays: dict[str, Any], fname: FileName, overwrite: bool
+) -> None:
+    """Write what `pack` has returned."""
+    if Path(fname).suffix != ".npz":
+        raise BAD_VALUE(name="fname", rule="end in .npz", got=repr(str(fname)))
+    if len(text := json.dumps(header)) > LONGEST_HEADER:
+        raise _TOO_LARGE(why="it has too many spans")
     with atomic_path(fname, overwrite) as draft:
         np.savez(draft, header=text, **arrays)
 

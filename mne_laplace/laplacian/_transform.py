@@ -54,7 +54,8 @@ def transform_recording(
     if isinstance(inst, mne.Evoked):
         _warn_of_averaged_spans(change.layout.repairs.spans, row_map)
     if change.kind != "filled":  # Those have been annotated already.
-        source = change.layout.annotate(source)
+        source, doubts = change.layout.annotate(source)
+        warn(*doubts)
     check_amplitude(source, row_map.inputs)
     mapped = SpanMap(source, change, row_map, bad_spans == "estimate")
     if not preload:

@@ -1,6 +1,6 @@
 from ._before_sources import SourceScreening
 from ._diagnosis import MIN_SCREENED
-from ._find import find_bad_electrodes, screen_recording
+from ._find import find_bad_electrodes
 from ._recognition import recognise_spans
 from ._repairs import (
     SPAN_DESCRIPTIONS,
@@ -10,51 +10,43 @@ from ._repairs import (
     annotated_channels,
     with_spans,
 )
-from ._result import (
-    BadElectrodes,
-    beyond_repair,
-    merge_findings,
-    repairs_of,
-    with_own_spans,
-    without_spans_of,
-)
-from ._screen import (
+from ._result import BadElectrodes, repairs_of, without_spans_of
+from ._runs import ScreenedRuns, screen_runs
+from ._screen import Suspects
+from ._telling import (
+    CAP_MISFIT,
     MISFIT,
-    MIXED_REFERENCE,
+    SUSPECT_ELECTRODES,
     SUSPECTS,
-    Suspects,
+    cap_findings,
     describe_reasons,
-    find_suspects,
     notch_advice,
-    warn_of_cap,
-    warn_of_suspects,
+    suspect_findings,
 )
 
 __all__ = [
     "BadElectrodes",
+    "CAP_MISFIT",
     "FaultSpan",
     "MIN_SCREENED",
     "MISFIT",
     "Repairs",
-    "MIXED_REFERENCE",
     "SPAN_DESCRIPTIONS",
     "SPAN_KINDS",
     "SUSPECTS",
+    "SUSPECT_ELECTRODES",
+    "ScreenedRuns",
+    "SourceScreening",
     "Suspects",
     "annotated_channels",
-    "beyond_repair",
+    "cap_findings",
     "describe_reasons",
     "find_bad_electrodes",
-    "find_suspects",
-    "merge_findings",
     "notch_advice",
     "recognise_spans",
     "repairs_of",
-    "screen_recording",
-    "warn_of_cap",
-    "SourceScreening",
-    "warn_of_suspects",
-    "with_own_spans",
+    "screen_runs",
+    "suspect_findings",
     "with_spans",
     "without_spans_of",
 ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import mne
 from mne.utils import logger
 
-from .._core import Recording, Verbose, verbose
+from .._core import Recording, Refusal, Verbose, verbose, warn
 from ..electrodes import electrode_names, read_positions
 from ..recordings import (
     Moments,
@@ -16,16 +16,32 @@ from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
 from ._repairs import Repairs, with_spans
 from ._result import BadElectrodes
-from ._screen import Suspects, diagnose, warn_of_cap
+from ._screen import Suspects, diagnose
 from ._spans import find_spans
+from ._telling import cap_findings
+
+_TOO_FEW = Refusal(
+    "too-few-to-screen",
+    "Too few electrodes: {count} good ones, where {least} are needed to judge each by "
+    "the others.",
+    "Check the channel types and `info['bads']`.",
+)
+_FLAT = Refusal(
+    "equal-channels", "The data are flat: every channel has the same value."
+)
 
 
 class Screening(NamedTuple):
-    """What was found in a recording, and its moments outside the spans that were found."""
+    """What was found in a recording, and its moments.
+
+    ``skips_spans`` says that ``suspects`` and ``moments`` are of the data outside the
+    spans in which some channel failed, and so not of the whole.
+    """
 
     bad: BadElectrodes
     suspects: Suspects
     moments: Moments
+    skips_spans: bool
 
 
 @verbose
@@ -61,7 +77,7 @@ def find_bad_electrodes(inst: Recording, *, verbose: Verbose = None) -> BadElect
     {'C3': 'dropout'}
     """
     screening = screen_recording(readable(inst))
-    warn_of_cap([screening.suspects])
+    warn(*cap_findings([screening.suspects]))
     logger.info(f"Found {screening.bad}")
     return screening.bad
 
@@ -70,17 +86,15 @@ def screen_recording(inst: Recording) -> Screening:
     """Search a readable recording for every kind of fault."""
     names = [n for n in electrode_names(inst.info) if n not in inst.info["bads"]]
     if len(names) < MIN_SCREENED:
-        raise ValueError(
-            f"Too few electrodes: {len(names)} good ones, where {MIN_SCREENED} are needed "
-            "to judge each by the others. Check the channel types and info['bads']."
-        )
+        raise _TOO_FEW(count=len(names), least=MIN_SCREENED)
     points = read_positions(inst.info, names)
     cap = Cap(points)
     spans, failing = find_spans(inst, names, cap)
+    skips_spans = bool(spans or failing)
     clean = with_spans(inst, spans)
     moments = second_moment(clean, names, rereference=True)
     if not moments.products.trace() > 0:
-        raise ValueError("The data are flat: every channel has the same value.")
+        raise _FLAT()
     diagnosis = diagnose(clean, cap, moments, [names.index(one) for one in failing])
     suspects = Suspects.from_diagnosis(diagnosis, names)
     throughout = suspects.reasons | failing
@@ -97,8 +111,8 @@ def screen_recording(inst: Recording) -> Screening:
         names,
         points,
         suspects.cap_fits,
-        list(suspects.mains),
+        list(suspects.line_noise),
         Repairs(bridges, swaps, tuple(spans)),
         inst.first_time if isinstance(inst, mne.io.BaseRaw) else 0,
     )
-    return Screening(bad, suspects, moments)
+    return Screening(bad, suspects, moments, skips_spans)

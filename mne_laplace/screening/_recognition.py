@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, list_names, warn
+from .._core import Array, Cause, Finding, Recording
 from ..recordings import events_rate
 from ._diagnosis import MIN_SCREENED
 from ._misfit import Cap
@@ -17,10 +17,18 @@ from ._repairs import FaultSpan, annotated_channels, with_spans
 from ._rules import Known, SpanSearch
 from ._spans import Steps, find_spans
 
+_UNRECOGNISED = Cause(
+    "spans-not-recognised",
+    "Channels {names} failed for a while where this Laplacian was made, and may fail in "
+    "these data at other times, which it cannot tell. They are not repaired there.",
+    "Before you filter, crop or join a recording, add find_bad_electrodes(raw).spans to "
+    "its annotations.",
+)
+
 
 def recognise_spans(
     inst: Recording, spans: Sequence[FaultSpan], names: Sequence[str], points: Array
-) -> Recording:
+) -> tuple[Recording, list[Finding]]:
     """Return a view in which those of the spans that the data show are annotated BAD.
 
     ``names`` and ``points`` are the good electrodes. A channel whose spans the recording
@@ -29,12 +37,11 @@ def recognise_spans(
     settled = annotated_channels(inst)
     spans = [s for s in spans if s.channel in names and s.channel not in settled]
     if not spans or isinstance(inst, mne.Evoked):
-        return inst
+        return inst, []
     cap = Cap(points)
     evidence = _Evidence(inst, names, cap, spans)
     if len(names) < MIN_SCREENED or not len(evidence.starts):
-        _warn_of_doubt({span.channel for span in spans})
-        return inst
+        return inst, _doubts({span.channel for span in spans})
     shown = [span for span in spans if evidence.shows(span)]
     missing = list(set(spans) - set(shown))
     if missing or evidence.fails_beside(shown):
@@ -43,8 +50,7 @@ def recognise_spans(
         shown = _with_moved(
             shown, [s for s in found if (s.channel, s.kind == "popping") in kinds]
         )
-    _warn_of_doubt(evidence.unexplained(missing, shown))
-    return with_spans(inst, shown)
+    return with_spans(inst, shown), _doubts(evidence.unexplained(missing, shown))
 
 
 def _with_moved(shown: list[FaultSpan], found: list[FaultSpan]) -> list[FaultSpan]:
@@ -69,14 +75,8 @@ def _with_moved(shown: list[FaultSpan], found: list[FaultSpan]) -> list[FaultSpa
     return shown
 
 
-def _warn_of_doubt(channels: set[str]) -> None:
-    if channels:
-        warn(
-            f"Channels {list_names(sorted(channels))} failed for a while where this "
-            "Laplacian was made, and may fail in these data at other times, which it "
-            "cannot tell. They are not repaired there. Before you filter, crop or join "
-            "a recording, add find_bad_electrodes(raw).spans to its annotations."
-        )
+def _doubts(channels: set[str]) -> list[Finding]:
+    return [_UNRECOGNISED(names=sorted(channels))] if channels else []
 
 
 class _Evidence:

@@ -7,8 +7,8 @@ from typing import Any
 import mne
 
 from .._core import Array, fill_doc, join_groups, list_names, make_data_frame
-from ._repairs import Repairs, as_annotations, with_spans
-from ._screen import describe_reasons
+from ._repairs import Repairs, as_annotations
+from ._telling import describe_reasons
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,21 +131,12 @@ def beyond_repair(bad: BadElectrodes) -> dict[str, str]:
     return {name: why for name, why in bad.reasons.items() if name not in repaired}
 
 
-def with_own_spans(inst: Any, own: BadElectrodes, shared: BadElectrodes) -> Any:
-    """Return a view with the spans that were found in it, of channels that runs keep."""
-    kept = shared._repairs.channels
-    return with_spans(inst, [one for one in own._repairs.spans if one.channel in kept])
-
-
 def without_spans_of(bad: BadElectrodes) -> BadElectrodes:
-    """Return the faults that are left once the recordings annotate their own spans."""
-    repairs = replace(bad._repairs, spans=())
-    spanned = bad._repairs.channels - repairs.channels
-    reasons = {name: why for name, why in bad.reasons.items() if name not in spanned}
-    return replace(bad, reasons=reasons, _repairs=repairs)
+    """Return the faults as they are."""
+    return bad
 
 
-def merge_findings(found: Sequence[BadElectrodes]) -> BadElectrodes:
+def merge_faults(found: Sequence[BadElectrodes]) -> BadElectrodes:
     """Return the faults of recordings that will share one operator.
 
     What is bad or bridged in one counts so in all. An exchange would spoil a recording

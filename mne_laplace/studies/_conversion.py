@@ -4,10 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core import GCV
-from ..laplacian import Laplacian, estimate_spans, pooled_lambda2, repairs_in
+from .._core import GCV, warn
+from ..laplacian import (
+    METHODS,
+    Laplacian,
+    estimate_spans,
+    make_laplacian,
+    pooled_lambda2,
+    repairs_in,
+)
 from ..preparation import Events, TrialOptions, average_conditions, remove_components
-from ._operator import Screened, screen, warn_of_unrepaired
+from ..screening import ScreenedRuns, screen_runs
+from ._operator import unrepaired_findings
 
 
 class Conversion(NamedTuple):
@@ -32,13 +40,16 @@ def prepare_conversion(
     pooled: GCV | None,
 ) -> Conversion:
     """Search a file's recordings for faults, make their operator, and apply an ICA."""
-    screened = screen(insts, method, repair)
+    can_repair = METHODS[method].can_repair
+    screened = screen_runs(insts, "find" if repair else None, can_repair=can_repair)
+    warn(*screened.findings())
     if pooled is None:
-        laplacian = screened.make(method, options)
+        laplacian = make_laplacian(method, screened, **options)
     else:
-        laplacian = screened.make(method, options | {"lambda2": pooled_lambda2(pooled)})
+        shared = options | {"lambda2": pooled_lambda2(pooled)}
+        laplacian = make_laplacian(method, screened, **shared)
         laplacian.gcv = pooled
-    warn_of_unrepaired(screened, laplacian, method, options)
+    warn(*unrepaired_findings(screened, laplacian))
     reasons = {} if screened.found is None else screened.found.reasons
     repaired = repairs_in(laplacian).channels
     laplacian.suspects = {n: why for n, why in reasons.items() if n not in repaired}
@@ -55,8 +66,9 @@ def own_curve(
     insts: list[Any], method: str, options: dict[str, Any], repair: bool
 ) -> GCV | None:
     """Return a file's GCV curve, without the floor, which is for the pool to apply."""
-    screened = screen(insts, method, repair=True) if repair else Screened(insts)
-    return screened.make(method, options | {"lambda2": "gcv"}).gcv
+    # The conversion tells of the faults.
+    screened = screen_runs(insts, "find") if repair else ScreenedRuns(insts)
+    return make_laplacian(method, screened, **options | {"lambda2": "gcv"}).gcv
 
 
 def pooled_smoothing(gcv: GCV) -> tuple[float, float]:

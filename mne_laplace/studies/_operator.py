@@ -1,108 +1,34 @@
-"""From the runs of one subject to their Laplacian, with the care of bad electrodes."""
+"""How much the faults that stay in some runs change their Laplacian."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
-from .._core import Array, collect_findings, warn
-from ..laplacian import Laplacian, estimate_spans, make_laplacian
-from ..recordings import find_rows, second_moment, with_bads
-from ..screening import (
-    MISFIT,
-    MIXED_REFERENCE,
-    SUSPECTS,
-    BadElectrodes,
-    beyond_repair,
-    describe_reasons,
-    find_bad_electrodes,
-    merge_findings,
-    notch_advice,
-    with_own_spans,
+from .._core import Array, Finding, warn
+from ..laplacian import (
+    METHODS,
+    Laplacian,
+    estimate_spans,
+    make_laplacian,
+    with_repairs,
+    without_spans,
 )
+from ..recordings import find_rows, second_moment
+from ..screening import ScreenedRuns, Suspects, screen_runs, suspect_findings
 from ._rules import Effect
 
 
-class Screened(NamedTuple):
-    """Some runs, and the faults that they do not mark, if they could be searched.
-
-    ``faults`` is what the Laplacian is to repair.
-    """
-
-    insts: list[Any]
-    found: BadElectrodes | None = None
-    faults: BadElectrodes | None = None
-    own: Sequence[BadElectrodes] = ()  # what was found in each run
-
-    def unrepaired(self, method: str) -> dict[str, str]:
-        """Return the faults that reach the CSD. The adaptive one weighs them down."""
-        found = self.found
-        if found is None or not found.cap_fits or method == "adaptive":
-            return {}
-        bads = {name for one in self.insts for name in one.info["bads"]}
-        repaired = self.faults is not None or bads >= set(found.reasons)
-        return {} if repaired else found.reasons
-
-    def repaired(self, method: str) -> "Screened":
-        """Return views of the runs, in which what was found is marked and annotated."""
-        found = self.found
-        assert found is not None
-        if method in ("grid", "hjorth"):  # a stencil makes no repairs
-            return Screened([with_bads(one, found.names) for one in self.insts], found)
-        insts = [
-            with_own_spans(with_bads(inst, beyond_repair(found)), one, found)
-            for inst, one in zip(self.insts, self.own)
-        ]
-        return Screened(insts, found, found)
-
-    def remake(
-        self, method: str, options: dict[str, Any], like: Laplacian
-    ) -> Laplacian:
-        """Make the Laplacian with the smoothing of another, in silence."""
-        if like.lambda2 is not None:
-            options = options | {"lambda2": like.lambda2, "df": None}
-        with collect_findings():
-            return self.make(method, options)
-
-    def make(self, method: str, options: dict[str, Any]) -> Laplacian:
-        """Make the Laplacian, without saying again what the search has said."""
-        if self.faults is not None:
-            options = options | {"faults": self.faults}
-        with collect_findings() as heard:
-            laplacian = make_laplacian(method, self.insts, **options)
-        for text in heard:
-            if not text.startswith((SUSPECTS, MISFIT, MIXED_REFERENCE)):
-                warn(text)
-        return laplacian
-
-
-def screen(insts: list[Any], method: str, repair: bool) -> Screened:
-    """Search some runs. To ``repair`` them, mark and annotate what is found in each."""
-    try:
-        own = [find_bad_electrodes(inst) for inst in insts]
-    except (ValueError, TypeError) as error:
-        # Whatever keeps the Laplacian from being made will be said again there.
-        if repair:
-            raise ValueError(f"faults='find': {error}") from None
-        return Screened(insts)
-    screened = Screened(insts, merge_findings(own), None, own)
-    if not repair:
-        return screened
-    if screened.found is not None and screened.found.mains:
-        warn(f"Noisy electrodes are left out.{notch_advice(screened.found.mains)}")
-    return screened.repaired(method)
-
-
-def warn_of_unrepaired(
-    screened: Screened, laplacian: Laplacian, method: str, options: dict[str, Any]
-) -> None:
-    """Warn of the faults that stay in some data, with how much they change the CSD."""
-    found = screened.found
-    if found is None or not screened.unrepaired(method):
-        return
-    repaired = screened.repaired(method)
-    other = repaired.remake(method, options, laplacian)
+def unrepaired_findings(screened: ScreenedRuns, laplacian: Laplacian) -> list[Finding]:
+    """Name the faults that stay in some data, with how much they change the CSD."""
+    reasons = screened.unrepaired
+    # The adaptive Laplacian weighs bad electrodes down.
+    if screened.found is None or not reasons or laplacian.method == "adaptive":
+        return []
+    suspects = [Suspects(reasons, screened.found.mains)]
+    repaired = screened.repaired()
+    if (other := with_repairs(laplacian, repaired)) is None:
+        return suspect_findings(suspects, "They spoil the CSD around them.")
     before, after = (
         sum(_power(estimate_spans(one, operator), operator) for one in insts)
         for insts, operator in ((screened.insts, laplacian), (repaired.insts, other))
@@ -113,13 +39,10 @@ def warn_of_unrepaired(
         np.take(after, find_rows(other.out_names, names)),
     )
     # The other faults make the CSD wrong, even where its power stays the same.
-    is_slight = set(found.reasons.values()) <= {"popping", "bridged"}
-    if change >= Effect.NOTICEABLE or not is_slight:
-        warn(
-            f"{SUSPECTS}, and change the CSD around them by up to {change:.1f} dB: "
-            f"{describe_reasons(found.reasons)}. Pass faults='find', or name them in "
-            f"mark_bad.{notch_advice(found.mains)}"
-        )
+    if change < Effect.NOTICEABLE and set(reasons.values()) <= {"popping", "bridged"}:
+        return []
+    effect = f"They change the CSD around them by up to {change:.1f} dB."
+    return suspect_findings(suspects, effect, severity=change)
 
 
 def _power(inst: Any, laplacian: Laplacian) -> Array:
@@ -131,3 +54,40 @@ def _power(inst: Any, laplacian: Laplacian) -> Array:
 def largest_change(before: Array, after: Array) -> float:
     """Return the largest difference between two sets of powers, in dB."""
     return float(np.abs(10 * np.log10((before + 1e-300) / (after + 1e-300))).max())
+
+
+class Screened(NamedTuple):
+    """`ScreenedRuns`, as the subjects' jobs call them."""
+
+    runs: ScreenedRuns
+    insts: list[Any]
+    found: Any
+    faults: None = None
+
+    def unrepaired(self, method: str) -> dict[str, str]:
+        """Return the faults that reach the CSD."""
+        return {} if method == "adaptive" else self.runs.unrepaired
+
+    def repaired(self, method: str) -> "Screened":
+        """Return views of the runs."""
+        runs = self.runs.repaired()
+        return Screened(runs, runs.insts, runs.found)
+
+    def remake(self, method: str, options: Any, like: Laplacian) -> Laplacian:
+        """Make the Laplacian with the smoothing of another."""
+        if (other := with_repairs(like, self.runs)) is None:
+            raise ValueError
+        return other
+
+    def make(self, method: str, options: dict[str, Any]) -> Laplacian:
+        """Make the Laplacian."""
+        return without_spans(make_laplacian(method, self.runs, **options))
+
+
+def screen(insts: list[Any], method: str, repair: bool) -> Screened:
+    """Search some runs."""
+    can_repair = METHODS[method].can_repair
+    runs = screen_runs(insts, "find" if repair else None, can_repair=can_repair)
+    warn(*runs.findings())
+    faults: Any = runs.found if repair and can_repair else None
+    return Screened(runs, runs.insts, runs.found, faults)

@@ -1,6 +1,7 @@
 """Adaptive Laplacians from recordings."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
@@ -26,11 +27,11 @@ from ...recordings import (
     check_recording,
     scored_moment,
 )
-from ...screening import BadElectrodes, find_suspects, warn_of_cap
-from .._coverage import warn_of_gaps
-from .._faults import ScreenedRuns, screen_runs
+from ...screening import BadElectrodes, ScreenedRuns, cap_findings
+from .._coverage import coverage_findings
+from .._faults import apply_to_own, as_screened
 from .._layout import Layout, infos_of, place_on_sphere
-from .._operator import Laplacian, apply_to_own
+from .._operator import Laplacian
 from .._rules import Adaptive
 from ._estimator import AdaptiveEstimator
 from ._learning import MomentGroup, learn
@@ -39,7 +40,7 @@ from ._sources import Sources
 
 @verbose
 def make_adaptive_laplacian(
-    inst: Recording | list[Recording],
+    inst: Recording | list[Recording] | ScreenedRuns,
     *,
     sphere: Any = "auto",
     bads: str = "estimate",
@@ -88,7 +89,8 @@ def make_adaptive_laplacian(
     >>> csd.get_peak()[0]
     'C4'
     """
-    screened = screen_runs(as_recordings(inst), faults)
+    screened = as_screened(inst, faults)
+    screened = replace(screened, insts=as_recordings(screened.insts))
     infos = infos_of(screened.insts)
     layout, points, head = place_on_sphere(infos, bads, sphere, screened.repairs)
     electrodes = unit(points - head.center)
@@ -109,7 +111,7 @@ def make_adaptive_laplacian(
     )
     laplacian = Laplacian(estimator, layout)
     laplacian.suspects = dict(screened.left_out)
-    warn_of_gaps(layout)
+    warn(*coverage_findings(layout))
     logger.info(f"Made {laplacian}")
     return laplacian
 
@@ -128,9 +130,9 @@ def _read_groups(
         check_enough(own)
         moments = screened.moments(index, own)
         moment, count = scored_moment(inst, own, moments, demean)
-        if not screened.screened:
+        if not screened.is_told:
             points = layout.positions[layout.good][usable]
-            suspects.append(find_suspects(inst, points, moments))
+            suspects.append(screened.suspects(index, points, moments))
         offsets |= _has_offsets(moments, moment)
         merging = layout.merging[:, usable]
         good = merging.any(axis=1)
@@ -139,7 +141,7 @@ def _read_groups(
         sums[key] = sums.get(key, 0) + count * merging @ moment @ merging.T
         frames[key] += count
     # Bad electrodes get little weight, so only a fault of the whole cap needs a warning.
-    warn_of_cap(suspects)
+    warn(*cap_findings(suspects))
     if offsets:
         warn(
             "The channels' means are far larger than their changes, so the adaptive "
@@ -231,7 +233,8 @@ def compute_adaptive_laplacian(
     'C4'
     """
     check_recording(inst)
+    screened = as_screened(inst, faults)
     laplacian = make_adaptive_laplacian(
-        inst, sphere=sphere, bads=bads, demean=demean, faults=faults
+        screened, sphere=sphere, bads=bads, demean=demean
     )
-    return apply_to_own(laplacian, inst, faults, copy=copy, bad_spans=bad_spans)
+    return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)

@@ -1,14 +1,21 @@
 from ._estimator import SplineEstimator
 from ._kernels import ThinPlateKernel
 from ._make import compute_spline_laplacian, make_spline_laplacian
+from ._plain import interpolation_matrix, spline_matrices
+from ._pooling import make_for_pool, with_smoothing
 from ._solver import SplineSolver
-from ._tuning import pooled_lambda2
+from ._tuning import pooled_lambda2, smoothing_findings
 
 __all__ = [
     "SplineEstimator",
     "SplineSolver",
     "ThinPlateKernel",
     "compute_spline_laplacian",
+    "interpolation_matrix",
+    "make_for_pool",
     "make_spline_laplacian",
     "pooled_lambda2",
+    "smoothing_findings",
+    "spline_matrices",
+    "with_smoothing",
 ]

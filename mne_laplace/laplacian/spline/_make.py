@@ -17,11 +17,11 @@ from ..._core import (
 )
 from ...heads import resolve_surface
 from ...recordings import check_recording
-from ...screening import BadElectrodes
-from .._coverage import warn_of_gaps
-from .._faults import screen_runs
+from ...screening import BadElectrodes, ScreenedRuns
+from .._coverage import coverage_findings
+from .._faults import apply_to_own, as_screened
 from .._layout import infos_of, place_on_sphere
-from .._operator import Laplacian, apply_to_own
+from .._operator import Laplacian
 from ._estimator import SplineEstimator, check_surface
 from ._kernels import (
     KERNELS,
@@ -37,7 +37,7 @@ from ._tuning import choose_lambda2, tune
 
 @verbose
 def make_spline_laplacian(
-    inst: Recording | mne.Info | list[Recording],
+    inst: Recording | mne.Info | list[Recording] | ScreenedRuns,
     *,
     kernel: str = "spherical",
     stiffness: float = 3,
@@ -110,7 +110,7 @@ def make_spline_laplacian(
     elif df is not None:
         raise ValueError("Give the smoothing as lambda2 or as df, not as both.")
     check_surface(kernel, surface)
-    screened = screen_runs(inst if isinstance(inst, list | tuple) else [inst], faults)
+    screened = as_screened(inst, faults)
     infos = infos_of(screened.insts)
     layout, points, head = place_on_sphere(infos, bads, sphere, screened.repairs)
     basis = SplineBasis(
@@ -146,7 +146,7 @@ def make_spline_laplacian(
     spline = Spline(basis, layout, amount, solver)
     laplacian = Laplacian(SplineEstimator(basis, amount), layout, gcv, spline)
     laplacian.suspects = suspects | screened.left_out
-    warn_of_gaps(layout)
+    warn(*coverage_findings(layout))
     logger.info(f"Made {laplacian}")
     return laplacian
 
@@ -255,8 +255,9 @@ def compute_spline_laplacian(
     {'csd'}
     """
     check_recording(inst)
+    screened = as_screened(inst, faults)
     laplacian = make_spline_laplacian(
-        inst,
+        screened,
         kernel=kernel,
         stiffness=stiffness,
         lambda2=lambda2,
@@ -270,6 +271,5 @@ def compute_spline_laplacian(
         demean=demean,
         frame=frame,
         bads=bads,
-        faults=faults,
     )
-    return apply_to_own(laplacian, inst, faults, copy=copy, bad_spans=bad_spans)
+    return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)

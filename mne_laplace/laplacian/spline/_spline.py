@@ -54,7 +54,7 @@ class Spline(SurfaceFit):
         solver: SplineSolver | None = None,
     ) -> None:
         super().__init__(layout)
-        solver = solver or basis.solver(layout)
+        self.solver = solver = solver or basis.solver(layout)
         self.basis = basis
         self.df = solver.df(lambda2)
         self._sites = basis.sites(layout.sites[layout.good])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import mne
 import numpy as np
 
-from ..._core import GCV, Spectrum, spectra_of, warn
+from ..._core import GCV, Cause, Finding, Refusal, Spectrum, spectra_of, warn
 from ...electrodes import MIN_ELECTRODES, check_enough, locations, read_positions
 from ...heads import resolve_sphere
 from ...recordings import (
@@ -16,12 +16,38 @@ from ...recordings import (
     readable,
     scored_moment,
 )
-from ...screening import Suspects, find_suspects, warn_of_cap, warn_of_suspects
-from .._faults import ScreenedRuns
+from ...screening import ScreenedRuns, cap_findings, suspect_findings
 from .._layout import Layout
 from .._rules import Floor
 from ._solver import SplineSolver
 from ._spline import SplineBasis
+
+_COLLAPSED = Cause(
+    "gcv-collapsed",
+    "GCV collapsed to df = {df:.1f}, which {outcome}. Likely causes are electrode "
+    "offsets, a missing baseline or an unmarked bad channel.",
+    "Apply a baseline or a high-pass filter with `filter_eeg`, pass `demean=True`, or "
+    "add the channel to `info['bads']`.",
+)
+_DEMEANED = Cause(
+    "gcv-demeaned",
+    "GCV collapsed, as it does with electrode offsets, a missing baseline or an unmarked "
+    "bad channel. So it scored the data without their channel means. The output keeps "
+    "those means.",
+    "Apply a baseline, or pass `demean=True`.",
+)
+_NO_SMOOTHING = Cause(
+    "gcv-at-boundary",
+    "The GCV minimum lies at the boundary, df = {df:.1f}, with hardly any smoothing. The "
+    "data are nearly free of noise, or their noise is shared between electrodes, as after "
+    "interpolation, ICA or bridging.",
+    "If so, set `df` or `lambda2` yourself.",
+)
+_NO_DATA = Refusal(
+    "gcv-needs-data",
+    "GCV needs data, and an Info has none.",
+    "Pass the recording, or a number as `lambda2` or `df`.",
+)
 
 
 def tune(
@@ -39,18 +65,17 @@ def tune(
     ]
     suspects = [one.suspects for one in recordings]
     gcv = GCV([one.spectrum(demean, frame) for one in recordings])
-    warn_of_cap(suspects)
-    warn_of_suspects(suspects)
+    if not screened.is_told:
+        effect = (
+            "GCV chose the smoothing without them, but they spoil the CSD around them."
+        )
+        warn(*cap_findings(suspects), *suspect_findings(suspects, effect))
     kept_means = not all(isinstance(one, mne.io.BaseRaw) for one in insts)
     if gcv.collapsed and demean == "auto" and frame is None and kept_means:
         # Data that are constant over time have nothing but their means.
         with suppress(FlatDataError):
             gcv = GCV([one.spectrum(True, None) for one in recordings])
-            warn(
-                "GCV collapsed, as it does with electrode offsets, a missing baseline or "
-                "an unmarked bad channel. So it scored the data without their channel "
-                "means (demean=True). The output keeps those means."
-            )
+            warn(_DEMEANED())
     return gcv, {name: why for one in suspects for name, why in one.reasons.items()}
 
 
@@ -67,10 +92,7 @@ class _Scored:
     ) -> None:
         inst = screened.insts[index]
         if isinstance(inst, mne.Info):
-            raise ValueError(
-                "GCV needs data, and an Info has none. Pass the recording, or a number as "
-                "lambda2 or df."
-            )
+            raise _NO_DATA()
         info = inst.info
         good = ~np.isin(shared.names, info["bads"])
         layout = replace(shared, good=good, positions=locations(info, shared.names))
@@ -83,11 +105,7 @@ class _Scored:
         self._inst = screened.insts[index] = readable(inst)
         self._moments = screened.moments(index, names)
         scored_moment(self._inst, names, self._moments, False)  # refuses flat data
-        self.suspects = Suspects()
-        if not screened.screened:
-            self.suspects = find_suspects(
-                self._inst, layout.positions[good], self._moments
-            )
+        self.suspects = screened.suspects(index, layout.positions[good], self._moments)
         used = good & ~np.isin(layout.names, list(self.suspects.reasons))
         if used.sum() >= max(MIN_ELECTRODES, solver.n_free + 2):
             layout = replace(layout, good=used)
@@ -118,24 +136,23 @@ def choose_lambda2(
     if frame is not None:
         least = min(least, Floor.LEAST_OF_FRAME)
     held = floor and solver.df(gcv.lambda2) < least
-    if gcv.collapsed:
-        outcome = "smooths away nearly all detail"
-        if held:
-            outcome = f"would blur the maps, so the smoothing is held at df = {least:g}"
-        warn(
-            f"GCV collapsed to df = {gcv.df:.1f}, which {outcome}. Likely causes are "
-            "electrode offsets, a missing baseline or an unmarked bad channel. Apply a "
-            "baseline or high-pass filter, pass demean=True, or mark the channel in "
-            "info['bads']."
-        )
-    elif gcv.boundary == "rough":
-        warn(
-            f"The GCV minimum lies at the boundary, df = {gcv.df:.1f}, with hardly any "
-            "smoothing. The data are nearly free of noise, or their noise is shared "
-            "between electrodes, as after interpolation, ICA or bridging. If so, set df "
-            "or lambda2 yourself."
-        )
+    warn(*_doubts(gcv, least if held else None))
     return solver.lambda2_for(min(least, solver.df(0))) if held else gcv.lambda2
+
+
+def smoothing_findings(gcv: GCV) -> list[Finding]:
+    """Return the doubts about what `pooled_lambda2` takes from a curve."""
+    least = min(map(_least_df, spectra_of(gcv)))
+    return _doubts(gcv, least if gcv.df < least else None)
+
+
+def _doubts(gcv: GCV, held_at: float | None) -> list[Finding]:
+    if not gcv.collapsed:
+        return [_NO_SMOOTHING(df=gcv.df)] if gcv.boundary == "rough" else []
+    outcome = "smooths away nearly all detail"
+    if held_at is not None:
+        outcome = f"would blur the maps, so the smoothing is held at df = {held_at:g}"
+    return [_COLLAPSED(df=gcv.df, outcome=outcome, severity=-(held_at or gcv.df))]
 
 
 def _least_df(modes: SplineSolver | Spectrum) -> float:
