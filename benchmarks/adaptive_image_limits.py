@@ -1,13 +1,11 @@
 """Where the adaptive image misleads, and what it finds in real subjects' own noise."""
 
-import re
-import warnings
-
 import mne
 import numpy as np
 from scipy.spatial.distance import cdist
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from testbed import (
     REPORTING_SUBJECTS,
     TUNING_SUBJECTS,
@@ -34,11 +32,10 @@ WINDOW = (0.16, 0.26)
 
 def warns(*arguments, **options):
     """Return the operator, and whether it said that the image means little."""
-    with warnings.catch_warnings(record=True, action="always") as heard:
-        operator = ml.make_adaptive_operator(*arguments, **options, verbose="warning")
-    return operator, any(
-        re.search("stands out|cannot tell", str(one.message)) for one in heard
-    )
+    with collect_findings() as heard:
+        operator = ml.make_adaptive_operator(*arguments, **options)
+    codes = "no-source-stands-out", "source-not-localised"
+    return operator, any(one.code in codes for one in heard)
 
 
 def weak_cases(rng):

@@ -22,12 +22,12 @@ NEEDS_DATA = True
 DRAWS = 10
 WINDOW = (0.08, 0.12)
 WARNINGS = {
-    "Noise": "stands out from the noise, so its foci",
-    "Anywhere": "cannot tell where",
-    "Halves": "halves of the trials",
-    "Eyes": "The eyes explain",
-    "Pair": "could as well be a pair",
-    "Place": "probably a far field",
+    "Noise": "no-source-stands-out",
+    "Anywhere": "source-not-localised",
+    "Halves": "split-halves-disagree",
+    "Eyes": "ocular-source",
+    "Pair": "focus-may-be-pair",
+    "Place": "focus-not-cortical",
 }
 
 
@@ -71,7 +71,7 @@ def scenes(subject, forward, rng):
 
 def outcome(analysis, place):
     heard = [
-        any(key in text for text in analysis.warnings) for key in WARNINGS.values()
+        any(one.code == code for one in analysis.warnings) for code in WARNINGS.values()
     ]
     distances = np.linalg.norm(
         1e3 * analysis.foci.pos_mri - (place if place is not None else np.nan), axis=1
@@ -89,7 +89,7 @@ def eyes_after_cues(forward):
             wave = found.evoked.copy().crop(0.25, 0.35).set_eeg_reference().get_data
             sideways = (wave(["AF7", "F7"]).mean() - wave(["AF8", "F8"]).mean()) / 2
             size = 1e6 * max(abs(sideways), abs(wave(["Fp1", "Fp2"]).mean()))
-            is_named = any(WARNINGS["Eyes"] in text for text in found.warnings)
+            is_named = any(one.code == WARNINGS["Eyes"] for one in found.warnings)
             counts[np.searchsorted([15, 40], size)].append(is_named)
     names = "Under 15 µV", "15 to 40 µV", "Over 40 µV"
     rows = [[names[k], len(counts[k]), sum(counts[k])] for k in sorted(counts)]

@@ -9,7 +9,7 @@ from mne.transforms import apply_trans
 from mne.utils import logger
 from scipy.spatial import KDTree
 
-from .._core import Array, FileName, check_option, warn
+from .._core import Array, Cause, FileName, Refusal, check_option, warn
 from ._mni import (
     MILLIMETRES,
     MNI305_TO_152,
@@ -27,6 +27,18 @@ from ._mni import (
 _FRAMES = ("auto", "mni152", "mni305", "scanner")
 _REACH = 7  # mm from a point to the nearest voxel of a region: the default grid's step
 _MNI_CODE = 4  # of a NIfTI header's sform
+
+_ATLAS_FRAME = Cause(
+    "atlas-frame-assumed",
+    "The atlas does not say which frame it is in, and is taken to be in MNI152.",
+    "Pass `atlas_frame='mni152'` to confirm that, or `atlas_frame='scanner'` if it was "
+    "made from this subject's MRI.",
+)
+_NO_SCANNER_FRAME = Refusal(
+    "no-scanner-frame",
+    "The head model does not know its scanner's frame.",
+    "Pass an `atlas` that FreeSurfer made, or set up the source space with an MRI.",
+)
 
 
 class Anatomy(NamedTuple):
@@ -89,11 +101,7 @@ def _find_frame(image: Any, subject: str | None, to_scanner: Array | None) -> st
         frame = "mni152"
         says_mni = image.header.get("sform_code") == _MNI_CODE
         if subject != TEMPLATE and not says_mni:
-            warn(
-                "The atlas does not say which frame it is in, and is taken to be in "
-                "MNI152. Pass atlas_frame='mni152' to confirm that, or "
-                "atlas_frame='scanner' if it was made from this subject's MRI."
-            )
+            warn(_ATLAS_FRAME())
     logger.info(f"Reading the atlas in the frame {frame!r}")
     return frame
 
@@ -101,10 +109,7 @@ def _find_frame(image: Any, subject: str | None, to_scanner: Array | None) -> st
 def _scanner_for(image: Any, to_scanner: Array | None) -> Array:
     affine = scanner_of_cube(image) if to_scanner is None else to_scanner
     if affine is None:
-        raise ValueError(
-            "The head model does not know its scanner's frame. Pass an atlas that "
-            "FreeSurfer made, or set up the source space with mri=."
-        )
+        raise _NO_SCANNER_FRAME()
     return affine
 
 

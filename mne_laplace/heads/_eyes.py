@@ -6,9 +6,9 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans
 
-from .._core import Array, collect_findings
+from .._core import Array
 from ..electrodes import locations
-from ._placement import fit_template
+from ._placement import place_on_template
 
 _EYES = 1e-3 * np.array([[-33, 58, -36], [33, 58, -36]])  # their centres, in MNI305
 
@@ -25,9 +25,7 @@ def find_eyes(info: mne.Info) -> Eyes:
 
     They lie outside the skull, so an unbounded medium serves better than the head.
     """
-    # How well the cap suits the template is said where the template is the head.
-    with collect_findings(), mne.use_log_level("WARNING"):
-        placed, trans = fit_template(info)
+    placed, trans, _ = place_on_template(info)
     centers = apply_trans(np.linalg.inv(trans["trans"]), _EYES)
     offsets = locations(placed, info["ch_names"]) - centers[:, None]
     fields = offsets / np.linalg.norm(offsets, axis=-1, keepdims=True) ** 3

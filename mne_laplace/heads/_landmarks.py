@@ -10,10 +10,25 @@ from typing import Any
 import numpy as np
 from mne.transforms import apply_trans
 
-from .._core import Array, check_points, check_type
+from .._core import BAD_VALUE, Array, Refusal, check_points, check_type
 
 NAMES = ("lpa", "nasion", "rpa")
 BIDS_KEY = "AnatomicalLandmarkCoordinates"
+
+_BAD_SIDECAR = Refusal(
+    "unreadable-image-sidecar",
+    "Cannot read the image's sidecar {path}: {error}",
+)
+_NOT_METRES = Refusal(
+    "fiducials-not-in-metres",
+    "`fiducials` must be in metres.",
+    "Divide millimetres by 1000.",
+)
+_NOT_RAS = Refusal(
+    "fiducials-not-in-ras",
+    "`fiducials` must be in RAS, with x to the subject's right and y to the front.",
+    "Exchange lpa and rpa, or if your viewer shows LPS, negate x and y.",
+)
 
 
 def sidecar_of(t1: Any) -> Mapping[str, Any] | None:
@@ -27,7 +42,7 @@ def sidecar_of(t1: Any) -> Mapping[str, Any] | None:
     try:
         content = dict(json.loads(path.read_bytes()))
     except (ValueError, TypeError) as error:
-        raise ValueError(f"Cannot read the image's sidecar {path}: {error}") from None
+        raise _BAD_SIDECAR(path=path, error=error) from None
     return content if set(NAMES) <= set(_by_name(content.get(BIDS_KEY) or {})) else None
 
 
@@ -36,20 +51,16 @@ def read_landmarks(fiducials: Mapping[str, Any], image: Any) -> Array:
     check_type("fiducials", fiducials, Mapping)
     named = _by_name(fiducials.get(BIDS_KEY, fiducials))
     if any(np.shape(named.get(name, ())) != (3,) for name in NAMES):
-        raise ValueError(
-            "fiducials must give x, y and z for 'lpa', 'nasion' and 'rpa'."
-        )
+        rule = "give x, y and z for 'lpa', 'nasion' and 'rpa'"
+        raise BAD_VALUE(name="fiducials", rule=rule, got=list(named))
     points = check_points("fiducials", [named[name] for name in NAMES])
     if BIDS_KEY in fiducials:  # BIDS counts voxels, from zero.
         points = apply_trans(image.affine, points) / 1e3
     lpa, nasion, rpa = points
     if np.linalg.norm(rpa - lpa) > 0.3:
-        raise ValueError("fiducials must be in metres. Divide millimetres by 1000.")
+        raise _NOT_METRES()
     if rpa[0] <= lpa[0] or nasion[1] <= (lpa[1] + rpa[1]) / 2:
-        raise ValueError(
-            "fiducials must be in RAS, with x to the subject's right and y to the front. "
-            "Exchange lpa and rpa, or if your viewer shows LPS, negate x and y."
-        )
+        raise _NOT_RAS()
     return points
 
 

@@ -11,7 +11,7 @@ import mne
 import numpy as np
 from mne.transforms import apply_trans
 
-from .._core import Array, FileName, unit
+from .._core import BAD_TYPE, Array, FileName, Refusal, unit
 
 TEMPLATE = "fsaverage"
 # The subjects of heads that were fitted to an image. A name is all that their files keep.
@@ -29,6 +29,27 @@ MNI305_TO_152 = np.array(
 MILLIMETRES = np.diag([1e3, 1e3, 1e3, 1])
 _CUBE_SIDE = (250, 262)  # mm; FreeSurfer's 256, also after resampling to a few mm
 
+_OWN_MRI_HAS_NO_MNI = Refusal(
+    "own-mri-without-mni",
+    "A head that was fitted to a T1 has the scanner's frame, and no MNI coordinates.",
+    "Draw it over that T1 as `mri`, and leave out `subjects_dir`.",
+)
+_NO_MNI = Refusal(
+    "no-mni-transform",
+    "MNI coordinates need the template head, or a FreeSurfer subject.",
+    "Pass `subjects_dir`, and name the subject if the head model names none.",
+)
+_UNREADABLE = Refusal(
+    "unreadable-image",
+    "`{name}` cannot be read from {path} ({error}).",
+    "Pass a NIfTI or MGZ file, and convert DICOM first.",
+)
+_NO_ORIENTATION = Refusal(
+    "image-without-orientation",
+    "`{name}` does not say how it is oriented, so left and right could be exchanged.",
+    "Convert it again from DICOM, or set its sform if you know the affine.",
+)
+
 
 def has_mni(subject: str | None, subjects_dir: FileName | None) -> bool:
     """Say whether a head's sources are to be shown in MNI space."""
@@ -45,15 +66,9 @@ def to_mni305(subject: str | None, subjects_dir: FileName | None) -> Array:
     if subject == TEMPLATE:
         return MILLIMETRES
     if subject in (OWN_MRI, OWN_MRI_IDEAL_CAP):
-        raise ValueError(
-            "A head from make_mri_forward has the scanner's frame, and no MNI coordinates. "
-            "Draw it with plot_source_slices(..., mri=t1), and leave out subjects_dir."
-        )
+        raise _OWN_MRI_HAS_NO_MNI()
     if subject is None or not (subjects_dir or mne.get_config("SUBJECTS_DIR")):
-        raise ValueError(
-            "MNI coordinates need the template head, or a FreeSurfer subject: pass "
-            "subjects_dir, and subject if the head model names none."
-        )
+        raise _NO_MNI()
     return MILLIMETRES @ mne.read_talxfm(subject, subjects_dir)["trans"]
 
 
@@ -71,25 +86,17 @@ def load_mri(mri: Any, name: str = "mri") -> Any:
         except FileNotFoundError:
             raise
         except Exception as error:  # nibabel, gzip and zlib each have their own
-            raise ValueError(
-                f"{name} cannot be read from {mri} ({error}). Pass a NIfTI or MGZ file, "
-                "and convert DICOM first."
-            ) from error
+            raise _UNREADABLE(name=name, path=mri, error=error) from error
     is_image = isinstance(image, nibabel.spatialimages.SpatialImage)
     if is_image and not _has_orientation(image):
-        raise ValueError(
-            f"{name} does not say how it is oriented, so left and right could be "
-            f"exchanged. Convert it again from DICOM, or set its sform if you know the "
-            f"affine."
-        )
+        raise _NO_ORIENTATION(name=name)
     if is_image and loaded is not None:
         image = type(image)(loaded, image.affine, image.header)
     if is_image and image.shape[3:] == (1,):
         image = nibabel.squeeze_image(image)
     if not is_image or image.ndim != 3:
-        raise TypeError(
-            f"{name} must be a three-dimensional nibabel image, or its file."
-        )
+        kind = "a three-dimensional nibabel image, or its file"
+        raise BAD_TYPE(name=name, kind=kind, got=getattr(image, "shape", repr(image)))
     return image
 
 

@@ -16,6 +16,8 @@ from scipy.spatial.transform import Rotation
 
 from .._core import (
     Array,
+    Cause,
+    Refusal,
     Verbose,
     check_number,
     check_type,
@@ -43,6 +45,23 @@ from ._placement import (
 from ._registration import ScalpFit, match_points
 from ._rules import Registration
 from ._scalp_image import ImageScalp, find_scalp
+
+_NO_FIDUCIALS = Cause(
+    "no-mri-fiducials",
+    "Without fiducials the head's tilt in the image comes from its shape alone, and can "
+    "be wrong by centimetres.",
+    "Check it with `plot_mri_alignment`, or pass `fiducials`.",
+)
+_CAP_OFF_SCALP = Cause(
+    "cap-off-mri",
+    "The electrodes lie {gap:.0f} mm from the scalp in the image.",
+    "Check that it is this subject's, and check the fiducials with `plot_mri_alignment`.",
+)
+_FIDUCIAL_OFF_SKIN = Refusal(
+    "fiducial-off-skin",
+    "`fiducials` must lie on the skin, but {name} is {gap:.0f} mm from it.",
+    "Give the scanner's coordinates, not voxels or FreeSurfer's surface RAS.",
+)
 
 
 @verbose
@@ -84,7 +103,7 @@ def make_mri_forward(
         Its MRI frame is the scanner's, so its sources overlay ``t1`` in any viewer.
     """
     check_type("info", info, mne.Info)
-    spacing = check_number("spacing, in metres,", spacing, 0.002, 0.04)
+    spacing = check_number("spacing", spacing, 0.002, 0.04)
     image = load_mri(t1, "t1")
     skin = find_scalp(image)
     scalp = ScalpFit(skin.points, skin.normals, _middle(skin))
@@ -94,11 +113,7 @@ def make_mri_forward(
     if clicked is not None:
         _check_fiducials(clicked, scalp, skin)
     else:
-        warn(
-            "Without fiducials the head's tilt in the image comes from its shape alone, "
-            "and can be wrong by centimetres. Check it with plot_mri_alignment, or pass "
-            "fiducials."
-        )
+        warn(_NO_FIDUCIALS())
     template_to_mri = _fit_template_to(scalp, skin, clicked)
     head_to_mri = template_to_mri @ head_to_template["trans"]
 
@@ -140,11 +155,7 @@ def _check_fiducials(points: Array, scalp: ScalpFit, skin: ImageScalp) -> None:
         to_cut = KDTree(skin.cuts).query(points)[0]
         gaps[to_cut < np.minimum(gaps, Registration.DEEPEST_CUT)] = 0
     if gaps.max() > Registration.FIDUCIAL_GAP:
-        raise ValueError(
-            f"fiducials must lie on the skin, but {NAMES[gaps.argmax()]} is "
-            f"{1e3 * gaps.max():.0f} mm from it. Give the scanner's coordinates, not "
-            "voxels or FreeSurfer's surface RAS."
-        )
+        raise _FIDUCIAL_OFF_SKIN(name=NAMES[gaps.argmax()], gap=1e3 * gaps.max())
 
 
 def _fit_template_to(scalp: ScalpFit, skin: ImageScalp, clicked: Array | None) -> Array:
@@ -199,7 +210,4 @@ def _check_gap(scalp: ScalpFit, electrodes: Array) -> None:
     gap = np.median(scalp.distances(electrodes))
     logger.info(f"The electrodes lie {1e3 * gap:.1f} mm from the scalp")
     if gap > Registration.MOST_GAP:
-        warn(
-            f"The electrodes lie {1e3 * gap:.0f} mm from the scalp in the image. Check "
-            "that it is this subject's, and check the fiducials with plot_mri_alignment."
-        )
+        warn(_CAP_OFF_SCALP(gap=1e3 * gap, severity=gap))

@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 from mne.utils import logger
 
-from .._core import Array, collect_findings, warn
+from .._core import Array, Cause, Finding, warn
 from ..electrodes import (
     OLD_NAMES,
     check_enough,
@@ -28,6 +28,37 @@ from ._registration import ScalpFit, match_points, scale_of
 from ._resolve import resolve_trans
 from ._rules import Seat
 
+_OFF_TEMPLATE = Cause(
+    "cap-off-template",
+    "The electrodes fit the template badly: they lie {gap:.0f} mm off its scalp.",
+    "Check their positions.",
+)
+_TILT_GUESSED = Cause(
+    "cap-tilt-guessed",
+    "The positions have neither fiducials nor 10-20 names, so the cap's tilt on the "
+    "template is a guess, and sources may be off by centimetres.",
+    "Give the montage its nasion, LPA and RPA.",
+)
+_SITES_ASTRAY = Cause(
+    "cap-of-other-convention",
+    "On the template the electrodes lie {astray:.0f} mm from the sites that they are "
+    "named after. A spherical cap should have Cz at its top, and Fpz, T7 and Oz on its "
+    "equator.",
+    "Pass a `montage` such as 'easycap-M1' when you read the data.",
+)
+_NO_HEAD_SIZE = Cause(
+    "cap-of-other-size",
+    "The electrodes fit the template badly, at {size:.0%} of its size.",
+    "Check their positions and their unit.",
+)
+_CHILD = Cause(
+    "child-on-template",
+    "This head has {size:.0%} of the template's size, as a young child's has. The "
+    "template is scaled to it, but its anatomy and its skull are an adult's, so source "
+    "locations and moments are less certain.",
+    "Use the subject's own head if you can.",
+)
+
 
 def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
     """Return the EEG channels where the template has them, and the head-to-MRI transform.
@@ -35,26 +66,43 @@ def fit_template(info: mne.Info) -> tuple[mne.Info, mne.Transform]:
     The channels stay in the subject's head frame. The transform includes the scale from
     the subject's head to the template's.
     """
+    check_orientation(_good_electrodes(info))
+    placed, trans, findings = place_on_template(info)
+    logger.info(
+        f"The head has {1 / scale_of(trans['trans']):.0%} of the template's size"
+    )
+    warn(*findings)
+    return placed, trans
+
+
+def place_on_template(info: mne.Info) -> tuple[mne.Info, mne.Transform, list[Finding]]:
+    """Do as `fit_template`, and return what speaks against the fit.
+
+    That matters only where the template is the head, and not where it tells the anatomy.
+    """
     names = electrode_names(info)
-    good = [name for name in names if name not in info["bads"]]
-    check_enough(good)
-    electrodes = dict(zip(good, read_positions(info, good)))
-    check_orientation(electrodes)
+    electrodes = _good_electrodes(info)
     placed = [n for n, xyz in zip(names, locations(info, names)) if np.isfinite(xyz[0])]
     points = locations(info, placed)
 
     if cap := find_ideal_cap(np.array(list(electrodes.values()))):
         affine = match_points(cap.sites, cap.on_template(cap.sites))
         points = apply_trans(np.linalg.inv(affine), cap.on_template(points))
-        _check_sites(dict(zip(placed, apply_trans(affine, points))))
+        findings = _doubt_sites(dict(zip(placed, apply_trans(affine, points))))
     else:
-        affine = _register(electrodes, info["dig"] or [])
-    _check_size(1 / scale_of(affine))
+        affine, findings = _register(electrodes, info["dig"] or [])
+    findings += _doubt_size(1 / scale_of(affine))
 
     info = mne.pick_info(info, find_rows(info["ch_names"], placed))
     for channel, point in zip(info["chs"], points):
         channel["loc"][:3] = point
-    return info, mne.Transform("head", "mri", affine)
+    return info, mne.Transform("head", "mri", affine), findings
+
+
+def _good_electrodes(info: mne.Info) -> dict[str, Array]:
+    good = [name for name in electrode_names(info) if name not in info["bads"]]
+    check_enough(good)
+    return dict(zip(good, read_positions(info, good)))
 
 
 def is_digitised(info: mne.Info) -> bool:
@@ -65,9 +113,7 @@ def is_digitised(info: mne.Info) -> bool:
 
 def on_template(info: mne.Info, points: Array) -> Array:
     """Return about where points in a cap's head frame lie in MNI305."""
-    # How well the cap suits the template is said where the template is the head.
-    with collect_findings():
-        return apply_trans(fit_template(info)[1], points)
+    return apply_trans(place_on_template(info)[1], points)
 
 
 def without_scale(
@@ -86,20 +132,17 @@ def without_scale(
     return info, mne.Transform("head", "mri", rigid), scale
 
 
-def _register(electrodes: dict[str, Array], dig: list[Any]) -> Array:
+def _register(
+    electrodes: dict[str, Array], dig: list[Any]
+) -> tuple[Array, list[Finding]]:
     """Fit measured electrodes, and any shape of the head, to the scalp."""
-    clouds = (
-        np.array(list(electrodes.values())),
-        head_shape(dig),
-        _landmarks(electrodes, dig),
-    )
+    landmarks = _landmarks(electrodes, dig)
+    clouds = np.array(list(electrodes.values())), head_shape(dig), landmarks
     affine, gap = _fit_scalp(*(np.asarray(one, float).tobytes() for one in clouds))
+    findings = [] if len(landmarks) else [_TILT_GUESSED()]
     if gap > Seat.MOST_GAP:
-        warn(
-            f"The electrodes fit the template badly: they lie {1e3 * gap:.0f} mm off its "
-            "scalp. Check their positions."
-        )
-    return affine.copy()
+        findings.append(_OFF_TEMPLATE(gap=1e3 * gap, severity=gap))
+    return affine.copy(), findings
 
 
 @lru_cache(maxsize=8)
@@ -140,14 +183,7 @@ def _landmarks(electrodes: dict[str, Array], dig: list[Any]) -> Array:
     """Pair points with their places on the template, (n, 2, 3)."""
     if (fiducials := measured_fiducials(dig)) is not None:
         return np.stack([fiducials, template_fiducials()], axis=1)
-    pairs = _named_sites(electrodes)
-    if not len(pairs):
-        warn(
-            "The positions have neither fiducials nor 10-20 names, so the cap's tilt on "
-            "the template is a guess, and sources may be off by centimetres. Give the "
-            "montage its nasion, LPA and RPA."
-        )
-    return pairs
+    return _named_sites(electrodes)
 
 
 def _named_sites(electrodes: dict[str, Array]) -> Array:
@@ -161,30 +197,20 @@ def _named_sites(electrodes: dict[str, Array]) -> Array:
     return np.reshape(pairs if enough else [], (-1, 2, 3))
 
 
-def _check_sites(placed: dict[str, Array]) -> None:
-    """Warn if the names of an idealised cap show that it follows another convention."""
+def _doubt_sites(placed: dict[str, Array]) -> list[Finding]:
+    """Find whether the names of an idealised cap show another convention."""
     pairs = _named_sites(placed)
     if not len(pairs):
-        return
+        return []
     astray = np.median(np.linalg.norm(pairs[:, 0] - pairs[:, 1], axis=1))
     if astray > Seat.MOST_ASTRAY:
-        warn(
-            f"On the template the electrodes lie {1e3 * astray:.0f} mm from the sites that "
-            "they are named after. A spherical cap should have Cz at its top, and Fpz, T7 "
-            "and Oz on its equator. Pass a montage such as 'easycap-M1' to prepare_eeg."
-        )
+        return [_SITES_ASTRAY(astray=1e3 * astray, severity=astray)]
+    return []
 
 
-def _check_size(size: float) -> None:
-    logger.info(f"The head has {size:.0%} of the template's size")
+def _doubt_size(size: float) -> list[Finding]:
     if not Seat.SIZES[0] < size < Seat.SIZES[1]:
-        warn(
-            f"The electrodes fit the template badly, at {size:.0%} of its size. Check "
-            "their positions and their unit."
-        )
-    elif size < Seat.SMALLEST_ADULT:
-        warn(
-            f"This head has {size:.0%} of the template's size, as a young child's has. "
-            "The template is scaled to it, but its anatomy and its skull are an adult's, "
-            "so places and moments are less certain. Use the subject's own head if you can."
-        )
+        return [_NO_HEAD_SIZE(size=size)]
+    if size < Seat.SMALLEST_ADULT:
+        return [_CHILD(size=size, severity=-size)]
+    return []

@@ -9,8 +9,61 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import Array, check_points, warn
+from .._core import BAD_VALUE, Array, Cause, Refusal, check_points, warn
 from ._surfaces import Mesh, Sphere, Surface, fit_ellipsoid, fit_sphere
+
+_FIT_IT = "Use `sphere='auto'`, or `SphereModel.from_electrodes` for a head."
+_OFF_CENTRE = Cause(
+    "sphere-off-centre",
+    "The electrodes do not lie on the given sphere: their own centre is {offset:.0f} mm "
+    "from its centre. Projecting them onto it distorts the cap.",
+    _FIT_IT,
+)
+_OTHER_RADIUS = Cause(
+    "sphere-of-other-size",
+    "The electrodes lie {distance:.3g} m from the centre of a sphere of radius "
+    "{radius:.3g} m. Depths scale with the radius, and the Laplacian with 1 / radius².",
+    _FIT_IT,
+)
+_NO_HEAD_SIZE = Refusal(
+    "sphere-fits-no-head",
+    "The sphere through the electrodes has a radius of {radius:.3g} m, which fits no "
+    "head.",
+    "Give positions in metres, or, if they cover a small patch, pass `sphere=(x, y, z, "
+    "radius)`.",
+)
+_ELECTRODE_AT_CENTRE = Refusal(
+    "electrode-at-centre",
+    "An electrode lies at the centre of `sphere`.",
+    "Use `sphere='auto'`.",
+)
+_NO_TRANS = Refusal(
+    "no-trans",
+    "A surface in MRI coordinates needs `trans`: the head-to-MRI transform, its file, or "
+    "'fsaverage'. Got {got}.",
+    "If the two frames coincide, pass `mne.Transform('head', 'mri')`.",
+)
+_TRANS_WITHOUT_MESH = Refusal(
+    "trans-without-mesh",
+    "`trans` places a mesh.",
+    "Pass one as `surface`, or omit `trans`.",
+)
+_TOO_FEW_FOR_ELLIPSOID = Refusal(
+    "too-few-for-ellipsoid",
+    "Too few electrodes to fit an ellipsoid: {count}, where 12 are needed.",
+    "Use `surface='sphere'`.",
+)
+_OFF_SURFACE = Refusal(
+    "cap-off-surface",
+    "The electrodes lie {gap:.0f} mm from `surface`.",
+    "Check that it is this subject's scalp, and check `trans` with "
+    "`mne.viz.plot_alignment`.",
+)
+_NO_SCALP_MESH = Refusal(
+    "no-scalp-mesh",
+    "`surface` must have 100 vertices or more. They are in metres in an MNE surface, and "
+    "in millimetres in a FreeSurfer or GIFTI file.",
+)
 
 
 def resolve_sphere(sphere: Any, points: Array) -> Sphere:
@@ -18,11 +71,7 @@ def resolve_sphere(sphere: Any, points: Array) -> Sphere:
     if isinstance(sphere, str) and sphere == "auto":
         fitted = fit_sphere(points)
         if not 0.02 < fitted.radius < 0.2:
-            raise ValueError(
-                f"The sphere through the electrodes has a radius of {fitted.radius:.3g}"
-                " m, which fits no head. Give positions in metres, or, if they cover a "
-                "small patch, pass sphere=(x, y, z, radius)."
-            )
+            raise _NO_HEAD_SIZE(radius=fitted.radius)
         place = ", ".join(f"{1e3 * value:z.1f}" for value in fitted.center)
         logger.info(f"Fitted a sphere of {1e3 * fitted.radius:.1f} mm at ({place}) mm")
         return fitted
@@ -36,20 +85,11 @@ def check_on_sphere(sphere: Sphere, points: Array) -> None:
     distance = np.linalg.norm(points - sphere.center, axis=1)
     own = fit_sphere(points)
     roughness = np.linalg.norm(points - own.center, axis=1).std()
-    remedy = "Use sphere='auto', or SphereModel.from_electrodes for a head."
     if distance.std() > max(0.05 * distance.mean(), 1.6 * roughness):
-        warn(
-            "The electrodes do not lie on the given sphere: their own centre is "
-            f"{1e3 * np.linalg.norm(own.center - sphere.center):.0f} mm from its centre. "
-            f"Projecting them onto it distorts the cap. {remedy}"
-        )
+        offset = 1e3 * np.linalg.norm(own.center - sphere.center)
+        warn(_OFF_CENTRE(offset=offset, severity=offset))
     elif not 0.82 < np.median(distance) / sphere.radius < 1.22:
-        warn(
-            f"The electrodes lie {np.median(distance):.3g} m from the centre of a "
-            f"sphere of radius {sphere.radius:.3g} m. Depths scale with the radius, and "
-            "the "
-            f"Laplacian with 1 / radius². {remedy}"
-        )
+        warn(_OTHER_RADIUS(distance=np.median(distance), radius=sphere.radius))
 
 
 def check_sphere(sphere: Any, points: Array) -> Sphere:
@@ -63,15 +103,11 @@ def check_sphere(sphere: Any, points: Array) -> Sphere:
     center = values[:3]
     radius = values[3]
     if not (0 < radius <= 1 and np.isfinite(center).all()):
-        raise ValueError(
-            "sphere must be 'auto', a sphere model with a head radius, or (x, y, z, "
-            f"radius) in metres, got {sphere!r}."
-        )
+        rule = "be 'auto', a sphere model with a radius, or (x, y, z, radius) in metres"
+        raise BAD_VALUE(name="sphere", rule=rule, got=repr(sphere))
     distance = np.linalg.norm(points - center, axis=1)
     if distance.min() < 1e-3 * distance.max():
-        raise ValueError(
-            "An electrode lies at the centre of sphere. Use sphere='auto'."
-        )
+        raise _ELECTRODE_AT_CENTRE()
     return Sphere(center, float(radius))
 
 
@@ -87,25 +123,18 @@ def resolve_trans(trans: Any) -> mne.Transform:
             return trans
         if (trans["to"], trans["from"]) == frames:
             return mne.transforms.invert_transform(trans)
-    raise ValueError(
-        "A surface in MRI coordinates needs trans: the head-to-MRI transform, its "
-        f"file, or 'fsaverage'. Got {trans!r}. If the two frames coincide, pass "
-        "mne.Transform('head', 'mri')."
-    )
+    raise _NO_TRANS(got=repr(trans))
 
 
 def resolve_surface(surface: Any, trans: Any, sphere: Sphere, points: Array) -> Surface:
     """Return the scalp for a name, an MNE surface or a surface file."""
     if isinstance(surface, str) and surface in ("sphere", "ellipsoid"):
         if trans is not None:
-            raise ValueError("trans places a mesh. Pass one as surface, or omit trans.")
+            raise _TRANS_WITHOUT_MESH()
         if surface == "sphere":
             return sphere
         if len(points) < 12:
-            raise ValueError(
-                f"Too few electrodes to fit an ellipsoid: {len(points)}, where 12 are "
-                "needed. Use surface='sphere'."
-            )
+            raise _TOO_FEW_FOR_ELLIPSOID(count=len(points))
         return fit_ellipsoid(points)
     vertices, in_head = _read_vertices(surface)
     if not in_head or trans is not None:
@@ -113,10 +142,7 @@ def resolve_surface(surface: Any, trans: Any, sphere: Sphere, points: Array) -> 
     mesh = check_mesh(vertices)
     gap = np.linalg.norm(mesh.project(points).points - points, axis=1)
     if not np.median(gap) < 0.015:
-        raise ValueError(
-            f"The electrodes lie {1e3 * np.median(gap):.0f} mm from surface. Check that "
-            "it is this subject's scalp, and check trans with mne.viz.plot_alignment."
-        )
+        raise _OFF_SURFACE(gap=1e3 * np.median(gap))
     logger.info(f"The electrodes lie {1e3 * np.median(gap):.1f} mm from the scalp mesh")
     return mesh
 
@@ -124,10 +150,7 @@ def resolve_surface(surface: Any, trans: Any, sphere: Sphere, points: Array) -> 
 def check_mesh(vertices: Array) -> Mesh:
     """Return the scalp through vertices that are in metres."""
     if len(vertices) < 100 or np.ptp(vertices, axis=0).max() > 0.6:
-        raise ValueError(
-            "surface must have 100 vertices or more. They are in metres in an MNE "
-            "surface, and in millimetres in a FreeSurfer or GIFTI file."
-        )
+        raise _NO_SCALP_MESH()
     return Mesh(vertices)
 
 
@@ -148,9 +171,7 @@ def _read_vertices(surface: Any) -> tuple[Array, bool]:
         scalps = [s for s in surface if s.get("id") == FIFF.FIFFV_BEM_SURF_ID_HEAD]
         surface = scalps[0] if scalps else None
     if not isinstance(surface, dict) or "rr" not in surface:
-        raise ValueError(
-            "surface must be 'sphere', 'ellipsoid', an MNE head surface, or the path "
-            f"of a scalp in a FIF, FreeSurfer or GIFTI file, got {surface!r:.60}."
-        )
+        rule = "be 'sphere', 'ellipsoid', or a scalp from MNE, FreeSurfer or GIFTI"
+        raise BAD_VALUE(name="surface", rule=rule, got=f"{surface!r:.60}")
     frame = surface.get("coord_frame", FIFF.FIFFV_COORD_HEAD)
     return check_points("surface", surface["rr"]), frame == FIFF.FIFFV_COORD_HEAD

@@ -7,10 +7,22 @@ from mne.transforms import apply_trans
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from .._core import Array, unit
+from .._core import Array, Refusal, unit
 from ._rules import Image
 
 _WAYS = (np.indices((3, 3, 3)).reshape(3, -1).T - 1)[:13]  # to a voxel's neighbours
+
+_NO_HEAD = Refusal(
+    "image-shows-no-head",
+    "`t1` shows no head: {reason}.",
+    "Pass a T1-weighted image of the whole head, and check its affine and its unit.",
+)
+_NO_SKULL = Refusal(
+    "image-shows-no-skull",
+    "`t1` shows no dark skull beneath a scalp, so it is skull-stripped or not "
+    "T1-weighted.",
+    "Pass the image of the whole head, before brain extraction.",
+)
 
 
 class ImageScalp(NamedTuple):
@@ -38,16 +50,14 @@ def find_scalp(t1: Any) -> ImageScalp:
     volume = np.nan_to_num(volume)
     air, bright = np.quantile(volume[covered], [0.05, 0.98])
     if not bright > air:
-        raise ValueError("t1 is blank. Pass a T1-weighted image of the whole head.")
+        raise _NO_HEAD(reason="it is blank")
     volume = np.where(covered, (volume - air) / (bright - air), 0)
     head = _solid(volume > Image.TISSUE)
 
     outline = head & ~ndimage.binary_erosion(head)
     voxels = np.argwhere(outline & ndimage.binary_erosion(covered, iterations=3))
     if len(voxels) < 1000:
-        raise ValueError(
-            "t1 shows no scalp. Pass an image of the whole head, with air around it."
-        )
+        raise _NO_HEAD(reason="it has no scalp with air around it")
     slopes = np.gradient(ndimage.gaussian_filter(head.astype(np.float32), 2))
     normals = -np.column_stack([slope[tuple(voxels.T)] for slope in slopes])
     is_smooth = np.linalg.norm(normals, axis=1) > 0.05
@@ -68,10 +78,7 @@ def _upright(t1: Any) -> tuple[Array, Array]:
     )
     extent = np.ptp(corners, axis=0)
     if not 80 < extent.min() <= extent.max() < 600:
-        raise ValueError(
-            "t1 spans {:.3g} x {:.3g} x {:.3g} mm, which fits no head. Check its affine "
-            "and its unit.".format(*extent)
-        )
+        raise _NO_HEAD(reason="it spans {:.3g} x {:.3g} x {:.3g} mm".format(*extent))
     zooms = np.linalg.norm(t1.affine[:3, :3], axis=0)
     volume = ndimage.gaussian_filter(
         volume, np.where(zooms < Image.STEP, Image.STEP / zooms / 2, 0)
@@ -158,10 +165,7 @@ def _check_head(scalp: ImageScalp, volume: Array, voxels: Array) -> None:
     crown = scalp.points[:, 2] > scalp.points[:, 2].max() - 0.07
     width = np.ptp(scalp.points[crown, 0])
     if not Image.HEAD_WIDTHS[0] < width < Image.HEAD_WIDTHS[1]:
-        raise ValueError(
-            f"What t1 shows is {1e3 * width:.0f} mm wide, and so is no head. Pass a "
-            "T1-weighted image of the whole head, with its true affine."
-        )
+        raise _NO_HEAD(reason=f"what it holds is {1e3 * width:.0f} mm wide")
     paths = (
         voxels[crown] - Image.DEPTHS[:, None, None] / Image.STEP * scalp.normals[crown]
     )
@@ -169,7 +173,4 @@ def _check_head(scalp: ImageScalp, volume: Array, voxels: Array) -> None:
         ndimage.map_coordinates(volume, paths.transpose(2, 0, 1), order=1), axis=1
     )
     if not (profile < Image.DARK_SKULL * np.maximum.accumulate(profile)).any():
-        raise ValueError(
-            "t1 shows no dark skull beneath a scalp, so it is skull-stripped or not "
-            "T1-weighted. Pass the image of the whole head, before brain extraction."
-        )
+        raise _NO_SKULL()

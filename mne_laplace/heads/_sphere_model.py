@@ -7,7 +7,17 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_number, check_points, count_of, unit
+from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
+    Array,
+    Recording,
+    Refusal,
+    check_number,
+    check_points,
+    count_of,
+    unit,
+)
 from ..electrodes import check_enough, electrode_names, read_positions
 from ..recordings import info_of
 from ._fields import (
@@ -21,6 +31,12 @@ from ._resolve import resolve_sphere
 
 MNE_RADII = (0.90, 0.92, 0.97, 1.0)
 MNE_SIGMAS = (0.33, 1.0, 0.004, 0.33)
+
+_OFF_SPHERE = Refusal(
+    "cap-off-sphere-model",
+    "The electrodes do not lie on the scalp of {head}.",
+    "Give them in metres, or fit the head with `SphereModel.from_electrodes`.",
+)
 
 
 class SphereModel:
@@ -61,13 +77,11 @@ class SphereModel:
         if not (
             len(rising) and rising.all() and np.isclose(self.relative_radii[-1], 1)
         ):
-            raise ValueError(f"relative_radii must rise to 1, got {relative_radii}.")
+            raise BAD_VALUE(name="relative_radii", rule="rise to 1", got=relative_radii)
         positive = np.isfinite(self.sigmas) & (self.sigmas > 0)
         if self.sigmas.shape != rising.shape or not positive.all():
-            raise ValueError(
-                f"sigmas must be {len(rising)} positive conductivities, one for each of "
-                f"relative_radii, got {sigmas}."
-            )
+            rule = f"be {len(rising)} positive conductivities, one for each shell"
+            raise BAD_VALUE(name="sigmas", rule=rule, got=sigmas)
 
     def __repr__(self) -> str:
         center = ", ".join(f"{1e3 * value:z.1f}" for value in self.center)
@@ -93,10 +107,10 @@ class SphereModel:
         if isinstance(bem, SphereModel):
             return bem
         if not (isinstance(bem, mne.bem.ConductorModel) and bem.get("layers")):
-            raise TypeError(
-                "bem must be a SphereModel, or come from mne.make_sphere_model with a "
-                f"head_radius, got {bem!r:.80}."
+            kind = (
+                "a SphereModel, or come from mne.make_sphere_model with a head_radius"
             )
+            raise BAD_TYPE(name="bem", kind=kind, got=f"{bem!r:.80}")
         radii, sigmas = zip(*((one["rel_rad"], one["sigma"]) for one in bem["layers"]))
         return cls(bem["r0"], bem.radius, radii, sigmas)
 
@@ -221,10 +235,7 @@ class SphereModel:
             )
         ratio = np.linalg.norm(electrodes - self.center, axis=1) / self.radius
         if not 0.5 < np.median(ratio) < 2 or not ratio.all():
-            raise ValueError(
-                f"The electrodes do not lie on the scalp of {self}. Give them in metres,"
-                " or fit the head with SphereModel.from_electrodes."
-            )
+            raise _OFF_SPHERE(head=self)
         return positions, electrodes
 
     def _normalize(self, positions: Array, electrodes: Array) -> tuple[Array, Array]:

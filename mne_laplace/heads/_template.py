@@ -52,7 +52,7 @@ def make_template_forward(
     """
     check_type("info", info, mne.Info)
     check_option("sources", sources, ("brain", "cortex"))
-    spacing = check_number("spacing, in metres,", spacing, 0.002, 0.04)
+    spacing = check_number("spacing", spacing, 0.002, 0.04)
     placed, trans = fit_template(info)
     enlarged, rigid, scale = without_scale(placed, trans)
     forward = _solve(enlarged, rigid, spacing, sources)

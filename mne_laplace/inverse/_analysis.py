@@ -7,7 +7,15 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from .._core import Array, FileName, check_option, count_of, fill_doc, make_data_frame
+from .._core import (
+    Array,
+    FileName,
+    Finding,
+    check_option,
+    count_of,
+    fill_doc,
+    make_data_frame,
+)
 from ..heads import Anatomy, anatomy_columns, image_space
 from ._volume import image_frame
 from .foci import Focus, doubt_columns
@@ -36,7 +44,7 @@ class SourceAnalysis:
     noise_cov : mne.Covariance | None
         The noise that was given or estimated. With None it counted as white.
     warnings : list of str
-        Every warning that bears on this result.
+        Every warning that bears on this result. Each has its ``code``.
     left_out : dict
         How many trials were left out, for each reason.
     gain : ndarray, shape (n_sources,)
@@ -52,7 +60,7 @@ class SourceAnalysis:
     adaptive_operator: InverseOperator
     lambda2: float
     noise_cov: mne.Covariance | None
-    warnings: list[str]
+    warnings: list[Finding]
     left_out: dict[str, int] = field(default_factory=dict, kw_only=True)
     gain: Array = field(default_factory=lambda: np.ones(1), kw_only=True)
 

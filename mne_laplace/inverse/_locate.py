@@ -9,7 +9,10 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import (
+    BAD_VALUE,
     Array,
+    Finding,
+    Refusal,
     Verbose,
     check_type,
     collect_findings,
@@ -38,6 +41,11 @@ from .operators import (
     estimate_lambda2,
     make_epifocus_operator,
     make_laura_operator,
+)
+
+_FLAT = Refusal(
+    "flat-response",
+    "The window of {condition!r} is flat, and has no source.",
 )
 
 
@@ -130,17 +138,17 @@ def check_grid(forward: mne.Forward | None) -> None:
     if forward is not None:
         check_type("forward", forward, mne.Forward)
         if forward["src"].kind not in ("volume", "discrete"):
-            raise ValueError(
-                "forward needs a grid, from mne.setup_volume_source_space."
+            rule = "have a grid, from mne.setup_volume_source_space"
+            raise BAD_VALUE(
+                name="forward", rule=rule, got=f"a {forward['src'].kind} space"
             )
 
 
-def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[str]) -> None:
+def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[Finding]) -> None:
     """Add to each result the warnings that hold for all, and raise every one once."""
     for analysis in analyses:
         analysis.warnings[:0] = shared  # They may be the cause of the others.
-    for text in dict.fromkeys(text for one in analyses for text in one.warnings):
-        warn(text)
+    warn(*dict.fromkeys(finding for one in analyses for finding in one.warnings))
 
 
 class SourceSearch:
@@ -185,9 +193,7 @@ class SourceSearch:
                 symmetric=symmetric,
             )
             if (foci.index < 0).any():
-                raise ValueError(
-                    f"The window of {evoked.comment!r} is flat, and has no source."
-                )
+                raise _FLAT(condition=evoked.comment)
             lambda2 = estimate_lambda2(evoked, self.laura, window=window)
             adaptive = make_adaptive_operator(
                 evoked, self.forward, self.noise_cov, window=window, symmetric=symmetric

@@ -9,8 +9,12 @@ from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
 
 from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
     Array,
+    Cause,
     FileName,
+    Finding,
     Verbose,
     check_number,
     check_time,
@@ -39,8 +43,21 @@ from ._analysis import SourceAnalysis
 from ._locate import SourceSearch, check_grid, share_warnings, trial_windows
 from ._rules import Spike
 from ._volume import image_frame
-from .foci import Focus, locate_focus, power_map
+from .foci import Focus, follow_focus, power_map
 from .operators import channel_names, field_matrix
+
+_LONG_MARKS = Cause(
+    "long-spike-marks",
+    "Some marks last over {longest:g} s, which is no single spike. Only one spike in the "
+    "first {longest:g} s of each is used.",
+    "Mark each spike.",
+)
+_MIXTURE = Cause(
+    "spike-populations",
+    "{apart} of the {count} spikes of {condition!r} lie far from the focus of their "
+    "average, which may mix two populations.",
+    "Look at the single spikes, and give each population a mark of its own.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,19 +190,17 @@ def locate_spikes(
         One for each name of a mark.
     """
     if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs):
-        raise TypeError("Spikes are aligned one by one, so they need a Raw or Epochs.")
+        raise BAD_TYPE(name="inst", kind="a Raw or Epochs", got=type(inst).__name__)
     check_grid(forward)
-    check_number("reach, in seconds,", reach, 0, 1)
+    check_number("reach", reach, 0, 1)
     start, stop = check_window(window)
     if (
         start is None
         or stop is None
         or not (start <= Spike.PEAK[0] and Spike.PEAK[1] <= stop)
     ):
-        raise ValueError(
-            f"window must hold the peak, from {Spike.PEAK[0]} to {Spike.PEAK[1]} s, "
-            f"got {window!r}."
-        )
+        rule = "hold the peak, from {} to {} s".format(*Spike.PEAK)
+        raise BAD_VALUE(name="window", rule=rule, got=repr(window))
     with collect_findings() as doubts:
         spans = _marked_spans(inst, events, event_column) if reach else {}
     longest = max(spans.values(), default=0)
@@ -254,11 +269,7 @@ def _marked_spans(inst: Any, events: Events, column: str | None) -> dict[int, fl
     chosen = {k for pool in pools for name in pool for k in match_labels(name, labels)}
     spans = {one.at: one.duration for one in marks if not pools or one.label in chosen}
     if max(spans.values(), default=0) > Spike.LONGEST_SPAN:
-        warn(
-            f"Some marks last over {Spike.LONGEST_SPAN:g} s, which is no single spike. "
-            f"Only the largest peak in the first {Spike.LONGEST_SPAN:g} s of each is used. "
-            "Mark each spike."
-        )
+        warn(_LONG_MARKS(longest=Spike.LONGEST_SPAN))
     return {at: min(duration, Spike.LONGEST_SPAN) for at, duration in spans.items()}
 
 
@@ -301,8 +312,7 @@ def _align(
 
 def _foci_of(maps: Array, info: mne.Info, operator: InverseOperator) -> Focus:
     """Return a focus for each map. The average has had the warnings that apply."""
-    with collect_findings():
-        return locate_focus(mne.EvokedArray(maps, info, verbose=False), operator)
+    return follow_focus(mne.EvokedArray(maps, info, verbose=False), operator)
 
 
 def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Focus:
@@ -340,7 +350,7 @@ def _follow(evoked: mne.Evoked, operator: InverseOperator, window: Window) -> Fo
     return replace(track, times=evoked.times[latencies])
 
 
-def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[str]:
+def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[Finding]:
     """Return a warning if many spikes lie far from the strongest focus of their average."""
     distances = np.linalg.norm(singles.pos - analysis.foci.pos[0], axis=1)
     limit = (
@@ -351,10 +361,9 @@ def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[str]:
     apart = np.count_nonzero(distances > limit)
     if apart < max(Spike.OTHER_KIND * len(distances), 2):
         return []
+    condition = analysis.evoked.comment
     return [
-        f"{apart} of the {len(distances)} spikes of {analysis.evoked.comment!r} lie far "
-        "from the focus of their average, which may mix two populations. Look at the "
-        "single spikes, and give each population a mark of its own."
+        _MIXTURE(apart=apart, count=len(distances), condition=condition, severity=apart)
     ]
 
 

@@ -9,7 +9,7 @@ from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
 from scipy.ndimage import affine_transform
 
-from .._core import Array, FileName, Verbose, check_option, check_type, verbose
+from .._core import Array, FileName, Refusal, Verbose, check_option, check_type, verbose
 from ..heads import (
     MILLIMETRES,
     MNI305_TO_152,
@@ -31,6 +31,18 @@ _NIFTI_CODES = {
 }
 # mm by which squaring the axes may move a corner. The template's map to MNI152 needs 1.
 _MOST_MOVED = 1.5
+
+_NO_GRID = Refusal(
+    "sources-on-no-grid",
+    "The sources lie on no rectangular grid, so they make no image.",
+    "Use `mne.setup_volume_source_space`.",
+)
+_NO_CUBE = Refusal(
+    "mri-is-no-cube",
+    "`mri` is not FreeSurfer's cube of 256 mm, so it does not tell where the sources lie "
+    "in it.",
+    "Pass the subject's T1.mgz, or set up the source space with that MRI.",
+)
 
 
 @verbose
@@ -76,10 +88,7 @@ def make_source_image(
     check_option("space", space, ("scanner", "mni152"))
     points, used, data = volume_sources(stc, operator)
     if (lattice := find_lattice(points)) is None:
-        raise ValueError(
-            "The sources lie on no rectangular grid, so they make no image. Use "
-            "mne.setup_volume_source_space."
-        )
+        raise _NO_GRID()
     volume = np.zeros((*lattice.shape, len(stc.times)), np.float32)
     volume[tuple(lattice.indices[used].T)] = data
 
@@ -155,10 +164,7 @@ def image_frame(
     if mri is None:
         return "surface RAS", MILLIMETRES
     if of_t1 is None:
-        raise ValueError(
-            "mri is not FreeSurfer's cube of 256 mm, so it does not tell where the sources "
-            "lie in it. Pass the subject's T1.mgz, or set up the source space with mri=."
-        )
+        raise _NO_CUBE()
     return "scanner RAS", of_t1
 
 

@@ -11,12 +11,14 @@ import numpy as np
 
 from .._core import (
     Array,
+    Cause,
+    Finding,
+    Refusal,
     Seed,
     Verbose,
     collect_findings,
     count_of,
     fill_doc,
-    list_names,
     make_data_frame,
     verbose,
     warn,
@@ -31,6 +33,46 @@ from ._potentials import Potentials
 from ._power_ratio import PowerRatio
 from ._rules import Rhythm
 from ._spectra import flanks_of, mean_cross_spectra
+
+_ONE_FLANK = Cause(
+    "rhythm-one-flank",
+    "The band is compared with one side alone, {low:g} to {high:g} Hz, so the slope of "
+    "the spectrum is part of the image.",
+    "Filter the data more widely, or contrast two `events`.",
+)
+_FEW_TRIALS = Cause(
+    "rhythm-few-trials",
+    "With {trials}, the image and its radius mean little.",
+    "Record more trials.",
+)
+_NO_CHANGE = Cause(
+    "rhythm-not-significant",
+    "Permuted trials give as large a change of power (p = {p_value:.2f}), so the image "
+    "may show only noise.",
+    "Record more trials, or compare a group.",
+)
+_WEAK = Cause(
+    "no-rhythm-stands-out",
+    "No rhythm stands out: the band has at most {decibels:z.1f} dB more power than the "
+    "frequencies beside it, so the image may show only noise.",
+    "Look for a peak in the spectrum, and choose `band` around it.",
+)
+_WIDE = Cause(
+    "rhythm-not-localised",
+    "The peak is uncertain by {radius:.0f} mm, since other locations reach nearly as "
+    "high.",
+    "Read the whole image, and not its peak.",
+)
+_NO_RHYTHM = Refusal(
+    "rhythm-needs-trials",
+    "A rhythm needs a Raw or Epochs, and at most two `events`, got {got}.",
+)
+_NO_FLANKS = Refusal(
+    "rhythm-without-flanks",
+    "One condition is imaged against the frequencies 2 to 4 Hz beyond the band, and the "
+    "data hold only {low:g} to {high:g} Hz.",
+    "Filter them more widely, narrow `band`, or contrast two `events`.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +100,7 @@ class RhythmImage:
     forward : mne.Forward
         The head.
     warnings : list of str
-        What was warned of.
+        What was warned of. Each has its ``code``.
     conditions : list of str
         Their names.
     left_out : list of dict
@@ -77,7 +119,7 @@ class RhythmImage:
     radius: float
     p_value: float | None
     forward: mne.Forward
-    warnings: list[str]
+    warnings: list[Finding]
     conditions: list[str]
     left_out: list[dict[str, int]]
     sfreq: float
@@ -205,10 +247,7 @@ def locate_rhythm(
         )
         names = list(epocher.trials)
         if epocher.are_averages or len(names) > 2:
-            raise ValueError(
-                "A rhythm needs a Raw or Epochs, and at most two events, got "
-                f"{'averages' if epocher.are_averages else list_names(names)}."
-            )
+            raise _NO_RHYTHM(got="averages" if epocher.are_averages else names)
         potentials = Potentials(epocher.info, good_of_type(epocher.info, "eeg"))
         spectra = _cross_spectra(epocher, potentials, band)
         screening.warn()
@@ -226,8 +265,7 @@ def locate_rhythm(
         p_value = ratio.p_value(generator) if ratio.is_contrast else None
         radius = math.hypot(spread, head_error(forward)[0], Rhythm.BEAMFORMER_ERROR)
         _warn_of_doubts(ratio, p_value, radius)
-    for text in heard:
-        warn(text)
+    warn(*heard)
     return RhythmImage(
         estimate_like(template, ratio.decibels),
         " - ".join(names),
@@ -269,38 +307,22 @@ def _cross_spectra(
     flanks = flanks_of(band, info, len(epocher.times))
     spectra = mean_cross_spectra(trials(name), info["sfreq"], [band, *flanks])
     if not flanks:
-        raise ValueError(
-            "One condition is imaged against the frequencies 2 to 4 Hz beyond the band, "
-            f"and the data hold only {info['highpass']:g} to {info['lowpass']:g} "
-            "Hz. Filter them more widely, narrow the band, or contrast two events."
-        )
+        raise _NO_FLANKS(low=info["highpass"], high=info["lowpass"])
     if len(flanks) == 1:
-        warn(
-            "The band is compared with one side alone, {:g} to {:g} Hz, so the slope of "
-            "the spectrum is part of the image.".format(*flanks[0])
-        )
+        warn(_ONE_FLANK(low=flanks[0][0], high=flanks[0][1]))
     return spectra
 
 
 def _warn_of_doubts(ratio: PowerRatio, p_value: float | None, radius: float) -> None:
     fewest = min(map(len, ratio.powers))
     if fewest < Rhythm.FEW_TRIALS:
-        warn(f"With {count_of(fewest, 'trial')}, the image and its radius mean little.")
+        warn(_FEW_TRIALS(trials=count_of(fewest, "trial"), severity=-fewest))
     elif p_value is not None and p_value > 0.05:
-        warn(
-            f"Shuffled trials give as large a change of power (p = {p_value:.2f}), so the "
-            "image may show only noise. Record more trials, or compare a group."
-        )
+        warn(_NO_CHANGE(p_value=p_value, severity=p_value))
     elif not ratio.is_contrast and ratio.decibels.max() < Rhythm.STANDS_OUT:
-        warn(
-            f"No rhythm stands out: the band has at most {ratio.decibels.max():z.1f} dB "
-            "more power than the frequencies beside it, so the image may show only noise."
-        )
+        warn(_WEAK(decibels=ratio.decibels.max()))
     elif radius > Rhythm.WIDEST:
-        warn(
-            f"The peak is uncertain by {1e3 * radius:.0f} mm, since other places "
-            "reach nearly as high. Read the whole image, and not its peak."
-        )
+        warn(_WIDE(radius=1e3 * radius, severity=radius))
 
 
 def rhythm_row(image: RhythmImage) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from mne_laplace.cli import main
 from mne_laplace.heads._fsaverage import template_fiducials, template_surface
 from mne_laplace.simulation import make_info
 from testbed import cortical_sources, grid_in_mri, sample_fiducials, sample_in_scanner
+from tests.support import refuses, warns
 
 # From the template to the phantom's scanner, in metres.
 TRUTH = nib.affines.from_matvec(
@@ -93,7 +94,7 @@ def test_the_command_finds_a_source_in_the_scanners_frame(
 
 
 def test_without_fiducials_it_tries_and_warns(phantom):
-    with pytest.warns(RuntimeWarning, match="Without fiducials"):
+    with warns("no-mri-fiducials"):
         forward = ml.make_mri_forward(INFO, phantom, spacing=0.02)
     cz = forward["info"]["chs"][INFO.ch_names.index("Cz")]["loc"][:3]
     placed = mne.transforms.apply_trans(
@@ -106,16 +107,16 @@ def test_without_fiducials_it_tries_and_warns(phantom):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "code"),
     [
-        (lambda point: 1e3 * point, "in metres"),
-        (lambda point: point * [-1, -1, 1], "LPS"),
-        (lambda point: point + [0, 0.03, 0], "on the skin"),
-        (lambda point: point[:2], "x, y and z"),
+        (lambda point: 1e3 * point, "fiducials-not-in-metres"),
+        (lambda point: point * [-1, -1, 1], "fiducials-not-in-ras"),
+        (lambda point: point + [0, 0.03, 0], "fiducial-off-skin"),
+        (lambda point: point[:2], "bad-value"),
     ],
 )
-def test_wrong_fiducials_are_named(phantom, change, message):
-    with pytest.raises(ValueError, match=message):
+def test_wrong_fiducials_are_named(phantom, change, code):
+    with refuses(code):
         ml.make_mri_forward(
             INFO,
             phantom,
@@ -127,13 +128,16 @@ def test_an_image_without_a_head_is_refused(depths, phantom, tmp_path):
     depth, affine = depths
     phantom.to_filename(tmp_path / "cut.nii.gz")
     (tmp_path / "cut.nii.gz").write_bytes((tmp_path / "cut.nii.gz").read_bytes()[:9000])
-    for image, message in (
-        (nib.Nifti1Image(120.0 * (depth > 14), affine), "skull-stripped"),
-        (nib.Nifti1Image(0 * depth, affine), "blank"),
-        (nib.Nifti1Image(depth, np.diag([0.003, 0.003, 0.004, 1])), "fits no head"),
-        (tmp_path / "cut.nii.gz", "cannot be read"),
+    for image, code in (
+        (nib.Nifti1Image(120.0 * (depth > 14), affine), "image-shows-no-skull"),
+        (nib.Nifti1Image(0 * depth, affine), "image-shows-no-head"),
+        (
+            nib.Nifti1Image(depth, np.diag([0.003, 0.003, 0.004, 1])),
+            "image-shows-no-head",
+        ),
+        (tmp_path / "cut.nii.gz", "unreadable-image"),
     ):
-        with pytest.raises(ValueError, match=message):
+        with refuses(code):
             ml.make_mri_forward(INFO, image, fiducials=FIDUCIALS)
 
 

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from mne_laplace.heads import fit_template
 from mne_laplace.simulation import make_info
+from tests.support import warns
 
 BUILT_IN = mne.channels.get_builtin_montages()
 
@@ -73,12 +74,12 @@ def test_a_guess_is_called_one():
     info = make_info("GSN-HydroCel-65_1.0")
     positions = info.get_montage().get_positions()["ch_pos"]
     bare = mne.channels.make_dig_montage(positions, coord_frame="head")
-    with pytest.warns(RuntimeWarning, match="tilt on the template is a guess"):
+    with warns("cap-tilt-guessed"):
         fit_template(info.set_montage(bare, verbose="error"))
 
     tilted = make_info("biosemi32")
     turn = mne.transforms.rotation(x=np.deg2rad(22))
     for channel in tilted["chs"]:
         channel["loc"][:3] = mne.transforms.apply_trans(turn, channel["loc"][:3])
-    with pytest.warns(RuntimeWarning, match="from the sites that they are named"):
+    with warns("cap-of-other-convention"):
         fit_template(tilted)

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 import mne_laplace as ml
 from testbed import sample_fiducials, sample_in_scanner
+from tests.support import refuses
 
 
 @pytest.mark.parametrize("kind", ["defaced", "noisy"])
@@ -51,7 +52,7 @@ def test_they_are_aligned_by_the_landmarks_of_their_sidecar(
 
 def test_an_image_without_orientation_is_refused(evoked, tmp_path):
     nib.Nifti1Image(np.ones((9, 9, 9)), None).to_filename(tmp_path / "a.nii")
-    with pytest.raises(ValueError, match="left and right could be exchanged"):
+    with refuses("image-without-orientation"):
         ml.make_mri_forward(evoked.info, tmp_path / "a.nii")
 
 

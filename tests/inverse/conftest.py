@@ -15,6 +15,7 @@ from testbed import (
     sample_forward,
     sample_grid,
 )
+from tests.inverse._subject import make_subject
 from tests.support import HAND
 
 STEPS = np.array([0.02, 0.024, 0.03])
@@ -31,11 +32,18 @@ def small():
 
 
 @pytest.fixture(scope="package")
+def subject(tmp_path_factory):
+    """A subject with MEG, EEG and an anatomy, which needs no recording."""
+    with mne.use_log_level("WARNING"):
+        return make_subject(tmp_path_factory.mktemp("subjects"))
+
+
+@pytest.fixture(scope="package")
 def real_forwards(data):
-    """Forward models of the sample subject, by kind of source space."""
+    """Forward models of the sample subject's MEG, by kind of source space."""
     info = mne.io.read_info(data / "sample-ave.fif.gz", verbose=False)
-    volume, surface = sample_grid(15.0), sample_cortex()
-    spaces = {"volume": volume, "surface": surface, "mixed": surface + volume}
+    info = mne.pick_info(info, mne.pick_types(info, meg=True, exclude=()))
+    spaces = {"volume": sample_grid(15.0), "surface": sample_cortex()}
     return {kind: sample_forward(info, src) for kind, src in spaces.items()}
 
 

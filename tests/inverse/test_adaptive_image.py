@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from testbed import error, grid_in_mri, sample_noise
-from tests.support import HAND, seeds
+from tests.inverse._subject import SOURCE
+from tests.support import HAND, refuses, seeds, warns
 
 TIMES = np.arange(-20, 30) / 100
 EARLY, LATE = (np.exp(-(((TIMES - peak) / 0.04) ** 2)) for peak in (0.1, 0.16))
@@ -146,23 +148,32 @@ def test_the_auditory_n1_does_not_merge(data):
 @settings(max_examples=5)
 @given(seed=seeds)
 def test_noise_gets_a_warning(left, seed):
-    with pytest.warns(RuntimeWarning, match="stands out from the noise"):
+    with collect_findings() as heard:
         ml.make_adaptive_operator(response(left, seed=seed), left[1], window=(0, None))
+    assert "no-source-stands-out" in [one.code for one in heard]
 
 
 def test_flat_data_and_few_channels_are_named(left):
-    with pytest.raises(ValueError, match="flat"):
+    with refuses("nothing-to-learn"):
         ml.make_adaptive_operator(response(left, noise=0), left[1])
     sparse = two_sources(left).pick(left[0].ch_names[::4][:20])
-    with pytest.warns(RuntimeWarning, match="rank 19"):
+    with warns("adaptive-image-low-rank"):
         ml.make_adaptive_operator(sparse, left[1])
 
 
 @pytest.mark.parametrize("kind", ["volume", "surface", "fixed", "mixed"])
+def test_meg_on_every_kind_of_source_space(subject, kind):
+    evoked, forward = subject.pick("meg"), subject.forward(kind)
+    operator = ml.make_adaptive_operator(
+        evoked, forward, subject.noise, window=(0.08, 0.1)
+    )
+    power = (ml.apply_inverse(evoked, operator).crop(0.08, 0.1).data ** 2).sum(axis=1)
+    assert np.linalg.norm(grid_in_mri(forward)[power.argmax()] - 1e3 * SOURCE) < 25
+
+
+@pytest.mark.parametrize("kind", ["volume", "surface"])
 def test_real_meg_lies_in_the_left_auditory_cortex(sample, real_forwards, kind):
-    forward = real_forwards["surface" if kind == "fixed" else kind]
-    if kind == "fixed":
-        forward = mne.convert_forward_solution(forward, force_fixed=True)
+    forward = real_forwards[kind]
     evoked = sample.pick("meg")
     operator = ml.make_adaptive_operator(
         evoked, forward, sample_noise(), window=(0.08, 0.1)

@@ -19,7 +19,7 @@ from testbed import (
     spoil_span,
     with_events,
 )
-from tests.support import HAND
+from tests.support import HAND, warns
 
 WINDOW = (0.08, 0.12)
 ONSETS = np.arange(2, 82, 2.0)
@@ -135,7 +135,7 @@ def test_noise_is_called_noise(left, quiet_raw):
     for inst in raw, ml.average_events(raw):
         with pytest.warns(RuntimeWarning):
             analysis = locate(inst, left)
-        assert "stands out from the noise" in analysis.warnings[0]
+        assert analysis.warnings[0].code == "no-source-stands-out"
 
 
 def test_epochs_with_other_channels_are_halved_rightly(left, quiet_raw, hand):
@@ -151,11 +151,9 @@ def test_epochs_with_other_channels_are_halved_rightly(left, quiet_raw, hand):
 def test_a_source_that_could_be_anywhere_says_so(left, quiet_raw, hand):
     places = [-56, -14, 0], [56, -14, 0], [0, 56, 14], [0, -98, 0], [0, -28, 70]
     field = sum(field_at(left[1], one, np.add(one, [0, 18, 0]))[0] for one in places)
-    with pytest.warns(
-        RuntimeWarning, match="cannot tell where|support more|several sou"
-    ):
+    with pytest.warns(ml.LaplaceWarning):
         analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * field), left, n_foci=1)
-    assert any("support more foci" in text for text in analysis.warnings)
+    assert "more-foci" in [one.code for one in analysis.warnings]
     assert analysis.foci.radius[0] > 0.06
 
 
@@ -163,7 +161,7 @@ def test_one_large_trial_is_noticed_and_rejected(left, quiet_raw, hand):
     fields = np.tile(hand, (40, 1))
     fields[7] = 2e-3 * field_at(left[1], [42, -70, 14], [1, 0, 0])[0]
     raw = with_events(quiet_raw, ONSETS, fields)
-    with pytest.warns(RuntimeWarning, match="halves of the trials disagree.*reject"):
+    with warns("split-halves-disagree"):
         locate(raw, left)
     analysis = locate(raw, left, reject=150e-6)
     assert analysis.evoked.nave == 39

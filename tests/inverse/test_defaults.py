@@ -9,12 +9,12 @@ import mne_laplace as ml
 from testbed import (
     error,
     sample_averages,
-    sample_cortex,
     sample_dipole,
     sample_forward,
     sample_grid,
     sample_noise,
 )
+from tests.support import warns
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +60,7 @@ def test_epochs_are_regularised_as_their_average(small):
     average = ml.apply_inverse(epochs.average(), operator, pick_ori="vector")
     assert error(np.mean([one.data for one in each], axis=0), average.data) < 0.05
     assert ml.estimate_lambda2(epochs, operator) < 1
-    with pytest.warns(RuntimeWarning, match="regularised away"):
+    with warns("inverse-gcv-too-smooth"):
         ml.apply_inverse(epochs, operator, "gcv")
 
 
@@ -69,7 +69,7 @@ def test_noise_alone_gets_a_warning(small):
     operator = ml.make_laura_operator(
         *small[:2], mne.compute_covariance(epochs, tmax=0)
     )
-    with pytest.warns(RuntimeWarning, match="No response stands out"):
+    with warns("lambda2-without-response"):
         assert ml.estimate_lambda2(epochs.average(), operator) == 1 / 9
 
 
@@ -84,16 +84,14 @@ def test_a_rank_that_rounding_hides_is_found(small):
 
 
 @pytest.mark.parametrize("make", [ml.make_laura_operator, ml.make_loreta_operator])
-def test_each_part_of_a_mixed_space_keeps_its_sources(sample, make):
+def test_each_part_of_a_mixed_space_keeps_its_sources(subject, make):
     info, deep = (
-        sample.pick("eeg").info,
-        sample_grid(7.0, sphere=(0, -0.05, -0.025, 0.028)),
+        subject.pick("eeg").info,
+        subject.grid(7.0, sphere=(0, -0.055, -0.035, 0.02)),
     )
-    forward = sample_forward(info, sample_cortex() + deep)
+    forward = subject.solve(info, subject.cortex() + deep)
     probe = mne.EvokedArray(1e-8 * forward["sol"]["data"], info)
-    peaks = ml.apply_inverse(
-        probe, make(info, forward, sample_noise()), 1 / 9
-    ).data.argmax(axis=0)
+    peaks = ml.apply_inverse(probe, make(info, forward), 1 / 9).data.argmax(axis=0)
     n_cortex = sum(space["nuse"] for space in forward["src"][:2])
     assert np.mean(peaks[: 3 * n_cortex] < n_cortex) > 0.9
     assert np.mean(peaks[3 * n_cortex :] >= n_cortex) > 0.9
@@ -102,11 +100,11 @@ def test_each_part_of_a_mixed_space_keeps_its_sources(sample, make):
 @pytest.mark.parametrize(
     "make", [ml.make_laura_operator, ml.make_loreta_operator, ml.make_epifocus_operator]
 )
-def test_labels(sample, real_forwards, make):
-    forward, evoked = real_forwards["surface"], sample.pick("eeg")
+def test_labels(subject, make):
+    forward, evoked = subject.forward("surface"), subject.pick("eeg")
     space = forward["src"][0]
     back = space["vertno"][space["rr"][space["vertno"], 1] < 0]
-    label = mne.Label(back, hemi="lh", subject="sample")
+    label = mne.Label(back, hemi="lh", subject="someone")
     operator = make(evoked.info, forward)
     whole = ml.apply_inverse(evoked, operator, 0.1)
     assert_allclose(

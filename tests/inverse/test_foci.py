@@ -1,15 +1,13 @@
 """Several foci, against sources that are known."""
 
-import warnings
-
 import mne
 import numpy as np
 import pytest
 from hypothesis import given
 
 import mne_laplace as ml
-from testbed import error, field_at, sample_cortex, sample_forward
-from tests.support import seeds
+from testbed import error, field_at
+from tests.support import refuses, seeds, warns
 
 WAVES = np.exp(
     -(((np.linspace(0, 1, 40) - np.array([[0.3], [0.5], [0.7]])) / 0.25) ** 2)
@@ -57,18 +55,15 @@ def test_further_sources_do_not_count_as_noise(small, count):
     noise = np.random.default_rng(0).normal(size=(len(evoked.data), 5000))
     cov = mne.compute_raw_covariance(mne.io.RawArray(evoked.data.std() * noise, info))
     operator = ml.make_epifocus_operator(info, forward, cov)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*stand out")
-        foci = ml.locate_focus(evoked, operator, n_foci="auto")
+    foci = ml.locate_focus(evoked, operator, n_foci="auto")
     assert sorted(foci.index) == sorted(sources)
 
 
 @pytest.mark.parametrize("fixed", [False, True])
-def test_meg_on_a_cortex(sample, fixed):
-    info = mne.pick_info(sample.info, mne.pick_types(sample.info, meg="grad"))
-    forward = mne.convert_forward_solution(
-        sample_forward(info, sample_cortex()), force_fixed=fixed
-    )
+def test_meg_on_a_cortex(subject, fixed):
+    info = subject.pick("grad").info
+    forward = subject.forward("fixed" if fixed else "surface")
+    forward = mne.pick_channels_forward(forward, info.ch_names)
     sources = far_apart(forward)[:2]
     evoked = response(info, forward, sources, 0, 0.1)
     foci = ml.locate_focus(evoked, ml.make_epifocus_operator(info, forward), n_foci=2)
@@ -113,9 +108,9 @@ def test_a_synchronous_pair_is_found_and_its_single_focus_is_doubted(left):
     for count in 1, 2, "auto":
         foci = ml.locate_focus(evoked, operator, n_foci=count, symmetric=True)
         assert np.allclose(1e3 * foci.pos_mri, places, atol=0.01)
-    with pytest.warns(RuntimeWarning, match="could as well be a pair.*symmetric=True"):
+    with warns("focus-may-be-pair"):
         ml.locate_focus(evoked, operator, window=(None, None))
-    with pytest.raises(ValueError, match="must be even"):
+    with refuses("bad-value"):
         ml.locate_focus(evoked, operator, n_foci=3, symmetric=True)
 
 

@@ -9,18 +9,19 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from testbed import grid_in_mri, sample_forward, sample_grid
+from testbed import grid_in_mri
+from tests.support import refuses
 
 
 @pytest.fixture(scope="module")
-def own(data):
-    """The sample subject's head, a source's average, and its place in the scanner."""
-    info = mne.io.read_info(data / "sample-ave.fif.gz", verbose=False)
-    info = mne.pick_info(info, mne.pick_types(info, eeg=True))
-    src = sample_grid(15.0)
-    forward = sample_forward(info, src)
+def own(subject):
+    """A subject's own head, a source's average, and its location in the scanner."""
+    info = subject.pick("eeg").info
+    info["bads"] = []
+    src = subject.grid(15.0)
+    forward = subject.solve(info, src)
     grid = grid_in_mri(forward)
-    source = np.linalg.norm(grid - [-45, -15, 60], axis=1).argmin()
+    source = np.linalg.norm(grid - [-45, -15, 45], axis=1).argmin()
     wave = np.r_[np.zeros(20), np.ones(5)]
     evoked = mne.EvokedArray(
         np.outer(1e-7 * forward["sol"]["data"][:, 3 * source + 2], wave),
@@ -51,18 +52,18 @@ def reordered(image, axes):
 
 
 @pytest.mark.parametrize("axes", ["LIA", "RAS", "PSR"])
-def test_the_order_of_voxels_has_no_say(data, own, axes):
+def test_the_order_of_voxels_has_no_say(subject, own, axes):
     forward, evoked, place = own
     operator = ml.make_epifocus_operator(evoked.info, forward)
     stc = ml.apply_inverse(evoked, operator)
-    t1 = reordered(nib.load(data / "sample-T1.mgz"), axes)
+    t1 = reordered(nib.load(subject.t1), axes)
     assert_allclose(peak(ml.make_source_image(stc, operator, mri=t1)), place, atol=0.01)
     del operator["src"][0]["mri_ras_t"]  # Now the T1 alone tells the frame.
     assert_allclose(peak(ml.make_source_image(stc, operator, mri=t1)), place, atol=0.01)
     assert (
         b"surface RAS" in ml.make_source_image(stc, operator).header["descrip"].item()
     )
-    with pytest.raises(ValueError, match="not FreeSurfer's cube"):
+    with refuses("mri-is-no-cube"):
         ml.make_source_image(stc, operator, mri=t1.slicer[10:])
 
 
@@ -95,12 +96,12 @@ def test_the_table_and_the_image_name_one_frame(own, tmp_path, monkeypatch):
     assert "scanner RAS" in (tmp_path / "a_sources.html").read_text("utf-8")
 
 
-def test_an_atlas_is_placed_by_its_space_and_not_its_format(data, own, left):
+def test_an_atlas_is_placed_by_its_space_and_not_its_format(subject, own, left):
     forward, evoked, place = own
     focus = ml.locate_focus(
         evoked, ml.make_epifocus_operator(evoked.info, forward), window=(0, None)
     )
-    t1 = nib.load(data / "sample-T1.mgz")
+    t1 = nib.load(subject.t1)
     volume = np.full(t1.shape, 42, np.int16)
     volume[
         tuple(
@@ -127,23 +128,18 @@ def test_an_atlas_is_placed_by_its_space_and_not_its_format(data, own, left):
         assert focus.to_data_frame(atlas=atlas)["region"][0] == "left"
 
 
-def test_mni_images_have_square_axes(data, own, left, tmp_path):
-    (folder := tmp_path / "sample" / "mri" / "transforms").mkdir(parents=True)
-    nib.load(data / "sample-T1.mgz").to_filename(folder.parent / "T1.mgz")
-    (folder / "talairach.xfm").write_text(
-        "Linear_Transform =\n1.1 0.2 0 5\n0 0.9 0.4 -20\n0 -0.4 1 2;\n"
-    )
+def test_mni_images_have_square_axes(subject, own, left):
     sheared = own[1], ml.make_epifocus_operator(own[1].info, own[0])
     for evoked, operator in sheared, left[::2]:
         stc = ml.apply_inverse(evoked, operator).sum()
         image = ml.make_source_image(
-            stc, operator, space="mni152", subjects_dir=tmp_path
+            stc, operator, space="mni152", subjects_dir=subject.folder
         )
         axes = image.affine[:3, :3] / image.header.get_zooms()[:3]
         assert_allclose(axes.T @ axes, np.eye(3), atol=1e-6)
         assert_allclose(image.get_qform(), image.get_sform(), atol=1e-3)
         table = ml.locate_focus(evoked, operator, window=(0, None)).to_data_frame(
-            subjects_dir=tmp_path
+            subjects_dir=subject.folder
         )
         assert (
             np.linalg.norm(peak(image) - table[["mni152_x", "mni152_y", "mni152_z"]])

@@ -37,14 +37,13 @@ def test_the_median_nerve_has_one_cortical_focus_in_the_hand_area(nerve, window)
     cortical = found.foci.notes.index("")
     assert sorted(found.foci.notes) == ["", "below the cerebrum"]
     assert from_hand(found.foci)[cortical] < 25
-    assert f"Only focus {cortical + 1} can be read as cortical" in found.warnings[-1]
+    assert f"focus {cortical + 1}" in found.warnings[-1].values["others"]
 
 
 def test_one_focus_for_two_sources_does_not_look_sure(nerve):
     (found,) = ml.locate_sources(nerve[0], N20, forward=nerve[1], n_foci=1)
     assert 80 < from_hand(found.foci)[0] < 1e3 * found.foci.radius[0]
-    assert "support more foci" in found.warnings[0] and "far field" in found.warnings[1]
-    assert not any("pair" in text for text in found.warnings)
+    assert [one.code for one in found.warnings] == ["more-foci", "focus-not-cortical"]
 
 
 def test_no_cortex_counts_as_below_the_cerebrum():
@@ -95,7 +94,7 @@ def test_a_deep_source_does_not_outweigh_one_as_large_on_the_scalp(left):
 def test_the_eyes_are_named_though_whitening_hides_them(data):
     raw = ml.filter_eeg(ml.read_eeg(next(data.rglob("S001R07.edf"))), (1, 30))
     (found,) = ml.locate_sources(raw, (0.25, 0.35), events="T1")
-    assert any("The eyes explain" in text for text in found.warnings)
+    assert "ocular-source" in [one.code for one in found.warnings]
 
 
 def test_an_electrode_is_no_source(left):

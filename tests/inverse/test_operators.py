@@ -1,4 +1,3 @@
-import warnings
 from functools import partial
 
 import mne
@@ -14,7 +13,7 @@ import mne_laplace as ml
 from mne_laplace.inverse.operators._graph import autoregression, source_graphs
 from mne_laplace.inverse.operators._lattice import find_lattice
 from testbed import discrete_forward, error, grid_points, spiral
-from tests.support import seeds
+from tests.support import refuses, seeds, warns
 
 pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
 
@@ -119,15 +118,11 @@ def test_depth_limit_keeps_auditory_meg_out_of_the_centre(
     sphere = mne.make_sphere_model((0, 0, 0.04), None)
     dipole = mne.fit_dipole(evoked.copy().crop(0.09, 0.09), cov, sphere)[0]
     for limit in (None, 4, "auto"):
-        with warnings.catch_warnings(record=True, action="always") as said:
+        with warns(*["silent-sources"] * (limit is None)):
             operator = make(evoked.info, forward, cov, depth_limit=limit)
         peak = ml.apply_inverse(evoked, operator).get_peak(vert_as_index=True)[0]
         steps = np.linalg.norm(forward["source_rr"][peak] - dipole.pos[0]) / 0.015
-        assert (
-            (steps > 2)
-            == ("depth_limit=4" in str([one.message for one in said]))
-            == (limit is None)
-        )
+        assert (steps > 2) == (limit is None)
 
 
 def test_epifocus_is_equation_a13(small):
@@ -188,13 +183,13 @@ def test_clouds_and_isolated_points(small):
             )
             < 1e-6
         )
-    with pytest.raises(ValueError, match="No source has a neighbour"):
+    with refuses("sources-without-neighbours"):
         ml.make_laura_operator(info, discrete_forward(info, 0.06 * spiral(7), bem))
 
 
 @pytest.mark.parametrize("decimated", [True, False])
-def test_neighbours_stay_in_their_hemisphere(real_forwards, decimated):
-    src = real_forwards["surface"]["src"].copy()
+def test_neighbours_stay_in_their_hemisphere(subject, decimated):
+    src = subject.forward("surface")["src"].copy()
     for space in src:
         space["use_tris"] = space["use_tris"] if decimated else None
     matrix = autoregression(source_graphs(src), 2)[0].toarray()
@@ -214,13 +209,9 @@ def test_neighbours_stay_in_their_hemisphere(real_forwards, decimated):
         ("mixed", ["meg", "eeg"]),
     ],
 )
-def test_mne_takes_the_operator(
-    data, sample, real_forwards, tmp_path, make, kind, picks
-):
-    forward = real_forwards["surface" if kind == "fixed" else kind]
-    forward = mne.convert_forward_solution(forward, force_fixed=kind == "fixed")
-    evoked = sample.pick(picks).crop(0.08, 0.1)
-    operator = make(evoked.info, forward, mne.read_cov(data / "sample-cov.fif.gz"))
+def test_mne_takes_the_operator(subject, tmp_path, make, kind, picks):
+    evoked = subject.pick(picks).crop(0.08, 0.1)
+    operator = make(evoked.info, subject.forward(kind), subject.noise)
     ours = ml.apply_inverse(evoked, operator, 0.1)
     minimum_norm.write_inverse_operator(tmp_path / "x-inv.fif", operator)
     back = minimum_norm.read_inverse_operator(tmp_path / "x-inv.fif")
@@ -239,10 +230,10 @@ def test_mne_takes_the_operator(
 
 
 @pytest.mark.parametrize("make", MAKERS[:2])
-def test_labels_normals_and_resolution(sample, real_forwards, make):
-    forward, evoked = real_forwards["surface"], sample.pick("eeg").crop(0.08, 0.1)
+def test_labels_normals_and_resolution(subject, make):
+    forward, evoked = subject.forward("surface"), subject.pick("eeg").crop(0.08, 0.1)
     operator = make(evoked.info, forward)
-    label = mne.Label(forward["src"][0]["vertno"][10:40], hemi="lh", subject="sample")
+    label = mne.Label(forward["src"][0]["vertno"][10:40], hemi="lh", subject="someone")
     part = minimum_norm.apply_inverse(evoked, operator, 0.1, "MNE", label=label)
     assert (
         error(part.data, ml.apply_inverse(evoked, operator, 0.1).in_label(label).data)
@@ -268,8 +259,8 @@ def test_labels_normals_and_resolution(sample, real_forwards, make):
     )
 
 
-def test_minimum_norm_is_mnes(data, sample, real_forwards):
-    forward, cov = real_forwards["volume"], mne.read_cov(data / "sample-cov.fif.gz")
+def test_minimum_norm_is_mnes(subject):
+    sample, forward, cov = subject.evoked, subject.forward("volume"), subject.noise
     ours = ml.apply_inverse(
         sample, ml.make_minimum_norm_operator(sample.info, forward, cov), 0.1
     )
@@ -282,8 +273,8 @@ def test_minimum_norm_is_mnes(data, sample, real_forwards):
 
 
 @pytest.mark.parametrize("projector", ["columns", "orthonormal"])
-def test_meg_in_a_sphere_has_blocks_of_rank_two(sample, projector):
-    info = sample.pick("meg").info
+def test_meg_in_a_sphere_has_blocks_of_rank_two(subject, projector):
+    info = subject.pick("meg").info
     bem = mne.make_sphere_model((0, 0, 0.04), None)
     forward = discrete_forward(info, grid_points(0.02, 0.06) + [0, 0, 0.04], bem)
     operator = ml.make_epifocus_operator(

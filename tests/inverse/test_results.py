@@ -1,5 +1,3 @@
-import warnings
-
 import mne
 import nibabel
 import numpy as np
@@ -10,7 +8,8 @@ from numpy.testing import assert_allclose
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import error
-from tests.support import seeds
+from tests.inverse._subject import TO_HEAD
+from tests.support import seeds, warns
 
 
 def from_source(small, seed, noise=0.1, source=17):
@@ -105,13 +104,12 @@ def test_one_source_is_told_from_two(small):
     two = mne.combine_evoked([one, from_source(small, 1, 0, 60)], [1, 1])
     found = ml.locate_focus(one, operator, window=(0, 0.2))
     assert found.index.tolist() == [17] and found.explained == pytest.approx(1)
-    with pytest.warns(RuntimeWarning, match="support more foci"):
+    with warns("more-foci"):
         assert ml.locate_focus(two, operator, window=(0, 0.2)).explained < 0.95
 
 
-def test_sloreta_of_fixed_sources_has_no_error(sample, real_forwards):
-    info = sample.pick("eeg").info
-    forward = mne.convert_forward_solution(real_forwards["surface"], force_fixed=True)
+def test_sloreta_of_fixed_sources_has_no_error(subject):
+    info, forward = subject.pick("eeg").info, subject.forward("fixed")
     operator = mne.minimum_norm.make_inverse_operator(
         info, forward, mne.make_ad_hoc_cov(info), fixed=True, depth=None
     )
@@ -126,22 +124,23 @@ def test_sloreta_of_fixed_sources_has_no_error(sample, real_forwards):
     )
 
 
-@pytest.mark.filterwarnings("ignore:A deep focus")  # The response is bilateral indeed.
 @pytest.mark.parametrize("kind", ["volume", "mixed"])
-def test_image_puts_the_peak_at_the_focus(data, sample, real_forwards, tmp_path, kind):
-    evoked = sample.pick("meg").crop(0.09, 0.1)
-    operator = ml.make_epifocus_operator(evoked.info, real_forwards[kind])
+def test_image_puts_the_peak_at_the_focus(subject, tmp_path, kind):
+    evoked = subject.pick("meg").crop(0.09, 0.1)
+    operator = ml.make_epifocus_operator(
+        evoked.info, subject.forward(kind), subject.noise
+    )
     stc = ml.apply_inverse(evoked, operator)
     stc, space = (stc.volume() if kind == "mixed" else stc), operator["src"][-1]
     head = space["rr"][space["vertno"][stc.data[:, 0].argmax()]]
-    mri = mne.transforms.apply_trans(mne.read_trans(data / "sample-trans.fif"), head)
+    mri = mne.transforms.apply_trans(np.linalg.inv(TO_HEAD["trans"]), head)
     if kind == "volume":
         assert_allclose(ml.locate_focus(evoked, operator).pos_mri[0], mri, atol=1e-6)
-    t1 = nibabel.load(data / "sample-T1.mgz")
+    t1 = nibabel.load(subject.t1)
     scanner = (
         t1.affine @ np.linalg.inv(t1.header.get_vox2ras_tkr()) @ np.r_[1e3 * mri, 1]
     )
-    for given_mri in (None, data / "sample-T1.mgz"):
+    for given_mri in (None, subject.t1):
         ml.make_source_image(stc, operator, mri=given_mri).to_filename(
             tmp_path / "x.nii.gz"
         )
@@ -158,11 +157,7 @@ def test_epifocus_says_when_the_papers_projector_is_misled():
     src = mne.setup_volume_source_space(pos=15, sphere=bem, exclude=1)
     forward = mne.make_forward_solution(info, None, src, bem)
     for projector in ("columns", "orthonormal", "auto"):
-        with warnings.catch_warnings(record=True, action="always") as said:
+        with warns(*["epifocus-misled"] * (projector == "columns")):
             operator = ml.make_epifocus_operator(info, forward, projector=projector)
         misled = ml.compute_localization_error(operator, forward).zero_share < 0.75
-        assert (
-            ("finds only" in str([one.message for one in said]))
-            == misled
-            == (projector == "columns")
-        )
+        assert misled == (projector == "columns")

@@ -1,6 +1,5 @@
 """The template head, and anatomy: tables, images, figures and the command."""
 
-import shutil
 from pathlib import Path
 
 import mne
@@ -15,7 +14,8 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.heads._mni import MNI305_TO_152
 from testbed import cortical_sources, error, grid_in_mri, sample_in_mni305
-from tests.support import HAND
+from tests.inverse._subject import TO_HEAD
+from tests.support import HAND, refuses, warns
 
 CUBE = np.array([[-1.0, 0, 0, 128], [0, 0, 1, -128], [0, -1, 0, 128], [0, 0, 0, 1]])
 
@@ -95,7 +95,7 @@ def test_a_small_head_keeps_its_own_places_and_moments(left, tmp_path):
     child.data /= 0.75**2  # The same dipole in a head of three quarters the size.
     for channel in child.info["chs"]:
         channel["loc"][:3] *= 0.75
-    with pytest.warns(RuntimeWarning, match="an adult's"):
+    with warns("child-on-template"):
         ml.make_template_forward(child.info, spacing=0.014).save(tmp_path / "a-fwd.fif")
         fit = ml.fit_dipoles(child, "fsaverage")
     forward = mne.read_forward_solution(tmp_path / "a-fwd.fif")
@@ -106,7 +106,7 @@ def test_a_small_head_keeps_its_own_places_and_moments(left, tmp_path):
     assert_allclose([focus.pos[0], fit.dipoles[0].pos[0]], [truth, truth], atol=1e-4)
     assert_allclose(1e3 * focus.pos_mri[0], HAND, atol=0.01)
     assert fit.dipoles[0].amplitude[0] == pytest.approx(3e-8, rel=0.01)
-    with pytest.raises(ValueError, match="in metres"):
+    with refuses("bad-value"):
         ml.make_template_forward(child.info, spacing=7)
 
 
@@ -183,25 +183,17 @@ def test_a_real_head_is_missed_by_about_two_centimetres(sample):
     )
 
 
-def test_a_freesurfer_subject_gets_mnes_coordinates(
-    data, sample, real_forwards, tmp_path
-):
-    (folder := tmp_path / "sample" / "mri" / "transforms").mkdir(parents=True)
-    shutil.copy(data / "sample-T1.mgz", folder.parent / "T1.mgz")
-    (folder / "talairach.xfm").write_text(
-        "Linear_Transform =\n1.1 0 0 5\n0 0.9 0.4 -20\n0 -0.4 1 2;\n"
+def test_a_freesurfer_subject_gets_mnes_coordinates(subject):
+    evoked = subject.pick("eeg").crop(0.09, 0.1)
+    operator = ml.make_epifocus_operator(
+        evoked.info, subject.forward("volume"), subject.noise
     )
-    evoked = sample.pick("eeg").crop(0.09, 0.1)
-    operator = ml.make_epifocus_operator(evoked.info, real_forwards["volume"])
-    with pytest.warns(RuntimeWarning, match="several sources"):  # It is bilateral.
-        foci = ml.locate_focus(evoked, operator)
-    truth = mne.head_to_mni(
-        foci.pos, "sample", mne.read_trans(data / "sample-trans.fif"), tmp_path
-    )
-    table = foci.to_data_frame(subjects_dir=tmp_path)
+    foci = ml.locate_focus(evoked, operator)
+    truth = mne.head_to_mni(foci.pos, "someone", TO_HEAD, subject.folder)
+    table = foci.to_data_frame(subjects_dir=subject.folder)
     assert_allclose(table[["mni305_x", "mni305_y", "mni305_z"]], truth, atol=0.01)
     assert "mni305_x" not in foci.to_data_frame()
-    with pytest.raises(ValueError, match="subjects_dir"):
+    with refuses("no-mni-transform"):
         ml.viz.plot_on_brain(foci)
 
 

@@ -6,7 +6,16 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from ..._core import Array, Recording, Verbose, check_option, verbose, warn
+from ..._core import (
+    Array,
+    Cause,
+    Recording,
+    Refusal,
+    Verbose,
+    check_option,
+    verbose,
+    warn,
+)
 from ...electrodes import check_potentials
 from ...preparation import Window, average_trials, window_samples
 from ...recordings import (
@@ -20,11 +29,10 @@ from ...recordings import (
 from .._rules import AdaptiveImage
 from ..foci import (
     WhitenedResponse,
-    check_eyes,
-    check_halves,
-    check_spread,
-    check_stands_out,
-    check_white,
+    doubt_eyes,
+    doubt_halves,
+    doubt_response,
+    doubt_white,
     main_patterns,
     noise_level,
     single_sites,
@@ -38,6 +46,17 @@ from ._learning import (
     smooth_variances,
 )
 from ._start import Start, find_start
+
+_LOW_RANK = Cause(
+    "adaptive-image-low-rank",
+    "With data of rank {rank}, several sources are told apart poorly, and the adaptive "
+    "image is crisper than they are known.",
+    "Read the radii of the foci.",
+)
+_FLAT = Refusal(
+    "nothing-to-learn",
+    "The data are flat in the window, so there is nothing to learn from.",
+)
 
 
 @verbose
@@ -167,9 +186,7 @@ def _pool(conditions: list[_Condition], problem: Problem) -> Array:
         size += float(np.linalg.norm(np.abs(whitener) @ np.abs(potentials)))
     data = np.hstack(parts)
     if not np.linalg.norm(data) > 1e-7 * size:
-        raise ValueError(
-            "The data are flat in the window, so there is nothing to learn from."
-        )
+        raise _FLAT()
     return main_patterns(data)
 
 
@@ -185,15 +202,11 @@ def _check(
         response = WhitenedResponse(source, operator)
         if response.data[:, samples].any():
             judged.append((noise_level(response, bases, samples), response, samples))
-            check_eyes(response, bases, start.foci, samples)
+            warn(*doubt_eyes(response, bases, start.foci, samples))
     level, response, samples = max(judged, key=lambda one: one[0].best - one[0].chance)
-    if check_stands_out(response, level):
-        check_spread(response, start.spread)
-    check_halves(response, bases, samples)
+    warn(*doubt_response(response, level, start.spread))
+    warn(*doubt_halves(response, bases, samples))
     if len(start.foci) > 1:
-        check_white(response, samples)
+        warn(*doubt_white(response, samples))
     if (rank := bases.shape[2]) < AdaptiveImage.LEAST_RANK and len(start.foci) > 1:
-        warn(
-            f"With data of rank {rank}, several sources are told apart poorly, and the "
-            "adaptive image is crisper than they are known. Read the radii of locate_focus."
-        )
+        warn(_LOW_RANK(rank=rank, severity=-rank))

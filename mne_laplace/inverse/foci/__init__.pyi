@@ -1,12 +1,11 @@
 from ._doubts import (
-    check_eyes,
-    check_halves,
-    check_spread,
-    check_stands_out,
-    check_white,
+    doubt_eyes,
+    doubt_halves,
+    doubt_response,
+    doubt_white,
 )
 from ._focus import Focus, doubt_columns
-from ._locate import locate_focus, power_map
+from ._locate import follow_focus, locate_focus, power_map
 from ._noise_level import noise_level
 from ._pursuit import (
     MOST_FOCI,
@@ -21,18 +20,18 @@ from ._response import WhitenedResponse
 from ._sites import Candidates, all_pairs, pair_instead_of, single_sites
 
 __all__ = [
+    "Candidates",
     "Focus",
     "MOST_FOCI",
-    "Candidates",
     "WhitenedResponse",
     "all_pairs",
-    "check_eyes",
-    "check_halves",
-    "check_spread",
-    "check_stands_out",
-    "check_white",
-    "find_foci",
     "doubt_columns",
+    "doubt_eyes",
+    "doubt_halves",
+    "doubt_response",
+    "doubt_white",
+    "find_foci",
+    "follow_focus",
     "head_error",
     "independent_samples",
     "locate_focus",

@@ -1,9 +1,9 @@
-"""Warnings that foci mean little. The benchmarks say how often each is raised."""
+"""Reasons to doubt foci. The benchmarks say how often each is found."""
 
 import mne
 import numpy as np
 
-from ..._core import Array, warn
+from ..._core import Array, Cause, Finding
 from ...heads import find_eyes
 from ...preparation import baseline_samples
 from ...recordings import find_rows, names_of_type, projector_matrix
@@ -20,6 +20,44 @@ from ._pursuit import (
 from ._response import WhitenedResponse
 from ._sites import Candidates, pair_instead_of
 
+_ONLY_NOISE = Cause(
+    "no-source-stands-out",
+    "Nothing in {window} stands out from the noise, so its foci and its image may show "
+    "background activity.",
+    "Average more trials, or try another `window`. Trials tell the noise better than the "
+    "baseline of their average does.",
+)
+_UNPLACED = Cause(
+    "source-not-localised",
+    "The data cannot tell where the source of {window} lies: locations over {spread:.0f} "
+    "mm apart fit nearly as well, however crisp a picture looks.",
+    "Average more trials, or try another `window` or more foci.",
+)
+_HALVES = Cause(
+    "split-halves-disagree",
+    "Two halves of the trials disagree in {window}: the {split} ones share only "
+    "{share:.0%} of their field. The foci may be noise, a few large trials, or a mixture "
+    "of sources.",
+    "Average more trials, or drop the large ones with `reject`.",
+)
+_EYES = Cause(
+    "ocular-source",
+    "The eyes explain {share:.0%} of the potentials in {window}, so its sources may be a "
+    "blink or an eye movement.",
+    "Remove the eyes with `ica`, or drop such trials with `reject`.",
+)
+_MAY_BE_PAIR = Cause(
+    "focus-may-be-pair",
+    "A deep focus near the midline could as well be a pair of sources, {side:.0f} mm to "
+    "either side.",
+    "If the response is bilateral, as an auditory one is, use `symmetric=True`.",
+)
+_NOT_WHITE = Cause(
+    "baseline-not-white",
+    "The noise in the baseline is not white, so some foci may be background activity.",
+    "Give the operator a `noise_cov`.",
+)
+
 
 def describe_window(response: WhitenedResponse) -> str:
     """Name what is localised, for a message."""
@@ -27,62 +65,35 @@ def describe_window(response: WhitenedResponse) -> str:
     return f"the window of {comment!r}" if comment else "the window"
 
 
-def check_stands_out(response: WhitenedResponse, level: NoiseLevel) -> bool:
-    """Warn if noise alone could give the best place its share."""
-    if level.best > level.chance:
-        return True
-    warn(
-        f"Nothing in {describe_window(response)} stands out from the noise, so its foci "
-        f"and its image may show background activity. Average more trials, or try "
-        f"another window. Trials tell the noise better than the baseline of their "
-        f"average does."
-    )
-    return False
+def doubt_response(
+    response: WhitenedResponse, level: NoiseLevel, spread: float
+) -> list[Finding]:
+    """Find whether noise explains the best focus, or it could lie in most of the brain."""
+    window = describe_window(response)
+    if not level.best > level.chance:
+        return [_ONLY_NOISE(window=window)]
+    if spread > FocusDoubt.WIDEST_SPREAD:
+        return [_UNPLACED(window=window, spread=1e3 * FocusDoubt.WIDEST_SPREAD)]
+    return []
 
 
-def check_spread(response: WhitenedResponse, spread: float) -> bool:
-    """Warn if even the strongest focus could lie in most of the brain."""
-    if spread <= FocusDoubt.WIDEST_SPREAD:
-        return True
-    warn(
-        f"The data cannot tell where the source of {describe_window(response)} lies: "
-        f"places over {1e3 * FocusDoubt.WIDEST_SPREAD:.0f} mm apart fit nearly as well, "
-        "however crisp a picture looks. Average more trials, or try another window or "
-        "more foci."
-    )
-    return False
-
-
-def warn_of_count(
-    response: WhitenedResponse, asked: int, found: int, reach: float
-) -> None:
-    """Warn that the data support more foci than were asked for."""
-    warn(
-        f"The data in {describe_window(response)} support more foci than the {asked} that "
-        f"you asked for: at least {found}. A focus that stands for several sources can lie "
-        f"far from each, here by {1e3 * reach:.0f} mm, and its radius allows for that. Use "
-        "n_foci='auto'."
-    )
-
-
-def check_halves(response: WhitenedResponse, bases: Array, samples: slice) -> None:
-    """Warn if the best place of one half of the trials has another field in the other."""
+def doubt_halves(
+    response: WhitenedResponse, bases: Array, samples: slice
+) -> list[Finding]:
+    """Find whether two halves of the trials have other fields at the best location."""
     for halves, split in zip(response.halves, ("odd and even", "earlier and later")):
         first, second = halves[..., samples]
-        harmonization = (
-            _harmonization(bases, first, second) + _harmonization(bases, second, first)
+        agreement = (
+            _agreement(bases, first, second) + _agreement(bases, second, first)
         ) / 2
-        if harmonization < FocusDoubt.LEAST_AGREEMENT:
-            warn(
-                f"Two halves of the trials disagree in {describe_window(response)}: the "
-                f"{split} ones share only {max(harmonization, 0):.0%} of their field. The "
-                f"foci may be noise, a few large trials, or a mixture of sources. "
-                f"Average more trials, or drop the large ones with reject."
-            )
-            return
+        if agreement < FocusDoubt.LEAST_AGREEMENT:
+            share = max(agreement, 0)
+            window = describe_window(response)
+            return [_HALVES(window=window, split=split, share=share, severity=-share)]
+    return []
 
 
-def _harmonization(bases: Array, chooser: Array, other: Array) -> float:
+def _agreement(bases: Array, chooser: Array, other: Array) -> float:
     """Return 1 for equal fields at the place that one half chooses, and 0 for unrelated."""
     if not chooser.any():
         return 0
@@ -92,25 +103,25 @@ def _harmonization(bases: Array, chooser: Array, other: Array) -> float:
     return float(2 * (first * second).sum() / ((first**2).sum() + (second**2).sum()))
 
 
-def check_eyes(
+def doubt_eyes(
     response: WhitenedResponse, bases: Array, foci: list[int], samples: slice
-) -> None:
-    """Warn if the eyes explain the potentials. After whitening their model is too rough."""
+) -> list[Finding]:
+    """Find whether the eyes explain the potentials. Whitened, their model is too rough."""
     info = response.evoked.info
     names = [name for name in names_of_type(info, "eeg") if name in response.names]
     if len(names) < FocusDoubt.LEAST_ELECTRODES:
-        return
+        return []
     try:
         eyes = find_eyes(mne.pick_info(info, find_rows(info["ch_names"], names)))
     except ValueError:  # Only the forward model has the electrodes' positions.
-        return
+        return []
     rows = find_rows(response.names, names)
     projector = projector_matrix(response.operator["projs"], names)
     potentials = projector @ response.potentials[rows, samples]
     maps = projector @ eyes.fields.T
     share = _share(maps, potentials)
     if share < FocusDoubt.MOSTLY_EYES:
-        return
+        return []
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
     points = source_positions(response.operator)[0]
@@ -129,11 +140,8 @@ def check_eyes(
         response, rows, maps, potentials
     )
     if (is_near or is_sure) and share > rival - FocusDoubt.EYES_MISFIT:
-        warn(
-            f"The eyes explain {share:.0%} of the potentials in "
-            f"{describe_window(response)}, so its sources may be a blink or an eye "
-            f"movement. Remove the eyes with an ica, or drop such trials with reject."
-        )
+        return [_EYES(share=share, window=describe_window(response), severity=share)]
+    return []
 
 
 def _exceeds_noise(
@@ -155,34 +163,28 @@ def _share(maps: Array, data: Array) -> float:
     return float((fitted**2).sum() / max((data**2).sum(), 1e-300))
 
 
-def check_midline(
+def doubt_midline(
     singles: Candidates, points: Array, foci: list[int], data: Array
-) -> None:
-    """Warn if a mirrored pair explains the data as well as a deep, central focus."""
+) -> list[Finding]:
+    """Find whether a mirrored pair explains the data as well as a deep, central focus."""
     data = main_patterns(data)
     left = unexplained(singles.bases, foci, data)
     for focus in foci:
         others = [one for one in foci if one != focus]
         pair = pair_instead_of(focus, others, singles, points, data)
         if pair and unexplained(singles.bases, others + pair, data) <= left:
-            warn(
-                "A deep focus near the midline could as well be a pair of sources, "
-                f"{1e3 * points[pair[1], 0]:.0f} mm to either side. If the response is "
-                "bilateral, as an auditory one is, use symmetric=True."
-            )
-            return
+            return [_MAY_BE_PAIR(side=1e3 * points[pair[1], 0])]
+    return []
 
 
-def check_white(response: WhitenedResponse, samples: slice) -> None:
-    """Warn if a baseline shows that noise which counts as white is far from it."""
+def doubt_white(response: WhitenedResponse, samples: slice) -> list[Finding]:
+    """Find whether a baseline shows that noise which counts as white is far from it."""
     times = response.evoked.times
     before = baseline_samples(times, (times[samples][0], None))
     if before is None or has_measured_noise(response.operator):
-        return
+        return []
     baseline = response.data[:, before]
     rank, n_times = baseline.shape
     if 1 / independent_samples(baseline, rank) > FocusDoubt.NOT_WHITE + 1 / n_times:
-        warn(
-            "The noise in the baseline is not white, so some foci may be background "
-            "activity. Give the operator a noise_cov."
-        )
+        return [_NOT_WHITE()]
+    return []

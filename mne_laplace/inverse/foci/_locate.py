@@ -6,7 +6,19 @@ import mne
 import numpy as np
 from mne.minimum_norm import InverseOperator
 
-from ..._core import Array, Verbose, check_count, check_option, unit, verbose, warn
+from ..._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Finding,
+    Refusal,
+    Verbose,
+    check_count,
+    check_option,
+    unit,
+    verbose,
+    warn,
+)
 from ...heads import scanner_of_grid
 from ...preparation import Window, window_samples
 from .._rules import Count
@@ -17,18 +29,16 @@ from ..operators import (
     upright_positions,
 )
 from ._doubts import (
-    check_eyes,
-    check_halves,
-    check_midline,
-    check_spread,
-    check_stands_out,
-    check_white,
     describe_window,
-    warn_of_count,
+    doubt_eyes,
+    doubt_halves,
+    doubt_midline,
+    doubt_response,
+    doubt_white,
 )
 from ._focus import Focus
 from ._noise_level import NoiseLevel, noise_level
-from ._placing import note_places, warn_of_places
+from ._placing import doubt_locations, note_places
 from ._pursuit import MOST_FOCI, find_foci, main_patterns
 from ._radius import head_error, reach_to, spread_of, spreads_of
 from ._response import WhitenedResponse
@@ -36,6 +46,24 @@ from ._shares import power_shares, time_courses
 from ._sites import Candidates, all_pairs, single_sites
 
 _BATCH = 64  # samples that are scanned at once
+
+_MORE_FOCI = Cause(
+    "more-foci",
+    "The data in {window} support more foci than the {asked} that you asked for: at "
+    "least {found}. A focus that stands for several sources can lie far from each, here "
+    "by {reach:.0f} mm, and its radius allows for that.",
+    "Use `n_foci='auto'`.",
+)
+_CANCELLING = Cause(
+    "foci-cancel",
+    "Some foci are large and all but cancel, so their locations and time courses mean "
+    "little.",
+    "Ask for fewer with `n_foci`.",
+)
+_TOO_FEW_FOR_PAIRS = Refusal(
+    "too-few-for-pairs",
+    "These channels and sources are too few for `symmetric=True`.",
+)
 
 
 @verbose
@@ -96,8 +124,16 @@ def locate_focus(
     scan = _Scan(response)
     count = _check_count(n_foci, symmetric, scan.blocks)
     if window is None and count == 1 and not symmetric:
-        return scan.follow()
-    return scan.fit(window, count, symmetric)
+        focus = scan.follow()
+    else:
+        focus = scan.fit(window, count, symmetric)
+    warn(*scan.findings)
+    return focus
+
+
+def follow_focus(evoked: mne.Evoked, operator: InverseOperator) -> Focus:
+    """Return a focus for each sample, where the caller has told the doubts already."""
+    return _Scan(WhitenedResponse(evoked, operator)).follow()
 
 
 def _check_count(n_foci: int | str, symmetric: bool, blocks: Array) -> int | None:
@@ -105,17 +141,16 @@ def _check_count(n_foci: int | str, symmetric: bool, blocks: Array) -> int | Non
     n_sources, n_orientations, rank = blocks.shape
     most = max(min(MOST_FOCI, n_sources, (rank - 1) // n_orientations), 1)
     if symmetric and most < 2:
-        raise ValueError("These channels and sources are too few for symmetric=True.")
+        raise _TOO_FEW_FOR_PAIRS()
     if isinstance(n_foci, str):
         check_option("n_foci", n_foci, ("auto",))
         return None
-    count = check_count("n_foci, with these channels and sources,", n_foci, 1, most)
+    count = check_count("n_foci", n_foci, 1, most)
     if not symmetric or count == 1:
         return count
     if count % 2:
-        raise ValueError(
-            f"symmetric=True fits pairs, so n_foci must be even, got {count}."
-        )
+        rule = "be even where pairs are fitted"
+        raise BAD_VALUE(name="n_foci", rule=rule, got=count)
     return count // 2
 
 
@@ -125,6 +160,7 @@ class _Scan:
     def __init__(self, response: WhitenedResponse) -> None:
         operator = response.operator
         rank = len(response.data)
+        self.findings: list[Finding] = []
         self._response = response
         self._times = response.evoked.times.copy()
         # A block's rows span the same maps as the source's lead field.
@@ -197,12 +233,9 @@ class _Scan:
             sites, index, spreads, notes, samples, level, count is not None
         )
         if cancelling:
-            warn(
-                "Some foci are large and all but cancel, so their places and time courses "
-                "mean little. Ask for fewer."
-            )
+            self.findings.append(_CANCELLING())
         if count is None and len(found) > 1:
-            check_white(self._response, samples)
+            self.findings += doubt_white(self._response, samples)
         times = np.full(len(order), middle)
         focus = self._result(times, index, shares.ravel()[order], spreads, notes)
         return replace(focus, time_courses=courses[order], course_times=self._times)
@@ -217,14 +250,16 @@ class _Scan:
         level: NoiseLevel,
         may_count: bool,
     ) -> Array:
-        """Warn of what makes foci doubtful. Return their spreads, widened if too few."""
+        """Find what makes foci doubtful. Return their spreads, widened if too few."""
         response = self._response
         data = response.data[:, samples]
         size = sites.members.shape[1]
-        stands_out = check_stands_out(response, level)
-        is_placed = stands_out and check_spread(response, spreads[:size, 0].min())
-        check_eyes(response, self._singles.bases, foci.tolist(), samples)
-        check_halves(response, self._singles.bases, samples)
+        window = describe_window(response)
+        stands_out = level.best > level.chance
+        doubts = doubt_response(response, level, spreads[:size, 0].min())
+        is_placed = not doubts
+        doubts += doubt_eyes(response, self._singles.bases, foci.tolist(), samples)
+        doubts += doubt_halves(response, self._singles.bases, samples)
         if stands_out and may_count:
             most = len(foci) // size + Count.FURTHER
             fuller = sites.members[_search(sites, data, None, level, most)].ravel()
@@ -234,12 +269,17 @@ class _Scan:
                 # Those sources are off by the head's error too, and in any direction.
                 head = head_error(response.operator)
                 spreads = np.maximum(spreads, np.sqrt((reach + head) ** 2 - head**2))
-                warn_of_count(response, len(foci), len(fuller), reach[:, 0].max())
+                far = 1e3 * reach[:, 0].max()
+                counts = {"asked": len(foci), "found": len(fuller)}
+                doubts.append(
+                    _MORE_FOCI(window=window, reach=far, severity=far, **counts)
+                )
                 is_placed = False
         if stands_out:
-            warn_of_places(notes, describe_window(response))
+            doubts += doubt_locations(notes, window)
         if is_placed and size == 1 and not any(notes):
-            check_midline(self._singles, self._points, foci.tolist(), data)
+            doubts += doubt_midline(self._singles, self._points, foci.tolist(), data)
+        self.findings += doubts
         return spreads
 
     def _result(

@@ -5,7 +5,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..._core import Array, warn
+from ..._core import Array, Cause, Finding
 from ...heads import TEMPLATE, is_below_cerebrum, on_template
 from ...recordings import find_rows, good_of_type
 from .._rules import Edge
@@ -14,6 +14,14 @@ from ._response import WhitenedResponse
 
 _BELOW = "below the cerebrum"
 _EDGE = "on the edge of the grid"
+
+_NOT_CORTICAL = Cause(
+    "focus-not-cortical",
+    "In {window}, {foci}. That is probably a far field, an artefact or several "
+    "sources.{others}",
+    "If you expect another source, try more foci or another `window`, and look for bad "
+    "electrodes.",
+)
 
 
 def note_places(
@@ -49,16 +57,13 @@ def _is_outermost(space: dict[str, Any]) -> Array:
     return ~inner & (inner.mean() > Edge.FILLED)
 
 
-def warn_of_places(notes: list[str], what: str) -> None:
-    """Warn once of the foci that have a note, and name the others."""
+def doubt_locations(notes: list[str], window: str) -> list[Finding]:
+    """Return one finding for the foci that have a note, and name the others."""
     named = [f"focus {n} lies {note}" for n, note in enumerate(notes, 1) if note]
     if not named:
-        return
+        return []
     others = [str(n) for n, note in enumerate(notes, 1) if not note]
-    advice = "Try more foci or another window, and look for bad electrodes."
+    advice = ""
     if others:
-        advice = f"Only focus {' and '.join(others)} can be read as cortical."
-    warn(
-        f"In {what}, {' and '.join(named)}. That is probably a far field, an artefact or "
-        f"several sources. {advice}"
-    )
+        advice = f" Only focus {' and '.join(others)} can be read as cortical."
+    return [_NOT_CORTICAL(window=window, foci=" and ".join(named), others=advice)]

@@ -5,12 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..._core import Array
+from ..._core import Array, Refusal
 from .._rules import Pair
 from ._pursuit import gains_past, orthonormal_blocks, span_of
 from ._shares import power_shares
 
 _MIRROR = np.array([-1, 1, 1])
+
+_ONE_SIDE = Refusal(
+    "sources-on-one-side",
+    "`symmetric=True` needs sources on both sides of the midline.",
+)
 
 
 class Candidates(NamedTuple):
@@ -38,7 +43,7 @@ def all_pairs(singles: Candidates, points: Array) -> Candidates:
     """Return every source that has a mirror image, together with it."""
     pairs = mirrored_pairs(points)
     if not len(pairs):
-        raise ValueError("symmetric=True needs sources on both sides of the midline.")
+        raise _ONE_SIDE()
     return paired_sites(singles, pairs)
 
 

@@ -9,8 +9,20 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from ..._core import Array
+from ..._core import Array, Refusal
 from ._lattice import find_lattice
+
+_NO_NEIGHBOURS = Refusal(
+    "sources-without-neighbours",
+    "No source has a neighbour: the source space is no grid, mesh or dense cloud.",
+    "Use `mne.setup_volume_source_space` or `mne.setup_source_space`, or an operator "
+    "that needs none: `make_epifocus_operator`, `make_minimum_norm_operator`.",
+)
+_COINCIDENT = Refusal(
+    "coincident-sources",
+    "Two sources share one position.",
+    "Remove one from `forward`.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +43,7 @@ def source_graphs(src: Any, faces_only: bool = False) -> list[Graph]:
     """Return a graph for each source space, so that none joins two hemispheres."""
     graphs = [_graph(space, faces_only) for space in src if space["nuse"]]
     if not any(len(graph.pairs) for graph in graphs):
-        raise ValueError(
-            "No source has a neighbour: the source space is no grid, mesh or dense cloud."
-            " Use mne.setup_volume_source_space or mne.setup_source_space, or an operator"
-            " that needs none: make_epifocus_operator, make_minimum_norm_operator."
-        )
+        raise _NO_NEIGHBOURS()
     return graphs
 
 
@@ -43,7 +51,7 @@ def _graph(space: Any, faces_only: bool) -> Graph:
     points = np.asarray(space["rr"][space["vertno"]], float)
     tree = KDTree(points)
     if tree.query_pairs(1e-7):
-        raise ValueError("Two sources share one position. Remove one from the forward.")
+        raise _COINCIDENT()
     if space["type"] == "surf":
         pairs = _mesh_pairs(space)
     elif (lattice := find_lattice(points)) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 
-from ..._core import Array, Verbose, check_number, check_option, verbose, warn
+from ..._core import Array, Cause, Verbose, check_number, check_option, verbose, warn
 from .._rules import SourceWeights
 from ._graph import autoregression, source_graphs
 from ._lattice import find_lattice
@@ -17,6 +17,19 @@ from ._solutions import column_norms, epifocus, regularized, share_found
 from ._unregularized import EPIFOCUS_MARK, as_unregularized
 
 _BRAIN_CONDUCTIVITY = 0.33  # S/m
+
+_SILENT_SOURCES = Cause(
+    "silent-sources",
+    "Some sources are nearly silent, as deep ones are in MEG, and their weights can draw "
+    "the peak to them.",
+    "Use `depth_limit=4`.",
+)
+_PROJECTOR_MISLED = Cause(
+    "epifocus-misled",
+    "This operator finds only about {found:.0%} of its own noise-free sources, as "
+    "happens when some lie far from every sensor.",
+    "Use `projector='orthonormal'`.",
+)
 
 
 @verbose
@@ -96,10 +109,7 @@ def _limit(weights: Array, depth_limit: float | str | None) -> Array:
         floor = weights.max() / check_number("depth_limit", depth_limit, 1)
         return np.maximum(weights, floor)
     if needed:
-        warn(
-            "Some sources are nearly silent, as deep ones are in MEG, and their weights "
-            "can draw the peak to them. Use depth_limit=4."
-        )
+        warn(_SILENT_SOURCES())
     return weights
 
 
@@ -270,11 +280,7 @@ def make_epifocus_operator(
             projector = "orthonormal"
             blocks = epifocus(gain, True)
         else:
-            warn(
-                f"This operator finds only about {found:.0%} of its own noise-free "
-                "sources, as happens when some lie far from every sensor. Use "
-                "projector='orthonormal'."
-            )
+            warn(_PROJECTOR_MISLED(found=found, severity=-found))
     logger.info(f"Using projector={projector.replace('auto', 'columns')!r}")
     variances = problem.whitening.noise_cov["eig"]
     blocks *= np.sqrt(np.median(variances[variances > 0]))

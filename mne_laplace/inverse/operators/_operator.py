@@ -7,7 +7,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from ..._core import Array, Recording, check_type, list_names
+from ..._core import Array, Recording, Refusal, check_type
 from ...electrodes import check_potentials
 from ...heads import TEMPLATE
 from ...recordings import (
@@ -17,6 +17,18 @@ from ...recordings import (
     names_of_type,
     projector_matrix,
     set_info,
+)
+
+_MAKE_AGAIN = "Make it again from this recording's info."
+_USES_BADS = Refusal(
+    "inverse-uses-bad-channels",
+    "The operator uses channels {names}, which are marked bad.",
+    _MAKE_AGAIN,
+)
+_LACKS_PROJECTOR = Refusal(
+    "inverse-lacks-projector",
+    "The operator lacks the projector {projector!r}, which the data need.",
+    _MAKE_AGAIN,
 )
 
 
@@ -50,10 +62,7 @@ def check_data(inst: Recording, operator: InverseOperator) -> list[str]:
     check_potentials(info)
     find_rows(info["ch_names"], names)
     if bads := [name for name in names if name in info["bads"]]:
-        raise ValueError(
-            f"The operator uses channels {list_names(bads)}, which are marked bad. Make it "
-            "again from this recording's info."
-        )
+        raise _USES_BADS(names=bads)
     active = [proj for proj in artefact_projs(info["projs"], names) if proj["active"]]
     if eeg := names_of_type(
         mne.pick_info(info, find_rows(info["ch_names"], names)), "eeg"
@@ -62,10 +71,7 @@ def check_data(inst: Recording, operator: InverseOperator) -> list[str]:
     own = projector_matrix(operator["projs"], names)
     for proj in active:
         if np.abs(own @ projector_matrix([proj], names) - own).max() > 1e-4:
-            raise ValueError(
-                f"The operator lacks the projector {proj['desc']!r}, which the data need. "
-                "Make it again from this recording's info."
-            )
+            raise _LACKS_PROJECTOR(projector=proj["desc"])
     return names
 
 

@@ -8,12 +8,34 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from ..._core import Array, check_type, list_names
+from ..._core import Array, Refusal, check_type
 from ...electrodes import check_potentials
 from ...preparation import Whitening
 from ...recordings import find_rows, names_of_type
 
 _MODALITIES = (("mag", "grad"), ("eeg",))
+
+_NOT_FINITE = Refusal(
+    "forward-not-finite",
+    "The forward model holds NaN or infinity, first at source {source}.",
+    "If that is the centre of a sphere, leave it out with "
+    "`mne.setup_volume_source_space(..., exclude=1)`.",
+)
+_OTHER_CHANNELS = Refusal(
+    "forward-of-other-channels",
+    "The data have {count} good channels of the forward model's, which are {names:3}.",
+    "Compute it from this recording's info.",
+)
+_OTHER_COMPENSATION = Refusal(
+    "forward-of-other-compensation",
+    "The data and the forward model differ in gradient compensation.",
+    "Compute the forward model from this recording's info.",
+)
+_ZERO = Refusal(
+    "forward-is-zero",
+    "The forward model is zero.",
+    "Check that the sources lie inside the head.",
+)
 
 
 def is_fixed(model: mne.Forward | InverseOperator) -> bool:
@@ -41,11 +63,7 @@ def read_gain(forward: mne.Forward, names: list[str], left: Array) -> Array:
         source = (
             np.isfinite(gain).reshape(len(rows), count, -1).all(axis=(0, 2)).argmin()
         )
-        raise ValueError(
-            f"The forward model holds NaN or infinity, first at source {source}. If that "
-            "is the centre of a sphere, leave it out with "
-            "mne.setup_volume_source_space(..., exclude=1)."
-        )
+        raise _NOT_FINITE(source=source)
     product = (gain.T @ left.T).reshape(count, -1, len(left))
     if forward["surf_ori"] and not is_fixed(forward):
         return forward["source_nn"].reshape(count, 3, 3).swapaxes(1, 2) @ product
@@ -78,10 +96,7 @@ class Problem:
         names = [name for name in names_of_type(info, *kinds) if name not in bads]
         find_rows(forward.ch_names, names, "forward model")
         if len(names) < 3:
-            raise ValueError(
-                f"The data have {len(names)} good channels of the forward model's, which "
-                f"are {list_names(forward.ch_names, 3)}. Compute it from this info."
-            )
+            raise _OTHER_CHANNELS(count=len(names), names=list(forward.ch_names))
         self.forward = forward
         self.names = names
         self.whitening = Whitening(info, names, noise_cov, rank)
@@ -89,18 +104,13 @@ class Problem:
             self.whitening.info.get("comps")
             and info.compensation_grade != forward["info"].compensation_grade
         ):
-            raise ValueError(
-                "The data and the forward model differ in gradient compensation. Compute "
-                "the forward model from this info."
-            )
+            raise _OTHER_COMPENSATION()
 
     def whitened_gain(self) -> Array:
         """Return a new array of shape (n_sources, n_ori, rank)."""
         gain = read_gain(self.forward, self.names, self.whitening.matrix)
         if not gain.any():
-            raise ValueError(
-                "The forward model is zero. Are the sources inside the head?"
-            )
+            raise _ZERO()
         return gain
 
     def make_operator(

@@ -7,7 +7,17 @@ from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 from scipy.special import chdtri
 
-from ..._core import GCV, Array, Recording, Spectrum, Verbose, spectra_of, verbose, warn
+from ..._core import (
+    GCV,
+    Array,
+    Cause,
+    Recording,
+    Spectrum,
+    Verbose,
+    spectra_of,
+    verbose,
+    warn,
+)
 from ...preparation import Window, baseline_samples, window_samples
 from ...recordings import (
     iter_blocks,
@@ -21,6 +31,31 @@ from .._rules import Chance, Smoothing
 from ._criteria import evidence, response_energy, risk
 from ._operator import channel_names, check_data, field_matrix, has_measured_noise
 from ._unregularized import is_adaptive, is_epifocus
+
+_MEG_NOISE = Cause(
+    "meg-noise-not-white",
+    "MEG's noise is not white, so GCV regularises too little.",
+    "Give the operator a `noise_cov`, or keep the data's baseline.",
+)
+_NO_RESPONSE = Cause(
+    "lambda2-without-response",
+    "No response stands out from the noise, so the regularisation is the conventional "
+    "1/9.",
+    "Check for a missing baseline or an unmarked bad channel.",
+)
+_GCV_SMOOTH = Cause(
+    "inverse-gcv-too-smooth",
+    "The GCV minimum lies at the boundary or near it, with nearly everything regularised "
+    "away. Likely causes are many samples without a response, a missing baseline or an "
+    "unmarked bad channel.",
+    "Use `lambda2='auto'`.",
+)
+_GCV_ROUGH = Cause(
+    "inverse-gcv-too-rough",
+    "The GCV minimum lies at the boundary, with hardly any regularisation. Unless the "
+    "data are free of noise, the noise is not what the operator assumes.",
+    "Give it a `noise_cov`, or set `lambda2`.",
+)
 
 
 @verbose
@@ -110,19 +145,12 @@ def estimate_lambda2(
         lambda2 = float(gcv.lambda2s[scores.argmin()])
     elif not _has_collapsed(gcv.lambda2, spectrum):
         if operator["methods"] != FIFF.FIFFV_MNE_EEG and not gcv.boundary:
-            warn(
-                "MEG's noise is not white, so GCV regularises too little. Give the "
-                "operator "
-                "a noise_cov, or keep the data's baseline."
-            )
+            warn(_MEG_NOISE())
         return lambda2_by_gcv(gcv)
     else:
         lambda2 = gcv.lambda2
     if _has_collapsed(lambda2, spectrum):
-        warn(
-            "No response stands out from the noise, so lambda2 is the conventional 1/9. "
-            "Check for a missing baseline or an unmarked bad channel, or set lambda2."
-        )
+        warn(_NO_RESPONSE())
         return Smoothing.CONVENTIONAL
     logger.info(f"Chose lambda2 = {lambda2:.3g}")
     return lambda2
@@ -189,15 +217,7 @@ def lambda2_by_gcv(gcv: GCV) -> float:
     """Return the minimum of a curve, with a warning if it cannot be trusted."""
     logger.info(f"GCV chose lambda2 = {gcv.lambda2:.3g}, df = {gcv.df:.1f}")
     if gcv.boundary == "smooth" or _has_collapsed(gcv.lambda2, spectra_of(gcv)[0]):
-        warn(
-            "The GCV minimum lies at the boundary or near it, with nearly everything "
-            "regularised away. Likely causes are many samples without a response, a "
-            "missing baseline or an unmarked bad channel. Use lambda2='auto'."
-        )
+        warn(_GCV_SMOOTH())
     elif gcv.boundary == "rough":
-        warn(
-            "The GCV minimum lies at the boundary, with hardly any regularisation. Unless "
-            "the data are free of noise, the noise is not what the operator assumes: give "
-            "it a noise_cov, or set lambda2."
-        )
+        warn(_GCV_ROUGH())
     return gcv.lambda2
