@@ -5,7 +5,7 @@ import time
 import tracemalloc
 from itertools import compress
 
-from mne_laplace.screening import SUSPECTS
+from mne_laplace.screening import SUSPECT_ELECTRODES
 
 
 def best_times(*calls, repeats=5):
@@ -30,7 +30,7 @@ def peak_bytes(call):
 
 def is_doubted(result):
     """Say whether a result warns of more than the recording's own bad electrodes."""
-    return any(not text.startswith(SUSPECTS) for text in result.warnings)
+    return any(one.code != SUSPECT_ELECTRODES.code for one in result.warnings)
 
 
 def verdict(value, *, most=None, least=None):

@@ -114,7 +114,7 @@ def locate_sources(
         screening = SourceScreening(inst, faults)
         conditions, left_out, window, noise_cov = prepare_responses(
             screening.insts, events, options, noise_cov
-        )
+        )[:4]
         screening.warn(trial_windows(conditions, window))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     analyses = [

@@ -219,7 +219,7 @@ def locate_spikes(
         screening = SourceScreening(inst, faults)
         conditions, left_out, _, noise_cov = prepare_responses(
             screening.insts, events, options, noise_cov
-        )
+        )[:4]
         screening.warn(trial_windows(conditions, (-reach, reach + longest)))
         search = SourceSearch(conditions[0].info, forward, noise_cov)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0

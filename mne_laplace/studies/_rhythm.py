@@ -27,7 +27,7 @@ from ..heads import MNI305_TO_152, TEMPLATE, make_template_forward
 from ..inverse import check_grid, head_error, source_positions
 from ..preparation import Baseline, Epocher, Events, TrialOptions, Window
 from ..recordings import good_of_type
-from ..screening import SourceScreening
+from ..screening import screen_runs
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._potentials import Potentials
 from ._power_ratio import PowerRatio
@@ -241,16 +241,16 @@ def locate_rhythm(
         window, baseline, reject, ica, sfreq, event_column, trigger_mask
     )
     with collect_findings() as heard:
-        screening = SourceScreening(inst, faults)
+        screened = screen_runs(inst, faults, can_repair=False)
         epocher = Epocher(
-            screening.insts, events, options, for_power=True, only_eeg=True
+            screened.insts, events, options, for_power=True, only_eeg=True
         )
         names = list(epocher.trials)
         if epocher.are_averages or len(names) > 2:
             raise _NO_RHYTHM(got="averages" if epocher.are_averages else names)
         potentials = Potentials(epocher.info, good_of_type(epocher.info, "eeg"))
         spectra = _cross_spectra(epocher, potentials, band)
-        screening.warn()
+        warn(*screened.source_findings())
         forward = make_template_forward(potentials.info) if forward is None else forward
         in_band = np.mean([one.mean(axis=0) for one in spectra[: len(names)]], axis=0)
         info = info_for_sources(potentials.info, None)

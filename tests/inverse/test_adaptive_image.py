@@ -161,7 +161,7 @@ def test_flat_data_and_few_channels_are_named(left):
         ml.make_adaptive_operator(sparse, left[1])
 
 
-@pytest.mark.parametrize("kind", ["volume", "surface", "fixed", "mixed"])
+@pytest.mark.parametrize("kind", ["volume", "surface", "mixed"])
 def test_meg_on_every_kind_of_source_space(subject, kind):
     evoked, forward = subject.pick("meg"), subject.forward(kind)
     operator = ml.make_adaptive_operator(
@@ -171,9 +171,11 @@ def test_meg_on_every_kind_of_source_space(subject, kind):
     assert np.linalg.norm(grid_in_mri(forward)[power.argmax()] - 1e3 * SOURCE) < 25
 
 
-@pytest.mark.parametrize("kind", ["volume", "surface"])
+@pytest.mark.parametrize("kind", ["volume", "surface", "fixed"])
 def test_real_meg_lies_in_the_left_auditory_cortex(sample, real_forwards, kind):
-    forward = real_forwards[kind]
+    forward = real_forwards["surface" if kind == "fixed" else kind]
+    if kind == "fixed":
+        forward = mne.convert_forward_solution(forward, force_fixed=True)
     evoked = sample.pick("meg")
     operator = ml.make_adaptive_operator(
         evoked, forward, sample_noise(), window=(0.08, 0.1)

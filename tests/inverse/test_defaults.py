@@ -9,6 +9,7 @@ import mne_laplace as ml
 from testbed import (
     error,
     sample_averages,
+    sample_cortex,
     sample_dipole,
     sample_forward,
     sample_grid,
@@ -84,14 +85,16 @@ def test_a_rank_that_rounding_hides_is_found(small):
 
 
 @pytest.mark.parametrize("make", [ml.make_laura_operator, ml.make_loreta_operator])
-def test_each_part_of_a_mixed_space_keeps_its_sources(subject, make):
+def test_each_part_of_a_mixed_space_keeps_its_sources(sample, make):
     info, deep = (
-        subject.pick("eeg").info,
-        subject.grid(7.0, sphere=(0, -0.055, -0.035, 0.02)),
+        sample.pick("eeg").info,
+        sample_grid(7.0, sphere=(0, -0.05, -0.025, 0.028)),
     )
-    forward = subject.solve(info, subject.cortex() + deep)
+    forward = sample_forward(info, sample_cortex() + deep)
     probe = mne.EvokedArray(1e-8 * forward["sol"]["data"], info)
-    peaks = ml.apply_inverse(probe, make(info, forward), 1 / 9).data.argmax(axis=0)
+    peaks = ml.apply_inverse(
+        probe, make(info, forward, sample_noise()), 1 / 9
+    ).data.argmax(axis=0)
     n_cortex = sum(space["nuse"] for space in forward["src"][:2])
     assert np.mean(peaks[: 3 * n_cortex] < n_cortex) > 0.9
     assert np.mean(peaks[3 * n_cortex :] >= n_cortex) > 0.9

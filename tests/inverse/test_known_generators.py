@@ -12,7 +12,7 @@ import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.heads import is_below_cerebrum
 from mne_laplace.heads._grids import _cortex
-from mne_laplace.screening import _before_sources
+from mne_laplace.screening import _runs
 from mne_laplace.viz import _brain
 from testbed import HAND_AREA, field_at, published_head, seizures
 from tests.support import HAND
@@ -133,11 +133,9 @@ def test_locate_needs_no_extra_and_screens_once(left, tmp_path, monkeypatch):
     evoked.save(tmp_path / "a-ave.fif")
     forward.save(tmp_path / "a-fwd.fif")
     searches = []
-    search = _before_sources.screen_recording
+    search = _runs.screen_recording
     monkeypatch.setattr(
-        _before_sources,
-        "screen_recording",
-        lambda one: searches.append(one) or search(one),
+        _runs, "screen_recording", lambda one: searches.append(one) or search(one)
     )
     monkeypatch.setattr(_brain, "find_spec", lambda name: None)
     monkeypatch.setitem(sys.modules, "nilearn", None)
