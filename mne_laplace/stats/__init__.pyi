@@ -1,5 +1,5 @@
 from ._conditions import compare_conditions
-from ._design import MOST_CODES, Design
+from ._design import Design, cell_labels, guess_covariate, read_design
 from ._effect_map import (
     EffectMap,
     EffectMaps,
@@ -18,12 +18,12 @@ from ._places import Places
 from ._result import EffectTests, TopographyTest, axis_of
 from ._sentence import describe_point, shown_unit
 from ._study import follows_design
-from ._table import read_table
+from ._table import check_columns, read_table
 from ._two_groups import compare_topographies
 
 __all__ = [
-    "MOST_CODES",
     "Design",
+    "EffectInputs",
     "EffectMap",
     "EffectMaps",
     "EffectTests",
@@ -31,20 +31,23 @@ __all__ = [
     "TopographyTest",
     "adopt",
     "axis_of",
+    "cell_labels",
+    "check_columns",
     "compare_conditions",
     "compare_regions",
     "compare_topographies",
     "compute_consistency",
     "describe_point",
     "follows_design",
+    "guess_covariate",
     "influence_rows",
-    "map_effects",
-    "point_columns",
-    "read_table",
-    "EffectInputs",
     "inputs_of",
+    "map_effects",
     "places_of",
+    "point_columns",
+    "read_design",
     "read_picks",
+    "read_table",
     "shown_unit",
     "with_regions",
     "with_spectra",

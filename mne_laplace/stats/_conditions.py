@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from .._core import Array, Seed, Verbose, check_option, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
-from ._design import Design, Factor
+from ._design import Design, Effect, describe_contrast, pairs_of
 from ._influence import Influence, noise_multiples, warn_of_outliers
 from ._maps import refuse_band
 from ._null_distribution import PermutationSettings
@@ -28,7 +28,7 @@ _TIMES_FOR_NOISE = 50  # evenly spread, which is enough to tell a wild subject
 @verbose
 def compare_conditions(
     evokeds: Any,
-    design: Any,
+    design: Any = None,
     *,
     subject: str = "subject",
     factors: Sequence[str] | None = None,
@@ -170,12 +170,7 @@ class _WholeMapTester:
 
     def test_effects(self, members: list[Any]) -> EffectTests:
         effects = self.design.named_effects()
-        contrasts = {
-            name: self._contrast(
-                {f: f.contrast() for f in effect}, {f: f.shown() for f in effect}
-            )
-            for name, effect in effects.items()
-        }
+        contrasts = {name: self._contrast(effect) for name, effect in effects.items()}
         tests = EffectTests(
             (name, replace(test, _follow_up=partial(self.test_pairs, effects[name])))
             for name, test in self.sample.test(
@@ -188,9 +183,7 @@ class _WholeMapTester:
         }
         return tests
 
-    def _influence(
-        self, effect: tuple[Factor, ...], peak: int, members: list[Any]
-    ) -> Influence:
+    def _influence(self, effect: Effect, peak: int, members: list[Any]) -> Influence:
         within, between = self.design.weights({f: f.oriented() for f in effect})
         step = len(self.sample.times) // _TIMES_FOR_NOISE + 1
         spread = self.sample.measured(within, slice(None, None, step)).swapaxes(0, 1)
@@ -198,47 +191,23 @@ class _WholeMapTester:
         at_peak = self.sample.measured(within, slice(peak, peak + 1))[0]
         return Influence(members, self.design.model, between, at_peak, noise)
 
-    def test_pairs(self, effect: tuple[Factor, ...], name: str | None) -> EffectTests:
-        factors = {one.name: one for one in effect if not one.linear}
-        if not factors:
-            raise ValueError("A covariate has no levels to compare.")
-        check_option("factor", name, [None, *factors])
-        factor = factors.pop(name or next(iter(factors)))
-        slopes = {one: one.contrast() for one in effect if one.linear}
-        contrasts = {}
-        for cell in product(*(enumerate(one.levels) for one in factors.values())):
-            at = {
-                one: np.eye(len(one.levels))[[i]]
-                for one, (i, _) in zip(factors.values(), cell)
-            }
-            where = ", ".join(
-                f"{one}={level}" for one, (_, level) in zip(factors, cell)
-            )
-            for (a, first), (b, second) in combinations(
-                zip(factor.levels, np.eye(len(factor.levels))), 2
-            ):
-                label = f"{a} - {b} | {where}" if where else f"{a} - {b}"
-                chosen = slopes | at | {factor: (first - second)[None]}
-                within, hypothesis, _ = self._contrast(chosen, {})
-                contrasts[label] = Contrast(
-                    within, hypothesis, {label: (within[0], hypothesis.weights[0])}
-                )
+    def test_pairs(self, effect: Effect, name: str | None) -> EffectTests:
+        contrasts = {
+            label: self._contrast(pair)
+            for label, pair in pairs_of(effect, name).items()
+        }
         return EffectTests(
             self.sample.test(contrasts, self.settings, self.signs, family=True)
         )
 
-    def _contrast(
-        self, tested: dict[Factor, Array], shown: dict[Factor, tuple[list[str], Array]]
-    ) -> Contrast:
-        within, between = self.design.weights(tested)
+    def _contrast(self, effect: Effect) -> Contrast:
+        within, between = self.design.weights({f: f.contrast() for f in effect})
         fit = np.linalg.pinv(self.design.model)
         maps = {}
-        for parts in product(*(zip(*one) for one in shown.values())) if shown else ():
+        for parts in product(*(zip(*one.shown()) for one in effect)):
             cells, groups = self.design.weights(
-                {f: row[None] for f, (_, row) in zip(shown, parts)}
+                {f: row[None] for f, (_, row) in zip(effect, parts)}
             )
-            label = " × ".join(
-                f"({text})" if len(parts) > 1 else text for text, _ in parts
-            )
+            label = describe_contrast(effect, [text for text, _ in parts])
             maps[label] = cells[0], groups[0] @ fit
         return Contrast(within, Hypothesis(self.design.model, between), maps)

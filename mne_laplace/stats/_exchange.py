@@ -6,10 +6,16 @@ import mne
 import numpy as np
 from scipy.special import stdtr
 
-from .._core import Array, Recording, warn
+from .._core import Array, Cause, Recording, warn
 from ..energy import Measure
 from ..preparation import baseline_samples
 from ._rules import Unequal
+
+_UNEQUAL_NOISE = Cause(
+    "unequal-noise",
+    "{evidence}. Unequal noise makes this test find differences where there are none.",
+    "Use `compare_conditions`, which allows for it; there a trial can be a subject.",
+)
 
 
 def warn_of_unequal_noise(
@@ -23,9 +29,10 @@ def warn_of_unequal_noise(
         if max(a / b, b / a) > Unequal.LIMIT and _differ(
             noise[:n_a], noise[n_a:], Unequal.ALPHA_TRIALS
         ):
-            return _warn(
+            counts = (
                 f"The averages have about {a:.0f} trials in a and {b:.0f} in b (nave)"
             )
+            return warn(_UNEQUAL_NOISE(evidence=counts))
     groups = data[:n_a], data[n_a:]
     means = [group.mean(axis=0) for group in groups]
     # Where the response is weak, subjects differ by their noise alone.
@@ -42,9 +49,8 @@ def warn_of_unequal_noise(
     low, high = sorted([first.mean(), second.mean()])
     if high > Unequal.LIMIT * low > 0 and _differ(first, second, Unequal.ALPHA_NOISE):
         noisier = "a" if first.mean() == high else "b"
-        _warn(
-            f"The noise in {noisier} has {high / low:.1f} times the power of the other's"
-        )
+        ratio = f"The noise in {noisier} has {high / low:.1f} times the other's power"
+        warn(_UNEQUAL_NOISE(evidence=ratio))
 
 
 def _differ(first: Array, second: Array, alpha: float) -> bool:
@@ -57,11 +63,4 @@ def _differ(first: Array, second: Array, alpha: float) -> bool:
     return bool(
         2 * stdtr(df, -abs(logs[0].mean() - logs[1].mean()) / errors.sum() ** 0.5)
         < alpha
-    )
-
-
-def _warn(cause: str) -> None:
-    warn(
-        f"{cause}. Unequal noise makes this test find differences where there are none. "
-        "Use compare_conditions, which allows for it; there a trial can be a subject."
     )

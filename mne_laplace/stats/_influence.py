@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, warn
+from .._core import Array, Cause, warn
 from ._rules import Outlier
+
+_WILD = Cause(
+    "noisy-subject",
+    "There is far more noise than usual in {named}, which can hide a real effect.",
+    "Look for artefacts or bad channels there, and see the table of `influence()`.",
+)
 
 
 def noise_multiples(data: Array, groups: Array) -> Array:
@@ -83,7 +89,4 @@ def warn_of_outliers(influences: Mapping[str, Influence], unit: str) -> None:
         named = ", ".join(
             f"{unit} {subjects[n]} ({noise[n]:,.0f} times)" for n in worst_first
         )
-        warn(
-            f"There is far more noise than usual in {named}, which can hide a real effect. "
-            "Look for artefacts or bad channels there, and see the result's influence()."
-        )
+        warn(_WILD(named=named, severity=noise.max()))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .._core import Array
-from ._design import Design, Factor
+from ._design import Design, Effect, describe_contrast
 from ._wild import Hypothesis
 
 _LEVEL = 0.95  # of every interval
@@ -51,7 +51,7 @@ class EffectInputs:
 
     values: Array
     design: Design
-    effect: tuple[Factor, ...]
+    effect: Effect
     freqs: Array | None
     times: Array | None
 
@@ -153,12 +153,6 @@ class EffectInputs:
         if all(one.within for one in self.effect):
             return ratio, "dz"
         return ratio * (1 - 3 / (4 * freedom - 1)), "g"  # Hedges's correction of bias
-
-
-def describe_contrast(effect: tuple[Factor, ...]) -> str:
-    """Say which levels an effect of one degree of freedom subtracts."""
-    labels = [one.shown()[0][0] for one in effect]
-    return labels[0] if len(labels) == 1 else " × ".join(f"({one})" for one in labels)
 
 
 def _interval(middle: Array, error: Array, df: Any) -> Array:

@@ -9,21 +9,24 @@ from mne.utils import ProgressBar
 from scipy import special
 
 from .._core import (
+    BAD_VALUE,
     Array,
     Seed,
     Verbose,
     check_count,
     check_number,
     check_option,
+    phrase,
     verbose,
 )
 from ..energy import Scalp
 from ..laplacian import Laplacian
 from ..preparation import Window
 from ._clusters import Neighborhood, cluster_masses, tfce
+from ._design import describe_contrast
 from ._effect_map import EffectMap, EffectMaps
 from ._influence import Influence, noise_multiples, warn_of_outliers
-from ._inputs import EffectInputs, describe_contrast
+from ._inputs import EffectInputs
 from ._maps import Maps, pick_places, read_scalp, refuse_band
 from ._places import Places
 from ._pointwise import Pointwise
@@ -41,7 +44,7 @@ _TIE = 1e-9
 @verbose
 def map_effects(
     data: Any,
-    design: Any,
+    design: Any = None,
     *,
     quantity: str = "laplacian",
     correction: str = "max",
@@ -133,7 +136,8 @@ def map_effects(
         maps = _read(study, quantity, laplacian, window, band)
     if picks is not None:
         if correction != "max":
-            raise ValueError("picks are tested one by one. Leave out correction.")
+            rule = "be 'max' for `picks`, which are tested one by one"
+            raise BAD_VALUE(name="correction", rule=phrase(rule), got=repr(correction))
         maps = pick_places(maps, picks)
     places = replace(Places.of(maps.axes, src), are_picked=picks is not None)
     around = None
@@ -206,7 +210,11 @@ def _read(
 ) -> Maps:
     if study.kind != "potentials":
         if quantity == "potential" and "potentials" not in study.kind:
-            raise ValueError(f"quantity='potential' cannot be had from {study.kind}.")
+            raise BAD_VALUE(
+                name="quantity",
+                rule=f"be left out for {study.kind}",
+                got=repr(quantity),
+            )
         return study.read_as_they_are(laplacian, window, band)
     refuse_band(band)
     study.prepare_potentials(laplacian)

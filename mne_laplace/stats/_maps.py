@@ -10,7 +10,17 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.time_frequency import AverageTFR, EpochsSpectrum, EpochsTFR, Spectrum
 
-from .._core import Array, Recording, check_number, list_names, warn, which_recordings
+from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
+    Array,
+    Cause,
+    Recording,
+    Refusal,
+    check_number,
+    warn,
+    which_recordings,
+)
 from ..electrodes import locations
 from ..energy import Scalp
 from ..laplacian import info_at, recorded_sites
@@ -20,6 +30,44 @@ from ..recordings import find_rows, names_of_type, read_all, set_info
 _SOURCES = (mne.SourceEstimate, mne.VolSourceEstimate, mne.MixedSourceEstimate)
 TRIALS = (mne.BaseEpochs, EpochsSpectrum, EpochsTFR)
 _CSD_UNIT = "V/m²"
+
+_MIXED = Refusal(
+    "mixed-kinds",
+    "The data are of mixed kinds: {first}{here}, but {second}{there}.",
+    "Treat all alike.",
+    TypeError,
+)
+_NOT_FINITE = Refusal(
+    "map-not-finite",
+    "There is NaN or infinity{where}.",
+    "Mark the channel bad, or crop the data.",
+)
+_UNKNOWN_PICK = Refusal(
+    "unknown-pick", "`picks`: there is no electrode {names}, only {known:64}."
+)
+_UNEQUAL_AXES = Refusal(
+    "unequal-axes",
+    "The recordings have unequal {name}: {first}, and {second}.",
+    "Crop and resample them alike, or compute them with the same frequencies.",
+)
+_NO_SHARED = Refusal(
+    "no-shared-channel", "No EEG channel is good in all the recordings."
+)
+_NOT_SHARED = Cause(
+    "channels-not-shared",
+    "Channels {names} are bad or missing{where}, and so are left out for all.",
+    "To keep them, compute each subject's CSD first, which estimates bad channels.",
+)
+_OTHER_SOURCES = Refusal(
+    "unequal-source-spaces",
+    "The source space{here} is not that{there}.",
+    "Use one template for all, or `mne.compute_source_morph`.",
+)
+_NO_LOGARITHM = Refusal(
+    "power-not-positive",
+    "The power is zero or negative{where}, and so has no logarithm.",
+    "Pass plain power, without 0 Hz and without a flat channel such as the reference.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +100,11 @@ def kind_of(one: Any) -> str:
     if isinstance(one, _SOURCES):
         return "source estimates"
     if not isinstance(one, (mne.Evoked, Spectrum, AverageTFR, *TRIALS)):
-        hint = " Take its magnitude." if hasattr(one, "magnitude") else ""
-        raise TypeError(
-            "The data must be a list of Evoked, Spectrum, AverageTFR or source estimates, "
-            f"or one subject's Epochs, got {type(one).__name__}. For a continuous "
-            f"recording use its compute_psd.{hint}"
+        kind = (
+            "a list of Evoked, Spectrum (from a Raw's compute_psd), AverageTFR or source "
+            "estimates, or one subject's Epochs"
         )
+        raise BAD_TYPE(name="data", kind=kind, got=type(one).__name__)
     signal = "CSD" if _is_csd(one.info) else "potentials"
     if isinstance(one, mne.Evoked | mne.BaseEpochs):
         return signal
@@ -77,11 +124,8 @@ def check_one_kind(items: Sequence[Any]) -> str:
     kinds = [kind_of(one) for one in items]
     for index, kind in enumerate(kinds):
         if kind != kinds[0]:
-            raise TypeError(
-                "The data are of mixed kinds: "
-                f"{kinds[0]}{which_recordings([0], len(items))}"
-                f", but {kind}{which_recordings([index], len(items))}. Treat all alike."
-            )
+            here, there = (which_recordings([n], len(items)) for n in (0, index))
+            raise _MIXED(first=kinds[0], here=here, second=kind, there=there)
     return kinds[0]
 
 
@@ -90,7 +134,8 @@ def read_maps(items: Sequence[Any], window: Window | None, band: Any) -> Maps:
     first = items[0]
     times, freqs = (_shared_axis(items, name) for name in ("times", "freqs"))
     if window is not None and times is None:
-        raise ValueError("Spectra have no times. Leave out window, or give a band.")
+        rule = "be left out for spectra, which have no times"
+        raise BAD_VALUE(name="window", rule=rule, got=repr(window))
     refuse_band(band if freqs is None else None)
     samples = None if window is None or times is None else window_samples(window, times)
     bins = None if band is None or freqs is None else _band_bins(band, freqs)
@@ -102,10 +147,7 @@ def read_maps(items: Sequence[Any], window: Window | None, band: Any) -> Maps:
     for index, one in enumerate(items):
         own = _average(_average(_read(one, info), bins, 2), samples, 3)
         if not np.isfinite(own).all():
-            raise ValueError(
-                f"There is NaN or infinity{which_recordings([index], len(items))}. Mark "
-                "the channel bad, or crop the data."
-            )
+            raise _NOT_FINITE(where=which_recordings([index], len(items)))
         values = values if index else np.empty((sum(rows), *own.shape[1:]))
         values[index : index + rows[index]] = own
     if freqs is not None:
@@ -154,7 +196,7 @@ def pick_places(maps: Maps, picks: str | Sequence[str]) -> Maps:
     """Return the maps at some electrodes. A name such as "Cz+Pz" is their mean."""
     info = maps.axes.info
     if info is None:
-        raise ValueError("picks names electrodes, and these are sources. Leave it out.")
+        raise BAD_VALUE(name="picks", rule="be left out for sources", got=repr(picks))
     regions = read_picks(picks, info["ch_names"])
     points = locations(info, info["ch_names"])
     middles = {name: points[rows].mean(axis=0) for name, rows in regions.items()}
@@ -172,24 +214,19 @@ def read_picks(
     for pick in [picks] if isinstance(picks, str) else picks:
         members = [pick] if str(pick).casefold() in rows else str(pick).split("+")
         if unknown := [one for one in members if one.casefold() not in rows]:
-            raise ValueError(
-                f"picks: there is no electrode {list_names(unknown)}, only "
-                f"{list_names(names, 64)}."
-            )
+            raise _UNKNOWN_PICK(names=unknown, known=list(names))
         own = [rows[one.casefold()] for one in members]
         regions["+".join(names[row] for row in own)] = own
     if not regions:
-        raise ValueError("picks is empty. Name an electrode, or leave it out.")
+        raise BAD_VALUE(name="picks", rule="name an electrode", got="none")
     return regions
 
 
 def refuse_band(band: Any) -> None:
     """Refuse a band for data that have no frequencies."""
     if band is not None:
-        raise ValueError(
-            "band needs spectra or time-frequency power. Compute those with compute_psd or "
-            "compute_tfr, or leave it out."
-        )
+        rule = "be left out unless the data are spectra or time-frequency power"
+        raise BAD_VALUE(name="band", rule=rule, got=repr(band))
 
 
 def _shared_axis(items: Sequence[Any], name: str) -> Array | None:
@@ -204,27 +241,19 @@ def _shared_axis(items: Sequence[Any], name: str) -> Array | None:
                 f"{len(x)} from {x[0]:g} to {x[-1]:g}{which_recordings([n], len(items))}"
                 for n, x in ((0, first), (index, own))
             ]
-            remedy = (
-                "crop and resample" if name == "times" else "the same n_fft or freqs"
-            )
-            raise ValueError(
-                f"The recordings have unequal {name}: {spans[0]}, and {spans[1]}. Use "
-                f"{remedy} to make them agree."
-            )
+            raise _UNEQUAL_AXES(name=name, first=spans[0], second=spans[1])
     return np.array(first, float)
 
 
 def _band_bins(band: Any, freqs: Array) -> slice:
     if np.shape(band) != (2,):
-        raise ValueError(f"band must be (low, high) in Hz, got {band!r}.")
+        raise BAD_VALUE(name="band", rule="be (low, high) in Hz", got=repr(band))
     low = -np.inf if band[0] is None else check_number("band", band[0])
     high = np.inf if band[1] is None else check_number("band", band[1])
     inside = np.flatnonzero((freqs >= low - 1e-9) & (freqs <= high + 1e-9))
     if not len(inside):
-        raise ValueError(
-            f"band {band!r} holds none of the frequencies, which run from {freqs[0]:g} to "
-            f"{freqs[-1]:g} Hz."
-        )
+        rule = f"hold one of the frequencies, from {freqs[0]:g} to {freqs[-1]:g} Hz"
+        raise BAD_VALUE(name="band", rule=rule, got=repr(band))
     return slice(inside[0], inside[-1] + 1)
 
 
@@ -259,14 +288,10 @@ def _shared_channels(items: Sequence[Any]) -> mne.Info:
     counts = Counter(name for names in each for name in names)
     shared = [name for name in everyone if counts[name] == len(items)]
     if not shared:
-        raise ValueError("No EEG channel is good in all the recordings.")
+        raise _NO_SHARED()
     if lost := [name for name in everyone if name not in shared]:
         lacking = [n for n, names in enumerate(each) if len(names) < len(everyone)]
-        warn(
-            f"Channels {list_names(lost)} are bad or missing"
-            f"{which_recordings(lacking, len(items))}, and so are left out for all. To "
-            "keep them, compute each subject's CSD first, which estimates bad channels."
-        )
+        warn(_NOT_SHARED(names=lost, where=which_recordings(lacking, len(items))))
     return mne.pick_info(items[0].info, find_rows(items[0].ch_names, shared))
 
 
@@ -276,11 +301,8 @@ def _check_sources(items: Sequence[Any]) -> None:
         same = type(one) is type(first) and len(one.vertices) == len(first.vertices)
         same = same and all(map(np.array_equal, one.vertices, first.vertices))
         if not same or len({one.subject, first.subject} - {None}) > 1:
-            raise ValueError(
-                f"The source space{which_recordings([index], len(items))} is not that"
-                f"{which_recordings([0], len(items))}. Use one template for all, or "
-                "mne.compute_source_morph."
-            )
+            here, there = (which_recordings([n], len(items)) for n in (index, 0))
+            raise _OTHER_SOURCES(here=here, there=there)
 
 
 def _read(one: Any, info: mne.Info | None) -> Array:
@@ -292,9 +314,9 @@ def _read(one: Any, info: mne.Info | None) -> Array:
     has_freqs, has_times = (hasattr(one, name) for name in ("freqs", "times"))
     trials = isinstance(one, TRIALS)
     if np.iscomplexobj(data) or data.ndim != 1 + trials + has_freqs + has_times:
-        raise TypeError(
-            "The data are complex, or keep their tapers or segments apart. Pass power that "
-            "is averaged over those."
+        kind = "real, and averaged over tapers and segments"
+        raise BAD_TYPE(
+            name="data", kind=kind, got=f"{data.dtype} of shape {data.shape}"
         )
     data = data if trials else data[None]
     return data.reshape(*data.shape[:2], len(one.freqs) if has_freqs else 1, -1)
@@ -307,10 +329,7 @@ def _take_logarithm(values: Array, items: Sequence[Any]) -> str:
     positive = values.min(axis=(1, 2, 3)) > 0
     if not positive.all():
         where = which_recordings(np.flatnonzero(~positive).tolist(), len(values))
-        raise ValueError(
-            f"The power is zero or negative{where}, and so has no logarithm. Pass plain "
-            "power, without 0 Hz and without a flat channel such as the reference."
-        )
+        raise _NO_LOGARITHM(where=where)
     np.log10(values, out=values)
     values *= 10
     return "dB"

@@ -113,10 +113,9 @@ def compare_regions(
         in V²/m⁴, so regions may differ in size.
     """
     settings = PermutationSettings(n_permutations, correction, cluster_alpha)
-    sample = ScalpSample(*read_units(inst), "se", laplacian, a)
+    sample = ScalpSample(*read_units(inst, 3), "se", laplacian, a)
     sample.average(window)
-    if (count := sample.data.shape[1]) < 3:
-        raise ValueError("Comparing regions needs three trials or subjects, or more.")
+    count = sample.data.shape[1]
     first, second = (
         one.surface.root.T
         @ one.surface.root

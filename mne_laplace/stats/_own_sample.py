@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from mne.time_frequency import AverageTFRArray, SpectrumArray
 
-from .._core import Array, check_option, unit
+from .._core import BAD_VALUE, Array, check_option, unit
 from ..electrodes import read_positions
 from ..energy import resolve_region
 from ..heads import fit_sphere
@@ -101,11 +101,10 @@ def _members(info: mne.Info | None, region: Any, count: int) -> Array:
     if region is None:
         return np.ones(count, bool)
     if info is None:
-        raise ValueError(
-            "region is a part of the scalp. For sources use their in_label."
-        )
+        rule = "be left out for sources, which have their in_label"
+        raise BAD_VALUE(name="region", rule=rule, got=repr(region))
     directions = _directions(info)[0]
     members = resolve_region(region, info["ch_names"], directions).contains(directions)
     if not members.any():
-        raise ValueError("region holds no electrode. Choose a larger one.")
+        raise BAD_VALUE(name="region", rule="hold an electrode", got=repr(region))
     return members

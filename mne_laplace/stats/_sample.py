@@ -9,7 +9,7 @@ import mne
 import numpy as np
 from mne.utils import ProgressBar
 
-from .._core import Array, Recording, check_option
+from .._core import BAD_TYPE, BAD_VALUE, Array, Recording, check_option
 from ..energy import Scalp
 from ..laplacian import Laplacian, info_at
 from ..preparation import Window, window_samples
@@ -29,14 +29,16 @@ class Contrast(NamedTuple):
     shown: dict[str, tuple[Array, Array]]  # weights of cells and subjects, for its maps
 
 
-def read_units(inst: Any) -> tuple[list[Recording], list[int]]:
+def read_units(inst: Any, least: int = 2) -> tuple[list[Recording], list[int]]:
     """Return trials or subjects, and the subject of each recording."""
     insts = as_recordings(inst)
     trials = isinstance(inst, mne.BaseEpochs)
     if not trials and not all(isinstance(one, mne.Evoked) for one in insts):
-        raise TypeError("inst must be Epochs, or a list of Evoked.")
-    if len(insts[0] if trials else insts) < 2:
-        raise ValueError("A permutation test needs two trials or subjects, or more.")
+        kind = "Epochs, or a list of Evoked"
+        raise BAD_TYPE(name="inst", kind=kind, got=type(insts[0]).__name__)
+    if (count := len(insts[0] if trials else insts)) < least:
+        rule = f"hold {least} trials or subjects, or more"
+        raise BAD_VALUE(name="inst", rule=rule, got=count)
     return insts, list(range(len(insts)))
 
 

@@ -11,9 +11,12 @@ from mne.utils import logger
 from scipy import special
 
 from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
     Array,
+    Cause,
+    Refusal,
     collect_findings,
-    list_names,
     recordings_named,
     warn,
     which_recordings,
@@ -21,10 +24,41 @@ from .._core import (
 from ..laplacian import Laplacian, check_shareable
 from ..preparation import Window
 from ..recordings import names_of_type, readable, with_bads
-from ._design import Design
+from ._design import read_design
 from ._maps import TRIALS, Maps, check_one_kind, kind_of, read_maps
 from ._rules import StudyDoubt
-from ._table import check_order, read_table
+from ._table import check_order
+
+_POWER_AS_EVOKED = Refusal(
+    "power-as-evoked",
+    "These Evoked seem to hold power or its logarithm, and would be re-referenced as if "
+    "they were potentials.",
+    "Pass the Spectrum or AverageTFR objects instead.",
+)
+_UNEVEN_BADS = Cause(
+    "bads-left-out-for-all",
+    "Channels {names} are bad or missing more often in some groups, or along a covariate. "
+    "Estimating them there alone would make a difference, so they are left out for all "
+    "subjects.",
+    "Mark them bad in all recordings, and report that.",
+)
+_UNEVEN_COUNT = Cause(
+    "bad-count-follows-design",
+    "The number of bad channels differs between the groups, or along a covariate. Their "
+    "maps are smoothed unequally, which can make a difference.",
+    "Check that an effect holds on the channels that are good in all subjects.",
+)
+_SMALL_GROUP = Cause(
+    "small-group",
+    "The group {group} has only {count} {unit}s against {most}. With so small a group the "
+    "test on whole maps can reject too often, such as 7 % for 5 %.",
+    "Rely on the test at each point, `map_effects`, which keeps its level.",
+)
+_OTHER_UNIT = Cause(
+    "amplitude-unlike-others",
+    "The amplitude{where} is {ratio:.2g} times the usual one.",
+    "Check the unit, and rescale such data or leave them out.",
+)
 
 
 class StudyData:
@@ -48,35 +82,25 @@ class StudyData:
         factors: Sequence[str] | None,
         covariates: Sequence[str] | None,
     ) -> None:
-        factors, covariates = (
-            [one] if isinstance(one, str) else one for one in (factors, covariates)
-        )
-        wanted = (
-            None
-            if factors is None
-            else [*dict.fromkeys([*factors, *(covariates or ())])]
-        )
         self.unit = "trial" if isinstance(data, TRIALS) else "subject"
         if self.unit == "trial":
             data = readable(data) if isinstance(data, mne.BaseEpochs) else data
             design = _design_of_trials(data) if design is None else design
-            if wanted is None and subject in design:
-                wanted = [str(key) for key in design if key != subject]
-            self.design = Design(
-                read_table(design, len(data), None, wanted), covariates
-            )
+            if factors is None and subject in design:
+                factors = [str(key) for key in design if key != subject]
+            self.design = read_design(design, len(data), None, factors, covariates)
             self.items = [data]
             self.owners = [0]
             self.labels = [f"trial {number}" for number in range(1, len(data) + 1)]
         else:
             items = _as_items(data)
-            table = read_table(design, len(items), subject, wanted)
-            check_order(table, _tags_of(items))
-            self.design = Design(table, covariates)
+            self.design = read_design(design, len(items), subject, factors, covariates)
+            check_order(self.design.table, _tags_of(items))
             order = self.design.rows.ravel()
             self.items = [items[row] for row in order]
-            self.owners = [table.subjects[row] for row in order]
+            self.owners = [self.design.subjects[row] for row in order]
             self.labels = [self.design.label(row) for row in order]
+        warn(*self.design.findings)
         with recordings_named(self.labels):
             self.kind = check_one_kind(self.items)
         self.description = self.design.describe(self.unit)
@@ -93,12 +117,7 @@ class StudyData:
         if self.unit == "trial":
             return
         if all(_looks_like_power(one.data) for one in self.items):
-            raise ValueError(
-                "These Evoked seem to hold power or its logarithm, and would be "
-                "re-referenced "
-                "as if they were potentials. Pass the Spectrum or AverageTFR objects "
-                "instead."
-            )
+            raise _POWER_AS_EVOKED()
         check_shareable(laplacian, len(self.design.rows))
         good = [
             set(names_of_type(one.info, "eeg")) - set(one.info["bads"])
@@ -108,26 +127,18 @@ class StudyData:
         absent = np.array([[name not in own for name in names] for own in good])
         lacks = np.any(absent.reshape(*self.design.rows.shape, -1), axis=1)
         if uneven := list(compress(names, follows_design(lacks, self.design.model))):
-            warn(
-                f"Channels {list_names(uneven)} are bad or missing more often in some "
-                "groups, or along a covariate. Estimating them there alone would make a "
-                "difference, so they are left out for all subjects."
-            )
+            warn(_UNEVEN_BADS(names=uneven))
             self.items = [with_bads(one, uneven) for one in self.items]
         elif follows_design(lacks.sum(axis=1, keepdims=True), self.design.model, 0.01):
-            warn(
-                "The number of bad channels differs between the groups, or along a "
-                "covariate. Their maps are smoothed unequally, which can make a difference."
-            )
+            warn(_UNEVEN_COUNT())
 
     def read_as_they_are(
         self, laplacian: Laplacian | None, window: Window | None, band: Any
     ) -> Maps:
         """Read anything but potentials."""
         if laplacian is not None:
-            raise ValueError(
-                f"laplacian is for potentials, and the data are {self.kind}."
-            )
+            rule = f"be left out for {self.kind}, as it is for potentials"
+            raise BAD_VALUE(name="laplacian", rule=rule, got="a Laplacian")
         maps = read_maps(self.items, window, band)
         rows = maps.values.reshape(len(maps.values), -1)
         if maps.axes.unit == "dB":
@@ -140,12 +151,9 @@ class StudyData:
         """Warn if one group is too small for the flips to tell its noise."""
         sizes = np.bincount(self.design.groups)
         if sizes.min() <= min(StudyDoubt.SMALL_GROUP, sizes.max() / 2):
-            warn(
-                f"The group {self.design.group_name(int(sizes.argmin()))} has only "
-                f"{sizes.min()} "
-                f"{self.unit}s against {sizes.max()}. With so small a group the test "
-                "can reject too often, such as 7 % for 5 %. map_effects keeps its level."
-            )
+            group = self.design.group_name(int(sizes.argmin()))
+            counts = {"count": sizes.min(), "most": sizes.max()}
+            warn(_SMALL_GROUP(group=group, unit=self.unit, **counts))
 
     def warn_of_sizes(self, sizes: Array) -> None:
         """Warn of recordings whose amplitude suggests another unit than the others'."""
@@ -154,11 +162,9 @@ class StudyData:
             sizes < usual / StudyDoubt.OTHER_UNIT
         )
         if usual > 0 and (rows := np.flatnonzero(odd & (sizes > 0)).tolist()):
-            warn(
-                f"The amplitude{which_recordings(rows, len(sizes))} is "
-                f"{sizes[rows[0]] / usual:.2g} times the usual one. Check the unit, and "
-                "rescale such data or leave them out."
-            )
+            ratio = max(sizes[rows] / usual, key=lambda one: abs(np.log(one)))
+            where = which_recordings(rows, len(sizes))
+            warn(_OTHER_UNIT(where=where, ratio=ratio, severity=abs(np.log(ratio))))
 
 
 def follows_design(
@@ -186,13 +192,15 @@ def _looks_like_power(values: Array) -> bool:
 def _as_items(data: Any) -> list[Any]:
     items = list(data) if isinstance(data, list | tuple) else [data]
     if not items:
-        raise ValueError("The data are an empty list. Pass a recording for each row.")
+        raise BAD_VALUE(
+            name="data", rule="hold a recording for each row", got="an empty list"
+        )
     for one in items:
         if isinstance(one, TRIALS):
-            raise TypeError(
-                "The data must be a list of Evoked or of other averages, or one subject's "
-                "Epochs by themselves. Average each subject's trials first."
+            kind = (
+                "a list of Evoked or of other averages, or one subject's Epochs alone"
             )
+            raise BAD_TYPE(name="data", kind=kind, got="trials in a list")
         kind_of(one)
     return items
 
@@ -201,7 +209,8 @@ def _design_of_trials(trials: Any) -> Any:
     if trials.metadata is not None:
         return trials.metadata.reset_index(drop=True)
     names = {code: name for name, code in trials.event_id.items()}
-    return {"condition": [names[code] for code in trials.events[:, 2]]}
+    conditions = [names[code] for code in trials.events[:, 2]]
+    return {"condition": conditions} if len(set(conditions)) > 1 else {}
 
 
 def _tags_of(items: Sequence[Any]) -> list[list[str]]:
@@ -215,8 +224,7 @@ def _tags_of(items: Sequence[Any]) -> list[list[str]]:
 
 @contextmanager
 def each_warning_once(labels: Sequence[str]) -> Iterator[None]:
-    """Let a block's warnings name recordings by their labels, and drop the repeats."""
+    """Let a block's warnings name recordings by their labels, and tell each once."""
     with collect_findings() as heard, recordings_named(labels):
         yield
-    for text in heard:
-        warn(text)
+    warn(*heard)

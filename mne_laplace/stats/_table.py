@@ -1,16 +1,39 @@
 """Reading the columns of a design, and checking them against the recordings."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import product
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core import list_names, warn
+from .._core import BAD_TYPE, BAD_VALUE, Cause, Finding, Refusal, list_names, warn
 
 _MISSING = ("", "<NA>", "NaT", "n/a")
+
+_NO_COLUMN = Refusal(
+    "no-design-column",
+    "`{option}`: the design has no column {names}.",
+    "There is a choice of {known}.",
+)
+_BLANK = Refusal(
+    "blank-in-design",
+    "Column {name!r} has no value in row {row}.",
+    "Fill it in, leave that subject out, or choose other columns with `factors`.",
+)
+_TWO_SPELLINGS = Cause(
+    "two-spellings",
+    "Column {name!r} has both {first!r} and {second!r}, which count as different.",
+    "If they mean the same, spell them alike.",
+)
+_OTHER_ORDER = Cause(
+    "design-contradicts-recording",
+    "In {count} rows of the design, {name} contradicts the recording: row {row} has "
+    "{value!r}, but the recording there calls itself {tag!r}.",
+    "Rows are matched by position, so a table that was sorted needs its recordings in "
+    "the new order.",
+)
 
 
 class Table(NamedTuple):
@@ -24,29 +47,31 @@ class Table(NamedTuple):
     origins: list[int] | None
 
 
+def check_columns(option: str, names: Iterable[str], known: Collection[str]) -> None:
+    """Refuse an option that names a column which the design lacks."""
+    if unknown := [name for name in names if name not in known]:
+        raise _NO_COLUMN(
+            option=option, names=unknown, known=list_names(known, 32) or "none"
+        )
+
+
 def read_table(
     table: Any, n_rows: int, subject: str | None, wanted: Sequence[str] | None
 ) -> Table:
     """Read the ``wanted`` columns, or all. With no ``subject``, each row is a trial."""
+    if table is None:
+        table = {subject: range(n_rows)} if subject else {}
     if not hasattr(table, "keys"):
-        raise TypeError(
-            f"design must be a DataFrame or a dict of columns, got {type(table).__name__}."
-        )
+        kind = "a DataFrame or a dict of columns"
+        raise BAD_TYPE(name="design", kind=kind, got=type(table).__name__)
     keys = {str(key).strip(): key for key in table}
     if len(keys) < len(table.keys()):
-        raise ValueError("Each column of design needs a name of its own.")
-    tested = [name for name in keys if name != subject] if wanted is None else wanted
-    if subject not in (None, *keys) or not tested:
-        raise ValueError(
-            f"design needs a column {subject or 'subject'!r} and at least one factor or "
-            f"covariate, got {list_names(keys) or 'no column'}. Choose the columns with "
-            "subject and factors."
-        )
-    if unknown := [name for name in tested if name not in keys or name == subject]:
-        raise ValueError(
-            f"design has no column {list_names(unknown)} to use as a factor or a "
-            f"covariate, only {list_names(name for name in keys if name != subject)}."
-        )
+        rule = "give each column a name of its own"
+        raise BAD_VALUE(name="design", rule=rule, got=list_names(table, 32))
+    check_columns("subject", [subject] if subject else [], keys)
+    others = [name for name in keys if name != subject]
+    tested = others if wanted is None else wanted
+    check_columns("factors", tested, others)
     notes = []
     if ignored := [name for name in keys if name not in (subject, *tested)]:
         notes.append(f"Not used: {', '.join(ignored)}.")
@@ -68,32 +93,21 @@ def read_table(
 
 def _read_column(name: str, column: Any, n_rows: int, notes: list[str]) -> list[Any]:
     if ":" in name:
-        raise ValueError(f"Column {name!r} needs a name of its own, without a colon.")
+        rule = "have no colon in the name of a column"
+        raise BAD_VALUE(name="design", rule=rule, got=repr(name))
     if np.shape(column) != (n_rows,):
-        raise ValueError(
-            f"Column {name!r} has the shape {np.shape(column)}, but there are {n_rows} "
-            "recordings or trials. Give design one row for each, in the same order."
-        )
+        rule = f"have one row for each of the {n_rows} recordings or trials, in order"
+        got = f"the shape {np.shape(column)} in column {name!r}"
+        raise BAD_VALUE(name="design", rule=rule, got=got)
     given = [one.item() if isinstance(one, np.generic) else one for one in column]
     values = [one.strip() if isinstance(one, str) else one for one in given]
     if empty := [row for row, one in enumerate(values) if _is_empty(one)]:
-        raise ValueError(
-            f"Column {name!r} has no value in row {empty[0]}. Fill it in, leave that "
-            "subject out, or choose other columns with factors."
-        )
+        raise _BLANK(name=name, row=empty[0])
     if padded := dict.fromkeys(old for old, new in zip(given, values) if old != new):
         notes.append(f"Spaces were removed from {list_names(padded)} in {name}.")
     # A categorical column is a factor, whatever its labels look like.
     if hasattr(column, "cat") or hasattr(column, "categories"):
         values = [str(one) for one in values]
-    spellings = defaultdict(list)
-    for value in dict.fromkeys(values):
-        spellings[str(value).casefold()].append(value)
-    if twins := [some for some in spellings.values() if len(some) > 1]:
-        warn(
-            f"Column {name!r} has both {' and '.join(map(repr, twins[0]))}, which count "
-            "as different. If they mean the same, spell them alike."
-        )
     return values
 
 
@@ -101,6 +115,16 @@ def _is_empty(value: Any) -> bool:
     if isinstance(value, Real):
         return not np.isfinite(float(value))
     return value is None or str(value) in _MISSING
+
+
+def misspellings(table: Table) -> Iterator[Finding]:
+    """Yield a finding for each column whose labels differ in letter case alone."""
+    for name, values in (table.columns | {"subject": table.subjects}).items():
+        spellings = defaultdict(list)
+        for value in dict.fromkeys(values):
+            spellings[str(value).casefold()].append(value)
+        if twins := [some for some in spellings.values() if len(some) > 1]:
+            yield _TWO_SPELLINGS(name=name, first=twins[0][0], second=twins[0][1])
 
 
 def check_order(table: Table, tags: Sequence[Sequence[str]]) -> None:
@@ -130,11 +154,7 @@ def check_order(table: Table, tags: Sequence[Sequence[str]]) -> None:
         else:
             continue
         if wrong:
-            warn(
-                f"In {len(wrong)} rows of design, {name} contradicts the recording: row "
-                f"{wrong[0]} has {values[wrong[0]]!r}, but the recording there calls "
-                "itself "
-                f"{own[wrong[0]]!r}. Rows are matched by position, so a table that was "
-                "sorted needs its recordings in the new order."
-            )
+            row = wrong[0]
+            case = {"name": name, "row": row, "value": values[row], "tag": own[row]}
+            warn(_OTHER_ORDER(count=len(wrong), **case))
             return

@@ -5,7 +5,16 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Recording, Seed, Verbose, check_option, earlier_name, verbose
+from .._core import (
+    BAD_VALUE,
+    Recording,
+    Refusal,
+    Seed,
+    Verbose,
+    check_option,
+    earlier_name,
+    verbose,
+)
 from ..energy import Scalp
 from ..laplacian import Laplacian
 from ..preparation import Window, window_samples
@@ -22,6 +31,15 @@ _COMPARISONS = {
     "gfp_difference": "norm",
 }
 _COMPARISONS |= {"se": "energy", "gfp": "norm"}  # their released names
+
+_FLAT = Refusal(
+    "no-shape", "A mean map is flat at every time, so it has no shape to test."
+)
+_NO_GROUP = Refusal(
+    "group-of-one",
+    "A permutation test needs two trials or subjects in each group, got {n_a} and {n_b}.",
+    "For the distance between two averages use `compute_dsed`.",
+)
 
 
 @earlier_name("statistic", "measure")
@@ -117,9 +135,7 @@ def compare_topographies(
     values = permuted_means(data, labels, size, _COMPARISONS[measure])
     undefined = np.isnan(values[0])
     if undefined.all():
-        raise ValueError(
-            "A mean map is flat at every time, so there is no shape to test."
-        )
+        raise _FLAT()
     observed = values[0].copy()
     two_sided = _COMPARISONS[measure] != "shape"
     # A regrouping that leaves a mean flat gets the largest distance, against the effect.
@@ -156,12 +172,9 @@ def _read_groups(a: Any, b: Any, paired: bool) -> tuple[list[Recording], int, in
     else:
         raise TypeError("a and b must both be Epochs, or both be lists of Evoked.")
     if min(n_a, n_b) < 2:
-        raise ValueError(
-            f"A permutation test needs two trials or subjects in each group, got {n_a} "
-            f"and {n_b}. For the distance between two averages use compute_dsed."
-        )
+        raise _NO_GROUP(n_a=n_a, n_b=n_b)
     if paired and n_a != n_b:
-        raise ValueError(
-            f"paired=True needs groups of equal size, got {n_a} and {n_b}."
+        raise BAD_VALUE(
+            name="paired", rule="have groups of equal size", got=f"{n_a} and {n_b}"
         )
     return first + second, n_a, n_b

@@ -1,16 +1,33 @@
-"""What the columns of a study are: factors with their levels, or covariates."""
+"""The text in the columns of a study: names, levels and numbers."""
 
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from .._core import list_names
+from .._core import Refusal
 from ..electrodes import read_number
-from ..stats import MOST_CODES
+from ..stats import check_columns
 from ._design_file import tidy
 from ._listing import Entry
+
+_NO_NUMBER = Refusal(
+    "covariate-not-number",
+    "The covariate {name} must hold numbers, but has {value!r} for {where}.",
+    "Correct it, or name the column in `factors`.",
+)
+_COMMA = Refusal(
+    "ambiguous-comma",
+    "In the covariate {name}, the comma of {value!r} may mark decimals or thousands.",
+    "Write all its numbers with a decimal point and no other mark.",
+)
+_MISSPELT = Refusal(
+    "misspelt-level",
+    "The {name} {value!r} of {where} differs from {usual!r} only in letter case or "
+    "spaces, or in the form of its characters.",
+    "Spell them alike.",
+)
 
 
 def in_order(labels: Iterable[str]) -> list[str]:
@@ -37,12 +54,9 @@ def spell_columns(
         if name.casefold() not in spelling and "=" in name:
             name, _, listed = name.partition("=")
             levels = listed.split(",")
-        if name.casefold() not in spelling:
-            raise ValueError(
-                f"{option}: there is no column {name!r}, only "
-                f"{list_names(titles, 32) or 'file and subject'}."
-            )
-        named[spelling[name.casefold()]] = levels and [tidy(one) for one in levels]
+        name = spelling.get(name.casefold(), name)
+        check_columns(option, [name], titles)
+        named[name] = levels and [tidy(one) for one in levels]
     return named
 
 
@@ -54,19 +68,13 @@ def levels_by_subject(entries: Sequence[Entry], name: str) -> dict[str, set[str]
     return own
 
 
-def looks_numeric(entries: Sequence[Entry], name: str) -> bool:
-    """Say whether a column has one number for each subject, and more than two in all."""
-    values = {one.values[name] for one in entries}
-    words = [one for one in values if read_number(one) is None]
-    is_between = all(len(one) == 1 for one in levels_by_subject(entries, name).values())
-    return is_between and len(values) - len(words) > max(len(words), 2)
-
-
-def looks_coded(entries: Sequence[Entry], name: str) -> bool:
-    """Say whether a column of numbers may hold the codes of groups."""
-    values = {one.values[name] for one in entries}
-    few = len(values) <= min(MOST_CODES, len({one.subject for one in entries}) / 2)
-    return few and all(one.isdigit() for one in values)
+def as_numbers(own: Collection[set[str]]) -> list[set[Any]]:
+    """Return each subject's values as numbers, if most are. The rest may be slips."""
+    numbers = {text: read_number(text) for text in set().union(*own)}
+    words = {text for text, number in numbers.items() if number is None}
+    if 2 * len(words) >= len(numbers):
+        return list(own)
+    return [{numbers[text] for text in texts} for texts in own if not texts & words]
 
 
 def check_numbers(entries: Sequence[Entry], name: str) -> None:
@@ -74,19 +82,13 @@ def check_numbers(entries: Sequence[Entry], name: str) -> None:
     for entry in entries:
         value = entry.values[name]
         if read_number(value) is None or value.casefold() == "na":
-            raise ValueError(
-                f"The covariate {name} must hold numbers, but has {value!r} for "
-                f"{_where(entry)}. Correct it, or name the column in factors."
-            )
+            raise _NO_NUMBER(name=name, value=value, where=_where(entry))
     values = {one.values[name] for one in entries}
     commas = sorted(one for one in values if "," in one)
     mixed = any("." in one for one in values)
     grouped = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", one) for one in commas)
     if commas and (mixed or grouped):
-        raise ValueError(
-            f"In the covariate {name}, the comma of {commas[0]!r} may mark decimals or "
-            "thousands. Write all its numbers with a decimal point and no other mark."
-        )
+        raise _COMMA(name=name, value=commas[0])
 
 
 def check_spelling(entries: Sequence[Entry], name: str | None) -> None:
@@ -101,10 +103,9 @@ def check_spelling(entries: Sequence[Entry], name: str | None) -> None:
         first = usual.setdefault(" ".join(plain.split()), value)
         if first != value and len(users[value]) == 1:
             (entry,) = users[value].values()
-            raise ValueError(
-                f"The {name or 'subject'} {value!r} of {_where(entry)} differs from "
-                f"{first!r} only in letter case or spaces, or in the form of its "
-                f"characters. Spell them alike."
+            where = _where(entry)
+            raise _MISSPELT(
+                name=name or "subject", value=value, where=where, usual=first
             )
 
 

@@ -8,27 +8,53 @@ from pathlib import Path
 from typing import Any
 
 from .._core import (
+    BAD_VALUE,
+    Cause,
     FileName,
+    Finding,
+    Refusal,
     Verbose,
     count_of,
     list_names,
     make_data_frame,
+    phrase,
     verbose,
 )
 from ..electrodes import read_number
+from ..stats import guess_covariate
 from ._columns import (
+    as_numbers,
     check_numbers,
     check_spelling,
     in_order,
     levels_by_subject,
-    looks_coded,
-    looks_numeric,
     shared_levels,
     spell_columns,
 )
 from ._listing import Entry, Listing, check_files, list_bids, list_table, select
 
 Cell = tuple[Any, ...]
+
+_NO_STUDY = Refusal(
+    "no-study",
+    "There is no design table or BIDS data set {path}.",
+    kind=FileNotFoundError,
+)
+_LEFT_OUT = Cause(
+    "subject-left-out",
+    "Subject {subject} is left out. {reason}{others}",
+    "Mend that, or choose the subjects with `subjects`.",
+)
+_NA_LEVEL = Cause(
+    "na-as-level",
+    "In {name}, NA is read as a level.",
+    "If it means that the value is missing, write n/a, or leave those subjects out.",
+)
+_EXTRA_LEVEL = Cause(
+    "level-not-used",
+    "Subject {subject} has the {name} {levels}, which others lack, and which is not used.",
+    "To compare other levels, choose them with `factors`.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +84,7 @@ class Study:
     factors: dict[str, list[str]]
     covariates: list[str]
     left_out: dict[str, str]
-    problems: list[str]
+    problems: list[Finding]
     remarks: list[str]
     _columns: list[str]
     _entries: list[Entry]
@@ -165,7 +191,7 @@ def read_study(
     """
     path = Path(source).expanduser().absolute()
     if not path.exists():
-        raise FileNotFoundError(f"There is no design table or BIDS data set {path}.")
+        raise _NO_STUDY(path=path)
     listing = list_bids(path) if path.is_dir() else list_table(path)
     arguments = {"sessions": sessions, "tasks": tasks, "subjects": subjects}
     for option, wanted in arguments.items():
@@ -190,16 +216,16 @@ def read_study(
     )
 
 
-def describe_absent(reasons: Mapping[str, str]) -> list[str]:
-    """Return a message for each reason why subjects are left out."""
+def describe_absent(reasons: Mapping[str, str]) -> list[Finding]:
+    """Return a finding for each reason why subjects are left out."""
     alike: dict[str, list[str]] = {}
     for subject, reason in reasons.items():
         alike.setdefault(reason, []).append(subject)
-    return [
-        f"subject {first} is left out. {reason}"
-        + f" The same holds for {list_names(others, 50)}." * bool(others)
-        for reason, (first, *others) in alike.items()
-    ]
+    findings = []
+    for reason, (first, *rest) in alike.items():
+        others = f" The same holds for {list_names(rest, 50)}." if rest else ""
+        findings.append(_LEFT_OUT(subject=first, reason=reason, others=others))
+    return findings
 
 
 class _Reader:
@@ -213,18 +239,25 @@ class _Reader:
         )
         tested = listing.usual if self._named is None else self._named
         self.columns = list(dict.fromkeys([*tested, *self._numeric]))
-        self.entries = list(listing.entries)
+        self._files: dict[str, list[Entry]] = {}
+        for entry in listing.entries:
+            self._files.setdefault(entry.subject, []).append(entry)
         self.factors: dict[str, list[str]] = {}
         self.covariates: list[str] = []
         self.left_out = dict.fromkeys(listing.absent, "It has no EEG recording.")
         self.unused: dict[Path, str] = {}
-        self.problems: list[str] = []
+        self.problems: list[Finding] = []
         self.remarks: list[str] = []
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The files that are still in use."""
+        return [one for one in self._listing.entries if one.file not in self.unused]
 
     def read(self, demanded: list[str]) -> None:
         """Do every step. All subjects need the chosen levels of ``demanded`` columns."""
         check_spelling(self.entries, None)
-        for entry in list(self.entries):
+        for entry in self.entries:
             if empty := [name for name in self.columns if not entry.values[name]]:
                 self._leave_out(
                     entry.subject, f"It has no value for {list_names(empty)}."
@@ -241,50 +274,38 @@ class _Reader:
 
     def _leave_out(self, subject: str, reason: str) -> None:
         self.left_out.setdefault(subject, reason)
-        self._set_aside([one for one in self.entries if one.subject == subject], reason)
+        self._set_aside(self._files[subject], reason)
 
     def _set_aside(self, entries: list[Entry], reason: str) -> None:
-        self.unused |= {one.file: reason for one in entries}
-        self.entries = [one for one in self.entries if one.file not in self.unused]
+        for entry in entries:
+            self.unused.setdefault(entry.file, reason)
 
     def _keep_levels(self, name: str, levels: list[str]) -> None:
         known = {one.values[name] for one in self.entries}
         if unknown := [level for level in levels if level not in known]:
-            raise ValueError(
-                f"factors: {name} has no level {list_names(unknown)}, only "
-                f"{list_names(in_order(known), 32)}."
-            )
+            rule = f"name levels that {name} has ({list_names(in_order(known), 32)})"
+            raise BAD_VALUE(name="factors", rule=rule, got=list_names(unknown))
         self._listing.levels[name] = levels
         others = [one for one in self.entries if one.values[name] not in levels]
         self._set_aside(others, f"Its {name} was not chosen.")
 
     def _find_covariates(self) -> None:
         for name in self.columns:
-            has_levels = name in self._listing.levels or name.casefold() == "group"
-            is_guessed = self._named is None and not has_levels
-            if (
-                name in self._numeric
-                or is_guessed
-                and looks_numeric(self.entries, name)
-            ):
+            is_covariate = name in self._numeric
+            is_declared = name in self._listing.levels or name.casefold() == "group"
+            if not (is_covariate or is_declared) and self._named is None:
+                own = as_numbers(levels_by_subject(self.entries, name).values())
+                is_covariate, doubts = guess_covariate(name, own)
+                remedy = "{finding} A column that `factors` names is a factor too."
+                self.problems += [one.within(remedy) for one in doubts]
+            if is_covariate:
                 check_numbers(self.entries, name)
                 self.covariates.append(name)
-                if name not in self._numeric and looks_coded(self.entries, name):
-                    self.problems.append(
-                        f"{name} holds numbers, so only its linear trend is tested. If "
-                        "they are codes of groups, name the column in factors. Otherwise "
-                        "name it in covariates."
-                    )
                 continue
             check_spelling(self.entries, name)
-            is_declared = "NA" in self._listing.levels.get(name, ())
-            if not is_declared and any(
-                one.values[name] == "NA" for one in self.entries
-            ):
-                self.problems.append(
-                    f"In {name}, NA is read as a level. If it means that the value is "
-                    "missing, write n/a, or leave those subjects out."
-                )
+            has_na = any(one.values[name] == "NA" for one in self.entries)
+            if has_na and "NA" not in self._listing.levels.get(name, ()):
+                self.problems.append(_NA_LEVEL(name=name))
 
     def _within(self, name: str, is_demanded: bool) -> list[str]:
         """Return the levels that every subject needs, and set aside the files of others."""
@@ -300,12 +321,11 @@ class _Reader:
             return self._listing.levels[name]
         for subject, levels in own.items():
             if (extra := levels - shared) and shared <= levels:
-                reason = (
-                    f"subject {subject} has the {name} {list_names(in_order(extra))}, "
-                    "which others lack, and which is not used."
+                reason = _EXTRA_LEVEL(
+                    subject=subject, name=name, levels=in_order(extra)
                 )
                 self.problems.append(reason)
-                files = [one for one in self.entries if one.subject == subject]
+                files = self._files[subject]
                 self._set_aside(
                     [one for one in files if one.values[name] in extra], reason
                 )
@@ -343,15 +363,13 @@ class _Reader:
             levels = list(dict.fromkeys([*declared, *in_order(values[name])]))
             self.factors[name] = levels
             if not declared and len(levels) == 2 and levels != values[name]:
-                self.remarks.append(
-                    f"Differences in {name} are {levels[0]} minus {levels[1]}. For the "
-                    f"reverse, pass factors='{name}={levels[1]},{levels[0]}'."
-                )
+                text = "Differences in {name} are {a} minus {b}. For the reverse, pass "
+                text += "`factors='{name}={b},{a}'`."
+                self.remarks.append(phrase(text, name=name, a=levels[0], b=levels[1]))
         unused = [one for one in self._listing.titles if one not in values]
         if unused:
-            self.remarks.append(
-                f"Not used: {', '.join(unused)}. To test them, pass factors or covariates."
-            )
+            text = "Not used: {names}. To test them, pass `factors` or `covariates`."
+            self.remarks.append(phrase(text, names=", ".join(unused)))
         if constant:
             self.remarks.append(
                 f"The same for all, and so not tested: {', '.join(constant)}."

@@ -7,6 +7,7 @@ from scipy.stats import permutation_test
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import positions
+from tests.support import refuses
 
 # Closed forms have a size of one, and not that of EEG.
 pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
@@ -103,9 +104,9 @@ def test_flat_times_are_nan_and_identical_groups_do_not_differ():
 
 
 def test_bad_groups(epochs):
-    with pytest.raises(ValueError, match="equal size"):
+    with refuses("bad-value"):
         ml.compare_topographies(epochs[:3], epochs[3:], paired=True)
-    with pytest.raises(ValueError, match="use compute_dsed"):
+    with refuses("group-of-one"):
         ml.compare_topographies(epochs.average(), epochs.average())
-    with pytest.raises(TypeError, match="both be Epochs"):
+    with pytest.raises(TypeError, match="Epochs"):
         ml.compare_topographies(epochs, [epochs.average()] * 2)

@@ -14,8 +14,9 @@ from scipy import stats
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from mne_laplace.stats import _wild
+from mne_laplace.stats import _wild, cell_labels, read_design
 from testbed import positions
+from tests.support import refuses, warns
 
 INFO = make_info("biosemi32", 100)
 SPLINE = ml.make_spline_laplacian(INFO, lambda2=0, verbose=False)
@@ -118,7 +119,7 @@ def test_covariates_are_those_of_a_regression():
     slopes = np.polyfit([1, 2, 4], by_subject.T, 1)[0]
     trend = on_one_map(values, design.drop(columns="age"), covariates=["load"])["load"]
     assert_allclose(trend.f_values, stats.ttest_1samp(slopes, 0).statistic ** 2)
-    with pytest.raises(ValueError, match="no levels"):
+    with pytest.raises(ValueError):
         tests["age"].pairwise()
     assert list(tests["load:age"].pairwise()) == ["1 - 2", "1 - 4", "2 - 4"]
 
@@ -225,41 +226,56 @@ BASE = cross(6, task="ab")
 
 
 @pytest.mark.parametrize(
-    ("design", "message"),
+    ("design", "code", "named"),
     [
-        (BASE.drop(index=5), "Subject 2 is missing the cell task='b'"),
-        (pd.concat([BASE, BASE[3:4]]), "Subject 1 is repeated with task='b'"),
-        (BASE.assign(run=BASE.task * 2), "'task' and 'run' are confounded"),
+        (BASE.drop(index=5), "missing-cell", "2 .* task='b'"),
+        (pd.concat([BASE, BASE[3:4]]), "repeated-cell", "1 .* task='b'"),
+        (BASE.assign(run=BASE.task * 2), "confounded-columns", "'task' .* 'run'"),
         (
             BASE.assign(g=BASE.subject < 3, h=BASE.subject > 2),
-            "'g' and 'h' are confounded",
+            "confounded-columns",
+            "'h'",
         ),
         (
             BASE.assign(g=BASE.subject < 2, h=BASE.subject > 3),
-            "g=True, h=True is missing",
+            "too-few-in-cell",
+            "g=True, h=True",
         ),
-        (BASE.assign(g=BASE.subject < 1), "g=True has one subject"),
+        (BASE.assign(g=BASE.subject < 1), "too-few-in-cell", "g=True"),
         (
             BASE.assign(x=BASE.subject / 3, y=BASE.subject / 7),
-            "'y' is confounded with 'x'",
+            "confounded-columns",
+            "'y' .* 'x'",
         ),
-        (BASE.assign(rt=np.arange(12) / 9), "'rt' varies within subjects"),
-        (BASE.assign(site="A"), "'site' has the one value"),
-        (BASE.assign(x=BASE.subject.replace(2, np.nan)), "'x' has no value in row 4"),
-        (BASE.rename(columns={"subject": "id"}), "needs a column 'subject'"),
-        (BASE[:2], "two subjects"),
+        (BASE.assign(rt=np.arange(12) / 9), "levels-not-shared", "'rt'"),
+        (BASE.assign(site="A"), "constant-column", "'site'"),
+        (BASE.assign(x=BASE.subject.replace(2, np.nan)), "blank-in-design", "'x' .* 4"),
+        (BASE.rename(columns={"subject": "id"}), "no-design-column", "'subject'"),
+        (BASE[:2], "one-subject", "Epochs"),
     ],
 )
-def test_a_faulty_design_is_named(design, message):
-    with pytest.raises(ValueError, match=message):
+def test_a_faulty_design_is_named(design, code, named):
+    with refuses(code) as caught:
         on_noise(design)
+    assert caught.match(named)
+
+
+def test_effects_are_listed_in_order_and_without_visiting_all_subsets():
+    design = cross(60, task="ab")
+    design["group"] = design.subject < 30
+    names = [f"x{number}" for number in range(40)]
+    design[names] = np.random.default_rng(0).normal(size=(60, 40))[design.subject]
+    mains = ["task", "group", *names]
+    expected = [*mains, *(f"task:{name}" for name in mains[1:])]
+    assert list(read_design(design, 120).named_effects()) == expected
+    assert cell_labels(design, 120)[-2:] == ["a, False", "b, False"]
 
 
 def test_codes_are_not_silently_a_trend():
     design = pd.DataFrame({"subject": range(12), "group": [1, 2, 3] * 4})
-    with pytest.warns(RuntimeWarning, match="only its linear trend"):
+    with warns("covariate-looks-coded"):
         on_noise(design)
     assert len(on_noise(design.astype({"group": "category"}))["group"].maps) == 3
     assert len(on_noise(design, covariates=[])["group"].maps) == 3
-    with pytest.raises(ValueError, match="one row for each"):
+    with refuses("bad-value"):
         on_one_map(range(5), design)

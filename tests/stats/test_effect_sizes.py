@@ -10,6 +10,7 @@ from scipy import stats
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
+from tests.support import refuses
 
 INFO = make_info("biosemi16", 100)
 PAIRS = {"subject": np.repeat(range(12), 2), "task": ["task", "rest"] * 12}
@@ -118,5 +119,5 @@ def test_a_planned_test(values):
     check_t(result, stats.ttest_rel(own[::2], own[1::2]))
     points = result.plot().axes[0].lines[0].get_ydata()
     assert_allclose(points, own[::2, 0])
-    with pytest.raises(ValueError, match="no electrode 'Iz'"):
+    with refuses("unknown-pick"):
         effects(values, PAIRS, picks="Cz+Iz")

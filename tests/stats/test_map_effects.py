@@ -17,7 +17,7 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from mne_laplace.stats import _clusters, _map_effects
 from testbed import positions, read_n400
-from tests.support import seeds
+from tests.support import refuses, seeds
 
 INFO = make_info("biosemi32", 100)
 ADJACENCY = mne.channels.find_ch_adjacency(INFO, "eeg")[0]
@@ -222,10 +222,10 @@ def test_sources():
     assert_array_equal(result.to_source_estimate().data, result.statistic)
     assert len(result.plot().axes) == 4
     assert ml.compare_conditions(stcs, paired(8)).plot().axes
-    with pytest.raises(ValueError, match="as src"):
+    with pytest.raises(ValueError, match="src"):
         ml.map_effects(stcs, paired(8), correction="tfce")
     stcs[3].vertices = [stcs[3].vertices[0] + 1]
-    with pytest.raises(ValueError, match=r"source space in subject 1 \(b\)"):
+    with pytest.raises(ValueError, match=r"subject 1 \(b\)"):
         ml.map_effects(stcs, paired(8))
 
 
@@ -261,20 +261,22 @@ def test_mixed_kinds_and_axes_are_refused(decibels):
     tfrs = as_tfrs(decibels[:4])
     evokeds = as_evokeds(noise(4, 32, 7))
     csd = ml.compute_spline_laplacian(evokeds[3], df=9)
-    for data, options, message in [
-        ([*tfrs[:3], evokeds[3]], {}, r"mixed kinds.*potentials in subject 1 \(b\)"),
-        ([*evokeds[:3], csd], {}, "mixed kinds.*CSD"),
-        ([*tfrs[:3], tfrs[3].copy().crop(fmin=8)], {}, "unequal freqs"),
-        ([*tfrs[:3], tfrs[3].copy().crop(0.02)], {}, "unequal times"),
-        ([*tfrs[:3], tfrs[3] * -1], {}, r"negative in subject 1 \(b\)"),
-        ([mne.io.RawArray(csd.data, INFO)] * 4, {}, "compute_psd"),
-        (as_evokeds(noise(4, 32, 1) - 1e7), {}, "seem to hold power"),
-        (evokeds, {"band": (8, 12)}, "band needs spectra"),
-        (tfrs, {"band": (30, 40)}, "none of the frequencies"),
+    for data, options, code in [
+        ([*tfrs[:3], evokeds[3]], {}, "mixed-kinds"),
+        ([*evokeds[:3], csd], {}, "mixed-kinds"),
+        ([*tfrs[:3], tfrs[3].copy().crop(fmin=8)], {}, "unequal-axes"),
+        ([*tfrs[:3], tfrs[3].copy().crop(0.02)], {}, "unequal-axes"),
+        ([*tfrs[:3], tfrs[3] * -1], {}, "power-not-positive"),
+        ([mne.io.RawArray(csd.data, INFO)] * 4, {}, "bad-type"),
+        (as_evokeds(noise(4, 32, 1) - 1e7), {}, "power-as-evoked"),
+        (evokeds, {"band": (8, 12)}, "bad-value"),
+        (tfrs, {"band": (30, 40)}, "bad-value"),
     ]:
         for test in ml.compare_conditions, ml.map_effects:
-            with pytest.raises((TypeError, ValueError), match=message):
+            with refuses(code, (TypeError, ValueError)) as caught:
                 test(data, paired(2), **options)
+            if code in ("mixed-kinds", "unequal-axes", "power-not-positive"):
+                assert caught.match(r"subject 1 \(b\)")
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -9,6 +9,7 @@ from scipy import stats
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import positions
+from tests.support import refuses
 
 
 def test_real_trials_share_a_map_after_the_stimulus(eeglab_epochs):
@@ -52,7 +53,7 @@ def test_regions_are_compared_by_signal_and_not_by_noise():
     )
     assert test.p_corrected[1] < 0.01 and test.p_values[0] > 0.05
     assert test.plot().axes[0].get_ylabel() == "SE per area: a − b (V²/m⁴)"
-    with pytest.raises(ValueError, match="three trials"):
+    with refuses("bad-value"):
         ml.compare_regions(epochs[:2], "left", "right", laplacian=spline)
-    with pytest.raises(ValueError, match="Only an effect"):
+    with pytest.raises(ValueError, match="compare_conditions"):
         test.pairwise()

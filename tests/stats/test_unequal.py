@@ -10,6 +10,7 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from mne_laplace.stats._null_distribution import NullDistribution, PermutationSettings
 from testbed import error, spiral
+from tests.support import warns
 
 SUBJECTS, TASKS = np.divmod(np.arange(24), 2)
 DESIGN = {"subject": SUBJECTS, "task": TASKS}
@@ -44,13 +45,12 @@ def test_two_groups_warn_of_unequal_noise(studies):
         evokeds = studies.draw(SUBJECTS, rng.integers(50, 70, 24), rng, gains=1 + TASKS)
         compare(evokeds[::2], evokeds[1::2])
     evokeds = studies.draw(SUBJECTS, np.choose(TASKS, [30, 240]), rng)
-    with pytest.warns(
-        RuntimeWarning, match="30 trials in a and 240.*compare_conditions"
-    ):
+    with warns("unequal-noise") as heard:
         compare(evokeds[::2], evokeds[1::2])
+    assert "30 trials in a and 240" in heard[0]
     for one in evokeds:
         one.nave = 1
-    with pytest.warns(RuntimeWarning, match="noise in a.*compare_conditions"):
+    with warns("unequal-noise"):
         compare(evokeds[::2], evokeds[1::2])
 
 
