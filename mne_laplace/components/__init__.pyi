@@ -1,5 +1,5 @@
 from ._components import Components
-from ._compute import compute_components
+from ._compute import compute_components, distinct_components
 from ._dimension import count_components
 from ._oblimax import oblimax_criterion
 from ._rotate import rotate_loadings
@@ -8,6 +8,7 @@ __all__ = [
     "Components",
     "compute_components",
     "count_components",
+    "distinct_components",
     "oblimax_criterion",
     "rotate_loadings",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_count, fill_doc, make_data_frame
+from .._core import BAD_VALUE, Array, Recording, check_count, fill_doc, make_data_frame
 from ..recordings import check_same_times
 from ._data import Dataset
 
@@ -126,9 +126,8 @@ class Components:
         if values.shape[:-2] != (
             self.patterns.shape[:-2] or self.time_courses.shape[:-2]
         ):
-            raise ValueError(
-                "inst must hold the epochs or averages that were decomposed."
-            )
+            rule = "hold the epochs or averages that were decomposed"
+            raise BAD_VALUE(name="inst", rule=rule, got=f"the shape {values.shape}")
         was_centred = self.mean.any()
         if self.domain == "time":
             mean: Array = np.zeros((1, values.shape[-1]))
@@ -254,7 +253,7 @@ class Components:
         from ..viz._results import plot_oblimax
 
         if len(picks := self._pick(pair)) != 2:
-            raise ValueError(f"pair must name two different components, got {pair!r}.")
+            raise BAD_VALUE(name="pair", rule="name two different components", got=pair)
         loadings = self.patterns if self.domain == "space" else self.time_courses.T
         return plot_oblimax(loadings[:, picks], picks, axes, show)
 
@@ -263,7 +262,7 @@ class Components:
             range(len(self)) if include is None else np.atleast_1d(include).tolist()
         )
         if not len(wanted):
-            raise ValueError("include is empty. Name at least one component.")
+            raise BAD_VALUE(name="include", rule="name a component", got="none")
         picks = (
             check_count("A component's index", i, 0, len(self) - 1) for i in wanted
         )

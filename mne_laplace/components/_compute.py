@@ -1,22 +1,30 @@
 """Principal components of a recording, and their rotation."""
 
+from dataclasses import replace
 from typing import Any
 
 import mne
 import numpy as np
 from mne.utils import logger
 
-from .._core import Array, Recording, Seed, Verbose, check_option, check_type, verbose
+from .._core import (
+    BAD_TYPE,
+    Recording,
+    Seed,
+    Verbose,
+    check_option,
+    check_type,
+    verbose,
+    warn,
+)
 from ._components import Components
 from ._data import Dataset
 from ._dimension import count_components
 from ._noise import read_noise
 from ._parallel import ParallelAnalysis
-from ._rotate import ROTATIONS, descending, peak_signs, rotate_loadings
-from ._subspace import clearer_filters, warn_if_arbitrary
+from ._principal import PrincipalComponents
+from ._rotate import ROTATIONS
 
-# Eigenvalues below this share of the largest are the rounding of single precision.
-_RANK_TOLERANCE = 1e-12
 _MOST_FRAMES = 10_000  # for the noise: enough to know its power to about 1 %
 
 
@@ -86,51 +94,13 @@ def compute_components(
     if noise_cov is not None:
         check_type("noise_cov", noise_cov, mne.Covariance)
         if not (isinstance(noise, str) and noise == "auto"):
-            raise TypeError("Give either noise or noise_cov, not both.")
+            raise BAD_TYPE(name="noise", kind="left out beside noise_cov", got="both")
         noise = noise_cov
     check_option("rotation", rotation, ROTATIONS)
     check_option("domain", domain, ("space", "time"))
     check_option("matrix", matrix, ("moment", "covariance", "correlation"))
     data = Dataset(inst)
-    demean = matrix != "moment"
-    if domain == "space":
-        moment, mean = data.moments(demean)
-        power = np.diag(moment)
-    else:
-        if not data.usable().all():
-            raise ValueError(
-                "domain='time' cannot skip BAD spans. Crop them, or epoch."
-            )
-        values = data.transform()
-        table = values.reshape(-1, values.shape[-1]).T
-        mean = table.mean(axis=1) if demean else np.zeros(len(table))
-        table = table - mean[:, None]
-        power = (table**2).mean(axis=1)
-    flat = power <= 1e-14 * (power.max() + mean**2)
-    if flat.all():
-        raise ValueError("The data are flat: they have rank 0, and no components.")
-    if matrix == "correlation" and flat.any():
-        index = flat.argmax()
-        which = (
-            f"Channel {data.names[index]!r}" if domain == "space" else f"Sample {index}"
-        )
-        raise ValueError(
-            f"{which} is flat, so it has no correlations. Leave it out, or use "
-            "matrix='covariance'."
-        )
-    scale = np.sqrt(power) if matrix == "correlation" else np.ones(len(power))
-
-    if domain == "space":
-        eigenvalues, vectors = np.linalg.eigh(moment / np.outer(scale, scale))
-        eigenvalues = eigenvalues[::-1]
-        vectors = vectors[:, ::-1]
-    else:
-        table /= scale[:, None]
-        vectors, singular, _ = np.linalg.svd(table, full_matrices=False)
-        eigenvalues = singular**2 / table.shape[1]
-    floor = _RANK_TOLERANCE * eigenvalues[0] + 1e-15 * np.sum((mean / scale) ** 2)
-    eigenvalues = eigenvalues[eigenvalues > floor]
-    info = data.make_info()
+    principal = PrincipalComponents(data, domain, matrix)
     snr = threshold = None
     parallel = isinstance(n_components, str) and n_components == "parallel"
     # A baseline tells an average's SNR, but is not worth reading trials again for.
@@ -139,63 +109,30 @@ def compute_components(
         if known := read_noise(noise, data, maps):
             snr = float(np.sqrt(max((maps**2).mean() / known.power - 1, 0)))
         if parallel:
-            analysis = ParallelAnalysis(domain, demean, np.random.default_rng(rng))
+            generator = np.random.default_rng(rng)
+            analysis = ParallelAnalysis(domain, matrix != "moment", generator)
             n_components, threshold = analysis.count(
-                maps, known, info, scale, len(eigenvalues)
+                maps, known, principal.info, principal.scale, len(principal.eigenvalues)
             )
-    count = count_components(n_components, eigenvalues)
-
-    loadings = vectors[:, :count] * np.sqrt(eigenvalues[:count])
-    scoring = None
-    if rotation == "oblimax":
-        if domain == "space" and data.ch_type == "csd":
-            scoring = clearer_filters(info, moment, eigenvalues, count)
-        if scoring is None:
-            warn_if_arbitrary(eigenvalues, count)
-        else:
-            logger.info("Whitening the noise, which hides the last component")
-            loadings = moment @ scoring.T / scale[:, None]
-    shapes, filters, variance = _rotate(loadings, scale, rotation)
-    if scoring is not None:
-        filters = np.linalg.solve(scoring @ shapes, scoring)
-    if domain == "space":
-        patterns = shapes
-        mean = mean[:, None]
-        courses = data.transform(filters) - filters @ mean
-    else:
-        patterns = (values - mean) @ filters.T
-        courses = shapes.T
-        mean = mean[None]
-    first = data.insts[0]
-    components = Components(
-        patterns,
-        courses,
-        variance / eigenvalues.sum(),
-        eigenvalues,
-        mean,
-        first.times.copy(),
-        info,
-        domain,
-        rotation,
-        filters,
-        [getattr(one, "nave", 1) for one in data.insts],
-        [getattr(one, "comment", None) or "" for one in data.insts],
-        snr,
-        threshold,
-    )
+    count = count_components(n_components, principal.eigenvalues)
+    components, findings = principal.rotate(count, rotation)
+    warn(*findings)
     logger.info(f"Made {components}")
+    return replace(components, snr=snr, threshold=threshold)
+
+
+def distinct_components(
+    evokeds: list[mne.Evoked], share: float, most: int
+) -> Components:
+    """Return the most oblimax components of which none is in doubt, or else one.
+
+    They are at most ``most``, and no more than explain a ``share`` of the variance.
+    """
+    principal = PrincipalComponents(Dataset(evokeds), "space", "moment")
+    for count in range(
+        min(count_components(share, principal.eigenvalues), most), 0, -1
+    ):
+        components, findings = principal.rotate(count, "oblimax")
+        if not findings:
+            break
     return components
-
-
-def _rotate(
-    loadings: Array, scale: Array, method: str | None
-) -> tuple[Array, Array, Array]:
-    """Return unit shapes in the data's scaling, their filters and their variance."""
-    rotated, rotation = rotate_loadings(loadings, method)
-    inverse = np.linalg.inv(rotation)
-    variance = ((rotated.T @ rotated) * (inverse @ inverse.T)).sum(axis=1)
-    shapes = rotated * scale[:, None]
-    shapes *= peak_signs(shapes) / np.linalg.norm(shapes, axis=0)
-    order = descending(variance, shapes)
-    filters = np.linalg.pinv(shapes / scale[:, None]) / scale
-    return shapes[:, order], filters[order], variance[order]

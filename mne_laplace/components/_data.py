@@ -6,7 +6,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Recording, check_option, list_names, warn
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Recording,
+    Refusal,
+    check_option,
+    warn,
+)
 from ..electrodes import locations
 from ..laplacian import (
     filling_matrix,
@@ -29,6 +37,28 @@ from ..recordings import (
     set_info,
 )
 
+_LEFT_OUT = Cause(
+    "components-without-positions",
+    "Channels {names} are bad in some recordings, and are left out of all.",
+    "With positions they would be estimated: call `prepare_eeg`.",
+)
+_NO_AVERAGES = Refusal(
+    "components-of-list",
+    "A list must hold Evoked.",
+    "Concatenate Raw or Epochs.",
+    kind=TypeError,
+)
+_MIXED = Refusal(
+    "components-of-mixed-data",
+    "A recording has no {ch_type} channels. Potentials and Laplacians cannot be mixed.",
+    "Give all the same Laplacian, or none.",
+)
+_NEEDED = Refusal(
+    "components-need-channels",
+    "The components need channels {names}, which are bad here.",
+    "Use `interpolate_bads` first.",
+)
+
 
 class Dataset:
     """One recording or a list of Evoked, on the channels that are good in any.
@@ -43,17 +73,14 @@ class Dataset:
         self.stacked = isinstance(inst, list | tuple)
         if self.stacked:
             if not all(isinstance(one, mne.Evoked) for one in self.insts):
-                raise TypeError("A list must hold Evoked. Concatenate Raw or Epochs.")
+                raise _NO_AVERAGES()
             check_same_times(self.insts)
         info = self.insts[0].info
         self.ch_type = ch_type or ("csd" if names_of_type(info, "csd") else "eeg")
         check_option("ch_type", self.ch_type, ("eeg", "csd"))
         present = [set(names_of_type(one.info, self.ch_type)) for one in self.insts]
         if not all(present):
-            raise ValueError(
-                f"A recording has no {self.ch_type} channels. Potentials and Laplacians "
-                "cannot be mixed: give all the same Laplacian, or none."
-            )
+            raise _MIXED(ch_type=self.ch_type)
         if self.stacked:
             self.insts = with_all_channels(self.insts, self.ch_type)
         bads = [set(one.info["bads"]) for one in self.insts]
@@ -62,21 +89,14 @@ class Dataset:
             names = [name for name in names if name not in set.intersection(*bads)]
             somewhere = [name for name in names if name in set.union(*bads)]
             if somewhere and np.isnan(locations(self.insts[0].info, names)).any():
-                warn(
-                    f"Channels {list_names(somewhere)} are bad in some recordings, "
-                    f"and are left out of all. With positions they would be "
-                    f"estimated: call prepare_eeg."
-                )
+                warn(_LEFT_OUT(names=somewhere, severity=len(somewhere)))
                 names = [name for name in names if name not in somewhere]
         elif not self.stacked and (
             needed := [name for name in names if name in bads[0]]
         ):
-            raise ValueError(
-                f"The components need channels {list_names(needed)}, which are bad here. "
-                "Use interpolate_bads first."
-            )
+            raise _NEEDED(names=needed)
         if len(names) < 2:
-            raise ValueError("Components need two good channels or more.")
+            raise BAD_VALUE(name="inst", rule="have two good channels", got=len(names))
         self.names = list(names)
         self._readers = [self._reader(one.info) for one in self.insts]
 

@@ -3,7 +3,7 @@
 from numbers import Integral
 from typing import Any
 
-from .._core import Array, check_count, check_number, check_option
+from .._core import BAD_VALUE, Array, check_count, check_number, check_option
 
 
 def count_components(n_components: Any, eigenvalues: Array) -> int:
@@ -19,8 +19,6 @@ def count_components(n_components: Any, eigenvalues: Array) -> int:
             int((eigenvalues.cumsum() / eigenvalues.sum() < share).sum()) + 1, rank
         )
     if check_count("n_components", n_components) > rank:
-        raise ValueError(
-            f"n_components is {n_components}, but the data have rank {rank}. Ask for at "
-            f"most {rank}."
-        )
+        rule = f"be at most {rank}, as the data have rank {rank}"
+        raise BAD_VALUE(name="n_components", rule=rule, got=n_components)
     return int(n_components)

@@ -12,11 +12,27 @@ import mne
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from .._core import Array, check_option, without_mean
+from .._core import BAD_TYPE, BAD_VALUE, Array, Refusal, check_option, without_mean
 from ..preparation import MIN_BASELINE, baseline_samples, is_laplacian_covariance
 from ..recordings import find_rows
 from ._data import Dataset
 from ._rules import NoiseModel
+
+_NO_BASELINE = Refusal(
+    "components-without-baseline",
+    "`noise='baseline'` needs {count} samples before time zero that are not flat.",
+)
+_SAME_HALVES = Refusal(
+    "identical-halves",
+    "The two halves are the same.",
+    "Average different trials for each.",
+)
+_OTHER_UNIT = Refusal(
+    "components-noise-unit",
+    "The noise covariance is zero, or not in the data's unit.",
+    "Give it the same Laplacian as the data, or none: `Laplacian.apply` takes a "
+    "covariance.",
+)
 
 
 @dataclass(frozen=True)
@@ -41,45 +57,37 @@ def read_noise(noise: Any, data: Dataset, maps: Array) -> NoiseSurrogates | None
         if before is not None and maps[..., before].any():
             return _imitate(maps[..., before], baseline=True)
         if noise == "baseline":
-            raise ValueError(
-                f"noise='baseline' needs {MIN_BASELINE} samples before time zero, "
-                f"that are not flat."
-            )
+            raise _NO_BASELINE(count=MIN_BASELINE)
         return None
     if isinstance(noise, mne.Covariance):
         return _from_covariance(noise, data, maps)
     if not isinstance(data.insts[0], mne.Evoked):
-        raise ValueError(
-            "Trials and halves give the noise of an average. Pass the Evoked as inst."
-        )
+        rule = "be an Evoked, whose noise the trials or the halves give"
+        raise BAD_VALUE(name="inst", rule=rule, got=type(data.insts[0]).__name__)
     items = noise if data.stacked else [noise]
     if not isinstance(items, list | tuple) or len(items) != len(data.insts):
-        raise ValueError(
-            "For a list, noise needs the trials or the halves of each item."
-        )
+        rule = f"list the trials or the halves of each of {len(data.insts)} items"
+        got = len(items) if isinstance(items, list | tuple) else type(items).__name__
+        raise BAD_VALUE(name="noise", rule=rule, got=got)
     if all(isinstance(one, mne.BaseEpochs) for one in items):
         return _from_trials([data.read_like(one) for one in items], data)
     if not all(isinstance(one, list | tuple) and len(one) == 2 for one in items):
-        raise TypeError(
-            "noise must be 'auto', 'baseline', None, a Covariance, Epochs or a pair "
-            "of Evoked."
-        )
+        kind = "'auto', 'baseline', None, a Covariance, Epochs or a pair of Evoked"
+        raise BAD_TYPE(name="noise", kind=kind, got=type(items[0]).__name__)
     return _imitate(np.array([_half_difference(data, *one) for one in items]))
 
 
 def _half_difference(data: Dataset, a: mne.Evoked, b: mne.Evoked) -> Array:
     first, second = data.read_like([a, b])
     if np.array_equal(first, second):
-        raise ValueError(
-            "The two halves are the same. Average different trials for each."
-        )
+        raise _SAME_HALVES()
     return (first - second) * np.sqrt(a.nave * b.nave) / (a.nave + b.nave)
 
 
 def _from_trials(items: list[Array], data: Dataset) -> NoiseSurrogates:
     """Average the trials' residuals with random signs."""
     if min(map(len, items)) < 2:
-        raise ValueError("noise needs two trials or more.")
+        raise BAD_VALUE(name="noise", rule="hold two trials or more", got="one")
     residuals = [
         (one - one.mean(axis=0))
         / np.sqrt((len(one) - 1) * (inst.nave if inst.nave > 1 else len(one)))
@@ -121,10 +129,7 @@ def _from_covariance(
             and power < NoiseModel.LEAST_NOISE_SHARE * (maps**2).mean()
         )
     ):
-        raise ValueError(
-            "The noise covariance is zero, or not in the data's unit. Give it the same "
-            "Laplacian as the data, or none: Laplacian.apply takes a covariance."
-        )
+        raise _OTHER_UNIT()
     flat = np.hstack(list(maps))
     values, vectors = np.linalg.eigh(flat @ flat.T / flat.shape[1])
     # The largest standard deviation that so many samples of the noise would show.

@@ -9,10 +9,22 @@ import mne
 import numpy as np
 from scipy.fft import irfft, rfft
 
-from .._core import Array, warn
+from .._core import Array, Cause, Refusal, warn
 from ._noise import NoiseSurrogates
 from ._rules import Parallel
 from ._subspace import noise_levels, spatial_modes
+
+_UNKNOWN_NOISE = Cause(
+    "parallel-analysis-without-noise",
+    "Parallel analysis has no baseline to learn the noise from, and may count noise "
+    "that electrodes share as components.",
+    "Pass the trials, two halves or a covariance as `noise`.",
+)
+_NO_COMPONENT = Refusal(
+    "no-component",
+    "Parallel analysis finds no component above chance.",
+    "Give `n_components` as a count.",
+)
 
 
 def _eigenvalues(table: Array) -> Array:
@@ -55,20 +67,13 @@ class ParallelAnalysis:
             count = count or self._shared(maps, scale[:, None])
             count = min(count or self._near_baseline(maps, noise, scale[:, None]), rank)
         else:
-            warn(
-                "Parallel analysis has no baseline to learn the noise from, and may count "
-                "noise that electrodes share as components. Pass the trials, two halves or "
-                "a covariance as noise."
-            )
+            warn(_UNKNOWN_NOISE())
             flat = np.hstack(list(maps))
             modes = spatial_modes(info, flat @ flat.T, min(len(flat) // 4, 6))
             table = self._tabulate(modes.T @ maps)
             count = self._blindly(table if self.domain == "space" else table.T, rank)
         if not count:
-            raise ValueError(
-                "Parallel analysis finds no component above chance. Give n_components as a "
-                "count."
-            )
+            raise _NO_COMPONENT()
         return count, threshold
 
     def _tabulate(self, maps: Array) -> Array:

@@ -4,9 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, Verbose, check_option, verbose, warn
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Finding,
+    Verbose,
+    check_option,
+    verbose,
+    warn,
+)
 from ._oblimax import oblimax, oblimax_criterion
 from ._varimax import promax, varimax
+
+_FEW_MAXIMA = Cause(
+    "oblimax-few-maxima",
+    "Oblimax found a distinct maximum for only {found} of {count} components. The "
+    "others only complete the subspace, and are not sources.",
+    "The sources overlap too much, or are fewer: use a Laplacian, or fewer components.",
+)
 
 ROTATIONS = ("oblimax", "varimax", "promax", "none", None)
 
@@ -61,32 +77,35 @@ def rotate_loadings(
     check_option("method", method, ROTATIONS)
     loadings = np.asarray(loadings)
     if loadings.ndim != 2 or not loadings.size or loadings.dtype.kind not in "fiu":
-        raise ValueError(
-            "loadings must be a real array of shape (n_channels, n_components), got "
-            f"{loadings.dtype} of shape {loadings.shape}."
-        )
+        rule = "be a real array of shape (n_channels, n_components)"
+        got = f"{loadings.dtype} of shape {loadings.shape}"
+        raise BAD_VALUE(name="loadings", rule=rule, got=got)
     if not np.isfinite(loadings := loadings.astype(float)).all():
-        raise ValueError("loadings hold NaN or infinity. Remove those rows.")
+        raise BAD_VALUE(name="loadings", rule="be finite", got="NaN or infinity")
     size = loadings.shape[1]
     lengths = np.linalg.norm(loadings, axis=0)
     rank = np.linalg.matrix_rank(loadings / np.where(lengths, lengths, 1), tol=1e-10)
     if rank < size:
-        raise ValueError(
-            f"loadings have {size} columns but rank {rank}. Keep at most {rank}, with "
-            "channels as rows."
-        )
+        rule = f"have {size} independent columns, with channels as rows"
+        raise BAD_VALUE(name="loadings", rule=rule, got=f"rank {rank}")
+    rotation, findings = find_rotation(loadings, method, normalize)
+    warn(*findings)
+    return loadings @ rotation, rotation
+
+
+def find_rotation(
+    loadings: Array, method: str | None, normalize: bool = True
+) -> tuple[Array, list[Finding]]:
+    """Return the rotation of independent columns, and any doubt about it."""
+    size = loadings.shape[1]
+    findings: list[Finding] = []
     if method in ("none", None):
-        return loadings, np.eye(size)
+        return np.eye(size), findings
     if method == "oblimax":
         basis, triangle = np.linalg.qr(loadings)
         directions, found = oblimax(basis)
         if found < size:
-            warn(
-                f"Oblimax found only {found} distinct maxim{'um' if found == 1 else 'a'} "
-                f"for {size} components; the others only complete the subspace and are "
-                "not sources. The sources overlap too much, or are fewer: use a "
-                "Laplacian, or fewer components."
-            )
+            findings.append(_FEW_MAXIMA(found=found, count=size, severity=size - found))
         rotation = np.linalg.solve(triangle, directions)
         merit = oblimax_criterion(loadings @ rotation)
         merit[:found] += 1  # The criterion is at most 1, so true maxima come first.
@@ -96,5 +115,4 @@ def rotate_loadings(
         rotation = (varimax if method == "varimax" else promax)(loadings / scale)
         merit = np.linalg.norm(loadings @ rotation, axis=0)
     rotation = rotation * peak_signs(loadings @ rotation)
-    rotation = rotation[:, descending(merit, loadings @ rotation)]
-    return loadings @ rotation, rotation
+    return rotation[:, descending(merit, loadings @ rotation)], findings

@@ -11,10 +11,17 @@ import mne
 import numpy as np
 from scipy.ndimage import median_filter
 
-from .._core import Array, warn
+from .._core import Array, Cause, Finding
 from ..electrodes import locations
 from ..laplacian import info_at, make_spline_laplacian
 from ._rules import EigenvalueGap
+
+_ARBITRARY = Cause(
+    "component-may-be-noise",
+    "The last of the {count} components has only {ratio:.2f} times the variance of the "
+    "next, so it may be noise and one rotated map may be no source.",
+    "Use fewer components, or `n_components='parallel'`.",
+)
 
 
 def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
@@ -79,11 +86,8 @@ def clearer_filters(
     return (vectors[:, :count] / np.sqrt(values[:count])).T @ whitener
 
 
-def warn_if_arbitrary(eigenvalues: Array, count: int) -> None:
-    """Warn if the last component that is kept is hardly larger than the next."""
+def doubts_of_count(eigenvalues: Array, count: int) -> list[Finding]:
+    """Say if the last component that is kept is hardly larger than the next."""
     if (ratio := gap(eigenvalues, count)) < EigenvalueGap.ARBITRARY:
-        warn(
-            f"The last of the {count} components has only {ratio:.2f} times the "
-            f"variance of the next, so it may be noise and one rotated map may be no "
-            f"source. Use fewer components, or n_components='parallel'."
-        )
+        return [_ARBITRARY(count=count, ratio=ratio, severity=-ratio)]
+    return []

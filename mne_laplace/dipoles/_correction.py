@@ -3,8 +3,15 @@
 import mne
 import numpy as np
 
-from .._core import Array, check_number, check_type
+from .._core import Array, Refusal, check_number, check_type
 from ..heads import MAX_ECCENTRICITY, SphereModel, count_terms, shell_gains
+
+_TOO_ECCENTRIC = Refusal(
+    "dipole-too-eccentric",
+    "The dipole at {time:g} s is more eccentric than any in the brain would appear.",
+    "Check that it was fitted in a homogeneous sphere of the same size, or leave it "
+    "out with `crop`.",
+)
 
 
 def correct_for_shells(
@@ -52,11 +59,7 @@ def correct_for_shells(
     share = (parts**2).sum(axis=2)
     fitted = share.T @ seen / share.sum(axis=0)[:, None]
     if (beyond := apparent[:, 0] > fitted[:, -1]).any():
-        raise ValueError(
-            f"The dipole at {dipole.times[beyond.argmax()]:g} s is more eccentric than any "
-            "in the brain would appear. Check that it was fitted in a homogeneous sphere "
-            "of the same size, or leave it out with crop."
-        )
+        raise _TOO_ECCENTRIC(time=dipole.times[beyond.argmax()])
     depth = np.array(
         [np.interp(value, row, true) for value, row in zip(apparent, fitted)]
     )

@@ -7,14 +7,16 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import (
+    BAD_VALUE,
     Array,
+    Cause,
+    Refusal,
     Verbose,
     check_count,
     check_option,
     check_points,
     check_type,
     earlier_name,
-    list_names,
     verbose,
     warn,
 )
@@ -29,6 +31,33 @@ from ._result import DipoleFit
 from ._solution import Solution
 from ._uncertainty import count_steps
 from ._whiteness import NOT_WHITE, has_many_patterns, is_smooth
+
+_FLAT_SAMPLES = Cause(
+    "dipoles-at-flat-samples",
+    "{count} of {total} samples are flat, and the dipoles' positions are NaN there.",
+    "Choose a `window` without them.",
+)
+_CANCELLING = Cause(
+    "cancelling-dipoles",
+    "Two dipoles form a cancelling pair in {count} of {total} samples, so that their "
+    "moments mean nothing there.",
+    "See `DipoleFit.cancelling`, and fit fewer dipoles.",
+)
+_FLAT = Refusal(
+    "dipoles-of-flat-data", "The data are flat: every channel has the same value."
+)
+_SWAPPED = Refusal(
+    "dipoles-with-swap",
+    "The Laplacian undoes a swap of {names}, which the head model does not have.",
+    "Exchange those channels in the data or mark them bad, and make the Laplacian "
+    "again.",
+)
+_UNDETERMINED = Refusal(
+    "too-many-dipoles",
+    "Too many parameters: `n_dipoles={count}` needs more than {needed:.0f} independent "
+    "channels, and the data have {rank} once the reference and projectors are removed.",
+    "Fit fewer dipoles, or use `symmetric=True`, or `mode='fixed'` on a window.",
+)
 
 _EXACT_FIT = 0.01  # of the data's size: a smaller residual is the search's own error
 _SMOOTH_RESIDUAL = 2  # power of broad over fine patterns; white noise has 1
@@ -121,7 +150,8 @@ def fit_dipoles(
     check_option("mode", mode, ("moving", "rotating", "fixed"))
     check_option("symmetric", symmetric, (False, True))
     if symmetric and n_dipoles % 2:
-        raise ValueError("symmetric=True fits pairs. Use n_dipoles=2 or 4.")
+        rule = "be 2 or 4, since symmetric dipoles come in pairs"
+        raise BAD_VALUE(name="n_dipoles", rule=rule, got=n_dipoles)
     if window is not None:
         evoked = crop_to(evoked, window)
     names, weights, variances, whitening = _weigh(
@@ -137,7 +167,7 @@ def fit_dipoles(
     size = np.linalg.norm(np.abs(weights) @ np.abs(potentials), axis=0)
     flat = np.linalg.norm(data, axis=0) <= 1e-12 * size
     if flat.all():
-        raise ValueError("The data are flat: every channel has the same value.")
+        raise _FLAT()
     data[:, flat] = 0
     fitted = ~flat if mode == "moving" else np.ones(len(flat), bool)
     data = data.T[fitted, :, None] if mode == "moving" else data[None]
@@ -161,17 +191,14 @@ def fit_dipoles(
         )
         # Otherwise it may be a trial with too few dipoles, whose limits nobody reads.
         if noise_is_shared and (evoked.nave > 1 or has_many_patterns(residual.data)):
-            warn(NOT_WHITE)
+            warn(NOT_WHITE())
             noise_is_shared = False
     fit = DipoleFit(solution, fitted, residual, mode, head, white, noise_is_shared)
     if not fitted.all():
-        warn(f"{flat.sum()} of {len(flat)} samples are flat. Their positions are NaN.")
+        warn(_FLAT_SAMPLES(count=flat.sum(), total=len(flat), severity=flat.mean()))
     if fit.cancelling.any():
-        warn(
-            f"Two dipoles form a cancelling pair in {fit.cancelling.sum()} of {len(flat)} "
-            "samples, so that their moments mean nothing there. See .cancelling, and fit "
-            "fewer dipoles."
-        )
+        count = fit.cancelling.sum()
+        warn(_CANCELLING(count=count, total=len(flat), severity=count / len(flat)))
     logger.info(f"Fitted {fit}")
     return fit
 
@@ -191,11 +218,7 @@ def _weigh(
         check_type("laplacian", laplacian, Laplacian)
         laplacian = laplacian.adapt(info, bads)
         if swaps := laplacian.repairs["swaps"]:
-            raise ValueError(
-                f"The Laplacian undoes a swap of {list_names(swaps[0])}, which the head "
-                "model does not have. Exchange those channels in the data or mark them "
-                "bad, and make the Laplacian again."
-            )
+            raise _SWAPPED(names=list(swaps[0]))
         names = [name for name in names if name in laplacian.ch_names]
     check_enough(names)
     whitening = Whitening(info, names, noise_cov, rank)
@@ -219,27 +242,20 @@ def _check_determined(model: Model, n_dipoles: int, n_times: int) -> None:
         model, n_dipoles, n_times
     )
     if len(model.weights) <= needed:
-        raise ValueError(
-            f"Too many parameters: n_dipoles={n_dipoles} needs more than {needed:.0f} "
-            f"independent channels, and the data have {len(model.weights)} once the "
-            "reference and projectors are removed. Fit fewer dipoles, or use "
-            "symmetric=True, or mode='fixed' on a window."
-        )
+        raise _UNDETERMINED(count=n_dipoles, needed=needed, rank=len(model.weights))
 
 
 def _scale_starts(starts: Any, head: Head, n_dipoles: int, symmetric: bool) -> Array:
     points = (check_points("starts", starts) - head.center) / head.radius
     if len(points) != n_dipoles:
-        raise ValueError(
-            f"starts must have {n_dipoles} rows, one for each dipole, got {len(points)}."
-        )
+        rule = f"have {n_dipoles} rows, one for each dipole"
+        raise BAD_VALUE(name="starts", rule=rule, got=len(points))
     if head.clearance(points)[0].min() < -0.2:
-        raise ValueError(
-            "starts must lie in the brain, in head coordinates and in metres."
-        )
+        rule = "lie in the brain, in head coordinates and in metres"
+        raise BAD_VALUE(name="starts", rule=rule, got="a point outside")
     if symmetric:
         points[::2] = (points[::2] + MIRROR * points[1::2]) / 2
         points[1::2] = MIRROR * points[::2]
     if len(np.unique(points.round(9) + 0.0, axis=0)) < n_dipoles:
-        raise ValueError("Two of the starts coincide. Set them apart.")
+        raise BAD_VALUE(name="starts", rule="lie apart", got="two that coincide")
     return points

@@ -11,7 +11,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from scipy.spatial import KDTree
 
-from .._core import Array, check_number, spiral, unit
+from .._core import BAD_VALUE, Array, Refusal, check_number, spiral, unit
 from ..electrodes import read_positions
 from ..heads import (
     MAX_ECCENTRICITY,
@@ -26,6 +26,17 @@ from ..heads import (
     without_scale,
 )
 from ..recordings import BemField
+
+_FEW_LAYERS = Refusal(
+    "dipoles-need-three-layers",
+    "EEG needs a BEM of three layers.",
+    "Give `mne.make_bem_model` three conductivities.",
+)
+_OFF_SCALP = Refusal(
+    "electrodes-off-bem",
+    "The electrodes lie {distance:.0f} mm from the BEM's scalp.",
+    "Check `trans` with `mne.viz.plot_alignment`.",
+)
 
 # Fields are sharper near the scalp, so the scan is denser there.
 _SHELLS = {0.2: 6, 0.42: 30, 0.62: 80, 0.8: 150, 0.94: 220}
@@ -66,9 +77,8 @@ def make_head(bem: Any, trans: Any, info: mne.Info, min_dist: float | None) -> H
     """Return the head for one of MNE's conductor models, or for a SphereModel."""
     if isinstance(bem, str) and bem == TEMPLATE:
         if trans is not None:
-            raise ValueError(
-                "The template is fitted to the electrodes. Leave out trans."
-            )
+            rule = "be left out, since the template is fitted to the electrodes"
+            raise BAD_VALUE(name="trans", rule=rule, got=type(trans).__name__)
         info, trans = fit_template(info)
         head = make_head(template_bem(), trans, info, min_dist)
         head.subject = TEMPLATE
@@ -129,10 +139,7 @@ class BemHead(Head):
         self, bem: mne.bem.ConductorModel, trans: Any, info: mne.Info, min_dist: float
     ) -> None:
         if len(bem["surfs"]) < 3:
-            raise ValueError(
-                "EEG needs a BEM of three layers. Give mne.make_bem_model three "
-                "conductivities."
-            )
+            raise _FEW_LAYERS()
         trans = resolve_trans(trans)
         self.to_mri = np.linalg.inv(trans["trans"])
         layers = {surface["id"]: surface for surface in bem["surfs"]}
@@ -144,10 +151,7 @@ class BemHead(Head):
         electrodes = read_positions(info, info["ch_names"])
         gap = np.median(KDTree(self._surfaces[1]).query(electrodes)[0])
         if gap > 0.03:
-            raise ValueError(
-                f"The electrodes lie {1e3 * gap:.0f} mm from the BEM's scalp. Check "
-                "trans with mne.viz.plot_alignment."
-            )
+            raise _OFF_SCALP(distance=1e3 * gap)
         # The template's transform includes the scale from the subject's head to its own.
         enlarged, rigid, self._scale = without_scale(
             info, mne.Transform("head", "mri", self.to_mri)

@@ -6,8 +6,10 @@ import mne
 import numpy as np
 
 from .._core import (
+    BAD_VALUE,
     Array,
     FileName,
+    Refusal,
     check_number,
     check_option,
     check_time,
@@ -21,6 +23,12 @@ from ._heads import Head
 from ._solution import Solution
 from ._uncertainty import mne_confidence
 from ._whiteness import NOT_WHITE
+
+_NO_ANATOMY = Refusal(
+    "dipoles-without-anatomy",
+    "A sphere has no anatomy.",
+    "Fit with `bem='fsaverage'`, or a BEM.",
+)
 
 _PARAMETERS = ("x", "y", "z", "qx", "qy", "qz")
 
@@ -124,7 +132,7 @@ class DipoleFit:
     def _warn_once_of_noise(self) -> None:
         if self._noise_is_shared:
             self._noise_is_shared = False
-            warn(NOT_WHITE)
+            warn(NOT_WHITE())
 
     def __repr__(self) -> str:
         count = len(self.dipoles)
@@ -237,9 +245,7 @@ class DipoleFit:
                 points, Anatomy(self.subject), subject, subjects_dir, atlas, atlas_frame
             )
         elif subject or subjects_dir or atlas is not None:
-            raise ValueError(
-                "A sphere has no anatomy. Fit with bem='fsaverage', or a BEM."
-            )
+            raise _NO_ANATOMY()
         return make_data_frame(columns)
 
     @fill_doc
@@ -265,7 +271,7 @@ class DipoleFit:
 
         index = int(self.gof.argmax()) if time is None else check_time(time, self.times)
         if not self._fitted[index]:
-            raise ValueError(f"The data are flat at {time:g} s. Choose another time.")
+            raise BAD_VALUE(name="time", rule="not be that of a flat sample", got=time)
         check_number("level", level, 0, 1, strict=True)
         self._warn_once_of_noise()
         return plot_dipoles(self, index, level, self._head.surfaces(), show)

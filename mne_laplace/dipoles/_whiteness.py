@@ -4,13 +4,14 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import fdtri
 
-from .._core import Array
+from .._core import Array, Cause
 
-NOT_WHITE = (
+NOT_WHITE = Cause(
+    "residual-not-white",
     "What the dipoles leave is shared between electrodes, as real background EEG or a "
-    "further source is. Without noise_cov the noise counts as white, so confidence limits "
-    "are too narrow and bic favours too many dipoles. Pass "
-    "noise_cov=estimate_noise(epochs)."
+    "further source is. Without `noise_cov` the noise counts as white, so confidence "
+    "limits are too narrow and `bic` favours too many dipoles.",
+    "Pass `noise_cov=estimate_noise(epochs)`.",
 )
 
 

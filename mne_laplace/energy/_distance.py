@@ -5,11 +5,28 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
-from .._core import Array, Recording, Verbose, verbose, warn
+from .._core import Array, Cause, Recording, Refusal, Verbose, verbose, warn
 from ..laplacian import Laplacian
 from ..recordings import readable, sample_shape
 from ._measures import Measure
 from ._scalp import Scalp
+
+_SAMPLES_DEPEND = Cause(
+    "energy-ttest-invalid",
+    "The t-test of Wang et al. treats time samples as independent, so its p-value is "
+    "far too small for EEG.",
+    "Use `compare_topographies`.",
+)
+_UNPAIRED = Refusal(
+    "epochs-not-paired",
+    "Epochs can be compared only with as many Epochs, pair by pair.",
+    "Average them first, or use `compare_topographies`.",
+)
+_NO_VARIATION = Refusal(
+    "energy-ttest-undefined",
+    "The t-test needs two averages whose energies differ, and vary, over two samples "
+    "or more.",
+)
 
 
 def _share_scalp(
@@ -18,10 +35,7 @@ def _share_scalp(
     a = readable(a, "a")
     b = readable(b, "b")
     if sample_shape(a)[:-1] != sample_shape(b)[:-1]:
-        raise ValueError(
-            "Epochs can be compared only with as many Epochs, pair by pair. Average "
-            "them first, or use compare_topographies."
-        )
+        raise _UNPAIRED()
     return a, b, Scalp([a, b], *options)
 
 
@@ -126,13 +140,7 @@ def compute_energy_ttest(
     first, second = (scalp.surface.energy(scalp.read(inst)) for inst in (a, b))
     difference = first - second
     if difference.ndim > 1 or len(difference) < 2 or not difference.std() > 0:
-        raise ValueError(
-            "The t-test needs two averages whose energies differ, and vary, over two "
-            "samples or more."
-        )
-    warn(
-        "This t-test treats time samples as independent, so its p-value is far too "
-        "small for EEG. Use compare_topographies."
-    )
+        raise _NO_VARIATION()
+    warn(_SAMPLES_DEPEND())
     t = np.sqrt(len(difference)) * difference.mean() / difference.std(ddof=1)
     return float(t), float(2 * stdtr(len(difference) - 1, -abs(t)))

@@ -30,6 +30,20 @@ class Measure:
         floor = self._rounding * data.shape[-2] * data[..., 0, :] ** 2
         return np.where(energy <= floor, 0, energy)
 
+    def without_noise(self, data: Array) -> tuple[Array, Array]:
+        """Return the noise-free energy of the subjects' mean, and that without each one.
+
+        Noise adds to a map's product with itself, but not to that with another subject's.
+        The mean of the latter is (n SE(mean) - mean(SE)) / (n - 1), and can be negative.
+        """
+        count = len(data)
+        reduced = self.root @ data
+        others = reduced.sum(axis=0) - reduced
+        products = np.einsum("sct,sct->st", reduced, others)
+        total = products.sum(axis=0)
+        left_out = (total - 2 * products) / ((count - 1) * (count - 2))
+        return total / (count * (count - 1)), left_out
+
     def shapes(self, data: Array, energy: Array | None = None) -> Array:
         """Return maps of norm one, or of NaN where they are flat."""
         energy = self.energy(data) if energy is None else energy

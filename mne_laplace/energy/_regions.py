@@ -6,9 +6,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import Array, check_number, list_names
+from .._core import BAD_VALUE, Array, Refusal, check_number, list_names
 from ..recordings import find_rows
 from ._quadrature import QUARTER, Quadrature, box, cap
+
+_NO_AREA = Refusal(
+    "region-without-area",
+    "`latitude` {latitude} and `longitude` {longitude} enclose no area, or more than "
+    "one turn.",
+    "Give each as (from, to) in degrees.",
+)
 
 _NAMED = {
     "anterior": (0, 180),
@@ -100,25 +107,24 @@ def resolve_region(region: Any, names: Sequence[str], directions: Array) -> Regi
             return _read_box(**region)
     elif isinstance(region, list | tuple | set | np.ndarray) and len(region):
         return Cells(directions, find_rows(names, list(region), "Laplacian"))
-    raise ValueError(
-        f"region must be one of {list_names(_NAMED)}, a list of channels, "
+    rule = (
+        f"be one of {list_names(_NAMED)}, a list of channels, "
         "dict(latitude=(low, high), longitude=(start, stop)) or dict(center=channel, "
-        f"radius=degrees), got {region!r}."
+        "radius=degrees)"
     )
+    raise BAD_VALUE(name="region", rule=rule, got=repr(region))
 
 
 def _read_box(latitude: Any = (0, 90), longitude: Any = (0, 360)) -> Box:
-    if np.shape(latitude) != (2,) or np.shape(longitude) != (2,):
-        raise ValueError("latitude and longitude must each be two angles in degrees.")
+    for name, angles in ("latitude", latitude), ("longitude", longitude):
+        if np.shape(angles) != (2,):
+            raise BAD_VALUE(name=name, rule="be two angles in degrees", got=angles)
     low, high = (check_number("latitude", angle, 0, 90) for angle in latitude)
     start, stop = (check_number("longitude", angle, -360, 360) for angle in longitude)
     if stop < start:
         stop += 360
     if low >= high or not 0 < stop - start <= 360:
-        raise ValueError(
-            f"latitude {latitude} and longitude {longitude} enclose no area, or more "
-            "than one turn. Give each as (from, to) in degrees."
-        )
+        raise _NO_AREA(latitude=tuple(latitude), longitude=tuple(longitude))
     return Box(
         tuple(np.deg2rad([90 - high, 90 - low])), tuple(np.deg2rad([start, stop]))
     )

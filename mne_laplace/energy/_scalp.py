@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._core import (
+    BAD_VALUE,
     Array,
+    Cause,
     Recording,
+    Refusal,
     check_count,
     check_type,
     collect_findings,
@@ -41,6 +44,28 @@ from ..recordings import (
 from ._measures import Measure, global_field
 from ._quadrature import Quadrature, even_grid
 from ._regions import resolve_region
+
+_UNCOVERED = Cause(
+    "region-not-covered",
+    "Electrodes cover only {share:.0%} of the region (to within 25°), and the spline "
+    "extrapolates the rest.",
+    "Choose a `region` under the cap.",
+)
+_NO_SPHERE = Refusal(
+    "energy-needs-sphere",
+    "Surface energy is defined on a sphere.",
+    "Make the Laplacian with `surface='sphere'`.",
+)
+_EMPTY_REGION = Refusal(
+    "region-empty",
+    "`region` holds no part of the upper hemisphere, or no node of `grid`.",
+    "Choose a higher or a larger one.",
+)
+_FEW_IN_REGION = Refusal(
+    "region-without-electrodes",
+    "Global field power needs two good electrodes in the region, and it has {count}.",
+    "Choose a larger `region`.",
+)
 
 _REACH = np.deg2rad(25)  # from an electrode: about half the step of the 10-20 system
 _LEAST_COVERED = 0.8  # of a region, which leaves room for a cap that ends a little high
@@ -96,10 +121,7 @@ class Scalp:
             laplacian = laplacian.adapt(shared, nowhere)
         self._own = own
         if laplacian.surface != "sphere":
-            raise ValueError(
-                "Surface energy is defined on a sphere. Make the Laplacian with "
-                "surface='sphere'."
-            )
+            raise _NO_SPHERE()
         self.laplacian = laplacian
         self.names = laplacian.ch_names
         check_orientation(laplacian.positions)
@@ -130,21 +152,15 @@ class Scalp:
             nodes = self.region.quadrature(max(20, 3.2 * np.sqrt(len(self.names))))
         else:
             if np.shape(self._grid) != (2,):
-                raise ValueError(f"grid must be two counts, got {self._grid!r}.")
+                raise BAD_VALUE(name="grid", rule="be two counts", got=repr(self._grid))
             nodes = even_grid(*(check_count("grid", count, 4) for count in self._grid))
             nodes = nodes.where(self.region.contains(nodes.directions))
         if not len(nodes.weights):
-            raise ValueError(
-                "region holds no part of the upper hemisphere, or no node of grid. "
-                "Choose a higher or a larger one."
-            )
+            raise _EMPTY_REGION()
         nearest = (nodes.directions @ self.electrodes.T).max(axis=1)
         covered = np.average(nearest > np.cos(_REACH), weights=nodes.weights)
         if covered < _LEAST_COVERED:
-            warn(
-                f"Electrodes cover only {covered:.0%} of the region (to within 25°), and "
-                "the spline extrapolates the rest. Choose a region under the cap."
-            )
+            warn(_UNCOVERED(share=covered, severity=-covered))
         return nodes
 
     def laplacian_at(self, directions: Array) -> Array:
@@ -165,10 +181,7 @@ class Scalp:
         """The square of global field power, and global dissimilarity."""
         members = self.region.contains(self.electrodes)
         if members.sum() < 2:
-            raise ValueError(
-                "Global field power needs two good electrodes in the region, and it has "
-                f"{members.sum()}. Choose a larger one."
-            )
+            raise _FEW_IN_REGION(count=members.sum())
         return global_field(members)
 
     def projector(self, inst: Recording) -> Array | None:

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
     Array,
     Recording,
+    Refusal,
     Verbose,
     check_number,
     check_option,
@@ -23,6 +26,21 @@ from ..recordings import find_rows, read_block, readable, sample_shape
 from ._measures import Measure, distance_from_overlap, separation
 from ._peaks import EnergyComponents, find_components
 from ._scalp import Scalp
+
+_FLAT_SAMPLE = Refusal(
+    "no-energy-density", "The sample at {time:g} s is flat, so it has no SED."
+)
+_MANY_WAVES = Refusal(
+    "energy-of-epochs",
+    "{purpose} needs one wave, and Epochs have many.",
+    "Compute the surface energy of `epochs.average()`.",
+)
+_CHANGED = Refusal(
+    "energy-outdated",
+    "The recording has changed since its surface energy was computed.",
+    "Call `compute_surface_energy` again.",
+    kind=RuntimeError,
+)
 
 _LONGEST_MATRIX = 20_000  # samples, whose matrix takes 3.2 GB
 
@@ -143,16 +161,12 @@ class SurfaceEnergy:
             NaN in the row and the column of a flat sample.
         """
         if window is not None and (tmin, tmax) != (None, None):
-            raise TypeError(
-                "tmin and tmax are another way to give window. Give only window."
-            )
+            raise BAD_TYPE(name="window", kind="None beside tmin or tmax", got=window)
         samples = window_samples((tmin, tmax) if window is None else window, self.times)
         count = samples.stop - samples.start
         if count > _LONGEST_MATRIX:
-            raise ValueError(
-                f"The window must hold 1 to {_LONGEST_MATRIX} samples, got {count}. "
-                "Choose a shorter one."
-            )
+            rule = f"hold 1 to {_LONGEST_MATRIX} samples"
+            raise BAD_VALUE(name="window", rule=rule, got=count)
         data = self._window(samples)
         matrix = np.empty((*data.shape[:-2], count, count))
         for epoch in np.ndindex(data.shape[:-2]):
@@ -258,17 +272,14 @@ class SurfaceEnergy:
         for time in times:
             index = check_time(time, self.times)
             if not self.se[index] > 0:
-                raise ValueError(f"The sample at {time:g} s is flat, so it has no SED.")
+                raise _FLAT_SAMPLE(time=time)
             squares = (matrix @ self._sample(time)) ** 2
             maps[self.times[index]] = squares / self.se[index]
         return maps
 
     def _need_one_wave(self, method: str) -> None:
         if self.se.ndim > 1:
-            raise ValueError(
-                f"{method} needs one wave, and Epochs have many. Compute the surface "
-                "energy of epochs.average()."
-            )
+            raise _MANY_WAVES(purpose=method)
 
     def _check_unchanged(self, data: Array | None = None, where: Any = None) -> None:
         same = sample_shape(self._inst) == self.se.shape
@@ -276,10 +287,7 @@ class SurfaceEnergy:
             now = self._scalp.surface.energy(data)
             same = np.allclose(now, self.se[where], rtol=1e-6, atol=0, equal_nan=True)
         if not same:
-            raise RuntimeError(
-                "The recording has changed since its surface energy was computed. Call "
-                "compute_surface_energy again."
-            )
+            raise _CHANGED()
 
     def _blocks(self, width: int | None = None) -> Iterator[tuple[Any, Array]]:
         self._check_unchanged()

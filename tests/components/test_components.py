@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import error, spiral
+from tests.support import refuses
 
 INFO = make_info("biosemi128", 100)
 HEAD = ml.SphereModel.from_electrodes(INFO)
@@ -21,7 +22,7 @@ def simulate(waves=WAVES, snr=None):
 
 @pytest.mark.parametrize("matrix", ["moment", "covariance", "correlation"])
 @pytest.mark.parametrize("domain", ["space", "time"])
-@pytest.mark.filterwarnings("ignore:Oblimax found only")
+@pytest.mark.filterwarnings("ignore::mne_laplace.LaplaceWarning")
 def test_rotation_leaves_the_reconstruction(evoked, domain, matrix):
     table = evoked.data if domain == "space" else evoked.data.T
     mean = table.mean(axis=1, keepdims=True) * (matrix != "moment")
@@ -97,13 +98,14 @@ def test_pending_projectors_are_applied(evoked):
 
 
 def test_bad_input(evoked):
-    with pytest.raises(ValueError, match="rank 3"):
+    with refuses("bad-value"):
         ml.compute_components(simulate()[0], 4)
-    with pytest.raises(ValueError, match="cannot be mixed"):
+    with refuses("components-of-mixed-data"):
         ml.compute_components(list(simulate()), 2)
-    with pytest.raises(ValueError, match="below 1"):
+    with refuses("bad-value"):
         ml.compute_components(evoked, 2.0)
-    with pytest.raises(ValueError, match="at most 1"):
+    with refuses("bad-value"):
         ml.compute_components(evoked, 2, rotation=None).to_evoked(2)
-    with pytest.raises(ValueError, match="'Cz' is flat"):
+    with refuses("correlation-of-flat-data") as caught:
         ml.compute_components(evoked.set_eeg_reference(["Cz"]), 2, matrix="correlation")
+    assert caught.match("Cz")

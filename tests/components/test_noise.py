@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import error, spiral
+from tests.support import refuses, warns
 
 INFO = make_info("biosemi64", 250)
 PLACES = ml.SphereModel.from_electrodes(INFO).center + 0.075 * spiral(3, 0.2)
@@ -50,14 +51,14 @@ def test_the_count_in_correlated_noise(kind, csd):
     if not csd:
         assert_allclose(ml.compute_components(evoked, 3, noise=noise).snr, 20, rtol=0.1)
     evoked, noise = read(trials(0))
-    with pytest.raises(ValueError, match="no component above chance"):
+    with refuses("no-component"):
         count(evoked, noise=noise)
 
 
 def test_without_noise_the_count_is_a_guess():
     evoked = trials(20).average().crop(0)
     for data in evoked, ml.compute_spline_laplacian(evoked, lambda2=1e-5):
-        with pytest.warns(RuntimeWarning, match="no baseline"):
+        with warns("parallel-analysis-without-noise"):
             assert count(data) == 3
     found = ml.compute_components(evoked, 0.99)
     assert len(found) == 3 and found.snr is None
@@ -66,13 +67,13 @@ def test_without_noise_the_count_is_a_guess():
 def test_noise_of_the_wrong_kind():
     epochs = trials(20)
     csd, half = ml.compute_spline_laplacian(epochs.average(), df=40), epochs.average()
-    with pytest.raises(ValueError, match="data's unit"):
+    with refuses("components-noise-unit"):
         count(csd, noise=mne.make_ad_hoc_cov(INFO, std=1e-6))
-    with pytest.raises(ValueError, match="cannot be mixed"):
+    with refuses("components-of-mixed-data"):
         count(csd, noise=epochs)
-    with pytest.raises(ValueError, match="halves are the same"):
+    with refuses("identical-halves"):
         count(half, noise=(half, half))
-    with pytest.raises(ValueError, match="before time zero"):
+    with refuses("components-without-baseline"):
         count(half.crop(0), noise="baseline")
 
 
@@ -96,9 +97,8 @@ def test_oblimax_finds_a_source_that_the_pca_of_a_laplacian_misses():
     assert abs(weak @ found.patterns[:, 2]) > 0.9
     assert abs(np.corrcoef(found.time_courses[2], waves[2])[0, 1]) > 0.95
     assert error(found.project(csd), found.time_courses) < 1e-12
-    with pytest.warns(RuntimeWarning) as said:
+    with warns("component-may-be-noise", "oblimax-few-maxima"):
         ml.compute_components(csd, 4)
-    assert "may be noise" in str(said[0].message)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

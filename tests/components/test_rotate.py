@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from factor_analyzer import Rotator
@@ -7,9 +5,10 @@ from hypothesis import given, strategies
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from mne_laplace.components._oblimax import oblimax_criterion
 from testbed import spiral, unit_head
-from tests.support import seeds
+from tests.support import refuses, seeds, warns
 
 
 def cosines(first, second):
@@ -18,8 +17,7 @@ def cosines(first, second):
 
 
 def quietly(loadings, *method):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with collect_findings() as caught:
         return *ml.rotate_loadings(loadings, *method), bool(caught)
 
 
@@ -72,7 +70,7 @@ def test_too_few_maxima_warn():
     # Spokes that are a little longer on one side have a single maximum.
     angle = np.linspace(0, np.pi, 60, endpoint=False)
     loadings = np.c_[np.cos(angle), np.sin(angle)] * np.c_[1 + 0.1 * np.cos(2 * angle)]
-    with pytest.warns(RuntimeWarning, match="only 1 distinct maximum for 2"):
+    with warns("oblimax-few-maxima"):
         rotation = ml.rotate_loadings(loadings)[1]
     assert np.linalg.cond(rotation) < 10
 
@@ -114,5 +112,6 @@ def test_varimax_and_promax_ignore_an_orthogonal_change(seed, method):
     ],
 )
 def test_bad_loadings(loadings, message):
-    with pytest.raises(ValueError, match=message):
+    with refuses("bad-value") as caught:
         ml.rotate_loadings(loadings)
+    assert caught.match(message)

@@ -16,7 +16,7 @@ from testbed import (
     separated_dipoles,
     spiral_cap,
 )
-from tests.support import seeds
+from tests.support import refuses, seeds, warns
 
 
 def places(fit, sample=0):
@@ -217,14 +217,14 @@ def test_cancelling_pair_warns(scene):
     evoked = simulate_evoked(
         scene.info, points, moments, bem=scene.head, snr=100, rng=0
     )[0]
-    with pytest.warns(RuntimeWarning, match="cancelling pair"):
+    with warns("cancelling-dipoles"):
         assert ml.fit_dipoles(evoked, scene.head, 2).cancelling.all()
 
 
 def test_flat_samples(scene):
     evoked = scene.evoked(np.array([[0.0, 1], [0, 1]]))
     evoked.data += 1e-6
-    with pytest.warns(RuntimeWarning, match="1 of 2 samples are flat"):
+    with warns("dipoles-at-flat-samples"):
         fit = ml.fit_dipoles(evoked, scene.head, 2)
     assert (
         np.isnan(places(fit)).all() and fit.dipoles[0].amplitude[0] == fit.gof[0] == 0
@@ -232,7 +232,7 @@ def test_flat_samples(scene):
     assert misses(places(fit, 1), scene.points).max() < 1e-5
     fit = ml.fit_dipoles(evoked, scene.head, 2, mode="rotating")
     assert np.isfinite(fit.dipoles[0].ori).all() and fit.dipoles[0].amplitude[0] == 0
-    with pytest.raises(ValueError, match="flat"):
+    with refuses("dipoles-of-flat-data"):
         ml.fit_dipoles(evoked.crop(0, 0), scene.head)
 
 
@@ -257,20 +257,21 @@ def test_results_save_and_plot_in_mne(scene, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "name"),
     [
-        ({"n_dipoles": 5}, "at most 4"),
-        ({"mode": "free"}, "mode must be"),
-        ({"symmetric": True}, "pairs"),
-        ({"starts": [[10, 20, 30]]}, "in metres"),
-        ({"starts": np.zeros((2, 3))}, "1 rows"),
-        ({"starts": np.zeros((2, 3)), "n_dipoles": 2}, "coincide"),
-        ({"min_dist": 5}, "in metres"),
+        ({"n_dipoles": 5}, "n_dipoles"),
+        ({"mode": "free"}, "mode"),
+        ({"symmetric": True}, "n_dipoles"),
+        ({"starts": [[10, 20, 30]]}, "starts"),
+        ({"starts": np.zeros((2, 3))}, "starts"),
+        ({"starts": np.zeros((2, 3)), "n_dipoles": 2}, "starts"),
+        ({"min_dist": 5}, "min_dist"),
     ],
 )
-def test_bad_options(scene, options, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_options(scene, options, name):
+    with refuses("bad-value") as caught:
         ml.fit_dipoles(scene.evoked(), scene.head, **options)
+    assert caught.match(name)
 
 
 def test_bad_data(scene):
@@ -284,7 +285,7 @@ def test_bad_data(scene):
     sparse = simulate_evoked(info, scene.points, scene.moments, scene.waves, bem=head)[
         0
     ]
-    with pytest.raises(ValueError, match="Too many parameters.*12 independent"):
+    with refuses("too-many-dipoles"):
         ml.fit_dipoles(sparse, head, 2)
     assert (
         misses(

@@ -2,12 +2,12 @@
 
 import mne
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import cap, read_real
+from tests.support import warns
 
 
 def one_dipole(info, noise):
@@ -25,7 +25,7 @@ def test_real_noise_needs_its_covariance(data):
     rng, samples = np.random.default_rng(0), raw.get_data()
     noise = samples @ rng.normal(size=(raw.n_times, 100))
     evoked, head, place = one_dipole(make_info(raw.get_montage()), noise)
-    with pytest.warns(RuntimeWarning, match="limits are too narrow"):
+    with warns("residual-not-white"):
         ml.fit_dipoles(evoked, head)
     cov = mne.Covariance(np.cov(samples), raw.ch_names, [], [], raw.n_times)
     limits = ml.fit_dipoles(evoked, head, cov=cov).confidence_limits()[0, :, :3]

@@ -9,7 +9,7 @@ from scipy.stats import ttest_rel
 
 import mne_laplace as ml
 from testbed import RADIUS, cap
-from tests.support import seeds
+from tests.support import refuses, seeds, warns
 
 # Closed forms have a size of one, and not that of EEG.
 pytestmark = pytest.mark.filterwarnings("ignore:Amplitudes of about")
@@ -212,14 +212,14 @@ def test_bad_channels_and_projectors(evoked):
 def test_a_changed_recording_is_noticed(evoked):
     energy = ml.compute_surface_energy(evoked)
     evoked.data[0] *= 2
-    with pytest.raises(RuntimeError, match="has changed"):
+    with refuses("energy-outdated", RuntimeError):
         energy.get_sed(0)
 
 
 def test_poor_coverage_warns(evoked):
     back = evoked.pick([name for name in evoked.ch_names if name[0] in "POI"])
     laplacian = ml.make_spline_laplacian(back.info, df=10)
-    with pytest.warns(RuntimeWarning, match="cover only"):
+    with warns("region-not-covered"):
         ml.compute_surface_energy(back, laplacian)
     ml.compute_surface_energy(back, laplacian, region={"center": "POz", "radius": 25})
 

@@ -16,6 +16,7 @@ from testbed import (
     spiral,
     unit_head,
 )
+from tests.support import refuses
 
 NOT_ITS_MODEL = pytest.mark.xfail(
     strict=True,
@@ -99,7 +100,7 @@ def test_correction_at_the_centre_and_beyond_the_brain():
     corrected = ml.correct_for_shells(centre, shells, sigma=0.5)
     peak = shells.leadfield([0, 0, 0], [0, 0, 0.1])[0, 0, 2] * corrected.amplitude
     assert_allclose(peak, 3e-8 / (4 * np.pi * 0.5 * 0.1**2))
-    with pytest.raises(ValueError, match="more eccentric"):
+    with refuses("dipole-too-eccentric"):
         ml.correct_for_shells(
             mne.Dipole([0], [[0, 0, 0.088]], [1], [[0, 0, 1]], [100]), shells
         )

@@ -1,6 +1,5 @@
 """Klein and Carney (1995), problem 1."""
 
-import warnings
 from itertools import combinations, product
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from mne_laplace.components._oblimax import oblimax_criterion
 from testbed import klein_stencil, unit_head
 
@@ -80,8 +80,7 @@ def test_figure_2_the_laplacian_halves_the_bias():
         errors = []
         for moment in dome():
             maps = maps_of([[0, 0, 0.7], place], [[0, 0, 1], moment])
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Oblimax found only")
+            with collect_findings():  # Close sources leave one maximum.
                 found = [angles(x) for x in (maps, LAPLACIAN.matrix @ maps)]
             errors.append([np.minimum(x, np.pi - x).min() for x in found])
         assert len(errors) == 42
