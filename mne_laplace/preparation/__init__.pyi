@@ -5,10 +5,11 @@ from ._averages import (
     average_trials,
     average_with_halves,
 )
-from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline
+from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline, shared_baseline
 from ._conditions import Events, ExactPools, choose_labels, match_labels, read_pools
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._epocher import (
+    NOT_IN_QUERY,
     WELCH_WINDOW,
     WHOLE,
     Epocher,
@@ -19,11 +20,12 @@ from ._epocher import (
     welch_starts,
 )
 from ._events import read_events
-from ._filtering import check_band, filter_eeg, scale_eeg
+from ._filtering import FILTER_KIND, check_band, filter_eeg, scale_eeg
 from ._ica import remove_components
 from ._noise import estimate_noise, independent_count
 from ._responses import FEW_TRIALS, prepare_responses
 from ._runs import grid_offset, own_projector
+from ._stored_baseline import stored_baseline
 from ._trials import make_trials
 from ._whitening import Whitening
 from ._windows import (
@@ -36,14 +38,15 @@ from ._windows import (
 )
 
 __all__ = [
-    "match_labels",
     "BASELINE_LENGTH",
     "Baseline",
     "Epocher",
     "Events",
     "ExactPools",
     "FEW_TRIALS",
+    "FILTER_KIND",
     "MIN_BASELINE",
+    "NOT_IN_QUERY",
     "TrialOptions",
     "USUAL_WINDOW",
     "WELCH_WINDOW",
@@ -70,12 +73,15 @@ __all__ = [
     "is_laplacian_covariance",
     "make_trials",
     "mark_laplacian_covariance",
+    "match_labels",
     "own_projector",
     "prepare_responses",
     "read_events",
     "read_pools",
     "remove_components",
     "scale_eeg",
+    "shared_baseline",
+    "stored_baseline",
     "welch_starts",
     "window_samples",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 from .._core import Array, Refusal, Verbose, verbose
 from ..recordings import as_recordings, drop_bad, find_rows, make_evoked
 from ._baseline import USUAL_WINDOW, Baseline
-from ._conditions import Events, ExactPools, choose_labels, read_pools
+from ._conditions import Events, ExactPools, check_overlap, choose_labels, read_pools
 from ._epocher import Epocher, TrialOptions
 
 _POOLED_ERRORS = Refusal(
@@ -29,6 +29,7 @@ def average_events(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
     verbose: Verbose = None,
 ) -> list[mne.Evoked]:
     """Average the trials that :func:`make_trials` cuts, reading one at a time.
@@ -50,7 +51,7 @@ def average_events(
         Named after their conditions.
     """
     options = TrialOptions(
-        window, baseline, reject, ica, sfreq, event_column, trigger_mask
+        window, baseline, reject, ica, sfreq, event_column, trigger_mask, query=query
     )
     return [evoked for evoked, _ in average_conditions(inst, events, options)]
 
@@ -88,13 +89,22 @@ def make_epochers(
     groups: list[tuple[Events, list[int]]] = [(None, [n]) for n in range(len(insts))]
     if read_pools(events):
         present = list(dict.fromkeys(one.comment for one in insts))
+        chosen = choose_labels(events, present)
         groups = [
             (
                 ExactPools({name: labels}),
                 [n for n, one in enumerate(insts) if one.comment in labels],
             )
-            for name, labels in choose_labels(events, present).items()
+            for name, labels in chosen.items()
         ]
+        check_overlap(
+            {
+                name: [
+                    (n, trial) for n in members for trial in range(round(insts[n].nave))
+                ]
+                for name, (_, members) in zip(chosen, groups)
+            }
+        )
         groups.sort(key=lambda group: group[1][0])
     return [
         Epocher(

@@ -1,5 +1,6 @@
 """Where the zero of a response lies. The one default is here."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +25,12 @@ _NO_BASELINE = Cause(
     "The data hold no baseline before the window, so none is subtracted.",
     "Cut longer trials, start `window` later, or pass `baseline`.",
 )
+_REPLACED = Cause(
+    "early-baseline-replaced",
+    "Only some runs have the early baseline of {start:g} to {stop:g} s, and all get a "
+    "later one.",
+    "To keep the early one, pass it as `baseline`.",
+)
 
 
 def check_baseline(baseline: Any) -> Baseline:
@@ -37,7 +44,7 @@ def check_baseline(baseline: Any) -> Baseline:
 
 
 def _usual_baseline(window: Interval, may_have_prestimulus: bool) -> Interval:
-    """Return the 0.2 s before both the event and the window, or a window's own prestimulus part."""
+    """Return the 0.2 s before both the event and the window, or the window's start."""
     start, stop = window
     has_prestimulus = (
         Prestimulus.SHORTEST_IN_WINDOW - Prestimulus.SLACK
@@ -76,6 +83,21 @@ def default_baseline(
     elif own is None and first < 0:
         warn(_NO_BASELINE())
     return None
+
+
+def shared_baseline(stored: Sequence[Interval | None]) -> Interval | None:
+    """Return the baseline that all runs have, as nearly as their rates allow."""
+    known = [one for one in stored if one is not None]
+    if len(known) < len(stored) or np.ptp(known, axis=0).max() > Prestimulus.SLACK:
+        return None
+    return known[0]
+
+
+def check_replaced(stored: Sequence[Interval | None], new: Interval) -> None:
+    """Warn if a run's own baseline ends well before the one that all runs get."""
+    for own in stored:
+        if own is not None and own[1] < new[1] - Prestimulus.SHORTEST:
+            return warn(_REPLACED(start=own[0], stop=own[1]))
 
 
 def given_baseline(baseline: Window, window: Interval, extent: Interval) -> Interval:

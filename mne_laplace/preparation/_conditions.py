@@ -1,12 +1,14 @@
 """Which events make up each condition that a user asks for."""
 
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._core import Refusal, one_line
+from .._core import Cause, Refusal, one_line, warn
 
 Events: TypeAlias = str | int | Sequence[str | int] | Mapping[str, Any] | None
 
@@ -21,6 +23,18 @@ _EMPTY_POOL = Refusal(
 _NO_EVENTS = Refusal("no-events", "`events`: {owner} has no events.")
 _NO_SUCH_EVENT = Refusal(
     "no-such-event", "`events`: there is no event named {name!r}. {owner} has {listed}."
+)
+_SHARED = Cause(
+    "shared-trials",
+    "The conditions {first!r} and {second!r} share {count} trials, which makes them more "
+    "alike than they are.",
+    "Name `events` that exclude each other.",
+)
+_EXCLUSIVE = Refusal(
+    "trial-in-two-conditions",
+    "`events`: a trial belongs to both {first!r} and {second!r}, which MNE's Epochs "
+    "cannot hold.",
+    "Name conditions that exclude each other, or cut the trials once for each.",
 )
 
 
@@ -103,6 +117,21 @@ def choose_labels(
         is_respelt = len(labels) == 1 and _tags_of(name) == _tags_of(labels[0])
         chosen[labels[0] if is_respelt else name] = list(dict.fromkeys(labels))
     return chosen
+
+
+def check_overlap(trials: Mapping[str, Iterable[Any]], refuse: bool = False) -> None:
+    """Warn of the two conditions that share the most trials, if any share some."""
+    owners = defaultdict(list)
+    for name, own in trials.items():
+        for trial in own:
+            owners[trial].append(name)
+    pairs = Counter(
+        pair for names in owners.values() for pair in combinations(names, 2)
+    )
+    for (first, second), count in pairs.most_common(1):
+        if refuse:
+            raise _EXCLUSIVE(first=first, second=second)
+        warn(_SHARED(first=first, second=second, count=count, severity=count))
 
 
 def _no_such_event(name: str, present: Sequence[str], owner: str) -> Exception:

@@ -16,6 +16,7 @@ from .._core import (
     Refusal,
     check_count,
     check_number,
+    check_type,
     count_of,
     phrase,
     warn,
@@ -27,12 +28,15 @@ from ._baseline import (
     Baseline,
     Interval,
     check_baseline,
+    check_replaced,
     default_baseline,
     given_baseline,
+    shared_baseline,
 )
-from ._conditions import Events, choose_labels, read_pools
+from ._conditions import Events, check_overlap, choose_labels, read_pools
 from ._events import NEEDS_TRIALS, Event, read_events
 from ._ica import remove_components
+from ._query import match_query
 from ._readers import TrialReader
 from ._runs import (
     Clock,
@@ -41,10 +45,12 @@ from ._runs import (
     rejection_view,
     shared_info,
 )
+from ._stored_baseline import lies_within, still_has, stored_baseline
 from ._windows import Window, check_window
 
 WHOLE = "rest"  # the condition of a recording that is taken as a whole
 TOO_LARGE = "too large"
+NOT_IN_QUERY = "excluded by query"
 WELCH_WINDOW = 1.0  # s, which resolves whole hertz at any sampling rate
 _SEGMENT = 2.0  # s, into which a resting recording is cut
 _TOO_SHORT = "shorter than 1 s"
@@ -56,9 +62,9 @@ _BASELINE_OF_POWER = Cause(
     "`baseline` has no effect on power, which is compared between conditions.",
     "Leave it out.",
 )
-_WINDOW_WITHOUT_EVENTS = Refusal(
-    "window-without-events",
-    "`window` needs `events`. Without them the whole recording is used.",
+_NEEDS_EVENTS = Refusal(
+    "option-needs-events",
+    "`{option}` needs `events`. Without them the whole recording is used.",
 )
 _NO_TRIAL = Refusal("no-trial-left", "No trial of {name!r} is left{why}.", "{remedy}")
 _MOST_REJECTED = Cause(
@@ -78,6 +84,11 @@ _LONG_WINDOW = Refusal(
     "s, and the longest run has {longest:g} s.",
     "Shorten `window`, which is in seconds, as `baseline` is.",
 )
+_QUERY_OF_TRIGGERS = Refusal(
+    "query-of-triggers",
+    "`query`: the events of {name!r} are trigger codes, which have no columns.",
+    "Name the `events` as events.tsv does, or pass Epochs with metadata.",
+)
 
 
 class TrialOptions(NamedTuple):
@@ -94,21 +105,28 @@ class TrialOptions(NamedTuple):
     event_column: str | None = None
     trigger_mask: int | None = None
     has_prestimulus: bool = True
+    query: str | None = None
 
 
 class Trial(NamedTuple):
-    """A trial ``at`` a sample or an index of a run. Those of a block share its ``mark``."""
+    """A trial ``at`` a sample or an index of a run. Those of a block share an ``onset``."""
 
     run: int
     at: int
-    mark: int
+    onset: int
+
+    @property
+    def mark(self) -> int:
+        """The onset."""
+        return self.onset
 
 
 class Epocher:
     """The trials of each condition in some runs. They are read one at a time.
 
     With ``for_power`` trials get no baseline, and without a window they are segments: of
-    the events that last, or with no ``events`` of a whole Raw.
+    the events that last, or with no ``events`` of a whole Raw. Conditions that are to be
+    ``exclusive`` are refused if they share a trial, and others are warned of.
 
     Attributes
     ----------
@@ -136,9 +154,12 @@ class Epocher:
         *,
         for_power: bool = False,
         only_eeg: bool = False,
+        exclusive: bool = False,
     ) -> None:
         options = check_trial_options(options)
-        self.insts = _cleaned(as_recordings(inst), options.ica)
+        insts = as_recordings(inst)
+        self._stored = [stored_baseline(one) for one in insts]
+        self.insts = _cleaned(insts, options.ica)
         for one in self.insts if only_eeg else ():
             electrode_names(one.info)  # It refuses CSD, and a recording without EEG.
         if self.are_averages and options.reject is not None:
@@ -151,13 +172,22 @@ class Epocher:
         self.segments: float | None = None
         is_raw = all(isinstance(one, mne.io.BaseRaw) for one in self.insts)
         if for_power and is_raw and events is None and options.event_column is None:
-            self._cut_whole(options.window)
+            self._cut_whole(options)
         else:
             chosen = self._choose(events, options)
             if for_power and is_raw and options.window is None and _are_blocks(chosen):
                 self._cut_blocks(chosen)
             else:
                 self._cut_events(chosen, options, for_power)
+            if options.query is not None:
+                self._apply_query(chosen, options.query)
+            check_overlap(
+                {
+                    name: {one[:2] for one in own if one[:2] not in self._drop_reasons}
+                    for name, own in self.trials.items()
+                },
+                refuse=exclusive,
+            )
         if for_power and options.baseline not in ("auto", None):
             warn(_BASELINE_OF_POWER())
 
@@ -218,6 +248,18 @@ class Epocher:
             window, None if for_power else options.baseline, options.has_prestimulus
         )
 
+    def _apply_query(
+        self, chosen: dict[str, list[tuple[int, Event]]], query: str
+    ) -> None:
+        matches = [match_query(one, query) for one in self.insts]
+        for name, own in chosen.items():
+            if any(event.row is None for _, event in own):
+                raise _QUERY_OF_TRIGGERS(name=name)
+            kept = {(run, event.at) for run, event in own if matches[run][event.row]}
+            for trial in self.trials[name]:
+                if (trial.run, trial.onset) not in kept:
+                    self._drop_reasons[trial[:2]] = NOT_IN_QUERY
+
     def _check_length(self, window: Window, baseline: Baseline) -> None:
         """Refuse trials that no run can hold, before anything of their size is made."""
         ends = [*window, *(baseline if isinstance(baseline, tuple) else ())]
@@ -242,9 +284,10 @@ class Epocher:
                     Trial(run, event.at + start, event.at) for start in starts or [0]
                 ]
 
-    def _cut_whole(self, window: Window | None) -> None:
-        if window is not None:
-            raise _WINDOW_WITHOUT_EVENTS()
+    def _cut_whole(self, options: TrialOptions) -> None:
+        for option in "window", "query":
+            if getattr(options, option) is not None:
+                raise _NEEDS_EVENTS(option=option)
         self._lay_out_segments(_SEGMENT)
         self.trials = {WHOLE: []}
         for run, reader in enumerate(self._readers):
@@ -262,13 +305,18 @@ class Epocher:
     ) -> None:
         """Choose the baseline, and the samples that are read, judged and returned."""
         clock = self._clock
-        owns = {getattr(one, "baseline", None) for one in self.insts}
-        # Runs with unequal baselines are given one, like runs that have none.
-        own = owns.pop() if len(owns) == 1 else None
+        own = shared_baseline(self._stored)
         self._baseline_interval: Interval | None = None
         if baseline == "auto":
-            if found := default_baseline(window, clock.extent, own, has_prestimulus):
+            found = default_baseline(window, clock.extent, own, has_prestimulus)
+            if found:
+                check_replaced(self._stored, found)
+            elif own and lies_within(own, clock.extent):
+                found = own  # A filter, an ICA or another rate may have shifted it.
+            if found:
                 self._baseline_interval = _ends(clock.times(*found))
+        elif baseline is None and own:
+            own = own if all(still_has(one, own) for one in self.insts) else None
         elif isinstance(baseline, tuple):
             start, stop = given_baseline(baseline, self.window, clock.extent)
             first, last = _ends(clock.times(start, stop))
@@ -300,6 +348,7 @@ class Epocher:
     def widen(self, start: float, stop: float) -> None:
         """Return the baseline too, and these times if the data hold them for all trials."""
         trials = [trial for own in self.trials.values() for trial in own]
+        trials = [one for one in trials if not self._drop_reasons.get(one[:2])]
         usable = [one for one in trials if not self._readers[one.run].obstacle(one.at)]
         self._read_between(min(start, self._judged[0]), max(stop, self._judged[1]))
         if any(self._readers[one.run].obstacle(one.at) for one in usable):
@@ -376,6 +425,8 @@ class Epocher:
                     "`reject` leaves no trial. Raise it, or look for a bad channel with "
                     "`find_bad_electrodes`."
                 )
+            elif set(lost) == {NOT_IN_QUERY}:
+                remedy = phrase("Check `query`.")
             elif not lost:
                 remedy = f"The recording has no such event, or no clean {_SEGMENT:g} s."
             why = f" ({describe_left_out(lost)})" if lost else ""
@@ -391,6 +442,8 @@ def check_trial_options(options: TrialOptions) -> TrialOptions:
         if not 0 < reject < _LARGEST_LIMIT:
             rule = f"be in volts, above 0 and below {_LARGEST_LIMIT}"
             raise BAD_VALUE(name="reject", rule=rule, got=f"{reject:g}")
+    if options.query is not None:
+        check_type("query", options.query, str)
     if options.trigger_mask is not None:
         check_count("trigger_mask", options.trigger_mask, 1, 2**62)
     return options._replace(

@@ -1,6 +1,6 @@
 """The events of one recording: annotations, trigger codes, conditions or a column."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import mne
@@ -10,7 +10,7 @@ from .._core import Recording, Refusal, list_names, warn
 from ..recordings import is_gap, trigger_channels
 from ._triggers import decode_triggers
 
-_NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
+NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
 
 NEEDS_TRIALS = Refusal(
     "needs-trials", "`{option}` needs trials, and these are averages.", "Leave it out."
@@ -24,13 +24,15 @@ _NO_COLUMN = Refusal(
 class Event(NamedTuple):
     """An event. It is ``at`` a sample from the first of a Raw, or at an epoch's index.
 
-    ``alias`` is a trigger's code before its idle lines were masked.
+    ``alias`` is a trigger's code before its idle lines were masked. ``row`` is the
+    index of its annotation or its epoch.
     """
 
     label: str
     at: int
     duration: float = 0
     alias: str | None = None
+    row: int | None = None
 
 
 def read_events(
@@ -57,14 +59,16 @@ def read_events(
 def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Event]:
     if column is None:
         return [
-            Event(name, at)
+            Event(name, at, row=at)
             for name, code in epochs.event_id.items()
             for at in np.flatnonzero(epochs.events[:, 2] == code).tolist()
         ]
     table = epochs.metadata
     rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
-    events = [Event(label, at) for at, label in enumerate(_read_column(rows, column))]
-    return sorted(event for event in events if event.label not in _NO_VALUE)
+    events = [
+        Event(label, at, row=at) for at, label in enumerate(_read_column(rows, column))
+    ]
+    return sorted(event for event in events if event.label not in NO_VALUE)
 
 
 def _of_annotations(
@@ -74,21 +78,28 @@ def _of_annotations(
     texts = [str(text) for text in notes.description]
     labels = texts if column is None else _read_column(notes.extras, column)
     samples = np.round((notes.onset - raw.first_time) * raw.info["sfreq"]).astype(int)
-    events = []
-    for text, label, at, duration in zip(texts, labels, samples, notes.duration):
+    events: dict[tuple[str, int, float], Event] = {}
+    for row, (text, label) in enumerate(zip(texts, labels)):
         # An experiment may call its own events "boundary".
         is_event = text in wanted or not (is_gap(text) or text.startswith("estimated "))
-        if is_event and (column is None or label not in _NO_VALUE):
-            events.append(Event(label, int(at), float(duration)))
-    return sorted(set(events))
+        if is_event and (column is None or label not in NO_VALUE):
+            key = label, int(samples[row]), float(notes.duration[row])
+            events.setdefault(key, Event(*key, row=row))
+    return sorted(events.values())
 
 
 def _read_column(rows: Sequence[Any], column: str) -> list[str]:
-    titles = sorted({str(title) for row in rows for title in row})
+    titles = {str(title) for row in rows for title in row}
     if column not in titles:
-        known = list_names(titles, 32) or "none; they come from events.tsv or metadata"
-        raise _NO_COLUMN(option="event_column", column=column, known=known)
+        raise no_such_column("event_column", column, titles)
     return [_as_label(row.get(column)) for row in rows]
+
+
+def no_such_column(option: str, column: str, titles: Iterable[Any]) -> Exception:
+    """Return the error that lists the columns."""
+    known = list_names(sorted(map(str, titles)), 32)
+    known = known or "none; they come from events.tsv or metadata"
+    return _NO_COLUMN(option=option, column=column, known=known)
 
 
 def _as_label(value: Any) -> str:

@@ -29,7 +29,12 @@ from ..recordings import (
     set_info,
     stretches_between,
 )
+from ._stored_baseline import lies_within, stored_baseline
 
+FILTER_KIND = (
+    "a zero-phase FIR filter (a Hamming-windowed sinc, with MNE's default length and "
+    "transition bands)"
+)
 _CHUNK = 2**22  # values
 
 _ABOVE_NYQUIST = Refusal(
@@ -52,7 +57,8 @@ def filter_eeg(
 ) -> Recording:
     """Filter as MNE's ``filter`` does by default, without loading a Raw.
 
-    The filter starts anew after each pause, and leaves out padding. See :ref:`trials`.
+    The filter starts anew after each pause, and leaves out padding. Epochs and averages
+    get their baseline again, since a filter shifts it. See :ref:`trials`.
 
     Parameters
     ----------
@@ -72,12 +78,22 @@ def filter_eeg(
     low, high = check_band(band, nyquist)
     inst = inst.copy()
     if not isinstance(inst, mne.io.BaseRaw):
-        return readable(inst).filter(low, high)
+        return _filter_trials(readable(inst), low, high)
     info = inst.info.copy()
     highpass = max(info["highpass"], low or 0)
     lowpass = min(info["lowpass"], high or nyquist)
     set_info(info, highpass=highpass, lowpass=lowpass)
     return StreamedRaw(inst, info, _Filtered(readable(inst), low, high))
+
+
+def _filter_trials(inst: Recording, low: float | None, high: float | None) -> Recording:
+    baseline = stored_baseline(inst)
+    inst.filter(low, high)
+    if baseline is not None and lies_within(baseline, inst.times):
+        inst.apply_baseline(tuple(np.clip(baseline, inst.times[0], inst.times[-1])))
+    elif low:
+        inst.baseline = None  # Its samples were cropped, and its level is filtered out.
+    return inst
 
 
 def check_band(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import mne
 import numpy as np
 
-from .._core import Cause, warn
+from .._core import Array, Cause, warn
 from ..recordings import as_recordings, find_rows, with_bads
 from ._averages import average_of, make_epochers
 from ._baseline import BASELINE_LENGTH
@@ -15,7 +15,7 @@ from ._epocher import Epocher, Trial, TrialOptions
 from ._ica import ica_projectors
 from ._noise import estimate_noise, noise_of_trials
 from ._rules import Background
-from ._trials import as_epochs
+from ._trials import acquisition_sample, as_epochs, rate_of
 from ._windows import MIN_BASELINE, baseline_samples
 
 # Fewer trials do not average out the noise of their own moment, such as a tense muscle.
@@ -30,12 +30,16 @@ _WHITE_NOISE = Cause(
 
 
 class Responses(NamedTuple):
-    """Epochs, or else an Evoked, for each condition. They reach beyond the window."""
+    """Epochs, or else an Evoked, for each condition. They reach beyond the window.
+
+    ``onsets`` are the seconds of each run's kept trials, on the clock of its acquisition.
+    """
 
     conditions: list[Any]
     left_out: list[dict[str, int]]
     window: tuple[float, float]
     noise_cov: mne.Covariance | None
+    onsets: list[Array] | None
 
 
 def prepare_responses(
@@ -58,7 +62,18 @@ def prepare_responses(
     elif noise_cov is None:
         groups = _with_background(first, conditions)
         noise_cov = _noise_of_groups(groups, conditions, first.window)
-    return Responses(conditions, left_out, first.window, noise_cov)
+    onsets = None if first.are_averages else _onsets(first)
+    return Responses(conditions, left_out, first.window, noise_cov, onsets)
+
+
+def _onsets(epocher: Epocher) -> list[Array]:
+    trials = {trial for own in epocher.trials.values() for trial in own}
+    kept = [trial for trial in sorted(trials) if not epocher.drop_reason(trial)]
+    return [
+        np.array([acquisition_sample(inst, one.at) for one in kept if one.run == run])
+        / rate_of(inst)
+        for run, inst in enumerate(epocher.insts)
+    ]
 
 
 def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Epocher]:

@@ -19,6 +19,15 @@ class Prestimulus:
     SLACK = 0.01  # s, by which the samples of a grid may miss a round time
 
 
+class ZeroMean:
+    """How a baseline is seen in the data."""
+
+    TRACES = 16  # in so many, a running sum of EEG never meets itself by chance
+    # Of one sample: what is left of a baseline's sum, even in a text with two decimals.
+    SUM = 0.05
+    FEWEST_MAPS = 4
+
+
 class Background:
     """The stretches that tell a response's noise. See the benchmark source_warnings."""
 

@@ -6,19 +6,12 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Refusal, Verbose, verbose
+from .._core import Array, Verbose, verbose
 from ..recordings import StreamedEpochs, events_rate
 from ._baseline import Baseline
 from ._conditions import Events
 from ._epocher import Epocher, Trial, TrialOptions
 from ._windows import Window
-
-_SHARED_TRIAL = Refusal(
-    "trial-in-two-conditions",
-    "`events`: a trial belongs to both {first!r} and {second!r}, which MNE's Epochs "
-    "cannot hold.",
-    "Name conditions that exclude each other, or cut the trials once for each.",
-)
 
 
 @verbose
@@ -33,6 +26,7 @@ def make_trials(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
     verbose: Verbose = None,
 ) -> mne.Epochs:
     """Cut the trials of each condition, as every other function and command here does.
@@ -72,9 +66,9 @@ def make_trials(
     (2, 1)
     """
     options = TrialOptions(
-        window, baseline, reject, ica, sfreq, event_column, trigger_mask
+        window, baseline, reject, ica, sfreq, event_column, trigger_mask, query=query
     )
-    epocher = Epocher(inst, events, options)
+    epocher = Epocher(inst, events, options, exclusive=True)
     if epocher.are_averages:
         raise TypeError("Averages have no trials. Pass them to average_events.")
     for name in epocher.trials:
@@ -89,12 +83,12 @@ def as_epochs(
 ) -> mne.Epochs:
     """Return Epochs that read some trials when they are used. One at least must be kept."""
     event_id = {name: code for code, name in enumerate(conditions, 1)}
-    owners = _owners(conditions)
+    owners = {trial: name for name, own in conditions.items() for trial in own}
     timeline = _JoinedRuns(epocher.insts)
     drop_log: list[tuple[str, ...]] = []
     kept = {}
     for run, inst in enumerate(epocher.insts):
-        trials = [trial for trial in owners if trial.run == run]
+        trials = sorted(trial for trial in owners if trial.run == run)
         log: list[tuple[str, ...]] = [()] * len(trials)
         places: Any = range(len(trials))
         if isinstance(inst, mne.BaseEpochs):
@@ -124,16 +118,6 @@ def as_epochs(
     return epochs
 
 
-def _owners(conditions: Mapping[str, Sequence[Trial]]) -> dict[Trial, str]:
-    """Return the condition of each trial, in the order of time."""
-    owners: dict[Trial, str] = {}
-    for name, trials in conditions.items():
-        for trial in trials:
-            if owners.setdefault(trial, name) != name:
-                raise _SHARED_TRIAL(first=owners[trial], second=name)
-    return dict(sorted(owners.items()))
-
-
 def _metadata(insts: Sequence[Any], trials: Sequence[Trial]) -> Any:
     tables = [getattr(one, "metadata", None) for one in insts]
     rows = [[one.at for one in trials if one.run == run] for run in range(len(insts))]
@@ -149,7 +133,7 @@ class _JoinedRuns:
 
     def __init__(self, insts: Sequence[Any]) -> None:
         self._insts = insts
-        self.rate = max(map(_rate_of, insts))
+        self.rate = max(map(rate_of, insts))
         self._shifts: list[float] = []
         end = None
         for inst in insts:
@@ -159,12 +143,9 @@ class _JoinedRuns:
 
     def sample(self, trial: Trial) -> int:
         inst = self._insts[trial.run]
-        if isinstance(inst, mne.BaseEpochs):
-            own = inst.events[trial.at, 0]
-        else:
-            own = inst.first_samp + trial.at
+        own = acquisition_sample(inst, trial.at)
         shift = round(self._shifts[trial.run] * self.rate)
-        return round(own * self.rate / _rate_of(inst)) + shift
+        return round(own * self.rate / rate_of(inst)) + shift
 
     def annotations(self) -> mne.Annotations | None:
         own = [one.annotations for one in self._insts]
@@ -180,7 +161,15 @@ class _JoinedRuns:
         )
 
 
-def _rate_of(inst: Any) -> float:
+def acquisition_sample(inst: Any, at: int) -> int:
+    """Return where a trial's event lies, counted from the start of the acquisition."""
+    return (
+        inst.events[at, 0] if isinstance(inst, mne.BaseEpochs) else inst.first_samp + at
+    )
+
+
+def rate_of(inst: Any) -> float:
+    """Return the rate at which those samples count."""
     return events_rate(inst) if isinstance(inst, mne.BaseEpochs) else inst.info["sfreq"]
 
 

@@ -79,7 +79,7 @@ def test_conditions_from_metadata(raw):
     table = pd.DataFrame({"hand": [1.0, 2.0, np.nan, 2.0] * 3})
     epochs = by_mne(raw, metadata=table)
     trials = ml.make_trials(epochs, ["2", "1"], event_column="hand")
-    assert_array_equal(trials["2"].get_data(), epochs["hand == 2"].get_data())
+    assert_allclose(trials["2"].get_data(), epochs["hand == 2"].get_data())
     assert list(trials["1"].metadata.hand) == [1, 1, 1]
     with refuses("no-event-column") as caught:
         ml.make_trials(epochs, event_column="foot")
