@@ -11,7 +11,7 @@ from ._checks import (
     import_extra,
 )
 from ._decorators import earlier_name, fill_doc, verbose
-from ._exchange import exchange, locked
+from ._exchange import exchange, files_in, is_within, locked, workspace, workspaces_in
 from ._files import atomic_path, decode_text, draft_folder
 from ._findings import (
     Cause,
@@ -74,8 +74,10 @@ __all__ = [
     "draft_folder",
     "earlier_name",
     "exchange",
+    "files_in",
     "fill_doc",
     "import_extra",
+    "is_within",
     "join_groups",
     "joined",
     "list_names",
@@ -100,6 +102,8 @@ __all__ = [
     "which_recordings",
     "with_references",
     "without_mean",
+    "workspace",
+    "workspaces_in",
     "write_blocks",
     "write_table",
 ]

@@ -1,6 +1,7 @@
 """Replacing a set of files by another, so that neither is lost and they never mix."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PREFIX = ".exchange-"
+_WORKSPACE = ".running-"
 
 
 @contextmanager
@@ -26,13 +28,63 @@ def locked(folder: Path) -> Iterator[None]:
                 path.unlink()
 
 
+@contextmanager
+def workspace(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder for one command's drafts, which no other command touches.
+
+    Its lock ends with the process, so what a killed command leaves is cleared by the next.
+    The output ``folder`` is made, and stays only if it gets results.
+    """
+    from filelock import FileLock
+
+    is_new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):
+        workspaces_in(folder)
+        own = Path(tempfile.mkdtemp(dir=folder, prefix=_WORKSPACE))
+        own.chmod(folder.stat().st_mode)  # for workers, and colleagues' commands
+        alive = FileLock(own / "alive")
+        alive.acquire()
+    try:
+        yield own
+    finally:
+        with locked(folder):
+            alive.release()
+            shutil.rmtree(own, ignore_errors=True)
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def workspaces_in(folder: Path) -> list[Path]:
+    """Return those of the commands that run in a `locked` folder, and clear the others."""
+    from filelock import FileLock, Timeout
+
+    running = []
+    for path in folder.glob(f"{_WORKSPACE}*"):
+        try:
+            with FileLock(path / "alive", blocking=False):
+                pass
+        except (Timeout, PermissionError):
+            running.append(path)
+        else:
+            shutil.rmtree(path, ignore_errors=True)
+    return running
+
+
+def files_in(folder: Path) -> list[str]:
+    """Return the paths of the files and links in a folder, at every depth."""
+    paths = (path for path in folder.rglob("*") if path.is_symlink() or path.is_file())
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
+
+
 def exchange(draft: Path, folder: Path, old: Iterable[str], within: str = ".") -> None:
-    """Move a draft's content into a `locked` folder, or into one ``within`` it.
+    """Move a draft's files into a `locked` folder, or into one ``within`` it.
 
     All ``old`` files step aside before the first new one comes. After an error they are
     put back. After a kill both sets lie in a hidden folder, and the next lock finishes.
     """
-    new = sorted(path.name for path in draft.iterdir())
+    new = files_in(draft)
     stage = Path(tempfile.mkdtemp(dir=folder, prefix=_PREFIX))
     target = folder / within
     try:
@@ -48,8 +100,8 @@ def exchange(draft: Path, folder: Path, old: Iterable[str], within: str = ".") -
                 if not (stage / "new" / name).exists():
                     (target / name).rename(stage / "new" / name)
             (stage / "cleared").unlink()
-        for path in list(stage.glob("old/*")):
-            path.rename(target / path.name)
+        for name in files_in(stage / "old"):
+            _move(name, stage / "old", target)
         _discard(stage)
         raise
     _discard(stage)
@@ -64,15 +116,29 @@ def _finish(stage: Path) -> None:
 def _swap(stage: Path) -> None:
     plan = json.loads((stage / "plan.json").read_text("utf-8"))
     target = stage.parent / plan["within"]
-    target.mkdir(parents=True, exist_ok=True)
+    old = [name for name in plan["old"] if is_within(name)]
     if not (stage / "cleared").exists():
-        for name in {Path(one).name for one in plan["old"]} - {"", ".."}:
-            if (target / name).exists():
-                (target / name).rename(stage / "old" / name)
+        for name in old:
+            if os.path.lexists(target / name):
+                _move(name, target, stage / "old")
         (stage / "cleared").touch()
     # A record comes first, so that no result is ever without the one that describes it.
-    for path in sorted(stage.glob("new/*"), key=lambda one: one.suffix != ".json"):
-        path.rename(target / path.name)
+    for name in sorted(files_in(stage / "new"), key=lambda n: not n.endswith(".json")):
+        _move(name, stage / "new", target)
+    for emptied in {Path(name).parent for name in old} - {Path()}:
+        with suppress(OSError):
+            (target / emptied).rmdir()
+
+
+def is_within(name: str) -> bool:
+    """Say whether a path that a stored file lists leads into that file's folder."""
+    path = Path(name)
+    return bool(path.parts) and not path.anchor and ".." not in path.parts
+
+
+def _move(name: str, source: Path, target: Path) -> None:
+    (target / name).parent.mkdir(parents=True, exist_ok=True)
+    (source / name).rename(target / name)
 
 
 def _discard(stage: Path) -> None:

@@ -15,6 +15,9 @@ _EXISTS = Refusal(
     "Pass `overwrite=True` to replace it.",
     FileExistsError,
 )
+_NO_FOLDER = Refusal(
+    "no-such-folder", "The folder {path} does not exist.", kind=FileNotFoundError
+)
 
 
 @contextmanager
@@ -31,7 +34,7 @@ def atomic_path(fname: FileName, overwrite: bool) -> Iterator[Path]:
     if target.exists() and not overwrite:
         raise _EXISTS(path=target)
     if not target.parent.is_dir():
-        raise FileNotFoundError(f"The folder {target.parent} does not exist.")
+        raise _NO_FOLDER(path=target.parent)
     with draft_folder(target.parent) as folder:
         draft = folder / target.name
         yield draft

@@ -15,6 +15,8 @@ from ._options import (
     add_workers,
 )
 
+_AGAIN = "compute again, and replace the results"
+
 
 def _add_run(commands: Any) -> None:
     run = commands.add_parser(
@@ -26,8 +28,7 @@ def _add_run(commands: Any) -> None:
     )
     add = run.add_argument
     add("inputs", nargs="+", metavar="FILE", help="recordings, folders or patterns")
-    again = "compute again, and replace the results"
-    add_output(add, again, "no page and no movie", required=True)
+    add_output(add, _AGAIN, "no page and no movie", required=True)
     add_recording_options(run)
 
     add = run.add_argument_group("BIDS").add_argument
@@ -61,7 +62,7 @@ def _add_compare(commands: Any) -> None:
         metavar="FILE",
         help="or a table with the columns file and subject, and any factors",
     )
-    add_output(add, "replace the results of other settings", "the tables, and no page")
+    add_output(add, _AGAIN, "the tables, and no page")
     add(
         "--dry-run",
         action="store_true",
@@ -114,9 +115,9 @@ def _add_compare(commands: Any) -> None:
         type=int,
         default=1000,
         metavar="N",
-        help="flips of signs (1000)",
+        help="sign-flip permutations (1000)",
     )
-    add("--seed", type=int, default=0, metavar="N", help="of the flips (0)")
+    add("--seed", type=int, default=0, metavar="N", help="of the permutations (0)")
     add_recording_options(compare)
     add_laplacian_options(compare, pooled=False)
     add_workers(compare)
@@ -156,7 +157,7 @@ def _add_locate(commands: Any) -> None:
     add_band(add, "image this band's power: in two --events, or in a resting recording")
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")
     unpaged = "the images and tables, and no page"
-    add_output(add, "replace the results", unpaged, default=Path("mne-laplace-sources"))
+    add_output(add, _AGAIN, unpaged, default=Path("mne-laplace-sources"))
     add = locate.add_argument_group("head and noise").add_argument
     add(
         "--forward",
@@ -204,8 +205,8 @@ def _add_locate(commands: Any) -> None:
     add_recording_options(locate)
 
 
-def make_parser() -> argparse.ArgumentParser:
-    """Return the parser of all subcommands."""
+def make_commands() -> tuple[argparse.ArgumentParser, dict[str, Any]]:
+    """Return the parser of the whole command line, and that of each subcommand."""
     parser = argparse.ArgumentParser(
         prog="mne-laplace",
         description="Turn EEG recordings into current source density (CSD).",
@@ -220,4 +221,9 @@ def make_parser() -> argparse.ArgumentParser:
     demo = commands.add_parser("demo", help="convert a simulated recording")
     folder = Path("mne-laplace-demo")
     add_output(demo.add_argument, "replace an earlier demo", None, default=folder)
-    return parser
+    return parser, commands.choices
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser of all subcommands."""
+    return make_commands()[0]

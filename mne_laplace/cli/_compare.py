@@ -1,8 +1,6 @@
 """The command for a group study, which passes its options to the library."""
 
 import argparse
-import json
-import shutil
 from collections.abc import Callable, Iterator
 from functools import partial
 from inspect import signature
@@ -11,12 +9,24 @@ from typing import Any
 
 import mne_laplace as ml
 
-from .._core import locked
-from ..studies import check_free, describe_files, reword, write_comparison
-from ._messages import collect_notes, complain, in_flags, say
+from .._core import Finding, as_finding, tell_once, workspace
+from ..studies import (
+    ComparisonResults,
+    clear_store,
+    describe_files,
+    study_fingerprint,
+)
+from ._messages import collect_notes, complain, in_flags, say, tell
 from ._records import describe_settings
 from ._settings import Settings
 from ._workers import Runner, open_workers
+
+# The options of `read_study`, and those that bear on the results besides the `Settings`.
+_CHOICES = ("sessions", "tasks", "subjects", "factors", "covariates")
+_SETTINGS = (
+    *("window", "band", "picks", "mean_window", "sources", "atlas"),
+    *("correction", "n_permutations", "seed"),
+)
 
 
 def run_compare(args: argparse.Namespace, out: Path, settings: Settings) -> int:
@@ -27,38 +37,40 @@ def run_compare(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     with collect_notes() as notes:
         study = ml.read_study(source, **choice)
     for note in notes:
-        complain(f"warning: {note}")
+        tell(note, "compare")
     if args.dry_run:
         return _show(study, settings)
-    described = _describe_run(args, settings)
-    is_new = not out.exists()
-    out.mkdir(parents=True, exist_ok=True)
-    try:
-        with locked(out), collect_notes():
-            if not args.overwrite:
-                check_free(out, described)
-            for stale in [*out.glob(".partial-*"), *out.glob("subjects/**/.partial-*")]:
-                shutil.rmtree(stale, ignore_errors=True)
-            with open_workers(args.n_jobs, args.scheduler) as run:
-                result = ml.compare_study(
-                    study,
-                    cache=out / "subjects",
-                    workers=partial(_spread, run),
-                    progress=say,
-                    **options,
-                )
-            reword(result, in_flags)
-            _tell(result)
+    report = not args.no_report
+    with workspace(out) as drafts:
+        results = _describe_results(args, study, out, settings)
+        results.check_early(is_power=bool(args.band), report=report)
+        if args.overwrite:
+            clear_store(out / "subjects")
+        result = _compare(study, options, out / "subjects", args)
+        _reword(result)
+        _tell(result)
+        with collect_notes() as notes:
             script = _write_script(source, choice, options)
-            write_comparison(result, out, described, script, not args.no_report)
-    finally:
-        if is_new and not any(out.iterdir()):
-            out.rmdir()
-    say(f"Open {out / ('effects.csv' if args.no_report else 'index.html')}")
+            results.write(result, drafts, report, script)
+    for note in notes:
+        tell(note, "compare")
+    say(f"Open {out / ('index.html' if report else 'effects.csv')}")
     return int(bool(result.failed))
 
 
-_CHOICES = ("sessions", "tasks", "subjects", "factors", "covariates")
+def _compare(
+    study: ml.Study, options: dict[str, Any], cache: Path, args: argparse.Namespace
+) -> ml.Comparison:
+    """Return the comparison, with the other libraries' warnings among its own."""
+    heard: dict[str, list[Finding]] = {}
+    with collect_notes() as notes, open_workers(args.n_jobs, args.scheduler) as run:
+        workers = partial(_spread, run, heard)
+        result = ml.compare_study(
+            study, cache=cache, workers=workers, progress=say, **options
+        )
+    result.warnings += [note for note in notes if note not in result.warnings]
+    result.warnings += tell_once(heard, "subject")
+    return result
 
 
 def _arguments(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
@@ -79,7 +91,7 @@ def _arguments(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
         "picks": args.picks,
         "mean_window": args.mean_window and tuple(args.mean_window),
         "sources": args.sources,
-        "atlas": args.atlas and str(args.atlas.expanduser().absolute()),
+        "atlas": args.atlas and str(args.atlas),
         "correction": args.correction,
         "n_permutations": args.n_permutations,
         "rng": args.seed,
@@ -117,49 +129,63 @@ def _write_script(source: Path, choice: dict[str, Any], options: dict[str, Any])
     return "\n".join([*lines, "tests = maps.tests", "sources = maps.sources"])
 
 
-def _describe_run(args: argparse.Namespace, settings: Settings) -> Any:
-    """Return the settings that a folder's record keeps, as JSON has them."""
-    always = (
-        *("events", "window", "band", "reject", "factors", "covariates", "sources"),
-        *("correction", "n_permutations", "seed", "subjects", "tasks"),
+def _describe_results(
+    args: argparse.Namespace, study: ml.Study, out: Path, settings: Settings
+) -> ComparisonResults:
+    own = {name: getattr(args, name) for name in (*_CHOICES, *_SETTINGS)}
+    described = describe_settings(settings, **own)
+    fingerprint = study_fingerprint(
+        study, not settings.no_bids, settings.ica, described
     )
-    described = describe_settings(settings) | {k: getattr(args, k) for k in always}
-    later = ("sessions", "picks", "mean_window", "atlas")
-    described |= {key: getattr(args, key) for key in later if getattr(args, key)}
-    return json.loads(json.dumps(described, default=str))
+    inputs = [Path(settings.montage), *filter(None, [args.atlas])]
+    return ComparisonResults.of(study, out, fingerprint, args.overwrite, inputs)
 
 
-def _spread(run: Runner, work: Callable[[Any], Any], jobs: list[Any]) -> Iterator[Any]:
-    for job, value, error in run(partial(_call, work), jobs):
+def _spread(
+    run: Runner,
+    heard: dict[str, list[Finding]],
+    work: Callable[[Any], Any],
+    jobs: list[Any],
+) -> Iterator[Any]:
+    """Do the library's jobs, and add each subject's warnings to the ``heard``."""
+    for job, value, error, notes in run(partial(_call, work), jobs):
+        heard.setdefault(job.subject, []).extend(notes)
         if error is None:
             yield value
         else:
-            complain(f"error: {job.source}: {error}")
+            tell(error.within("{job}: {finding}", job=job.source), "compare", "error")
 
 
-def _call(work: Callable[[Any], Any], job: Any, notes: list[str]) -> Any:
+def _call(work: Callable[[Any], Any], job: Any, notes: list[Finding]) -> Any:
     return work(job)
 
 
 def _show(study: ml.Study, settings: Settings) -> int:
-    for line in in_flags(repr(study)).splitlines():
-        say(line)
-    with collect_notes():
-        lines = describe_files(study, settings.reading, settings.trigger_mask)
-    for line in lines:
-        say(in_flags(line))
+    with collect_notes():  # The comparison itself tells each cause once.
+        files = describe_files(study, settings.reading, settings.trigger_mask)
+    opening = repr(study).splitlines()[:2]
+    for line in (*opening, *study.problems, *study.remarks, *files):
+        say(in_flags(line, "compare"))
     return 0
+
+
+def _reword(result: ml.Comparison) -> None:
+    """Put all messages of a result into the command's words."""
+    word = partial(in_flags, command="compare")
+    result.design = word(result.design)
+    result.warnings = list(map(word, result.warnings))
+    result.left_out = {name: word(why) for name, why in result.left_out.items()}
+    for row in result.subjects:
+        row["messages"] = word(row["messages"])
 
 
 def _tell(result: ml.Comparison) -> None:
     for line in result.design.splitlines():
         say(line)
-    failures = [f"subject {name} is left out. " for name in result.failed]
     for text in result.warnings:
-        complain(
-            f"{'error' if text.startswith(tuple(failures)) else 'warning'}: {text}"
-        )
-    for effect in result.values():
-        say(effect.describe())
+        is_failure = as_finding(text).code == "subject-failed"
+        complain(f"{'error' if is_failure else 'warning'}: {text}")
     for effect in (result.planned or {}).values():
         say(f"Planned: {effect.describe()}")
+    for effect in result.values():
+        say(effect.describe())

@@ -17,11 +17,9 @@ from ._study import run_study
 def run_demo(out: Path, overwrite: bool) -> int:
     """Simulate, convert, and say how close the result comes to the truth."""
     source = out / "simulated_raw.fif"
-    if source.exists() and not overwrite:
-        raise FileExistsError(f"{source} exists. Pass --overwrite, or another --out.")
-    say("Simulating 40 s of 64 channels, with responses to a left and a right stimulus")
     out.mkdir(parents=True, exist_ok=True)
     with collect_notes(), atomic_path(source, overwrite) as draft:
+        say("Simulating 40 s of 64 channels, with responses to two stimuli")
         raw, exact, head = _simulate()
         raw.save(draft)
     if code := run_study(

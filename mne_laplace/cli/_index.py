@@ -4,14 +4,17 @@ import csv
 import io
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from html import escape
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
 
-from .._core import as_cell, atomic_path, one_line
+from .._core import Cause, Finding, Refusal, as_cell, atomic_path, one_line
+from ..studies import Record, source_of, why_outdated
+from ._messages import in_flags
 from ._outputs import RECORD, REPORT
-from ._records import Record, same_pool
+from ._records import same_pool
 
 _COLUMNS = (
     "recording",
@@ -34,14 +37,27 @@ table { border-collapse: collapse; display: block; overflow-x: auto }
 th, td { padding: .4em .9em; border-bottom: 1px solid #dee2e6; text-align: left }
 td { vertical-align: top; overflow-wrap: break-word; max-width: 36em }
 td { white-space: pre-wrap }
-.failed { background: #f8d7da } .warning, .skipped { background: #fff3cd }
+.failed { background: #f8d7da } .warning, .skipped, .outdated { background: #fff3cd }
 </style></head><body>
 """
-_MIXED = (
-    "This folder mixes a pooled smoothing with others, so its CSDs cannot be "
-    "compared. Convert all at once, with --pooled --overwrite."
+_MIXED = Cause(
+    "smoothings-in-folder-differ",
+    "This folder mixes a pooled smoothing with others, so its CSDs cannot be compared.",
+    "Convert all at once, with `pooled=True` `overwrite=True`.",
 )
-_OPENINGS = {
+_OUTDATED = Cause(
+    "result-outdated",
+    "The results of {name} come from {origin}.",
+    "Convert it again, with `overwrite=True`.",
+)
+_FOREIGN = Refusal(
+    "index-exists",
+    "{path} comes from something else.",
+    "Rename it, or pass `overwrite=True`.",
+    FileExistsError,
+)
+# The files that list a folder's results, and how they begin.
+INDEX = {
     "index.html": _PAGE[: _PAGE.index("<title>")],
     "summary.csv": ",".join(f'"{name}"' for name in _COLUMNS[:10]),
 }
@@ -49,27 +65,47 @@ _OPENINGS = {
 
 def check_index(out: Path) -> None:
     """Refuse to replace an index or a summary that this command did not write."""
-    for name, opening in _OPENINGS.items():
+    for name, opening in INDEX.items():
         path = out / name
         if path.exists() and not path.read_text("utf-8-sig", "replace").startswith(
             opening
         ):
-            raise FileExistsError(
-                f"{path} comes from something else. Rename it, or pass --overwrite."
-            )
+            raise _FOREIGN(path=path)
 
 
-def _list_results(out: Path, records: dict[str, Record]) -> Iterator[dict[str, Any]]:
+def _compare_smoothings(records: dict[str, Record]) -> list[Finding]:
     pooled = [one["summary"]["lambda2"] for one in records.values() if one["pool"]]
     mixed = pooled and not all(same_pool(one, pooled[0]) for one in records.values())
+    return [_MIXED()] if mixed else []
+
+
+def _find_outdated(out: Path, records: dict[str, Record]) -> dict[str, Finding]:
+    """Return a finding for each result that an earlier release got wrong."""
+    outdated = {}
+    for name, record in records.items():
+        with suppress(ValueError, OSError):  # The files that would tell may be gone.
+            origin = why_outdated(record, (out / name).parent, source_of(record, out))
+            if origin:
+                outdated[name] = _OUTDATED(name=name, origin=origin)
+    return outdated
+
+
+def _list_results(
+    out: Path,
+    records: dict[str, Record],
+    outdated: dict[str, Finding],
+    shared: list[Finding],
+) -> Iterator[dict[str, Any]]:
     for name, record in records.items():
         folder = PurePosixPath(name).parent
-        notes = [*record["warnings"], _MIXED] if mixed else record["warnings"]
+        found = [outdated[name], *shared] if name in outdated else shared
+        notes = [*record["warnings"], *(in_flags(one, "run") for one in found)]
+        status = "outdated" if name in outdated else "warning" if notes else "done"
         whole = all((out / folder / one).exists() for one in record["outputs"])
         yield record["summary"] | {
             "name": name,
             "recording": record["source"],
-            "status": ("warning" if notes else "done") if whole else "incomplete",
+            "status": status if whole else "incomplete",
             "report": name + REPORT
             if PurePosixPath(name + REPORT).name in record["outputs"]
             else None,
@@ -85,7 +121,7 @@ def _earlier_problems(out: Path) -> dict[str, tuple[str, str]]:
     return {
         row["recording"]: (row["status"], row["messages"].removeprefix("'"))
         for row in csv.DictReader(
-            text.splitlines() if text.startswith(_OPENINGS[path.name]) else []
+            text.splitlines() if text.startswith(INDEX[path.name]) else []
         )
         if row["status"] in ("failed", "skipped") and os.path.lexists(row["recording"])
     }
@@ -96,9 +132,14 @@ def write_index(
     records: dict[str, Record],
     problems: dict[str, tuple[str, str]],
     tried: list[Path],
-) -> None:
-    """List every recording with results in the folder, and those that have none."""
-    rows = list(_list_results(out, records))
+) -> list[Finding]:
+    """List every recording with results in the folder, and those that have none.
+
+    Return what is wrong with the folder's results, besides the ``problems``.
+    """
+    outdated = _find_outdated(out, records)
+    shared = _compare_smoothings(records)
+    rows = list(_list_results(out, records, outdated, shared))
     settled = {*map(str, tried), *(row["recording"] for row in rows)}
     earlier = {
         key: one for key, one in _earlier_problems(out).items() if key not in settled
@@ -119,6 +160,8 @@ def write_index(
     ):
         with atomic_path(out / name, overwrite=True) as draft:
             draft.write_bytes(content)
+    untold = (name for name in outdated if records[name]["source"] not in problems)
+    return [*(outdated[name] for name in untold), *shared]
 
 
 def _make_page(rows: list[dict[str, Any]]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._core import list_names
+from .._core import Refusal, as_finding
 from ..io import (
     DESCRIPTION,
     FOLDER_FORMATS,
@@ -18,6 +18,11 @@ from ..io import (
 )
 from ._messages import say
 from ._outputs import is_result
+
+_NO_MATCH = Refusal(
+    "no-such-recording", "There is no such file, and no recording in or matching it."
+)
+_NO_LABEL = Refusal("no-such-label", "No recording has this label. There are: {known}.")
 
 
 @dataclass
@@ -47,9 +52,7 @@ def find_inputs(
                 one for match in sorted(matches) for one in _walk(Path(match), out)
             ]
         if all(reason for _, reason in verdicts):
-            inputs.unmatched[argument] = (
-                "There is no such file, and no recording in or matching it."
-            )
+            inputs.unmatched[argument] = as_finding(_NO_MATCH())
         for one, reason in verdicts:
             one = one.parent.resolve() / one.name
             if reason is None:
@@ -81,10 +84,8 @@ def _select(inputs: Inputs, labels: dict[str, list[str]]) -> None:
         wanted = {label.removeprefix(f"{key}-") for label in given}
         have = {path: entities_of(path).get(key) for path in inputs.paths}
         for label in sorted(wanted - set(have.values())):
-            known = list_names(sorted(set(filter(None, have.values())))) or "none"
-            inputs.unmatched[f"{key}-{label}"] = (
-                f"No recording has this label. There are: {known}."
-            )
+            known = sorted(set(filter(None, have.values()))) or "none"
+            inputs.unmatched[f"{key}-{label}"] = as_finding(_NO_LABEL(known=known))
         if wanted:
             inputs.paths = [path for path in have if have[path] in wanted]
 

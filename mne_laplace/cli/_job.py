@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,106 +11,118 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder, exchange, locked
-from ..io import entities_of, stamp_all
+from .._core import Cause, Finding, as_finding, draft_folder, warn
+from ..io import bids_root, entities_of
 from ..preparation import TrialOptions
 from ..recordings import files_behind
 from ..screening import MISFIT
 from ..studies import (
     Conversion,
+    Record,
+    Results,
     ica_path,
     own_curve,
     prepare_conversion,
     read_ica,
     read_input,
+    stamp_files,
 )
-from ._messages import collect_notes, describe
-from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings, endings
-from ._records import Record, find_change, start_record
+from ._messages import collect_notes, in_flags
+from ._outputs import MOVIE, OPERATOR, RECORD, REPORT, SIDECAR, csd_endings
+from ._records import ConversionResults, fingerprint_of
 from ._settings import Settings
+from ._values import IDLE_FLAG
 
+_NO_REPORT = Cause(
+    "report-failed",
+    "The CSD is whole, but its report failed: {error}",
+    "To try again, pass `overwrite=True`.",
+)
 # Warning filters and figures are global, and a Dask worker may have several threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Job:
-    """An input, and the name of its results. ``replace`` lists files to give way."""
+    """An input, and the name of its results."""
 
     name: str
     source: Path
     out: Path
     drafts: Path
     settings: Settings
-    replace: tuple[str, ...] = ()
+    overwrite: bool = False
     gcv: ml.GCV | None = None
     pool: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     report: bool = True
 
     def path(self, ending: str) -> Path:
         """Return where one of the results belongs."""
         return self.out / (self.name + ending)
 
-    def existing(self, record: Record | None) -> list[str]:
-        """Return the files under this name that the folder already has."""
-        names = {self.path(ending).name for ending in endings("/" in self.name)}
-        names |= {Path(name).name for name in (record["outputs"] if record else ())}
-        return sorted(
-            name for name in names if self.path(RECORD).with_name(name).exists()
+    def results(self) -> Results:
+        """Look at the input as it is at this moment."""
+        fingerprint = fingerprint_of(self.source, self.settings)
+        inputs = [Path(self.settings.montage)]
+        return ConversionResults(
+            self.out,
+            self.name + RECORD,
+            self.source,
+            fingerprint,
+            self.overwrite,
+            inputs,
         )
 
-    def is_done(self, record: Record, existing: list[str]) -> bool:
-        """Say whether a record that still holds has all that is asked for."""
-        lacks_report = self.report and record.get("no_report")
-        return set(record["outputs"]) <= set(existing) and not lacks_report
-
-    def change_since(self, record: Record) -> str | None:
-        """Say why a record of this name no longer holds, if so."""
-        return find_change(record, self.path(RECORD), self.source, self.settings)
+    def expected(self) -> list[str]:
+        """Return the files that it may write, as far as they are known beforehand."""
+        derivative = self.settings.bids_derivatives
+        endings = [*csd_endings(derivative).values(), OPERATOR]
+        endings += [SIDECAR] * derivative + [REPORT] * self.report
+        return [self.path(ending).name for ending in endings]
 
 
 class JobResult(NamedTuple):
-    """What came of a job: a value or an error."""
+    """What came of a job: a value or an error, and the warnings on the way."""
 
-    job: Job
+    job: Any
     value: Any
-    error: str | None
+    error: Finding | None
+    notes: Sequence[Finding] = ()
 
 
-def attempt(work: Callable[[Job, list[str]], Any], job: Job) -> JobResult:
+def attempt(work: Callable[[Any, list[Finding]], Any], job: Any) -> JobResult:
     """Do some work on a job, so that its failure stops no other."""
     with _ONE_AT_A_TIME, collect_notes() as notes:
         try:
-            return JobResult(job, work(job, notes), None)
+            return JobResult(job, work(job, notes), None, notes)
         except Exception as error:
-            return JobResult(job, None, describe(error))
+            return JobResult(job, None, as_finding(error), notes)
 
 
-def score(job: Job, notes: list[str]) -> tuple[ml.GCV | None, list[str]]:
+def score(job: Job, notes: list[Finding]) -> tuple[ml.GCV | None, list[Finding]]:
     """Return a recording's own GCV curve, and the warnings about it."""
     settings = job.settings
     insts = read_input(job.source, settings.reading)[0]
     before = len(notes)
     gcv = own_curve(insts, settings.method, settings.options, settings.find_bad)
-    return gcv, [f"Scored alone: {note}" for note in notes[before:]]
+    return gcv, [note.within("Scored alone: {finding}") for note in notes[before:]]
 
 
-def convert(job: Job, notes: list[str]) -> Record:
+def convert(job: Job, notes: list[Finding]) -> Record:
     """Write all results of a recording, and put them in place once all are whole."""
     settings = job.settings
-    record = start_record(job.source, job.out, settings)
+    results = job.results()
     insts, original = read_input(job.source, settings.reading)
     if isinstance(insts[0], mne.io.BaseRaw):
-        record["files"] = (
-            stamp_all(job.source, files_behind(insts[0])) | record["files"]
-        )
-    notes += _idle_options(insts[0], settings)
+        root, stamps, _ = results.fingerprint
+        stamps |= stamp_files(root, files_behind(insts[0])) | stamps
+    warn(*_idle_options(insts[0], settings))
     ica = read_ica(ica_path(settings.ica, job.source))
     conversion = prepare_conversion(
         insts, settings.method, settings.options, settings.find_bad, ica, job.gcv
     )
-    notes += [one for one in job.notes if one not in notes]
+    warn(*job.notes)
     # A fault of the whole cap explains whatever else is said.
     notes.sort(key=lambda note: not note.startswith(MISFIT))
 
@@ -120,16 +132,14 @@ def convert(job: Job, notes: list[str]) -> Record:
         conversion.laplacian.save(stem + OPERATOR)
         if job.report:
             _write_report(conversion, original, stem, job, notes)
-        else:
-            record["no_report"] = True
-        record |= {
-            "pool": job.pool,
-            "outputs": sorted(path.name for path in draft.iterdir()),
-            "summary": {"csd": csd} | _summarize(conversion),
-            "warnings": list(notes),
-        }
-        _publish(job, draft, record)
-    return record
+        return results.publish(
+            draft,
+            job.report,
+            bids=not settings.no_bids and bids_root(job.source) is not None,
+            pool=job.pool,
+            summary={"csd": csd} | _summarize(conversion),
+            warnings=[in_flags(note, "run") for note in notes],
+        )
 
 
 def _summarize(conversion: Conversion) -> dict[str, Any]:
@@ -145,7 +155,11 @@ def _summarize(conversion: Conversion) -> dict[str, Any]:
 
 
 def _write_report(
-    conversion: Conversion, original: mne.Info, stem: str, job: Job, notes: list[str]
+    conversion: Conversion,
+    original: mne.Info,
+    stem: str,
+    job: Job,
+    notes: list[Finding],
 ) -> None:
     settings = job.settings
     first = conversion.insts[0]
@@ -162,25 +176,23 @@ def _write_report(
             original=original,
             movie=stem + MOVIE if averages else None,
             title=job.source.name,
-            notes=notes,
+            notes=[in_flags(note, "run") for note in notes],
         ).save(stem + REPORT, open_browser=False)
     except Exception as error:
-        notes.append(f"The CSD is whole, but its report failed: {describe(error)}")
+        warn(_NO_REPORT(error=as_finding(error)))
         Path(stem + REPORT).unlink(missing_ok=True)
 
 
-def _idle_options(inst: Any, settings: Settings) -> list[str]:
+def _idle_options(inst: Any, settings: Settings) -> Iterator[Finding]:
     if not isinstance(inst, mne.io.BaseRaw):
-        is_idle = settings.window != Settings.window
-        return ["--window has no effect on epochs and averages."] if is_idle else []
-    notes = []
+        if settings.window != Settings.window:
+            yield IDLE_FLAG(flag="--window", why="on epochs and averages")
+        return
     if "demean" in settings.options:
-        notes.append(
-            "--demean has no effect: a continuous recording is always scored so."
-        )
+        why = "on a continuous recording, which is always scored so"
+        yield IDLE_FLAG(flag="--demean", why=why)
     if settings.events is None and settings.trial_options != Settings().trial_options:
-        notes.append("The options for trials have no effect without --events.")
-    return notes
+        yield IDLE_FLAG(flag="An option for trials", why="without --events")
 
 
 def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -> str:
@@ -213,14 +225,3 @@ def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -
         }
         Path(stem + SIDECAR).write_text(json.dumps(sidecar, indent=2), "utf-8")
     return Path(paths[0]).name
-
-
-def _publish(job: Job, draft: Path, record: Record) -> None:
-    """Put the results in place of those that are to give way, and keep the others."""
-    (draft / job.path(RECORD).name).write_text(json.dumps(record, indent=2), "utf-8")
-    folder = job.path(RECORD).parent
-    with locked(job.out):
-        for name in record["outputs"]:
-            if (folder / name).exists() and name not in job.replace:
-                (draft / name).unlink()
-        exchange(draft, job.out, job.replace, str(folder.relative_to(job.out)))

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -12,86 +13,154 @@ import mne
 
 import mne_laplace as ml
 
-from .._core import draft_folder, exchange, locked, one_line, rows_of, write_table
+from .._core import (
+    Finding,
+    Refusal,
+    draft_folder,
+    rows_of,
+    workspace,
+    write_table,
+)
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
-from ..studies import ica_path, read_ica, read_input, rhythm_row
-from ._messages import collect_notes, complain, in_flags, say
+from ..studies import Record, Results, ica_path, read_ica, read_input, rhythm_row
+from ._messages import collect_notes, in_flags, say, tell
 from ._names import name_inputs
+from ._records import fingerprint_of
 from ._settings import Settings
 
 _IMAGES = ("laura", "adaptive")  # of each condition
+_FILES = ("forward", "mri", "atlas", "noise_cov")
+_SETTINGS = (
+    "window",
+    "band",
+    "spikes",
+    "n_foci",
+    "symmetric",
+    "fiducials",
+    "atlas_frame",
+)
+_NO_EVENTS = Refusal("locate-needs-events", "A continuous recording needs `events`.")
+_NO_WINDOW = Refusal(
+    "rhythm-needs-window",
+    "The events have no duration of a second or more.",
+    "Give `band` a `window`, such as 0.5 3.5.",
+)
+
+
+class _SourceResults(Results):
+    """The results of ``locate``, which earlier releases wrote without a record."""
+
+    def earlier(self) -> Record | None:
+        """Return the record, or one that lists what goes with an earlier table."""
+        if (self.out / self.name).exists():
+            return super().earlier()
+        outputs = _unrecorded_files(self.out / self.name)
+        return {"outputs": outputs} if outputs else None
+
+    def change_since(self, record: Record) -> str | None:
+        """Take results without a record for outdated, since nothing says what they are."""
+        if "files" not in record:
+            return "an earlier mne-laplace, which kept no record of its settings"
+        return super().change_since(record)
 
 
 def run_locate(args: argparse.Namespace, out: Path, settings: Settings) -> int:
     """Write all results, and put them in place once all are whole."""
     source = args.input.expanduser().absolute()
     (stem,) = name_inputs([source], {})
-    page = f"{stem}_rhythm.html" if args.band else f"{stem}_sources.html"
-    with collect_notes() as notes:
-        inst = _read(source, settings, whole=bool(args.band))
-        options = settings.trial_options | {"events": settings.events}
-        options["faults"] = "find" if settings.find_bad else None
-        options["ica"] = read_ica(ica_path(settings.ica, source))
-        _check_free(out, [*_earlier_files(out, stem, args.band), page], args.overwrite)
-
-        say("Building the head and its operators")
-        mri = args.mri and load_mri(args.mri, "--mri")
-        options["forward"] = _make_head(inst, mri, args)
-        analyse: Any = _image if args.band else _analyse
-        results = analyse(inst, args, options, notes)
-        out.mkdir(parents=True, exist_ok=True)
-        with draft_folder(out) as draft:
-            write = _write_rhythm if args.band else _write_numbers
-            write(results, draft / stem, args)
-            if not args.no_report:
-                ml.viz.make_source_report(
-                    results,
-                    mri=mri,
-                    forward=options["forward"],
-                    subjects_dir=args.subjects_dir,
-                    atlas=args.atlas,
-                    atlas_frame=args.atlas_frame,
-                    title=f"Sources of {source.name}",
-                    notes=notes,
-                ).save(draft / page, open_browser=False)
-            with locked(out):
-                _check_free(out, [one.name for one in draft.iterdir()], args.overwrite)
-                exchange(draft, out, [*_earlier_files(out, stem, args.band), page])
-    for note in notes:
-        complain(f"warning: {note}")
-    say(f"Open {out if args.no_report else out / page}")
+    name = f"{stem}_rhythm" if args.band else f"{stem}_sources"
+    page = out / f"{name}.html"
+    report = not args.no_report
+    with collect_notes() as notes, workspace(out) as drafts:
+        results = _describe_results(args, source, out, f"{name}.json", settings)
+        if results.is_done(report):
+            say(f"Already done: {stem}")
+        else:
+            table = f"{name}.csv" if args.band else f"{stem}_foci.csv"
+            results.check([table, page.name] if report else [table])
+            with draft_folder(drafts) as draft:
+                _locate(args, source, settings, draft / stem, draft / page.name, notes)
+                results.publish(draft, report, warnings=_worded(notes))
+    for warning in (results.earlier() or {}).get("warnings", ()):
+        tell(warning, "locate")
+    say(f"Open {page if report else out}")
     return 0
 
 
-def _earlier_files(out: Path, stem: str, band: Any) -> list[str]:
-    """Return the tables and images that an earlier run may have left, whatever it asked."""
-    if band:
-        return [f"{stem}_rhythm.nii.gz", f"{stem}_rhythm.csv"]
-    table = out / f"{stem}_foci.csv"
-    lines = (
-        table.read_text("utf-8-sig", "replace").splitlines() if table.is_file() else []
-    )
-    rows = [row for row in csv.DictReader(lines) if row.get("focus") == "1"]
-    labels = _file_labels([row.get("condition") or "" for row in rows])
-    images = [f"{stem}_{label}_{kind}.nii.gz" for kind in _IMAGES for label in labels]
-    return [*images, table.name, f"{stem}_spikes.csv"]
+def _describe_results(
+    args: argparse.Namespace, source: Path, out: Path, name: str, settings: Settings
+) -> Results:
+    files = {key: getattr(args, key) for key in _FILES}
+    own = {key: getattr(args, key) for key in _SETTINGS}
+    own["subjects_dir"] = args.subjects_dir and args.subjects_dir.name
+    fingerprint = fingerprint_of(source, settings, **files, **own)
+    inputs = [Path(settings.montage), *filter(None, files.values())]
+    return _SourceResults(out, name, source, fingerprint, args.overwrite, inputs)
+
+
+def _locate(
+    args: argparse.Namespace,
+    source: Path,
+    settings: Settings,
+    stem: Path,
+    page: Path,
+    notes: list[Finding],
+) -> None:
+    inst = _read(source, settings, whole=bool(args.band))
+    options = settings.trial_options | {"events": settings.events}
+    options["faults"] = "find" if settings.find_bad else None
+    options["ica"] = read_ica(ica_path(settings.ica, source))
+
+    say("Building the head and its operators")
+    mri = args.mri and load_mri(args.mri, "mri")
+    options["forward"] = _make_head(inst, mri, args)
+    analyse: Any = _image if args.band else _analyse
+    found = analyse(inst, args, options, notes)
+    write = _write_rhythm if args.band else _write_numbers
+    write(found, stem, args)
+    if not args.no_report:
+        ml.viz.make_source_report(
+            found,
+            mri=mri,
+            forward=options["forward"],
+            subjects_dir=args.subjects_dir,
+            atlas=args.atlas,
+            atlas_frame=args.atlas_frame,
+            title=f"Sources of {source.name}",
+            notes=_worded(notes),
+        ).save(page, open_browser=False)
+
+
+def _worded(notes: Iterable[str]) -> list[Finding]:
+    return list(dict.fromkeys(in_flags(note, "locate") for note in notes))
+
+
+def _unrecorded_files(record: Path) -> list[str]:
+    """Return the results that a release without records wrote, as its table tells."""
+    stem, _, kind = record.stem.rpartition("_")
+    is_rhythm = kind == "rhythm"
+    table = record.with_name(f"{stem}_rhythm.csv" if is_rhythm else f"{stem}_foci.csv")
+    text = table.read_text("utf-8-sig", "replace") if table.is_file() else ""
+    rows = [
+        row for row in csv.DictReader(text.splitlines()) if row.get("format") == "1"
+    ]
+    if is_rhythm:
+        others = [f"{stem}_rhythm.nii.gz"]
+    else:
+        names = [row.get("condition") or "" for row in rows if row.get("focus") == "1"]
+        images = product(_file_labels(names), ("laura", "adaptive"))
+        others = [f"{stem}_{label}_{image}.nii.gz" for label, image in images]
+        others.append(f"{stem}_spikes.csv")
+    return [table.name, f"{record.stem}.html", *others] if rows else []
 
 
 def _read(source: Path, settings: Settings, whole: bool) -> Any:
     insts = read_input(source, settings.reading)[0]
     has_events = settings.events is not None or settings.event_column is not None
     if isinstance(insts[0], mne.io.BaseRaw) and not (has_events or whole):
-        raise ValueError("A continuous recording needs --events.")
+        raise _NO_EVENTS()
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
-
-
-def _check_free(out: Path, files: list[str], overwrite: bool) -> None:
-    for file in files:
-        if (out / file).exists() and not overwrite:
-            raise FileExistsError(
-                f"{out / file} exists. Pass --overwrite, or another --out."
-            )
 
 
 def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | None:
@@ -105,19 +174,16 @@ def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | N
 
 
 def _image(
-    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[str]
+    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[Finding]
 ) -> ml.RhythmImage:
     image = ml.locate_rhythm(inst, args.band, window=args.window, **options)
     if isinstance(inst, mne.io.BaseRaw) and not (args.window or image.segments):
-        raise ValueError(
-            "--band needs --window, such as 0.5 3.5, since the events have no duration of "
-            "a second or more."
-        )
-    return replace(image, warnings=list(notes))
+        raise _NO_WINDOW()
+    return replace(image, warnings=_worded(notes))
 
 
 def _analyse(
-    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[str]
+    inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[Finding]
 ) -> list[Any]:
     options = options | {
         "noise_cov": args.noise_cov and mne.read_cov(args.noise_cov),
@@ -129,11 +195,10 @@ def _analyse(
     locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
     # The files are to name the command's remedies, and what it noticed while reading.
     on_reading = list(notes)
-    analyses = []
-    for one in locate(inst, **options):
-        texts = [in_flags(one_line(text)) for text in one.warnings + on_reading]
-        analyses.append(replace(one, warnings=list(dict.fromkeys(texts))))
-    return analyses
+    return [
+        replace(one, warnings=_worded([*one.warnings, *on_reading]))
+        for one in locate(inst, **options)
+    ]
 
 
 def _write_image(stc: Any, model: Any, path: str, subjects_dir: Path | None) -> None:

@@ -43,13 +43,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     }
     settings = readers[args.command](parser, args) if args.command in readers else None
     # Imported late, so that --help and wrong options need not wait for MNE.
-    from ._messages import complain, describe
+    from ._messages import complain, in_flags, tell
     from ._values import check_values
 
     try:
-        check_values(settings or Settings())
+        check_values(settings or Settings(), args.command)
     except (ValueError, TypeError) as error:
-        parser.error(describe(error))
+        parser.error(in_flags(error, args.command))
 
     out = (args.out or Path()).expanduser().absolute()
     try:
@@ -59,7 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain("interrupted. Run the same command again to do what is missing.")
         return 130
     except Exception as error:
-        complain(f"error: {describe(error)}")
+        tell(error, args.command, "error")
         return 1
 
 

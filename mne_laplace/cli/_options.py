@@ -228,7 +228,7 @@ def add_trial_options(
         "--reject",
         type=amplitude,
         metavar="UV",
-        help="drop trials that swing by more µV than this",
+        help="drop trials whose peak-to-peak amplitude exceeds this, in µV",
     )
     add(
         "--ica",

@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from .._core import atomic_path
+from .._core import Refusal, atomic_path
 from .._version import __version__
 from ..io import DESCRIPTION, bids_root, entities_of
 
@@ -16,17 +16,22 @@ MOVIE = "_movie.gif"
 RECORD = "_record.json"
 SIDECAR = "_eeg.json"
 DERIVED = "_desc-csd"
+_NOT_BIDS = Refusal(
+    "derivative-without-bids",
+    "A derivative needs a recording in a BIDS data set.",
+    "Leave out `--bids-derivatives`.",
+)
+_OTHER_DATA_SET = Refusal(
+    "folder-is-other-data-set",
+    "{folder} is another BIDS data set.",
+    "Pass an `--out` such as {other}.",
+    FileExistsError,
+)
 
 
 def csd_endings(derivative: bool) -> dict[str, str]:
     """Return the ending of the CSD file for each kind of recording."""
     return _BIDS if derivative else _FLAT
-
-
-def endings(derivative: bool) -> list[str]:
-    """Return all endings that a result can have, but the record's."""
-    common = [*csd_endings(derivative).values(), OPERATOR, REPORT, MOVIE]
-    return [*common, SIDECAR] if derivative else common
 
 
 def is_result(name: str) -> bool:
@@ -38,7 +43,7 @@ def is_result(name: str) -> bool:
 def derivative_name(source: Path) -> str:
     """Return a name such as ``sub-01/eeg/sub-01_task-rest_desc-csd``."""
     if (root := bids_root(source)) is None:
-        raise ValueError("--bids-derivatives needs a recording in a BIDS data set.")
+        raise _NOT_BIDS()
     pairs = [
         f"{key}-{value}"
         for key, value in entities_of(source).items()
@@ -54,10 +59,7 @@ def describe_derivative(out: Path) -> None:
     path = out / DESCRIPTION
     if path.exists():
         if '"mne-laplace"' not in path.read_text("utf-8", "replace"):
-            raise FileExistsError(
-                f"{out} is another BIDS data set. Pass an --out such as "
-                f"{out / 'derivatives' / 'csd'}."
-            )
+            raise _OTHER_DATA_SET(folder=out, other=out / "derivatives" / "csd")
         _ignore_own_files(out)
         return
     description = {

@@ -3,20 +3,33 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._core import GCV, pool_gcv
+from .._core import GCV, Cause, Finding, Refusal, pool_gcv
 from ..laplacian import read_laplacian
-from ..studies import pooled_smoothing
+from ..studies import Record, pooled_smoothing
 from ._job import Job
-from ._messages import complain, say
+from ._messages import say, tell
 from ._outputs import OPERATOR
-from ._records import Record, pool_key, same_pool
+from ._records import pool_key, same_pool
+from ._values import IDLE_FLAG
+
+_COLLAPSED = Cause(
+    "pooled-gcv-collapsed",
+    "The pooled GCV collapsed to df = {df:.1f}, as it does over a bad electrode.",
+    "Pass `faults='find'`.",
+)
+_OTHER_POOL = Refusal(
+    "folder-has-other-smoothing",
+    "The folder holds {name}, from another pool or smoothing, and all must share one.",
+    "Name all its recordings and pass `overwrite=True`, or choose another `folder`.",
+    FileExistsError,
+)
 
 
 def pool(
     jobs: list[Job],
     records: dict[str, Record],
     overwrite: bool,
-    score: Callable[[list[Job]], dict[str, tuple[GCV, list[str]]]],
+    score: Callable[[list[Job]], dict[str, tuple[GCV, list[Finding]]]],
 ) -> list[Job]:
     """Give the jobs that can be scored one GCV curve, which the folder must share."""
     key = pool_key(job.source for job in jobs)
@@ -31,10 +44,8 @@ def pool(
     say(f"Pooled smoothing: lambda2 {lambda2:.3g}, df {df:.1f}")
     _check_folder(jobs, records, overwrite, lambda2)
     if len(jobs) == 1:
-        complain("warning: --pooled has no effect on one recording.")
-    shared = []
-    if gcv.collapsed:
-        shared.append(f"The pooled GCV collapsed to df = {gcv.df:.1f}: try --find-bad.")
+        tell(IDLE_FLAG(flag="--pooled", why="on one recording"), "run")
+    shared = [_COLLAPSED(df=gcv.df)] if gcv.collapsed else []
     notes = {name: value[1] for name, value in scored.items()}
     return [
         replace(job, gcv=gcv, pool=key, notes=(*notes.get(job.name, ()), *shared))
@@ -45,7 +56,7 @@ def pool(
 def _recall(jobs: list[Job], records: dict[str, Record], key: str) -> GCV | None:
     """Return the curve that an interrupted run found for these same recordings."""
     done = [(job, records[job.name]) for job in jobs if job.name in records]
-    if any(job.change_since(record) for job, record in done):
+    if any(job.results().change_since(record) for job, record in done):
         return None
     for job, record in done:
         if record["pool"] == key and job.path(OPERATOR).exists():
@@ -58,13 +69,8 @@ def _check_folder(
 ) -> None:
     members = {job.name for job in jobs}
     for name, record in records.items():
-        if same_pool(record, lambda2) or not replace(jobs[0], name=name).existing(
-            record
-        ):
-            continue
-        if name not in members or not overwrite:
-            remedy = "Pass" if name in members else "Name all its recordings and pass"
-            raise FileExistsError(
-                f"The folder holds {name}, from another pool or smoothing, and all "
-                f"must share one. {remedy} --overwrite, or choose another --out."
-            )
+        folder = (jobs[0].out / name).parent
+        is_there = any((folder / one).exists() for one in record["outputs"])
+        gives_way = overwrite and name in members
+        if is_there and not gives_way and not same_pool(record, lambda2):
+            raise _OTHER_POOL(name=name)

@@ -110,10 +110,20 @@ def read_compare_settings(
     if args.seed < 0:
         parser.error("--seed must not be negative")
     _check_band(parser, args)
+    _check_file(parser, args, "atlas")
     options = _read_method_options(parser, args)
     return replace(
         read_recording_settings(parser, args), method=args.method, options=options
     )
+
+
+def _check_file(
+    parser: argparse.ArgumentParser, args: argparse.Namespace, name: str
+) -> None:
+    if path := getattr(args, name):
+        setattr(args, name, path.expanduser().absolute())
+        if not getattr(args, name).is_file():
+            parser.error(f"--{name.replace('_', '-')}: there is no file {path}")
 
 
 def _check_band(parser: argparse.ArgumentParser, args: argparse.Namespace) -> None:
@@ -176,6 +186,8 @@ def read_locate_settings(
         )
     if args.symmetric and (args.n_foci or 2) % 2 and args.n_foci > 1:
         parser.error("--symmetric fits pairs, so --n-foci must be even")
+    for name in ("forward", "mri", "atlas", "noise_cov"):
+        _check_file(parser, args, name)
     if args.fiducials:
         try:
             args.fiducials = read_fiducials(args.fiducials)

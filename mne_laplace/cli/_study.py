@@ -1,22 +1,38 @@
 """Running a whole study: the names, what is left to do, and the index."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._core import locked, tell_once
-from ._folder import Presence
-from ._index import check_index, write_index
+from .._core import Cause, Refusal, locked, tell_once, workspace
+from ..studies import check_replaceable, source_of
+from ._folder import claim_names, read_claims
+from ._index import INDEX, check_index, write_index
 from ._inputs import Inputs
-from ._job import Job, convert, score
-from ._messages import complain, say
+from ._job import Job, JobResult, convert, score
+from ._messages import collect_notes, complain, in_flags, say, tell
 from ._names import name_inputs
 from ._outputs import derivative_name, describe_derivative
 from ._pooling import pool
-from ._records import read_records, source_of
+from ._records import read_records
 from ._settings import Settings
 from ._workers import Runner, open_workers
+
+_SKIPPED = Cause(
+    "file-not-converted",
+    "{path}: Not converted. {reason}",
+    "To try it all the same, name the file itself.",
+)
+_OTHER_POOLS = Refusal(
+    "folder-being-pooled",
+    "Another command is pooling into this folder, and all must share one smoothing.",
+    "Give one command all the recordings, and `n_jobs`.",
+    FileExistsError,
+)
+_BUSY = Refusal("file-being-converted", "Another command is converting it here.")
+_SAME_NAME = Refusal(
+    "derivative-name-taken", "{owner} has the same name.", "Pass another `folder`."
+)
 
 
 def run_study(
@@ -29,30 +45,30 @@ def run_study(
     report: bool = True,
 ) -> int:
     """Convert every input that needs it, and return the exit code."""
+    read = [*inputs.paths, Path(settings.montage)]
+    check_replaceable([out / name for name in INDEX], read)
     if not overwrite:
         check_index(out)
     study = _Conversions(out, settings, overwrite, report)
     for argument, reason in inputs.unmatched.items():
         study.fail(argument, reason)
     for path, reason in inputs.skipped.items():
-        study.problems[path] = "skipped", reason
-        complain(f"warning: {path}: Not converted. {reason}")
+        study.problems[path] = "skipped", in_flags(reason, "run")
+        tell(_SKIPPED(path=path, reason=reason), "run")
     if not inputs.paths and not out.exists():
         return 1
-    out.mkdir(parents=True, exist_ok=True)
-    with locked(out):
-        presence = Presence(out)
-    try:
-        with locked(out):
-            jobs = study.claim(inputs.paths, presence)
-        with open_workers(n_jobs, scheduler) as run:
-            study.convert(jobs, run)
-    finally:
-        with locked(out):
-            presence.leave()
-            if (records := read_records(out)) or study.may_list:
-                write_index(out, records, study.problems, inputs.paths)
-                say(f"Open {out / 'index.html'}")
+    with workspace(out) as drafts:
+        try:
+            with locked(out):
+                jobs = study.claim(inputs.paths, drafts)
+            with open_workers(n_jobs, scheduler) as run:
+                study.convert(jobs, run)
+        finally:
+            with locked(out):
+                if (records := read_records(out)) or study.may_list:
+                    for note in write_index(out, records, study.problems, inputs.paths):
+                        tell(note, "run")
+                    say(f"Open {out / 'index.html'}")
     return int(any(status == "failed" for status, _ in study.problems.values()))
 
 
@@ -67,22 +83,20 @@ class _Conversions:
         self.problems: dict[str, tuple[str, str]] = {}
         self.may_list = False  # whether failures get an index, though nothing is done
 
-    def fail(self, source: Path | str, reason: str) -> None:
+    def fail(self, source: Path | str, error: str | Exception) -> None:
+        reason = in_flags(error, "run")
         self.problems[str(source)] = "failed", reason
         complain(f"error: {source}: {reason}")
 
-    def claim(self, paths: list[Path], presence: Presence) -> list[Job]:
+    def claim(self, paths: list[Path], drafts: Path) -> list[Job]:
         """Name the recordings so that no earlier or running command has those names."""
-        claimed, pooling = presence.others()
+        claimed, pooling = read_claims(self.out)
         if pooling and self.settings.pooled:
-            raise FileExistsError(
-                "Another command is pooling into this folder, and all must share one "
-                "smoothing. Give one command all the recordings, and --n-jobs."
-            )
+            raise _OTHER_POOLS()
         self.records = read_records(self.out)
         known = {name: source_of(one, self.out) for name, one in self.records.items()}
         for path in (busy := set(paths) & set(claimed.values())):
-            self.fail(path, "Another command is converting it into this folder.")
+            self.fail(path, _BUSY())
         paths = [path for path in paths if path not in busy]
         if self.settings.bids_derivatives:
             names = self._name_derivatives(paths, known | claimed)
@@ -93,10 +107,16 @@ class _Conversions:
                 if "/" not in name
             }
             names = name_inputs(paths, flat)
-        presence.claim(names, self.settings.pooled)
+        claim_names(drafts, names, self.settings.pooled)
         return [
             Job(
-                name, path, self.out, presence.folder, self.settings, report=self.report
+                name,
+                path,
+                self.out,
+                drafts,
+                self.settings,
+                self.overwrite,
+                report=self.report,
             )
             for name, path in names.items()
         ]
@@ -112,10 +132,10 @@ class _Conversions:
                 if (
                     owner := (taken | names).get(name, path)
                 ) != path and owner.exists():
-                    raise ValueError(f"{owner} has the same name. Pass another --out.")
+                    raise _SAME_NAME(owner=owner)
                 names[name] = path
             except ValueError as error:
-                self.fail(path, str(error))
+                self.fail(path, error)
         if names:
             describe_derivative(self.out)
         return names
@@ -128,41 +148,42 @@ class _Conversions:
                 self.records,
                 self.overwrite,
                 lambda some: {
-                    job.name: value
-                    for job, value in self._follow(run, score, some, "Scored")
+                    one.job.name: one.value
+                    for one in self._follow(run, score, some, "Scored")
                 },
             )
         done = self._follow(run, convert, list(self._select(jobs)), "Converted")
-        heard = {str(job.source): record["warnings"] for job, record in done}
+        heard = {str(one.job.source): one.notes for one in done}
         for text in tell_once(heard, ""):
-            complain(f"warning: {text}")
+            tell(text, "run")
 
     def _follow(
         self, run: Runner, work: Any, jobs: list[Job], verb: str
-    ) -> Iterator[tuple[Job, Any]]:
+    ) -> Iterator[JobResult]:
         """Show progress, and pass on what succeeded."""
-        for count, (job, value, error) in enumerate(run(work, jobs), 1):
-            if error is None:
-                say(f"[{count}/{len(jobs)}] {verb} {job.name}")
-                yield job, value
+        for count, result in enumerate(run(work, jobs), 1):
+            if result.error is None:
+                say(f"[{count}/{len(jobs)}] {verb} {result.job.name}")
+                yield result
             else:
                 self.may_list = True
-                self.fail(job.source, error)
+                self.fail(result.job.source, result.error)
 
     def _select(self, jobs: list[Job]) -> Iterator[Job]:
         """Yield the jobs that are missing results, and may write them."""
+        sources = {job.source.resolve() for job in jobs}
         for job in jobs:
-            record = self.records.get(job.name)
-            existing = job.existing(record)
-            if self.overwrite or not existing:
-                yield replace(job, replace=tuple(existing))
-            elif change := job.change_since(record) if record else "something else":
-                self.fail(
-                    job.source,
-                    f"{existing[0]} exists, and comes from {change}. Pass "
-                    "--overwrite, or another --out.",
-                )
-            elif record and job.is_done(record, existing):
-                say(f"Already done: {job.name}")
+            try:
+                # The job reads its file again, and tells what is heard of it.
+                with collect_notes():
+                    results = job.results()
+                    if results.is_done(self.report):
+                        say(f"Already done: {job.name}")
+                        continue
+                    results.check(job.expected())
+                paths = [results.folder / name for name in job.expected()]
+                check_replaceable(paths, sources & {one.resolve() for one in paths})
+            except (ValueError, OSError) as error:
+                self.fail(job.source, error)
             else:
                 yield job

@@ -10,15 +10,17 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
-from .._core import import_extra
+from .._core import Refusal, as_finding, import_extra
 from ._job import Job, JobResult, attempt
-from ._messages import describe, say
+from ._messages import say
 
 Runner: TypeAlias = Callable[[Any, list[Job]], Iterator[JobResult]]
 
-_KILLED = (
-    "The process that worked on it was killed, or crashed. If memory ran out, lower "
-    "--n-jobs."
+_KILLED = Refusal(
+    "worker-killed",
+    "The process that worked on it was killed, or crashed.",
+    "If memory ran out, lower `n_jobs`.",
+    RuntimeError,
 )
 
 
@@ -68,7 +70,7 @@ def _run_in_processes(count: int, work: Any, jobs: list[Job]) -> Iterator[JobRes
                     idle.append(worker)
                 except BrokenExecutor:
                     worker.shutdown()
-                    result = JobResult(job, None, _KILLED)
+                    result = JobResult(job, None, as_finding(_KILLED()))
                 yield result
     finally:
         for worker in [*idle, *(worker for worker, _ in running.values())]:
@@ -108,5 +110,5 @@ def _run_on_cluster(client: Any, work: Any, jobs: list[Job]) -> Iterator[JobResu
         try:
             result = future.result()
         except Exception as error:  # a worker died, or lacks this package
-            result = JobResult(futures[future], None, describe(error))
+            result = JobResult(futures[future], None, as_finding(error))
         yield result

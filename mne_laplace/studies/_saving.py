@@ -1,9 +1,11 @@
 """The folder that a comparison is saved as."""
 
-import json
+import csv
+import hashlib
 import re
-import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,95 +14,168 @@ import numpy as np
 
 import mne_laplace as ml
 
-from .._core import FileName, draft_folder, exchange, locked, write_blocks, write_table
-from .._version import __version__
+from .._core import (
+    Cause,
+    FileName,
+    as_cell,
+    draft_folder,
+    warn,
+    workspace,
+    write_blocks,
+    write_table,
+)
 from ..recordings import set_info
 from ..stats import EffectMap, places_of
-from ._tables import (
-    FORMAT,
-    effect_blocks,
-    subject_rows,
-    value_blocks,
-    whole_rows,
-    without,
+from ._fingerprint import Fingerprint, take_fingerprint
+from ._reading import files_read, ica_path
+from ._record import Record, Results
+from ._revisions import revised_since
+from ._study import Study
+from ._tables import effect_blocks, subject_rows, value_blocks, whole_rows, without
+
+_RECORD = "comparison.json"
+_PAGE = "index.html"
+_FIRST_TABLES = ("effects.csv", "whole_maps.csv", "subjects.csv")  # of every release
+_MEANS = {False: "means-ave.fif", True: "means_by_hertz-ave.fif"}
+_OUTDATED = Cause(
+    "comparison-outdated",
+    "The folder's earlier results, from mne-laplace {version}, were outdated, and have "
+    "been replaced by other numbers.",
+    "Correct what you took from them. The manual's migration page says what has changed.",
 )
 
-RECORD = "comparison.json"
-RESULTS = (
-    *("index.html", "effects.csv", "whole_maps.csv", "subjects.csv", "values.csv"),
-    *("potential_effects.csv", "planned_effects.csv", "planned_values.csv"),
-)
+
+@dataclass(frozen=True)
+class ComparisonResults(Results):
+    """The folder of a comparison, whose ``subjects`` tell whose an early record is."""
+
+    subjects: Sequence[str] = ()
+
+    follows_inputs = True
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        out: Path,
+        fingerprint: Fingerprint,
+        overwrite: bool,
+        inputs: Sequence[Path] = (),
+    ) -> "ComparisonResults":
+        """Return the results of a study in a folder."""
+        subjects = [*study.subjects, *study.left_out]
+        return cls(out, _RECORD, study.source, fingerprint, overwrite, inputs, subjects)
+
+    def earlier(self) -> Record | None:
+        """Return the record. One of format 1 names no study, and may list no files."""
+        record = super().earlier()
+        if record is None or record["format"] > 1:
+            return record
+        if not record["outputs"]:
+            has_page = b"MNE-Python" in _content(self.out / _PAGE)
+            record["outputs"] = [*_FIRST_TABLES, *[_PAGE] * has_page]
+        names = _read_column(self.out / "subjects.csv", "subject")
+        if set(names) <= set(map(as_cell, self.subjects)):
+            record |= {"source": str(self.source), "files": self.fingerprint.files}
+        return record
+
+    def check_early(self, is_power: bool, report: bool) -> None:
+        """Refuse the folder before the work, as far as the files are known by then."""
+        self.check([*_FIRST_TABLES, "values.csv", _MEANS[is_power], *[_PAGE] * report])
+
+    def write(
+        self, result: "ml.Comparison", drafts: Path, report: bool, script: str = ""
+    ) -> None:
+        """Write all results in a workspace, and then put them in place."""
+        with draft_folder(drafts) as draft:
+            _write_tables(result, draft)
+            _write_means(result.means, draft)
+            _write_images(result.sources or {}, draft)
+            if report:
+                _write_page(result, draft, script)
+            revised = self._revised_release(draft)
+            self.publish(draft, report, summary=_digest(result, draft))
+        if revised:
+            warn(_OUTDATED(version=revised))
+
+    def _revised_release(self, draft: Path) -> str | None:
+        """Return the release of the earlier results, if it gave other numbers."""
+        record = self.earlier()
+        if record is None or self.change_since(record):
+            return None
+        if not revised_since(record["revisions"]):
+            return None
+        then, now = (
+            np.array(_read_column(folder / "effects.csv", "statistic"))
+            for folder in (self.out, draft)
+        )
+        with suppress(ValueError):  # They may differ in their rows.
+            if np.allclose(then.astype(float), now.astype(float), atol=1e-3):
+                return None
+        return record["versions"]["mne-laplace"]
+
+
+def study_fingerprint(
+    study: Study, bids: bool, ica: Any, settings: Mapping[str, Any]
+) -> Fingerprint:
+    """Return the fingerprint of all the files of a study."""
+    files = []
+    for entry in study._entries:
+        files.append(entry.file)
+        with suppress(ValueError, OSError):  # Its subject fails, and says why.
+            own = entry.ica or ica_path(ica, entry.file)
+            files += files_read(entry.file, bids, own)
+    return take_fingerprint(study.source, dict.fromkeys(files), settings)
 
 
 def save_comparison(
     result: "ml.Comparison", folder: FileName, overwrite: bool, report: bool
 ) -> None:
-    """Do the work of `Comparison.save`."""
+    """Do the work of `Comparison.save`, which knows no settings to compare."""
     out = Path(folder).expanduser().absolute()
-    out.mkdir(parents=True, exist_ok=True)
-    with locked(out):
-        if not overwrite:
-            check_free(out, None)
-        write_comparison(result, out, None, "", report)
+    fingerprint = study_fingerprint(result.study, True, None, {})
+    results = ComparisonResults.of(result.study, out, fingerprint, overwrite)
+    is_power = not isinstance(next(iter(result.means.values())), mne.Evoked)
+    with workspace(out) as drafts:
+        results.check_early(is_power, report)
+        results.write(result, drafts, report)
 
 
-def check_free(out: Path, settings: Any) -> None:
-    """Refuse a folder with results, unless those come from the same settings."""
-    existing = [name for name in RESULTS if (out / name).exists()]
-    earlier = _read_record(out)
-    if existing and (settings is None or earlier.get("settings") != settings):
-        origin = "other settings" if earlier else "something else"
-        raise FileExistsError(
-            f"{out / existing[0]} exists, and comes from {origin}. Pass overwrite=True, "
-            "or another folder."
-        )
+def _content(path: Path) -> bytes:
+    return path.read_bytes() if path.is_file() else b""
 
 
-def reword(result: "ml.Comparison", change: Callable[[str], str]) -> None:
-    """Put all messages of a result into other words."""
-    result.design = change(result.design)
-    result.warnings = [change(text) for text in result.warnings]
-    result.left_out = {name: change(why) for name, why in result.left_out.items()}
-    for row in result.subjects:
-        row["messages"] = change(row["messages"])
+def _read_column(path: Path, name: str) -> list[str]:
+    lines = _content(path).decode("utf-8-sig", "replace").splitlines()
+    return [row.get(name) or "nan" for row in csv.DictReader(lines)]
 
 
-def write_comparison(
-    result: "ml.Comparison", out: Path, settings: Any, script: str, report: bool
-) -> None:
-    """Write all results beside those in a `locked` folder, and then exchange them."""
-    with draft_folder(out) as draft:
-        _write_tables(result, draft)
-        _write_means(result.means, draft)
-        _write_images(result.sources or {}, draft)
-        if report:
-            planned = {"CSD": result.planned, "potential": result.planned_potentials}
-            page = ml.viz.make_study_report(
-                result,
-                tests=result.tests,
-                sources=result.sources,
-                potentials=result.potentials,
-                planned={k: one for k, one in planned.items() if one is not None},
-                picks=result.picks,
-                figures=draft / "figures",
-                subjects=[without(row, "messages") for row in result.subjects],
-                left_out=result.left_out,
-                methods=result.methods,
-                script=script,
-                notes=result.warnings,
-            )
-            page.save(draft / "index.html", open_browser=False, verbose="error")
-        files = sorted(
-            path.relative_to(draft).as_posix() for path in draft.rglob("*.*")
-        )
-        record = {"format": FORMAT, "mne-laplace": __version__, "settings": settings}
-        text = json.dumps(record | {"files": files}, indent=2)
-        (draft / RECORD).write_text(text, "utf-8")
-        earlier = _files_of_record(out)
-        _keep_foreign_figures(out, draft, earlier)
-        exchange(
-            draft, out, [*RESULTS, "figures", *(k for k in earlier if "/" not in k)]
-        )
+def _digest(result: "ml.Comparison", draft: Path) -> str:
+    """Return a digest of what a page shows. The effects stand for their values."""
+    digest = hashlib.sha256(repr([result.methods, result.warnings]).encode())
+    for path in sorted(draft.glob("*.csv")):
+        if not path.name.endswith("values.csv"):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _write_page(result: "ml.Comparison", folder: Path, script: str) -> None:
+    planned = {"CSD": result.planned, "potential": result.planned_potentials}
+    page = ml.viz.make_study_report(
+        result,
+        tests=result.tests,
+        sources=result.sources,
+        potentials=result.potentials,
+        planned={k: one for k, one in planned.items() if one is not None},
+        picks=result.picks,
+        figures=folder / "figures",
+        subjects=[without(row, "messages") for row in result.subjects],
+        left_out=result.left_out,
+        methods=result.methods,
+        script=script,
+        notes=result.warnings,
+    )
+    page.save(folder / _PAGE, open_browser=False, verbose="error")
 
 
 def _write_tables(result: "ml.Comparison", folder: Path) -> None:
@@ -132,8 +207,7 @@ def _write_means(means: Mapping[str, Any], folder: Path) -> None:
             mean = mne.EvokedArray(mean.get_data(), info, mean.freqs[0], label)
         averages.append(mean)
     is_power = not isinstance(next(iter(means.values())), mne.Evoked)
-    name = "means_by_hertz-ave.fif" if is_power else "means-ave.fif"
-    mne.write_evokeds(folder / name, averages, verbose="error")
+    mne.write_evokeds(folder / _MEANS[is_power], averages, verbose="error")
 
 
 def _write_images(sources: Mapping[str, EffectMap], folder: Path) -> None:
@@ -146,32 +220,3 @@ def _write_images(sources: Mapping[str, EffectMap], folder: Path) -> None:
                 what = "minus_log10_p"
             image = ml.make_source_image(stc, places_of(result).src, space="mni152")
             image.to_filename(folder / f"{stem}_{what}.nii.gz")
-
-
-def _read_record(out: Path) -> dict[str, Any]:
-    """Return the record of the last comparison in a folder, which may be empty."""
-    try:
-        return dict(json.loads((out / RECORD).read_text("utf-8")))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def _files_of_record(out: Path) -> list[str]:
-    """Return the files that the last comparison in a folder wrote."""
-    try:
-        return list(map(str, _read_record(out)["files"]))
-    except (KeyError, TypeError):
-        return []
-
-
-def _keep_foreign_figures(out: Path, draft: Path, ours: list[str]) -> None:
-    """Carry over what a user has put among the figures, whose folder is replaced."""
-    for path in (out / "figures").rglob("*"):
-        name = path.relative_to(out)
-        if (
-            path.is_file()
-            and name.as_posix() not in ours
-            and not (draft / name).exists()
-        ):
-            (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, draft / name)

@@ -7,18 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
 from .._core import Array, atomic_path
-from .._version import __version__
-from ..io import stamp_all
+from ._fingerprint import Fingerprint, as_json, root_of, stamp_files
 from ._listing import Entry
 from ._reading import files_read
 
-# Results of earlier formats may come from trials that were cut wrongly, and are computed
-# again.
-_FORMAT = 3
+# Files of other formats are computed again.
+_FORMAT = 4
+_NAME = r"[A-Za-z0-9-]*_[0-9a-f]{8}(_[0-9a-f]{8})?\.npz"
 
 
 class Store:
@@ -66,29 +64,28 @@ class Store:
         """Remove this subject's results of other options."""
         if self._path is not None:
             for path in self._path.parent.glob(f"{self._stem}*.npz"):
-                if path != self._path:
+                if path != self._path and re.fullmatch(_NAME, path.name):
                     path.unlink(missing_ok=True)
 
     def _state(self, files: Any) -> Any:
-        return json.loads(_as_json([__version__, self._options, files]))
+        return json.loads(as_json(Fingerprint(Path(), files, self._options).to_json()))
 
 
-def state_of(entries: Sequence[Entry], bids: bool) -> list[Any]:
-    """Return what changes with the files of some rows, or with their bad channels."""
+def state_of(entries: Sequence[Entry], bids: bool, source: Path = Path()) -> list[Any]:
+    """Return what changes with the files of a study's rows, or with their bad channels."""
+    root = root_of(source)
     return [
-        [stamp_all(one.file, files_read(one.file, bids, one.ica)), one.bads]
+        [stamp_files(root, files_read(one.file, bids, one.ica)), one.bads]
         for one in entries
     ]
 
 
+def clear_store(folder: Path) -> None:
+    """Remove every subject's results from a folder, and nothing else."""
+    for path in [*folder.glob("*.npz"), *folder.glob("*/*.npz")]:
+        if re.fullmatch(_NAME, path.name):
+            path.unlink(missing_ok=True)
+
+
 def _digest(value: Any) -> str:
-    return hashlib.sha256(_as_json(value).encode()).hexdigest()[:8]
-
-
-def _as_json(value: Any) -> str:
-    def plain(other: Any) -> Any:
-        if isinstance(other, mne.channels.DigMontage):
-            return [other.ch_names, [point["r"] for point in other.dig]]
-        return other.tolist() if hasattr(other, "tolist") else repr(other)
-
-    return json.dumps(value, default=plain)
+    return hashlib.sha256(as_json(value).encode()).hexdigest()[:8]
