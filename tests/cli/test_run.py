@@ -34,7 +34,7 @@ def test_a_recording_gets_its_csd_and_a_page(record, run):
         for title in ("Potential and Laplacian", "GCV curve", "Channel mapping")
     )
     stored = json.loads(Path("out/one_record.json").read_text())
-    assert (stored["format"], stored["versions"]["mne"]) == (1, mne.__version__)
+    assert (stored["format"], stored["versions"]["mne"]) == (2, mne.__version__)
     assert stored["summary"]["df"] == ml.read_laplacian("out/one_laplacian.npz").df
 
 

@@ -169,8 +169,8 @@ def test_records_of_other_versions(record, run):
     shutil.copy(Path(__file__).with_name("v1_record.json"), "out")
     assert run("one_raw.fif")[0] == 0
     assert summary()["v1_csd_raw.fif"]["status"] == "incomplete"
-    Path("out/v2_record.json").write_text(json.dumps({"format": 2}))
-    assert "newer mne-laplace" in run("one_raw.fif")[2]
+    Path("out/v3_record.json").write_text(json.dumps({"format": 3}))
+    assert "[newer-record]" in run("one_raw.fif")[2]
 
 
 @pytest.mark.parametrize(
