@@ -3,7 +3,12 @@ from ._measures import Measure, distance_from_overlap
 from ._peaks import EnergyComponents
 from ._regions import resolve_region
 from ._scalp import Scalp
-from ._surface_energy import SurfaceEnergy, compute_surface_energy, density_maps
+from ._surface_energy import (
+    SurfaceEnergy,
+    compute_surface_energy,
+    density_maps,
+    energy_tables,
+)
 
 __all__ = [
     "EnergyComponents",
@@ -16,5 +21,6 @@ __all__ = [
     "compute_surface_energy",
     "density_maps",
     "distance_from_overlap",
+    "energy_tables",
     "resolve_region",
 ]

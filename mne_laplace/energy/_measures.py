@@ -4,8 +4,11 @@ Data have shape (..., n_channels, n_times).
 """
 
 import numpy as np
+from scipy.special import stdtrit
 
 from .._core import Array
+
+_LEVEL = 0.95
 
 
 class Measure:
@@ -43,6 +46,22 @@ class Measure:
         total = products.sum(axis=0)
         left_out = (total - 2 * products) / ((count - 1) * (count - 2))
         return total / (count * (count - 1)), left_out
+
+    def with_interval(self, data: Array) -> tuple[Array, Array]:
+        """Return the noise-free energy of the subjects' mean, and its 95 % interval.
+
+        The jackknife's variance grows in proportion to the mean's energy, so a symmetric
+        interval would end too low. As in Wilson's interval for a proportion, each end
+        is t standard errors away, with the standard error that holds at that end.
+        """
+        count = len(data)
+        energy, left_out = self.without_noise(data)
+        quantile = stdtrit(count - 1, (1 + _LEVEL) / 2)
+        squared_reach = quantile**2 * (count - 1) * left_out.var(axis=0)
+        with_noise = self.energy(data.mean(axis=0))
+        shift = squared_reach / np.where(with_noise > 0, 2 * with_noise, np.inf)
+        reach = np.sqrt(shift**2 + squared_reach)
+        return energy, energy + shift + np.array([-reach, reach])
 
     def shapes(self, data: Array, energy: Array | None = None) -> Array:
         """Return maps of norm one, or of NaN where they are flat."""

@@ -1,6 +1,6 @@
 """Surface energy components: peaks of SE between peaks of DSED."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import mne
@@ -24,6 +24,8 @@ class EnergyComponents:
         SE at the peak, in V²/m².
     energy : ndarray, shape (n_components,)
         The integral of SE from ``start`` to ``end``, in V² s/m².
+    ci : ndarray, shape (2, n_components) | None
+        For a list of subjects, the 95 % confidence interval of SE at ``latency``.
     """
 
     latency: Array
@@ -31,6 +33,7 @@ class EnergyComponents:
     end: Array
     peak: Array
     energy: Array
+    ci: Array | None = None
 
     def __len__(self) -> int:
         return len(self.latency)
@@ -52,7 +55,7 @@ class EnergyComponents:
         table : pandas.DataFrame
             A row for each component and a column for each attribute.
         """
-        return make_data_frame({"name": self.names, **asdict(self)})
+        return make_data_frame(component_columns(self))
 
     def to_annotations(self) -> mne.Annotations:
         """Return the components as annotations.
@@ -65,6 +68,14 @@ class EnergyComponents:
         return mne.Annotations(self.start, self.end - self.start, self.names)
 
 
+def component_columns(components: EnergyComponents) -> dict[str, Any]:
+    """Return the columns of the components' table."""
+    columns: dict[str, Any] = {"name": components.names, **asdict(components)}
+    if (ci := columns.pop("ci")) is not None:
+        columns["ci_low"], columns["ci_high"] = ci
+    return columns
+
+
 def _prominent_peaks(wave: Array, prominence: float) -> Array:
     from scipy.signal import find_peaks  # slow to import
 
@@ -72,7 +83,7 @@ def _prominent_peaks(wave: Array, prominence: float) -> Array:
 
 
 def find_components(
-    times: Array, se: Array, dsed: Array, prominence: float
+    times: Array, se: Array, dsed: Array, prominence: float, ci: Array | None
 ) -> EnergyComponents:
     """Return the highest SE peak in each stretch between DSED peaks."""
     se = np.nan_to_num(se)
@@ -80,9 +91,12 @@ def find_components(
     dsed = np.nan_to_num(dsed, nan=np.nan_to_num(dsed).max(initial=0))
     steps = _prominent_peaks(dsed, prominence)
     edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
-    peaks = _prominent_peaks(se / (se.max() or 1), prominence)
+    peaks = _prominent_peaks(se / (np.abs(se).max() or 1), prominence)
+    if ci is not None:
+        peaks = peaks[ci[0, peaks] > 0]
     stretch = np.searchsorted(steps, peaks)
     rows = []
+    chosen = []
     for index in np.unique(stretch):
         peak = max(peaks[stretch == index], key=se.__getitem__)
         start, end = edges[index : index + 2]
@@ -90,4 +104,6 @@ def find_components(
         at = np.r_[start, inside, end]
         energy = trapezoid(np.interp(at, times, se), at)
         rows.append([times[peak], start, end, se[peak], energy])
-    return EnergyComponents(*np.reshape(rows, (-1, 5)).T)
+        chosen.append(peak)
+    found = EnergyComponents(*np.reshape(rows, (-1, 5)).T)
+    return found if ci is None else replace(found, ci=ci[:, chosen])

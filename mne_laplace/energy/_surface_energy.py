@@ -1,9 +1,10 @@
-"""Surface energy of one recording over time."""
+"""Surface energy over time, of one recording or of a grand average."""
 
-from collections.abc import Iterator
-from functools import cached_property, partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._core import (
@@ -18,13 +19,15 @@ from .._core import (
     check_time,
     fill_doc,
     make_data_frame,
+    rows_of,
     verbose,
 )
 from ..laplacian import Laplacian, estimate_spans
 from ..preparation import Window, window_samples
 from ..recordings import find_rows, read_block, readable, sample_shape
+from ._grand_average import read_subjects
 from ._measures import Measure, distance_from_overlap, separation
-from ._peaks import EnergyComponents, find_components
+from ._peaks import EnergyComponents, component_columns, find_components
 from ._scalp import Scalp
 
 _FLAT_SAMPLE = Refusal(
@@ -43,6 +46,7 @@ _CHANGED = Refusal(
 )
 
 _LONGEST_MATRIX = 20_000  # samples, whose matrix takes 3.2 GB
+_MOST_MAPS = 5  # in a row that fits a page
 
 
 class SurfaceEnergy:
@@ -57,7 +61,13 @@ class SurfaceEnergy:
     times : ndarray, shape (n_times,)
         In seconds.
     se : ndarray, shape (..., n_times)
-        The integral of (∇²V)² over the region, in V²/m². It is 0 for a flat sample.
+        The integral of (∇²V)² over the region, in V²/m². It is 0 for a flat sample. For
+        a list of subjects the noise is taken out, so it scatters around 0 where there is
+        no response. SED, DSED and GFP are those of their grand average as it is.
+    ci : ndarray, shape (2, n_times) | None
+        For a list of subjects, the ends of the 95 % confidence interval of each sample.
+    n_subjects : int | None
+        The length of that list.
     laplacian : Laplacian
         The spline.
     points : ndarray, shape (n_points, 3)
@@ -66,24 +76,34 @@ class SurfaceEnergy:
         The area that each node stands for, in m².
     """
 
-    def __init__(self, inst: Recording, scalp: Scalp) -> None:
+    def __init__(
+        self, inst: Recording, scalp: Scalp, subjects: Array | None = None
+    ) -> None:
         # Single samples are read without the scalp, so they must be repaired already.
         self._inst = inst = estimate_spans(inst, scalp.laplacian)
         self._scalp = scalp
         self.laplacian = scalp.laplacian
         self.times = inst.times.copy()
-        self.se = np.empty(sample_shape(inst))
+        self._with_noise: Array = np.empty(sample_shape(inst))
         for where, block in scalp.blocks(inst):
-            self.se[where] = scalp.surface.energy(block)
+            self._with_noise[where] = scalp.surface.energy(block)
+        self.se = self._with_noise
+        self.ci: Array | None = None
+        self.n_subjects: int | None = None
+        if subjects is not None:
+            self.se, self.ci = scalp.surface.with_interval(subjects)
+            self.n_subjects = len(subjects)
         self.se.flags.writeable = False
         directions, weights = scalp.quadrature
         self.points = scalp.sphere.center + scalp.sphere.radius * directions
         self.areas = scalp.sphere.radius**2 * weights
 
     def __repr__(self) -> str:
-        epochs = f"{len(self.se)} epochs, " if self.se.ndim > 1 else ""
+        count = f"{len(self.se)} epochs, " if self.se.ndim > 1 else ""
+        if self.n_subjects:
+            count = f"{self.n_subjects} subjects, "
         span = f"{self.times[0]:g} to {self.times[-1]:g} s"
-        return f"<SurfaceEnergy | {epochs}{span}, df {self.laplacian.df:.1f}>"
+        return f"<SurfaceEnergy | {count}{span}, df {self.laplacian.df:.1f}>"
 
     @cached_property
     def dsed(self) -> Array:
@@ -188,11 +208,12 @@ class SurfaceEnergy:
         Returns
         -------
         components : EnergyComponents
-            One for each stretch between DSED peaks that holds a peak of SE.
+            One for each stretch between DSED peaks that holds a peak of SE. For a
+            list of subjects, only peaks whose confidence interval lies above 0 count.
         """
         self._need_one_wave("find_components")
         check_number("prominence", prominence, 0, 1)
-        return find_components(self.times, self.se, self.dsed, prominence)
+        return find_components(self.times, self.se, self.dsed, prominence, self.ci)
 
     def to_data_frame(self) -> Any:
         """Return the waves as a table.
@@ -202,17 +223,27 @@ class SurfaceEnergy:
         table : pandas.DataFrame
             ``time``, ``se``, ``dsed``, ``gfp`` and ``diss``, after ``epoch`` for
             Epochs. The two distances are from the sample before, so they start with
-            NaN.
+            NaN. A list of subjects adds ``ci_low`` and ``ci_high``.
         """
+        return make_data_frame(self._columns())
+
+    def _columns(self) -> dict[str, Array]:
         index = np.indices(self.se.shape).reshape(self.se.ndim, -1)
         columns = {"epoch": index[0]} if self.se.ndim > 1 else {}
         columns["time"] = self.times[index[-1]]
         for name in ("se", "dsed", "gfp", "diss"):
-            wave = getattr(self, name)
+            has_wave = name in ("se", "dsed") or self._has_field
+            wave = getattr(self, name) if has_wave else np.full(self.se.shape, np.nan)
             if wave.shape != self.se.shape:
                 wave = np.insert(wave, 0, np.nan, axis=-1)
             columns[name] = wave.ravel()
-        return make_data_frame(columns)
+        if self.ci is not None:
+            columns["ci_low"], columns["ci_high"] = self.ci
+        return columns
+
+    @property
+    def _has_field(self) -> bool:
+        return self._scalp.region.contains(self._scalp.electrodes).sum() > 1
 
     @fill_doc
     def plot(
@@ -237,8 +268,7 @@ class SurfaceEnergy:
         marked = components if isinstance(components, EnergyComponents) else None
         if marked is None and components and self.se.ndim == 1:
             marked = self.find_components()
-        inside = self._scalp.region.contains(self._scalp.electrodes).sum()
-        return plot_waves(self, marked, inside > 1, show)
+        return plot_waves(self, marked, self._has_field, show)
 
     @fill_doc
     def plot_topomap(self, times: Any = None, *, show: bool = True) -> Any:
@@ -258,12 +288,7 @@ class SurfaceEnergy:
         from ..viz._results import plot_densities
 
         self._need_one_wave("plot_topomap")
-        if times is None:
-            found = self.find_components()
-            times = np.sort(found.latency[np.argsort(-found.peak)[:5]])
-            times = times if len(times) else self.times[np.nanargmax(self.se)]
-        densities = partial(self._densities, np.atleast_1d(times))
-        return plot_densities(densities, self._scalp.electrodes, show)
+        return plot_densities(self, times, show)
 
     def _densities(self, times: Array, directions: Array) -> dict[float, Array]:
         matrix = self._scalp.laplacian_at(directions)
@@ -271,10 +296,10 @@ class SurfaceEnergy:
         matrix[~self._scalp.region.contains(directions)] = np.nan
         for time in times:
             index = check_time(time, self.times)
-            if not self.se[index] > 0:
+            if not self._with_noise[index] > 0:
                 raise _FLAT_SAMPLE(time=time)
-            squares = (matrix @ self._sample(time)) ** 2
-            maps[self.times[index]] = squares / self.se[index]
+            squares = (matrix @ self._sample(time)[:, 0]) ** 2
+            maps[self.times[index]] = squares / self._with_noise[index]
         return maps
 
     def _need_one_wave(self, method: str) -> None:
@@ -285,7 +310,8 @@ class SurfaceEnergy:
         same = sample_shape(self._inst) == self.se.shape
         if same and data is not None:
             now = self._scalp.surface.energy(data)
-            same = np.allclose(now, self.se[where], rtol=1e-6, atol=0, equal_nan=True)
+            before = self._with_noise[where]
+            same = np.allclose(now, before, rtol=1e-6, atol=0, equal_nan=True)
         if not same:
             raise _CHANGED()
 
@@ -327,7 +353,7 @@ class SurfaceEnergy:
 
 @verbose
 def compute_surface_energy(
-    inst: Recording,
+    inst: Recording | Sequence[mne.Evoked],
     laplacian: Laplacian | None = None,
     *,
     region: Any = None,
@@ -338,8 +364,10 @@ def compute_surface_energy(
 
     Parameters
     ----------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked
-        Potentials in any reference, not their Laplacian.
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list of mne.Evoked
+        Potentials in any reference, not their Laplacian. A list holds one average for
+        each of three or more subjects, and gives the energy of their grand average.
+        Subjects count equally, and their bad channels are estimated.
     laplacian : Laplacian | None
         A spline on a sphere. By default one is fitted to ``inst``. Energies can be
         compared only if they share one spline. The paper's is
@@ -353,6 +381,12 @@ def compute_surface_energy(
     energy : SurfaceEnergy
         SE, SED and DSED, which on a region are the paper's LSE, LSED and LDSED.
 
+    Notes
+    -----
+    Noise adds to SE, so an average of fewer trials has more. For a list of n subjects,
+    ``se`` is (n SE(mean) − mean(SE)) / (n − 1), which is free of that bias. The paper
+    took the SE of the grand average as it is: for that, pass :func:`mne.grand_average`.
+
     References
     ----------
     %(Wang1994)s
@@ -364,13 +398,52 @@ def compute_surface_energy(
     >>> print(f"{energy.times[energy.se.argmax()]:.1f} s")
     0.1 s
     """
+    if isinstance(inst, list | tuple):
+        return SurfaceEnergy(*read_subjects(inst, laplacian, region, grid))
     inst = readable(inst)
     return SurfaceEnergy(inst, Scalp([inst], laplacian, region, grid))
 
 
 def density_maps(
-    energy: SurfaceEnergy, times: Array, directions: Array
+    energy: SurfaceEnergy, times: Any, directions: Array
 ) -> tuple[dict[float, Array], Array]:
-    """Return SED in some directions at some times, and the electrodes' directions."""
+    """Return SED in some directions at some times, and the electrodes' directions.
+
+    With no times, they are the strongest components' peaks, or else the highest sample.
+    """
     energy._need_one_wave("A map of SED")
-    return energy._densities(times, directions), energy._scalp.electrodes
+    if times is None:
+        found = energy.find_components()
+        times = np.sort(found.latency[np.argsort(-found.peak)[:_MOST_MAPS]])
+        times = times if len(times) else energy.times[np.nanargmax(energy.se)]
+    return energy._densities(np.atleast_1d(times), directions), energy._scalp.electrodes
+
+
+def energy_tables(
+    energies: Mapping[str, SurfaceEnergy],
+) -> dict[str, list[dict[str, Any]]]:
+    """Return the rows of some cells' waves, their components, and the SED at each.
+
+    The keys are "energy", "energy_components" and "energy_density". Units are SI.
+    """
+    waves, components, densities = [], [], []
+    for cell, energy in energies.items():
+        found = energy.find_components()
+        label = {"cell": cell, "n_subjects": energy.n_subjects}
+        for row in rows_of([energy._columns()]):
+            waves.append(
+                label | {k: None if np.isnan(v) else v for k, v in row.items()}
+            )
+        components += [label | row for row in rows_of([component_columns(found)])]
+        maps = energy._densities(found.latency, energy._scalp.electrodes)
+        for name, (time, values) in zip(found.names, maps.items()):
+            densities += [
+                label | {"name": name, "latency": time, "place": place, "sed": value}
+                for place, value in zip(energy._scalp.names, values)
+                if not np.isnan(value)  # outside the region
+            ]
+    return {
+        "energy": waves,
+        "energy_components": components,
+        "energy_density": densities,
+    }

@@ -1,18 +1,28 @@
 """Several conditions' surface energy in one figure."""
 
 from collections.abc import Mapping
-from itertools import product
 from typing import Any
 
 import numpy as np
 
-from .._core import Verbose, check_type, verbose, warn
+from .._core import BAD_TYPE, Cause, Verbose, check_type, verbose, warn
 from ..energy import SurfaceEnergy, density_maps
-from ..recordings import show_figures
-from ._figures import ABOVE, literal
-from ._maps import ScalpMap, pixel_directions
+from ._figures import finish, literal
+from ._maps import ScalpMap, add_row_bar, pixel_directions
+from ._results import draw_energy, mark_components
 
-_MOST_TIMES = 4
+_OTHER_SMOOTHING = Cause(
+    "energies-smoothed-unequally",
+    "The conditions have different smoothing, with {least:.1f} to {most:.1f} degrees of "
+    "freedom, which alone changes their energy.",
+    "Give `compute_surface_energy` one `laplacian` for all.",
+)
+
+_SAME_DF = 0.1  # beyond the rounding of a stored smoothing
+# In inches. Fitting a layout around so many heads would take longer than drawing them.
+_WAVES, _GAP, _HEAD, _BAR = 4.2, 0.55, 1.45, 1.05
+_LEFT, _BOTTOM, _TOP = 0.8, 0.5, 0.3
+_ROW = 1.85
 
 
 @verbose
@@ -23,17 +33,19 @@ def plot_surface_energy(
     show: bool = True,
     verbose: Verbose = None,
 ) -> Any:
-    """Plot the SE and DSED of several conditions, above a row of SED maps for each.
+    """Plot the SE of several conditions, above each one's DSED, components and SED maps.
 
-    This follows figs. 2 to 4 of Wang et al. (1994). All maps share one scale.
+    This follows figs. 2 to 4 of Wang et al. (1994). A component's band of time is grey,
+    and the 95 %% confidence band of a list of subjects is coloured. All maps share one
+    scale.
 
     Parameters
     ----------
     energies : dict
         For each condition's name, :func:`~mne_laplace.compute_surface_energy` of its
-        average. Use one Laplacian for all.
+        average, or of its subjects' averages. Use one Laplacian for all.
     times : float | list of float | None
-        Those of the maps, in seconds. By default, the peaks of the first condition's four
+        Those of the maps, in seconds. By default, the peaks of each condition's five
         strongest components.
     %(show)s
     %(verbose)s
@@ -46,47 +58,58 @@ def plot_surface_energy(
     import matplotlib.pyplot as plt
 
     if not isinstance(energies, Mapping) or not energies:
-        raise TypeError(
-            "energies must be a dict with a SurfaceEnergy for each condition."
-        )
+        kind = "a dict with a SurfaceEnergy for each condition"
+        raise BAD_TYPE(name="energies", kind=kind, got=type(energies).__name__)
     for energy in energies.values():
         check_type("each value of energies", energy, SurfaceEnergy)
-    first = next(iter(energies.values()))
-    if len({round(one.laplacian.df or 0, 1) for one in energies.values()}) > 1:
-        warn(
-            "The conditions have different smoothing, which alone changes their energy. "
-            "Give compute_surface_energy one laplacian for all."
-        )
-    if times is None:
-        found = first.find_components()
-        times = np.sort(found.latency[np.argsort(-found.peak)[:_MOST_TIMES]])
-        times = times if len(times) else first.times[np.nanargmax(first.se)]
-    rows = [
-        density_maps(one, np.atleast_1d(times), pixel_directions())
-        for one in energies.values()
-    ]
-    shown = list(rows[0][0])
-
-    size = max(1.2 + 1.6 * len(shown), 6.5), 3.8 + 1.5 * len(rows)
-    figure = plt.figure(figsize=size, layout="constrained")
-    waves, heads = figure.subfigures(2, height_ratios=[3.6, 0.2 + 1.5 * len(rows)])
-    top, bottom = waves.subplots(2, sharex=True)
-    for name, energy in energies.items():
-        top.plot(energy.times, 1e6 * energy.se, label=literal(str(name)))
-        bottom.plot(energy.step_times, energy.dsed)
-    for axes, time in product((top, bottom), shown):
-        axes.axvline(time, color="0.6", linestyle=":")
-    top.set(ylabel="SE (mV²/m²)", ylim=(0, None), xmargin=0)
-    top.legend(ncols=4, **ABOVE)
-    bottom.set(xlabel="Time (s)", ylabel="DSED per sample", ylim=(0, None), xmargin=0)
-
-    grid = heads.subplots(len(rows), len(shown), squeeze=False)
+    degrees = [one.laplacian.df or 0 for one in energies.values()]
+    if np.ptp(degrees) > _SAME_DF:
+        warn(_OTHER_SMOOTHING(least=min(degrees), most=max(degrees)))
+    rows = [density_maps(one, times, pixel_directions()) for one in energies.values()]
     limit = max(np.nanmax(values) for maps, _ in rows for values in maps.values())
-    for line, name, (maps, electrodes) in zip(grid, energies, rows):
-        for axes, (time, values) in zip(line, maps.items()):
+
+    has_overlay = len(rows) > 1
+    n_maps = max(len(maps) for maps, _ in rows)
+    widths = [_WAVES, _GAP, *[_HEAD] * n_maps]
+    width = _LEFT + sum(widths) + _BAR
+    height = _BOTTOM + _ROW * (len(rows) + has_overlay)
+    margins = {"left": _LEFT / width, "right": 1 - _BAR / width, "wspace": 0}
+    margins |= {"bottom": _BOTTOM / height, "top": 1 - _TOP / height, "hspace": 0.35}
+    figure = plt.figure(figsize=(width, height))
+    grid = figure.add_gridspec(
+        len(rows) + has_overlay, len(widths), width_ratios=widths, **margins
+    )
+    names = [literal(str(name)) for name in energies]
+    if has_overlay:
+        overlay = figure.add_subplot(grid[0, 0], ylabel="SE (mV²/m²)")
+        for number, (name, energy) in enumerate(zip(names, energies.values())):
+            draw_energy(overlay, energy, f"C{number}", name)
+        beside: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1.02, 0.5)}
+        overlay.legend(frameon=False, ncols=1 + (len(names) - 1) // 6, **beside)
+        overlay.set_title("All on one scale", size=10, loc="left")
+    for number, (name, energy) in enumerate(zip(names, energies.values())):
+        row = number + has_overlay
+        waves = figure.add_subplot(grid[row, 0])
+        _draw_waves(waves, energy, f"C{number}", name)
+        maps, electrodes = rows[number]
+        for column, (time, values) in enumerate(maps.items(), 2):
+            axes = figure.add_subplot(grid[row, column])
             scalp = ScalpMap(axes, electrodes, (0, limit), "Reds")
             scalp.draw(values)
-            axes.set_title(literal(f"{name}, {time:z.3f} s"), size=9)
-    heads.colorbar(scalp.image, ax=grid, label="SED (1/m²)", shrink=0.7)
-    show_figures(show)
-    return figure
+            axes.set_title(f"{1e3 * time:z.0f} ms", size=9)
+    waves.set_xlabel("Time (s)")
+    add_row_bar([axes], scalp.image, "SED (1/m²)")
+    return finish(waves, show)
+
+
+def _draw_waves(axes: Any, energy: SurfaceEnergy, color: str, name: str) -> None:
+    draw_energy(axes, energy, color, name)
+    mark_components(axes, energy.find_components())
+    if energy.n_subjects:
+        name += f": {energy.n_subjects} subjects, noise taken out, 95 % band"
+    axes.set_title(name, size=10, loc="left")
+    axes.set_ylabel("SE (mV²/m²)", color=color)
+    beside = axes.twinx()
+    beside.plot(energy.step_times, energy.dsed, color="0.35", lw=0.6)
+    beside.set_ylabel("DSED per sample", color="0.35", size=9)
+    beside.set(xlim=energy.times[[0, -1]], ylim=(0, 1.2 * beside.get_ylim()[1]))

@@ -10,6 +10,7 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from mne_laplace.viz._maps import pixel_directions
 from testbed import error
+from tests.support import warns
 
 INFO = make_info("biosemi64", 100)
 HEAD = ml.SphereModel.from_electrodes(INFO)
@@ -170,7 +171,7 @@ def test_conditions_share_one_figure_and_one_scale(epochs):
     other = ml.compute_surface_energy(
         epochs.average(), ml.make_spline_laplacian(epochs.info, df=9)
     )
-    with pytest.warns(RuntimeWarning, match="different smoothing"):
+    with warns("energies-smoothed-unequally"):
         ml.viz.plot_surface_energy(energies | {"other": other})
 
 

@@ -1,12 +1,11 @@
 """Figures of surface energy."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..._core import Array
-from ...energy import EnergyComponents, SurfaceEnergy
+from ...energy import EnergyComponents, SurfaceEnergy, density_maps
 from .._figures import ABOVE, finish, new_figure
 from .._maps import ScalpMap, pixel_directions
 
@@ -28,7 +27,7 @@ def plot_waves(
         2, 1, (7, 4.4), sharex=True, layout=None, gridspec_kw=margins
     )
     top, bottom = panels[:, 0]
-    top.plot(energy.times, 1e6 * wave(energy.se), label="SE")
+    draw_energy(top, energy, "C0", "SE")
     bottom.plot(energy.step_times, wave(energy.dsed), label="DSED")
     if field:
         style = {"color": "0.55", "linewidth": 0.9}
@@ -40,38 +39,43 @@ def plot_waves(
             energy.step_times, wave(energy.diss), label="Dissimilarity", **style
         )
     if marked is not None:
-        strongest: list[int] = []  # those to name, far enough apart to be read
-        for index in np.argsort(-marked.peak)[:8]:
-            gaps = np.abs(marked.latency[strongest] - marked.latency[index])
-            if (gaps > 0.09 * np.ptp(energy.times)).all():
-                strongest.append(index)
-        for index, (start, end) in enumerate(zip(marked.start, marked.end)):
-            for axes in (top, bottom):
-                axes.axvspan(start, end, color=f"C{1 + index % 2}", alpha=0.13, lw=0)
-            if index in strongest:
-                tip = marked.latency[index], 1e6 * marked.peak[index]
-                top.annotate(
-                    marked.names[index],
-                    tip,
-                    (0, 3),
-                    textcoords="offset points",
-                    ha="center",
-                    size=8,
-                )
-    top.margins(x=0, y=0.12)
+        mark_components(top, marked)
+        mark_components(bottom, marked, named=False)
     top.set_ylabel("SE (mV²/m²)", color="C0")
-    top.set_ylim(bottom=0)
     bottom.set(xlabel="Time (s)", ylabel="Change per sample", ylim=(0, None))
     bottom.margins(x=0)
     bottom.legend(ncols=2, **ABOVE)
     return finish(top, show)
 
 
-def plot_densities(
-    densities: Callable[[Array], dict[float, Array]], electrodes: Array, show: bool
-) -> Any:
-    """Plot SED maps on one scale, from a function of directions that gives them."""
-    maps = densities(pixel_directions())
+def draw_energy(axes: Any, energy: SurfaceEnergy, color: str, label: str) -> None:
+    """Draw an SE wave in mV²/m², or the mean of the epochs', with any confidence band."""
+    wave = np.atleast_2d(energy.se).mean(axis=0)
+    line = axes.plot(energy.times, 1e6 * wave, color=color, label=label)[0]
+    line.sticky_edges.y.append(0)
+    axes.update_datalim([(energy.times[0], 0)])
+    if energy.ci is not None:
+        axes.fill_between(energy.times, *1e6 * energy.ci, color=color, alpha=0.2, lw=0)
+    axes.margins(x=0, y=0.14)
+
+
+def mark_components(axes: Any, found: EnergyComponents, named: bool = True) -> None:
+    """Shade each component's band of time, and name the strongest at their peaks."""
+    for index, band in enumerate(zip(found.start, found.end)):
+        axes.axvspan(*band, color=("0.92", "0.85")[index % 2], lw=0, zorder=0)
+    written: list[Array] = []
+    least_gaps = 0.1 * np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    for index in np.argsort(-found.peak)[: 8 * named]:
+        tip = np.array([found.latency[index], 1e6 * found.peak[index]])
+        if all((np.abs(tip - other) > least_gaps).any() for other in written):
+            written.append(tip)
+            style = {"textcoords": "offset points", "ha": "center", "size": 8}
+            axes.annotate(found.names[index], tip, (0, 3), **style)
+
+
+def plot_densities(energy: SurfaceEnergy, times: Any, show: bool) -> Any:
+    """Plot SED maps on one scale."""
+    maps, electrodes = density_maps(energy, times, pixel_directions())
     figure, axes = new_figure(1, len(maps), (1 + 1.8 * len(maps), 2.2))
     limit = max(np.nanmax(values) for values in maps.values())
     for one, (time, values) in zip(axes[0], maps.items()):
