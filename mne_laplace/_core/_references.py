@@ -4,6 +4,10 @@ from textwrap import fill
 
 # Keyed as a text cites them.
 REFERENCES = {
+    "Bell and McCaffrey, 2002": (
+        "Bias reduction in standard errors for linear regression with multi-stage "
+        "samples. Survey Methodology, 28, 169-181."
+    ),
     "Carvalhaes and de Barros, 2015": (
         "The surface Laplacian technique in EEG: theory and methods. International "
         "Journal of Psychophysiology, 97, 174-188."
@@ -22,11 +26,25 @@ REFERENCES = {
     ),
     "Hjorth, 1975": (
         "An on-line transformation of EEG scalp potentials into orthogonal source "
-        "derivations. Electroencephalography and Clinical Neurophysiology, 39, 526-530."
+        "derivations. Electroencephalography and Clinical Neurophysiology, 39, "
+        "526-530."
+    ),
+    "Johansen, 1980": (
+        "The Welch-James approximation to the distribution of the residual sum of "
+        "squares in a weighted linear regression. Biometrika, 67, 85-92."
     ),
     "Kavanagh, 1972": (
         "Localization of sources of human evoked responses. PhD thesis, California "
         "Institute of Technology."
+    ),
+    "Kayser and Tenke, 2006": (
+        "Principal components analysis of Laplacian waveforms as a generic method for "
+        "identifying ERP generator patterns: I. Evaluation with auditory oddball "
+        "tasks. Clinical Neurophysiology, 117, 348-368."
+    ),
+    "Kiesel et al., 2008": (
+        "Measurement of ERP latency differences: a comparison of single-participant "
+        "and jackknife-based scoring methods. Psychophysiology, 45, 250-274."
     ),
     "Klein and Carney, 1995": (
         "The usefulness of the Laplacian in principal component analysis and dipole "
@@ -38,13 +56,17 @@ REFERENCES = {
         "Neuroscience, 2011, 938925."
     ),
     "Law et al., 1993": (
-        "High-resolution EEG using spline generated surface Laplacians on spherical and"
-        " ellipsoidal surfaces. IEEE Transactions on Biomedical Engineering, 40, "
+        "High-resolution EEG using spline generated surface Laplacians on spherical "
+        "and ellipsoidal surfaces. IEEE Transactions on Biomedical Engineering, 40, "
         "145-153."
     ),
     "Maris and Oostenveld, 2007": (
         "Nonparametric statistical testing of EEG- and MEG-data. Journal of "
         "Neuroscience Methods, 164, 177-190."
+    ),
+    "Miller et al., 1998": (
+        "Jackknife-based method for measuring LRP onset latency differences. "
+        "Psychophysiology, 35, 99-115."
     ),
     "Perrin et al., 1989": (
         "Spherical splines for scalp potential and current density mapping. "
@@ -55,6 +77,10 @@ REFERENCES = {
         "threshold dependence and localisation in cluster inference. NeuroImage, 44, "
         "83-98."
     ),
+    "Smulders, 2010": (
+        "Simplifying jackknifing of ERPs and getting more out of it: retrieving "
+        "estimates of participants' latencies. Psychophysiology, 47, 387-392."
+    ),
     "Van Veen et al., 1997": (
         "Localization of brain electrical activity via linearly constrained minimum "
         "variance spatial filtering. IEEE Transactions on Biomedical Engineering, 44, "
@@ -63,6 +89,10 @@ REFERENCES = {
     "Wang et al., 1994": (
         "Surface energy, its density and distance: new measures with application to "
         "human cerebral potentials. Brain Topography, 6, 193-202."
+    ),
+    "Welch, 1951": (
+        "On the comparison of several mean values: an alternative approach. "
+        "Biometrika, 38, 330-336."
     ),
     "Wipf et al., 2010": (
         "Robust Bayesian estimation of the location, orientation, and time course of "
