@@ -20,6 +20,7 @@ from ._telling import (
     SUSPECTS,
     cap_findings,
     describe_reasons,
+    judge_caps,
     notch_advice,
     suspect_findings,
 )
@@ -42,6 +43,7 @@ __all__ = [
     "cap_findings",
     "describe_reasons",
     "find_bad_electrodes",
+    "judge_caps",
     "notch_advice",
     "recognise_spans",
     "repairs_of",

@@ -12,7 +12,7 @@ from ._excerpts import Excerpts
 from ._misfit import Cap, Misfit
 from ._rules import Lasting, Prediction
 from ._swaps import likely_swaps
-from ._whole_cap import cap_fits, has_two_references
+from ._whole_cap import cap_score, has_two_references
 
 MIN_SCREENED = 8  # electrodes; fewer cannot vouch for each other
 
@@ -40,6 +40,7 @@ class Diagnosis:
         variance: Array,
         excerpts: Excerpts | None,
         samples: Array,
+        sfreq: float,
         failing: Sequence[int],
     ) -> None:
         self._excerpts = excerpts
@@ -49,7 +50,8 @@ class Diagnosis:
         self.mark_bad(list(failing), "flat")
         flat = np.setdiff1d(_find_flat(variance), failing).astype(int)
         self.mark_bad(flat, "flat")
-        self.cap_fits = cap_fits(self.misfit, samples[self.misfit.good])
+        self.cap_score = cap_score(self.misfit, samples[self.misfit.good], sfreq)
+        self.cap_fits = self.cap_score >= 0
         bridges = self._find_bridges()
         self._find_outliers()
         if len(self.reasons) > len(flat) + sum(map(len, bridges)):

@@ -110,7 +110,7 @@ def screen_recording(inst: Recording) -> Screening:
         diagnosis.scores,
         names,
         points,
-        suspects.cap_fits,
+        diagnosis.cap_fits,
         list(suspects.line_noise),
         Repairs(bridges, swaps, tuple(spans)),
         inst.first_time if isinstance(inst, mne.io.BaseRaw) else 0,

@@ -126,8 +126,13 @@ class WholeCap:
     # 0.54 to 0.87, those with two halves exchanged up to 0.45, and those of another make
     # up to 0.51.
     LEAST_NEARBY = 0.525
+    # So near that limit, the other data of the same cap decide.
+    DOUBT = 0.01
+    DOUBT_OF_AVERAGE = 0.035
+    LAG = 0.008  # s, over which an average's changes are taken
     # One or two sources have partners all along their contours, but a map that is smooth.
     SMOOTH = 0.3  # of the signal's power, as the error of predicting it from the others
+    CHANCE_MAPS = 1.5  # over an average's number of maps, is the share that chance adds
     # The effective rank of the correlations; real recordings have over 2.4.
     LEAST_MAPS = 1.8
     # In noise the partners are hardly more alike than the neighbours are.

@@ -1,5 +1,6 @@
 """The one screening of some runs, which operators, sources and studies share."""
 
+import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +15,7 @@ from ..recordings import (
     as_recordings,
     find_rows,
     info_of,
+    names_of_type,
     readable,
     second_moment,
     with_bads,
@@ -23,7 +25,7 @@ from ._recognition import recognise_spans
 from ._repairs import SPAN_KINDS, FaultSpan, Repairs, with_spans
 from ._result import BadElectrodes, beyond_repair, merge_faults, repairs_of
 from ._screen import Suspects, find_suspects
-from ._telling import LINE_NOISE, cap_findings, suspect_findings
+from ._telling import LINE_NOISE, cap_findings, caps_fit, suspect_findings
 
 _NO_DATA = Refusal(
     "faults-need-data",
@@ -75,9 +77,16 @@ class ScreenedRuns:
     @property
     def unrepaired(self) -> dict[str, str]:
         """The reason for each bad electrode that stays in the data, if the cap fits."""
-        if self.found is None or self.is_repaired or not self.found.cap_fits:
+        if self.found is None or self.is_repaired or not all(caps_fit(self._suspects)):
             return {}
         return self.found.reasons
+
+    @property
+    def cap_evidence(self) -> dict[str, Any]:
+        """What `judge_caps` needs of one subject's runs, as plain values."""
+        names = sorted(names_of_type(self.insts[0].info, "eeg"))
+        scores = [one.cap_score for one in self._suspects]
+        return {"cap": zlib.crc32(repr(names).encode()), "scores": scores}
 
     def repaired(self) -> "ScreenedRuns":
         """Return the same runs as ``faults="find"`` gives them, without a new search."""
@@ -97,11 +106,12 @@ class ScreenedRuns:
         kept = self.repairs.channels
         return tuple(one for one in repairs_of(run.bad).spans if one.channel in kept)
 
-    def findings(self) -> list[Finding]:
-        """Return what the search has to say, besides the faults that stay in the data."""
-        findings = cap_findings(
-            [run.suspects if run else Suspects() for run in self.runs]
-        )
+    def findings(self, judge_cap: bool = True) -> list[Finding]:
+        """Return what the search has to say, besides the faults that stay in the data.
+
+        Without ``judge_cap``, the fit of the cap is left to `judge_caps`.
+        """
+        findings = cap_findings(self._suspects, judge_cap)
         if self.runs and self.is_repaired and self.found and self.found.mains:
             findings.append(LINE_NOISE(names=self.found.mains))
         return findings
@@ -136,6 +146,10 @@ class ScreenedRuns:
         if (run := self._run(index)) and not run.skips_spans:
             return run.suspects
         return find_suspects(self.insts[index], points, moments)
+
+    @property
+    def _suspects(self) -> list[Suspects]:
+        return [run.suspects if run else Suspects() for run in self.runs]
 
     def _run(self, index: int) -> Screening | None:
         return self.runs[index] if self.runs else None

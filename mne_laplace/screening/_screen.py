@@ -38,6 +38,7 @@ def diagnose(
         _first_samples(inst, moments.names)
         if excerpts is None
         else excerpts.without_mains,
+        inst.info["sfreq"],
         failing,
     )
 
@@ -56,7 +57,7 @@ class Suspects(NamedTuple):
 
     reasons: dict[str, str] = {}
     line_noise: Sequence[str] = ()
-    cap_fits: bool = True
+    cap_score: float = 0
     two_references: bool = False
 
     @classmethod
@@ -65,7 +66,7 @@ class Suspects(NamedTuple):
         return cls(
             {names[index]: why for index, why in sorted(diagnosis.reasons.items())},
             [names[index] for index in sorted(diagnosis.mains)],
-            diagnosis.cap_fits,
+            float(diagnosis.cap_score),
             diagnosis.two_references,
         )
 

@@ -1,9 +1,11 @@
 """What is said of bad electrodes, and of a cap that does not fit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from .._core import Cause, Finding, list_names, which_recordings
 from ._screen import Suspects
+from ._whole_cap import judge_together
 
 SUSPECT_ELECTRODES = Cause(
     "suspect-electrodes",
@@ -53,7 +55,8 @@ def suspect_findings(
 
     ``effect`` is a sentence on what they do to the result.
     """
-    spoilt = {n: one for n, one in enumerate(found) if one.reasons and one.cap_fits}
+    fits = caps_fit(found)
+    spoilt = {n: one for n, one in enumerate(found) if one.reasons and fits[n]}
     if not spoilt:
         return []
     lists = [
@@ -72,12 +75,31 @@ def suspect_findings(
     return [finding]
 
 
-def cap_findings(found: Sequence[Suspects]) -> list[Finding]:
+def caps_fit(found: Sequence[Suspects]) -> list[bool]:
+    """Say of each of some recordings, which may be of different subjects, if its cap fits."""
+    return [fits for (fits,) in judge_together([[one.cap_score] for one in found])]
+
+
+def cap_findings(found: Sequence[Suspects], judge_cap: bool = True) -> list[Finding]:
     """Name the recordings whose cap does not fit, and those with two references."""
-    misfits = [index for index, one in enumerate(found) if not one.cap_fits]
-    mixed = [index for index, one in enumerate(found) if one.two_references]
-    return [
-        cause(where=which_recordings(indices, len(found)))
-        for cause, indices in ((CAP_MISFIT, misfits), (_MIXED_REFERENCE, mixed))
-        if indices
-    ]
+    mixed = [one.two_references for one in found]
+    misfits = [judge_cap and not fits for fits in caps_fit(found)]
+    return _tell_of(CAP_MISFIT, misfits) + _tell_of(_MIXED_REFERENCE, mixed)
+
+
+def judge_caps(evidence: Mapping[str, Mapping[str, Any]]) -> dict[str, list[Finding]]:
+    """Return each subject's findings, from its `ScreenedRuns.cap_evidence`.
+
+    The subjects whose electrodes have the same names are judged together.
+    """
+    findings = {}
+    for cap in dict.fromkeys(one["cap"] for one in evidence.values()):
+        scores = {k: one["scores"] for k, one in evidence.items() if one["cap"] == cap}
+        for subject, fits in zip(scores, judge_together(list(scores.values()))):
+            findings[subject] = _tell_of(CAP_MISFIT, [not one for one in fits])
+    return findings
+
+
+def _tell_of(cause: Cause, concerned: Sequence[bool]) -> list[Finding]:
+    indices = [index for index, is_concerned in enumerate(concerned) if is_concerned]
+    return [cause(where=which_recordings(indices, len(concerned)))] if indices else []
