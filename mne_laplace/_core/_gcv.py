@@ -19,6 +19,7 @@ class Spectrum(NamedTuple):
     n_free: int
     n_frames: int
     noise_floor: float
+    sfreq: float = 0  # unless the frames are no stretch of time, or it was not stored
 
     def evaluate(self, lambda2: Array) -> tuple[Array, Array]:
         """Return df and the score, eqs. 49 and 50 of Carvalhaes and de Barros."""
@@ -39,7 +40,7 @@ class GCV:
     lambda2 : float
         The smoothing at the minimum.
     df : float
-        The degrees of freedom at the minimum. For a pool it is the mean over its frames.
+        The degrees of freedom at the minimum. For a pool it is the mean over its time.
     lambda2s, dfs, scores : ndarray, shape (n_points,)
         The curve, by rising degrees of freedom.
     boundary : None | "smooth" | "rough"
@@ -50,6 +51,11 @@ class GCV:
 
     def __init__(self, spectra: Sequence[Spectrum]) -> None:
         self._spectra = tuple(spectra)
+        # By seconds, so that a recording does not count more for its sampling rate.
+        is_timed = all(one.sfreq for one in spectra)
+        self._weights = [
+            one.n_frames / (one.sfreq if is_timed else 1) for one in spectra
+        ]
         logs = np.linspace(*self._search_range(), 241)
         self.lambda2s = np.exp(logs)
         self.dfs, self.scores = self._evaluate(logs)
@@ -80,8 +86,7 @@ class GCV:
         curves = [
             one.evaluate(np.asarray(np.exp(log_lambda2))) for one in self._spectra
         ]
-        frames = [spectrum.n_frames for spectrum in self._spectra]
-        df, score = np.average(curves, axis=0, weights=frames)
+        df, score = np.average(curves, axis=0, weights=self._weights)
         return df, score
 
     def _search_range(self) -> tuple[float, float]:
@@ -140,7 +145,7 @@ def pool_gcv(curves: Sequence[GCV]) -> GCV:
     Returns
     -------
     gcv : GCV
-        The mean score over all frames, as a function of ``lambda2``.
+        The mean score as a function of ``lambda2``. Each recording counts by its seconds.
     """
     if not len(curves) or not all(isinstance(curve, GCV) for curve in curves):
         raise TypeError(

@@ -16,6 +16,7 @@ from ._operator import (
 from ._tables import channel_rows, summary_rows
 from .adaptive import compute_adaptive_laplacian, make_adaptive_laplacian
 from .spline import (
+    compare_smoothings,
     compute_spline_laplacian,
     interpolation_matrix,
     make_for_pool,
@@ -39,6 +40,7 @@ __all__ = [
     "adapted_to",
     "channel_rows",
     "check_shareable",
+    "compare_smoothings",
     "compute_adaptive_laplacian",
     "compute_grid_laplacian",
     "compute_hjorth_laplacian",

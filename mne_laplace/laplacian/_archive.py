@@ -27,6 +27,11 @@ class Archive:
     def __init__(self, source: zipfile.ZipFile | Mapping[str, Array]) -> None:
         self._source = source
 
+    def __contains__(self, name: str) -> bool:
+        if isinstance(self._source, Mapping):
+            return name in self._source
+        return f"{name}.npy" in self._source.NameToInfo
+
     def shape(self, name: str) -> tuple[int, ...]:
         """Return the shape that an entry claims to have."""
         return self._describe(name)[0]

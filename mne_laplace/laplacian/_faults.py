@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import warn
-from ..screening import ScreenedRuns, screen_runs
+from .._core import warn, warn_of_each
+from ..screening import ScreenedRuns, judge_caps, screen_runs
 from ._operator import Laplacian, with_own_spans
 
 
@@ -20,6 +20,16 @@ def as_screened(inst: Any, faults: Any) -> ScreenedRuns:
     screened = screen_runs(inst, faults)
     warn(*screened.findings())
     return screened
+
+
+def screen_apart(insts: list[Any], faults: Any) -> list[ScreenedRuns]:
+    """Screen recordings that keep their own faults, and judge their cap together."""
+    if faults is None:
+        return [ScreenedRuns([one]) for one in insts]
+    each = [screen_runs(one, faults) for one in insts]
+    caps = judge_caps(dict(enumerate(one.cap_evidence for one in each)))
+    warn_of_each([caps[n] + one.findings(False) for n, one in enumerate(each)])
+    return each
 
 
 def apply_to_own(

@@ -187,8 +187,9 @@ def _read_spectrum(archive: Archive, prefix: str) -> Spectrum:
     count = _count_electrodes(archive, prefix + "eigenvalues")
     values, energy = (archive.numbers(prefix + k, count) for k in Spectrum._fields[:2])
     n_free, n_frames, floor = (
-        archive.numbers(prefix + k) for k in Spectrum._fields[2:]
+        archive.numbers(prefix + k) for k in Spectrum._fields[2:5]
     )
+    sfreq = archive.numbers(prefix + "sfreq") if prefix + "sfreq" in archive else 0
     if min(values.min(), energy.min()) < 0:
         raise ValueError("a GCV spectrum is negative")
     return Spectrum(
@@ -197,4 +198,5 @@ def _read_spectrum(archive: Archive, prefix: str) -> Spectrum:
         check_count("n_free", n_free, 0, MAX_ELECTRODES),
         check_count("n_frames", n_frames),
         check_number("noise_floor", floor, 0, strict=True),
+        check_number("sfreq", sfreq, 0),
     )

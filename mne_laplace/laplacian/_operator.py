@@ -12,6 +12,7 @@ import numpy as np
 from mne.utils import logger
 
 from .._core import (
+    BAD_TYPE,
     GCV,
     Array,
     Cause,
@@ -49,12 +50,23 @@ from ._paragraph import at_floor, write_methods
 from ._row_map import ChannelMap
 from ._rules import Coverage
 from ._saving import pack, write_laplacian
-from ._transform import transform_covariance, transform_forward, transform_recording
+from ._spectra import is_spectral, transform_coefficients, transform_cross_spectra
+from ._transform import (
+    replace_all,
+    transform_covariance,
+    transform_forward,
+    transform_recording,
+)
 
 _UNKNOWN_CHANNELS = Refusal(
     "channels-not-in-laplacian",
     "The Laplacian was made without channels {names}.",
     "Remove them with `drop_channels`, or make it from this recording.",
+)
+_ARRAY_SHAPE = Refusal(
+    "array-shape",
+    "An array needs the shape (..., {count}, n_times), and this one has {shape}.",
+    "Give it the rows of the Laplacian's ch_names, which has no bad channels.",
 )
 _MOVED = Cause(
     "electrodes-moved",
@@ -162,7 +174,7 @@ class Laplacian:
     @verbose
     def apply(
         self,
-        inst: "Recording | mne.Covariance | mne.Forward",
+        inst: Any,
         *,
         copy: bool = True,
         preload: bool = True,
@@ -181,8 +193,15 @@ class Laplacian:
 
         Parameters
         ----------
-        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Covariance | mne.Forward
-            The potentials, their covariance, or their forward model.
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | ndarray | list
+            The potentials, or a list of anything that this takes. It also takes their
+            :class:`~mne.Covariance`, :class:`~mne.Forward` and
+            :class:`~mne.time_frequency.CrossSpectralDensity`, and a Spectrum or TFR
+            with ``output="complex"``. Power has lost its phases, and is refused.
+
+            An array has the shape (..., n_channels, n_times), in V and in the order of
+            ``ch_names``. It is only multiplied by ``matrix``, into a new array: it gets
+            no repairs of spans and no projectors, and its values are not checked.
         %(copy)s
         preload : bool
             If False, a Raw is transformed piece by piece when it is read, so that
@@ -192,25 +211,24 @@ class Laplacian:
 
         Returns
         -------
-        inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Covariance | mne.Forward
-            −∇²V in V/m², in channels of type ``csd``. The channels of a forward model
-            keep their type, so that MNE can save it.
+        inst : mne.io.Raw | mne.Epochs | mne.Evoked | ndarray | list
+            −∇²V in V/m², of the kind that was given, in channels of type ``csd``. The
+            channels of a forward model keep their type, so that MNE can save it. The
+            rows of an array are ``out_names``.
         """
+        if isinstance(inst, np.ndarray):
+            if inst.ndim < 2 or inst.shape[-2] != len(self.ch_names):
+                raise _ARRAY_SHAPE(count=len(self.ch_names), shape=inst.shape)
+            return self.matrix @ inst
         check_option("bad_spans", bad_spans, ("widen", "estimate"))
-        if not preload and not (copy and isinstance(inst, mne.io.BaseRaw)):
+        is_list = isinstance(inst, list | tuple)
+        if not preload and not (copy and (is_list or isinstance(inst, mne.io.BaseRaw))):
             raise ValueError("preload=False needs a Raw, and copy=True.")
-        # Both are dicts. Asking that first spares a recording the import of their classes.
-        if isinstance(inst, dict) and isinstance(inst, mne.Covariance):
-            adapted, findings = self._without(inst["bads"])
-            warn(*findings)
-            change = adapted._map(inst["projs"], inst["bads"])
-            return transform_covariance(inst, change, copy)
-        if isinstance(inst, dict) and isinstance(inst, mne.Forward):
-            adapted = self.adapt(inst["info"])
-            # A model has its channels at their own positions, and so no swap to undo.
-            change = replace(adapted._map(), inputs=recorded_sites(adapted))
-            return transform_forward(inst, change, copy)
-        check_recording(inst)
+        if is_list:
+            each = [self.apply(x, preload=preload, bad_spans=bad_spans) for x in inst]
+            return each if copy else replace_all(inst, each)
+        if not isinstance(inst, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked):
+            return self._apply_to_derived(inst, copy)
         adapted = self.adapt(inst.info)
         change = adapted._map(inst.info["projs"], inst.info["bads"])
         if adapted.noise is not None:  # only a learned model has something to check
@@ -428,6 +446,26 @@ class Laplacian:
                 "or find_bad_electrodes."
             )
         return plot_noise(self.noise, self.positions, axes, show)
+
+    def _apply_to_derived(self, inst: Any, copy: bool) -> Any:
+        """Do :meth:`apply` for what is computed from potentials, or models them."""
+        if isinstance(inst, mne.Covariance):
+            adapted, findings = self._without(inst["bads"])
+            warn(*findings)
+            change = adapted._map(inst["projs"], inst["bads"])
+            return transform_covariance(inst, change, copy)
+        if isinstance(inst, mne.Forward):
+            adapted = self.adapt(inst["info"])
+            # A model has its channels at their own positions, and so no swap to undo.
+            change = replace(adapted._map(), inputs=recorded_sites(adapted))
+            return transform_forward(inst, change, copy)
+        if isinstance(inst, mne.time_frequency.CrossSpectralDensity):
+            return transform_cross_spectra(inst, self._map(inst.projs), copy)
+        if not is_spectral(inst):
+            kind = "a Raw, Epochs or Evoked, an array, or another kind that apply lists"
+            raise BAD_TYPE(name="inst", kind=kind, got=type(inst).__name__)
+        change = self.adapt(inst.info)._map(inst.info["projs"], inst.info["bads"])
+        return transform_coefficients(inst, change, copy)
 
     def _surface_fit(self, purpose: str) -> SurfaceFit:
         if not isinstance(self._fit, SurfaceFit):

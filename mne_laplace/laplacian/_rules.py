@@ -20,6 +20,17 @@ class Floor:
     LEAST_OF_FRAME = 8  # so that the paper's example of one frame keeps its 8.8
 
 
+class Pool:
+    """When recordings need one smoothing."""
+
+    NOTICEABLE = (
+        0.5  # dB, or 6 % of an amplitude: half of an ordinary effect in a group
+    )
+    # The power of EEG in a spline's modes goes as this power of their eigenvalues. That
+    # gives the loss by a threefold lambda2 within about 1 dB, in ten real recordings.
+    SLOPE = 0.5
+
+
 class Coverage:
     """When so much of a cap is bad that the CSD is doubtful."""
 

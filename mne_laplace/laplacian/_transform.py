@@ -10,7 +10,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.utils import logger
 
-from .._core import Array, Recording, list_names, warn
+from .._core import Array, Cause, Recording, Refusal, list_names, warn
 from ..preparation import is_laplacian_covariance, mark_laplacian_covariance
 from ..recordings import (
     StreamedRaw,
@@ -34,9 +34,23 @@ from ..recordings import (
     set_projs,
     warn_of_units,
 )
-from ..screening import FaultSpan
 from ._row_map import ChannelMap, RowMap
 from ._spans import SpanMap
+
+_LOST_SPANS = Cause(
+    "spans-not-repaired",
+    "Channels {names} failed for a while where this Laplacian was made, which cannot be "
+    "repaired in an average or a spectrum.",
+    "Apply it to the Raw or the Epochs first.",
+)
+_TWICE = Refusal(
+    "covariance-already-csd", "A Laplacian has already been applied to this covariance."
+)
+_NOT_FINITE = Refusal(
+    "rows-not-finite",
+    "The {what} holds NaN or infinity for channels {names}.",
+    "Compute it again, or mark them bad.",
+)
 
 
 def transform_recording(
@@ -52,7 +66,7 @@ def transform_recording(
     source = readable(inst if inst.preload or not preload else inst.copy().load_data())
     mine = source is not inst or not copy
     if isinstance(inst, mne.Evoked):
-        _warn_of_averaged_spans(change.layout.repairs.spans, row_map)
+        warn_of_lost_spans(change, row_map)
     if change.kind != "filled":  # Those have been annotated already.
         source, doubts = change.layout.annotate(source)
         warn(*doubts)
@@ -101,14 +115,24 @@ def transform_recording(
     return inst
 
 
-def _warn_of_averaged_spans(spans: Sequence[FaultSpan], row_map: RowMap) -> None:
-    failed = {span.channel for span in spans}
+def warn_of_lost_spans(change: ChannelMap, row_map: RowMap) -> None:
+    """Say that an operator's spans stay in data that are summed over time or trials."""
+    failed = {span.channel for span in change.layout.repairs.spans}
     if names := [name for name in row_map.inputs if name in failed]:
-        warn(
-            f"Channels {list_names(names)} failed for a while where this Laplacian was "
-            "made, which cannot be repaired in an average. Apply it to the Raw or the "
-            "Epochs, and average then."
-        )
+        warn(_LOST_SPANS(names=names))
+
+
+def replace_all(originals: Sequence[Any], results: list[Any]) -> list[Any]:
+    """Do ``copy=False`` for a list, once none of its items can fail any more."""
+    for index, (original, result) in enumerate(zip(originals, results)):
+        if isinstance(original, dict):
+            original.update(result)
+        elif isinstance(original, np.ndarray | list | tuple):
+            continue
+        else:
+            become(original, result)
+        results[index] = original
+    return results
 
 
 def _read(source: mne.io.BaseRaw, mapped: SpanMap, start: int, stop: int) -> Array:
@@ -116,7 +140,7 @@ def _read(source: mne.io.BaseRaw, mapped: SpanMap, start: int, stop: int) -> Arr
     return mapped(read_block(source, slice(None), where), where)
 
 
-def _remaining_projs(projs: list[Any], change: ChannelMap) -> list[Any]:
+def remaining_projs(projs: list[Any], change: ChannelMap) -> list[Any]:
     """Remove the projectors of the electrodes. MNE would apply them again."""
     pending = [p for p in artefact_projs(projs, change.inputs) if not p["active"]]
     if pending:
@@ -131,7 +155,8 @@ def _remaining_projs(projs: list[Any], change: ChannelMap) -> list[Any]:
     ]
 
 
-def _relabel_info(info: mne.Info, change: ChannelMap, row_map: RowMap) -> None:
+def relabel_info(info: mne.Info, change: ChannelMap, row_map: RowMap) -> None:
+    """Give the outputs their type, and unmark those that were estimated."""
     if estimated := [name for name in row_map.outputs if name not in change.inputs]:
         logger.info(f"Estimated {list_names(estimated)} from the good channels")
     info["bads"] = [name for name in info["bads"] if name not in change.electrodes]
@@ -144,8 +169,8 @@ def _relabel_info(info: mne.Info, change: ChannelMap, row_map: RowMap) -> None:
 def _relabel_recording(inst: Recording, change: ChannelMap, row_map: RowMap) -> None:
     if change.kind == "filled":
         return
-    _relabel_info(inst.info, change, row_map)
-    set_projs(inst, _remaining_projs(inst.info["projs"], change))
+    relabel_info(inst.info, change, row_map)
+    set_projs(inst, remaining_projs(inst.info["projs"], change))
     if isinstance(inst, mne.BaseEpochs) and change.kind != "potential":
         # Thresholds for potentials mean nothing for their Laplacian.
         left = set(inst.get_channel_types()) - {"eeg"}
@@ -159,7 +184,7 @@ def transform_covariance(
 ) -> "mne.Covariance":
     """Apply a map to both sides of a covariance."""
     if is_laplacian_covariance(cov):
-        raise ValueError("A Laplacian has already been applied to this covariance.")
+        raise _TWICE()
     # MNE leaves bad channels out of a covariance. Their estimates still have one.
     names = [*cov.ch_names, *(n for n in change.outputs if n not in cov.ch_names)]
     find_rows(cov.ch_names, change.inputs, "covariance")
@@ -167,7 +192,7 @@ def transform_covariance(
     data = np.pad(
         np.diag(cov.data) if cov["diag"] else cov.data, (0, len(names) - cov["dim"])
     )
-    _check_rows(data[row_map.read][:, row_map.read], row_map, "covariance")
+    check_rows(data[row_map.read][:, row_map.read], row_map, "covariance")
     if (size := np.sqrt(np.median(np.abs(data.diagonal()[row_map.read])))) > 1e-3:
         warn_of_units(size)
     cov = cov.copy() if copy else cov
@@ -179,7 +204,7 @@ def transform_covariance(
         eig=None,
         eigvec=None,
         bads=[name for name in cov["bads"] if name not in change.electrodes],
-        projs=_remaining_projs(cov["projs"], change),
+        projs=remaining_projs(cov["projs"], change),
     )
     mark_laplacian_covariance(cov)
     return cov
@@ -190,7 +215,7 @@ def transform_forward(
 ) -> "mne.Forward":
     """Apply a map to the gain of a forward model."""
     row_map = RowMap(change, forward["sol"]["row_names"])
-    _check_rows(forward["sol"]["data"][row_map.read], row_map, "forward model")
+    check_rows(forward["sol"]["data"][row_map.read], row_map, "forward model")
     forward = forward.copy() if copy else forward
     set_forward_gain(forward, row_map)
     for key in ("sol", "sol_grad"):
@@ -199,18 +224,16 @@ def transform_forward(
     rows = find_rows(forward["info"]["ch_names"], row_map.kept)
     forward.update(info=mne.pick_info(forward["info"], rows), nchan=len(row_map.kept))
     # MNE would write a forward model of csd channels as an empty file.
-    _relabel_info(forward["info"], replace(change, kind="derivation"), row_map)
+    relabel_info(forward["info"], replace(change, kind="derivation"), row_map)
     for channel in forward["info"]["chs"]:
         if change.kind == "csd" and channel["ch_name"] in row_map.outputs:
             channel["unit"] = FIFF.FIFF_UNIT_V_M2
     return forward
 
 
-def _check_rows(rows: Array, row_map: RowMap, what: str) -> None:
+def check_rows(rows: Array, row_map: RowMap, what: str) -> None:
+    """Refuse the rows of the inputs, if any is not finite."""
     if faulty := [
         n for n, row in zip(row_map.inputs, rows) if not np.isfinite(row).all()
     ]:
-        raise ValueError(
-            f"The {what} holds NaN or infinity for channels {list_names(faulty)}. "
-            "Compute it again, or mark them bad."
-        )
+        raise _NOT_FINITE(what=what, names=faulty)

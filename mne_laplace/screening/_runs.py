@@ -85,7 +85,7 @@ class ScreenedRuns:
     def cap_evidence(self) -> dict[str, Any]:
         """What `judge_caps` needs of one subject's runs, as plain values."""
         names = sorted(names_of_type(self.insts[0].info, "eeg"))
-        scores = [one.cap_score for one in self._suspects]
+        scores = [one.cap_score for one in self._suspects] or [0.0]
         return {"cap": zlib.crc32(repr(names).encode()), "scores": scores}
 
     def repaired(self) -> "ScreenedRuns":

@@ -76,7 +76,7 @@ def suspect_findings(
 
 
 def caps_fit(found: Sequence[Suspects]) -> list[bool]:
-    """Say of each of some recordings, which may be of different subjects, if its cap fits."""
+    """Say of each recording, which may be of any subject, whether its cap fits."""
     return [fits for (fits,) in judge_together([[one.cap_score] for one in found])]
 
 
@@ -87,7 +87,7 @@ def cap_findings(found: Sequence[Suspects], judge_cap: bool = True) -> list[Find
     return _tell_of(CAP_MISFIT, misfits) + _tell_of(_MIXED_REFERENCE, mixed)
 
 
-def judge_caps(evidence: Mapping[str, Mapping[str, Any]]) -> dict[str, list[Finding]]:
+def judge_caps(evidence: Mapping[Any, Mapping[str, Any]]) -> dict[Any, list[Finding]]:
     """Return each subject's findings, from its `ScreenedRuns.cap_evidence`.
 
     The subjects whose electrodes have the same names are judged together.

@@ -93,7 +93,7 @@ def test_mismatches_are_refused(raw, laplacian):
     with pytest.raises(ValueError, match="made without channels 'Oz'"):
         ml.make_spline_laplacian(fewer).apply(raw)
     with pytest.raises(TypeError, match="Raw, Epochs or Evoked"):
-        laplacian.apply(raw.get_data())
+        laplacian.apply(raw.info)
     with pytest.warns(RuntimeWarning, match="mm from where"):
         laplacian.apply(raw.set_montage("easycap-M1"))
 

@@ -1,5 +1,6 @@
 """Spline Laplacians from recordings."""
 
+from functools import partial
 from typing import Any
 
 import mne
@@ -16,12 +17,13 @@ from ..._core import (
     warn,
 )
 from ...heads import resolve_surface
-from ...recordings import check_recording
+from ...recordings import as_recordings, check_recording
 from ...screening import BadElectrodes, ScreenedRuns
 from .._coverage import coverage_findings
-from .._faults import apply_to_own, as_screened
+from .._faults import apply_to_own, as_screened, screen_apart
 from .._layout import infos_of, place_on_sphere
 from .._operator import Laplacian
+from .._transform import replace_all
 from ._estimator import SplineEstimator, check_surface
 from ._kernels import (
     KERNELS,
@@ -194,7 +196,7 @@ def _make_kernel(
 
 @verbose
 def compute_spline_laplacian(
-    inst: Recording,
+    inst: Recording | list[Recording],
     *,
     kernel: str = "spherical",
     stiffness: float = 3,
@@ -213,12 +215,15 @@ def compute_spline_laplacian(
     copy: bool = True,
     bad_spans: str = "widen",
     verbose: Verbose = None,
-) -> Recording:
+) -> Any:
     """Compute current source density with a smoothing spline.
 
     Parameters
     ----------
-    %(inst_potentials)s
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
+        The potentials, in any reference. The recordings of a list, which must have the
+        same channels, get one smoothing, so that their CSDs can be compared. Each keeps
+        its own positions, bad channels and faults.
     %(kernel)s
     %(stiffness)s
     %(lambda2_spline)s
@@ -239,7 +244,7 @@ def compute_spline_laplacian(
 
     Returns
     -------
-    inst : mne.io.Raw | mne.Epochs | mne.Evoked
+    inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
         −∇²V in V/m², as from :meth:`Laplacian.apply`.
 
     References
@@ -254,22 +259,29 @@ def compute_spline_laplacian(
     >>> set(csd.get_channel_types())
     {'csd'}
     """
-    check_recording(inst)
-    screened = as_screened(inst, faults)
-    laplacian = make_spline_laplacian(
-        screened,
+    make = partial(
+        make_spline_laplacian,
         kernel=kernel,
         stiffness=stiffness,
-        lambda2=lambda2,
-        df=df,
         sphere=sphere,
         surface=surface,
         trans=trans,
         n_legendre_terms=n_legendre_terms,
         electrode_radius=electrode_radius,
         spread=spread,
-        demean=demean,
-        frame=frame,
         bads=bads,
     )
-    return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)
+    choose = partial(make, lambda2=lambda2, df=df, demean=demean, frame=frame)
+    if not isinstance(inst, list | tuple):
+        check_recording(inst)
+        screened = as_screened(inst, faults)
+        laplacian = choose(screened)
+        return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)
+    each = screen_apart(as_recordings(inst), faults)
+    pool = ScreenedRuns([one.insts[0] for one in each], is_told=faults is not None)
+    shared = choose(pool).lambda2
+    results = [
+        apply_to_own(make(screened, lambda2=shared), one, screened, bad_spans=bad_spans)
+        for one, screened in zip(inst, each)
+    ]
+    return results if copy else replace_all(inst, results)

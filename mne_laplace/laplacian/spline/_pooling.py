@@ -1,14 +1,25 @@
 """One smoothing for recordings that are scored one at a time."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from ..._core import GCV
+import numpy as np
+
+from ..._core import GCV, Cause, Finding
 from ...screening import ScreenedRuns
 from .._operator import Laplacian
+from .._rules import Pool
 from ._estimator import SplineEstimator
 from ._make import make_spline_laplacian
 from ._spline import Spline
 from ._tuning import pooled_lambda2, tune
+
+_UNEQUAL = Cause(
+    "smoothings-differ",
+    "These CSDs cannot be compared, since each recording has its own smoothing. With that "
+    "of {smoothest}, the CSD of {sharpest} would have about {change:.1f} dB less power.",
+    "Give all one smoothing, with `pooled=True` or a number as `lambda2`.",
+)
 
 
 def make_for_pool(method: str, screened: ScreenedRuns, **options: Any) -> Laplacian:
@@ -35,6 +46,29 @@ def with_smoothing(laplacian: Laplacian, smoothing: GCV | float) -> Laplacian:
     other = Laplacian(estimator, laplacian._layout, gcv, fit)
     other.suspects = dict(laplacian.suspects)
     return other
+
+
+def compare_smoothings(laplacians: Mapping[str, Laplacian]) -> list[Finding]:
+    """Say if the smoothings of some recordings would make the same EEG look different.
+
+    Only the splines with the least and with the most ``lambda2`` matter.
+    """
+    lambda2s = {k: v.lambda2 for k, v in laplacians.items() if v.lambda2 is not None}
+    if not lambda2s:
+        return []
+    sharpest = min(lambda2s, key=lambda2s.__getitem__)
+    smoothest = max(lambda2s, key=lambda2s.__getitem__)
+    sharp = laplacians[sharpest]
+    smooth = with_smoothing(sharp, lambda2s[smoothest])
+    solver = _spline_of(sharp).solver
+    maps = (sharp._layout.merging.T > 0) @ solver.modes
+    power = solver.eigenvalues**Pool.SLOPE
+    ratio = ((sharp.matrix @ maps) ** 2 @ power) / ((smooth.matrix @ maps) ** 2 @ power)
+    if (change := float(10 * np.log10(np.median(ratio)))) < Pool.NOTICEABLE:
+        return []
+    return [
+        _UNEQUAL(smoothest=smoothest, sharpest=sharpest, change=change, severity=change)
+    ]
 
 
 def _spline_of(laplacian: Laplacian) -> Spline:

@@ -123,8 +123,9 @@ class _Scored:
         moment, count = scored_moment(self._inst, names, self._moments, demean, frame)
         energy = mode_energy(self._modes, moment[np.ix_(self._used, self._used)])
         solver = self._solver
+        sfreq = self._inst.info["sfreq"] if frame is None else 0
         return Spectrum(
-            solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor
+            solver.eigenvalues, energy, solver.n_free, count, solver.noise_floor, sfreq
         )
 
 
