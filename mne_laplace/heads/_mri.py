@@ -32,9 +32,9 @@ from ._fsaverage import (
     template_fiducials,
     template_surface,
 )
-from ._grids import fill_brain
+from ._grids import fill_brain, keep_sources, read_sources
 from ._landmarks import NAMES, read_landmarks, sidecar_of
-from ._mni import OWN_MRI, OWN_MRI_IDEAL_CAP, load_mri
+from ._mni import MILLIMETRES, OWN_MRI, OWN_MRI_IDEAL_CAP, load_mri
 from ._placement import (
     fit_template,
     head_shape,
@@ -71,6 +71,7 @@ def make_mri_forward(
     *,
     fiducials: Mapping[str, Any] | None = None,
     spacing: float = 0.005,
+    sources: Any = "brain",
     verbose: Verbose = None,
 ) -> mne.Forward:
     """Make an EEG forward model on a subject's own T1, with no FreeSurfer.
@@ -95,6 +96,11 @@ def make_mri_forward(
         a warning.
     spacing : float
         The step of the grid that fills the brain, in metres.
+    sources : "brain" | "cortex" | path-like | nibabel.spatialimages.SpatialImage
+        Fill the inner skull, or keep to the grey matter, as the paper does. An image is the
+        subject's own mask, which overlays ``t1``, or a map of probabilities that is kept
+        where it exceeds a half. ``"cortex"`` is the template's cortex, scaled to this head,
+        so it does not follow the subject's own folds. It needs the extra ``anatomy``.
     %(verbose)s
 
     Returns
@@ -104,6 +110,7 @@ def make_mri_forward(
     """
     check_type("info", info, mne.Info)
     spacing = check_number("spacing", spacing, 0.002, 0.04)
+    sources = read_sources(sources)
     image = load_mri(t1, "t1")
     skin = find_scalp(image)
     scalp = ScalpFit(skin.points, skin.normals, _middle(skin))
@@ -136,6 +143,7 @@ def make_mri_forward(
 
     bem = moved_bem(template_bem(), template_to_mri)
     src = fill_brain(bem, spacing, OWN_MRI if is_measured else OWN_MRI_IDEAL_CAP)
+    keep_sources(src, spacing, sources, template_to_mri, MILLIMETRES)
     trans = mne.Transform("head", "mri", head_to_mri)
     return mne.make_forward_solution(placed, trans, src, bem, meg=False, verbose=False)
 

@@ -1,14 +1,15 @@
 """A forward model for a subject who has no MRI."""
 
 from copy import deepcopy
+from typing import Any
 
 import mne
 
-from .._core import Verbose, check_number, check_option, check_type, on_disk, verbose
+from .._core import Verbose, check_number, check_type, on_disk, verbose
 from ..electrodes import locations
 from ..recordings import find_rows, names_of_type, set_forward_gain, set_info
 from ._fsaverage import template_bem
-from ._grids import template_grid, voxel_lookup
+from ._grids import read_sources, template_grid, voxel_lookup
 from ._placement import fit_template, without_scale
 
 
@@ -17,7 +18,7 @@ def make_template_forward(
     info: mne.Info,
     *,
     spacing: float = 0.007,
-    sources: str = "brain",
+    sources: Any = "brain",
     verbose: Verbose = None,
 ) -> mne.Forward:
     """Make an EEG forward model for a subject who has no MRI.
@@ -35,9 +36,10 @@ def make_template_forward(
         are read as sites of the 10-20 system, whatever the channels' names.
     spacing : float
         The step of the grid in the template's brain, in metres.
-    sources : "brain" | "cortex"
+    sources : "brain" | "cortex" | path-like | nibabel.spatialimages.SpatialImage
         Fill the inner skull, or keep only the points in cortical grey matter, as Grave de
-        Peralta and Gonzalez (2002) do. ``"cortex"`` needs the extra ``anatomy``.
+        Peralta and Gonzalez (2002) do. ``"cortex"`` needs the extra ``anatomy``. An image
+        is a mask in MNI152, or a map of probabilities that is kept where it exceeds a half.
     %(verbose)s
 
     Returns
@@ -51,7 +53,7 @@ def make_template_forward(
     fit_dipoles : Takes the same head as ``bem="fsaverage"``.
     """
     check_type("info", info, mne.Info)
-    check_option("sources", sources, ("brain", "cortex"))
+    sources = read_sources(sources)
     spacing = check_number("spacing", spacing, 0.002, 0.04)
     placed, trans = fit_template(info)
     enlarged, rigid, scale = without_scale(placed, trans)
@@ -73,23 +75,24 @@ def make_template_forward(
 
 
 def _solve(
-    info: mne.Info, trans: mne.Transform, spacing: float, sources: str
+    info: mne.Info, trans: mne.Transform, spacing: float, sources: Any
 ) -> mne.Forward:
     """Return MNE's forward model, which all recordings with one cap have in common."""
     names = names_of_type(info, "eeg")
     channels = [info["chs"][row] for row in find_rows(info["ch_names"], names)]
+    grid = None if isinstance(sources, str) else template_grid(spacing, sources)
     key = (
         names,
         [one["loc"].tolist() for one in channels],
         trans["trans"].tolist(),
         spacing,
-        sources,
+        sources if grid is None else grid[0]["vertno"].tolist(),
     )
 
     def compute() -> mne.Forward:
-        grid = template_grid(spacing, sources)
+        src = grid or template_grid(spacing, sources)
         return mne.make_forward_solution(
-            info, trans, grid, template_bem(), meg=False, verbose=False
+            info, trans, src, template_bem(), meg=False, verbose=False
         )
 
     forward = on_disk("forward", key, compute)

@@ -21,6 +21,12 @@ from ._volume import image_frame
 from .foci import Focus, doubt_columns
 
 _TABLE_FORMAT = 1
+_SCALES = {
+    "adaptive": ("scalp", "current"),
+    "laura": ("scalp", "current", "standardized"),
+    "epifocus": ("scalp",),
+}
+_ROUNDING = 1e-6  # of the power, which keeps a perfect fit's score finite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +43,11 @@ class SourceAnalysis:
         The foci, with their time courses.
     adaptive, laura : mne.VolSourceEstimate
         The root mean square over the window of the adaptive image and of LAURA, in A·m.
+    standardized : mne.VolSourceEstimate
+        The same of the :ref:`standardised LAURA <standardized>`, a statistic with no unit.
+    epifocus : mne.VolSourceEstimate
+        The share of the window's whitened power that a dipole at each location explains,
+        from 0 to 1. That is EPIFOCUS with our orthonormal projector, and not the paper's.
     operator, adaptive_operator : mne.minimum_norm.InverseOperator
         LAURA's operator, and the one that was learned from this response.
     lambda2 : float
@@ -63,6 +74,8 @@ class SourceAnalysis:
     warnings: list[Finding]
     left_out: dict[str, int] = field(default_factory=dict, kw_only=True)
     gain: Array = field(default_factory=lambda: np.ones(1), kw_only=True)
+    standardized: mne.VolSourceEstimate = field(default=None, kw_only=True)
+    epifocus: mne.VolSourceEstimate = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         start, stop = self.window
@@ -98,21 +111,26 @@ class SourceAnalysis:
 
         Parameters
         ----------
-        method : "adaptive" | "laura"
-            Which image.
-        scale : "scalp" | "current"
+        method : "adaptive" | "laura" | "epifocus"
+            Which image. That of EPIFOCUS is the power on the scalp that a dipole at each
+            location explains, over what it leaves. It has no unit, and no other ``scale``.
+        scale : "scalp" | "current" | "standardized"
             In V on the scalp, or in A·m. A deep source needs more current for the same
-            potential, and so in A·m outweighs a shallow one.
+            potential, and so in A·m outweighs a shallow one. ``"standardized"`` gives
+            LAURA's :ref:`statistic <standardized>`, which has no unit.
 
         Returns
         -------
         stc : mne.VolSourceEstimate
             A new estimate.
         """
-        check_option("method", method, ("adaptive", "laura"))
-        check_option("scale", scale, ("scalp", "current"))
-        stc = getattr(self, method).copy()
-        if scale == "scalp":
+        check_option("method", method, tuple(_SCALES))
+        check_option("scale", scale, _SCALES[method])
+        stc = getattr(self, scale if scale == "standardized" else method).copy()
+        if method == "epifocus":
+            # Most of the head explains much of a smooth map, but few places leave little.
+            stc.data /= np.maximum(1 - stc.data, _ROUNDING)
+        elif scale == "scalp":
             stc.data *= self.gain[:, None]
         return stc
 

@@ -30,11 +30,11 @@ from ..preparation import (
     crop_to,
     prepare_responses,
 )
-from ..recordings import events_rate, find_rows
-from ..screening import SourceScreening
+from ..recordings import find_rows
+from ..screening import screen_runs
 from ._analysis import SourceAnalysis
 from .adaptive import make_adaptive_operator
-from .foci import locate_focus
+from .foci import WhitenedResponse, locate_focus, power_map, single_sites
 from .operators import (
     apply_inverse,
     channel_names,
@@ -65,6 +65,7 @@ def locate_sources(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
     faults: str | None = None,
     verbose: Verbose = None,
 ) -> list[SourceAnalysis]:
@@ -108,29 +109,46 @@ def locate_sources(
     """
     check_grid(forward)
     options = TrialOptions(
-        check_window(window), baseline, reject, ica, sfreq, event_column, trigger_mask
+        check_window(window),
+        baseline,
+        reject,
+        ica,
+        sfreq,
+        event_column,
+        trigger_mask,
+        query=query,
     )
     with collect_findings() as shared:
-        screening = SourceScreening(inst, faults)
-        conditions, left_out, window, noise_cov = prepare_responses(
-            screening.insts, events, options, noise_cov
-        )[:4]
-        screening.warn(trial_windows(conditions, window))
-        search = SourceSearch(conditions[0].info, forward, noise_cov)
+        responses = screened_responses(inst, events, options, noise_cov, faults)
+        search = SourceSearch(responses, forward)
     analyses = [
-        replace(search.analyse(one, window, n_foci, symmetric), left_out=lost)
-        for one, lost in zip(conditions, left_out)
+        replace(search.analyse(one, responses.window, n_foci, symmetric), left_out=lost)
+        for one, lost in zip(responses.conditions, responses.left_out)
     ]
     share_warnings(analyses, shared)
     return analyses
 
 
-def trial_windows(conditions: list[Any], window: tuple[float, float]) -> Array | None:
-    """Return each trial's window, in seconds since the acquisition began."""
-    if isinstance(conditions[0], mne.Evoked):
-        return None
-    onsets = np.concatenate([one.events[:, 0] / events_rate(one) for one in conditions])
-    return np.add.outer(onsets, window)
+def screened_responses(
+    inst: Any,
+    events: Events,
+    options: TrialOptions,
+    noise_cov: mne.Covariance | None,
+    faults: str | None,
+    judged: tuple[float, float] | None = None,
+) -> Any:
+    """Cut the responses, and warn of the faults that can move their sources.
+
+    A passing fault counts within the ``judged`` seconds of a trial, by default its window.
+    """
+    screened = screen_runs(inst, faults, can_repair=False)
+    responses = prepare_responses(screened.insts, events, options, noise_cov)
+    windows = None
+    if responses.onsets is not None:
+        span = judged or responses.window
+        windows = [np.add.outer(onsets, span) for onsets in responses.onsets]
+    warn(*screened.source_findings(windows))
+    return responses
 
 
 def check_grid(forward: mne.Forward | None) -> None:
@@ -154,25 +172,27 @@ def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[Finding]) ->
 class SourceSearch:
     """The head, the noise and the fixed operators, which all conditions share."""
 
-    def __init__(
-        self,
-        info: mne.Info,
-        forward: mne.Forward | None,
-        noise_cov: mne.Covariance | None,
-    ) -> None:
+    def __init__(self, responses: Any, forward: mne.Forward | None) -> None:
+        info = responses.conditions[0].info
+        noise_cov = responses.noise_cov
         self.forward = make_template_forward(info) if forward is None else forward
         self.noise_cov = noise_cov
         self.laura = make_laura_operator(info, self.forward, noise_cov)
         self.epifocus = make_epifocus_operator(
             info, self.forward, noise_cov, projector="orthonormal"
         )
+        rank = np.count_nonzero(self.epifocus["sing"])
+        leads = self.epifocus["eigen_leads"]["data"][:, :rank]
+        self.bases = single_sites(
+            leads.reshape(self.forward["nsource"], -1, rank)
+        ).bases
         names = channel_names(self.laura)
         rows = find_rows(self.forward.ch_names, names)
         # The variance over the electrodes is the power in the average reference.
         variances = self.forward["sol"]["data"][rows].var(axis=0)
         by_source = variances.reshape(self.forward["nsource"], -1)
         self._gain = np.sqrt(by_source.mean(axis=1))
-        logger.info(f"The data have rank {np.count_nonzero(self.epifocus['sing'])}")
+        logger.info(f"The data have rank {rank}")
 
     def analyse(
         self,
@@ -198,22 +218,36 @@ class SourceSearch:
             adaptive = make_adaptive_operator(
                 evoked, self.forward, self.noise_cov, window=window, symmetric=symmetric
             )
-            images = [
-                (apply_inverse(crop_to(evoked, window), operator, lambda2) ** 2)
-                .mean()
-                .sqrt()
-                for operator in (adaptive, self.laura)
-            ]
+            response = crop_to(evoked, window)
+            images = {
+                "adaptive": _rms(apply_inverse(response, adaptive)),
+                "laura": _rms(apply_inverse(response, self.laura, lambda2)),
+                "standardized": _rms(
+                    apply_inverse(response, self.laura, standardize=True)
+                ),
+            }
+            images["epifocus"] = images["laura"].copy()
+            images["epifocus"].data = self._explained(response)
         return SourceAnalysis(
             evoked=evoked,
             window=window,
             foci=foci,
-            adaptive=images[0],
-            laura=images[1],
             operator=self.laura,
             adaptive_operator=adaptive,
             lambda2=lambda2,
             noise_cov=self.noise_cov,
             warnings=heard,
             gain=self._gain,
+            **images,
         )
+
+    def _explained(self, response: mne.Evoked) -> Array:
+        """Return the share of the whitened power that each source location explains."""
+        data = WhitenedResponse(response, self.epifocus).data
+        # A triangular root has the same power in every direction, in fewer maps.
+        maps = np.linalg.qr(data.T, mode="r").T
+        return power_map(self.bases, maps).sum(axis=1, keepdims=True) / (data**2).sum()
+
+
+def _rms(stc: mne.VolSourceEstimate) -> mne.VolSourceEstimate:
+    return (stc**2).mean().sqrt()

@@ -18,6 +18,12 @@ class Smoothing:
     """The choice of lambda2. See the benchmarks inverse_accuracy and real_sources."""
 
     CONVENTIONAL = 1 / 9  # MNE's, for an SNR of 3
+    # However clean the data, the head model errs by a few percent of their size. A smaller
+    # value fits that error, and ten times as much draws sources inwards.
+    FLOOR = 1e-3
+    # The standardised image is not drawn inwards, and only needs protecting from the head's
+    # error. On real data it fails at a tenth of this with 64 electrodes.
+    STANDARDIZED = 1 / 9
     # The chance that some sample of pure noise counts as a response.
     FALSE_RESPONSE = 0.01
     LEAST_DF = 4  # one dipole's moment needs three, and its place one more

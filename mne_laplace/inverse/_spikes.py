@@ -32,15 +32,13 @@ from ..preparation import (
     Window,
     check_window,
     match_labels,
-    prepare_responses,
     read_events,
     read_pools,
     window_samples,
 )
 from ..recordings import events_rate, find_rows, read_all, readable
-from ..screening import SourceScreening
 from ._analysis import SourceAnalysis
-from ._locate import SourceSearch, check_grid, share_warnings, trial_windows
+from ._locate import SourceSearch, check_grid, screened_responses, share_warnings
 from ._rules import Spike
 from ._volume import image_frame
 from .foci import Focus, follow_focus, power_map
@@ -156,6 +154,7 @@ def locate_spikes(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
     faults: str | None = None,
     verbose: Verbose = None,
 ) -> list[SpikeAnalysis]:
@@ -214,17 +213,15 @@ def locate_spikes(
         event_column,
         trigger_mask,
         has_prestimulus=False,
+        query=query,
     )
     with collect_findings() as shared:
-        screening = SourceScreening(inst, faults)
-        conditions, left_out, _, noise_cov = prepare_responses(
-            screening.insts, events, options, noise_cov
-        )[:4]
-        screening.warn(trial_windows(conditions, (-reach, reach + longest)))
-        search = SourceSearch(conditions[0].info, forward, noise_cov)
+        judged = -reach, reach + longest
+        responses = screened_responses(inst, events, options, noise_cov, faults, judged)
+        search = SourceSearch(responses, forward)
     origin = inst.first_samp if isinstance(inst, mne.io.BaseRaw) else 0
     analyses = []
-    for epochs, lost in zip(conditions, left_out):
+    for epochs, lost in zip(responses.conditions, responses.left_out):
         marks = epochs.events[:, 0] - origin
         durations = np.array([spans.get(mark, 0) for mark in marks])
         aligned, shifts = _align(

@@ -186,6 +186,7 @@ def locate_rhythm(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
     faults: str | None = None,
     rng: Seed = 0,
     verbose: Verbose = None,
@@ -238,7 +239,7 @@ def locate_rhythm(
     """
     check_grid(forward)
     options = TrialOptions(
-        window, baseline, reject, ica, sfreq, event_column, trigger_mask
+        window, baseline, reject, ica, sfreq, event_column, trigger_mask, query=query
     )
     with collect_findings() as heard:
         screened = screen_runs(inst, faults, can_repair=False)

@@ -92,17 +92,15 @@ def test_each_part_of_a_mixed_space_keeps_its_sources(sample, make):
     )
     forward = sample_forward(info, sample_cortex() + deep)
     probe = mne.EvokedArray(1e-8 * forward["sol"]["data"], info)
-    peaks = ml.apply_inverse(
-        probe, make(info, forward, sample_noise()), 1 / 9
-    ).data.argmax(axis=0)
+    with warns(*["loreta-is-laura"] * (make is ml.make_loreta_operator)):
+        operator = make(info, forward, sample_noise())
+    peaks = ml.apply_inverse(probe, operator, 1 / 9).data.argmax(axis=0)
     n_cortex = sum(space["nuse"] for space in forward["src"][:2])
     assert np.mean(peaks[: 3 * n_cortex] < n_cortex) > 0.9
     assert np.mean(peaks[3 * n_cortex :] >= n_cortex) > 0.9
 
 
-@pytest.mark.parametrize(
-    "make", [ml.make_laura_operator, ml.make_loreta_operator, ml.make_epifocus_operator]
-)
+@pytest.mark.parametrize("make", [ml.make_laura_operator, ml.make_epifocus_operator])
 def test_labels(subject, make):
     forward, evoked = subject.forward("surface"), subject.pick("eeg")
     space = forward["src"][0]

@@ -211,7 +211,9 @@ def test_neighbours_stay_in_their_hemisphere(subject, decimated):
 )
 def test_mne_takes_the_operator(subject, tmp_path, make, kind, picks):
     evoked = subject.pick(picks).crop(0.08, 0.1)
-    operator = make(evoked.info, subject.forward(kind), subject.noise)
+    is_laura = make is ml.make_loreta_operator and kind != "volume"
+    with warns(*["loreta-is-laura"] * is_laura):
+        operator = make(evoked.info, subject.forward(kind), subject.noise)
     ours = ml.apply_inverse(evoked, operator, 0.1)
     minimum_norm.write_inverse_operator(tmp_path / "x-inv.fif", operator)
     back = minimum_norm.read_inverse_operator(tmp_path / "x-inv.fif")

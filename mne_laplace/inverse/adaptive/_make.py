@@ -37,7 +37,13 @@ from ..foci import (
     noise_level,
     single_sites,
 )
-from ..operators import ADAPTIVE_MARK, Problem, as_unregularized, upright_positions
+from ..operators import (
+    ADAPTIVE_MARK,
+    Loose,
+    Problem,
+    as_unregularized,
+    upright_positions,
+)
 from ._learning import (
     damp_faint_sources,
     estimator,
@@ -67,14 +73,16 @@ def make_adaptive_operator(
     *,
     window: Window | None = None,
     symmetric: bool = False,
+    loose: Loose = None,
+    fixed: bool | str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
     """Make an inverse operator that learns from the data where the sources are.
 
-    Each place's lead field is normalised as in EPIFOCUS, and gets a variance that is
-    learned from the data (Wipf et al., 2010). These variances are smoothed as in LAURA. No
-    number of sources is needed, and the data's reference and scale have no say.
+    Each source location's lead field is normalised as in EPIFOCUS, and gets a variance by
+    sparse Bayesian learning (Wipf et al., 2010). These variances are smoothed as in LAURA.
+    No number of sources is needed, and the data's reference and scale have no say.
 
     **The image is crisp whatever the data are.** It shows a broad source as a few spots,
     and it holds only for the data that it was made from. It warns if nothing in them stands
@@ -95,6 +103,11 @@ def make_adaptive_operator(
     symmetric : bool
         Whether the sources are known to be bilateral, so that none lies between a pair. By
         default a central source becomes a pair only where that explains clearly more.
+    loose : float | dict | "auto" | None
+        As for :func:`make_laura_operator`, but only 0 or 1. The method normalises each
+        direction, which would undo any value between.
+    fixed : bool | "auto"
+        Whether to keep only the current along a surface's normal.
     %(rank_noise)s
     %(verbose)s
 
@@ -102,7 +115,8 @@ def make_adaptive_operator(
     -------
     operator : mne.minimum_norm.InverseOperator
         In A·m. Apply it with :func:`apply_inverse`, or with MNE's functions and
-        ``method="MNE"``. ``lambda2`` has no effect on it.
+        ``method="MNE"``. ``lambda2`` has no effect on it, and MNE's residual, SNR and
+        sLORETA :ref:`do not hold <mne-functions>` for it.
 
     See Also
     --------
@@ -127,7 +141,7 @@ def make_adaptive_operator(
     info = insts[0].info.copy()
     bads = {name for one in insts for name in one.info["bads"]}
     info["bads"] = [name for name in info["ch_names"] if name in bads]
-    problem = Problem(info, forward, noise_cov, rank)
+    problem = Problem(info, forward, noise_cov, rank, loose, fixed, can_be_loose=False)
     conditions = [_read(one, problem.names, window) for one in insts]
     data = _pool(conditions, problem)
 
@@ -139,7 +153,9 @@ def make_adaptive_operator(
     variances = damp_faint_sources(variances, model.to_moments, points, start.noise)
     variances = smooth_variances(variances, model.to_moments, points)
     kernel = estimator(model, variances, start.noise)
-    operator = problem.make_operator(*as_unregularized(kernel, ADAPTIVE_MARK))
+    operator = problem.make_operator(
+        *as_unregularized(kernel, ADAPTIVE_MARK), method="adaptive"
+    )
 
     _check(conditions, operator, singles.bases, start)
     return operator

@@ -15,7 +15,7 @@ from ._operator import (
     source_positions,
     upright_positions,
 )
-from ._problem import Problem, is_potential
+from ._problem import Loose, Problem, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2
 from ._solutions import block_power
 from ._unregularized import ADAPTIVE_MARK, as_unregularized, is_epifocus
@@ -23,6 +23,7 @@ from ._unregularized import ADAPTIVE_MARK, as_unregularized, is_epifocus
 __all__ = [
     "ADAPTIVE_MARK",
     "LocalizationError",
+    "Loose",
     "Problem",
     "apply_inverse",
     "as_unregularized",

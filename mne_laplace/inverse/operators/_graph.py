@@ -122,6 +122,19 @@ def _layers(adjacency: sparse.csr_array) -> Array:
     return np.unique(labels * (len(hops) + 1) + hops, return_inverse=True)[1]
 
 
+def neighbour_rule(src: Any, prior: str) -> tuple[sparse.csr_array, Array] | None:
+    """Return the `autoregression` of "LORETA", or of "LAURA" followed by its exponent.
+
+    Any other prior treats each source by itself, and has none.
+    """
+    name, _, exponent = prior.partition(" ")
+    if name == "LAURA":
+        return autoregression(source_graphs(src), float(exponent))
+    if name == "LORETA":
+        return autoregression(source_graphs(src, faces_only=True), 2)
+    return None
+
+
 def autoregression(
     graphs: list[Graph], exponent: float
 ) -> tuple[sparse.csr_array, Array]:

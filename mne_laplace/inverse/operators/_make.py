@@ -9,10 +9,10 @@ from mne.utils import logger
 
 from ..._core import Array, Cause, Verbose, check_number, check_option, verbose, warn
 from .._rules import SourceWeights
-from ._graph import autoregression, source_graphs
+from ._graph import neighbour_rule
 from ._lattice import find_lattice
 from ._layered import LayeredSolver
-from ._problem import Problem, is_fixed
+from ._problem import Loose, Problem, is_fixed
 from ._solutions import column_norms, epifocus, regularized, share_found
 from ._unregularized import EPIFOCUS_MARK, as_unregularized
 
@@ -30,6 +30,12 @@ _PROJECTOR_MISLED = Cause(
     "happens when some lie far from every sensor.",
     "Use `projector='orthonormal'`.",
 )
+_ONE_ESTIMATOR = Cause(
+    "loreta-is-laura",
+    "On a cortical mesh LORETA has the neighbours of LAURA and weighs them alike, so the "
+    "two are one estimator, and their agreement confirms nothing.",
+    "Report only one of them, or compare them on a volume grid.",
+)
 
 
 @verbose
@@ -41,13 +47,16 @@ def make_laura_operator(
     exponent: float = 2,
     model: str = "current",
     depth_limit: float | str | None = "auto",
+    loose: Loose = None,
+    fixed: bool | str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
     """Make a LAURA operator: local autoregressive averages (eqs. A-6 to A-10).
 
-    Apply it with :func:`apply_inverse`, or with MNE's functions and
-    ``method="MNE"``. Their default, dSPM, is another estimator.
+    Apply it with :func:`apply_inverse`, whose ``standardize=True`` places a focal source
+    better. MNE's functions take it with ``method="MNE"``, since their default, dSPM, is
+    another estimator. See :ref:`which of them hold <mne-functions>`.
 
     Parameters
     ----------
@@ -60,6 +69,12 @@ def make_laura_operator(
         Estimate current dipoles in A·m, or on a grid the scalar potential in depth φ,
         in V, of a current density 0.33 S/m × ∇φ.
     %(depth_limit)s
+    loose : float | dict | "auto" | None
+        On a surface, the variance of currents along the cortex beside that along its
+        normal, as for :func:`mne.minimum_norm.make_inverse_operator`. None keeps the
+        forward model's own orientations, and ``"auto"`` is MNE's 0.2.
+    fixed : bool | "auto"
+        Whether to keep only the current along the normal, as ``loose=0`` does.
     %(rank_noise)s
     %(verbose)s
 
@@ -85,17 +100,28 @@ def make_laura_operator(
     check_option("model", model, ("current", "electra"))
     if model == "electra" and depth_limit not in (None, "auto"):
         raise ValueError("model='electra' has no weights. Leave out depth_limit.")
-    problem = Problem(info, forward, noise_cov, rank)
+    scalar = model == "electra"
+    problem = Problem(
+        info, forward, noise_cov, rank, loose, fixed, can_be_loose=not scalar
+    )
     gain = problem.whitened_gain()
-    if model == "electra":
-        gain = _potential_gain(forward, gain)
+    if scalar:
+        gain = _potential_gain(problem.forward, gain)
         weights = np.ones(len(gain))
     else:
         weights = _limit(column_norms(gain).mean(axis=1), depth_limit)
-    solver = LayeredSolver(*autoregression(source_graphs(forward["src"]), exponent))
-    return problem.make_operator(
-        *regularized(gain, weights, solver, _parts(forward)), scalar=model == "electra"
-    )
+    return _solve(problem, gain, weights, f"LAURA {float(exponent)}", scalar)
+
+
+def _solve(
+    problem: Problem, gain: Array, weights: Array, prior: str, scalar: bool = False
+) -> InverseOperator:
+    """Return the operator of eq. A-10, with the `neighbour_rule` that is named."""
+    rule = neighbour_rule(problem.forward["src"], prior)
+    solver = None if rule is None else LayeredSolver(*rule)
+    parts = [] if rule is None else _parts(problem.forward)
+    solution = regularized(problem.loosened(gain), weights, solver, parts)
+    return problem.make_operator(*solution, method=prior, scalar=scalar)
 
 
 def _limit(weights: Array, depth_limit: float | str | None) -> Array:
@@ -148,13 +174,17 @@ def make_loreta_operator(
     noise_cov: mne.Covariance | None = None,
     *,
     depth_limit: float | str | None = "auto",
+    loose: Loose = None,
+    fixed: bool | str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
     """Make a LORETA operator, which gives the smoothest depth-weighted current.
 
     On a grid, smoothness is measured by the six-neighbour Laplacian with no current
-    outside. On a mesh, it is measured over the mesh's edges.
+    outside. **On a mesh it is LAURA's estimator**, and a warning says so: both papers
+    define their neighbours on a grid, and on a mesh both get its edges. See :ref:`which of
+    MNE's functions hold <mne-functions>`.
 
     Parameters
     ----------
@@ -162,6 +192,10 @@ def make_loreta_operator(
     %(forward_inverse)s
     %(noise_cov)s
     %(depth_limit)s
+    loose : float | dict | "auto" | None
+        As for :func:`make_laura_operator`.
+    fixed : bool | "auto"
+        Whether to keep only the current along a surface's normal.
     %(rank_noise)s
     %(verbose)s
 
@@ -170,11 +204,12 @@ def make_loreta_operator(
     operator : mne.minimum_norm.InverseOperator
         The operator, in A·m.
     """
-    problem = Problem(info, forward, noise_cov, rank)
+    problem = Problem(info, forward, noise_cov, rank, loose, fixed)
     gain = problem.whitened_gain()
     weights = _limit(np.linalg.norm(column_norms(gain), axis=1), depth_limit)
-    solver = LayeredSolver(*autoregression(source_graphs(forward["src"], True), 2))
-    return problem.make_operator(*regularized(gain, weights, solver, _parts(forward)))
+    if forward["src"].kind in ("surface", "mixed"):
+        warn(_ONE_ESTIMATOR())
+    return _solve(problem, gain, weights, "LORETA")
 
 
 @verbose
@@ -185,10 +220,14 @@ def make_minimum_norm_operator(
     *,
     weighted: bool = False,
     depth_limit: float | str | None = "auto",
+    loose: Loose = None,
+    fixed: bool | str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
     """Make a minimum-norm operator, plain or weighted by the lead field's columns.
+
+    See :ref:`which of MNE's functions hold <mne-functions>`.
 
     Parameters
     ----------
@@ -198,6 +237,10 @@ def make_minimum_norm_operator(
     weighted : bool
         Whether each current is weighted by the norm of its column.
     %(depth_limit)s
+    loose : float | dict | "auto" | None
+        As for :func:`make_laura_operator`.
+    fixed : bool | "auto"
+        Whether to keep only the current along a surface's normal.
     %(rank_noise)s
     %(verbose)s
 
@@ -209,12 +252,12 @@ def make_minimum_norm_operator(
     check_option("weighted", weighted, (True, False))
     if not weighted and depth_limit not in (None, "auto"):
         raise ValueError("depth_limit needs weighted=True.")
-    problem = Problem(info, forward, noise_cov, rank)
+    problem = Problem(info, forward, noise_cov, rank, loose, fixed)
     gain = problem.whitened_gain()
     weights = (
         _limit(column_norms(gain), depth_limit) if weighted else np.ones(len(gain))
     )
-    return problem.make_operator(*regularized(gain, weights))
+    return _solve(problem, gain, weights, "minimum norm")
 
 
 @verbose
@@ -224,13 +267,16 @@ def make_epifocus_operator(
     noise_cov: mne.Covariance | None = None,
     *,
     projector: str = "auto",
+    loose: Loose = None,
+    fixed: bool | str = "auto",
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
     """Make an EPIFOCUS operator, whose map peaks at one focal source.
 
-    The map is a score for each place, not a current, and ``lambda2`` has no effect
-    on it. With one kind of sensor and white noise it has the unit of the data.
+    The map is a score for each source location, not a current, and ``lambda2`` has no
+    effect on it. With one kind of sensor and white noise it has the unit of the data.
+    MNE's residual, SNR and sLORETA :ref:`do not hold <mne-functions>` for it.
 
     Parameters
     ----------
@@ -238,11 +284,18 @@ def make_epifocus_operator(
     %(forward_inverse)s
     %(noise_cov)s
     projector : "auto" | "columns" | "orthonormal"
-        ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` makes the
-        map the size of the data that each place explains, which peaks at any single
-        noise-free source whatever its orientation. Where the source space reaches far
-        below the cap, the paper's peaks down there wherever the source is. ``"auto"``
+        ``"columns"`` is the paper's (eqs. A-11 to A-13). ``"orthonormal"`` is ours.
+        Its map is the size of the data that each location explains, which peaks at any
+        single noise-free source whatever its orientation. Where the source space reaches
+        far below the cap, the paper's peaks down there wherever the source is. ``"auto"``
         takes the paper's if that finds three quarters of its own noise-free sources.
+        **Under most real caps it takes ours.** The choice is logged, and kept as
+        ``operator["source_cov"]["method"]``.
+    loose : float | dict | "auto" | None
+        As for :func:`make_laura_operator`, but only 0 or 1. The method normalises each
+        direction, which would undo any value between.
+    fixed : bool | "auto"
+        Whether to keep only the current along a surface's normal.
     %(rank_noise)s
     %(verbose)s
 
@@ -269,7 +322,7 @@ def make_epifocus_operator(
     True
     """
     check_option("projector", projector, ("auto", "columns", "orthonormal"))
-    problem = Problem(info, forward, noise_cov, rank)
+    problem = Problem(info, forward, noise_cov, rank, loose, fixed, can_be_loose=False)
     gain = problem.whitened_gain()
     blocks = epifocus(gain, projector == "orthonormal")
     if (
@@ -281,7 +334,11 @@ def make_epifocus_operator(
             blocks = epifocus(gain, True)
         else:
             warn(_PROJECTOR_MISLED(found=found, severity=-found))
-    logger.info(f"Using projector={projector.replace('auto', 'columns')!r}")
+    whose = "our orthonormal" if projector == "orthonormal" else "the paper's"
+    method = f"EPIFOCUS, with {whose} projector"
+    logger.info(f"Using {method}")
     variances = problem.whitening.noise_cov["eig"]
     blocks *= np.sqrt(np.median(variances[variances > 0]))
-    return problem.make_operator(*as_unregularized(blocks, EPIFOCUS_MARK))
+    return problem.make_operator(
+        *as_unregularized(blocks, EPIFOCUS_MARK), method=method
+    )

@@ -12,6 +12,7 @@ from ...electrodes import check_potentials
 from ...heads import TEMPLATE
 from ...recordings import (
     artefact_projs,
+    data_of,
     find_rows,
     make_average_reference,
     names_of_type,
@@ -41,6 +42,11 @@ def channel_names(operator: InverseOperator) -> list[str]:
 def has_measured_noise(operator: InverseOperator) -> bool:
     """Say whether an operator's covariance comes from data, and is no ad hoc one."""
     return bool(operator["noise_cov"]["nfree"] > 1)
+
+
+def is_complex(inst: Recording) -> bool:
+    """Say whether data are complex, as those that are still in a file are not."""
+    return bool(inst.preload) and np.iscomplexobj(data_of(inst))
 
 
 def field_matrix(operator: InverseOperator) -> Array:

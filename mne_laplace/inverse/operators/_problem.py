@@ -8,7 +8,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.minimum_norm import InverseOperator
 
-from ..._core import Array, Refusal, check_type
+from ..._core import Array, Refusal, check_option, check_type
 from ...electrodes import check_potentials
 from ...preparation import Whitening
 from ...recordings import find_rows, names_of_type
@@ -36,6 +36,14 @@ _ZERO = Refusal(
     "The forward model is zero.",
     "Check that the sources lie inside the head.",
 )
+_ORIENTATION = Refusal(
+    "orientation-not-possible",
+    "`loose` and `fixed` do not suit this head or method: {reason}.",
+    "Leave both out, to use the forward model's own orientations.",
+)
+
+# As MNE takes it: one value, or one for each kind of source space.
+Loose = float | str | dict[str, float] | None
 
 
 def is_fixed(model: mne.Forward | InverseOperator) -> bool:
@@ -70,8 +78,38 @@ def read_gain(forward: mne.Forward, names: list[str], left: Array) -> Array:
     return product
 
 
+def _orient(
+    forward: mne.Forward, loose: Loose, fixed: bool | str
+) -> tuple[mne.Forward, Array | None]:
+    """Return the model in the orientations asked for, and their variances if loose."""
+    check_option("fixed", fixed, ("auto", True, False))
+    if fixed is True and loose not in (None, "auto", 0):
+        raise _ORIENTATION(reason=f"a fixed orientation has a loose of 0, got {loose}")
+    if fixed is False and (loose == 0 or is_fixed(forward)):
+        raise _ORIENTATION(reason="the orientations are fixed already")
+    loose = 0 if fixed is True else loose
+    if loose is None or (is_fixed(forward) and loose in ("auto", 0)):
+        return forward, None
+    if not is_fixed(forward):
+        forward = mne.convert_forward_solution(forward, surf_ori=True, verbose=False)
+    try:
+        variances = mne.forward.compute_orient_prior(forward, loose, verbose=False)
+    except ValueError as error:
+        raise _ORIENTATION(reason=str(error).rstrip(".")) from None
+    if not variances[::3].any():
+        options = {"force_fixed": True, "copy": False, "verbose": False}
+        return mne.convert_forward_solution(forward, **options), None
+    if not variances.all():
+        raise _ORIENTATION(reason="one part of a source space cannot be fixed alone")
+    return forward, variances if variances.min() < 1 else None
+
+
 class Problem:
-    """The channels, projectors and whitener that data and lead field share."""
+    """The channels, projectors and whitener that data and lead field share.
+
+    A method that normalises each lead field would undo ``loose``, and so sets
+    ``can_be_loose`` to False.
+    """
 
     def __init__(
         self,
@@ -79,6 +117,10 @@ class Problem:
         forward: mne.Forward,
         noise_cov: mne.Covariance | None,
         rank: Any,
+        loose: Loose = None,
+        fixed: bool | str = "auto",
+        *,
+        can_be_loose: bool = True,
     ) -> None:
         check_type("info", info, mne.Info)
         check_type("forward", forward, mne.Forward)
@@ -97,7 +139,11 @@ class Problem:
         find_rows(forward.ch_names, names, "forward model")
         if len(names) < 3:
             raise _OTHER_CHANNELS(count=len(names), names=list(forward.ch_names))
-        self.forward = forward
+        self.forward, self._variances = _orient(forward, loose, fixed)
+        if self._variances is not None and not can_be_loose:
+            raise _ORIENTATION(
+                reason="the method takes only free or fixed orientations"
+            )
         self.names = names
         self.whitening = Whitening(info, names, noise_cov, rank)
         if (
@@ -113,10 +159,34 @@ class Problem:
             raise _ZERO()
         return gain
 
+    def loosened(self, gain: Array) -> Array:
+        """Return a gain whose directions along the cortex are weakened by ``loose``."""
+        if self._variances is None:
+            return gain
+        frames = self.forward["source_nn"].reshape(-1, 3, 3)
+        return frames.swapaxes(1, 2) @ self._on_cortex(gain)
+
+    def _on_cortex(self, blocks: Array) -> Array:
+        """Turn blocks to each source's own frame, and weigh its directions."""
+        assert self._variances is not None
+        frames = self.forward["source_nn"].reshape(-1, 3, 3)
+        return np.sqrt(self._variances).reshape(-1, 3, 1) * frames @ blocks
+
     def make_operator(
-        self, leads: Array, sing: Array, fields: Array, *, scalar: bool = False
+        self,
+        leads: Array,
+        sing: Array,
+        fields: Array,
+        scales: Array | None = None,
+        *,
+        method: str,
+        scalar: bool = False,
     ) -> InverseOperator:
-        """Store a decomposition where MNE's functions look for it."""
+        """Store a decomposition where MNE's functions look for it.
+
+        The ``scales`` of the sources and the name of the ``method`` go into the source
+        covariance, which MNE's files keep and its functions ignore for weighted leads.
+        """
         forward = self.forward
         size = len(self.names)
         count = self.forward["nsource"]
@@ -125,11 +195,18 @@ class Problem:
         padded[: len(sing), self.whitening.kept] = fields
         if scalar:
             normals = np.tile([0.0, 0.0, 1.0], (count, 1))
-        elif is_fixed(forward):
+        elif is_fixed(forward) or self._variances is not None:
             normals = forward["source_nn"].copy()
         else:
             normals = np.tile(np.eye(3), (count, 1))
         fixed = scalar or is_fixed(forward)
+        orientations = np.ones(len(leads))
+        if self._variances is not None:
+            leads = self._on_cortex(leads.reshape(count, 3, -1)).reshape(leads.shape)
+            orientations = self._variances
+        variances = (
+            np.ones(len(leads)) if scales is None else (scales / scales.max()) ** 2
+        )
         info = deepcopy(forward["info"])
         info = mne.pick_info(info, find_rows(info["ch_names"], self.names))
         info["bads"] = []
@@ -144,10 +221,11 @@ class Problem:
             eigen_fields=_named_matrix(padded, self.names),
             sing=np.pad(sing, (0, extra)),
             noise_cov=self.whitening.noise_cov,
-            source_cov=_unit_prior(len(leads), FIFF.FIFFV_MNE_SOURCE_COV),
+            source_cov=_prior(variances, FIFF.FIFFV_MNE_SOURCE_COV)
+            | {"method": method},
             orient_prior=None
             if fixed
-            else _unit_prior(len(leads), FIFF.FIFFV_MNE_ORIENT_PRIOR_COV),
+            else _prior(orientations, FIFF.FIFFV_MNE_ORIENT_PRIOR_COV),
             depth_prior=None,
             fmri_prior=None,
             projs=self.whitening.projs,
@@ -181,7 +259,7 @@ def _named_matrix(data: Array, col_names: list[str]) -> dict[str, Any]:
     }
 
 
-def _unit_prior(size: int, kind: int) -> dict[str, Any]:
+def _prior(variances: Array, kind: int) -> dict[str, Any]:
     empty: dict[str, Any] = {
         "names": [],
         "bads": [],
@@ -190,8 +268,8 @@ def _unit_prior(size: int, kind: int) -> dict[str, Any]:
         "eigvec": None,
     }
     return {
-        "data": np.ones(size),
-        "dim": size,
+        "data": variances,
+        "dim": len(variances),
         "kind": kind,
         "diag": True,
         "nfree": 1,

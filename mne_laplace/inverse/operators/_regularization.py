@@ -20,16 +20,25 @@ from ..._core import (
 )
 from ...preparation import Window, baseline_samples, window_samples
 from ...recordings import (
+    copy_without_data,
+    data_of,
     iter_blocks,
     mode_energy,
     readable,
     sample_shape,
     scored_moment,
     second_moment,
+    set_data,
 )
 from .._rules import Chance, Smoothing
 from ._criteria import evidence, response_energy, risk
-from ._operator import channel_names, check_data, field_matrix, has_measured_noise
+from ._operator import (
+    channel_names,
+    check_data,
+    field_matrix,
+    has_measured_noise,
+    is_complex,
+)
 from ._unregularized import is_adaptive, is_epifocus
 
 _MEG_NOISE = Cause(
@@ -83,7 +92,7 @@ def compute_inverse_gcv(
     gcv : GCV
         The curve. Its ``lambda2`` is what ``lambda2="gcv"`` stands for.
     """
-    inst = readable(inst)
+    inst = _real_part(readable(inst))
     names = check_data(inst, operator)
     if is_epifocus(operator):
         raise ValueError("EPIFOCUS has no lambda2, so there is no GCV curve.")
@@ -114,6 +123,9 @@ def estimate_lambda2(
     with a noise covariance gets the most likely value. One without gets that of the least
     expected error, given the noise before time zero, or failing that the one of GCV.
 
+    It is never below 0.001. However clean the data are, the head model errs by a few
+    percent, and a smaller value would fit that error.
+
     Parameters
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked
@@ -131,7 +143,7 @@ def estimate_lambda2(
         For this package's functions or MNE's. If nothing stands out from the noise it
         is MNE's conventional 1/9, with a warning.
     """
-    inst = readable(inst)
+    inst = _real_part(readable(inst))
     check_data(inst, operator)
     if is_adaptive(operator):
         logger.info("lambda2 has no effect on an adaptive operator")
@@ -146,14 +158,24 @@ def estimate_lambda2(
     elif not _has_collapsed(gcv.lambda2, spectrum):
         if operator["methods"] != FIFF.FIFFV_MNE_EEG and not gcv.boundary:
             warn(_MEG_NOISE())
-        return lambda2_by_gcv(gcv)
+        return max(lambda2_by_gcv(gcv), Smoothing.FLOOR)
     else:
         lambda2 = gcv.lambda2
     if _has_collapsed(lambda2, spectrum):
         warn(_NO_RESPONSE())
         return Smoothing.CONVENTIONAL
+    lambda2 = max(lambda2, Smoothing.FLOOR)
     logger.info(f"Chose lambda2 = {lambda2:.3g}")
     return lambda2
+
+
+def _real_part(inst: Recording) -> Recording:
+    """Return the data, or the signal of which they are the analytic signal."""
+    if not is_complex(inst):
+        return inst
+    real = copy_without_data(inst)
+    set_data(real, data_of(inst).real)
+    return real
 
 
 def _score(

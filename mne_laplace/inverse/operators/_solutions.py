@@ -7,6 +7,7 @@ Each returns ``leads``, ``sing`` and ``fields``, such that the inverse matrix is
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from ..._core import Array
 from ._layered import LayeredSolver
@@ -30,12 +31,12 @@ def regularized(
     weights: Array,
     solver: LayeredSolver | None = None,
     parts: Sequence[slice] = (),
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     """Decompose eq. A-10 with M = A W, without forming (MᵀM)⁻¹. Overwrites ``gain``.
 
     M is scaled so that, as in MNE, lambda2 is 1 / SNR² of the whitened data. Each
     of the ``parts`` keeps the share of the prior's power that it has without A, which
-    would favour a mesh over a grid.
+    would favour a mesh over a grid. The diagonal of W⁻¹, so balanced, is returned last.
     """
     count, _, rank = gain.shape
     inverse_weights = _reciprocal(weights).reshape(count, -1, 1)
@@ -59,7 +60,28 @@ def regularized(
     if solver is not None:
         solver.solve_in_place(leads.reshape(count, -1))
     leads.reshape(gain.shape)[...] *= inverse_weights
-    return leads, scale * singular, fields
+    scales = np.broadcast_to(inverse_weights[..., 0], gain.shape[:2])
+    return leads, scale * singular, fields, scales.ravel()
+
+
+def without_prior(leads: Array, scales: Array, rule: sparse.csr_array) -> Array:
+    """Return MᵀM times ``leads``, for M = A W with the ``rule`` A and ``scales`` of W⁻¹."""
+    weights = np.divide(1, scales, out=np.zeros(len(scales)), where=scales > 0)[:, None]
+    weighted = weights * leads.reshape(len(leads), -1)
+    # A silent source has kept no value. Its own is the one that gives it no field.
+    silent = np.flatnonzero(scales == 0)
+    rows = rule[silent] @ rule
+    weighted[silent] = -np.linalg.solve(rows[:, silent].toarray(), rows @ weighted)
+    return (weights * (rule @ (rule @ weighted))).reshape(leads.shape)
+
+
+def standardized(leads: Array, sing: Array, lambda2: float) -> Array:
+    """Return the leads of (LⱼᵀPLⱼ)^(−½) LⱼᵀP, where P = (LCLᵀ + lambda2 I)⁻¹.
+
+    ``leads`` times ``sing`` is each Lⱼᵀ, in the eigenvectors of LCLᵀ.
+    """
+    passed = sing**2 / (sing**2 + lambda2)
+    return block_power((leads * passed) @ leads.swapaxes(1, 2), -0.5)[0] @ leads
 
 
 def block_power(

@@ -1,8 +1,8 @@
 """How an InverseOperator holds a fixed kernel, and how those are told from the others.
 
 MNE multiplies each eigenfield by s / (s² + lambda2). A huge singular value s makes
-lambda2 vanish from that. An operator's FIF file has no field for a name, so the same
-value, which single precision keeps exactly, is also the only mark that survives it.
+lambda2 vanish from that. The same value, which single precision keeps exactly, marks
+such an operator in the files of every release.
 """
 
 import numpy as np
