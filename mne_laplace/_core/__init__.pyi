@@ -35,6 +35,7 @@ from ._matrices import (
     without_mean,
 )
 from ._references import with_references
+from ._second_process import later, second_process
 from ._tables import as_cell, make_data_frame, rows_of, write_blocks, write_table
 from ._telling import by_cause, tell_once, warn_of_each
 from ._typing import Array, FileName, Recording, Seed, Verbose
@@ -80,6 +81,7 @@ __all__ = [
     "is_within",
     "join_groups",
     "joined",
+    "later",
     "list_names",
     "locked",
     "make_data_frame",
@@ -91,6 +93,7 @@ __all__ = [
     "recordings_named",
     "refer_to_first",
     "rows_of",
+    "second_process",
     "spectra_of",
     "spiral",
     "tangent_frame",

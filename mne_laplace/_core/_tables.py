@@ -12,6 +12,8 @@ import numpy as np
 
 from ._wording import one_line
 
+_DIGITS = "{:.7}".format
+
 
 def make_data_frame(columns: dict[str, Any]) -> Any:
     """Return the columns as a pandas data frame."""
@@ -31,11 +33,8 @@ def rows_of(tables: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def as_cell(value: Any) -> Any:
     """Keep a spreadsheet from taking text for a formula, a number or a date."""
-    return _as_text(value) if isinstance(value, str) else value
-
-
-@lru_cache(maxsize=4096)  # A long table repeats a few names.
-def _as_text(value: str) -> str:
+    if not isinstance(value, str):
+        return value
     text = one_line(value)
     return (
         f"'{text}" if re.fullmatch(r"[-+=@].*|[.(]?\d[-+\d\s.,:/eE%)]*", text) else text
@@ -53,18 +52,33 @@ def write_table(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
 
 
 def write_blocks(blocks: Iterable[Mapping[str, Any]], path: Path) -> None:
-    """Write the same for a long table, of which each block has arrays and constants."""
+    """Write the same for a long table, of which each block has arrays and constants.
+
+    Numbers get the seven digits that a FIF file keeps, which is more than any EEG has.
+    """
+    known: dict[str, tuple[Any, Iterable[str]]] = {}
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        for number, block in enumerate(blocks):
-            if not number:
-                writer.writerow(map(as_cell, block))
-            writer.writerows(zip(*map(_as_column, block.values())))
+        for block in blocks:
+            if not known:
+                file.write(",".join(map(_as_field, block)) + "\r\n")
+            for key, value in block.items():
+                # Blocks share some arrays, such as the times, which are worded once.
+                if key not in known or known[key][0] is not value:
+                    known[key] = value, _as_column(value)
+            rows = zip(*(known[key][1] for key in block))
+            file.write("\r\n".join([*map(",".join, rows), ""]))
 
 
-def _as_column(value: Any) -> Iterable[Any]:
+def _as_column(value: Any) -> Iterable[str]:
     if not isinstance(value, np.ndarray):
-        return repeat(as_cell(value))
-    if value.dtype == object:
-        return map(as_cell, value)
-    return np.where(np.isnan(value), None, value).tolist()  # type: ignore[call-overload]
+        return repeat(_as_field(value))
+    is_plain = value.dtype.kind == "f" and not np.isnan(value).any()
+    return list(map(_DIGITS if is_plain else _as_field, value.tolist()))
+
+
+@lru_cache(maxsize=4096, typed=True)  # A long table repeats a few names.
+def _as_field(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else _DIGITS(value)
+    text = "" if value is None else str(as_cell(value))
+    return '"{}"'.format(text.replace('"', '""')) if set(text) & {",", '"'} else text

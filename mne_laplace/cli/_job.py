@@ -15,7 +15,7 @@ from .._core import Cause, Finding, as_finding, draft_folder, warn
 from ..io import bids_root, entities_of
 from ..preparation import TrialOptions
 from ..recordings import files_behind
-from ..screening import MISFIT
+from ..screening import CAP_MISFIT
 from ..studies import (
     Conversion,
     Record,
@@ -124,7 +124,7 @@ def convert(job: Job, notes: list[Finding]) -> Record:
     )
     warn(*job.notes)
     # A fault of the whole cap explains whatever else is said.
-    notes.sort(key=lambda note: not note.startswith(MISFIT))
+    notes.sort(key=lambda note: note.code != CAP_MISFIT.code)
 
     with draft_folder(job.drafts) as draft:
         stem = str(draft / job.path("").name)

@@ -6,9 +6,10 @@ import gc
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from .._core import second_process
 from ._arguments import make_parser
 from ._settings import (
     Settings,
@@ -16,6 +17,9 @@ from ._settings import (
     read_locate_settings,
     read_settings,
 )
+
+# What the second process imports while the first one computes.
+_FOR_FIGURES = ("matplotlib.pyplot", "mne.viz.topomap", "mne_laplace.viz._pictures")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -42,6 +46,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         "compare": read_compare_settings,
     }
     settings = readers[args.command](parser, args) if args.command in readers else None
+    with ExitStack() as stack:
+        if argv is None and _draws_here(args):
+            stack.enter_context(second_process(*_FOR_FIGURES))
+        return _execute(parser, args, settings)
+
+
+def _draws_here(args: argparse.Namespace) -> bool:
+    """Say whether this process will draw pages that a second one can help with."""
+    if args.command == "run":
+        return not (args.no_report or args.scheduler) and args.n_jobs == 1
+    return args.command == "compare" and not (args.no_report or args.dry_run)
+
+
+def _execute(
+    parser: argparse.ArgumentParser, args: argparse.Namespace, settings: Settings | None
+) -> int:
     # Imported late, so that --help and wrong options need not wait for MNE.
     from ._messages import complain, in_flags, tell
     from ._values import check_values

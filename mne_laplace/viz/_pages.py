@@ -1,24 +1,26 @@
 """The one way to build a page, on MNE's report."""
 
 import base64
-import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import mne
 
+from .._core import later
 from ..preparation import describe_left_out
+from ._pictures import Picture, take_picture
 
-_PRINT_DPI = 300  # as journals ask
-_SCREEN_DPI = 100
 _STYLE = """
 #content td, #content th { padding-right: 1.5em; overflow-wrap: break-word }
 #content figure { text-align: center; margin: 0 0 1em } #content img { max-width: 100% }
 .answers { display: flex; flex-wrap: wrap; gap: 0 2em }
 .answers > div { flex: 1 1 18em; max-width: 48em }
+details { border-top: 1px solid #dee2e6; padding: .5em 0 }
+details[open] > summary { font-weight: bold; margin-bottom: .8em }
 .badge, #filter-by-tags-dropdown-menu { display: none !important }
 @media (max-width: 800px) {
   #toc, #top-bar img { display: none } #content { margin-left: 0; width: 100% }
@@ -31,44 +33,63 @@ class Page:
     """A report that fits a phone too. Its figures may be saved in a ``folder``."""
 
     def __init__(self, title: str, folder: Path | None = None) -> None:
-        self.report = mne.Report(title=title, verbose="error")
-        self.report.add_custom_css(_STYLE)
-        self.report.include += '<meta name="viewport" content="width=device-width">'
+        self._title = title
         self._folder = folder
-        self._count = 0
+        self._sections: list[tuple[str, str]] = []
+        self._figures: list[tuple[Callable[[], Picture], str, str]] = []
 
     def add(self, title: str, *parts: str) -> None:
         """Add a section of HTML, unless it is empty."""
-        # MNE builds the section's anchor from its title.
-        name = "".join(c if c.isalnum() or c in "-_/:+" else " " for c in title)
         if any(parts):
-            self.report.add_html("".join(parts), name, tags="mne-laplace")
+            self._sections.append((title, "".join(parts)))
 
     def figure(self, figure: Any, name: str, caption: str = "") -> str:
-        """Close a figure, and return it as HTML."""
-        import matplotlib.pyplot as plt
-        from PIL import Image
+        """Return the HTML that stands for a figure until the report is made.
 
-        plt.close(figure)
-        figure.set_dpi(_SCREEN_DPI if self._folder is None else _PRINT_DPI)
-        pixels = io.BytesIO()
-        figure.savefig(pixels, format="rgba", dpi=figure.dpi)
-        size = int(figure.bbox.width), int(figure.bbox.height)
-        picture = Image.frombuffer("RGBA", size, pixels.getbuffer()).convert("RGB")
+        Pass a function that makes the figure, and a second process may draw it.
+        """
+        for_print = self._folder is not None
+        if callable(figure):
+            picture = later(partial(take_picture, figure, for_print))
+        else:
+            taken = take_picture(lambda: figure, for_print)
+            picture = lambda: taken  # noqa: E731
+        self._figures.append((picture, name, caption))
+        return f"<figure {len(self._figures)}>"
+
+    @cached_property
+    def report(self) -> "mne.Report":
+        """The whole page, once all sections have been added."""
+        report = mne.Report(title=self._title, verbose="error")
+        report.add_custom_css(_STYLE)
+        report.include += '<meta name="viewport" content="width=device-width">'
+        drawn = {}
+        while self._figures:
+            number = len(self._figures)
+            drawn[number] = self._draw(number, *self._figures.pop())
+        for title, html in self._sections:
+            # MNE builds the section's anchor from its title.
+            name = "".join(c if c.isalnum() or c in "-_/:+" else " " for c in title)
+            html = re.sub(r"<figure (\d+)>", lambda tag: drawn[int(tag[1])], html)
+            report.add_html(html, name, tags="mne-laplace")
+        return report
+
+    def _draw(
+        self, number: int, picture: Callable[[], Picture], name: str, caption: str
+    ) -> str:
+        png, width, files = picture()
         if self._folder is not None:
-            self._count += 1
             words = "-".join(re.findall(r"\w+", name.lower()))[:80]
-            stem = self._folder / f"{self._count:02}-{words}"
             self._folder.mkdir(parents=True, exist_ok=True)
-            picture.save(f"{stem}.png", dpi=(_PRINT_DPI, _PRINT_DPI))
-            figure.set_layout_engine("none")  # It has been laid out.
-            with plt.rc_context({"svg.fonttype": "none"}):
-                figure.savefig(f"{stem}.svg", dpi=_PRINT_DPI / 2)
-            picture = picture.reduce(2)
-        content = io.BytesIO()
-        picture.save(content, "png", compress_level=2)
-        width = round(_SCREEN_DPI * figure.get_figwidth())
-        return html_image(content.getvalue(), "png", name, caption, width)
+            for suffix, content in files.items():
+                (self._folder / f"{number:02}-{words}.{suffix}").write_bytes(content)
+        return html_image(png, "png", name, caption, width)
+
+
+def html_folded(title: str, *parts: str) -> str:
+    """Return some HTML that shows only its title until it is opened, or nothing."""
+    folded = f"<details><summary>{escape(title)}</summary>{''.join(parts)}</details>"
+    return folded if any(parts) else ""
 
 
 def html_image(

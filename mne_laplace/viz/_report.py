@@ -1,6 +1,7 @@
 """A page on which to check a Laplacian before trusting it."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -39,7 +40,7 @@ def make_report(
     title: str = "Surface Laplacian",
     notes: Sequence[str] = (),
     verbose: Verbose = None,
-) -> mne.Report:
+) -> "mne.Report":
     """Make the page that ``mne-laplace run`` writes for a recording.
 
     It shows a methods paragraph, the potential beside its Laplacian, the GCV curve and the
@@ -103,13 +104,12 @@ def make_report(
         _add_averages(page, averages[:_MOST_AVERAGES], laplacian, movie)
     if laplacian.gcv is not None:
         caption = "At the minimum, each electrode is best predicted from the others."
-        page.add(
-            "GCV curve", page.figure(laplacian.gcv.plot(show=False), "GCV", caption)
-        )
+        plot = partial(laplacian.gcv.plot, show=False)
+        page.add("GCV curve", page.figure(plot, "GCV", caption))
     if laplacian.noise is not None:
         caption = "The noisier an electrode, the less the Laplacian relies on it."
-        figure = laplacian.plot_noise(show=False)
-        page.add("Learned noise", page.figure(figure, "Noise", caption))
+        plot = partial(laplacian.plot_noise, show=False)
+        page.add("Learned noise", page.figure(plot, "Noise", caption))
     page.add("Methods", methods)
     header = ("In the file", "Type in the file", "Name", "Type", "Role")
     rows = channel_rows(
@@ -140,11 +140,13 @@ def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
 
 
 def _compare(page: Page, evoked: mne.Evoked, laplacian: Laplacian, caption: str) -> str:
-    maps = plot_maps(evoked, laplacian, show=False)
+    maps = partial(plot_maps, evoked, laplacian, show=False)
     html = page.figure(
         maps, "Potential and Laplacian", "At the peaks of global field power."
     )
-    return html + page.figure(plot_traces(evoked, laplacian), "Traces", caption)
+    return html + page.figure(
+        partial(plot_traces, evoked, laplacian), "Traces", caption
+    )
 
 
 def _add_averages(
@@ -163,7 +165,7 @@ def _add_averages(
         html = _compare(page, evoked, laplacian, caption)
         if len(evoked.times) > 2:
             with collect_findings() as doubts:
-                waves = compute_surface_energy(evoked, spline).plot(show=False)
+                waves = partial(compute_surface_energy(evoked, spline).plot, show=False)
             caption = f"Shaded: components, between peaks of DSED.{source}"
             html += page.figure(waves, "Surface energy", " ".join([caption, *doubts]))
         page.add(f"Average {number}: {evoked.comment or ''}".strip(": "), html)
@@ -178,10 +180,8 @@ def _add_averages(
             if not doubts:
                 break
         caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
-        page.add(
-            "Components",
-            page.figure(components.plot(show=False), "Components", caption),
-        )
+        plot = partial(components.plot, show=False)
+        page.add("Components", page.figure(plot, "Components", caption))
     if movie is not None:
         write_movie(movie, timed, spline)
         caption = f"One scale for all frames and conditions.{source}"
