@@ -13,9 +13,21 @@ from ._options import (
     add_selection,
     add_trial_options,
     add_workers,
+    finite,
 )
 
 _AGAIN = "compute again, and replace the results"
+# The library's defaults, which a record must name. A test holds them equal.
+USUAL_REACH = 0.05
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser that tells which flags it has."""
+
+    @property
+    def flags(self) -> dict[str, argparse.Action]:
+        """What each flag takes."""
+        return {flag: one for one in self._actions for flag in one.option_strings}
 
 
 def _add_run(commands: Any) -> None:
@@ -145,7 +157,14 @@ def _add_locate(commands: Any) -> None:
     add(
         "--spikes",
         action="store_true",
-        help="align the events on their peaks, and follow their focus",
+        help="align the events with each other, and follow their focus",
+    )
+    add(
+        "--reach",
+        type=finite(0),
+        default=USUAL_REACH,
+        metavar="S",
+        help="the seconds by which --spikes may move a mark; 0 keeps them (%(default)s)",
     )
     add(
         "--n-foci",
@@ -170,6 +189,12 @@ def _add_locate(commands: Any) -> None:
         type=Path,
         metavar="FILE",
         help="the subject's T1, to fit a head to and to draw on",
+    )
+    add(
+        "--sources",
+        default="brain",
+        metavar="WHERE",
+        help="brain, cortex, or a mask: on --mri, or else in MNI152 (brain)",
     )
     add(
         "--fiducials",
@@ -205,9 +230,9 @@ def _add_locate(commands: Any) -> None:
     add_recording_options(locate)
 
 
-def make_commands() -> tuple[argparse.ArgumentParser, dict[str, Any]]:
+def make_commands() -> tuple[Parser, dict[str, Parser]]:
     """Return the parser of the whole command line, and that of each subcommand."""
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="mne-laplace",
         description="Turn EEG recordings into current source density (CSD).",
     )

@@ -44,8 +44,7 @@ def spell(option: str, command: str) -> str:
 
 @cache
 def _flags_of(command: str) -> dict[str, argparse.Action]:
-    actions = make_commands()[1][command]._actions
-    return {flag: action for action in actions for flag in action.option_strings}
+    return make_commands()[1][command].flags
 
 
 def _as_words(option: str) -> list[str]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from html import escape
@@ -11,10 +12,10 @@ from typing import Any
 from urllib.parse import quote
 
 from .._core import Cause, Finding, Refusal, as_cell, atomic_path, one_line
-from ..studies import Record, source_of, why_outdated
+from ..laplacian import compare_smoothings, read_laplacian
+from ..studies import Record, source_of, why_outdated, with_defaults
 from ._messages import in_flags
-from ._outputs import RECORD, REPORT
-from ._records import same_pool
+from ._outputs import OPERATOR, RECORD, REPORT
 
 _COLUMNS = (
     "recording",
@@ -40,11 +41,6 @@ td { white-space: pre-wrap }
 .failed { background: #f8d7da } .warning, .skipped, .outdated { background: #fff3cd }
 </style></head><body>
 """
-_MIXED = Cause(
-    "smoothings-in-folder-differ",
-    "This folder mixes a pooled smoothing with others, so its CSDs cannot be compared.",
-    "Convert all at once, with `pooled=True` `overwrite=True`.",
-)
 _OUTDATED = Cause(
     "result-outdated",
     "The results of {name} come from {origin}.",
@@ -73,10 +69,23 @@ def check_index(out: Path) -> None:
             raise _FOREIGN(path=path)
 
 
-def _compare_smoothings(records: dict[str, Record]) -> list[Finding]:
-    pooled = [one["summary"]["lambda2"] for one in records.values() if one["pool"]]
-    mixed = pooled and not all(same_pool(one, pooled[0]) for one in records.values())
-    return [_MIXED()] if mixed else []
+def _compare_smoothings(out: Path, records: dict[str, Record]) -> list[Finding]:
+    """Compare the least and the most smoothing among the results of each spline."""
+    splines = defaultdict[Any, dict[str, float]](dict)
+    for name, record in records.items():
+        lambda2 = record["summary"]["lambda2"]
+        if lambda2 is not None and (out / (name + OPERATOR)).is_file():
+            method = record["settings"]["method"]
+            options = with_defaults(method, record["settings"]["options"])
+            splines[method, options.get("stiffness")][name] = lambda2
+    findings = []
+    for own in splines.values():
+        ends = {pick(own, key=own.__getitem__) for pick in (min, max)}
+        with suppress(ValueError):  # A damaged file is no result to compare.
+            if len(ends) > 1:
+                operators = {n: read_laplacian(out / (n + OPERATOR)) for n in ends}
+                findings += compare_smoothings(operators)
+    return findings
 
 
 def _find_outdated(out: Path, records: dict[str, Record]) -> dict[str, Finding]:
@@ -98,7 +107,8 @@ def _list_results(
 ) -> Iterator[dict[str, Any]]:
     for name, record in records.items():
         folder = PurePosixPath(name).parent
-        found = [outdated[name], *shared] if name in outdated else shared
+        found = [outdated[name]] if name in outdated else []
+        found += [one for one in shared if name in one.values.values()]
         notes = [*record["warnings"], *(in_flags(one, "run") for one in found)]
         status = "outdated" if name in outdated else "warning" if notes else "done"
         whole = all((out / folder / one).exists() for one in record["outputs"])
@@ -138,7 +148,7 @@ def write_index(
     Return what is wrong with the folder's results, besides the ``problems``.
     """
     outdated = _find_outdated(out, records)
-    shared = _compare_smoothings(records)
+    shared = _compare_smoothings(out, records)
     rows = list(_list_results(out, records, outdated, shared))
     settled = {*map(str, tried), *(row["recording"] for row in rows)}
     earlier = {

@@ -5,6 +5,7 @@ import csv
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -29,12 +30,13 @@ from ._names import name_inputs
 from ._records import fingerprint_of
 from ._settings import Settings
 
-_IMAGES = ("laura", "adaptive")  # of each condition
 _FILES = ("forward", "mri", "atlas", "noise_cov")
 _SETTINGS = (
     "window",
     "band",
     "spikes",
+    "reach",
+    "sources",
     "n_foci",
     "symmetric",
     "fiducials",
@@ -95,7 +97,10 @@ def _describe_results(
     own = {key: getattr(args, key) for key in _SETTINGS}
     own["subjects_dir"] = args.subjects_dir and args.subjects_dir.name
     fingerprint = fingerprint_of(source, settings, **files, **own)
-    inputs = [Path(settings.montage), *filter(None, files.values())]
+    inputs = [
+        *map(Path, (settings.montage, args.sources)),
+        *filter(None, files.values()),
+    ]
     return _SourceResults(out, name, source, fingerprint, args.overwrite, inputs)
 
 
@@ -114,7 +119,7 @@ def _locate(
 
     say("Building the head and its operators")
     mri = args.mri and load_mri(args.mri, "mri")
-    options["forward"] = _make_head(inst, mri, args)
+    options["forward"] = _make_head(inst, args)
     analyse: Any = _image if args.band else _analyse
     found = analyse(inst, args, options, notes)
     write = _write_rhythm if args.band else _write_numbers
@@ -163,14 +168,18 @@ def _read(source: Path, settings: Settings, whole: bool) -> Any:
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 
-def _make_head(inst: Any, mri: Any, args: argparse.Namespace) -> mne.Forward | None:
-    """Return the subject's head, or None for the template."""
+def _make_head(inst: Any, args: argparse.Namespace) -> mne.Forward | None:
+    """Return the head, or None for the template as the library makes it."""
     if args.forward:
         return mne.read_forward_solution(args.forward)
-    if mri is None:
-        return None
     info = (inst[0] if isinstance(inst, list) else inst).info
-    return ml.make_mri_forward(info, args.mri, fiducials=args.fiducials)
+    if args.mri:
+        return ml.make_mri_forward(
+            info, args.mri, fiducials=args.fiducials, sources=args.sources
+        )
+    if args.sources == "brain":
+        return None
+    return ml.make_template_forward(info, sources=args.sources)
 
 
 def _image(
@@ -192,7 +201,9 @@ def _analyse(
     }
     if args.window is not None:
         options["window"] = tuple(args.window)
-    locate: Any = ml.locate_spikes if args.spikes else ml.locate_sources
+    locate: Any = ml.locate_sources
+    if args.spikes:
+        locate = partial(ml.locate_spikes, reach=args.reach)
     # The files are to name the command's remedies, and what it noticed while reading.
     on_reading = list(notes)
     return [
@@ -216,9 +227,15 @@ def _write_numbers(analyses: Any, stem: Path, args: argparse.Namespace) -> None:
     """Write the images and the tables."""
     subjects_dir = args.subjects_dir
     labels = _file_labels([one.evoked.comment for one in analyses])
-    for (one, label), kind in product(zip(analyses, labels), _IMAGES):
-        path = f"{stem}_{label}_{kind}"
-        _write_image(getattr(one, kind), one.operator, path, subjects_dir)
+    for one, label in zip(analyses, labels):
+        images = {
+            "adaptive": one.adaptive,
+            "laura": one.laura,
+            "laura-standardized": one.get_image("laura", "standardized"),
+            "epifocus": one.get_image("epifocus"),
+        }
+        for kind, stc in images.items():
+            _write_image(stc, one.operator, f"{stem}_{label}_{kind}", subjects_dir)
     tables = [
         foci_columns(one, subjects_dir, args.atlas, args.atlas_frame)
         for one in analyses

@@ -11,7 +11,7 @@ from typing import Any
 from ..laplacian import METHODS
 
 
-def _number(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], float]:
+def finite(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], float]:
     """Return a converter to finite numbers with a lower limit."""
 
     def number(text: str) -> float:
@@ -27,12 +27,12 @@ def _number(low: float = -math.inf, *, strict: bool = False) -> Callable[[str], 
 
 
 def _frequency(text: str) -> float | None:
-    return None if text.lower() == "none" else _number(0)(text) or None
+    return None if text.lower() == "none" else finite(0)(text) or None
 
 
 def amplitude(text: str) -> float:
     """Return volts. Nobody rejects under 0.1 µV, so such a number is in volts already."""
-    value = _number(0, strict=True)(text)
+    value = finite(0, strict=True)(text)
     return value if value < 0.1 else 1e-6 * value
 
 
@@ -72,7 +72,7 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--no-bids", action="store_true", help="ignore the sidecars of a BIDS data set")
     add(
         "--scale",
-        type=_number(0, strict=True),
+        type=finite(0, strict=True),
         default=1.0,
         metavar="X",
         help="a factor that brings the EEG to volts",
@@ -172,7 +172,7 @@ def add_band(add: Callable[..., Any], purpose: str) -> None:
     add(
         "--band",
         nargs=2,
-        type=_number(0, strict=True),
+        type=finite(0, strict=True),
         metavar=("LOW", "HIGH"),
         help=purpose,
     )
@@ -196,7 +196,7 @@ class _Baseline(argparse.Action):
             args.baseline = None if words == ["none"] else "auto"
             return
         try:
-            start, stop = (None if one == "none" else _number()(one) for one in words)
+            start, stop = (None if one == "none" else finite()(one) for one in words)
         except (ValueError, argparse.ArgumentTypeError):
             parser.error("--baseline takes two times in seconds, or 'none'")
         if start is not None and stop is not None and start > stop:
@@ -238,7 +238,7 @@ def add_trial_options(
     )
     add(
         "--resample",
-        type=_number(0, strict=True),
+        type=finite(0, strict=True),
         metavar="HZ",
         help="the rate of the trials (the lowest among the recordings)",
     )
@@ -246,6 +246,11 @@ def add_trial_options(
         "--event-column",
         metavar="NAME",
         help="name the events by this column of events.tsv, or of the metadata",
+    )
+    add(
+        "--query",
+        metavar="TEXT",
+        help='keep the trials whose metadata or events.tsv meet this, such as "rt < 0.8"',
     )
     add(
         "--trigger-mask",

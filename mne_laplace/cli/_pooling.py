@@ -1,15 +1,19 @@
 """One smoothing for all the recordings in a folder."""
 
-from collections.abc import Callable
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 
 from .._core import GCV, Cause, Finding, Refusal, pool_gcv
+from ..io import files_of, sidecars_of
 from ..laplacian import read_laplacian
-from ..studies import Record, pooled_smoothing
+from ..studies import Record, pooled_smoothing, stamp_files
 from ._job import Job
 from ._messages import say, tell
 from ._outputs import OPERATOR
-from ._records import pool_key, same_pool
 from ._values import IDLE_FLAG
 
 _COLLAPSED = Cause(
@@ -32,14 +36,14 @@ def pool(
     score: Callable[[list[Job]], dict[str, tuple[GCV, list[Finding]]]],
 ) -> list[Job]:
     """Give the jobs that can be scored one GCV curve, which the folder must share."""
-    key = pool_key(job.source for job in jobs)
+    key = _pool_key(job.source for job in jobs)
     scored = {}
     if overwrite or (gcv := _recall(jobs, records, key)) is None:
         scored = score(jobs)
         if not (jobs := [job for job in jobs if job.name in scored]):
             return []
         gcv = pool_gcv([scored[name][0] for name in sorted(scored)])
-        key = pool_key(job.source for job in jobs)
+        key = _pool_key(job.source for job in jobs)
     lambda2, df = pooled_smoothing(gcv)
     say(f"Pooled smoothing: lambda2 {lambda2:.3g}, df {df:.1f}")
     _check_folder(jobs, records, overwrite, lambda2)
@@ -72,5 +76,20 @@ def _check_folder(
         folder = (jobs[0].out / name).parent
         is_there = any((folder / one).exists() for one in record["outputs"])
         gives_way = overwrite and name in members
-        if is_there and not gives_way and not same_pool(record, lambda2):
+        if is_there and not gives_way and not _same_pool(record, lambda2):
             raise _OTHER_POOL(name=name)
+
+
+def _same_pool(record: Record, lambda2: float) -> bool:
+    """Say whether a record's smoothing is the pooled one, up to rounding."""
+    own = record["summary"]["lambda2"]
+    return own is not None and math.isclose(own, lambda2, rel_tol=1e-5)
+
+
+def _pool_key(sources: Iterable[Path]) -> str:
+    """Return a digest that identifies the recordings of a pool."""
+    members = []
+    for source in sources:
+        files = stamp_files(source.parent, files_of(source) + sidecars_of(source))
+        members += [(Path(name).name, one[:2]) for name, one in files.items() if one]
+    return hashlib.sha256(json.dumps(sorted(members)).encode()).hexdigest()

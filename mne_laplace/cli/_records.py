@@ -1,9 +1,5 @@
 """The records of ``run``, and the fingerprint of a command's recording."""
 
-import hashlib
-import json
-import math
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,7 +7,7 @@ from typing import Any
 import mne
 
 from .._core import Refusal
-from ..io import bids_root, files_of, holds_averages, sidecars_of, suffix_of
+from ..io import bids_root, holds_averages, suffix_of
 from ..recordings import resampled_rows
 from ..studies import (
     Fingerprint,
@@ -21,7 +17,6 @@ from ..studies import (
     files_read,
     ica_path,
     read_record,
-    stamp_files,
     take_fingerprint,
 )
 from ._outputs import DERIVED, RECORD
@@ -93,18 +88,3 @@ def _find_misreading(record: Record, source: Path, now: Fingerprint) -> str | No
         if raw.info["nchan"] - len(resampled_rows(raw)) < record["summary"]["channels"]:
             return "a reading that distorted the slower channels"
     return None
-
-
-def same_pool(record: Record, lambda2: float) -> bool:
-    """Say whether a record's smoothing is the pooled one, up to rounding."""
-    own = record["summary"]["lambda2"]
-    return own is not None and math.isclose(own, lambda2, rel_tol=1e-5)
-
-
-def pool_key(sources: Iterable[Path]) -> str:
-    """Return a digest that identifies the recordings of a pool."""
-    members = []
-    for source in sources:
-        files = stamp_files(source.parent, files_of(source) + sidecars_of(source))
-        members += [(Path(name).name, one[:2]) for name, one in files.items() if one]
-    return hashlib.sha256(json.dumps(sorted(members)).encode()).hexdigest()

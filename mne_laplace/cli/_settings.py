@@ -8,6 +8,7 @@ from typing import Any
 
 from ..laplacian import METHOD_OPTIONS, METHODS
 from ..studies import MOST_PERMUTATIONS
+from ._arguments import USUAL_REACH
 from ._fiducials import read_fiducials
 
 
@@ -37,6 +38,7 @@ class Settings:
     resample: float | None = None
     event_column: str | None = None
     trigger_mask: int | None = None
+    query: str | None = None
 
     @property
     def reading(self) -> Any:
@@ -55,6 +57,7 @@ class Settings:
             "sfreq": self.resample,
             "event_column": self.event_column,
             "trigger_mask": self.trigger_mask,
+            "query": self.query,
         }
 
 
@@ -165,6 +168,7 @@ def read_recording_settings(
         resample=args.resample,
         event_column=args.event_column,
         trigger_mask=args.trigger_mask,
+        query=args.query,
     )
 
 
@@ -186,6 +190,13 @@ def read_locate_settings(
         )
     if args.symmetric and (args.n_foci or 2) % 2 and args.n_foci > 1:
         parser.error("--symmetric fits pairs, so --n-foci must be even")
+    if args.reach != USUAL_REACH and not args.spikes:
+        parser.error("--reach needs --spikes")
+    if args.sources != "brain" and args.forward:
+        parser.error("--sources cannot go with --forward, which has its own")
+    if args.sources not in ("brain", "cortex"):
+        args.sources = Path(args.sources)
+        _check_file(parser, args, "sources")
     for name in ("forward", "mri", "atlas", "noise_cov"):
         _check_file(parser, args, name)
     if args.fiducials:

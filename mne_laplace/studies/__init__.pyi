@@ -1,7 +1,13 @@
 from ._compare import compare_study, describe_files
 from ._comparison import Comparison
 from ._conversion import Conversion, own_curve, pooled_smoothing, prepare_conversion
-from ._fingerprint import Fingerprint, describe_file, stamp_files, take_fingerprint
+from ._fingerprint import (
+    Fingerprint,
+    describe_file,
+    stamp_files,
+    take_fingerprint,
+    with_defaults,
+)
 from ._limits import MOST_PERMUTATIONS
 from ._reading import Reading, files_read, ica_path, plain_name, read_ica, read_input
 from ._record import (
@@ -53,4 +59,5 @@ __all__ = [
     "summarize_subject",
     "take_fingerprint",
     "why_outdated",
+    "with_defaults",
 ]
