@@ -25,7 +25,7 @@ from ._data import (
     recordings_of_64,
     write_mff,
 )
-from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span
+from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span, tug
 from ._heads import HAND_AREA, published_head, seizures, varied_head
 from ._papers import (
     THESIS_DIPOLES,
@@ -122,6 +122,7 @@ __all__ = [
     "spoil",
     "spoil_span",
     "table_one_forward",
+    "tug",
     "unit_head",
     "varied_head",
     "with_events",

@@ -65,6 +65,15 @@ def spoil_span(raw, fault, rng, name, start, duration):
     }[fault]
 
 
+def tug(data, rng, size):
+    """Return some samples after a pull on the cap, which moves each electrode its own way.
+
+    The steps have heavy tails, and ``size`` is that of a usual one.
+    """
+    steps = size * rng.standard_t(2, (len(data), 1))
+    return data + steps * np.linspace(1, 0.6, data.shape[1])
+
+
 def found_share(spans, name, start, duration):
     """Return how much of a channel's span some annotations cover."""
     own = [names == (name,) for names in spans.ch_names]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core import warn, warn_of_each
+from ..recordings import with_bads
 from ..screening import ScreenedRuns, judge_caps, screen_runs
 from ._operator import Laplacian, with_own_spans
 
@@ -22,14 +23,20 @@ def as_screened(inst: Any, faults: Any) -> ScreenedRuns:
     return screened
 
 
-def screen_apart(insts: list[Any], faults: Any) -> list[ScreenedRuns]:
-    """Screen recordings that keep their own faults, and judge their cap together."""
+def screen_apart(
+    insts: list[Any], faults: Any
+) -> tuple[list[ScreenedRuns], ScreenedRuns]:
+    """Screen recordings that keep their own faults. Also return what GCV is to pool."""
     if faults is None:
-        return [ScreenedRuns([one]) for one in insts]
+        return [ScreenedRuns([one]) for one in insts], as_screened(insts, None)
     each = [screen_runs(one, faults) for one in insts]
     caps = judge_caps(dict(enumerate(one.cap_evidence for one in each)))
     warn_of_each([caps[n] + one.findings(False) for n, one in enumerate(each)])
-    return each
+    # The pool has no repairs, so it does without those who are bridged or swapped.
+    sound = [
+        with_bads(one.insts[0], replace(one.repairs, spans=()).channels) for one in each
+    ]
+    return each, ScreenedRuns(sound, is_repaired=True)
 
 
 def apply_to_own(

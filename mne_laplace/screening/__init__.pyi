@@ -1,4 +1,3 @@
-from ._before_sources import SourceScreening
 from ._diagnosis import MIN_SCREENED
 from ._find import find_bad_electrodes
 from ._recognition import recognise_spans
@@ -37,7 +36,6 @@ __all__ = [
     "SUSPECTS",
     "SUSPECT_ELECTRODES",
     "ScreenedRuns",
-    "SourceScreening",
     "Suspects",
     "annotated_channels",
     "cap_findings",

@@ -13,6 +13,7 @@ from ..recordings import (
     second_moment,
 )
 from ._diagnosis import MIN_SCREENED
+from ._disturbance import set_aside
 from ._misfit import Cap
 from ._repairs import Repairs, with_spans
 from ._result import BadElectrodes
@@ -35,7 +36,7 @@ class Screening(NamedTuple):
     """What was found in a recording, and its moments.
 
     ``skips_spans`` says that ``suspects`` and ``moments`` are of the data outside the
-    spans in which some channel failed, and so not of the whole.
+    spans in which some channel failed or the cap was disturbed, and so not of the whole.
     """
 
     bad: BadElectrodes
@@ -51,6 +52,7 @@ def find_bad_electrodes(inst: Recording, *, verbose: Verbose = None) -> BadElect
     A spline predicts each electrode from the others. One is bad if it is missed by far
     more than they are, and no source in the brain accounts for that. So blinks and
     focal activity are no faults, and neither is a reference that was stored as zeros.
+    Trials or moments in which most of the cap is disturbed are set aside, and named.
 
     Parameters
     ----------
@@ -89,14 +91,16 @@ def screen_recording(inst: Recording) -> Screening:
         raise _TOO_FEW(count=len(names), least=MIN_SCREENED)
     points = read_positions(inst.info, names)
     cap = Cap(points)
-    spans, failing = find_spans(inst, names, cap)
-    skips_spans = bool(spans or failing)
-    clean = with_spans(inst, spans)
+    calm, disturbance = set_aside(inst, names, cap)
+    spans, failing = find_spans(calm, names, cap)
+    skips_spans = bool(spans or failing or disturbance.where)
+    clean = with_spans(calm, spans)
     moments = second_moment(clean, names, rereference=True)
     if not moments.products.trace() > 0:
         raise _FLAT()
     diagnosis = diagnose(clean, cap, moments, [names.index(one) for one in failing])
     suspects = Suspects.from_diagnosis(diagnosis, names)
+    suspects = suspects._replace(disturbance=disturbance)
     throughout = suspects.reasons | failing
     bridges, swaps = (
         tuple(tuple(names[index] for index in group) for group in groups)
@@ -112,6 +116,7 @@ def screen_recording(inst: Recording) -> Screening:
         points,
         diagnosis.cap_fits,
         list(suspects.line_noise),
+        list(disturbance.where),
         Repairs(bridges, swaps, tuple(spans)),
         inst.first_time if isinstance(inst, mne.io.BaseRaw) else 0,
     )

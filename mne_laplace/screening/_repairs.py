@@ -113,6 +113,6 @@ def as_annotations(
         [span.stop - span.start for span in spans],
         [f"BAD_{span.kind}" for span in spans],
         origin,
-        [[span.channel] for span in spans],
+        [[span.channel] if span.channel else [] for span in spans],
         extras=[{} if span.event is None else {OF_EVENT: span.event} for span in spans],
     )

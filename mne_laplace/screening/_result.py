@@ -7,6 +7,7 @@ from typing import Any
 import mne
 
 from .._core import Array, fill_doc, join_groups, list_names, make_data_frame
+from ._disturbance import Disturbance
 from ._repairs import Repairs, as_annotations
 from ._telling import describe_reasons
 
@@ -34,6 +35,10 @@ class BadElectrodes:
     mains : list of str
         The noisy electrodes whose noise is mostly at 50 or 60 Hz. A notch filter may save
         them.
+    disturbed : list
+        Where most of the cap is disturbed, as by a movement: the indices of trials, or
+        for a Raw each (start, stop) in its ``times``. The electrodes were judged on the
+        rest.
     """
 
     reasons: dict[str, str]
@@ -42,6 +47,7 @@ class BadElectrodes:
     _positions: Array
     cap_fits: bool = True
     mains: list[str] = field(default_factory=list)
+    disturbed: list[Any] = field(default_factory=list)
     _repairs: Repairs = Repairs()
     _first_time: float = 0
 
@@ -51,7 +57,9 @@ class BadElectrodes:
     def __repr__(self) -> str:
         found = f": {describe_reasons(self.reasons)}" if self.reasons else ""
         if self.mains:
-            found += f"; mains in {list_names(self.mains)}: try a notch filter"
+            found += f"; line noise in {list_names(self.mains)}: try a notch filter"
+        if self.disturbed:
+            found += f"; disturbed in {Disturbance(self.disturbed).describe()}"
         misfit = "" if self.cap_fits else "the cap does not fit; "
         return f"<BadElectrodes | {misfit}{len(self)} of {len(self.ch_names)}{found}>"
 

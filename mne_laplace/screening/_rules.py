@@ -65,6 +65,21 @@ class Swap:
     N_TRIED = 3  # pairs, since a noisy channel can gain more than a true swap does
 
 
+class Disturbed:
+    """Moments in which most of the cap is disturbed. See the benchmark repairs."""
+
+    SAMPLES = 16  # in a window of about a second, which are enough to tell its power
+    AT_ONCE = 32  # windows
+    N_PROBES = 12  # stretches by which to tell the channels' offsets
+    LEAST_WINDOWS = 5  # from which to tell what is usual
+    # Times the usual power between neighbours. Real recordings with blinks reach 5.
+    OF_USUAL = 10
+    LEAST_POWER = (
+        20e-6**2
+    )  # V², which a response out of a silent background stays under
+    MOST_LISTED = 5  # in a warning
+
+
 class SpanSearch:
     """The search for spans in which a channel fails. See the benchmark repairs."""
 

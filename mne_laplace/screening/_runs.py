@@ -20,7 +20,10 @@ from ..recordings import (
     second_moment,
     with_bads,
 )
+from ._diagnosis import MIN_SCREENED
+from ._disturbance import set_aside
 from ._find import Screening, screen_recording
+from ._misfit import Cap
 from ._recognition import recognise_spans
 from ._repairs import SPAN_KINDS, FaultSpan, Repairs, with_spans
 from ._result import BadElectrodes, beyond_repair, merge_faults, repairs_of
@@ -134,10 +137,13 @@ class ScreenedRuns:
         )
 
     def moments(self, index: int, names: Sequence[str]) -> Moments:
-        """Return those of one run, which the search may have summed already."""
+        """Return those of one run. Once repaired, they skip what is disturbed."""
         if (run := self._run(index)) and (self.is_repaired or not run.skips_spans):
             return run.moments.pick(names)
-        return second_moment(self.insts[index], names, rereference=True)
+        inst = self.insts[index]
+        if self.is_repaired and len(names) >= MIN_SCREENED:
+            inst = set_aside(inst, names, Cap(read_positions(inst.info, names)))[0]
+        return second_moment(inst, names, rereference=True)
 
     def suspects(self, index: int, points: Array, moments: Moments) -> Suspects:
         """Return the electrodes that spoil a run's `moments`, and how its cap fits."""

@@ -10,8 +10,10 @@ from .._core import Array, Recording
 from ..recordings import (
     Moments,
     iter_blocks,
+    second_moment,
 )
 from ._diagnosis import MIN_SCREENED, Diagnosis
+from ._disturbance import Disturbance, set_aside
 from ._excerpts import read_excerpts
 from ._misfit import Cap
 
@@ -59,6 +61,7 @@ class Suspects(NamedTuple):
     line_noise: Sequence[str] = ()
     cap_score: float = 0
     two_references: bool = False
+    disturbance: Disturbance = Disturbance()
 
     @classmethod
     def from_diagnosis(cls, diagnosis: Diagnosis, names: Sequence[str]) -> "Suspects":
@@ -75,4 +78,13 @@ def find_suspects(inst: Recording, points: Array, moments: Moments) -> Suspects:
     """Return the channels that should have been marked bad, and how the cap fits."""
     if len(points) < MIN_SCREENED:
         return Suspects()
-    return Suspects.from_diagnosis(diagnose(inst, Cap(points), moments), moments.names)
+    cap = Cap(points)
+    names = moments.names
+    found = Suspects.from_diagnosis(diagnose(inst, cap, moments), names)
+    if not (found.reasons or found.two_references or found.cap_score < 0):
+        return found  # which spares sound data a second reading
+    calm, disturbance = set_aside(inst, names, cap)
+    if disturbance.where:
+        moments = second_moment(calm, names, rereference=True)
+        found = Suspects.from_diagnosis(diagnose(calm, cap, moments), names)
+    return found._replace(disturbance=disturbance)

@@ -133,9 +133,7 @@ def _limit(
         del own[channel]
         lost[names[channel]] = kinds[channel]
     spans = [
-        _in_seconds(
-            inst, names[channel], epoch, max(start, 0), min(stop, n_times), kind
-        )
+        in_seconds(inst, names[channel], epoch, max(start, 0), min(stop, n_times), kind)
         for (channel, epoch), runs in faults.items()
         if channel in own
         for start, stop, kind in runs
@@ -147,9 +145,10 @@ def _length(spans: Iterable[Span]) -> int:
     return sum(span.stop - span.start for span in spans)
 
 
-def _in_seconds(
+def in_seconds(
     inst: Recording, name: str, epoch: tuple[int, ...], start: int, stop: int, kind: str
 ) -> FaultSpan:
+    """Return a span of samples on the clock of the acquisition."""
     event = int(inst.events[epoch[0], 0]) if epoch else None
     first = (
         inst.first_time if event is None else event / events_rate(inst) + inst.times[0]

@@ -31,6 +31,13 @@ LINE_NOISE = Cause(
     "Electrodes {names} are left out as noisy, and their noise is line noise.",
     "A notch filter may save them.",
 )
+_DISTURBED = Cause(
+    "cap-disturbed",
+    "Most of the cap is disturbed in {listed}, where neighbours differ up to {factor:.0f} "
+    "times as much as usual. The electrodes were judged on the rest, but these data stay "
+    "in the recording.",
+    "If they are artefacts, reject such trials, or annotate such moments as BAD.",
+)
 SUSPECTS = "These electrodes look bad"
 MISFIT = "The channels do not fit their positions"
 _MOST_LISTED = 8  # recordings in one warning
@@ -59,14 +66,9 @@ def suspect_findings(
     spoilt = {n: one for n, one in enumerate(found) if one.reasons and fits[n]}
     if not spoilt:
         return []
-    lists = [
-        describe_reasons(one.reasons) + which_recordings([index], len(found))
-        for index, one in spoilt.items()
-    ]
-    if len(lists) > _MOST_LISTED:
-        lists[_MOST_LISTED:] = [f"and more in {len(lists) - _MOST_LISTED} others"]
+    reasons = {index: describe_reasons(one.reasons) for index, one in spoilt.items()}
     finding = SUSPECT_ELECTRODES(
-        listed="; ".join(lists),
+        listed=_list_each(reasons, len(found)),
         names=list({name: None for one in spoilt.values() for name in one.reasons}),
         effect=effect,
         notch=notch_advice(name for one in found for name in one.line_noise),
@@ -81,10 +83,16 @@ def caps_fit(found: Sequence[Suspects]) -> list[bool]:
 
 
 def cap_findings(found: Sequence[Suspects], judge_cap: bool = True) -> list[Finding]:
-    """Name the recordings whose cap does not fit, and those with two references."""
+    """Name the recordings whose cap does not fit, has two references or is disturbed."""
     mixed = [one.two_references for one in found]
     misfits = [judge_cap and not fits for fits in caps_fit(found)]
-    return _tell_of(CAP_MISFIT, misfits) + _tell_of(_MIXED_REFERENCE, mixed)
+    findings = _tell_of(CAP_MISFIT, misfits) + _tell_of(_MIXED_REFERENCE, mixed)
+    each = [one.disturbance for one in found]
+    if places := {index: one.describe() for index, one in enumerate(each) if one.where}:
+        factor = max(one.factor for one in each)
+        listed = _list_each(places, len(found))
+        findings.append(_DISTURBED(listed=listed, factor=factor, severity=factor))
+    return findings
 
 
 def judge_caps(evidence: Mapping[Any, Mapping[str, Any]]) -> dict[Any, list[Finding]]:
@@ -98,6 +106,14 @@ def judge_caps(evidence: Mapping[Any, Mapping[str, Any]]) -> dict[Any, list[Find
         for subject, fits in zip(scores, judge_together(list(scores.values()))):
             findings[subject] = _tell_of(CAP_MISFIT, [not one for one in fits])
     return findings
+
+
+def _list_each(texts: Mapping[int, str], count: int) -> str:
+    """Join what is said of some recordings, each with its number."""
+    parts = [text + which_recordings([index], count) for index, text in texts.items()]
+    if len(parts) > _MOST_LISTED:
+        parts[_MOST_LISTED:] = [f"and more in {len(parts) - _MOST_LISTED} others"]
+    return "; ".join(parts)
 
 
 def _tell_of(cause: Cause, concerned: Sequence[bool]) -> list[Finding]:

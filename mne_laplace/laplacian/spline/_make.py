@@ -277,9 +277,8 @@ def compute_spline_laplacian(
         screened = as_screened(inst, faults)
         laplacian = choose(screened)
         return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)
-    each = screen_apart(as_recordings(inst), faults)
-    pool = ScreenedRuns([one.insts[0] for one in each], is_told=faults is not None)
-    shared = choose(pool).lambda2
+    each, pool = screen_apart(as_recordings(inst), faults)
+    shared = choose(pool, bads="drop").lambda2
     results = [
         apply_to_own(make(screened, lambda2=shared), one, screened, bad_spans=bad_spans)
         for one, screened in zip(inst, each)
