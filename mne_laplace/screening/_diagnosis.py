@@ -28,8 +28,8 @@ class Diagnosis:
     ----------
     bridges, swaps : list of list of int
         The groups that record the head well, once they are merged or exchanged.
-    mains : list of int
-        The noisy electrodes whose noise is mostly mains.
+    line_noise : list of int
+        The noisy electrodes whose noise is mostly line noise.
     """
 
     def __init__(
@@ -62,7 +62,7 @@ class Diagnosis:
         self.swaps = [one for one in swaps if self.cap_fits and self._mends(one)]
         self.bridges = [one for one in bridges if self.scores[one].min() < 1]
         noisy = [one for one, why in self.reasons.items() if why == "noisy"]
-        self.mains = self._with_mains(self.misfit, noisy)
+        self.line_noise = self._with_line_noise(self.misfit, noisy)
         self.two_references = self.cap_fits and has_two_references(self.misfit)
 
     @property
@@ -103,12 +103,12 @@ class Diagnosis:
         self.mark_bad([one for group in groups for one in group], "bridged")
         return groups
 
-    def _with_mains(self, misfit: Misfit, electrodes: list[int]) -> list[int]:
-        """Return those of some electrodes whose error is mostly mains."""
+    def _with_line_noise(self, misfit: Misfit, electrodes: list[int]) -> list[int]:
+        """Return those of some electrodes whose error is mostly line noise."""
         if self._excerpts is None or not electrodes:
             return []
-        shares = self._excerpts.mains_share(misfit.matrix[electrodes])
-        return list(compress(electrodes, shares > Lasting.MOSTLY_MAINS))
+        shares = self._excerpts.line_noise_share(misfit.matrix[electrodes])
+        return list(compress(electrodes, shares > Lasting.MOSTLY_LINE_NOISE))
 
     def _mends(self, pair: list[int]) -> bool:
         """Say whether two channels, once exchanged, fit as well as the rest."""
@@ -189,8 +189,8 @@ class Diagnosis:
         ]
         both_in = self.misfit.with_good(candidates, True) if candidates else self.misfit
         for pair in likely_swaps(both_in, self.misfit):
-            # Mains is alike wherever it is picked up, so an exchange can gather it.
-            if not self._with_mains(both_in.with_good(pair, False), pair):
+            # Line noise is alike everywhere, so an exchange can gather it.
+            if not self._with_line_noise(both_in.with_good(pair, False), pair):
                 return pair
         return []
 

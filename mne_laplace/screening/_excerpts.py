@@ -9,7 +9,7 @@ from .._core import Array, Recording, contrasts
 from ..recordings import as_slice, find_rows, iter_slices, read_block, sample_shape
 from ._rules import Windows
 
-_MAINS = (50, 60)  # Hz
+_LINE_FREQS = (50, 60)  # Hz
 
 
 class Excerpts(NamedTuple):
@@ -26,20 +26,20 @@ class Excerpts(NamedTuple):
         return windows - windows.mean(axis=2, keepdims=True)
 
     @property
-    def without_mains(self) -> Array:
-        """All windows in a row, with only what lies below mains and most muscle."""
+    def below_line_noise(self) -> Array:
+        """All windows in a row, with only what lies below line noise and most muscle."""
         freqs = np.fft.rfftfreq(self.full.shape[2], 1 / self.sfreq)
         count = max((freqs <= Windows.HIGHEST_EEG).sum(), 2)
         spectra = np.fft.rfft(self.full)[..., :count]
         return np.fft.irfft(spectra).reshape(len(spectra), -1)
 
-    def mains_share(self, filters: Array) -> Array:
+    def line_noise_share(self, filters: Array) -> Array:
         """Return the share of power at 50 or 60 Hz, for some weighted sums of channels."""
         filtered = np.tensordot(filters, self.full, 1)
         power = (np.abs(np.fft.rfft(filtered)) ** 2).sum(axis=1)
         freqs = np.fft.rfftfreq(self.full.shape[2], 1 / self.sfreq)
         shares = [
-            power[:, np.abs(freqs - hum) <= freqs[1]].sum(axis=1) for hum in _MAINS
+            power[:, np.abs(freqs - hum) <= freqs[1]].sum(axis=1) for hum in _LINE_FREQS
         ]
         return np.max(shares, axis=0) / (power.sum(axis=1) + 1e-300)
 

@@ -33,7 +33,7 @@ class BadElectrodes:
         False if the channels that are most alike lie far apart, as with a wrong montage
         or exchanged connectors. The reasons then mean little.
     mains : list of str
-        The noisy electrodes whose noise is mostly at 50 or 60 Hz. A notch filter may save
+        The noisy electrodes with mostly line noise, at 50 or 60 Hz. A notch filter may save
         them.
     disturbed : list
         Where most of the cap is disturbed, as by a movement: the indices of trials, or

@@ -28,7 +28,7 @@ class Windows:
     N_WINDOWS = 24
     LEAST_WINDOWS = 8
     WINDOW_SAMPLES = 96  # enough for the power of a second, whatever the sampling rate
-    HIGHEST_EEG = 40  # Hz, which stays below the mains
+    HIGHEST_EEG = 40  # Hz, which stays below line noise
 
 
 class Lasting:
@@ -49,7 +49,7 @@ class Lasting:
     # Of the limit: so well an electrode fits, whatever the others do.
     FITS_AFTER_SWAP = 0.5
     # Of the power of an electrode's error; EEG has a few per cent there.
-    MOSTLY_MAINS = 0.4
+    MOSTLY_LINE_NOISE = 0.4
     STUCK = 1e-14  # V²: 0.1 µV, under any amplifier's noise
     # A bridge may show only from 1 to 30 Hz, where MNE's test looks too.
     BRIDGE_BAND = (1, 30)

@@ -39,7 +39,7 @@ def diagnose(
         excerpts,
         _first_samples(inst, moments.names)
         if excerpts is None
-        else excerpts.without_mains,
+        else excerpts.below_line_noise,
         inst.info["sfreq"],
         failing,
     )
@@ -68,7 +68,7 @@ class Suspects(NamedTuple):
         """Put names in the place of a diagnosis's indices."""
         return cls(
             {names[index]: why for index, why in sorted(diagnosis.reasons.items())},
-            [names[index] for index in sorted(diagnosis.mains)],
+            [names[index] for index in sorted(diagnosis.line_noise)],
             float(diagnosis.cap_score),
             diagnosis.two_references,
         )
