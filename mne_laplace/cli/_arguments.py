@@ -168,10 +168,10 @@ def _add_locate(commands: Any) -> None:
     )
     add(
         "--n-foci",
-        type=int,
-        choices=range(1, 9),
+        type=lambda text: int(text) if text.isdecimal() else text,
+        choices=(*range(1, 9), "auto"),
         metavar="N",
-        help="1 to 8 (as many as the data support)",
+        help="1 to 8 (auto: as many as the data support)",
     )
     add_band(add, "image this band's power: in two --events, or in a resting recording")
     add("--symmetric", action="store_true", help="fit pairs that mirror each other")

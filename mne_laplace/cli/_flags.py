@@ -26,8 +26,15 @@ _OTHER_NAMES = {
     "make_hjorth_laplacian": "--method hjorth",
     "make_grid_laplacian": "--method grid",
     "t1": "--mri",
+    "apply_function": "--scale",
     "rng": "--seed",
     "folder": "--out",
+}
+# What Python has a function for, and the command writes by itself.
+_WRITTEN = {
+    "plot_mri_alignment": "the page's figure of the alignment",
+    "influence()": "subjects",
+    "map_effects": "in effects.csv",
 }
 _OF_READERS = ("data_format", "data_name", "condition")
 # The flags whose unit is not Python's, with the factor to it.
@@ -39,7 +46,7 @@ def spell(option: str, command: str) -> str:
     words = _as_words(option)
     if _is_accepted(words, _flags_of(command)):
         return " ".join(words)
-    return f"{option} (in Python)"
+    return _WRITTEN.get(option, f"{option} (in Python)")
 
 
 @cache

@@ -179,6 +179,8 @@ def read_locate_settings(
     if args.window is None and not (args.spikes or args.band):
         parser.error("locate needs --window, or --spikes, or --band")
     _check_band(parser, args)
+    if args.n_foci == "auto":
+        args.n_foci = None
     for name in ("spikes", "n_foci", "symmetric", "noise_cov", "atlas"):
         if args.band and getattr(args, name):
             parser.error(f"--{name.replace('_', '-')} cannot go with --band")

@@ -1,5 +1,6 @@
 """The options that mend a recording."""
 
+import re
 import shlex
 from collections import Counter
 from pathlib import Path
@@ -41,10 +42,10 @@ def test_a_printed_event_name_can_be_pasted(record, run, name):
     record("a_raw.fif").set_annotations(mne.Annotations([2, 3], 0, name)).save(
         "b_raw.fif"
     )
-    printed = (
-        run("b_raw.fif", "--events", "x")[2].strip().partition("recording has ")[2]
-    )
-    assert run("b_raw.fif", "--events", *shlex.split(printed[:-1]))[0] == 0
+    printed = re.search(
+        r"recording has (.*)\. \[", run("b_raw.fif", "--events", "x")[2]
+    )[1]
+    assert run("b_raw.fif", "--events", *shlex.split(printed))[0] == 0
 
 
 @pytest.mark.parametrize(
@@ -68,7 +69,7 @@ def test_wrong_options_exit_with_two(record, run, options):
 
 def test_an_idle_option_warns(record, run):
     record("a_raw.fif")
-    assert "--demean has no effect" in run("a_raw.fif", "--demean")[2]
+    assert "[idle-flag]" in run("a_raw.fif", "--demean")[2]
 
 
 def test_files_of_devices(data, record, run):

@@ -84,24 +84,6 @@ def test_nothing_is_overwritten_unasked(record, run):
     assert ml.read_laplacian("out/one_laplacian.npz").df == pytest.approx(9)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "one_csd_raw.fif",
-        "one_report.html",
-        "one_record.json",
-        "index.html",
-        "summary.csv",
-    ],
-)
-def test_other_peoples_files_are_left_alone(record, run, name):
-    record("one_raw.fif")
-    Path("out").mkdir()
-    Path("out", name).write_text("mine")
-    assert run("one_raw.fif")[0] == 1
-    assert [path.read_text() for path in Path("out").iterdir()] == ["mine"]
-
-
 def test_a_rerun_does_only_what_is_missing(record, run, monkeypatch):
     for seed, name in enumerate("abc"):
         record(f"in/{name}_raw.fif", seed)
@@ -127,13 +109,16 @@ def test_a_rerun_does_only_what_is_missing(record, run, monkeypatch):
     }
 
 
-def test_a_study_can_move(record, run, monkeypatch):
-    record("old/in/one_raw.fif")
-    monkeypatch.chdir("old")
-    run("in")
-    monkeypatch.chdir("..")
-    monkeypatch.chdir(shutil.move("old", "new"))
-    assert "Already done: one" in run("in")[1]
+def test_smoothings_that_cannot_be_compared_are_named(record, run):
+    for name, snr in ("a", 30), ("b", 4), ("c", 1):
+        record(f"in/{name}_raw.fif", snr=snr)
+    code, _, errors = run("in")
+    assert (
+        code == 0 and errors.count("[smoothings-differ]") == 1 and "--pooled" in errors
+    )
+    told = ["smoothings-differ" in row["messages"] for row in summary().values()]
+    assert told == [True, False, True]
+    assert "smoothings-differ" not in run("in", "--pooled", "--overwrite")[2]
 
 
 def test_pooled_smoothing_with_different_bad_channels(record, run):

@@ -39,7 +39,7 @@ def describe_class(name, cls):
             yield f"{name}.{attribute}", None
     for attribute in dir(cls):
         value = getattr(cls, attribute)
-        if issubclass(cls, dict) and hasattr(dict, attribute):
+        if any(issubclass(cls, t) and hasattr(t, attribute) for t in (dict, Warning)):
             continue  # inherited, and without a signature
         if not attribute.startswith("_") or attribute == "__len__":
             yield f"{name}.{attribute}", parameters(value) if callable(value) else None
@@ -71,7 +71,7 @@ def describe_flags():
             "nargs": action.nargs,
             "default": repr(action.default).replace("Posix", "").replace("Windows", ""),
             "required": action.required,
-            "choices": sorted(action.choices or ()),
+            "choices": sorted(action.choices or (), key=str),
         }
         for command, one in {"": parser, **commands.choices}.items()
         for action in one._actions
