@@ -1,5 +1,6 @@
 """Components of a recording: maps, and the time courses that multiply them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import Any
@@ -7,9 +8,30 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import BAD_VALUE, Array, Recording, check_count, fill_doc, make_data_frame
+from .._core import (
+    BAD_TYPE,
+    BAD_VALUE,
+    Array,
+    Recording,
+    Refusal,
+    check_count,
+    check_option,
+    fill_doc,
+    make_data_frame,
+)
+from ..electrodes import locations
 from ..recordings import check_same_times
 from ._data import Dataset
+
+_NO_SCORES = Refusal(
+    "scores-need-temporal-components",
+    "Scores by electrode come from components over time, of a list of averages or of "
+    "Epochs.",
+    "Decompose those with `domain='time'`. To test a component over space, pass "
+    "`to_evoked(index)` on.",
+)
+_MOST_ROWS = 6  # of a figure that fits a page
+_SCORE_COLUMNS = ("component", "electrode", "score", "unit")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +65,8 @@ class Components:
         As they were asked for.
     snr : float | None
         The signal's root mean square over the noise's, in all the data, if the noise is
-        known. For two halves, Klein and Carney's √(sum / difference) is √(1 + snr²).
+        known. For two repetitions, the √(sum / difference) that Klein and Carney cite is
+        √(1 + snr²).
     threshold : float | None
         The eigenvalue that noise exceeds in 5 % of cases, if parallel analysis counted by
         it. :meth:`plot_scree` draws it.
@@ -78,6 +101,11 @@ class Components:
     def ch_names(self) -> list[str]:
         """The rows of ``patterns``."""
         return list(self.info["ch_names"])
+
+    @property
+    def names(self) -> list[str]:
+        """``PC1``, ``PC2`` and so on, as the figures and the scores call them."""
+        return [f"PC{number}" for number in range(1, len(self) + 1)]
 
     @property
     def _ch_type(self) -> str:
@@ -154,8 +182,9 @@ class Components:
 
         Parameters
         ----------
-        include : int | list of int | None
-            The components' indices, from 0. By default, all together with ``mean``.
+        include : int | str | list | None
+            The components' names, or their indices from 0. By default, all together with
+            ``mean``.
 
         Returns
         -------
@@ -172,6 +201,48 @@ class Components:
             for one, nave in zip(data.reshape(-1, *data.shape[-2:]), cycle(self._naves))
         ]
         return evokeds if data.ndim == 3 else evokeds[0]
+
+    def get_scores(self, design: Any, include: Any = None) -> Any:
+        """Return the scores of components over time, as a table for :func:`map_effects`.
+
+        A score is the amplitude that a component has at its peak, at one electrode of one
+        average. It includes the component's share of ``mean``, so 0 means no response.
+
+        Parameters
+        ----------
+        design : pandas.DataFrame | dict
+            A row for each average that was decomposed, in the same order.
+        include : int | str | list | None
+            The components' names, or their indices from 0. By default, all. A test takes
+            one component at a time.
+
+        Returns
+        -------
+        scores : pandas.DataFrame
+            The design's columns, then ``component``, ``electrode``, ``score`` and
+            ``unit``. Its ``attrs["positions"]`` has the electrodes' positions.
+        """
+        picks = self._pick(include)
+        scores = self._scores()[..., picks].transpose(2, 0, 1)
+        _check_design(design, scores.shape[1])
+        component, item, channel = np.indices(scores.shape).reshape(3, -1)
+        table = make_data_frame(design).iloc[item].reset_index(drop=True)
+        table["component"] = np.array(self.names)[picks][component]
+        table["electrode"] = np.array(self.ch_names)[channel]
+        table["score"] = scores.ravel()
+        table["unit"] = "V/m²" if self._ch_type == "csd" else "V"
+        points = locations(self.info, self.ch_names)
+        if np.isfinite(points).all():
+            positions = zip(self.ch_names, map(tuple, points.tolist()))
+            table.attrs["positions"] = dict(positions)
+        return table
+
+    def _scores(self) -> Array:
+        """Return the scores as (n_items, n_channels, n_components)."""
+        if self.domain != "time" or self.patterns.ndim < 3:
+            raise _NO_SCORES()
+        uncentred = self.patterns + self.mean @ self._filters.T
+        return uncentred * self.time_courses.max(axis=1)
 
     def to_data_frame(self) -> Any:
         """Return the dimensionality table of Kavanagh (1972, table 3-1).
@@ -198,8 +269,8 @@ class Components:
 
         Parameters
         ----------
-        include : int | list of int | None
-            The components' indices, from 0. By default, all. The figure counts from 1.
+        include : int | str | list | None
+            The components' names, or their indices from 0. By default, all.
         %(show)s
 
         Returns
@@ -210,6 +281,43 @@ class Components:
         from ..viz._results import plot_components
 
         return plot_components(self, self._pick(include), self._labels, show)
+
+    @fill_doc
+    def plot_scores(
+        self,
+        design: Any,
+        include: Any = None,
+        *,
+        subject: str = "subject",
+        factors: Sequence[str] | None = None,
+        show: bool = True,
+    ) -> Any:
+        """Plot the loading of each component over time, and its mean scores in each cell.
+
+        This is the figure of a temporal PCA (Kayser and Tenke, 2006). A loading is drawn
+        as the component's root mean square over all electrodes and averages.
+
+        Parameters
+        ----------
+        design : pandas.DataFrame | dict
+            A row for each average that was decomposed, in the same order.
+        include : int | str | list | None
+            The components' names, or their indices from 0. By default, the first six.
+        %(subject_column)s
+        factors : list of str | None
+            The columns whose levels make the cells. By default, all.
+        %(show)s
+
+        Returns
+        -------
+        figure : matplotlib.figure.Figure
+            The figure. Each component's maps share one scale.
+        """
+        from ..viz._results import plot_scores
+
+        picks = self._pick(include)[: _MOST_ROWS if include is None else None]
+        reading = {"subject": subject, "factors": factors}
+        return plot_scores(self, self._scores(), picks, design, reading, show)
 
     @fill_doc
     def plot_scree(self, *, axes: Any = None, show: bool = True) -> Any:
@@ -240,8 +348,8 @@ class Components:
 
         Parameters
         ----------
-        pair : (int, int)
-            The indices of the two components.
+        pair : tuple
+            The names or the indices of the two components.
         %(axes)s
         %(show)s
 
@@ -258,12 +366,25 @@ class Components:
         return plot_oblimax(loadings[:, picks], picks, axes, show)
 
     def _pick(self, include: Any) -> list[int]:
-        wanted = (
-            range(len(self)) if include is None else np.atleast_1d(include).tolist()
-        )
+        wanted = self.names if include is None else np.ravel(np.array(include, object))
         if not len(wanted):
             raise BAD_VALUE(name="include", rule="name a component", got="none")
-        picks = (
-            check_count("A component's index", i, 0, len(self) - 1) for i in wanted
-        )
+        picks = []
+        for one in wanted:
+            if isinstance(one, str):
+                check_option("A component's name", one, self.names)
+                one = self.names.index(one)
+            picks.append(check_count("A component's index", one, 0, len(self) - 1))
         return list(dict.fromkeys(picks))
+
+
+def _check_design(design: Any, count: int) -> None:
+    if not hasattr(design, "keys"):
+        kind = "a DataFrame or a dict of columns"
+        raise BAD_TYPE(name="design", kind=kind, got=type(design).__name__)
+    if (shapes := {np.shape(design[name]) for name in design}) != {(count,)}:
+        rule = f"have one row for each of the {count} items that were decomposed"
+        raise BAD_VALUE(name="design", rule=rule, got=f"columns of shape {shapes}")
+    if taken := [name for name in _SCORE_COLUMNS if name in design]:
+        rule = "leave the names of the scores' columns free"
+        raise BAD_VALUE(name="design", rule=rule, got=repr(taken[0]))

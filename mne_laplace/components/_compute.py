@@ -60,13 +60,14 @@ def compute_components(
         the components with that noise whitened.
     domain : "space" | "time"
         Whether the variables are the channels, so that maps are rotated, or the
-        samples, so that time courses are (Kavanagh, 1972, chapter III).
+        samples, so that time courses are (Kavanagh, 1972, chapter III). For a study's CSD
+        see :meth:`Components.get_scores`.
     matrix : "moment" | "covariance" | "correlation"
         Decompose the data as they are, without each variable's mean, or also scaled
         to equal variance.
     noise : "auto" | "baseline" | mne.Epochs | tuple | None
         What ``"parallel"`` and ``snr`` know of the noise. Best are the Epochs that ``inst``
-        is the average of, or the two Evoked of their halves (Klein and Carney, 1995); for
+        is the average of, or the two Evoked of their halves; for
         a list, those of each item. They need the same Laplacian as ``inst``. ``"auto"``
         takes the baseline if there is one. With none, ``"parallel"`` has to guess, and
         warns. A covariance here stands for ``noise_cov``.
@@ -84,6 +85,8 @@ def compute_components(
     References
     ----------
     %(Klein1995)s
+    %(Kavanagh1972)s
+    %(Kayser2006)s
 
     Examples
     --------

@@ -22,8 +22,8 @@ def correct_for_shells(
 ) -> mne.Dipole:
     """Correct a dipole that was fitted in a homogeneous sphere for the skull.
 
-    Such a fit is too deep and too weak. Kavanagh (1972, chapter VI) proposed to tabulate
-    the error and undo it. The table here holds the best homogeneous fit, over the whole
+    Such a fit is too deep and too weak. Kavanagh (1972, chapter VI) proposed to correct
+    it from comparisons of the two models. Our table holds the best homogeneous fit, over the whole
     scalp, to a radial and to a tangential dipole at every depth in ``bem``. It needs no
     data, so it also serves for published dipoles. With the data at hand, fit ``bem``
     itself.

@@ -254,10 +254,14 @@ class DipoleFit:
     ) -> Any:
         """Plot the dipoles from three sides, each with its confidence region.
 
+        Below them are the moments and the goodness of fit over time, if there are several
+        samples. A moving fit also shows its tracks, coloured by time.
+
         Parameters
         ----------
         time : float | None
-            In seconds. By default, the time of the best fit.
+            That of the moments and regions in the three views, in seconds. By default, the
+            time of the best fit.
         level : float
             The confidence level of the ellipsoid around each position.
         %(show)s

@@ -40,25 +40,47 @@ def test_figure_1a_potential():
     assert_allclose(np.sort(angles(FIGURE_1A)), [2.00, 2.71], atol=0.01)
 
 
+def as_listed(maps):
+    """The paper's listing multiplies by its stencil from the wrong side."""
+    return LAPLACIAN.matrix.T @ np.delete(maps, [0, 6, 42, 48], axis=0)
+
+
 def test_figure_1a_laplacian_as_the_papers_listing_applies_it():
-    corners = [0, 6, 42, 48]
-    transposed = LAPLACIAN.matrix.T @ np.delete(FIGURE_1A, corners, axis=0)
-    assert_allclose(np.sort(angles(transposed)), [1.62, 3.09], atol=0.01)
+    assert_allclose(np.sort(angles(as_listed(FIGURE_1A))), [1.62, 3.09], atol=0.01)
 
 
 def test_figure_1a_the_laplacian_cuts_the_bias_tenfold():
     assert bias(LAPLACIAN.matrix @ FIGURE_1A) < bias(FIGURE_1A) / 10
 
 
+def test_figure_1a_potential_is_that_of_dipoles_at_15_degrees():
+    x, z = np.sin(np.pi / 12), np.cos(np.pi / 12)
+    maps = maps_of(0.7 * np.array([[-x, 0, z], [x, 0, z]]), [0, 0, 1])
+    assert_allclose(np.sort(angles(maps)), [2.00, 2.71], atol=0.005)
+
+
+FIGURE_1B = maps_of(0.7 * np.array([[0, 0, 1], [0.5**0.5, 0, 0.5**0.5]]), [0, 0, 1])
+
+
+@pytest.mark.xfail(strict=True, reason="The paper's formula gives 1.89 and 2.86.")
+def test_figure_1b_potential():
+    assert_allclose(np.sort(angles(FIGURE_1B)), [2.38, 3.03], atol=0.01)
+
+
+@pytest.mark.xfail(strict=True, reason="The paper's listing gives 1.60 and 3.18.")
+def test_figure_1b_laplacian():
+    assert_allclose(np.sort(angles(as_listed(FIGURE_1B))), [1.72, 3.03], atol=0.01)
+
+
 def test_figure_1b_closer_sources_keep_two_maxima():
-    maps = maps_of(0.7 * np.array([[0, 0, 1], [0.5**0.5, 0, 0.5**0.5]]), [0, 0, 1])
+    maps = FIGURE_1B
     alphas = np.linspace(0, np.pi, 500, endpoint=False)
     for values in maps, LAPLACIAN.matrix @ maps:
         scores = oblimax_criterion(values @ [np.cos(alphas), np.sin(alphas)])
         assert (
             (scores > np.roll(scores, 1)) & (scores > np.roll(scores, -1))
         ).sum() == 2
-    assert bias(LAPLACIAN.matrix @ maps) < bias(maps)
+    assert bias(LAPLACIAN.matrix @ maps) < bias(maps) / 5
 
 
 def dome():

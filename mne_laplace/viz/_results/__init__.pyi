@@ -1,4 +1,4 @@
-from ._components import plot_components, plot_oblimax, plot_scree
+from ._components import plot_components, plot_oblimax, plot_scores, plot_scree
 from ._dipoles import plot_dipoles
 from ._effect_maps import plot_effect_map, plot_means, plot_peak
 from ._energy import draw_energy, mark_components, plot_densities, plot_waves
@@ -34,6 +34,7 @@ __all__ = [
     "plot_oblimax",
     "plot_peak",
     "plot_rhythm",
+    "plot_scores",
     "plot_scree",
     "plot_singles",
     "plot_subjects",
