@@ -19,6 +19,7 @@ from ._options import (
 _AGAIN = "compute again, and replace the results"
 # The library's defaults, which a record must name. A test holds them equal.
 USUAL_REACH = 0.05
+USUAL_FRACTION = 0.5
 
 
 class Parser(argparse.ArgumentParser):
@@ -47,7 +48,7 @@ def _add_run(commands: Any) -> None:
     add_selection(add, "--subjects", "--tasks")
     add("--bids-derivatives", action="store_true", help="write a derivative data set")
 
-    add_laplacian_options(run, pooled=True)
+    add_laplacian_options(run, pools=False)
 
     add_trial_options(
         run,
@@ -82,7 +83,7 @@ def _add_compare(commands: Any) -> None:
     )
     add_trial_options(
         compare,
-        "the conditions, or none for resting recordings",
+        "the conditions, or none for resting recordings; one alone is tested against zero",
         "in seconds around each event (-0.2 0.8, or for --band its duration)",
     )
     add = compare.add_argument_group("what is compared").add_argument
@@ -93,6 +94,12 @@ def _add_compare(commands: Any) -> None:
         nargs="*",
         metavar="COLUMN",
         help="the columns whose levels are compared; eyes=open,closed orders them",
+    )
+    add(
+        "--event-factors",
+        nargs="+",
+        metavar="NAME",
+        help="a factor for each tag of --events such as con/left",
     )
     add(
         "--covariates",
@@ -106,7 +113,7 @@ def _add_compare(commands: Any) -> None:
         "--picks",
         nargs="+",
         metavar="NAME",
-        help="electrodes for a planned test; Cz+Pz is a mean",
+        help="electrodes for a planned test; Cz+Pz is a mean, and C3-C4 a difference",
     )
     add(
         "--mean-window",
@@ -114,6 +121,24 @@ def _add_compare(commands: Any) -> None:
         type=float,
         metavar=("A", "B"),
         help="seconds whose mean the planned test takes (all after the event)",
+    )
+    add(
+        "--latency",
+        choices=("area", "peak", "onset"),
+        help="compare latencies in --mean-window, at --picks or of the surface energy",
+    )
+    add(
+        "--fraction",
+        type=finite(0, strict=True),
+        default=USUAL_FRACTION,
+        metavar="X",
+        help="of the area, or for the onset of the peak (%(default)s)",
+    )
+    add(
+        "--region",
+        nargs="+",
+        metavar="NAME",
+        help="of the surface energy: such as left-posterior, or electrodes (all)",
     )
     add("--atlas", type=Path, metavar="FILE", help="regions in MNI152, for --sources")
     add(
@@ -131,7 +156,7 @@ def _add_compare(commands: Any) -> None:
     )
     add("--seed", type=int, default=0, metavar="N", help="of the permutations (0)")
     add_recording_options(compare)
-    add_laplacian_options(compare, pooled=False)
+    add_laplacian_options(compare, pools=True)
     add_workers(compare)
 
 

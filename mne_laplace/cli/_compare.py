@@ -25,7 +25,8 @@ from ._workers import Runner, open_workers
 _CHOICES = ("sessions", "tasks", "subjects", "factors", "covariates")
 _SETTINGS = (
     *("window", "band", "picks", "mean_window", "sources", "atlas"),
-    *("correction", "n_permutations", "seed"),
+    *("correction", "n_permutations", "seed", "no_pooled", "event_factors"),
+    *("latency", "fraction", "region"),
 )
 
 
@@ -82,20 +83,26 @@ def _arguments(args: argparse.Namespace, settings: Settings) -> dict[str, Any]:
         "types": settings.types or None,
         "bids": not settings.no_bids,
     }
+    region = args.region
     return {
         "events": args.events,
         "window": args.window and tuple(args.window),
         "band": args.band and tuple(args.band),
         **settings.trial_options,
         "ica": settings.ica and str(Path(settings.ica)),
+        "event_factors": args.event_factors,
         "picks": args.picks,
         "mean_window": args.mean_window and tuple(args.mean_window),
+        "latency": args.latency,
+        "fraction": args.fraction,
+        "region": region[0] if region and len(region) == 1 else region,
         "sources": args.sources,
         "atlas": args.atlas and str(args.atlas),
         "correction": args.correction,
         "n_permutations": args.n_permutations,
         "rng": args.seed,
         "method": settings.method,
+        "pooled": not args.no_pooled,
         "faults": "find" if settings.find_bad else None,
         "filter": settings.filter,
         "mark_bad": settings.mark_bad,

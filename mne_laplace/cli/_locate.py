@@ -17,6 +17,7 @@ import mne_laplace as ml
 from .._core import (
     Finding,
     Refusal,
+    as_finding,
     draft_folder,
     rows_of,
     workspace,
@@ -43,6 +44,10 @@ _SETTINGS = (
     "atlas_frame",
 )
 _NO_EVENTS = Refusal("locate-needs-events", "A continuous recording needs `events`.")
+_UNREADABLE = Refusal(
+    "unreadable-option-file",
+    "`{name}`: MNE cannot read {path} as such a file ({reason}).",
+)
 _NO_WINDOW = Refusal(
     "rhythm-needs-window",
     "The events have no duration of a second or more.",
@@ -168,10 +173,18 @@ def _read(source: Path, settings: Settings, whole: bool) -> Any:
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 
+def _read_fif(read: Any, args: argparse.Namespace, name: str) -> Any:
+    path = getattr(args, name)
+    try:
+        return read(path)
+    except Exception as error:
+        raise _UNREADABLE(name=name, path=path, reason=as_finding(error)) from error
+
+
 def _make_head(inst: Any, args: argparse.Namespace) -> mne.Forward | None:
     """Return the head, or None for the template as the library makes it."""
     if args.forward:
-        return mne.read_forward_solution(args.forward)
+        return _read_fif(mne.read_forward_solution, args, "forward")
     info = (inst[0] if isinstance(inst, list) else inst).info
     if args.mri:
         return ml.make_mri_forward(
@@ -195,7 +208,7 @@ def _analyse(
     inst: Any, args: argparse.Namespace, options: dict[str, Any], notes: list[Finding]
 ) -> list[Any]:
     options = options | {
-        "noise_cov": args.noise_cov and mne.read_cov(args.noise_cov),
+        "noise_cov": args.noise_cov and _read_fif(mne.read_cov, args, "noise_cov"),
         "n_foci": args.n_foci or "auto",
         "symmetric": args.symmetric,
     }

@@ -94,7 +94,8 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     add("--mark-bad", metavar="NAME", help="bad channels", **many)
 
 
-def add_laplacian_options(parser: argparse.ArgumentParser, pooled: bool) -> None:
+def add_laplacian_options(parser: argparse.ArgumentParser, pools: bool) -> None:
+    """Add the options of the operator, for a command that ``pools`` by default or not."""
     add = parser.add_argument_group("Laplacian").add_argument
     add(
         "--bads",
@@ -114,18 +115,16 @@ def add_laplacian_options(parser: argparse.ArgumentParser, pooled: bool) -> None
     add("--edges", choices=("one_sided", "along", "drop"), help="of a grid (one_sided)")
     add("--neighbors", choices=("small", "large"), help="Hjorth's (small)")
 
+    whose = "the whole study" if pools else "each recording"
     group = parser.add_argument_group(
-        "smoothing", "By default GCV chooses it for each recording."
+        "smoothing", f"By default GCV chooses it for {whose}."
     )
     add = group.add_mutually_exclusive_group().add_argument
     add("--lambda2", type=float, help="a fixed smoothing")
     add("--df", type=float, help="fixed degrees of freedom")
-    if pooled:
-        add(
-            "--pooled",
-            action="store_true",
-            help="let GCV choose one for all recordings",
-        )
+    add("--pooled", action="store_true", help="let GCV choose one for all recordings")
+    if pools:
+        add("--no-pooled", action="store_true", help="let it choose for each subject")
     group.add_argument(
         "--demean",
         action="store_true",

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..laplacian import METHOD_OPTIONS, METHODS
 from ..studies import MOST_PERMUTATIONS
-from ._arguments import USUAL_REACH
+from ._arguments import USUAL_FRACTION, USUAL_REACH
 from ._fiducials import read_fiducials
 
 
@@ -66,11 +66,6 @@ def read_settings(
 ) -> Settings:
     """Return the settings, or exit if they contradict each other."""
     options = _read_method_options(parser, args)
-    if args.pooled and not METHODS[args.method].is_spline:
-        parser.error(
-            f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
-            "To share an adaptive Laplacian, pass a list to make_adaptive_laplacian"
-        )
     if args.window and args.events is None:
         parser.error("--window needs --events")
     if args.bids_derivatives and args.no_bids:
@@ -95,6 +90,11 @@ def _read_method_options(
             parser.error(
                 f"--{name.replace('_', '-')} needs --method {' or '.join(takers)}"
             )
+    if args.pooled and not METHODS[args.method].is_spline:
+        parser.error(
+            f"--pooled shares a spline's lambda2, and --method {args.method} has none. "
+            "To share an adaptive Laplacian, pass a list to make_adaptive_laplacian"
+        )
     if args.n_jobs == 0:
         parser.error("--n-jobs cannot be 0")
     return options
@@ -114,6 +114,10 @@ def read_compare_settings(
         parser.error("--seed must not be negative")
     _check_band(parser, args)
     _check_file(parser, args, "atlas")
+    if args.fraction != USUAL_FRACTION and args.latency not in ("area", "onset"):
+        parser.error("--fraction needs --latency area or onset")
+    if args.fraction >= 1:
+        parser.error("--fraction must lie between 0 and 1")
     options = _read_method_options(parser, args)
     return replace(
         read_recording_settings(parser, args), method=args.method, options=options

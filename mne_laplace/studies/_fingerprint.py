@@ -21,7 +21,7 @@ Stamp = list[Any] | None
 # recordings of one size and date, as an archive has them, in a fraction of a millisecond.
 _SAMPLE = 16_384
 # A setting that a record lacks was off or empty, unless it stands here.
-_IMPLIED = {"scale": 1.0, "baseline": "auto"}
+_IMPLIED = {"scale": 1.0, "baseline": "auto", "fraction": 0.5}
 
 
 class Fingerprint(NamedTuple):

@@ -1,6 +1,5 @@
 """Findings in the command's words: no option is advised that would be rejected."""
 
-import ast
 import importlib
 import inspect
 import pkgutil
@@ -49,7 +48,8 @@ UNREACHED = {
     *("trans-without-mesh", "cap-off-surface", "cap-off-sphere-model", "flat-data"),
     *("silent-sources", "inverse-gcv-too-smooth", "epifocus-misled", "repeated-cell"),
     *("nothing-to-standardize", "laplacian-of-power", "unequal-source-spaces"),
-    *("unequal-noise", "group-of-one"),
+    *("unequal-noise", "group-of-one", "inverse-gcv-too-rough"),
+    *("operator-without-prior", "orientation-not-possible"),
 }
 # These tell how to make another --forward, which takes Python.
 OF_FORWARD = {"sources-on-no-grid", "sources-without-neighbours", "forward-not-finite"}
@@ -76,7 +76,7 @@ def test_every_option_that_is_advised_exists():
     public = describe_names()
     known = {part for name in public for part in (name, *name.split("."))}
     known |= {one.split()[0] for own in public.values() for one in own or ()}
-    known |= {*dir(mne.io.RawArray), "info", "latitude", "longitude"}
+    known |= {*dir(mne.io.RawArray), "average", "info", "latitude", "longitude"}
     known |= set(inspect.signature(mne.Epochs.compute_psd).parameters) | {"output"}
     unknown = []
     for _, cause in causes():
@@ -140,7 +140,7 @@ def test_a_path_is_never_taken_for_an_option(record, run, capsys):
         "--events go --window 0 0.2 --noise-cov noise_cov.fif --forward noise_cov.fif"
     )
     assert main(["locate", "a_raw.fif", *flags.split()]) == 1
-    assert "/noise_cov.fif" in capsys.readouterr().err
+    assert "/noise_cov.fif as" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("kind", [DeprecationWarning, FutureWarning, UserWarning])
