@@ -99,8 +99,7 @@ def screen_recording(inst: Recording) -> Screening:
     if not moments.products.trace() > 0:
         raise _FLAT()
     diagnosis = diagnose(clean, cap, moments, [names.index(one) for one in failing])
-    suspects = Suspects.from_diagnosis(diagnosis, names)
-    suspects = suspects._replace(disturbance=disturbance)
+    suspects = Suspects.from_diagnosis(diagnosis, names, disturbance)
     throughout = suspects.reasons | failing
     bridges, swaps = (
         tuple(tuple(names[index] for index in group) for group in groups)

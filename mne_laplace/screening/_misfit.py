@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 from .._core import Array, contrasts, precision_of, tangent_frame, unit
 from ..heads import SphereModel, converged_series, fit_sphere
-from ._rules import Prediction
+from ._rules import Disturbed, Prediction
 
 _GOLDEN_ANGLE = 2.39996
 
@@ -129,14 +129,27 @@ class Misfit:
         )
 
     @cached_property
+    def _window_errors(self) -> Array:
+        assert self.windows is not None
+        residuals = np.tensordot(self.matrix, self.windows, 1)
+        return np.einsum("ewt,ewt->ew", residuals, residuals) / residuals.shape[2]
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the usual electrode misfits overall about as in the usual window."""
+        if self.windows is None:
+            return False
+        power = (self.weight[:, None] * self._window_errors)[self.good]
+        return bool(self.usual < Disturbed.STEADY * np.median(power))
+
+    @cached_property
     def sustained(self) -> Array:
         """The median of that multiple over the windows, which blinks do not raise."""
         if self.windows is None:
             return np.zeros(len(self.good))
-        residuals = np.tensordot(self.matrix, self.windows, 1)
         # The spline expects so little of a lone electrode on the rim that it excuses noise.
         weight = np.maximum(self.weight, np.median(self.weight) / 2)
-        power = weight[:, None] * np.einsum("ewt,ewt->ew", residuals, residuals)
+        power = weight[:, None] * self._window_errors
         usual = np.median(power[self.good], axis=0)
         return np.median(
             power / np.maximum(usual, 1e-12 * power.max() + 1e-300), axis=1

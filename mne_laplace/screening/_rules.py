@@ -77,6 +77,9 @@ class Disturbed:
     LEAST_POWER = (
         20e-6**2
     )  # V², which a response out of a silent background stays under
+    STEADY = (
+        2  # times the misfit of a usual second; a whole within it hides nothing large
+    )
     MOST_LISTED = 5  # in a warning
 
 

@@ -17,13 +17,9 @@ from ..recordings import (
     info_of,
     names_of_type,
     readable,
-    second_moment,
     with_bads,
 )
-from ._diagnosis import MIN_SCREENED
-from ._disturbance import set_aside
 from ._find import Screening, screen_recording
-from ._misfit import Cap
 from ._recognition import recognise_spans
 from ._repairs import SPAN_KINDS, FaultSpan, Repairs, with_spans
 from ._result import BadElectrodes, beyond_repair, merge_faults, repairs_of
@@ -136,22 +132,15 @@ class ScreenedRuns:
             list(map(Suspects, misleading)), effect
         )
 
-    def moments(self, index: int, names: Sequence[str]) -> Moments:
-        """Return those of one run. Once repaired, they skip what is disturbed."""
+    def moments(
+        self, index: int, names: Sequence[str], points: Array
+    ) -> tuple[Moments, Suspects]:
+        """Return those of a run, which the search may have summed, and what spoils them."""
         if (run := self._run(index)) and (self.is_repaired or not run.skips_spans):
-            return run.moments.pick(names)
-        inst = self.insts[index]
-        if self.is_repaired and len(names) >= MIN_SCREENED:
-            inst = set_aside(inst, names, Cap(read_positions(inst.info, names)))[0]
-        return second_moment(inst, names, rereference=True)
-
-    def suspects(self, index: int, points: Array, moments: Moments) -> Suspects:
-        """Return the electrodes that spoil a run's `moments`, and how its cap fits."""
-        if self.is_repaired:
-            return Suspects()
-        if (run := self._run(index)) and not run.skips_spans:
-            return run.suspects
-        return find_suspects(self.insts[index], points, moments)
+            moments, suspects = run.moments.pick(names), run.suspects
+        else:
+            moments, suspects = find_suspects(self.insts[index], names, points)
+        return moments, Suspects() if self.is_repaired else suspects
 
     @property
     def _suspects(self) -> list[Suspects]:

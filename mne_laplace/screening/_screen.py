@@ -64,27 +64,36 @@ class Suspects(NamedTuple):
     disturbance: Disturbance = Disturbance()
 
     @classmethod
-    def from_diagnosis(cls, diagnosis: Diagnosis, names: Sequence[str]) -> "Suspects":
+    def from_diagnosis(
+        cls, diagnosis: Diagnosis, names: Sequence[str], disturbance: Disturbance
+    ) -> "Suspects":
         """Put names in the place of a diagnosis's indices."""
         return cls(
             {names[index]: why for index, why in sorted(diagnosis.reasons.items())},
             [names[index] for index in sorted(diagnosis.line_noise)],
             float(diagnosis.cap_score),
             diagnosis.two_references,
+            disturbance,
         )
 
 
-def find_suspects(inst: Recording, points: Array, moments: Moments) -> Suspects:
-    """Return the channels that should have been marked bad, and how the cap fits."""
-    if len(points) < MIN_SCREENED:
-        return Suspects()
+def find_suspects(
+    inst: Recording, names: Sequence[str], points: Array
+) -> tuple[Moments, Suspects]:
+    """Return the moments of some channels, which of them look bad, and how the cap fits.
+
+    All three are of the data outside any disturbance that bears on them.
+    """
+    moments = second_moment(inst, names, rereference=True)
+    if len(names) < MIN_SCREENED or not moments.products.trace() > 0:
+        return moments, Suspects()
     cap = Cap(points)
-    names = moments.names
-    found = Suspects.from_diagnosis(diagnose(inst, cap, moments), names)
-    if not (found.reasons or found.two_references or found.cap_score < 0):
-        return found  # which spares sound data a second reading
-    calm, disturbance = set_aside(inst, names, cap)
-    if disturbance.where:
-        moments = second_moment(calm, names, rereference=True)
-        found = Suspects.from_diagnosis(diagnose(calm, cap, moments), names)
-    return found._replace(disturbance=disturbance)
+    diagnosis = diagnose(inst, cap, moments)
+    disturbance = Disturbance()
+    # Sound and steady data are spared a second reading.
+    if diagnosis.reasons or not diagnosis.cap_fits or not diagnosis.misfit.is_steady:
+        calm, disturbance = set_aside(inst, names, cap)
+        if disturbance.where:
+            moments = second_moment(calm, names, rereference=True)
+            diagnosis = diagnose(calm, cap, moments)
+    return moments, Suspects.from_diagnosis(diagnosis, names, disturbance)

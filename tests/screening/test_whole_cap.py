@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import mne_laplace as ml
 from mne_laplace.screening import judge_caps, screen_runs
 from mne_laplace.simulation import make_info, simulate_raw
-from testbed import error, read_real, spoil, tug
+from testbed import error, read_real, tug
 from tests.support import seeds, warns
 
 
@@ -22,7 +22,7 @@ def as_eeg(raw):
 def test_one_wild_trial_condemns_no_electrode_and_hides_none(seed):
     rng = np.random.default_rng(seed)
     raw = simulate_raw(make_info("biosemi64", 250), 2.8, n_dipoles=100, snr=4, rng=0)[0]
-    spoil(as_eeg(raw), "noisy", rng, "C3")
+    as_eeg(raw)["C3"] = raw.get_data("C3") + 5e-5 * rng.standard_normal(raw.n_times)
     data = mne.make_fixed_length_epochs(raw, 0.2).get_data()
     index = int(rng.integers(14))
     data[index] = tug(data[index], rng, 2e-4)

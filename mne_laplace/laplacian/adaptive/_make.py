@@ -27,7 +27,7 @@ from ...recordings import (
     check_recording,
     scored_moment,
 )
-from ...screening import BadElectrodes, ScreenedRuns, cap_findings
+from ...screening import BadElectrodes, ScreenedRuns, Suspects, cap_findings
 from .._coverage import coverage_findings
 from .._faults import apply_to_own, as_screened
 from .._layout import Layout, infos_of, place_on_sphere
@@ -128,11 +128,10 @@ def _read_groups(
         usable = ~np.isin(layout.pick(layout.good), inst.info["bads"])
         own = list(compress(layout.pick(layout.good), usable))
         check_enough(own)
-        moments = screened.moments(index, own)
+        points = layout.positions[layout.good][usable]
+        moments, found = screened.moments(index, own, points)
+        suspects.append(Suspects() if screened.is_told else found)
         moment, count = scored_moment(inst, own, moments, demean)
-        if not screened.is_told:
-            points = layout.positions[layout.good][usable]
-            suspects.append(screened.suspects(index, points, moments))
         offsets |= _has_offsets(moments, moment)
         merging = layout.merging[:, usable]
         good = merging.any(axis=1)

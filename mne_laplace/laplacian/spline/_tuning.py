@@ -103,9 +103,8 @@ class _Scored:
             head = resolve_sphere("auto", read_positions(info, names))
             basis = SplineBasis(basis.kernel, head, head)
         self._inst = screened.insts[index] = readable(inst)
-        self._moments = screened.moments(index, names)
-        scored_moment(self._inst, names, self._moments, False)  # refuses flat data
-        self.suspects = screened.suspects(index, layout.positions[good], self._moments)
+        points = layout.positions[good]
+        self._moments, self.suspects = screened.moments(index, names, points)
         used = good & ~np.isin(layout.names, list(self.suspects.reasons))
         if used.sum() >= max(MIN_ELECTRODES, solver.n_free + 2):
             layout = replace(layout, good=used)
