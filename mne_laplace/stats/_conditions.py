@@ -49,7 +49,8 @@ def compare_conditions(
 
     As in Koenig et al. (2011), an effect is a map, such as the difference of two
     conditions. Its size is set against what each subject's own residual would give it,
-    so conditions may differ in trials and groups in size and noise.
+    so conditions may differ in trials and groups in size and noise. With no design, or
+    one that has only subjects, the mean map is tested against zero, as ``"mean"``.
 
     Parameters
     ----------
@@ -156,6 +157,7 @@ def _read_sample(
     if is_power and normalize:
         raise ValueError("normalize scales maps, which has no meaning for log power.")
     maps = study.read_as_they_are(laplacian, window if is_power else None, band)
+    study.check_zero(maps.axes)
     return OwnSample(maps, measure, region)
 
 

@@ -224,6 +224,17 @@ class Design:
         condition = f" ({', '.join(map(str, cell))})" if cell else ""
         return f"subject {self.subjects[row]}{condition}"
 
+    @property
+    def has_covariates(self) -> bool:
+        """Whether the model between subjects has a slope."""
+        return bool(self._covariates)
+
+    def cell_name(self, row: int) -> str:
+        """Name a row's group and condition for a message."""
+        factors = [one for one in self.factors if one.levels]
+        cell = [self.table.columns[one.name][row] for one in factors]
+        return _describe(factors, cell) or "all the data"
+
     def group_name(self, group: int) -> str:
         """Name a between-subject cell for a message."""
         cells = list(product(*(one.levels for one in self._between)))

@@ -1,18 +1,20 @@
 """The results of tests at each place, frequency and time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import (
     Array,
+    Verbose,
     check_number,
     check_option,
     check_time,
     fill_doc,
     make_data_frame,
+    verbose,
 )
 from ..recordings import find_rows
 from ._effects import Effects
@@ -21,9 +23,24 @@ from ._places import Places
 from ._sentence import describe_point, write_sentence
 
 
+class Procedure(NamedTuple):
+    """How an effect was tested, beyond what its public attributes say."""
+
+    counts: dict[str, int]  # of each kind of permutation, without the true one
+    cluster_alpha: float
+    threshold: float | None  # of t or F, if clusters were formed
+    family: int | None  # how many follow-up tests were corrected together
+    unit: str  # "subject" or "trial"
+
+    @property
+    def least_p(self) -> float:
+        """The p-value of a statistic that no permutation reaches."""
+        return 1 / (1 + min(self.counts.values()))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class EffectMap:
-    """One effect of :func:`map_effects`.
+    """One effect of :func:`map_effects` or :func:`compare_latencies`.
 
     Its arrays have the shape (n_places, [n_freqs,] [n_times]). A band or a window that
     was averaged leaves an axis of size one.
@@ -36,19 +53,20 @@ class EffectMap:
         What ``estimate`` is, such as ``"a - b"``.
     estimate : ndarray
         The difference or the slope, in ``unit``. With more than two levels it is the root
-        mean square of their differences.
+        mean square of their differences. For vectors it is a length, to which noise adds.
     statistic : ndarray
-        t, which has the sign of ``estimate``, or F.
+        t, which has the sign of ``estimate``, or F. With groups both are Welch's.
     statistic_name : "t" | "F"
         Which of the two.
     p_corrected : ndarray
-        Two-sided, and corrected for all places, frequencies and times. Every point of a
-        cluster has the cluster's p-value. That says that the conditions differ somewhere,
-        and **not that they differ at this point**, nor where the effect begins or ends.
+        Two-sided, and corrected for the family-wise error rate over all places,
+        frequencies and times. Every point of a cluster has the cluster's p-value. That
+        says that the conditions differ somewhere, and **not that they differ at this
+        point**, nor where the effect begins or ends.
     correction : "max" | "cluster" | "tfce"
         The correction's name.
     n_permutations : int
-        The number of flips other than the true one.
+        The number of sign-flip permutations other than the true one.
     unit : str
         That of ``estimate``, such as ``"dB"``.
     freqs, times : ndarray | None
@@ -60,11 +78,13 @@ class EffectMap:
         the number of points, and is NaN for F.
     effect_size : ndarray
         Cohen's dz within subjects, Hedges's g between groups, the partial correlation r
-        for a covariate, and partial η² for F.
+        for a covariate, and partial η² for F. With groups, dz is the unweighted mean of
+        their mean differences, over the deviation of the differences within groups.
     effect_size_name : str
         Which of these.
     df : ndarray
-        The degrees of freedom of t, which for groups are Welch's, or of F's denominator.
+        The degrees of freedom of t, or of F's denominator. They are Welch's for groups,
+        and Bell and McCaffrey's with a covariate.
     df_effect : int
         Those of F's numerator, and 1 for t.
     """
@@ -90,7 +110,9 @@ class EffectMap:
     band: tuple[float, float] | None
     window: tuple[float, float] | None
     _inputs: EffectInputs
-    _spectra: EffectInputs | None = None
+    _whole: EffectInputs | None
+    _procedure: Procedure
+    _follow_up: Callable[[str | None], "EffectMaps"]
 
     def __repr__(self) -> str:
         count = np.count_nonzero(self.p_corrected <= 0.05)
@@ -112,9 +134,14 @@ class EffectMap:
 
     @property
     def peak(self) -> tuple[int, ...]:
-        """The index of the largest statistic among the points of least corrected p."""
+        """The index of the largest statistic among the points of least corrected p.
+
+        For vector source estimates it is that of the largest ``estimate`` among them,
+        since a weak current far from its source can be as consistent as a strong one.
+        """
         least = self.p_corrected == self.p_corrected.min()
-        flat = np.where(least, np.abs(self.statistic), -1).argmax()
+        size = self.estimate if self._inputs.axes.is_vector else np.abs(self.statistic)
+        flat = np.where(least, size, -1).argmax()
         return tuple(map(int, np.unravel_index(flat, self.statistic.shape)))
 
     def describe(self, alpha: float = 0.05) -> str:
@@ -134,7 +161,28 @@ class EffectMap:
             With the interval, the statistic, the p-value and the effect size.
         """
         check_number("alpha", alpha, 0, 1, strict=True)
-        return write_sentence(self, self._inputs, alpha)
+        return write_sentence(self, alpha)
+
+    @verbose
+    def pairwise(
+        self, factor: str | None = None, *, verbose: Verbose = None
+    ) -> "EffectMaps":
+        """Follow up the effect, two levels at a time, with the same permutations.
+
+        Parameters
+        ----------
+        factor : str | None
+            Whose levels to compare; by default the effect's first. In an interaction
+            they are compared at each level of the other factors, as simple effects.
+        %(verbose)s
+
+        Returns
+        -------
+        maps : EffectMaps
+            With keys such as ``"a - b"`` or ``"a - b | group=old"``. Their ``p_corrected``
+            holds for all these comparisons and all points together.
+        """
+        return self._follow_up(factor)
 
     def to_data_frame(self) -> Any:
         """Return a row for each point.
@@ -166,6 +214,7 @@ class EffectMap:
         model = self._places.template
         if model is None:
             raise ValueError("This map is of electrodes, and not of sources.")
+        model = model.magnitude() if self._inputs.axes.is_vector else model
         values = getattr(self, what).copy()
         start = 0 if self.times is None else self.times[0]
         return type(model)(values, model.vertices, start, model.tstep, model.subject)
@@ -306,8 +355,8 @@ def point_columns(result: EffectMap) -> dict[str, Array]:
 
 
 def inputs_of(result: EffectMap, wide: bool = False) -> EffectInputs:
-    """Return the subjects' values that were tested, or the whole spectra around them."""
-    return result._spectra if wide and result._spectra is not None else result._inputs
+    """Return the subjects' values that were tested, or their whole waves or spectra."""
+    return result._whole if wide and result._whole is not None else result._inputs
 
 
 def places_of(result: EffectMap) -> Places:
@@ -315,13 +364,14 @@ def places_of(result: EffectMap) -> Places:
     return result._places
 
 
+def procedure_of(result: EffectMap) -> Procedure:
+    """Return how a result was tested."""
+    return result._procedure
+
+
 def with_spectra(result: EffectMap, spectra: Sequence[Any]) -> EffectMap:
-    """Return a band's result with the spectra that it came from, for its figures."""
-    power = np.array([one.get_data(result.ch_names) for one in spectra])
-    decibels = 10 * np.log10(np.maximum(power, 1e-300))
-    values = decibels[result._inputs.design.rows][..., None]
-    wide = replace(result._inputs, values=values, freqs=spectra[0].freqs)
-    return replace(result, _spectra=wide)
+    """Return the result, which keeps its spectra itself."""
+    return result
 
 
 def with_regions(result: EffectMap, regions: list[str]) -> EffectMap:

@@ -8,6 +8,8 @@ import numpy as np
 
 from .._core import Array, Cause, warn
 from ._rules import Outlier
+from ._welch import Welch
+from ._wild import Hypothesis
 
 _WILD = Cause(
     "noisy-subject",
@@ -38,6 +40,7 @@ class Influence:
     contrast: Array
     at_peak: Array
     noise: Array
+    groups: Array | None = None  # if F is Welch's, as at single points
 
     def columns(self) -> dict[str, Any]:
         """Return each subject's score, noise and influence."""
@@ -69,6 +72,9 @@ class Influence:
         free = 1 - np.einsum("sk,ks->s", model, fit)
         if free.min() < 1e-9:  # a group of one tells nothing of its noise
             return np.nan, direction
+        if self.groups is not None and len(weights) > 1:
+            welch = Welch(Hypothesis(model, self.contrast), self.groups[used])
+            return welch.test(data.T[..., None])[0].item(), direction
         residual = data - model @ (fit @ data)
         noise = (weights**2).sum(axis=0) / free @ (residual**2).sum(axis=1)
         return float((effect**2).sum() / max(noise, 1e-300)), direction

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -10,6 +11,9 @@ from scipy import special
 
 from .._core import Array
 from ._design import Design, Effect, describe_contrast
+from ._maps import Axes
+from ._picks import combine
+from ._welch import Welch
 from ._wild import Hypothesis
 
 _LEVEL = 0.95  # of every interval
@@ -52,18 +56,62 @@ class EffectInputs:
     values: Array
     design: Design
     effect: Effect
-    freqs: Array | None
-    times: Array | None
+    axes: Axes
 
-    def at(self, rows: Sequence[int], index: Sequence[int | None]) -> "EffectInputs":
-        """Return the mean of some places, at a frequency and a time. None keeps an axis."""
+    @property
+    def freqs(self) -> Array | None:
+        """In Hz."""
+        return self.axes.freqs
+
+    @property
+    def times(self) -> Array | None:
+        """In seconds."""
+        return self.axes.times
+
+    @property
+    def is_within(self) -> bool:
+        """Whether every factor that the effect compares varies within subjects."""
+        return all(one.within or one.is_held for one in self.effect)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether the effect is one difference or one slope."""
+        return all(len(rows) == 1 for rows in self.weights())
+
+    @cached_property
+    def welch(self) -> Welch:
+        """The effect's hypothesis between subjects."""
+        hypothesis = Hypothesis(self.design.model, self.weights()[1])
+        return Welch(hypothesis, self.design.groups)
+
+    def describe_contrast(self) -> str:
+        """Say what the effect's estimate is."""
+        if not self.is_single:
+            return "size over all levels"
+        return "size of " * self.axes.is_vector + describe_contrast(self.effect)
+
+    def at(self, weights: Array, index: Sequence[int | None]) -> "EffectInputs":
+        """Return a sum over places, at a frequency and a time. None keeps an axis."""
         freqs, times = (slice(None) if n is None else slice(n, n + 1) for n in index)
-        return replace(
-            self,
-            values=self.values[:, :, rows, freqs, times].mean(axis=2, keepdims=True),
+        axes = replace(
+            self.axes,
             freqs=None if self.freqs is None else self.freqs[freqs],
             times=None if self.times is None else self.times[times],
         )
+        values = combine(self.values[..., freqs, times], weights)[:, :, None]
+        return replace(self, values=values, axes=axes)
+
+    def along_effect(self, time: int) -> "EffectInputs":
+        """Return each source's current along the direction of its effect at one time."""
+        within = self.weights()[0]
+        between = self.welch.hypothesis.weights
+        now = self.values[..., time]
+        effects = np.einsum("qc,es,scpo->pqeo", within, between, now, optimize=True)
+        effects = effects.reshape(len(effects), -1, 3)
+        directions = np.linalg.svd(effects, full_matrices=False)[2][:, 0]
+        directions[np.einsum("po,po->p", directions, effects[:, 0]) < 0] *= -1
+        values = np.einsum("scpot,po->scpt", self.values, directions)[:, :, :, None]
+        return replace(self, values=values, axes=replace(self.axes, is_vector=False))
 
     def both_axes(self, index: Sequence[int]) -> tuple[int, int]:
         """Return the frequency and the time of a result's index, or 0 if absent."""
@@ -76,12 +124,18 @@ class EffectInputs:
         return self.design.weights({one: one.oriented() for one in self.effect})
 
     def contrasts(self) -> Array:
-        """Return each subject's own contrasts, (n_contrasts, n_subjects, n_points)."""
+        """Return each subject's own contrasts, (n_contrasts, n_subjects, n_points).
+
+        Each component of a vector counts as a contrast.
+        """
         cells = self.values.reshape(*self.values.shape[:2], -1)
         own = np.einsum("qc,scn->qsn", self.weights()[0], cells)
         # Where equal cells cancel, rounding would be tested as if it were an effect.
         largest = np.maximum(cells.max(axis=1), -cells.min(axis=1))
         own[np.abs(own) < _ROUNDING * largest] = 0
+        if self.axes.is_vector:
+            own = np.moveaxis(own.reshape(*own.shape[:2], *self.values.shape[2:]), 3, 0)
+            return own.reshape(3 * own.shape[1], len(cells), -1)
         return own
 
     def covariate(self) -> tuple[str, Array] | None:
@@ -115,44 +169,42 @@ class EffectInputs:
 
     def size(self) -> Size:
         """Estimate the effect at every point, of which the last axis runs over all."""
-        model = self.design.model
-        hypothesis = Hypothesis(model, self.weights()[1])
+        hypothesis = self.welch.hypothesis
         own = self.contrasts()
         effects = hypothesis.weights @ own
-        squares = ((own - model @ (np.linalg.pinv(model) @ own)) ** 2).sum(axis=0)
-        tested = np.linalg.qr(hypothesis.weights.T)[0]
-        explained = ((tested.T @ own) ** 2).sum(axis=(0, 1))
-        share = _ratio(explained, explained + squares.sum(axis=0))
+        squares = (hypothesis.residuals(own) ** 2).sum(axis=0)
+        explained = hypothesis.explained(own)
+        # A group that a follow-up does not compare adds nothing to its noise.
+        left = self.welch.members.any(axis=0) @ squares
+        share = _ratio(explained, explained + left)
+        df = self.welch.test(own)[1]
         df_effect = effects.shape[0] * effects.shape[1]
         if df_effect > 1:
             estimate = np.linalg.norm(effects, axis=(0, 1))
-            df = np.full(len(estimate), float(len(own) * hypothesis.df))
             ci = np.full((2, len(estimate)), np.nan)
             return Size(estimate, ci, df, share, "partial η²", df_effect)
-
         estimate = effects[0, 0]
-        # Each group has its own noise. For two groups these are Welch's formulas.
-        groups = np.eye(self.design.groups.max() + 1)[self.design.groups].T
-        variances = groups * hypothesis.share @ squares
-        freedom = groups @ (1 - hypothesis.leverage)
-        shares = _ratio(variances, variances.sum(axis=0))
-        df = _ratio(np.ones(len(estimate)), (1 / freedom) @ shares**2, hypothesis.df)
-        ci = _interval(estimate, np.sqrt(variances.sum(axis=0)), df)
+        ci = _interval(estimate, np.sqrt(hypothesis.share @ squares), df)
         if self.covariate() is not None:
             return Size(estimate, ci, df, np.sign(estimate) * np.sqrt(share), "r", 1)
-        return Size(estimate, ci, df, *self._standardize(estimate, own[0], groups), 1)
+        return Size(estimate, ci, df, *self._standardize(estimate, own[0]), 1)
 
-    def _standardize(
-        self, estimate: Array, own: Array, groups: Array
-    ) -> tuple[Array, str]:
-        """Divide by the pooled deviation within groups, which no covariate has shrunk."""
-        means = groups @ own / groups.sum(axis=1, keepdims=True)
-        freedom = len(own) - len(groups)
-        deviation = np.sqrt(((own - groups.T @ means) ** 2).sum(axis=0) / freedom)
-        ratio = _ratio(estimate, deviation)
-        if all(one.within for one in self.effect):
+    def _standardize(self, estimate: Array, own: Array) -> tuple[Array, str]:
+        """Divide by the deviation within the compared groups, which no covariate shrinks."""
+        groups = [own[cell.members] for cell in self._groups()]
+        freedom = sum(len(one) - 1 for one in groups)
+        squares = sum(len(one) * one.var(axis=0) for one in groups)
+        ratio = _ratio(estimate, np.sqrt(squares / freedom))
+        if self.is_within:
             return ratio, "dz"
         return ratio * (1 - 3 / (4 * freedom - 1)), "g"  # Hedges's correction of bias
+
+    def _groups(self) -> list[Cell]:
+        """Return the design's groups, without those that a follow-up leaves aside."""
+        chosen = {one.name: one for one in self.effect}
+        between = [one for one in self.design.factors if not one.within]
+        effect = tuple(chosen.get(one.name, one) for one in between)
+        return replace(self, values=self.values[:, :, :0], effect=effect).cells()
 
 
 def _interval(middle: Array, error: Array, df: Any) -> Array:
@@ -162,6 +214,5 @@ def _interval(middle: Array, error: Array, df: Any) -> Array:
     return np.array([middle - reach, middle + reach])
 
 
-def _ratio(top: Array, bottom: Array, otherwise: float = 0) -> Array:
-    result = np.full(top.shape, float(otherwise))
-    return np.divide(top, bottom, out=result, where=bottom > 0)
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)

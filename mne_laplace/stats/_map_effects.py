@@ -1,44 +1,18 @@
 """Every effect of a study, tested at each place, frequency and time."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-from mne.utils import ProgressBar
-from scipy import special
-
-from .._core import (
-    BAD_VALUE,
-    Array,
-    Seed,
-    Verbose,
-    check_count,
-    check_number,
-    check_option,
-    phrase,
-    verbose,
-)
-from ..energy import Scalp
+from .._core import BAD_VALUE, Seed, Verbose, check_option, phrase, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
-from ._clusters import Neighborhood, cluster_masses, tfce
-from ._design import describe_contrast
-from ._effect_map import EffectMap, EffectMaps
-from ._influence import Influence, noise_multiples, warn_of_outliers
-from ._inputs import EffectInputs
-from ._maps import Maps, pick_places, read_scalp, refuse_band
-from ._places import Places
-from ._pointwise import Pointwise
+from ._effect_map import EffectMaps
+from ._maps import average_times, refuse_band
+from ._picks import pick_places
+from ._point_tests import PointSettings, PointTester
+from ._reading import read_energy, read_signal, refuse_option
+from ._scores import is_table, read_scores
 from ._study import StudyData, each_warning_once
-from ._wild import Hypothesis, draw_signs
-
-_CORRECTIONS = ("max", "cluster", "tfce")
-_POINTS_AT_ONCE = 2**19  # over all the permutations of a batch, if clusters are formed
-_FLIPS_AT_ONCE = 128
-_POINTS_FOR_NOISE = 20_000  # evenly spread, which is enough to tell a wild subject
-# Of a score; permutations that tie, such as mirror images, differ by rounding.
-_TIE = 1e-9
 
 
 @verbose
@@ -60,26 +34,31 @@ def map_effects(
     adjacency: Any = None,
     src: Any = None,
     picks: str | Sequence[str] | None = None,
+    region: Any = None,
     verbose: Verbose = None,
 ) -> EffectMaps:
     """Test each effect of a design at every electrode or source, frequency and time.
 
     The statistic is the paired t or Welch's t, or for more levels their F. Its null
-    distribution comes from flipping the signs of each subject's residual, so conditions
-    may differ in trials, and groups in size and noise.
+    distribution comes from sign-flip permutations of each subject's residual, so
+    conditions may differ in trials, and groups in size and noise. With no design, or one
+    that has only subjects, the data are tested against zero, as the effect ``"mean"``.
 
     Parameters
     ----------
-    data : list | mne.Epochs
+    data : list | mne.Epochs | pandas.DataFrame
         Evoked, Spectrum, AverageTFR or source estimates, or one subject's trials, as for
-        :func:`compare_conditions`.
+        :func:`compare_conditions`. Sources of averages should be vectors, from one inverse
+        operator, whose signed currents are then tested. One component's rows of
+        :meth:`Components.get_scores` are tested too, and bring their own design.
     %(design)s
-    quantity : "laplacian" | "potential"
-        For Evoked or Epochs of potentials: whether to test their Laplacian, or themselves
-        in the average reference. Other data are tested as they are, and power in dB.
+    quantity : "laplacian" | "potential" | "energy"
+        For Evoked or Epochs of potentials: whether to test their Laplacian, themselves in
+        the average reference, or the surface energy of each cell's grand average, without
+        its noise. CSD has an energy too. Other data are tested as they are, and power in dB.
     correction : "max" | "cluster" | "tfce"
-        How to correct over all points. ``"max"`` takes the largest statistic, and only
-        its p-values hold for each point by itself. ``"cluster"`` takes the largest sum
+        How to control the family-wise error rate. ``"max"`` takes the largest statistic, and
+        only its p-values hold for each point by itself. ``"cluster"`` takes the largest sum
         over touching points (Maris and Oostenveld, 2007), and ``"tfce"`` their
         threshold-free enhancement (Smith and Nichols, 2009). These two find broad effects
         more easily, but do not say where an effect begins or ends.
@@ -99,7 +78,10 @@ def map_effects(
         The source space of source estimates. Clusters, coordinates and plots need it.
     picks : list of str | None
         For a planned test, the only electrodes to test and to correct for. A name such as
-        ``"Cz+Pz"`` stands for their mean. The Laplacian still comes from all electrodes.
+        ``"Cz+Pz"`` stands for their mean, and ``"C3-C4"`` for the mean of those that are
+        added minus that of those that are subtracted. A channel's own name wins. The
+        Laplacian still comes from all electrodes.
+    %(region)s
     %(verbose)s
 
     Returns
@@ -127,155 +109,29 @@ def map_effects(
     >>> result.ch_names[result.peak[0]]
     'Cz'
     """
-    check_option("quantity", quantity, ("laplacian", "potential"))
-    check_option("correction", correction, _CORRECTIONS)
-    check_count("n_permutations", n_permutations)
-    check_number("cluster_alpha", cluster_alpha, 0, 1, strict=True)
+    check_option("quantity", quantity, ("laplacian", "potential", "energy"))
+    settings = PointSettings(n_permutations, rng, correction, cluster_alpha)
+    if picks is not None and correction != "max":
+        rule = "be 'max' for `picks`, which are tested one by one"
+        raise BAD_VALUE(name="correction", rule=phrase(rule), got=repr(correction))
+    scores = read_scores(data) if is_table(data) else None
+    if scores is not None:
+        reason = "for a table of scores"
+        refuse_option("design", None if design is None else "a design", reason)
+        refuse_option("quantity", None if quantity == "laplacian" else quantity, reason)
+        refuse_option("window", window, reason)
+        data, design = scores.items, scores.design
     study = StudyData(data, design, subject, factors, covariates)
     with each_warning_once(study.labels):
-        maps = _read(study, quantity, laplacian, window, band)
-    if picks is not None:
-        if correction != "max":
-            rule = "be 'max' for `picks`, which are tested one by one"
-            raise BAD_VALUE(name="correction", rule=phrase(rule), got=repr(correction))
-        maps = pick_places(maps, picks)
-    places = replace(Places.of(maps.axes, src), are_picked=picks is not None)
-    around = None
-    if correction != "max":
-        around = Neighborhood(places.adjacency(adjacency))
-    generator = np.random.default_rng(rng)
-    signs = draw_signs(len(study.design.rows), n_permutations, generator)
-    tester = _PointTester(maps.values.shape[1:], correction, cluster_alpha, around)
-    cells = maps.values.reshape(*study.design.rows.shape, *maps.values.shape[1:])
-    results = EffectMaps()
-    influences = {}
-    for name, effect in study.design.named_effects().items():
-        inputs = EffectInputs(
-            cells, study.design, effect, maps.axes.freqs, maps.axes.times
-        )
-        size = inputs.size()
-        between = inputs.weights()[1]
-        hypothesis = Hypothesis(study.design.model, between)
-        own = inputs.contrasts()
-        pointwise = Pointwise(hypothesis, own)
-        resamplings: list[tuple[Any, Array]] = [(pointwise.flipped, signs)]
-        if not all(one.within for one in effect):
-            subjects = np.tile(np.arange(len(cells)), (n_permutations, 1))
-            orders = np.r_[subjects[:1], generator.permuted(subjects, axis=1)]
-            resamplings.append((pointwise.shuffled, orders))
-        elif study.design.model.shape[1] > 1:
-            resamplings.append((Pointwise(hypothesis, own, whole=True).flipped, signs))
-        statistic, p_corrected = tester.test(pointwise, resamplings, name)
-        shape = _shown_shape(maps)
-        results[name] = result = EffectMap(
-            name,
-            describe_contrast(effect) if pointwise.signed else "size over all levels",
-            size.estimate.reshape(shape),
-            statistic.reshape(shape),
-            "t" if pointwise.signed else "F",
-            p_corrected.reshape(shape),
-            correction,
-            len(signs) - 1,
-            maps.axes.unit,
-            maps.axes.freqs,
-            maps.axes.times,
-            places,
-            ci=size.ci.reshape(2, *shape),
-            effect_size=size.effect_size.reshape(shape),
-            effect_size_name=size.effect_size_name,
-            df=size.df.reshape(shape),
-            df_effect=size.df_effect,
-            band=maps.axes.band,
-            window=maps.axes.window,
-            _inputs=inputs,
-        )
-        at_peak = own[..., np.ravel_multi_index(result.peak, shape)].T
-        step = own.shape[2] // _POINTS_FOR_NOISE + 1
-        noise = noise_multiples(np.hstack(list(own[..., ::step])), study.design.groups)
-        influences[name] = Influence(
-            study.members, study.design.model, between, at_peak, noise
-        )
-    results.design = study.description
-    results._influences = influences
-    warn_of_outliers(influences, study.unit)
-    return results
-
-
-def _read(
-    study: StudyData,
-    quantity: str,
-    laplacian: Laplacian | None,
-    window: Window | None,
-    band: Any,
-) -> Maps:
-    if study.kind != "potentials":
-        if quantity == "potential" and "potentials" not in study.kind:
-            raise BAD_VALUE(
-                name="quantity",
-                rule=f"be left out for {study.kind}",
-                got=repr(quantity),
-            )
-        return study.read_as_they_are(laplacian, window, band)
-    refuse_band(band)
-    study.prepare_potentials(laplacian)
-    wanted = quantity == "laplacian"
-    scalp = Scalp(study.items, laplacian, None, tune=wanted, subjects=study.owners)
-    maps = read_scalp(scalp, study.items, study.owners, wanted, window)
-    study.warn_of_sizes(np.sqrt(np.einsum("spft,spft->s", maps.values, maps.values)))
-    return maps
-
-
-def _shown_shape(maps: Maps) -> tuple[int, ...]:
-    axes = (maps.axes.freqs, maps.axes.times)
-    return (maps.values.shape[1], *(len(one) for one in axes if one is not None))
-
-
-@dataclass(frozen=True, eq=False)
-class _PointTester:
-    """The correction over all points, of the shape (n_places, n_freqs, n_times)."""
-
-    shape: tuple[int, ...]
-    correction: str
-    cluster_alpha: float
-    around: Neighborhood | None
-
-    def test(
-        self, pointwise: Pointwise, resamplings: list[tuple[Any, Array]], name: str
-    ) -> tuple[Array, Array]:
-        """Return each point's statistic and its corrected p-value."""
-        statistic = np.hstack(list(pointwise.flipped(resamplings[0][1][:1])))
-        scores = self._scores(statistic, pointwise).ravel() * (1 - _TIE)
-        p_corrected = np.zeros(len(scores))
-        for resample, draws in resamplings:
-            step = _FLIPS_AT_ONCE
-            if self.around is not None:
-                step = max(_POINTS_AT_ONCE // len(scores), 1)
-            maxima = [
-                self._maxima(resample(draws[start : start + step]), pointwise)
-                for start in ProgressBar(
-                    range(0, len(draws), step), mesg=f"Testing {name}"
-                )
-            ]
-            below = np.searchsorted(np.sort(np.concatenate(maxima)), scores)
-            p_corrected = np.maximum(p_corrected, (len(draws) - below) / len(draws))
-        return statistic, p_corrected
-
-    def _maxima(self, stretches: Iterator[Array], pointwise: Pointwise) -> Array:
-        if self.around is None:
-            return np.max(
-                [np.abs(one, out=one).max(axis=1) for one in stretches], axis=0
-            )
-        return self._scores(np.hstack(list(stretches)), pointwise).max(axis=1)
-
-    def _scores(self, statistics: Array, pointwise: Pointwise) -> Array:
-        """Return what is compared with the maxima: a size, a mass or an enhancement."""
-        if self.around is None:
-            return np.abs(statistics)
-        shaped = statistics.reshape(-1, *self.shape)
-        if self.correction == "tfce":
-            scores = tfce(shaped if pointwise.signed else np.sqrt(shaped), self.around)
+        if quantity == "energy":
+            refuse_band(band)
+            refuse_option("picks", picks, "for surface energy, which has a `region`")
+            maps = average_times(read_energy(study, laplacian, region)[0], window)
         else:
-            least_f = special.fdtri(*pointwise.degrees, 1 - self.cluster_alpha)
-            threshold = np.sqrt(least_f) if pointwise.signed else least_f
-            scores = cluster_masses(shaped, threshold, self.around)
-        return scores.reshape(statistics.shape)
+            refuse_option("region", region, "unless `quantity` is 'energy'")
+            maps = read_signal(study, quantity, laplacian, window, band)
+    if scores is not None:
+        maps = scores.label(maps)
+    if picks is not None:
+        maps = pick_places(maps, picks)
+    return PointTester(study, maps, settings, src, adjacency).test_effects()

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 import mne
@@ -21,15 +21,25 @@ from .._core import (
     warn,
     which_recordings,
 )
-from ..electrodes import locations
 from ..energy import Scalp
 from ..laplacian import info_at, recorded_sites
 from ..preparation import Window, window_samples
 from ..recordings import find_rows, names_of_type, read_all, set_info
 
-_SOURCES = (mne.SourceEstimate, mne.VolSourceEstimate, mne.MixedSourceEstimate)
+_VECTORS = (
+    mne.VectorSourceEstimate,
+    mne.VolVectorSourceEstimate,
+    mne.MixedVectorSourceEstimate,
+)
+_SOURCES = (
+    mne.SourceEstimate,
+    mne.VolSourceEstimate,
+    mne.MixedSourceEstimate,
+    *_VECTORS,
+)
 TRIALS = (mne.BaseEpochs, EpochsSpectrum, EpochsTFR)
 _CSD_UNIT = "V/m²"
+COHERENCE = "inter-trial coherence"
 
 _MIXED = Refusal(
     "mixed-kinds",
@@ -41,9 +51,6 @@ _NOT_FINITE = Refusal(
     "map-not-finite",
     "There is NaN or infinity{where}.",
     "Mark the channel bad, or crop the data.",
-)
-_UNKNOWN_PICK = Refusal(
-    "unknown-pick", "`picks`: there is no electrode {names}, only {known:64}."
 )
 _UNEQUAL_AXES = Refusal(
     "unequal-axes",
@@ -74,18 +81,23 @@ _NO_LOGARITHM = Refusal(
 class Axes:
     """What the places, frequencies and times of some maps are.
 
-    ``kind`` is "potential", "csd", "power" or "source". Electrodes have an ``info``, and
-    sources a ``template``: an estimate on their vertices.
+    Electrodes have an ``info``, and sources a ``template``: an estimate on their vertices.
     """
 
-    kind: str
     unit: str
     info: mne.Info | None
     template: Any
     freqs: Array | None
     times: Array | None
+    _: KW_ONLY
     band: tuple[float, float] | None = None  # that was averaged
     window: tuple[float, float] | None = None
+    are_picked: bool = False  # a few places, which make no map
+    is_vector: bool = False  # with three components in the place of frequencies
+    has_true_zero: bool = True  # so that values can be tested against it
+    reference: str = ""  # what 0 dB is
+    quantity: str = ""  # its name, where the unit does not tell it
+    method: str = ""  # how it was derived, as sentences for a paper
 
 
 class Maps(NamedTuple):
@@ -93,12 +105,15 @@ class Maps(NamedTuple):
 
     values: Array
     axes: Axes
+    whole: "Maps | None" = (
+        None  # the waves or spectra from which they came, for figures
+    )
 
 
 def kind_of(one: Any) -> str:
     """Say what a recording holds, in words that tell apart what cannot be compared."""
     if isinstance(one, _SOURCES):
-        return "source estimates"
+        return "vector " * isinstance(one, _VECTORS) + "source estimates"
     if not isinstance(one, (mne.Evoked, Spectrum, AverageTFR, *TRIALS)):
         kind = (
             "a list of Evoked, Spectrum (from a Raw's compute_psd), AverageTFR or source "
@@ -110,7 +125,10 @@ def kind_of(one: Any) -> str:
         return signal
     if isinstance(one, AverageTFR | EpochsTFR):
         corrected = "" if one.baseline is None else "baseline-corrected "
-        return f"{corrected}time-frequency power of {signal}"
+        # MNE tells the two apart only in this description of the data.
+        is_coherence = str(one.__getstate__()["data_type"]).casefold() == COHERENCE
+        held = COHERENCE if is_coherence else "time-frequency power"
+        return f"{corrected}{held} of {signal}"
     return f"spectra of {signal}"
 
 
@@ -142,24 +160,78 @@ def read_maps(items: Sequence[Any], window: Window | None, band: Any) -> Maps:
     info = None if isinstance(first, _SOURCES) else _shared_channels(items)
     if info is None:
         _check_sources(items)
+    axes = _axes_of(first, info, freqs, times)
+    # Electrodes keep their whole waves, or else their whole spectra.
+    whole = None
+    if info is not None and (samples or (bins and times is None)):
+        along = bins if samples else None
+        whole = Maps(_stack(items, axes, along, None), _reduce(axes, along, None))
+    values = _stack(items, axes, bins, samples)
+    if not (finite := np.isfinite(values).all(axis=(1, 2, 3))).all():
+        rows = np.flatnonzero(~finite).tolist()
+        is_zero = axes.unit == "dB" and np.isneginf(values[rows]).any()
+        refusal = _NO_LOGARITHM if is_zero else _NOT_FINITE
+        raise refusal(where=which_recordings(rows, len(values)))
+    return Maps(values, _reduce(axes, bins, samples), whole)
+
+
+def _axes_of(
+    first: Any, info: mne.Info | None, freqs: Array | None, times: Array | None
+) -> Axes:
+    if info is None:
+        template = first.copy().crop(first.tmin, first.tmin)
+        is_vector = isinstance(first, _VECTORS)
+        unit = "the estimates' unit"
+        return Axes(unit, None, template, None, times, is_vector=is_vector)
+    is_csd = bool(names_of_type(info, "csd"))
+    axes = Axes(_CSD_UNIT if is_csd else "V", info, None, freqs, times)
+    if freqs is None:
+        return axes
+    name = COHERENCE if COHERENCE in kind_of(first) else "power"
+    if getattr(first, "baseline", None) is not None:
+        return replace(axes, unit=f"baseline-corrected {name}")
+    if name == COHERENCE:
+        return replace(axes, unit=name, has_true_zero=False)
+    reference = ("1 (V/m²)²" if is_csd else "1 V²") + "/Hz" * (times is None)
+    return replace(axes, unit="dB", has_true_zero=False, reference=reference)
+
+
+def _stack(
+    items: Sequence[Any], axes: Axes, bins: slice | None, samples: slice | None
+) -> Array:
+    """Return the recordings' means over some spans. Power that has no logarithm is -inf."""
     rows = [len(one) if isinstance(one, TRIALS) else 1 for one in items]
     values = np.empty(0)
     for index, one in enumerate(items):
-        own = _average(_average(_read(one, info), bins, 2), samples, 3)
-        if not np.isfinite(own).all():
-            raise _NOT_FINITE(where=which_recordings([index], len(items)))
+        own = _average(_average(_read(one, axes.info), bins, 2), samples, 3)
         values = values if index else np.empty((sum(rows), *own.shape[1:]))
         values[index : index + rows[index]] = own
-    if freqs is not None:
-        kind, unit = "power", _take_logarithm(values, items)
-    elif info is None:
-        kind, unit = "source", "the estimates' unit"
-    else:
-        kind, unit = "csd", _CSD_UNIT if names_of_type(info, "csd") else "V"
-    template = first.copy().crop(first.tmin, first.tmin) if info is None else None
-    middles = _middle(freqs, bins), _middle(times, samples)
-    spans = _ends(freqs, bins), _ends(times, samples)
-    return Maps(values, Axes(kind, unit, info, template, *middles, *spans))
+    if axes.unit == "dB":
+        with np.errstate(divide="ignore"):
+            np.log10(values.clip(0, out=values), out=values)
+        values *= 10
+    return values
+
+
+def _reduce(axes: Axes, bins: slice | None, samples: slice | None) -> Axes:
+    """Return the axes of means over some frequencies and times."""
+    return replace(
+        axes,
+        freqs=_middle(axes.freqs, bins),
+        times=_middle(axes.times, samples),
+        band=_ends(axes.freqs, bins),
+        window=_ends(axes.times, samples),
+    )
+
+
+def average_times(maps: Maps, window: Window | None) -> Maps:
+    """Return the mean of waves over a window, if there is one."""
+    if window is None or maps.axes.times is None:
+        return maps
+    samples = window_samples(window, maps.axes.times)
+    return Maps(
+        _average(maps.values, samples, 3), _reduce(maps.axes, None, samples), maps
+    )
 
 
 def read_scalp(
@@ -167,7 +239,6 @@ def read_scalp(
     insts: Sequence[Recording],
     subjects: Sequence[Hashable],
     laplacian: bool,
-    window: Window | None,
 ) -> Maps:
     """Read potentials in the average reference, or their Laplacian."""
     operator = scalp.laplacian
@@ -177,49 +248,13 @@ def read_scalp(
     else:
         sites = find_rows(recorded_sites(operator), names)
         matrix = (np.eye(len(names)) - 1 / len(names))[sites]
-    samples = None if window is None else window_samples(window, insts[0].times)
-    values = [
-        _average(matrix @ scalp.read(inst, subject), samples, -1)
-        for inst, subject in zip(insts, subjects)
-    ]
-    stacked = np.reshape(values, (-1, len(names), 1, values[0].shape[-1]))
+    times = insts[0].times.copy()
+    values = [matrix @ scalp.read(*one) for one in zip(insts, subjects)]
+    stacked = np.reshape(values, (-1, len(names), 1, len(times)))
     positions = {name: operator.positions[name] for name in names}
     info = info_at(positions, insts[0].info["sfreq"], "csd" if laplacian else "eeg")
     set_info(info, dig=insts[0].info["dig"])
-    kind, unit = ("csd", _CSD_UNIT) if laplacian else ("potential", "V")
-    times = _middle(insts[0].times, samples)
-    span = _ends(insts[0].times, samples)
-    return Maps(stacked, Axes(kind, unit, info, None, None, times, None, span))
-
-
-def pick_places(maps: Maps, picks: str | Sequence[str]) -> Maps:
-    """Return the maps at some electrodes. A name such as "Cz+Pz" is their mean."""
-    info = maps.axes.info
-    if info is None:
-        raise BAD_VALUE(name="picks", rule="be left out for sources", got=repr(picks))
-    regions = read_picks(picks, info["ch_names"])
-    points = locations(info, info["ch_names"])
-    middles = {name: points[rows].mean(axis=0) for name, rows in regions.items()}
-    picked = info_at(middles, info["sfreq"], info.get_channel_types()[0])
-    values = [maps.values[:, rows].mean(axis=1) for rows in regions.values()]
-    return Maps(np.stack(values, axis=1), replace(maps.axes, info=picked))
-
-
-def read_picks(
-    picks: str | Sequence[str], names: Sequence[str]
-) -> dict[str, list[int]]:
-    """Return the rows of each pick's electrodes, whose letter case does not matter."""
-    rows = {name.casefold(): row for row, name in enumerate(names)}
-    regions = {}
-    for pick in [picks] if isinstance(picks, str) else picks:
-        members = [pick] if str(pick).casefold() in rows else str(pick).split("+")
-        if unknown := [one for one in members if one.casefold() not in rows]:
-            raise _UNKNOWN_PICK(names=unknown, known=list(names))
-        own = [rows[one.casefold()] for one in members]
-        regions["+".join(names[row] for row in own)] = own
-    if not regions:
-        raise BAD_VALUE(name="picks", rule="name an electrode", got="none")
-    return regions
+    return Maps(stacked, Axes(_CSD_UNIT if laplacian else "V", info, None, None, times))
 
 
 def refuse_band(band: Any) -> None:
@@ -313,23 +348,11 @@ def _read(one: Any, info: mne.Info | None) -> Array:
         data = one.data if info is None else one.get_data(info["ch_names"])
     has_freqs, has_times = (hasattr(one, name) for name in ("freqs", "times"))
     trials = isinstance(one, TRIALS)
-    if np.iscomplexobj(data) or data.ndim != 1 + trials + has_freqs + has_times:
+    has_middle = has_freqs or isinstance(one, _VECTORS)
+    if np.iscomplexobj(data) or data.ndim != 1 + trials + has_middle + has_times:
         kind = "real, and averaged over tapers and segments"
         raise BAD_TYPE(
             name="data", kind=kind, got=f"{data.dtype} of shape {data.shape}"
         )
     data = data if trials else data[None]
-    return data.reshape(*data.shape[:2], len(one.freqs) if has_freqs else 1, -1)
-
-
-def _take_logarithm(values: Array, items: Sequence[Any]) -> str:
-    """Turn power into decibels in place, unless it is relative already. Return the unit."""
-    if getattr(items[0], "baseline", None) is not None:
-        return "baseline-corrected power"
-    positive = values.min(axis=(1, 2, 3)) > 0
-    if not positive.all():
-        where = which_recordings(np.flatnonzero(~positive).tolist(), len(values))
-        raise _NO_LOGARITHM(where=where)
-    np.log10(values, out=values)
-    values *= 10
-    return "dB"
+    return data.reshape(*data.shape[:2], data.shape[2] if has_middle else 1, -1)

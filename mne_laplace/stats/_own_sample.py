@@ -48,11 +48,11 @@ class OwnSample(Sample):
         self.gain = np.ones(n_times)
         if measure == "se" and axes.unit == "V/m²" and axes.info is not None:
             self.name, self.unit = "se", UNITS["se"]
-            weights = _areas(axes.info, region)
+            weights = electrode_areas(axes.info, region)
         else:
             self.name, self.unit = "rms", axes.unit
             members = _members(axes.info, region, n_places)
-            weights = members / members.sum() / n_freqs
+            weights = members / members.sum() / (1 if axes.is_vector else n_freqs)
         self.root = _Diagonal(np.repeat(np.sqrt(weights), n_freqs))
 
     def _wrap(self, label: str, values: Array, count: int) -> Any:
@@ -78,6 +78,7 @@ def as_mne(axes: Axes, values: Array, label: str, count: int) -> Any:
             values, axes.info, axes.times[0], label, count, verbose=False
         )
     model = axes.template
+    values = values.reshape(*model.data.shape[:-1], -1)
     return type(model)(
         values, model.vertices, axes.times[0], model.tstep, model.subject
     )
@@ -89,7 +90,7 @@ def _directions(info: mne.Info) -> tuple[Array, float]:
     return unit(points - sphere.center), sphere.radius
 
 
-def _areas(info: mne.Info, region: Any) -> Array:
+def electrode_areas(info: mne.Info, region: Any) -> Array:
     """Return the area of a region that is nearest to each electrode, in m²."""
     directions, radius = _directions(info)
     nodes = resolve_region(region, info["ch_names"], directions).quadrature(_NODES)

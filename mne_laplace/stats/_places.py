@@ -34,7 +34,7 @@ class Places:
     def of(cls, axes: Axes, src: Any) -> "Places":
         """Return the places of some maps, given a source space or what holds one."""
         if src is None:
-            return cls(axes.info, axes.template)
+            return cls(axes.info, axes.template, are_picked=axes.are_picked)
         if axes.template is None:
             raise ValueError("src is for source estimates. Leave it out.")
         spaces = src["src"] if isinstance(src, dict) else src
@@ -59,6 +59,21 @@ class Places:
         if self.info is not None:
             return list(self.info["ch_names"])
         return [f"source {index}" for index in range(len(self.template.data))]
+
+    @property
+    def is_region(self) -> bool:
+        """Whether the only place is a region of the scalp, as for its energy."""
+        return self.info is not None and self.info.get_channel_types() == ["misc"]
+
+    def describe(self, index: int) -> str:
+        """Name a place for a sentence or a figure."""
+        if (points := self.mni152) is None:
+            return self.names[index]
+        text = "MNI ({:z.0f}, {:z.0f}, {:z.0f})".format(*points[index]).replace(
+            "-", "−"
+        )
+        region = self.regions and self.regions[index]
+        return f"{text} in {region}" if region else text
 
     @property
     def positions(self) -> Array | None:
@@ -108,9 +123,9 @@ class Places:
 
     @staticmethod
     def _triangulate(info: mne.Info) -> Any:
+        if info["nchan"] < 4:
+            return sparse.csr_array(np.ones((info["nchan"],) * 2))
         points = read_positions(info, info["ch_names"])
-        if len(points) < 4:
-            return sparse.csr_array(np.ones((len(points),) * 2))
         # MNE triangulates only channels of the type eeg.
         plain = info_at(dict(zip(info["ch_names"], points)), info["sfreq"])
         set_info(plain, dig=info["dig"])

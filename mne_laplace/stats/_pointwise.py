@@ -1,7 +1,6 @@
-"""The F of a linear hypothesis at every point, under flipped signs or shuffled subjects.
+"""Welch's t or F at every point, under sign flips or shuffled subjects.
 
-It is the statistic of ``_wild`` for maps of one value: the square of the paired t or of
-Welch's t, where there is one. Data have the shape (n_contrasts, n_subjects, n_points).
+Data have the shape (n_contrasts, n_subjects, n_points).
 """
 
 from collections.abc import Iterator
@@ -9,64 +8,77 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core import Array
-from ._wild import Hypothesis
+from ._welch import Welch, floored
 
 _BLOCK = 2**16  # values at once, which stay in the processor's cache
-_LARGEST_F = 1e12  # stands for an effect with no noise at all
 
 
 class Pointwise:
     """One effect's data, without the other effects unless they are to stay ``whole``."""
 
-    def __init__(
-        self, hypothesis: Hypothesis, data: Array, whole: bool = False
-    ) -> None:
-        self.signed = len(data) == len(hypothesis.weights) == 1
-        self.degrees = len(data) * len(hypothesis.weights), len(data) * hypothesis.df
-        self._share = hypothesis.share
-        self._span, self._effect, self._noise = hypothesis.reduced()
-        self._data = data if whole else hypothesis.under_null(data)
-        self._squares = np.einsum("qsn,qsn->sn", self._data, self._data)
-        self._total = self._share @ self._squares
+    def __init__(self, welch: Welch, data: Array, whole: bool = False) -> None:
+        hypothesis = welch.hypothesis
+        n_rows = len(hypothesis.weights)
+        self.signed = len(data) == n_rows == 1
+        self.degrees = len(data) * n_rows, len(data) * hypothesis.df
+        self._welch = welch
+        # A single row needs only the sum of the groups' noises.
+        self._shares = welch.shares if n_rows > 1 else hypothesis.share[None]
+        span, effect, forms = hypothesis.reduced(self._shares)
+        axes, self._gains = _as_sums_of_squares(forms)
+        self._span = span @ axes
+        self._effect = effect @ axes[:, : len(axes)]
+        kept = data if whole else hypothesis.under_null(data)
+        squares = np.einsum("qsn,qsn->sn", kept, kept)
         # What is left of values that cancel is rounding, and has no t.
-        self._real = self._squares.sum(axis=0) > 1e-24 * np.einsum(
-            "qsn,qsn->n", data, data
-        )
-        self._total[~self._real] = np.inf
+        real = squares.sum(axis=0) > 1e-24 * np.einsum("qsn,qsn->n", data, data)
+        self._data = kept if real.all() else kept * real
+        self._squares = squares * real
+        self._totals = self._shares @ self._squares
+        self._total = self._totals.sum(axis=0)
 
     def flipped(self, signs: Array) -> Iterator[Array]:
         """Yield t or F for each row of signs, a stretch of points at a time."""
-        return self._statistics(signs[:, None] * self._span.T, None)
+        return self._statistics(signs * self._span.T[:, None], None)
 
     def shuffled(self, orders: Array) -> Iterator[Array]:
         """Yield the same for each order of the subjects."""
-        return self._statistics(self._span[orders].swapaxes(1, 2), self._share[orders])
+        return self._statistics(self._span.T[:, orders], self._shares[:, orders])
 
     def _statistics(self, rows: Array, shares: Array | None) -> Iterator[Array]:
-        count, rank, n_subjects = rows.shape
-        # In the eigenvectors of the noise's form, that form is a weighted sum of squares.
-        gains, axes = np.linalg.eigh(self._noise)
-        fits = (axes.T @ rows).swapaxes(0, 1).reshape(-1, n_subjects)
-        effect = self._effect @ axes
+        rank, count, n_subjects = rows.shape
+        fits = rows.reshape(-1, n_subjects)
+        n_rows, n_axes = self._effect.shape
         width = max(_BLOCK // len(fits), 256)
         for start in range(0, len(self._total), width):
             span = slice(start, start + width)
-            total = self._total[span]
-            if shares is not None:
-                total = np.where(
-                    self._real[span], shares @ self._squares[:, span], np.inf
-                )
-            coefficients = (fits @ self._data[..., span]).reshape(
-                len(self._data), rank, -1
-            )
-            values = np.einsum("ek,qkn->qen", effect, coefficients).reshape(
-                -1, count, total.shape[-1]
-            )
+            coefficients = fits @ self._data[..., span]
+            coefficients = coefficients.reshape(len(self._data), rank, -1)
+            effects = np.einsum("ek,qkn->qen", self._effect, coefficients[:, :n_axes])
             coefficients *= coefficients
-            noise = np.einsum("k,qkn->n", gains, coefficients).reshape(count, -1)
-            noise += total
-            np.maximum(noise, total / _LARGEST_F + 1e-300, out=noise)
-            if self.signed:
-                yield np.divide(values[0], np.sqrt(noise, out=noise), out=noise)
+            noises = np.einsum("gk,qkn->gn", self._gains, coefficients)
+            noises = noises.reshape(len(noises), count, -1)
+            if shares is None:
+                noises += self._totals[:, None, span]
             else:
-                yield np.einsum("epn,epn->pn", values, values) / noise
+                noises += shares @ self._squares[:, span]
+            noises = floored(noises, self._total[span]).reshape(len(noises), -1)
+            if self.signed:
+                values = np.divide(effects[0], np.sqrt(noises, out=noises), out=noises)
+            elif n_rows == 1:
+                values = np.einsum("qen,qen->n", effects, effects) / noises
+            else:
+                values = self._welch.weigh(effects, noises)[0]
+            yield values.reshape(count, -1)
+
+
+def _as_sums_of_squares(forms: Array) -> tuple[Array, Array]:
+    """Return axes, and the gains of their squares that give each quadratic form.
+
+    The axes are the forms' eigenvectors. Those of the first form make a whole basis.
+    """
+    gains, axes = np.linalg.eigh(forms)
+    used = np.abs(gains) > 1e-12 * np.abs(gains).max()
+    used[0] = True
+    owners = np.nonzero(used)[0] == np.arange(len(forms))[:, None]
+    return axes.swapaxes(1, 2)[used].T, owners * gains[used]

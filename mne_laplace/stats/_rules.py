@@ -52,6 +52,9 @@ class StudyDoubt:
     BADS_FOLLOW = 0.05
     # A group this small, beside one twice as large, rejected up to 7.4 % of null studies.
     SMALL_GROUP = 8
+    # A ratio of two cells' coherence by chance, as from 10 % more trials. It is a tenth of
+    # that coherence's spread between subjects.
+    CHANCE_COHERENCE = 1.05
     LEAST_VALUES = 8  # of a recording; fewer can be near zero by chance
     # Times the usual size; subjects differ by far less, and units by 1,000.
     OTHER_UNIT = 100

@@ -1,146 +1,215 @@
 """An effect in words, as a paper would print it."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._design import Factor, describe_contrast
+
 if TYPE_CHECKING:
     from ._effect_map import EffectMap
-    from ._inputs import EffectInputs
-    from ._places import Places
 
 # For each unit: what has it, and the factor and the unit in which it is shown.
 _SHOWN = {
     "V": ("potential", 1e6, "µV"),
     "V/m²": ("CSD", 1e3, "mV/m²"),
-    "A·m": ("source strength", 1e12, "pA·m"),
+    "V²/m²": ("surface energy", 1e6, "mV²/m²"),
+    "A·m": ("source current", 1e12, "pA·m"),
     "dB": ("power", 1, "dB"),
-    "baseline-corrected power": ("baseline-corrected power", 1, ""),
+    "s": ("latency", 1e3, "ms"),
+    "the estimates' unit": ("source estimate", 1, ""),
+}
+# How a positive and a negative difference are told, if not as higher and lower.
+_DIRECTIONS = {
+    "V": ("more positive", "more negative"),
+    "V/m²": ("more positive", "more negative"),
+    "s": ("later", "earlier"),
 }
 
 
 def shown_unit(unit: str) -> tuple[str, float, str]:
-    """Return the quantity that has a unit, and the factor and the unit for a reader."""
-    return _SHOWN.get(unit, ("source estimate", 1, ""))
+    """Return the quantity that has a unit, and the factor and the unit for a reader.
+
+    A quantity with no unit, such as inter-trial coherence, has its name in that place.
+    """
+    return _SHOWN.get(unit, (unit, 1, ""))
+
+
+def name_quantity(result: "EffectMap") -> str:
+    """Say what was tested, such as "CSD"."""
+    return result._inputs.axes.quantity or shown_unit(result.unit)[0]
+
+
+def join_words(words: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def describe_point(
     result: "EffectMap", index: tuple[int, ...], place: bool = True
 ) -> str:
     """Name a point's place, frequency and time, or the spans that were averaged."""
-    parts = [_name_place(result._places, index[0])] if place else []
+    parts = [result._places.describe(index[0])] if place else []
     return ", ".join(parts + [text for text, _ in _name_axes(result, index)])
 
 
-def _name_place(places: "Places", index: int) -> str:
-    if places.mni152 is None:
-        return places.names[index]
-    text = "MNI ({:z.0f}, {:z.0f}, {:z.0f})".format(*places.mni152[index]).replace(
-        "-", "−"
-    )
-    region = places.regions and places.regions[index]
-    return f"{text} in {region}" if region else text
+def describe_span(result: "EffectMap") -> str:
+    """Name the band and the window that were averaged, as in "from 8 to 13 Hz"."""
+    spans = (result.band, "Hz"), (result.window, "s")
+    return " and ".join(f"from {_name_ends(*one)}" for one in spans if one[0])
 
 
-def _name_axes(result: "EffectMap", index: tuple[int, ...]) -> list[tuple[str, bool]]:
-    """Return the words for each axis, and whether the test chose among several values."""
+def _name_ends(ends: Any, unit: str) -> str:
+    texts = dict.fromkeys(f"{round(one, 3):zg}".replace("-", "−") for one in ends)
+    return f"{' to '.join(texts)} {unit}"
+
+
+def _name_axes(result: "EffectMap", index: tuple[int, ...]) -> list[tuple[str, str]]:
+    """Return the words for each axis, and its name if the test chose among its values."""
     others = iter(index[1:])
     parts = []
-    for axis, span, unit in (
-        (result.freqs, result.band, "Hz"),
-        (result.times, result.window, "s"),
+    for axis, span, unit, name in (
+        (result.freqs, result.band, "Hz", "frequencies"),
+        (result.times, result.window, "s", "times"),
     ):
         if axis is not None:
             value = axis[next(others)]
-            ends = dict.fromkeys(
-                f"{round(one, 3):zg}".replace("-", "−") for one in span or [value]
-            )
-            parts.append((f"{' to '.join(ends)} {unit}", len(axis) > 1))
+            parts.append((_name_ends(span or [value], unit), name * (len(axis) > 1)))
     return parts
 
 
-def write_sentence(result: "EffectMap", inputs: "EffectInputs", alpha: float) -> str:
+def write_sentence(result: "EffectMap", alpha: float) -> str:
     """Return the sentence of `EffectMap.describe`."""
-    peak = result.peak
-    axes = _name_axes(result, peak)
-    measure = shown_unit(result.unit)[0]
-    if fixed := [text for text, is_searched in axes if not is_searched]:
-        measure += f" at {' and '.join(fixed)}"
+    effect = result._inputs.effect
+    tested = [one for one in effect if not one.is_held]
+    axes = _name_axes(result, result.peak)
+    measure = name_quantity(result)
+    if fixed := [text for text, searched in axes if not searched]:
+        measure += f" {'within' if result.unit == 's' else 'at'} {' and '.join(fixed)}"
+    if held := [f"{one.name} {one.levels[0]}" for one in effect if one.is_held]:
+        measure += f", for {' and '.join(held)},"
     subject = measure[0].upper() + measure[1:]
     subject = subject if measure.startswith(("power", "CSD")) else f"The {measure}"
-    point = [_name_place(result._places, peak[0])]
-    point += [text for text, is_searched in axes if is_searched]
-    is_pair = len(inputs.effect) == 1 and len(inputs.effect[0].levels) == 2
-    levels = (
-        inputs.effect[0].levels if is_pair and not inputs.effect[0].linear else None
-    )
-    claim = f"showed {_name_effect(inputs)}"
-    if levels:
-        claim = "differed between {} and {}".format(*levels)
-    contrast = "" if levels or result.df_effect > 1 else f"{result.contrast}, "
-    numbers = _describe_numbers(result, peak)
+    levels = tested[0].levels if len(tested) == 1 and _is_pair(tested[0]) else None
+    is_named = result._inputs.is_single and tested and not levels
+    contrast = f"{result.contrast}, " if is_named else ""
+    numbers = _describe_numbers(result)
+    where = _name_peak(result)
     found = result.p_corrected <= alpha
 
-    where = f"at {', '.join(point)}"
-    if result.correction != "max":
-        where = "where the statistic was largest"
+    if result.unit == "s" and not tested:  # Nobody doubts that it differs from zero.
+        return f"{subject} {where} was {', '.join(_describe_estimate(result))}."
     if not found.any():
-        sought = _name_effect(inputs)
-        if levels:
-            sought = "a difference between {} and {}".format(*levels)
-        closest = f"and came closest {where}"
-        if result.correction != "max":
-            closest = f"and gave, {where}"
-        closest = where if found.size == 1 else closest
+        closest = "and came closest" if result.correction == "max" else "and gave,"
+        closest = where if found.size == 1 else f"{closest} {where}"
         return (
-            f"The test of {measure} was inconclusive about {sought}, {closest}: "
-            f"{contrast}{numbers}."
+            f"The test of {measure} was inconclusive about {_name_effect(tested)}, "
+            f"{closest}: {contrast}{numbers}."
         )
+    claim = f"showed {_name_effect(tested)}" if tested else "differed from zero"
+    if levels:
+        claim = "differed between {} and {}".format(*levels)
     if result.correction != "max":
         named = f"{result.contrast} was " if result.df_effect == 1 else ""
         return f"{subject} {claim}; {where}, {named}{numbers}."
-    signs = set(np.sign(result.estimate[found]))
-    if levels:
-        words = ("higher", "lower")
-        if result.unit in ("V", "V/m²"):
-            words = ("more positive", "more negative")
-        word = words[int(result.estimate[peak] < 0)]
-        if len(signs) == 1:
-            claim = "was {} in {} than in {}".format(word, *levels)
+    if direction := _name_direction(result, tested):
+        if len(tested) > 1 or len(set(np.sign(result.estimate[found]))) > 1:
+            where += f", where {direction[0]} was {direction[1]}"
         else:
-            where += f", where it was {word} in {levels[0]}"
-    count = found.reshape(len(found), -1).any(axis=1).sum()
-    noun = "sources" if result.ch_names is None else "electrodes"
-    extent = f"at {count} of {len(found)} {noun}, most clearly " * (len(found) > 1)
+            claim = f"was {direction[1]}"
+    extent = _name_extent(result, found, [name for _, name in axes if name])
     return f"{subject} {claim} {extent}{where}: {contrast}{numbers}."
 
 
-def _name_effect(inputs: "EffectInputs") -> str:
-    names = [one.name for one in inputs.effect]
-    if len(names) > 1:
-        return f"an interaction of {', '.join(names[:-1])} and {names[-1]}"
-    return f"{'a trend with' if inputs.effect[0].linear else 'an effect of'} {names[0]}"
+def _is_pair(factor: Factor) -> bool:
+    return len(factor.levels) == 2 and not factor.linear
 
 
-def _describe_numbers(result: "EffectMap", index: tuple[int, ...]) -> str:
+def _name_effect(tested: list[Factor]) -> str:
+    if not tested:
+        return "a difference from zero"
+    if len(tested) > 1:
+        return f"an interaction of {join_words([one.name for one in tested])}"
+    if _is_pair(tested[0]):
+        return "a difference between {} and {}".format(*tested[0].levels)
+    return f"{'a trend with' if tested[0].linear else 'an effect of'} {tested[0].name}"
+
+
+def _name_direction(
+    result: "EffectMap", tested: list[Factor]
+) -> tuple[str, str] | None:
+    """Say what was higher at the peak, and in which level, if the effect allows that."""
+    if result.df_effect > 1 or len(tested) > 2 or not all(map(_is_pair, tested)):
+        return None
+    is_negative = int(result.estimate[result.peak] < 0)
+    if not tested:
+        return "it", ("above zero", "below zero")[is_negative]
+    outer, *inner = sorted(tested, key=lambda one: one.within)
+    if not inner:
+        word = _DIRECTIONS.get(result.unit, ("higher", "lower"))[is_negative]
+        return "it", "{} in {} than in {}".format(word, *outer.levels)
+    word = _DIRECTIONS["V"][is_negative]
+    than = "{} in {} than in {}".format(word, *outer.levels)
+    return describe_contrast(tuple(inner)), than
+
+
+def _name_peak(result: "EffectMap") -> str:
+    """Say where the numbers are from. A cluster's p-value holds for no single place."""
+    if result.correction == "max":
+        places = result._places
+        searched = [text for text, name in _name_axes(result, result.peak) if name]
+        point = ", ".join([places.describe(result.peak[0]), *searched])
+        return f"{'over' if places.is_region else 'at'} {point}"
+    if result.correction == "cluster" and result.p_corrected.min() < 1:
+        return "at the peak of the cluster with the least p-value"
+    return "at the peak of the points with the least p-value"
+
+
+def _name_extent(result: "EffectMap", found: Any, searched: list[str]) -> str:
+    if len(found) == 1:
+        return "most clearly " * bool(searched)
+    count = found.reshape(len(found), -1).any(axis=1).sum()
+    noun = "sources" if result.ch_names is None else "electrodes"
+    counted = f", counted over all {' and '.join(searched)}" if searched else ""
+    return f"at {count} of {len(found)} {noun}{counted}, most clearly "
+
+
+def _describe_estimate(result: "EffectMap") -> list[str]:
+    """Return the effect at its peak in its unit, and the interval if it has one."""
     _, factor, unit = shown_unit(result.unit)
-    df = f"{round(result.df[index], 1):g}"
-    parts = [f"F({result.df_effect}, {df}) = {result.statistic[index]:.1f}"]
-    if result.statistic_name == "t":
-        at: Any = (slice(None), *index)
-        low, high = factor * result.ci[at]
-        # Two digits of the interval's width are all that the data tell.
-        digits = max(1 - math.floor(math.log10(high - low)), 0) if high > low else 2
-        parts = [
-            f"{factor * result.estimate[index]:z.{digits}f} {unit}".strip(),
-            f"95 % CI {low:z.{digits}f} to {high:z.{digits}f}",
-            f"t({df}) = {result.statistic[index]:z.1f}",
-        ]
-    how = {"max": "", "cluster": "cluster-", "tfce": "TFCE-"}[result.correction]
-    corrected = f"{how}corrected " * (result.p_corrected.size > 1)
-    p_value = result.p_corrected[index]
-    p_text = f"p = {p_value:.3f}" if p_value >= 0.0005 else "p < 0.001"
-    size = f"{result.effect_size_name} = {result.effect_size[index]:z.2f}"
-    numbers = [one.replace("-", "−") for one in (*parts, size)]
-    return ", ".join([*numbers[:-1], corrected + p_text, numbers[-1]])
+    estimate = factor * result.estimate[result.peak]
+    if result.df_effect > 1:
+        size = f"a difference of size {estimate:.3g} {unit}".strip()
+        return [size] if result._inputs.is_single else []
+    at: Any = (slice(None), *result.peak)
+    low, high = factor * result.ci[at]
+    # Two digits of the interval's width are all that the data tell.
+    digits = max(1 - math.floor(math.log10(high - low)), 0) if high > low else 2
+    parts = f"{estimate:z.{digits}f} {unit}", f"{low:z.{digits}f} to {high:z.{digits}f}"
+    value, interval = (one.strip().replace("-", "−") for one in parts)
+    return [value, f"95 % CI {interval}"]
+
+
+def _describe_numbers(result: "EffectMap") -> str:
+    peak = result.peak
+    df = f"{round(result.df[peak], 1):g}"
+    statistic = f"t({df})" if result.df_effect == 1 else f"F({result.df_effect}, {df})"
+    statistic += f" = {result.statistic[peak]:z.1f}".replace("-", "−")
+    size = f"{result.effect_size_name} = {result.effect_size[peak]:z.2f}"
+    p_value = describe_p(result.p_corrected[peak], result._procedure.least_p)
+    if result.p_corrected.size * (result._procedure.family or 1) > 1:
+        how = {"max": "", "cluster": "cluster-", "tfce": "TFCE-"}[result.correction]
+        p_value = f"{how}corrected {p_value}"
+    parts = *_describe_estimate(result), statistic, p_value, size.replace("-", "−")
+    return ", ".join(parts)
+
+
+def describe_p(p_value: float, least: float) -> str:
+    """Write a p-value. The ``least`` that the permutations can give is only a bound."""
+    if p_value < 0.001:
+        return "p < 0.001"
+    if p_value > least * (1 + 1e-9):
+        return f"p = {p_value:.3f}"
+    return f"p ≤ {math.ceil(round(1000 * p_value, 6)) / 1000:.3f}"

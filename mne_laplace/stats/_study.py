@@ -1,5 +1,6 @@
 """A study's recordings in the order of its design, checked for what would mislead."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import compress
@@ -25,7 +26,7 @@ from ..laplacian import Laplacian, check_shareable
 from ..preparation import Window
 from ..recordings import names_of_type, readable, with_bads
 from ._design import read_design
-from ._maps import TRIALS, Maps, check_one_kind, kind_of, read_maps
+from ._maps import COHERENCE, TRIALS, Axes, Maps, check_one_kind, kind_of, read_maps
 from ._rules import StudyDoubt
 from ._table import check_order
 
@@ -53,6 +54,26 @@ _SMALL_GROUP = Cause(
     "The group {group} has only {count} {unit}s against {most}. With so small a group the "
     "test on whole maps can reject too often, such as 7 % for 5 %.",
     "Rely on the test at each point, `map_effects`, which keeps its level.",
+)
+_MAGNITUDES = Cause(
+    "source-magnitudes",
+    "These source estimates are never negative, as magnitudes are. The magnitude of an "
+    "average grows with its noise, so conditions or groups with fewer trials seem stronger, "
+    "even before the event.",
+    "Test the signed currents, from one inverse operator with pick_ori='vector'. If the "
+    "values are power, pass its logarithm.",
+)
+_UNEQUAL_TRIALS = Cause(
+    "coherence-of-unequal-trials",
+    "Inter-trial coherence is larger with fewer trials, and {first} has about {least:.0f} "
+    "where {second} has {most:.0f}. That alone makes a difference of up to {bias:.2g}.",
+    "Compute it from equally many trials, as after `equalize_event_counts`.",
+)
+_NO_ZERO = Refusal(
+    "no-true-zero",
+    "With no factor the data are tested against zero, which says nothing of {kind}.",
+    "Give the design a factor, correct for a baseline, or test a difference of electrodes "
+    "such as `picks='C3-C4'`.",
 )
 _OTHER_UNIT = Cause(
     "amplitude-unlike-others",
@@ -141,11 +162,32 @@ class StudyData:
             raise BAD_VALUE(name="laplacian", rule=rule, got="a Laplacian")
         maps = read_maps(self.items, window, band)
         rows = maps.values.reshape(len(maps.values), -1)
-        if maps.axes.unit == "dB":
+        if self.kind == "source estimates" and rows.min() >= 0 and rows.any():
+            warn(_MAGNITUDES())
+        if maps.axes.unit == COHERENCE:
+            self._warn_of_unequal_trials()
+        elif maps.axes.unit == "dB":
             self.warn_of_sizes(10 ** (rows.mean(axis=1) / 20))
         elif rows.shape[1] >= StudyDoubt.LEAST_VALUES:
             self.warn_of_sizes(np.sqrt(np.einsum("sn,sn->s", rows, rows)))
         return maps
+
+    def _warn_of_unequal_trials(self) -> None:
+        """Warn if the coherence that chance alone gives differs between the cells."""
+        by_chance = defaultdict(list)
+        for row, one in zip(self.design.rows.flat, self.items):
+            # The mean length of the average of n random unit vectors in a plane.
+            by_chance[self.design.cell_name(row)].append(np.sqrt(np.pi / 4 / one.nave))
+        means = sorted((np.mean(own), name) for name, own in by_chance.items())
+        (low, second), (high, first) = means[0], means[-1]
+        if high > StudyDoubt.CHANCE_COHERENCE * low:
+            counts = {"least": np.pi / 4 / high**2, "most": np.pi / 4 / low**2}
+            warn(_UNEQUAL_TRIALS(first=first, second=second, bias=high - low, **counts))
+
+    def check_zero(self, axes: Axes) -> None:
+        """Refuse a test against zero of values for which zero means nothing."""
+        if not (self.design.factors or axes.has_true_zero):
+            raise _NO_ZERO(kind=self.kind)
 
     def warn_of_small_group(self) -> None:
         """Warn if one group is too small for the flips to tell its noise."""

@@ -2,7 +2,8 @@
 
 The statistic is the size of the effect over the size that noise would give it, from
 each subject's own residual (HC2). In a balanced design that is the ANOVA's F, and for
-two groups the square of Welch's t. It needs neither equal noise nor equal groups.
+two groups the square of Welch's t. It needs neither equal noise nor equal groups. A map
+has too many values for their covariance, so it is not weighed as in ``_welch``.
 
 Data have the shape (n_times, n_subjects, n_features).
 """
@@ -45,13 +46,13 @@ class Hypothesis:
         tested = np.linalg.qr(self.weights.T)[0]
         self.leverage = (basis**2).sum(axis=1)
         self.share = (self.weights**2).sum(axis=0) / (1 - self.leverage)
-        self._basis = basis
+        self.basis = basis
         self._tested = tested
         self.df = len(model) - model.shape[1]
 
     def _forms(self) -> tuple[Array, Array]:
         """Return the matrices of the effect's size, and of its noise, over subjects."""
-        leftover = np.eye(len(self._basis)) - self._basis @ self._basis.T
+        leftover = np.eye(len(self.basis)) - self.basis @ self.basis.T
         return self.weights.T @ self.weights, (leftover * self.share) @ leftover
 
     def _by_pairs(self, maps: Array, signs: Array) -> Array:
@@ -69,32 +70,41 @@ class Hypothesis:
         forms += np.einsum("ftss->ft", terms).reshape(-1, 1)
         return forms.reshape(2, len(maps), -1)
 
-    def reduced(self) -> tuple[Array, Array, Array]:
+    def reduced(self, shares: Array) -> tuple[Array, Array, Array]:
         """Return a few columns over subjects, whose products c with the data tell all.
 
-        With the next two results E and N, the effect is ``E @ c``, and the noise is
-        ``c @ N @ c`` plus the data's squares, weighted by ``share``.
+        With the next two results E and N, the effect is ``E @ c``. The noise for row g of
+        ``shares`` is ``c @ N[g] @ c`` plus the data's squares, weighted by that row.
         """
-        weighted = self.share[:, None] * self._basis
-        span, singular, _ = np.linalg.svd(
-            np.c_[self._basis, weighted / weighted.max(initial=1e-300)], False
-        )
+        weighted = shares[..., None] * self.basis
+        scaled = weighted / shares.max(axis=1, initial=1e-300)[:, None, None]
+        span, singular, _ = np.linalg.svd(np.hstack([self.basis, *scaled]), False)
         span = span[:, singular > 1e-9 * singular[0]]
-        basis = span.T @ self._basis
+        basis = span.T @ self.basis
         cross = span.T @ weighted @ basis.T
-        noise = basis @ (self._basis.T @ weighted) @ basis.T - cross - cross.T
+        noise = (
+            basis @ (self.basis.T @ weighted) @ basis.T - cross - cross.swapaxes(1, 2)
+        )
         return span, self.weights @ span, noise
 
+    def residuals(self, data: Array) -> Array:
+        """Return what the model leaves of data (..., n_subjects, n_points)."""
+        return data - self.basis @ (self.basis.T @ data)
+
+    def explained(self, data: Array) -> Array:
+        """Return the effect's sum of squares in data (n_contrasts, n_subjects, n_points)."""
+        return ((self._tested.T @ data) ** 2).sum(axis=(0, 1))
+
     def under_null(self, data: Array) -> Array:
-        """Take the other effects out of data (n_contrasts, n_subjects, n_points)."""
-        residual = data - self._basis @ (self._basis.T @ data)
+        """Take the other effects out of the same."""
+        residual = self.residuals(data)
         pooled = np.sqrt(np.einsum("qsn,qsn->s", residual, residual))
         residual += self._noise_shares(pooled[None, :, None]) @ (self._tested.T @ data)
         return residual
 
     def _by_maps(self, maps: Array, signs: Array) -> Array:
         """Return the same from the flipped maps' fits, which suits many subjects."""
-        span, effect, noise = self.reduced()
+        span, effect, (noise,) = self.reduced(self.share[None])
         kernels = np.array([effect.T @ effect, noise])
         forms = np.empty((2, len(maps), len(signs)))
         step = max(_BLOCK // (span.shape[1] * max(maps.shape[1:])), 1)
@@ -111,14 +121,14 @@ class Hypothesis:
 
     def block_length(self, n_flips: int, n_features: int) -> int:
         """Return how many times to take at once."""
-        n_subjects = len(self._basis)
+        n_subjects = len(self.basis)
         per_time = max(n_flips, n_subjects * n_features)
         if self._pairs_are_faster(n_features):
             per_time = max(per_time, n_subjects**2)
         return max(_BLOCK // per_time, 1)
 
     def _pairs_are_faster(self, n_features: int) -> bool:
-        return len(self._basis) <= min(self._basis.shape[1] * n_features, 300)
+        return len(self.basis) <= min(self.basis.shape[1] * n_features, 300)
 
     def _noise_shares(self, residual: Array) -> Array:
         """Return how much of the effect, if it is chance, lies in each subject's noise.
@@ -128,14 +138,14 @@ class Hypothesis:
         """
         power = np.einsum("tsf,tsf->ts", residual, residual) / (1 - self.leverage)
         power = (power + 1e-300) / (power.mean(axis=1, keepdims=True) + 1e-300) + 1e-6
-        shares = self._basis @ (self._basis.T @ (power[..., None] * self._tested))
+        shares = self.basis @ (self.basis.T @ (power[..., None] * self._tested))
         return shares @ np.linalg.inv(self._tested.T @ shares)
 
     def test(
         self, data: Array, floor: Array, signs: Array, null: NullDistribution
     ) -> EffectSizes:
-        """Add some times to a tally. Sums of squares up to ``floor`` are rounding."""
-        residual = data - self._basis @ (self._basis.T @ data)
+        """Add some times to ``null``. Sums of squares up to ``floor`` are rounding."""
+        residual = self.residuals(data)
         effect = self._tested.T @ data
         explained, left = (np.einsum("tsf,tsf->t", x, x) for x in (effect, residual))
         real = explained + left > floor

@@ -15,7 +15,7 @@ from scipy import ndimage, sparse, stats
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from mne_laplace.stats import _clusters, _map_effects
+from mne_laplace.stats import _clusters, _point_tests
 from testbed import positions, read_n400
 from tests.support import refuses, seeds
 
@@ -134,8 +134,8 @@ def test_other_effects_and_batches_change_nothing(seed, correction):
     )
     plain = test(as_evokeds(values))["group:task"]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_map_effects, "_POINTS_AT_ONCE", 200)
-        patch.setattr(_map_effects, "_FLIPS_AT_ONCE", 7)
+        patch.setattr(_point_tests, "_POINTS_AT_ONCE", 200)
+        patch.setattr(_point_tests, "_FLIPS_AT_ONCE", 7)
         moved = test(as_evokeds(values + others))["task:group"]
     assert_allclose(moved.statistic, plain.statistic, atol=1e-8)
     assert_array_equal(moved.p_corrected, plain.p_corrected)

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..._core import Array
 from ...electrodes import locations
-from ...stats import EffectMap, Places, describe_point, places_of, shown_unit
+from ...stats import EffectMap, Places, describe_point, inputs_of, places_of, shown_unit
 from .._figures import finish, literal, new_figure
 from .._maps import draw_topomap
+from .._markers import Markers
 from .._sources import plot_signed
-from ._evidence import cell_means, plot_subjects, value_label
+from ._evidence import cell_means, plot_curves, plot_subjects, value_label
 
 _MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 5}
 _MOST_NAMED = 24  # electrodes along an axis
@@ -26,6 +27,8 @@ def plot_effect_map(
 ) -> Any:
     """Plot the map at one frequency and time, beside the statistic along those axes."""
     places = places_of(result)
+    if result.unit == "s" or (places.is_region and result.estimate.size > 1):
+        return plot_curves(result, places.names, show, alpha)
     if places.are_picked:
         return plot_subjects(result, places.names, show)
     significant = result.p_corrected <= alpha
@@ -58,7 +61,9 @@ def draw_effect(axes: Any, result: EffectMap, index: Any, alpha: float = 0.05) -
     """Draw an effect on the scalp at one time and frequency, and mark where it holds."""
     at: Any = (slice(None), *index[1:])
     marked = result.p_corrected[at] <= alpha
-    draw_scalp(axes, result.estimate[at], places_of(result).info, result.unit, marked)
+    label = value_label(result.unit, inputs_of(result).axes.quantity)
+    info = places_of(result).info
+    draw_scalp(axes, result.estimate[at], info, result.unit, label, marked=marked)
     moment = describe_point(result, index, place=False)
     axes.set_title(literal(f"{result.contrast}\n{moment}").replace("× ", "×\n"), size=9)
 
@@ -68,11 +73,14 @@ def draw_scalp(
     values: Array,
     info: Any,
     unit: str,
+    label: str | None,
     marked: Array | None = None,
     scale: Array | None = None,
-    bar: bool = True,
 ) -> None:
-    """Draw values at electrodes, in colours that span the values of ``scale``."""
+    """Draw values at electrodes, in colours that span the values of ``scale``.
+
+    With a ``label`` there is a colour bar.
+    """
     factor = shown_unit(unit)[1]
     scale = factor * (values if scale is None else scale)
     limit = np.abs(scale).max() or 1
@@ -81,9 +89,9 @@ def draw_scalp(
         style = {"cmap": "viridis", "vlim": (scale.min(), scale.max())}
     style |= {"contours": 0, "mask": marked, "mask_params": dict(_MARK), "res": 128}
     image = draw_topomap(axes, factor * values, info, **style)
-    if bar:
+    if label is not None:
         inset = axes.inset_axes([1.05, 0.1, 0.06, 0.8])
-        axes.figure.colorbar(image, cax=inset, label=value_label(unit))
+        axes.figure.colorbar(image, cax=inset, label=label)
 
 
 def plot_peak(result: EffectMap) -> Any:
@@ -103,9 +111,12 @@ def plot_means(results: list[EffectMap]) -> Any:
     for row, result, maps in zip(grid, results, means):
         scale = np.array(list(maps.values()))
         info = places_of(result).info
-        for axes, (label, values) in zip(row, maps.items()):
-            draw_scalp(axes, values, info, result.unit, None, scale, axes is row[-2])
-            axes.set_title(literal(label), size=10)
+        about = inputs_of(result).axes
+        label = value_label(result.unit, about.quantity, about.reference)
+        for axes, (name, values) in zip(row, maps.items()):
+            bar = label if axes is row[-2] else None
+            draw_scalp(axes, values, info, result.unit, bar, scale=scale)
+            axes.set_title(literal(name), size=10)
         draw_effect(row[-1], result, peak)
     return figure
 
@@ -158,4 +169,10 @@ def _plot_brain(result: EffectMap, index: tuple[int, ...], alpha: float) -> Any:
     at: Any = (slice(None), *index[1:])
     values = shown_unit(result.unit)[1] * result.estimate[at]
     marked = result.p_corrected[at] <= alpha
-    return plot_signed(places, values, value_label(result.unit), marked=marked)
+    peak = None
+    if result.correction == "max" and index[1:] == result.peak[1:]:
+        # The place that the sentence names. After a cluster test it names none.
+        points = 1e3 * places.positions if places.mni152 is None else places.mni152
+        note = literal(places.describe(result.peak[0]))
+        peak = Markers(points[[result.peak[0]]], None, None, [note])
+    return plot_signed(places, values, value_label(result.unit), peak, marked)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._core import Array
 from ...stats import (
+    EffectInputs,
     EffectMap,
     describe_point,
     inputs_of,
@@ -13,13 +14,15 @@ from ...stats import (
     read_picks,
     shown_unit,
 )
-from .._figures import finish, literal, new_figure
+from .._figures import find_runs, finish, literal, new_figure
 
 
-def value_label(unit: str) -> str:
+def value_label(unit: str, quantity: str = "", reference: str = "") -> str:
     """Return the label of an axis, such as "CSD (mV/m²)"."""
     name, _, shown = shown_unit(unit)
-    return name[0].upper() + name[1:] + f" ({shown})" * bool(shown)
+    name = quantity or name
+    shown += f" re {reference}" * bool(reference)
+    return literal(name[0].upper() + name[1:] + f" ({shown})" * bool(shown))
 
 
 def cell_means(result: EffectMap, index: tuple[int, ...]) -> dict[str, Array]:
@@ -31,61 +34,127 @@ def cell_means(result: EffectMap, index: tuple[int, ...]) -> dict[str, Array]:
     }
 
 
-def _panels(result: EffectMap, picks: Any, count: int) -> list[tuple[str, Any, Any]]:
-    """Return each electrode's name and rows, and ``count`` axes in a new figure."""
-    names = places_of(result).names
-    regions = read_picks(picks or [names[result.peak[0]]], names)
-    grid = new_figure(len(regions), count, (3.6 * count, 0.3 + 2.5 * len(regions)))[1]
-    for axes in grid.flat:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.set_ylabel(value_label(result.unit))
-    return [
-        (literal(name), rows, axes) for (name, rows), axes in zip(regions.items(), grid)
-    ]
+def _drawn_inputs(result: EffectMap, wide: bool) -> tuple[EffectInputs, str, str]:
+    """Return values with a sign, their unit, and their name if the unit does not tell it."""
+    inputs = inputs_of(result, wide)
+    if inputs.axes.is_vector:
+        return (
+            inputs.along_effect(result.peak[-1]),
+            result.unit,
+            "current along the effect",
+        )
+    if result.unit == "s":
+        return inputs, inputs.axes.unit, ""
+    return inputs, result.unit, inputs.axes.quantity
 
 
-def plot_curves(result: EffectMap, picks: Any, show: bool) -> Any:
+def _panels(
+    result: EffectMap, picks: Any, count: int, labels: list[str]
+) -> list[tuple[str, Any, Any]]:
+    """Return each electrode's name and weights, and ``count`` axes in a new figure."""
+    places = places_of(result)
+    names = places.names
+    chosen = read_picks(picks or [names[result.peak[0]]], names)
+    grid = new_figure(len(chosen), count, (3.6 * count, 0.3 + 2.5 * len(chosen)))[1]
+    panels = []
+    for (name, weights), row in zip(chosen.items(), grid):
+        for axes, label in zip(row, labels):
+            axes.spines[["top", "right"]].set_visible(False)
+            # In a difference of electrodes, as in one of conditions, 0 dB is equality.
+            axes.set_ylabel(label if weights.min() >= 0 else labels[1])
+        title = places.describe(names.index(name)) if name in names else name
+        panels.append((literal(title), weights, row))
+    return panels
+
+
+def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) -> Any:
     """Plot the conditions and their effect over time, or else over frequency."""
-    inputs = inputs_of(result, wide=True)
+    inputs, unit, quantity = _drawn_inputs(result, wide=True)
     freq, time = inputs.both_axes(result.peak)
     over_time = inputs.values.shape[-1] > 1
     axis = inputs.times if over_time else inputs.freqs
     if axis is None or len(axis) < 2:
         raise ValueError("This effect has one value at each place. Use plot_subjects.")
-    factor = shown_unit(result.unit)[1]
-    for name, rows, axes in _panels(result, picks, 1 + (result.df_effect == 1)):
-        own = inputs.at(rows, (freq, None) if over_time else (None, time))
-        curves: list[Any] = [
-            (axes[0], one.label, None, *one.mean_with_interval()) for one in own.cells()
-        ]
-        if result.df_effect == 1:
-            curves.append((axes[1], result.contrast, "k", *own.size()[:2]))
-            axes[1].axhline(0, color="0.6", linewidth=0.6)
-        for one, label, color, mean, ci in curves:
-            (line,) = one.plot(
-                axis, factor * mean.ravel(), color=color, label=literal(label)
+    factor = shown_unit(unit)[1]
+    has_difference = inputs.is_single and bool(inputs.effect) and result.unit != "s"
+    labels = [value_label(unit, quantity, one) for one in (inputs.axes.reference, "")]
+    for name, weights, axes in _panels(result, picks, 1 + has_difference, labels):
+        own = inputs.at(weights, (freq, None) if over_time else (None, time))
+        for cell in own.cells():
+            mean, ci = cell.mean_with_interval()
+            # That of one energy is not symmetric, and plot_surface_energy draws it.
+            band = None if unit == "V²/m²" else factor * ci
+            _draw_curve(axes[0], axis, factor * mean, band, label=literal(cell.label))
+        if result.unit == "s":
+            _draw_latencies(axes[0], inputs_of(result).at(weights, (0, 0)))
+        if has_difference:
+            size = own.size()
+            style = {"color": "k", "label": literal(own.describe_contrast())}
+            _draw_curve(
+                axes[1], axis, factor * size.estimate, factor * size.ci, **style
             )
-            band = factor * ci.reshape(2, -1)
-            one.fill_between(axis, *band, color=line.get_color(), alpha=0.2, lw=0)
+        if has_difference or not inputs.effect:
+            axes[-1].axhline(0, color="0.6", linewidth=0.6)
+        if np.count_nonzero(weights) == 1:
+            _mark_significant(axes[-1], axis, result, int(weights.argmax()), alpha)
         for one in axes:
-            if result.band and not over_time:
-                one.axvspan(*result.band, color="0.92", zorder=0)
+            if span := (result.window if over_time else result.band):
+                one.axvspan(*span, color="0.92", zorder=0)
             one.set(title=name, xlabel="Time (s)" if over_time else "Frequency (Hz)")
             one.margins(x=0)
             one.legend(frameon=False, fontsize=8)
     return finish(axes, show)
 
 
+def _draw_curve(
+    axes: Any, axis: Array, mean: Array, band: Array | None, **style: Any
+) -> None:
+    (line,) = axes.plot(axis, mean.ravel(), **style)
+    if band is not None:
+        ends = band.reshape(2, -1)
+        axes.fill_between(axis, *ends, color=line.get_color(), alpha=0.2, lw=0)
+
+
+def _draw_latencies(axes: Any, latencies: EffectInputs) -> None:
+    """Draw each cell's latency with its interval, in the colour of its wave."""
+    across = axes.get_xaxis_transform()
+    for number, cell in enumerate(latencies.cells()):
+        mean, ci = cell.mean_with_interval()
+        height = 0.04 * (number + 1)
+        axes.axvline(mean.item(), color=f"C{number}", linestyle=":", linewidth=1)
+        axes.plot(ci.ravel(), [height] * 2, color=f"C{number}", lw=3, transform=across)
+
+
+def _mark_significant(
+    axes: Any, axis: Array, result: EffectMap, place: int, alpha: float
+) -> None:
+    """Underline where a curve is significant, if it was tested at each of its points."""
+    p_values = result.p_corrected[place]
+    if p_values.ndim == 2:
+        over_time = p_values.shape[1] > 1
+        p_values = p_values[result.peak[1]] if over_time else p_values[:, 0]
+    runs = find_runs(p_values <= alpha)
+    if len(p_values) == len(axis) and len(runs):
+        half = np.diff(axis).mean() / 2
+        spans = axis[runs[:, 0]] - half, axis[runs[:, 1] - 1] + half
+        label = f"{result.correction}-corrected p ≤ {alpha:g}"
+        style = {"transform": axes.get_xaxis_transform(), "label": label}
+        axes.hlines([0.02] * len(runs), *spans, color="C3", lw=3, **style)
+
+
 def plot_subjects(result: EffectMap, picks: Any, show: bool) -> Any:
     """Plot the subjects in each condition, and each one's difference if it is paired."""
-    inputs = inputs_of(result)
-    factor = shown_unit(result.unit)[1]
-    is_paired = result.df_effect == 1 and any(one.within for one in inputs.effect)
+    inputs, unit, quantity = _drawn_inputs(result, wide=False)
+    factor = shown_unit(unit)[1]
+    tested = [one for one in inputs.effect if not one.is_held]
+    is_paired = inputs.is_single and any(one.within for one in tested)
     moment = describe_point(result, result.peak, place=False)
+    moment += "\nJackknife pseudo-values" * bool(inputs.axes.method)
     covariate = inputs.covariate()
     shifts = np.random.default_rng(0).uniform(-0.1, 0.1, len(inputs.values))
-    for name, rows, axes in _panels(result, picks, 1 + is_paired):
-        own = inputs.at(rows, inputs.both_axes(result.peak))
+    labels = [value_label(unit, quantity, one) for one in (inputs.axes.reference, "")]
+    for name, weights, axes in _panels(result, picks, 1 + is_paired, labels):
+        own = inputs.at(weights, inputs.both_axes(result.peak))
         cells = own.cells()
         points = np.full((2, len(cells), len(shifts)), np.nan)
         for place, cell in enumerate(cells):
@@ -94,21 +163,27 @@ def plot_subjects(result: EffectMap, picks: Any, show: bool) -> Any:
             axes[0].plot(*points[:, place], "o", ms=3.5, label=literal(cell.label))
             if not covariate:
                 _draw_interval(axes[0], place, factor, *cell.mean_with_interval())
-        for subject in points.T:
-            axes[0].plot(
-                *subject[np.isfinite(subject[:, 0])].T, "0.8", lw=0.6, zorder=0
-            )
-        axes[0].set_title(f"{name}, {moment}")
+        _join_subjects(axes[0], points)
+        axes[0].set_title(", ".join(filter(None, [name, moment])))
+        if not tested and unit != "s":
+            axes[0].axhline(0, color="0.6", linewidth=0.6)
         if covariate:
             axes[0].set_xlabel(literal(covariate[0]))
             axes[0].legend(frameon=False, fontsize=8).set_visible(len(cells) > 1)
         else:
-            labels = [literal(one.label).replace(", ", "\n") for one in cells]
-            axes[0].set_xticks(range(len(cells)), labels, size=10 - len(cells) / 2)
+            ticks = [literal(one.label).replace(", ", "\n") for one in cells]
+            axes[0].set_xticks(range(len(cells)), ticks, size=10 - len(cells) / 2)
             axes[0].set_xlim(-0.5, len(cells) - 0.5)
         if is_paired:
             _draw_differences(axes[1], own, shifts, factor)
     return finish(axes, show)
+
+
+def _join_subjects(axes: Any, points: Array) -> None:
+    """Join each subject's points (2, n_cells, n_subjects), in one line with gaps."""
+    gap = np.full((1, 2), np.nan)
+    lines = [np.r_[one[np.isfinite(one[:, 0])], gap] for one in points.T]
+    axes.plot(*np.vstack(lines).T, "0.8", lw=0.6, zorder=0)
 
 
 def _draw_differences(axes: Any, own: Any, shifts: Array, factor: float) -> None:

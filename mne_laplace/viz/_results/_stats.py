@@ -10,6 +10,7 @@ from ..._core import Array
 from ...stats import TopographyTest, axis_of
 from .._figures import ABOVE, find_runs, finish, literal, new_figure
 from ._effect_maps import draw_scalp
+from ._evidence import value_label
 
 _LABELS = {
     "se": "SE difference (V²/m²)",
@@ -148,6 +149,7 @@ def _draw_maps(row: list[Any], maps: list[_Shown]) -> None:
         row[0].set_axis_off()
     scale = np.array([one.values for one in maps])
     for axes, one in zip(row, maps):
-        draw_scalp(axes, one.values, one.info, one.unit, None, scale, axes is row[-1])
+        bar = value_label(one.unit) if axes is row[-1] else None
+        draw_scalp(axes, one.values, one.info, one.unit, bar, scale=scale)
         title = literal(one.label).replace(" × ", " ×\n").replace(" | ", "\n")
         axes.set_title(title, fontsize="small")
