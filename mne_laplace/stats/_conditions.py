@@ -12,7 +12,7 @@ from .._core import Array, Seed, Verbose, check_option, verbose
 from ..laplacian import Laplacian
 from ..preparation import Window
 from ._design import Design, Effect, describe_contrast, pairs_of
-from ._influence import Influence, noise_multiples, warn_of_outliers
+from ._influence import Influence, measure_noise, warn_of_outliers
 from ._maps import refuse_band
 from ._null_distribution import PermutationSettings
 from ._own_sample import OwnSample
@@ -189,7 +189,7 @@ class _WholeMapTester:
         within, between = self.design.weights({f: f.oriented() for f in effect})
         step = len(self.sample.times) // _TIMES_FOR_NOISE + 1
         spread = self.sample.measured(within, slice(None, None, step)).swapaxes(0, 1)
-        noise = noise_multiples(spread.reshape(len(members), -1), self.design.groups)
+        noise = measure_noise(spread.reshape(len(members), -1), self.design.groups)
         at_peak = self.sample.measured(within, slice(peak, peak + 1))[0]
         return Influence(members, self.design.model, between, at_peak, noise)
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .._core import Array, Cause, warn
 from ._rules import Outlier
@@ -18,7 +19,14 @@ _WILD = Cause(
 )
 
 
-def noise_multiples(data: Array, groups: Array) -> Array:
+class Noise(NamedTuple):
+    """Each subject's noise as a multiple of the usual, and what chance could make it."""
+
+    multiples: Array
+    by_chance: float
+
+
+def measure_noise(data: Array, groups: Array) -> Noise:
     """Return each subject's squared distance from its group's median, over the usual one.
 
     ``data`` are (n_subjects, n_features). One wild subject does not move a median.
@@ -28,7 +36,14 @@ def noise_multiples(data: Array, groups: Array) -> Array:
         own = data[groups == group]
         power[groups == group] = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
     usual = np.median(power)
-    return power / usual if usual > 1e-12 * power.max() else np.ones(len(power))
+    multiples = power / usual if usual > 1e-12 * power.max() else np.ones(len(power))
+    # With few values for each subject, or alike ones, chance spreads the noise widely.
+    count, n_values = data.shape
+    degrees = n_values, n_values * count * Outlier.MEDIAN_EFFICIENCY
+    if_normal = special.fdtri(*degrees, 1 - Outlier.ALPHA / count)
+    if_normal /= special.fdtri(*degrees, 0.5)
+    by_spread = np.quantile(multiples, 0.75) ** Outlier.QUARTILES
+    return Noise(multiples, max(if_normal, by_spread))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +54,7 @@ class Influence:
     model: Array
     contrast: Array
     at_peak: Array
-    noise: Array
+    noise: Noise
     groups: Array | None = None  # if F is Welch's, as at single points
 
     def columns(self) -> dict[str, Any]:
@@ -54,7 +69,7 @@ class Influence:
         return {
             "subject": self.subjects,
             "score": scores,
-            "noise": self.noise.tolist(),
+            "noise": self.noise.multiples.tolist(),
             "influence": changes,
         }
 
@@ -82,13 +97,9 @@ class Influence:
 
 def warn_of_outliers(influences: Mapping[str, Influence], unit: str) -> None:
     """Name, once, the subjects whose noise swamps that of the others in some effect."""
-    noise = np.max([one.noise for one in influences.values()], axis=0)
+    noise = np.max([one.noise.multiples for one in influences.values()], axis=0)
     subjects = next(iter(influences.values())).subjects
-    # With few values for each subject, chance alone spreads the noise widely.
-    by_chance = (
-        max(np.quantile(one.noise, 0.75) for one in influences.values())
-        ** Outlier.QUARTILES
-    )
+    by_chance = max(one.noise.by_chance for one in influences.values())
     wild = np.flatnonzero(noise > max(Outlier.LEAST_OUTLIER, len(noise) / 2, by_chance))
     if len(wild):
         worst_first = sorted(wild, key=lambda index: -noise[index])[:8]

@@ -190,7 +190,7 @@ class EffectInputs:
         return Size(estimate, ci, df, *self._standardize(estimate, own[0]), 1)
 
     def _standardize(self, estimate: Array, own: Array) -> tuple[Array, str]:
-        """Divide by the deviation within the compared groups, which no covariate shrinks."""
+        """Divide by the deviation within groups, which no covariate has shrunk."""
         groups = [own[cell.members] for cell in self._groups()]
         freedom = sum(len(one) - 1 for one in groups)
         squares = sum(len(one) * one.var(axis=0) for one in groups)

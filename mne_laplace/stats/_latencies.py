@@ -202,9 +202,9 @@ def _time(
     timed = " and ".join(f"the {v} wave at {k}" for k, v in polarities.items())
     timed = "surface energy" if waves.axes.method else timed
     text = (
-        f"The latency of {timed} was taken as {rule} (Kiesel et al., 2008). It was measured "
-        "in the jackknife's grand averages (Miller et al., 1998), whose pseudo-values were "
-        "tested (Smulders, 2010)."
+        f"The latency of {timed} was taken as {rule} (Kiesel et al., 2008). It was "
+        "measured in the jackknife's grand averages (Miller et al., 1998), whose "
+        "pseudo-values were tested (Smulders, 2010)."
     )
     axes = replace(
         average_times(waves, window).axes,

@@ -53,15 +53,17 @@ def map_effects(
         :meth:`Components.get_scores` are tested too, and bring their own design.
     %(design)s
     quantity : "laplacian" | "potential" | "energy"
-        For Evoked or Epochs of potentials: whether to test their Laplacian, themselves in
-        the average reference, or the surface energy of each cell's grand average, without
-        its noise. CSD has an energy too. Other data are tested as they are, and power in dB.
+        For Evoked or Epochs of potentials: whether to test their Laplacian, themselves
+        in the average reference, or the surface energy of each cell's grand average,
+        without its noise. CSD has an energy too. Other data are tested as they are, and
+        power in dB.
     correction : "max" | "cluster" | "tfce"
-        How to control the family-wise error rate. ``"max"`` takes the largest statistic, and
-        only its p-values hold for each point by itself. ``"cluster"`` takes the largest sum
-        over touching points (Maris and Oostenveld, 2007), and ``"tfce"`` their
-        threshold-free enhancement (Smith and Nichols, 2009). These two find broad effects
-        more easily, but do not say where an effect begins or ends.
+        How to control the family-wise error rate over all points. ``"max"`` takes the
+        largest statistic, and only its p-values hold for each point by itself.
+        ``"cluster"`` takes the largest sum over touching points (Maris and Oostenveld,
+        2007), and ``"tfce"`` their threshold-free enhancement (Smith and Nichols, 2009).
+        These two find broad effects more easily, but do not say where an effect begins
+        or ends.
     %(n_flips)s
     %(rng)s
     %(subject_column)s

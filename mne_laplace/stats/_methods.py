@@ -116,13 +116,13 @@ def _statistics(results: list[EffectMap]) -> Iterator[str]:
             )
         if len(inputs.weights()[0]) > 1:
             yield (
-                "The degrees of freedom of F are not corrected for sphericity, on which the "
-                "p-values do not depend."
+                "The degrees of freedom of F are not corrected for sphericity, on which "
+                "the p-values do not depend."
             )
         if inputs.axes.is_vector:
             yield (
-                "The three signed components of each source's current were tested together, "
-                "by the squared length of the effect over its residual variance."
+                "The three signed components of each source's current were tested "
+                "together, by the squared length of the effect over its residual variance."
             )
         if reference := inputs.axes.reference:
             yield f"Power is given in decibels, and 0 dB is {reference}."

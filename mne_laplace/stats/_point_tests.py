@@ -13,7 +13,7 @@ from .._core import Array, Seed, check_count, check_number, check_option
 from ._clusters import Neighborhood, cluster_masses, tfce
 from ._design import Effect, pairs_of
 from ._effect_map import EffectMap, EffectMaps, Procedure
-from ._influence import Influence, noise_multiples, warn_of_outliers
+from ._influence import Influence, measure_noise, warn_of_outliers
 from ._inputs import EffectInputs
 from ._maps import Maps
 from ._places import Places
@@ -228,8 +228,12 @@ class PointTester:
         inputs = self._inputs(self._maps, effect)
         own = inputs.contrasts()
         at_peak = own[..., np.ravel_multi_index(peak, self._shape())].T
+        # One number says little of a subject's noise, so a window's waves are judged.
+        whole = self._maps.whole
+        if whole is not None and whole.axes.freqs is None:
+            own = self._inputs(whole, effect).contrasts()
         step = own.shape[2] // _POINTS_FOR_NOISE + 1
-        noise = noise_multiples(np.hstack(list(own[..., ::step])), design.groups)
+        noise = measure_noise(np.hstack(list(own[..., ::step])), design.groups)
         between = inputs.weights()[1]
         return Influence(
             self._members, design.model, between, at_peak, noise, design.groups

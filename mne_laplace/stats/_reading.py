@@ -49,7 +49,7 @@ def read_signal(
 def read_energy(
     study: StudyData, laplacian: Laplacian | None, region: Any
 ) -> tuple[Maps, Array]:
-    """Return the pseudo-values of each cell's noise-free SE, and its SE without each row."""
+    """Return the pseudo-values of each cell's noise-free SE, and the jackknife's SE."""
     study.design.check_group_sizes(3)  # so that two remain, to have a product
     data, measure = _read_for_energy(study, laplacian, region)
     left_out = np.empty((len(data), 1, 1, data.shape[-1]))

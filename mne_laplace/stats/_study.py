@@ -58,8 +58,8 @@ _SMALL_GROUP = Cause(
 _MAGNITUDES = Cause(
     "source-magnitudes",
     "These source estimates are never negative, as magnitudes are. The magnitude of an "
-    "average grows with its noise, so conditions or groups with fewer trials seem stronger, "
-    "even before the event.",
+    "average grows with its noise, so conditions or groups with fewer trials seem "
+    "stronger, even before the event.",
     "Test the signed currents, from one inverse operator with pick_ori='vector'. If the "
     "values are power, pass its logarithm.",
 )
@@ -162,13 +162,14 @@ class StudyData:
             raise BAD_VALUE(name="laplacian", rule=rule, got="a Laplacian")
         maps = read_maps(self.items, window, band)
         rows = maps.values.reshape(len(maps.values), -1)
-        if self.kind == "source estimates" and rows.min() >= 0 and rows.any():
+        has_enough = rows.shape[1] >= StudyDoubt.LEAST_VALUES
+        if self.kind == "source estimates" and has_enough and rows.min() >= 0:
             warn(_MAGNITUDES())
         if maps.axes.unit == COHERENCE:
             self._warn_of_unequal_trials()
         elif maps.axes.unit == "dB":
             self.warn_of_sizes(10 ** (rows.mean(axis=1) / 20))
-        elif rows.shape[1] >= StudyDoubt.LEAST_VALUES:
+        elif has_enough:
             self.warn_of_sizes(np.sqrt(np.einsum("sn,sn->s", rows, rows)))
         return maps
 

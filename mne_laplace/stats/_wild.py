@@ -92,7 +92,7 @@ class Hypothesis:
         return data - self.basis @ (self.basis.T @ data)
 
     def explained(self, data: Array) -> Array:
-        """Return the effect's sum of squares in data (n_contrasts, n_subjects, n_points)."""
+        """Return the effect's sum of squares in (n_contrasts, n_subjects, n_points)."""
         return ((self._tested.T @ data) ** 2).sum(axis=(0, 1))
 
     def under_null(self, data: Array) -> Array:

@@ -67,7 +67,13 @@ def test_a_covariate(values):
     age = np.linspace(20, 60, 24)
     result = effects(values, {"subject": range(24), "age": age})["age"]
     assert_allclose(result.effect_size[:, 0], np.corrcoef(age, values.T)[0, 1:])
-    assert_allclose(result.df, 22)
+    # Bell and McCaffrey (2002), written out with the full matrices.
+    model = np.c_[np.ones(24), age]
+    fit = np.linalg.pinv(model)
+    leftover = np.eye(24) - model @ fit
+    columns = leftover * fit[1] / np.sqrt(leftover.diagonal())
+    eigenvalues = np.linalg.eigvalsh(columns.T @ columns)
+    assert_allclose(result.df, eigenvalues.sum() ** 2 / (eigenvalues**2).sum())
 
 
 def test_three_levels(values):
@@ -93,7 +99,7 @@ def test_the_sentence(values):
     low, high = expected.confidence_interval()
     numbers = (
         f"{(low + high) / 2:.1f} dB, 95 % CI {low:.1f} to {high:.1f}, t(11) = "
-        f"{expected.statistic:.1f}, corrected p = 0.001, dz = "
+        f"{expected.statistic:.1f}, corrected p < 0.001, dz = "
         f"{expected.statistic / 12**0.5:.2f}."
     ).replace("-", "−")
     assert effects(values, PAIRS)["task"].describe() == (

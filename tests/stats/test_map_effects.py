@@ -17,7 +17,7 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from mne_laplace.stats import _clusters, _point_tests
 from testbed import positions, read_n400
-from tests.support import refuses, seeds
+from tests.support import refuses, seeds, warns
 
 INFO = make_info("biosemi32", 100)
 ADJACENCY = mne.channels.find_ch_adjacency(INFO, "eeg")[0]
@@ -97,7 +97,8 @@ def test_welch_anova_and_regression():
         two.statistic, stats.ttest_ind(referred[:9], referred[9:], equal_var=False)[0]
     )
     three = test({"subject": range(27), "g": np.repeat(list("xyz"), 9)})["g"]
-    assert_allclose(three.statistic, stats.f_oneway(*np.split(referred, 3))[0])
+    welch = stats.f_oneway(*np.split(referred, 3), equal_var=False)
+    assert_allclose(three.statistic, welch.statistic)
     assert three.statistic_name == "F"
     age = noise(27)
     slope = test({"subject": range(27), "age": age})["age"].estimate
@@ -227,6 +228,34 @@ def test_sources():
     stcs[3].vertices = [stcs[3].vertices[0] + 1]
     with pytest.raises(ValueError, match=r"subject 1 \(b\)"):
         ml.map_effects(stcs, paired(8))
+
+
+def test_vectors_are_tested_by_their_signed_currents():
+    sphere = mne.make_sphere_model((0, 0, 0.04), 0.09)
+    space = mne.setup_volume_source_space(sphere=sphere, pos=25.0)
+    vertices = [space[0]["vertno"]]
+    values = noise(24, len(vertices[0]), 3, 2)
+    values[::2] *= 3  # the noisier condition, whose magnitudes are larger everywhere
+    values[::2, 40, :, 1] += [9, -12, 0]
+    stcs = [mne.VolVectorSourceEstimate(one, vertices, 0, 0.01) for one in values]
+    with warns():
+        result = ml.map_effects(stcs, paired(12), src=space, rng=0)["task"]
+    own = values[::2] - values[1::2]
+    squares = (own.mean(axis=0) ** 2).sum(axis=1)
+    assert_allclose(result.estimate, np.sqrt(squares))
+    assert_allclose(
+        result.statistic, 12 * squares / own.var(axis=0, ddof=1).sum(axis=1)
+    )
+    assert np.argwhere(result.p_corrected <= 0.05).tolist() == [[40, 1]]
+    (named,) = result.plot().legends[0].get_texts()
+    assert "source 40" in named.get_text() and "source 40" in result.describe()
+    assert_array_equal(result.to_source_estimate("estimate").data, result.estimate)
+    drawn = result.plot_curves().axes[1].lines[0].get_ydata()
+    assert_allclose(drawn[1], result.estimate[40, 1])
+    (whole,) = ml.compare_conditions(stcs, paired(12))["task"].maps.values()
+    assert_allclose(whole.data, own.mean(axis=0))
+    with warns("source-magnitudes"):
+        ml.map_effects([one.magnitude() for one in stcs], paired(12), n_permutations=9)
 
 
 def test_trials_with_their_metadata():

@@ -35,7 +35,7 @@ def cell_means(result: EffectMap, index: tuple[int, ...]) -> dict[str, Array]:
 
 
 def _drawn_inputs(result: EffectMap, wide: bool) -> tuple[EffectInputs, str, str]:
-    """Return values with a sign, their unit, and their name if the unit does not tell it."""
+    """Return signed values, their unit, and their name if the unit does not tell it."""
     inputs = inputs_of(result, wide)
     if inputs.axes.is_vector:
         return (
