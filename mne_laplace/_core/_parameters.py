@@ -428,8 +428,8 @@ faults : None | "find"
 
 PARAMETERS["n_foci"] = """
 n_foci : int | "auto"
-    Up to 8. Each is the place that explains most of what the others leave, so their
-    time courses may be correlated. ``"auto"`` adds foci while they explain more than
+    Up to 8. Each is the source location that explains most of what the others leave, so
+    their time courses may be correlated. ``"auto"`` adds foci while they explain more than
     noise would, for which it needs a noise covariance.
 """
 
@@ -467,8 +467,8 @@ baseline : (float | None, float | None) | "auto" | None
     The seconds whose mean is subtracted, as in MNE. They may lie outside the window. None
     subtracts nothing, and ``"auto"`` is :ref:`the default baseline <baseline>`.
 reject : float | None
-    Drop the trials in which an electrode swings by more than this, in volts, over the
-    window and the baseline. That is judged in the average reference, and after ``ica``.
+    Drop the trials in which an electrode's peak-to-peak amplitude over the window and the
+    baseline exceeds this, in volts. That is judged in the average reference, after ``ica``.
 ica : mne.preprocessing.ICA | list | None
     The components in its ``exclude`` are removed from the EEG. A list has one for each run.
 sfreq : float | None
@@ -478,6 +478,9 @@ event_column : str | None
     ``events.tsv``, or of the metadata of Epochs.
 trigger_mask : int | None
     The bits of the trigger channel that hold the codes, such as 255 for the low byte.
+query : str | None
+    Use only the trials that match this query of pandas, such as ``"rt < 0.8"``, on the
+    metadata of Epochs or the columns of ``events.tsv``.
 """
 
 # A study names its ICAs by their files.

@@ -20,7 +20,13 @@ from ._mni import (
     to_mni305,
 )
 from ._mri import make_mri_forward
-from ._placement import fit_template, is_digitised, on_template, without_scale
+from ._placement import (
+    fit_template,
+    is_digitised,
+    measured_fiducials,
+    on_template,
+    without_scale,
+)
 from ._resolve import (
     check_mesh,
     check_on_sphere,
@@ -34,12 +40,13 @@ from ._surfaces import Ellipsoid, Sites, Sphere, Surface, fit_sphere
 from ._template import make_template_forward
 
 __all__ = [
-    "MNE_RADII",
-    "MNE_SIGMAS",
     "Anatomy",
+    "BIDS_KEY",
     "Ellipsoid",
     "MAX_ECCENTRICITY",
     "MILLIMETRES",
+    "MNE_RADII",
+    "MNE_SIGMAS",
     "MNI305_TO_152",
     "OWN_MRI",
     "OWN_MRI_IDEAL_CAP",
@@ -61,14 +68,14 @@ __all__ = [
     "fit_template",
     "has_mni",
     "image_space",
-    "BIDS_KEY",
     "is_below_cerebrum",
     "is_digitised",
     "is_same_frame",
-    "on_template",
     "load_mri",
     "make_mri_forward",
     "make_template_forward",
+    "measured_fiducials",
+    "on_template",
     "resolve_sphere",
     "resolve_surface",
     "resolve_trans",

@@ -5,10 +5,11 @@ from ._averages import (
     average_trials,
     average_with_halves,
 )
-from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline, shared_baseline
+from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline, default_baseline, shared_baseline
 from ._conditions import Events, ExactPools, choose_labels, match_labels, read_pools
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._epocher import (
+    NEEDS_EVENTS,
     NOT_IN_QUERY,
     WELCH_WINDOW,
     WHOLE,
@@ -19,13 +20,13 @@ from ._epocher import (
     is_block,
     welch_starts,
 )
-from ._events import read_events
+from ._events import NEEDS_TRIALS, read_events
 from ._filtering import FILTER_KIND, check_band, filter_eeg, scale_eeg
 from ._ica import remove_components
 from ._noise import estimate_noise, independent_count
 from ._responses import FEW_TRIALS, prepare_responses
 from ._runs import grid_offset, own_projector
-from ._stored_baseline import stored_baseline
+from ._stored_baseline import lies_within, stored_baseline
 from ._trials import make_trials
 from ._whitening import Whitening
 from ._windows import (
@@ -46,6 +47,8 @@ __all__ = [
     "FEW_TRIALS",
     "FILTER_KIND",
     "MIN_BASELINE",
+    "NEEDS_EVENTS",
+    "NEEDS_TRIALS",
     "NOT_IN_QUERY",
     "TrialOptions",
     "USUAL_WINDOW",
@@ -64,6 +67,7 @@ __all__ = [
     "check_window",
     "choose_labels",
     "crop_to",
+    "default_baseline",
     "describe_left_out",
     "estimate_noise",
     "filter_eeg",
@@ -71,6 +75,7 @@ __all__ = [
     "independent_count",
     "is_block",
     "is_laplacian_covariance",
+    "lies_within",
     "make_trials",
     "mark_laplacian_covariance",
     "match_labels",

@@ -62,7 +62,7 @@ _BASELINE_OF_POWER = Cause(
     "`baseline` has no effect on power, which is compared between conditions.",
     "Leave it out.",
 )
-_NEEDS_EVENTS = Refusal(
+NEEDS_EVENTS = Refusal(
     "option-needs-events",
     "`{option}` needs `events`. Without them the whole recording is used.",
 )
@@ -287,7 +287,7 @@ class Epocher:
     def _cut_whole(self, options: TrialOptions) -> None:
         for option in "window", "query":
             if getattr(options, option) is not None:
-                raise _NEEDS_EVENTS(option=option)
+                raise NEEDS_EVENTS(option=option)
         self._lay_out_segments(_SEGMENT)
         self.trials = {WHOLE: []}
         for run, reader in enumerate(self._readers):

@@ -1,4 +1,4 @@
-from ._compare import compare_study, describe_files
+from ._compare import compare_study
 from ._comparison import Comparison
 from ._conversion import Conversion, own_curve, pooled_smoothing, prepare_conversion
 from ._fingerprint import (
@@ -23,6 +23,7 @@ from ._saving import ComparisonResults, study_fingerprint
 from ._store import clear_store
 from ._study import Study, read_study
 from ._summary import SubjectSummary, summarize_subject
+from ._survey import describe_files
 
 __all__ = [
     "Comparison",

@@ -1,50 +1,41 @@
 """From a study's recordings to its effects: the subjects first, and then the group."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import Any
 
-import numpy as np
 from mne.utils import logger
 
 from .._core import (
     FileName,
     Seed,
     Verbose,
-    check_count,
     check_number,
     check_option,
     check_type,
     collect_findings,
-    count_of,
+    joined,
     list_names,
     verbose,
     warn,
 )
 from ..laplacian import METHODS
-from ..preparation import (
-    Baseline,
-    Events,
-    TrialOptions,
-    Window,
-    check_trial_options,
-    read_pools,
-)
+from ..preparation import Baseline, Events, TrialOptions, Window, check_trial_options
+from ._cohort import Cohort
 from ._comparison import Comparison
-from ._group import Tests, check_design, check_plan, check_tests, test_group
-from ._harmonization import Harmonization
-from ._limits import MOST_PERMUTATIONS
-from ._reading import Reading, ica_path
+from ._copies import equalize_copies
+from ._design import design_of
+from ._group import GroupTests
+from ._jobs import Runner, Workers
+from ._plan import Plan
+from ._prose import describe_rate, write_methods
+from ._quality import describe_subjects
+from ._reading import Reading
 from ._recipe import Recipe
-from ._study import Study, describe_absent
-from ._subject import Outcome, SubjectJob, SurveyJob, contents_of, run_job
-from ._survey import survey_file
-
-_LOST = "The process that worked on it failed, or was killed."
-
-Workers = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+from ._study import Study
+from ._tables import has_too_many_values
+from ._warnings import warn_of_faults, warn_of_uneven_treatment
 
 
 @verbose
@@ -60,14 +51,20 @@ def compare_study(
     sfreq: float | None = None,
     event_column: str | None = None,
     trigger_mask: int | None = None,
+    query: str | None = None,
+    event_factors: str | Sequence[str] | None = None,
     picks: str | Sequence[str] | None = None,
     mean_window: Window | None = None,
+    latency: str | None = None,
+    fraction: float = 0.5,
+    region: Any = None,
     sources: bool = False,
     atlas: Any = None,
     correction: str = "max",
     n_permutations: int = 1000,
     rng: Seed = 0,
     method: str = "spherical",
+    pooled: bool = True,
     faults: str | None = None,
     filter: tuple[float | None, float | None] | None = None,
     mark_bad: Sequence[str] = (),
@@ -82,8 +79,8 @@ def compare_study(
     """Reduce each subject to a map for each condition, and test every effect.
 
     This is all that ``mne-laplace compare`` computes. It first reads every file's header,
-    and brings all subjects to the same conditions, electrodes and rate. A subject that
-    fails is named and left out. See :ref:`studies`.
+    and brings all subjects to the same conditions, electrodes, rate, window and baseline. A
+    subject that fails is named and left out. See :ref:`studies`.
 
     Parameters
     ----------
@@ -92,18 +89,29 @@ def compare_study(
     events : str | list of str | dict | None
         The conditions, as for :func:`make_trials`. A difference is the first minus the
         second. By default, those that Epochs or averages have; a Raw is then taken as a
-        whole, which needs a ``band``.
+        whole, which needs a ``band``. One average, with no factor, is tested against zero.
     window : (float, float) | None
         The seconds around each event, as for :func:`summarize_subject`.
     band : (float, float) | None
         Compare the mean power between these frequencies, in dB, in place of averages.
     %(study_trial_options)s
+    event_factors : list of str | None
+        A name for each tag of the conditions. With ``["congruency", "hand"]``, the events
+        ``con/left`` to ``inc/right`` give two main effects and their interaction.
     picks : list of str | None
-        Electrodes for a planned test, whose curves and subjects are drawn too. A name such
-        as ``"Cz+Pz"`` stands for their mean.
+        Electrodes for a planned test, whose curves and subjects are drawn too. ``"Cz+Pz"``
+        stands for a mean, and ``"C3-C4"`` for a difference.
     mean_window : (float, float) | None
         The seconds of an average whose mean the planned test takes. By default, the part of
         ``window`` after the event. Without ``picks``, it is tested at every electrode.
+    latency : None | "area" | "peak" | "onset"
+        Compare this latency within ``mean_window`` too, as :func:`compare_latencies` does:
+        that of the ``picks``, or without them that of the surface energy.
+    fraction : float
+        The share of the area, or of the peak for an onset, that defines the latency.
+    region : str | list of str | None
+        The part of the scalp whose surface energy is analysed, as for
+        :func:`compute_surface_energy`. By default, all that the cap covers.
     sources : bool
         Whether to compare on the template brain too.
     atlas : path-like | image | (image, names) | dict | None
@@ -111,11 +119,14 @@ def compare_study(
     correction : "max" | "cluster" | "tfce"
         As for :func:`map_effects`.
     n_permutations : int
-        The number of flips of signs, up to a million.
+        The number of sign-flip permutations, up to a million.
     %(rng)s
     method : str
         A spline's kernel, ``"adaptive"``, ``"grid"`` or ``"hjorth"``. Each subject gets one
         operator for all its runs.
+    pooled : bool
+        Whether a spline has one smoothing for all subjects. With False, GCV smooths a
+        noisier subject more, so groups that differ only in noise differ in their CSD.
     faults : None | "find"
         Whether to repair or leave out the bad electrodes that are found.
     filter : (float | None, float | None) | None
@@ -127,8 +138,8 @@ def compare_study(
     read_options : dict | None
         For :func:`read_eeg`, such as ``{"montage": "biosemi64", "drop": ["A2-A1"]}``.
     cache : path-like | None
-        A folder that keeps each subject's maps. A later call computes only those whose
-        files or options have changed.
+        A folder that keeps what each subject was reduced to. A later call reads only the
+        subjects whose files or options have changed.
     workers : callable
         A function like ``map`` that spreads the subjects over processes, such as that of a
         :class:`~concurrent.futures.ProcessPoolExecutor`.
@@ -145,8 +156,7 @@ def compare_study(
         Its ``save`` writes the command's folder.
     """
     check_type("study", study, Study)
-    check_count("n_permutations", n_permutations, 1, MOST_PERMUTATIONS)
-    check_option("correction", correction, ("max", "cluster", "tfce"))
+    check_type("pooled", pooled, bool)
     check_option("faults", faults, (None, "find"))
     check_option("method", method, METHODS)
     if unknown := set(options) - set(METHODS[method].options):
@@ -155,11 +165,13 @@ def compare_study(
             f"method={method!r}. Options for reading belong in read_options."
         )
     trials = check_trial_options(
-        TrialOptions(window, baseline, reject, None, sfreq, event_column, trigger_mask)
+        TrialOptions(
+            window, baseline, reject, None, sfreq, event_column, trigger_mask
+        )._replace(query=query)
     )
     reading = make_reading(
         read_options,
-        mark_bad=[mark_bad] if isinstance(mark_bad, str) else list(mark_bad),
+        mark_bad=_as_list(mark_bad),
         scale=check_number("scale", scale, 0, strict=True),
         filter=filter,
         event_column=event_column,
@@ -167,30 +179,68 @@ def compare_study(
     recipe = Recipe(
         reading, events, trials, band, sources, method, options, bool(faults)
     )
-    names = [picks] if isinstance(picks, str) else list(picks or ())
-    tests = Tests(correction, n_permutations, rng, names, mean_window, atlas)
-    check_tests(tests, recipe)
+    plan = Plan(
+        correction,
+        n_permutations,
+        rng,
+        _as_list(picks),
+        mean_window,
+        atlas,
+        latency,
+        fraction,
+        region,
+    )
+    plan.check(recipe)
     folder = None if cache is None else Path(cache).expanduser().absolute()
+    say = progress or logger.info
     with collect_findings() as heard, TemporaryFile() as spool:
-        run = _Runner(workers, progress or logger.info, spool)
-        check_design(study, list(read_pools(events)) or None)
-        harmonization = prepare_subjects(study, recipe, ica, folder, run)
-        check_design(
-            study, harmonization.conditions, harmonization.jobs, harmonization.failed
+        cohort = Cohort(
+            study, recipe, _as_list(event_factors), Runner(workers, say, spool)
         )
-        check_plan(tests, harmonization)
-        outcomes = run(harmonization.jobs.values(), "Reduced", harmonization.failed)
-        check_design(study, harmonization.conditions, outcomes, harmonization.failed)
-        run.say(f"Testing {len(outcomes)} subjects")
-        run.restore(outcomes)
-        comparison = test_group(study, harmonization, outcomes, tests)
-    for name in outcomes:
-        harmonization.jobs[name].store.prune()
-    failures = describe_absent(harmonization.failed)
-    comparison.warnings[:0] = [*study.problems, *failures, *heard]
-    for text in comparison.warnings:
-        warn(text)
+        cohort.survey(ica, folder)
+        plan.check_against(*cohort.example())
+        cohort.reduce()
+        cohort.apply_operators(pooled)
+        say(f"Testing {len(cohort.subjects)} subjects")
+        comparison = _test(cohort, plan)
+    comparison.warnings = cohort.with_own_findings(heard)
+    warn(*comparison.warnings)
     return comparison
+
+
+def _as_list(names: str | Sequence[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(() if names is None else names)
+
+
+def _test(cohort: Cohort, plan: Plan) -> Comparison:
+    """Test the subjects' maps, and report what was done."""
+    study = cohort.study
+    recipe = cohort.example()[0]
+    table = cohort.table()
+    subjects = list(cohort.subjects.values())
+    smoothings = list(cohort.smoothings.values())
+    equalize_copies(cohort.subjects, recipe.band)
+    tests = GroupTests(subjects, table, study.covariates, recipe, plan)
+    lambda2 = smoothings[0].lambda2 if len(set(smoothings)) == 1 else None
+    result = tests.run(lambda2)
+    warn_of_uneven_treatment(
+        subjects, design_of(table, study).model, lambda2 is not None
+    )
+    warn_of_faults(cohort.subjects, result)
+    lines = [
+        result.design,
+        describe_rate([one.steps for one in subjects]),
+        *study.remarks,
+    ]
+    if has_too_many_values(result):
+        lines.append("values.csv holds only the times of the effects' peaks.")
+    result.design = joined(lines, "\n")
+    result.study = study
+    result.left_out = {**study.left_out, **cohort.failed}
+    result.failed = list(cohort.failed)
+    result.subjects = describe_subjects(study, cohort.subjects, cohort.findings, result)
+    result.methods = write_methods(subjects, smoothings, recipe, result)
+    return result
 
 
 def make_reading(read_options: Mapping[str, Any] | None, **more: Any) -> Reading:
@@ -204,101 +254,3 @@ def make_reading(read_options: Mapping[str, Any] | None, **more: Any) -> Reading
     if isinstance(own.get("drop"), str):
         own["drop"] = [own["drop"]]
     return Reading(reader_options=reader_options, **own, **more)
-
-
-def prepare_subjects(
-    study: Study, recipe: Recipe, ica: Any, folder: Path | None, run: "_Runner"
-) -> Harmonization:
-    """Look at every file, and return jobs whose results can be compared."""
-    jobs = {}
-    owners = defaultdict(set)
-    for subject, cells in study._cells().items():
-        files = [
-            [one._replace(ica=one.ica or ica_path(ica, one.file)) for one in cell]
-            for cell in cells.values()
-        ]
-        jobs[subject] = SubjectJob(subject, files, recipe, folder)
-        for entry in jobs[subject].entries:
-            owners[entry.ica].add(subject)
-    if shared := [path for path, own in owners.items() if path and len(own) > 1]:
-        warn(
-            f"Several subjects are cleaned with one ICA, {shared[0].name}, which fits only "
-            "the recording that it was made from. Give each its own, in the column ica."
-        )
-    surveys = [SurveyJob(**vars(job)) for job in jobs.values()]
-    failed: dict[str, str] = {}
-    seen = run(surveys, None, failed)
-    contents = {name: contents_of(outcome) for name, outcome in seen.items()}
-    harmonization = Harmonization({name: jobs[name] for name in seen}, contents, failed)
-    if seen:
-        harmonization.settle(recipe)
-    return harmonization
-
-
-class _Runner:
-    """Does the jobs whose results are not stored, and tells how far it has come."""
-
-    def __init__(
-        self, workers: Workers, say: Callable[[str], None], spool: IO[bytes]
-    ) -> None:
-        self._workers = workers
-        self.say = say
-        self._spool = spool
-        self._places: dict[tuple[str, str], int] = {}
-
-    def _set_aside(self, outcome: Outcome | None) -> Outcome | None:
-        """Move a subject's arrays to disk, so that reading needs one subject's memory."""
-        if outcome is None:
-            return None
-        for key, values in outcome.arrays.items():
-            self._places[outcome.subject, key] = self._spool.tell()
-            np.save(self._spool, values)
-        return outcome._replace(arrays={})
-
-    def restore(self, outcomes: Mapping[str, Outcome]) -> None:
-        """Give the outcomes their arrays back."""
-        for (subject, key), place in self._places.items():
-            self._spool.seek(place)
-            outcomes[subject].arrays[key] = np.load(self._spool)
-
-    def __call__(
-        self, jobs: Iterable[SubjectJob], verb: str | None, failed: dict[str, str]
-    ) -> dict[str, Outcome]:
-        """Return the outcomes in the order of the jobs, and add to the ``failed``."""
-        jobs = list(jobs)
-        outcomes = {job.subject: self._set_aside(job.recall()) for job in jobs}
-        missing = [job for job in jobs if outcomes[job.subject] is None]
-        if verb and len(missing) < len(jobs):
-            self.say(f"Already done: {count_of(len(jobs) - len(missing), 'subject')}")
-        for count, outcome in enumerate(self._workers(run_job, missing), 1):
-            outcomes[outcome.subject] = self._set_aside(outcome)
-            if verb and outcome.error is None:
-                self.say(f"[{count}/{len(missing)}] {verb} subject {outcome.subject}")
-        done = {}
-        for subject, outcome in outcomes.items():
-            if outcome is None or outcome.error is not None:
-                failed[subject] = _LOST if outcome is None else str(outcome.error)
-            else:
-                done[subject] = outcome
-        return done
-
-
-def describe_files(
-    study: Study, reading: Reading, trigger_mask: int | None
-) -> list[str]:
-    """Return a line for each file, with its rate, its electrodes and its events."""
-    lines = []
-    for entry in study._entries:
-        cell = "".join(f", {name} {entry.values[name]}" for name in study._columns)
-        try:
-            one = survey_file(entry, reading, trigger_mask, needs_events=True)
-            events = ", ".join(f"{label}: {n}" for label, n in one.events.items())
-            found = (
-                f"{one.kind}, {one.sfreq:g} Hz, {len(one.names)} electrodes; "
-                f"{events or 'no events'}"
-            )
-        except ValueError as error:
-            found = f"cannot be read. {error}"
-        unused = " (not used)" * (entry.file in study._unused)
-        lines.append(f"{entry.subject}{cell}: {entry.file.name}{unused}: {found}")
-    return lines

@@ -1,8 +1,11 @@
 """The result of a comparison."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from .._core import FileName, fill_doc
+from ..energy import SurfaceEnergy
+from ..laplacian import Laplacian
 from ..stats import EffectMaps, EffectTests
 from ._saving import save_comparison
 from ._study import Study
@@ -24,11 +27,27 @@ class Comparison(EffectMaps):
     planned, planned_potentials : EffectMaps | None
         With ``picks`` or ``mean_window``, the planned tests of the CSD and of the
         potential.
+    follow_ups : dict
+        With ``picks``, the result of :meth:`EffectMap.pairwise` for each planned effect
+        that has over two levels, or is an interaction.
+    latencies : EffectMaps | None
+        With ``latency``, the same effects on it.
+    energy : dict
+        For averages, each cell's :class:`SurfaceEnergy`, without its noise.
+    energy_effects : EffectMaps | None
+        The same effects on that energy, at each time.
     picks : list of str
         The electrodes that were named.
     means : dict
         The group's mean CSD in each cell of the design, as an Evoked or a Spectrum. The
         mean of power is geometric, as the tests are in decibels.
+    data : list of mne.Evoked | list of mne.time_frequency.Spectrum
+        Each subject's CSD in each cell, for further analyses such as
+        :func:`compute_components`.
+    table : dict
+        The design of ``data``, as :func:`map_effects` takes it.
+    laplacian : Laplacian | None
+        The spline that gave the ``energy``, on the subjects' mean cap.
     study : Study
         What was compared.
     subjects : list of dict
@@ -48,8 +67,15 @@ class Comparison(EffectMaps):
     potentials: EffectMaps
     planned: EffectMaps | None = None
     planned_potentials: EffectMaps | None = None
+    follow_ups: Mapping[str, EffectMaps] = {}
+    latencies: EffectMaps | None = None
+    energy: Mapping[str, SurfaceEnergy] = {}
+    energy_effects: EffectMaps | None = None
     picks: list[str]
     means: dict[str, Any]
+    data: list[Any]
+    table: dict[str, list[Any]]
+    laplacian: Laplacian | None = None
     study: Study
     subjects: list[dict[str, Any]]
     left_out: dict[str, str]

@@ -6,30 +6,37 @@ from typing import Any
 
 import numpy as np
 
-from .._core import Array, list_names, warn
+from .._core import Array, Cause, warn
+from ._maps import SubjectMaps
 from ._rules import Copy
 from ._spectra import in_band
-from ._subject import Outcome
+
+_COPIED = Cause(
+    "copied-recording",
+    "Two conditions or sessions of {subjects} hold the same data, and count as equal.",
+    "Check whether a file was copied.",
+)
 
 
-def equalize_copies(outcomes: Mapping[str, Outcome], band: Any) -> None:
+def equalize_copies(subjects: Mapping[str, SubjectMaps], band: Any) -> None:
     """Make a subject's maps equal where only their storage can differ, and say so."""
     copied = []
-    for subject, outcome in outcomes.items():
-        arrays = outcome.arrays
-        maps = np.array(arrays["data"])
-        if band is not None:
-            maps = maps[..., in_band(arrays["freqs"], band)]
+    for subject, own in subjects.items():
+        maps = own.csd.copy() if band is None else own.csd[..., in_band(own.axis, band)]
+        kept = [
+            own.csd,
+            own.potentials,
+            own.moves,
+            *own.whole_cap.values(),
+            own.sources,
+        ]
         for first, second in combinations(range(len(maps)), 2):
-            if _are_copies(maps[first], maps[second], "freqs" in arrays):
+            if _are_copies(maps[first], maps[second], own.is_power):
                 copied.append(subject)
-                for key in arrays.keys() & {"data", "potentials", "sources", "moves"}:
-                    arrays[key][second] = arrays[key][first]
+                for values in filter(len, kept):
+                    values[second] = values[first]
     if copied:
-        warn(
-            f"Two conditions or sessions of {list_names(dict.fromkeys(copied))} hold the "
-            "same data, and count as equal. Check whether a file was copied."
-        )
+        warn(_COPIED(subjects=list(dict.fromkeys(copied))))
 
 
 def _are_copies(first: Array, second: Array, is_power: bool) -> bool:

@@ -1,264 +1,257 @@
 """Testing the reduced subjects of a comparison."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import compress
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import mne
 import numpy as np
-from mne.time_frequency import SpectrumArray
 
-from .._core import Seed, collect_findings, count_of, list_names, tell_once, warn
-from ..heads import TEMPLATE, Anatomy, anatomy_columns, template_grid
-from ..preparation import USUAL_WINDOW, WHOLE, check_window, describe_left_out
-from ..recordings import make_evoked
-from ..screening import describe_reasons
+from .._core import Cause, Finding, collect_findings, warn
+from ..energy import compute_surface_energy
+from ..heads import (
+    TEMPLATE,
+    Anatomy,
+    anatomy_columns,
+    make_template_forward,
+    template_grid,
+)
+from ..laplacian import METHODS, make_laplacian, make_spline_laplacian
+from ..recordings import find_rows
 from ..stats import (
-    Design,
     EffectMap,
     EffectMaps,
     adopt,
     compare_conditions,
-    influence_rows,
+    compare_latencies,
+    inputs_of,
     map_effects,
     places_of,
-    read_picks,
-    read_table,
     with_regions,
     with_spectra,
 )
+from ._beamformer import info_for_sources
+from ._cap import mean_cap
 from ._comparison import Comparison
-from ._copies import equalize_copies
-from ._harmonization import Harmonization
-from ._prose import write_methods
+from ._design import Table
+from ._imaging import image_averages
+from ._maps import SubjectMaps
+from ._plan import Plan
 from ._recipe import Recipe
+from ._reduction import as_mne
 from ._rules import Group
-from ._study import Cell, Study
-from ._subject import Outcome, maps_of, sources_of
-from ._tables import has_too_many_values
-from ._warnings import warn_of_faults, warn_of_uneven_treatment
 
-_FEWEST_FOR_P = 6  # subjects, whose 2**6 flips first allow a two-sided p under 0.05
+T = TypeVar("T")
 
-
-class Tests(NamedTuple):
-    """The options of the tests."""
-
-    correction: str
-    n_permutations: int
-    rng: Seed
-    picks: Sequence[str] = ()
-    mean_window: Any = None
-    atlas: Any = None
+_FEWEST_FOR_P = (
+    6  # subjects, whose 2**6 sign flips first allow a two-sided p under 0.05
+)
+_FEWEST_FOR_ENERGY = 3  # subjects in a cell, of whom the jackknife leaves a pair
+_NO_P = Cause(
+    "too-few-for-p",
+    "With {count} subjects, no p-value can reach 0.05.",
+    "Add subjects.",
+)
 
 
-class Ordered(list[str]):
-    """A column whose levels have an order, which `read_table` takes as from pandas."""
+class GroupTests:
+    """The analyses of some subjects' maps, whose order is that of the table's rows."""
 
-    ordered = True
-    categories: list[str]
+    def __init__(
+        self,
+        subjects: Sequence[SubjectMaps],
+        table: Table,
+        covariates: Sequence[str],
+        recipe: Recipe,
+        plan: Plan,
+    ) -> None:
+        self._subjects = subjects
+        self._table = table
+        self._recipe = recipe
+        self._plan = plan
+        self._options: dict[str, Any] = {
+            "design": table,
+            "covariates": [name for name in covariates if name in table],
+            "n_permutations": plan.n_permutations,
+            "rng": plan.rng,
+        }
+        self._told: set[str] = set()
 
-
-def make_design(
-    study: Study, conditions: Sequence[str], subjects: Collection[str]
-) -> dict[str, list[Any]]:
-    """Return the library's design: a row for each subject, cell and condition."""
-    titles = ["subject", *study._columns, event_title(study)]
-    rows = [
-        (subject, *cell, name)
-        for subject, cells in study._cells().items()
-        if subject in subjects
-        for cell in cells
-        for name in conditions
-    ]
-    design = dict(zip(titles, map(list, zip(*rows))))
-    for name, levels in study.factors.items():
-        design[name] = column = Ordered(design[name])
-        column.categories = levels
-    return {k: v for k, v in design.items() if k == "subject" or len(set(v)) > 1}
-
-
-def event_title(study: Study) -> str:
-    """Return the name of the factor whose levels are the events."""
-    return "event" if "condition" in map(str.casefold, study._columns) else "condition"
-
-
-def check_design(
-    study: Study,
-    conditions: Sequence[str] | None,
-    subjects: Collection[str] | None = None,
-    failed: Mapping[str, str] = {},
-) -> None:
-    """Refuse a design that cannot be tested. The ``conditions`` may not be known yet."""
-    subjects = study.subjects if subjects is None else subjects
-    lost = _describe_losses({**study.left_out, **failed})
-    if len(subjects) < 2:
-        total = len(study.subjects) + len(study.left_out)
-        raise ValueError(
-            f"{count_of(len(subjects), 'subject')} of {total} could be used, and a test "
-            f"needs two.{lost}"
+    def run(self, lambda2: float | None) -> Comparison:
+        """Do every analysis. ``lambda2`` is the smoothing, if all subjects share one."""
+        band = self._recipe.band
+        plan = self._plan
+        data = self.items("csd")
+        potentials = self.items("potentials")
+        planned = self._tell(partial(self.planned, data))
+        result = adopt(Comparison(), self._tell(partial(self.at_electrodes, data)))
+        result.data = data
+        result.table = self._table
+        result.picks = list(plan.picks)
+        result.planned = planned
+        result.means = {k: _mean_of(own, k) for k, own in self._by_cell(data).items()}
+        whole = partial(compare_conditions, data, band=band, **self._options)
+        result.tests = self._tell(whole)
+        result.planned_potentials, result.potentials = (
+            self._tell(partial(test, potentials, quantity="potential"), "the potential")
+            for test in (self.planned, self.at_electrodes)
         )
-    design = make_design(study, conditions or [WHOLE], subjects)
-    if len(design) < 2 and conditions:
-        raise ValueError(
-            "There is nothing to compare. Name two events, or give the design a factor."
-            + lost
+        result.follow_ups = {
+            name: one.pairwise()
+            for name, one in (planned or {}).items()
+            if plan.picks and _has_pairs(one)
+        }
+        if (
+            band is None and METHODS[self._recipe.method].can_repair
+        ):  # It has a surface.
+            self._tell(partial(self._add_energy, result, lambda2), "the surface energy")
+        if plan.latency is not None:
+            result.latencies = self._tell(
+                partial(self.latencies, result), "the latencies"
+            )
+        if self._recipe.sources:
+            result.sources = self._tell(partial(self.on_brain, result), "the sources")
+        if len(self._subjects) < _FEWEST_FOR_P:
+            warn(_NO_P(count=len(self._subjects)))
+        return result
+
+    def items(self, what: str) -> list[Any]:
+        """Return the "csd" or the "potentials" of each row, as MNE's objects."""
+        return [item for one in self._subjects for item in one.as_mne(what)]
+
+    def at_electrodes(self, data: list[Any], **options: Any) -> EffectMaps:
+        """Test at every electrode, and at every time of averages."""
+        options |= self._options | {"correction": self._plan.correction}
+        return map_effects(data, band=self._recipe.band, **options)
+
+    def planned(self, data: list[Any], **options: Any) -> EffectMaps | None:
+        """Test at the electrodes that were named, and in the mean of a window."""
+        picks = self._plan.picks or None
+        window = self._plan.mean_window
+        if picks is None and window is None:
+            return None
+        if window is None and self._recipe.band is None:
+            window = (0 if data[0].times[-1] > 0 else None, None)
+        options |= self._options
+        return map_effects(
+            data, band=self._recipe.band, picks=picks, window=window, **options
         )
-    if len(design) > 1:
-        try:
-            _model_of(design, study)
-        except ValueError as error:
-            raise ValueError(f"{error}{lost}") from None
 
-
-def check_tests(tests: Tests, recipe: Recipe) -> None:
-    """Refuse options of the tests that suit no study."""
-    if tests.mean_window is not None:
-        check_window(tests.mean_window, "mean_window")
-        if recipe.band is not None:
-            raise ValueError(
-                "mean_window is for averages. Power is that of the window."
-            )
-    if tests.atlas is not None:
-        if not recipe.sources:
-            raise ValueError("atlas names the regions of sources. Pass sources=True.")
-        anatomy_columns(np.zeros((1, 3)), Anatomy(TEMPLATE), None, None, tests.atlas)
-
-
-def check_plan(tests: Tests, harmonization: Harmonization) -> None:
-    """Refuse a planned test of electrodes or times that the subjects do not have."""
-    name, job = next(iter(harmonization.jobs.items()))
-    content = harmonization.contents[name][0]
-    if tests.picks:
-        read_picks(tests.picks, job.recipe.electrodes or content.names)
-    if tests.mean_window is not None:
-        start, stop = job.recipe.trials.window or content.extent or USUAL_WINDOW
-        ends = [one for one in tests.mean_window if one is not None]
-        slack = 1 / content.sfreq
-        early = start is not None and min(ends, default=start) < start - slack
-        if early or stop is not None and max(ends, default=stop) > stop + slack:
-            raise ValueError(
-                f"mean_window must lie within the window, {start} to {stop} s, got "
-                f"{tests.mean_window!r}."
-            )
-
-
-def _describe_losses(reasons: Mapping[str, str]) -> str:
-    """Say each reason once, with its subjects."""
-    alike = defaultdict(list)
-    for subject, reason in reasons.items():
-        alike[re.sub(r"^\S+\.\w+: ", "", reason)].append(subject)
-    return "".join(
-        f" Left out, {list_names(own)}: {reason if len(own) > 1 else reasons[own[0]]}"
-        for reason, own in alike.items()
-    )
-
-
-def _model_of(design: dict[str, list[Any]], study: Study) -> Any:
-    covariates = [name for name in study.covariates if name in design]
-    with collect_findings():
-        table = read_table(design, len(design["subject"]), "subject", None)
-        return Design(table, covariates).model
-
-
-def test_group(
-    study: Study,
-    harmonization: Harmonization,
-    outcomes: dict[str, Outcome],
-    tests: Tests,
-) -> Comparison:
-    """Test every effect at the electrodes, on whole maps, and on the brain."""
-    recipe = harmonization.jobs[next(iter(outcomes))].recipe
-    design = make_design(study, harmonization.conditions, outcomes)
-    equalize_copies(outcomes, recipe.band)
-    shared: dict[str, Any] = {"n_permutations": tests.n_permutations, "rng": tests.rng}
-    shared["covariates"] = [name for name in study.covariates if name in design]
-    data = [item for one in outcomes.values() for item in maps_of(one, "data")]
-    test: Any = partial(map_effects, design=design, band=recipe.band, **shared)
-    maps, planned = _test_signal(data, test, tests)
-    result = adopt(Comparison(), maps)
-    result.planned = planned
-    result.picks = list(tests.picks)
-    result.means = _means(data, design, study)
-    result.tests = compare_conditions(data, design, band=recipe.band, **shared)
-    volts = [item for one in outcomes.values() for item in maps_of(one, "potentials")]
-    with collect_findings():  # They would be those of the CSD again.
-        signal = _test_signal(volts, partial(test, quantity="potential"), tests)
-    result.potentials, result.planned_potentials = signal
-    if recipe.sources:
-        stcs = [item for one in outcomes.values() for item in sources_of(one)]
-        grid = template_grid(Group.SPACING, "brain")
-        sources = test(stcs, band=None, src=grid, correction=tests.correction)
-        for name, one in sources.items():
-            sources[name] = _describe_sources(one, maps[name], tests.atlas)
-        result.sources = sources
-    headers = {name: one.header for name, one in outcomes.items()}
-    warn_of_uneven_treatment(list(headers.values()), _model_of(design, study))
-    warn_of_faults(outcomes, maps)
-    if len(outcomes) < _FEWEST_FOR_P:
-        warn(f"With {len(outcomes)} subjects, no p-value can reach 0.05.")
-    rate = _describe_rate(harmonization.rates, data[0].info["sfreq"])
-    result.design = "\n".join([maps.design, rate, *study.remarks])
-    result.study = study
-    result.left_out = {**study.left_out, **harmonization.failed}
-    result.failed = list(harmonization.failed)
-    result.subjects = _describe_subjects(study, harmonization, headers, result)
-    heard = {name: header["warnings"] for name, header in headers.items()}
-    result.warnings = tell_once(heard, "subject")
-    if has_too_many_values(maps):
-        result.design += "\nvalues.csv holds only the times of the effects' peaks."
-    result.methods = write_methods(list(headers.values()), recipe, rate, result)
-    return result
-
-
-def _describe_rate(rates: list[float], used: float) -> str:
-    if rates == [used]:
-        return f"The sampling rate was {used:g} Hz."
-    listed = ", ".join(f"{one:g}" for one in rates)
-    return f"Trials that were sampled at {listed} Hz were brought to {used:g} Hz."
-
-
-def _test_signal(
-    data: list[Any], test: Callable[..., EffectMaps], tests: Tests
-) -> tuple[EffectMaps, EffectMaps | None]:
-    """Test at every point, and as planned: at some electrodes, and in a window's mean."""
-    maps = test(data, correction=tests.correction)
-    window = tests.mean_window
-    if not isinstance(data[0], mne.Evoked):
-        maps.update({name: with_spectra(one, data) for name, one in maps.items()})
-    elif window is None:
-        window = (0 if data[0].times[-1] > 0 else None, None)
-    if not (tests.picks or tests.mean_window):
-        return maps, None
-    with collect_findings():
-        return maps, test(data, picks=tests.picks or None, window=window)
-
-
-def _means(
-    data: list[Any], design: dict[str, list[Any]], study: Study
-) -> dict[str, Any]:
-    """Return the mean over the subjects of each cell. That of power is geometric."""
-    factors = [k for k in design if k != "subject" and k not in study.covariates]
-    cells = defaultdict(list)
-    for row, item in enumerate(data):
-        label = ", ".join(str(design[name][row]) for name in factors)
-        cells[label or "all"].append(item.get_data(data[0].ch_names))
-    first = data[0]
-    means = {}
-    for label, values in cells.items():
-        if isinstance(first, mne.Evoked):
-            mean = make_evoked(np.mean(values, axis=0), first.info, first.times)
-            mean.comment = label
-            mean.nave = len(values)
+    def _add_energy(self, result: Comparison, lambda2: float | None) -> None:
+        """Do the analysis of Wang et al. (1994), with one spline for all the subjects."""
+        averages = self._whole_caps
+        if lambda2 is None:
+            spline = make_spline_laplacian(averages)
         else:
-            power = np.exp(np.log(np.maximum(values, 1e-300)).mean(axis=0))
-            mean = SpectrumArray(power, first.info, first.freqs)
-        means[label] = mean
-    return means
+            options = self._recipe.options | {"lambda2": lambda2, "df": None}
+            options.pop("bads", None)
+            spline = make_laplacian(self._recipe.method, self._mean_info, **options)
+        region = self._plan.region
+        result.laplacian = spline
+        result.energy = {
+            cell: compute_surface_energy(own, spline, region=region)
+            for cell, own in self._by_cell(averages).items()
+            if len(own) >= _FEWEST_FOR_ENERGY
+        }
+        if len(result.energy) == len(result.means):
+            options = self._options | {"laplacian": spline, "region": region}
+            result.energy_effects = map_effects(
+                averages, quantity="energy", correction=self._plan.correction, **options
+            )
+
+    def latencies(self, result: Comparison) -> EffectMaps:
+        """Test when the CSD at the picks, or else the surface energy, has its component."""
+        plan = self._plan
+        options = self._options | {"method": plan.latency, "fraction": plan.fraction}
+        if plan.picks:
+            options |= {"data": result.data, "picks": plan.picks}
+        else:
+            options |= {"data": self._whole_caps, "laplacian": result.laplacian}
+            options["region"] = plan.region
+        return compare_latencies(window=plan.mean_window, **options)
+
+    def on_brain(self, scalp: Mapping[str, EffectMap]) -> EffectMaps:
+        """Test a band's power, or the signed currents of averages, at every source."""
+        if self._recipe.band is None:
+            estimates = self._currents()
+        else:
+            estimates = [item for one in self._subjects for item in one.sources]
+        grid = template_grid(Group.SPACING, "brain")
+        correction = self._plan.correction
+        sources = map_effects(
+            estimates, src=grid, correction=correction, **self._options
+        )
+        for name, one in sources.items():
+            sources[name] = _describe_sources(one, scalp[name], self._plan.atlas)
+        return sources
+
+    def _currents(self) -> list[Any]:
+        """Image all averages through one operator, as vectors, in which noise cancels."""
+        info = info_for_sources(self._mean_info, None)
+        forward = make_template_forward(info, spacing=Group.SPACING)
+        averages = [one.data for one in self._whole_caps]
+        return image_averages(averages, self._subjects[0].axis, info, forward)
+
+    @cached_property
+    def _mean_info(self) -> mne.Info:
+        """The Info of the subjects' mean cap."""
+        first = self._subjects[0]
+        cap = mean_cap([one.steps.cap for one in self._subjects], list(first.whole_cap))
+        return cap.info(first.steps.sfreq)
+
+    @cached_property
+    def _whole_caps(self) -> list[mne.Evoked]:
+        """Each row's potentials on that cap, with bad ones interpolated and marked."""
+        names = self._mean_info["ch_names"]
+        averages = []
+        for one in self._subjects:
+            for item in one.with_values(
+                [one.whole_cap[n] for n in names], self._mean_info
+            ):
+                item.info["bads"] = [name for name in names if name in one.steps.bads]
+                averages.append(item)
+        return averages
+
+    def _by_cell(self, items: list[Any]) -> dict[str, list[Any]]:
+        ignored = ["subject", *self._options["covariates"]]
+        factors = [column for k, column in self._table.items() if k not in ignored]
+        cells = defaultdict(list)
+        for row, item in enumerate(items):
+            cells[", ".join(str(one[row]) for one in factors) or "all"].append(item)
+        return cells
+
+    def _tell(self, analysis: Callable[[], T], where: str = "") -> T:
+        """Run an analysis. A cause that an earlier one has met is not told again."""
+        with collect_findings() as findings:
+            result = analysis()
+        new = [one for one in findings if one.code not in self._told]
+        self._told |= {one.code for one in new}
+        warn(*(_located(one, where) for one in new))
+        return result
+
+
+def _has_pairs(result: EffectMap) -> bool:
+    """Say whether an effect is an interaction of factors, or has over two levels."""
+    counts = [len(factor.levels) for factor in inputs_of(result).effect]
+    return all(counts) and sum(counts) > 2
+
+
+def _located(finding: Finding, where: str) -> Finding:
+    return finding.within("In {where}: {finding}", where=where) if where else finding
+
+
+def _mean_of(items: list[Any], label: str) -> Any:
+    """Return the mean over the subjects of a cell. That of power is geometric."""
+    first = items[0]
+    names = [n for n in first.ch_names if all(n in one.ch_names for one in items)]
+    info = mne.pick_info(first.info, find_rows(first.ch_names, names), verbose=False)
+    values = np.array([one.get_data()[find_rows(one.ch_names, names)] for one in items])
+    if isinstance(first, mne.Evoked):
+        return as_mne(values.mean(axis=0), info, first.times, False, label, len(items))
+    power = np.exp(np.log(np.maximum(values, 1e-300)).mean(axis=0))
+    return as_mne(power, info, first.freqs, True, label, len(items))
 
 
 def _describe_sources(result: EffectMap, scalp: EffectMap, atlas: Any) -> EffectMap:
@@ -271,48 +264,3 @@ def _describe_sources(result: EffectMap, scalp: EffectMap, atlas: Any) -> Effect
     if scalp.band is None:
         return replace(result, unit="A·m")
     return replace(result, unit="dB", times=None, freqs=scalp.freqs, band=scalp.band)
-
-
-def _describe_subjects(
-    study: Study,
-    harmonization: Harmonization,
-    headers: dict[str, Any],
-    maps: Comparison,
-) -> list[dict[str, Any]]:
-    rows = {}
-    cells = study._cells()
-    for name, header in headers.items():
-        parts = _name_parts(cells[name], harmonization.conditions)
-        lost = [(k, describe_left_out(header["left_out"][n])) for n, k in parts]
-        rows[name] = {
-            "subject": name,
-            "trials": "; ".join(f"{k}: {header['trials'][n]}" for n, k in parts),
-            "left out": " ".join(header["bads"]),
-            "repairs": header["repairs"],
-            "df": header["df"],
-        }
-        rows[name]["later"] = {
-            "messages": " | ".join(header["warnings"]),
-            "trials left out": "; ".join(f"{k}: {text}" for k, text in lost if text),
-            "suspects": describe_reasons(header["suspects"]),
-            "change by repair (dB)": header["fault_change"],
-        }
-    for row in influence_rows(maps):
-        for key in ("noise", "influence"):
-            rows[row["subject"]][f"{key} ({row['effect']})"] = row[key]
-    later = [row.pop("later") for row in rows.values()]
-    return [row | more for row, more in zip(rows.values(), later)]
-
-
-def _name_parts(
-    cells: Mapping[Cell, Any], conditions: Sequence[str]
-) -> list[tuple[int, str]]:
-    """Return the index and the name of each of a subject's maps, in its table's order."""
-    varies = [len(set(values)) > 1 for values in zip(*cells)]
-    parts: list[tuple[int, int, str]] = []
-    for cell, entries in cells.items():
-        for name in conditions:
-            labels = [f"{value}" for value in compress(cell, varies)]
-            labels += [name] if len(conditions) > 1 or not labels else []
-            parts.append((entries[0].line or 0, len(parts), " ".join(labels)))
-    return [(index, label) for _, index, label in sorted(parts)]

@@ -1,21 +1,18 @@
 """How much the faults that stay in some runs change their Laplacian."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import mne
 import numpy as np
 
-from .._core import Array, Finding, warn
+from .._core import Array, Finding
 from ..laplacian import (
-    METHODS,
     Laplacian,
     estimate_spans,
-    make_laplacian,
     with_repairs,
-    without_spans,
 )
 from ..recordings import find_rows, second_moment
-from ..screening import ScreenedRuns, Suspects, screen_runs, suspect_findings
+from ..screening import ScreenedRuns, Suspects, suspect_findings
 from ._rules import Effect
 
 
@@ -54,40 +51,3 @@ def _power(inst: Any, laplacian: Laplacian) -> Array:
 def largest_change(before: Array, after: Array) -> float:
     """Return the largest difference between two sets of powers, in dB."""
     return float(np.abs(10 * np.log10((before + 1e-300) / (after + 1e-300))).max())
-
-
-class Screened(NamedTuple):
-    """`ScreenedRuns`, as the subjects' jobs call them."""
-
-    runs: ScreenedRuns
-    insts: list[Any]
-    found: Any
-    faults: None = None
-
-    def unrepaired(self, method: str) -> dict[str, str]:
-        """Return the faults that reach the CSD."""
-        return {} if method == "adaptive" else self.runs.unrepaired
-
-    def repaired(self, method: str) -> "Screened":
-        """Return views of the runs."""
-        runs = self.runs.repaired()
-        return Screened(runs, runs.insts, runs.found)
-
-    def remake(self, method: str, options: Any, like: Laplacian) -> Laplacian:
-        """Make the Laplacian with the smoothing of another."""
-        if (other := with_repairs(like, self.runs)) is None:
-            raise ValueError
-        return other
-
-    def make(self, method: str, options: dict[str, Any]) -> Laplacian:
-        """Make the Laplacian."""
-        return without_spans(make_laplacian(method, self.runs, **options))
-
-
-def screen(insts: list[Any], method: str, repair: bool) -> Screened:
-    """Search some runs."""
-    can_repair = METHODS[method].can_repair
-    runs = screen_runs(insts, "find" if repair else None, can_repair=can_repair)
-    warn(*runs.findings())
-    faults: Any = runs.found if repair and can_repair else None
-    return Screened(runs, runs.insts, runs.found, faults)

@@ -5,26 +5,26 @@ from collections.abc import Sequence
 import mne
 import numpy as np
 
-from .._core import Array, collect_findings
-from ..laplacian import Laplacian, info_at, make_spline_laplacian, recorded_sites
+from .._core import Array
+from ..laplacian import Laplacian, interpolation_matrix, recorded_sites
 from ..preparation import own_projector
 from ..recordings import check_finite, find_rows, set_info
 
 
-def potential_matrix(laplacian: Laplacian) -> Array:
-    """Return the matrix from an operator's inputs to the average reference at its outputs.
+def potential_matrix(laplacian: Laplacian, names: Sequence[str]) -> Array:
+    """Return the matrix from an operator's inputs to the average reference at some sites.
 
     Electrodes keep what they recorded, and bad ones are interpolated with MNE's settings.
     """
     sites = recorded_sites(laplacian)
-    matrix = 1.0 * np.equal.outer(np.array(laplacian.out_names), np.array(sites))
+    matrix = 1.0 * np.equal.outer(np.array(names), np.array(sites))
     missing = ~matrix.any(axis=1)
     if missing.any():
-        info = info_at({name: laplacian.positions[name] for name in sites}, 1)
-        points = np.array([laplacian.positions[name] for name in laplacian.out_names])
-        with collect_findings():
-            spline = make_spline_laplacian(info, stiffness=4, lambda2=1e-5)
-            matrix[missing] = spline.get_matrix(points[missing], "potential")
+        known, wanted = (
+            np.array([laplacian.positions[name] for name in own])
+            for own in (sites, names)
+        )
+        matrix[missing] = interpolation_matrix(known, wanted[missing])
     return matrix - matrix.mean(axis=0)
 
 

@@ -1,110 +1,232 @@
-"""The paragraph that reports a comparison in a paper."""
+"""The paragraph that reports a comparison, from the record of what was done."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import mne
 
-from .._core import with_references
+from .._core import count_of, with_references
 from .._version import __version__
-from ..preparation import describe_left_out
-from ..stats import EffectMaps
+from ..preparation import FILTER_KIND, WELCH_WINDOW, describe_left_out
+from ..stats import describe_methods
+from ._maps import SubjectMaps
 from ._recipe import Recipe
 from ._rules import Group
+from ._smoothing import Smoothing
+from ._steps import Steps
 
-_CORRECTIONS = {
-    "max": "the largest statistic",
-    "cluster": "the largest cluster mass (Maris and Oostenveld, 2007)",
-    "tfce": "threshold-free cluster enhancement (Smith and Nichols, 2009)",
-}
+if TYPE_CHECKING:
+    from ._comparison import Comparison
+
+_GCV = "generalised cross-validation (Craven and Wahba, 1979)"
 
 
 def write_methods(
-    headers: list[Any], recipe: Recipe, rate: str, maps: EffectMaps
+    subjects: Sequence[SubjectMaps],
+    smoothings: Sequence[Smoothing],
+    recipe: Recipe,
+    result: "Comparison",
 ) -> str:
     """Return the paragraph, and after it the papers that it cites."""
-    effect = next(iter(maps.values()))
+    steps = [one.steps for one in subjects]
     sentences = [
-        *_operator(headers, recipe),
-        rate,
-        *_trials(headers, recipe),
+        *_preparation(steps, recipe),
+        *_trials(steps, recipe),
+        *_measure(steps, next(iter(result.values())).band),
+        *_operator(subjects),
+        *_smoothing(subjects, smoothings, recipe),
+        *_electrodes(steps, recipe),
+        *_energy(result),
         *_sources(recipe),
-        f"Each effect was tested at every point with {effect.n_permutations} flips of the "
-        "signs of the subjects' residuals, and was corrected over all points by "
-        f"{_CORRECTIONS[effect.correction]}.",
-        "Confidence intervals are those of the t-distribution at each point, with Welch's "
-        "degrees of freedom for groups.",
+        describe_methods(_analyses(result)),
+        "The tests at electrodes were repeated for the average-referenced potential.",
         f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
         "(Gramfort et al., 2013).",
     ]
     return with_references(" ".join(sentences))
 
 
-def _operator(headers: list[Any], recipe: Recipe) -> Iterator[str]:
-    yield (
-        f"For each of {len(headers)} subjects, current source density was estimated "
-        f"with {headers[0]['estimator']}."
-    )
-    if recipe.reading.filter:
-        low, high = (f"{x:g} Hz" if x else "no limit" for x in recipe.reading.filter)
-        yield f"The data had been filtered from {low} to {high}."
-    if freedom := [one["df"] for one in headers if one["df"]]:
-        amount = dict.fromkeys(f"{one:.1f}" for one in (min(freedom), max(freedom)))
-        yield (
-            f"One operator served all conditions of a subject, with {' to '.join(amount)} "
-            "effective degrees of freedom."
-        )
-    if recipe.repair:
-        yield (
-            "Faulty electrodes were found automatically, and were repaired or estimated "
-            "from the others."
-        )
-    if cleaned := sum(one["has_ica"] for one in headers):
-        yield f"In {cleaned} subjects, independent components of artefacts were removed."
+def describe_rate(steps: Sequence[Steps]) -> str:
+    """Return a sentence on the sampling rates of the files, and of the trials."""
+    rates = sorted({rate for one in steps for rate in one.rates})
+    used = steps[0].sfreq
+    if rates == [used]:
+        return f"The sampling rate was {used:g} Hz."
+    listed = ", ".join(f"{one:g}" for one in rates)
+    return f"Data that were sampled at {listed} Hz were brought to {used:g} Hz."
 
 
-def _trials(headers: list[Any], recipe: Recipe) -> Iterator[str]:
-    first = headers[0]
-    unit = f"segments of {first['segments']:g} s" if first["segments"] else "trials"
+def _preparation(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+    yield f"We analysed {len(steps)} subjects."
+    yield describe_rate(steps)
+    low, high = recipe.reading.filter or (None, None)
+    if low and high:
+        yield f"The data were filtered from {low:g} to {high:g} Hz with {FILTER_KIND}."
+    elif low or high:
+        kind = "high" if low else "low"
+        edge = low or high
+        yield f"The data were {kind}-pass filtered at {edge:g} Hz with {FILTER_KIND}."
+    if cleaned := sum(one.has_ica for one in steps):
+        yield (
+            "Independent components of artefacts were removed in "
+            f"{count_of(cleaned, 'subject')}."
+        )
+
+
+def _trials(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+    segments = steps[0].segments
+    unit = f"segments of {segments:g} s" if segments else "trials"
+    if query := recipe.trials.query:
+        yield f"Only the events with {query} were used."
     if reject := recipe.trials.reject:
         yield (
-            f"{unit.capitalize()} that swung by over {1e6 * reject:g} µV in the average "
-            "reference were dropped."
+            f"{unit.capitalize()} with a peak-to-peak amplitude over {1e6 * reject:g} µV, "
+            "at any electrode in the average reference, were left out."
         )
+    kept = sum(sum(one.trials) for one in steps)
+    if averages := sum(sum(one.averages) for one in steps):
+        if not all(one.knows_trials for one in steps):
+            yield f"The data were {averages} stored averages of unknown numbers of trials."
+        else:
+            yield f"The data were {kept} trials, stored as {averages} averages."
+        return
     lost: Counter[str] = Counter()
-    for header in headers:
-        for counts in header["left_out"]:
+    for one in steps:
+        for counts in one.left_out:
             lost.update(counts)
-    kept = sum(sum(one["trials"]) for one in headers)
-    without = f"{lost.total()} were" if lost else "none was"
+    lost += {"rejected in the files, in any condition": sum(s.dropped for s in steps)}
+    without = {0: "none was", 1: "1 was"}.get(lost.total(), f"{lost.total()} were")
     why = f" ({describe_left_out(lost)})" if lost else ""
     yield f"In all, {kept} {unit} were used, and {without} left out{why}."
-    span = (
-        ""
-        if first["segments"]
-        else " from {:z.3g} to {:z.3g} s".format(*first["window"])
+
+
+def _measure(steps: Sequence[Steps], band: tuple[float, float] | None) -> Iterator[str]:
+    first = steps[0]
+    span = "from {:z.3g} to {:z.3g} s".format(*first.window)
+    if band is None:
+        yield f"Each condition's average ran {span}, {_baseline(steps)}."
+        return
+    if first.segments:
+        whole = "event" if first.block_length else "recording"
+        span = f"over the whole of each {whole}"
+    seconds = min(first.window[1] - first.window[0] + 1 / first.sfreq, WELCH_WINDOW)
+    yield (
+        f"Power density was estimated {span} by Welch's method, with Hann windows of "
+        f"{seconds:.3g} s and in steps of {1 / WELCH_WINDOW:g} Hz. Its mean from "
+        f"{band[0]:g} to {band[1]:g} Hz was tested in decibels."
     )
-    if recipe.band:
-        yield (
-            f"Power from {recipe.band[0]:g} to {recipe.band[1]:g} Hz was computed{span} by "
-            "Welch's method, with Hann windows of up to 1 s, and was tested in decibels."
-        )
+
+
+def _baseline(steps: Sequence[Steps]) -> str:
+    known = [one.baseline for one in steps if one.baseline]
+    if not known:
+        return "and no baseline was subtracted"
+    where = f" in {len(known)} of the subjects" if len(known) < len(steps) else ""
+    return "with a baseline from {:z.3g} to {:z.3g} s".format(*known[0]) + where
+
+
+def _operator(subjects: Sequence[SubjectMaps]) -> Iterator[str]:
+    sites = set.intersection(*(set(one.names) for one in subjects))
+    estimators = " or ".join(sorted({one.steps.estimator for one in subjects}))
+    yield (
+        f"Current source density was estimated at {len(sites)} electrodes with "
+        f"{estimators}, by one operator for all the conditions of a subject."
+    )
+    if radii := [1e3 * one.steps.radius for one in subjects if one.steps.radius]:
+        yield f"The head was a sphere with a radius of {_range(radii, '.1f')} mm."
+
+
+def _smoothing(
+    subjects: Sequence[SubjectMaps], smoothings: Sequence[Smoothing], recipe: Recipe
+) -> Iterator[str]:
+    freedom = [one.df for one in subjects if one.df]
+    if not freedom:
+        return
+    amount = f"{_range(freedom, '.1f')} effective degrees of freedom"
+    lambda2s = [one.lambda2 for one in smoothings if one.lambda2 is not None]
+    if not lambda2s:
+        yield f"Each subject's fit was learned from its own data, and had {amount}."
+        return
+    amount = f"λ = {_range(lambda2s, '.3g')}, or {amount}"
+    is_shared = len(set(smoothings)) == 1
+    if not recipe.uses_gcv:
+        yield f"The smoothing was fixed beforehand ({amount})."
+    elif is_shared:
+        yield f"One smoothing ({amount}) was chosen by {_GCV}, pooled over all subjects."
     else:
-        zero = "without a baseline"
-        if first["baseline"]:
-            zero = "with a baseline from {:z.3g} to {:z.3g} s".format(
-                *first["baseline"]
-            )
-        yield f"The trials of each condition were averaged{span}, {zero}."
+        yield f"The smoothing ({amount}) was chosen for each subject by {_GCV}."
+    if held := sum(one.is_at_floor for one in smoothings):
+        where = "" if is_shared else f" in {count_of(held, 'subject')}"
+        yield f"That criterion would have smoothed more{where}, and was held at a floor."
+
+
+def _electrodes(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+    if recipe.electrodes is not None:
+        yield f"Only the {len(recipe.electrodes)} electrodes that all files had were used."
+    if recipe.repair:
+        repaired = count_of(sum(bool(one.repairs) for one in steps), "subject")
+        yield (
+            "Faulty electrodes were found automatically. Bridges, swaps or brief faults "
+            f"were repaired in {repaired}."
+        )
+    fate = "left out"
+    if recipe.options.get("bads", "estimate") == "estimate":
+        fate = "estimated from the others"
+    everywhere = sorted(set.intersection(*(set(one.bads) for one in steps)))
+    if everywhere:
+        verb = "were" if len(everywhere) > 1 else "was"
+        yield f"In all subjects, {', '.join(everywhere)} counted as bad and {verb} {fate}."
+    counts = [len(one.bads) - len(everywhere) for one in steps]
+    if some := [count for count in counts if count]:
+        yield (
+            f"In {count_of(len(some), 'subject')}, {'further ' * bool(everywhere)}bad "
+            f"electrodes ({_range(some, 'd')} each) were {fate}."
+        )
+    elif not everywhere:
+        yield "No electrode was left out as bad."
+
+
+def _energy(result: "Comparison") -> Iterator[str]:
+    if result.energy and result.laplacian is not None:
+        yield (
+            "Surface energy (Wang et al., 1994) came from one spline for all subjects, "
+            f"with {result.laplacian.df:.1f} effective degrees of freedom."
+        )
+
+
+def _analyses(result: "Comparison") -> list[Any]:
+    """Return the results of all tests, in the order of the page."""
+    return [
+        result.planned,
+        *result.follow_ups.values(),
+        result.latencies,
+        result,
+        result.tests,
+        result.energy_effects,
+        result.sources,
+    ]
 
 
 def _sources(recipe: Recipe) -> Iterator[str]:
-    if recipe.sources:
-        loading = f"{100 * Group.LOADING:g} % loading"
-        beamformer = f"one LCMV beamformer for all conditions, with {loading}"
-        method = beamformer if recipe.band else "eLORETA"
-        yield (
-            "Sources were estimated in the fsaverage head, on a grid of "
-            f"{1e3 * Group.SPACING:g} mm, by {method}."
+    if not recipe.sources:
+        return
+    if recipe.band:
+        method = (
+            "for each subject by one LCMV beamformer for all conditions, with "
+            f"{100 * Group.LOADING:g} % loading"
         )
+    else:
+        method = (
+            f"by one eLORETA operator for all subjects (λ² = {Group.LAMBDA2:.2g}), as "
+            f"current vectors in steps of about {1e3 * Group.SOURCE_STEP:g} ms"
+        )
+    yield (
+        "Sources were estimated in the fsaverage head, on a grid of "
+        f"{1e3 * Group.SPACING:g} mm, {method}."
+    )
+
+
+def _range(values: Iterable[Any], spec: str) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(ordered[n], spec) for n in (0, -1)))

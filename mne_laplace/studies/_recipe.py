@@ -5,7 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from ..electrodes import resolve_montage
-from ..preparation import Events, TrialOptions
+from ..laplacian import METHODS
+from ..preparation import Events, TrialOptions, read_pools
+from ._cap import Cap
+from ._fingerprint import with_defaults
 from ._reading import Reading
 
 
@@ -13,8 +16,8 @@ from ._reading import Reading
 class Recipe:
     """How each subject is read, repaired, cut and reduced.
 
-    ``electrodes`` are those that all subjects have, if some have more. ``positions`` is a
-    montage that replaces the subject's own.
+    ``electrodes`` are those that all subjects have, if some have more. A ``cap`` replaces
+    the subject's own positions.
     """
 
     reading: Reading
@@ -26,17 +29,34 @@ class Recipe:
     options: dict[str, Any] = field(default_factory=dict)
     repair: bool = False
     electrodes: list[str] | None = None
-    positions: Any = None
+    cap: Cap | None = None
 
     @property
     def has_events(self) -> bool:
         """Whether a Raw is cut at its events, and not taken as a whole."""
         return self.events is not None or self.trials.event_column is not None
 
+    @property
+    def wanted(self) -> list[str] | None:
+        """The names of the events that a Raw is cut at. None stands for all."""
+        names = {name for pool in read_pools(self.events).values() for name in pool}
+        return None if self.has_events and not names else sorted(names)
+
+    @property
+    def uses_gcv(self) -> bool:
+        """Whether the data are to choose a spline's smoothing."""
+        is_chosen = isinstance(self.options.get("lambda2", "auto"), str)
+        is_free = is_chosen and self.options.get("df") is None
+        return METHODS[self.method].is_spline and is_free
+
     def describe(self) -> dict[str, Any]:
         """Return all that a subject's result depends on, but for its files."""
         own = {one.name: getattr(self, one.name) for one in fields(self)}
-        return own | {"reading": describe_reading(self.reading)}
+        return own | {
+            "reading": describe_reading(self.reading),
+            "options": with_defaults(self.method, self.options),
+            "sources": bool(self.sources and self.band),  # Averages are imaged later.
+        }
 
 
 def describe_reading(reading: Reading) -> dict[str, Any]:

@@ -11,7 +11,6 @@ class Group:
     SOURCE_STEP = 0.02  # s, over which a response's sources are averaged
     # MNE's usual regularisation for averages, the same for every subject.
     LAMBDA2 = 1 / 9
-    UNEQUAL = 1.5  # times as many trials, from which noise makes sources differ in size
     # Of the mean eigenvalue, which tolerates the errors of a template head.
     LOADING = 0.05
 
@@ -49,3 +48,13 @@ class Effect:
     NOTICEABLE = 1.0  # dB at an electrode; ordinary effects in a group are as large
     LEAST_SHIFT = 0.25  # standard errors; that can take a p-value of 0.05 to 0.03
     GROSS = 6  # dB, by which an electrode's CSD is twice or half of what it should be
+
+
+class Uneven:
+    """When the subjects' treatment follows the design enough for a warning."""
+
+    LEVEL = 0.01  # of the test, so that about one clean study in a hundred is warned
+    # The least spread among the subjects, as a share of the largest value.
+    DF = 0.001  # above rounding
+    RADIUS = 0.01  # which changes the power of the CSD by 0.17 dB
+    BLOCK = 0.1  # under which nearly all of the time is shared

@@ -10,7 +10,7 @@ from .._core import Array
 from ..preparation import WELCH_WINDOW, check_band, welch_starts
 from ._rules import Rhythm
 
-_TOP = 40  # Hz, of a spectrum that is drawn; mains lies above it
+_TOP = 40  # Hz, of a spectrum that is drawn; line noise lies above it
 _PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
 
 

@@ -1,241 +1,107 @@
-"""The two steps for one subject of a comparison: a look at its files, and its maps."""
+"""One subject of a comparison: screened, cut and reduced, with the smoothing left open."""
 
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import Counter
+from itertools import islice
+from typing import Any
 
 import mne
 import numpy as np
-from mne.time_frequency import SpectrumArray
 
-import mne_laplace as ml
-
-from .._core import Array, as_finding, collect_findings
-from ..electrodes import locations
-from ..heads import TEMPLATE, make_template_forward
-from ..laplacian import Laplacian, estimator_of, info_at
-from ..recordings import find_rows, make_evoked, names_of_type
-from ..screening import MISFIT, repairs_of, without_spans_of
-from ._listing import Entry
-from ._operator import Screened, largest_change, screen
-from ._reading import read_ica
-from ._recipe import Recipe, describe_reading
+from .._core import Array, spectra_of, warn
+from ..heads import make_template_forward
+from ..laplacian import (
+    METHODS,
+    Laplacian,
+    estimator_of,
+    make_for_pool,
+    make_laplacian,
+    pack_laplacian,
+    repairs_in,
+    unpack_laplacian,
+    with_repairs,
+    with_smoothing,
+    without_spans,
+)
+from ..preparation import WELCH_WINDOW, WHOLE, Epocher
+from ..recordings import names_of_type
+from ..screening import ScreenedRuns, screen_runs
+from ._cap import Cap
+from ._imaging import image_subject
+from ._recipe import Recipe
+from ._reduction import Reduced, Reduction, reduce_runs
 from ._rules import Group
-from ._spectra import in_band
-from ._store import Store, state_of
-from ._summary import SubjectSummary
-from ._survey import Content, read_entry, survey_file
+from ._steps import Steps
 
 
-class Outcome(NamedTuple):
-    """What came of a subject's job: a header and arrays, or an error."""
+def reduce_subject(
+    cells: list[list[Any]], icas: list[Any], recipe: Recipe
+) -> tuple[Steps, dict[str, Array]]:
+    """Return what was done, and the arrays that `unpack` reads."""
+    insts = [_on_shared_cap(inst, recipe) for cell in cells for inst in cell]
+    faults = "find" if recipe.repair else None
+    screened = screen_runs(insts, faults, can_repair=METHODS[recipe.method].can_repair)
+    warn(*screened.findings(judge_cap=False))
+    make = make_for_pool if recipe.uses_gcv else make_laplacian
+    laplacian = make(recipe.method, screened, **recipe.options)
 
-    subject: str
-    header: Any = None
-    arrays: dict[str, Array] = {}
-    error: str | None = None
+    def reduce(runs: ScreenedRuns, operator: Laplacian) -> Reduced:
+        queue = iter(runs.insts)
+        own = [list(islice(queue, len(cell))) for cell in cells]
+        options = recipe.trials._replace(ica=icas)
+        # Each run annotates its own spans, and need not be searched for the others'.
+        operator = without_spans(operator)
+        return reduce_runs(own, operator, recipe.events, options, recipe.band, True)
 
-
-@dataclass(frozen=True)
-class SubjectJob:
-    """A subject's files for each of its cells. It may run on another machine."""
-
-    subject: str
-    cells: list[list[Entry]]
-    recipe: Recipe
-    folder: Path | None
-
-    @property
-    def entries(self) -> list[Entry]:
-        """All its files."""
-        return [entry for cell in self.cells for entry in cell]
-
-    @property
-    def source(self) -> str:
-        """What is read, for a message."""
-        return str(self.entries[0].file)
-
-    @property
-    def store(self) -> Store:
-        """Where its result is kept."""
-        options = [self.recipe.describe(), list(map(len, self.cells))]
-        return Store(self.folder, self.subject, "maps", options)
-
-    def recall(self) -> Outcome | None:
-        """Return the stored result, if it still holds."""
-        stored = self.store.load(self._state())
-        return stored and Outcome(self.subject, *stored)
-
-    def run(self) -> Outcome:
-        """Compute and store the result. A failure stops no other subject."""
-        try:
-            state = self._state()
-            header, arrays = self._compute()
-            if self._state() != state:
-                raise ValueError("Its files changed while they were read.")
-            self.store.save(state, header, arrays)
-        except Exception as error:
-            return Outcome(self.subject, error=as_finding(error))
-        return Outcome(self.subject, header, arrays)
-
-    def _state(self) -> Any:
-        return state_of(self.entries, self.recipe.reading.bids)
-
-    def _compute(self) -> tuple[Any, dict[str, Any]]:
-        with collect_findings() as heard:
-            header, arrays = _reduce(self.cells, self.recipe)
-        # A fault of the whole cap explains whatever else is said.
-        heard.sort(key=lambda text: not text.startswith(MISFIT))
-        texts = [text for text in heard if "naming conventions" not in text]
-        return header | {"warnings": texts}, arrays
-
-
-@dataclass(frozen=True)
-class SurveyJob(SubjectJob):
-    """The look at a subject's files, whose header is a `Content` for each."""
-
-    @property
-    def source(self) -> str:
-        """What is read, for a message."""
-        return f"the headers of subject {self.subject}"
-
-    @property
-    def store(self) -> Store:
-        """Where its result is kept."""
-        reading = describe_reading(self.recipe.reading.for_headers())
-        options = [reading, self.recipe.trials.trigger_mask, self.recipe.has_events]
-        return Store(self.folder, self.subject, "headers", options)
-
-    def _compute(self) -> tuple[Any, dict[str, Any]]:
-        reading = self.recipe.reading
-        mask = self.recipe.trials.trigger_mask
-        return [
-            survey_file(one, reading, mask, self.recipe.has_events)
-            for one in self.entries
-        ], {}
-
-
-def run_job(job: SubjectJob) -> Outcome:
-    """Do a job. Workers take a function, and no method."""
-    return job.run()
-
-
-def contents_of(outcome: Outcome) -> list[Content]:
-    """Return what a `SurveyJob` has found."""
-    return [Content(*one) for one in outcome.header]
-
-
-def _reduce(cells: list[list[Entry]], recipe: Recipe) -> tuple[Any, dict[str, Any]]:
-    """Read, repair and reduce a subject's recordings."""
-    insts = []
-    owners = []
-    icas = []
-    for number, cell in enumerate(cells):
-        for entry in cell:
-            read = read_entry(entry, recipe.reading)
-            insts += [_on_shared_cap(one, recipe) for one in read]
-            owners += [number] * len(read)
-            icas += [read_ica(entry.ica)] * len(read)
-    screened = screen(insts, recipe.method, recipe.repair)
-    faults = screened.faults
-    laplacian = _without_spans(screened).make(recipe.method, recipe.options)
-    forward = None
-    if recipe.sources:
+    reduced = reduce(screened, laplacian)
+    has_ica = any(ica is not None for ica in icas)
+    variants = [reduced]
+    # The adaptive Laplacian weighs bad electrodes down.
+    suspects = {} if recipe.method == "adaptive" else screened.unrepaired
+    repaired = screened.repaired() if suspects else screened
+    if suspects and (mended := with_repairs(reduced.laplacian, repaired)):
+        if has_ica or repaired.repairs.spans or _has_spans(insts):
+            variants += _if_possible(reduce, repaired, mended)
+        else:  # Another matrix does all the repairs.
+            variants.append(reduced._replace(laplacian=mended))
+    operators, arrays = _pack(variants)
+    if recipe.sources and recipe.band:
         forward = make_template_forward(insts[0].info, spacing=Group.SPACING)
-    summarize = partial(_summarize, owners=owners, icas=icas, recipe=recipe)
-    summary = summarize(screened.insts, laplacian, forward=forward)
-    other = summary
-    if suspects := screened.unrepaired(recipe.method):
-        mended = _without_spans(screened.repaired(recipe.method))
-        # Too few electrodes may be left.
-        with collect_findings(), suppress(ValueError):
-            operator = mended.remake(recipe.method, recipe.options, laplacian)
-            other = summarize(mended.insts, operator, forward=None)
-    moves, change = _compare_repair(summary.data, other.data, recipe.band)
-    first = summary.data[0]
-    repairs = repairs_of(faults).describe() if faults else {}
-    header = {
-        "conditions": summary.conditions,
-        "trials": summary.trials,
-        "left_out": summary.left_out,
-        "segments": summary.segments,
-        "window": summary.window,
-        "baseline": summary.baseline,
-        "has_ica": any(ica is not None for ica in icas),
-        "ch_names": first.ch_names,
-        "sfreq": first.info["sfreq"],
-        "estimator": estimator_of(laplacian),
-        "bads": sorted({name for one in screened.insts for name in one.info["bads"]}),
-        "suspects": suspects,
-        "mains": screened.found.mains if screened.found else [],
-        "fault_change": change if suspects else None,
-        "repairs": "; ".join(f"{kind}: {text}" for kind, text in repairs.items()),
-        "df": laplacian.df,
-        "radius": laplacian.sphere and laplacian.sphere[3],
-    }
-    arrays = {
-        "data": [one.get_data() for one in summary.data],
-        "potentials": [one.get_data() for one in summary.potentials],
-        "moves": moves,
-        "positions": locations(first.info, first.ch_names),
-        **({"freqs": first.freqs} if recipe.band else {"times": first.times}),
-    }
-    if summary.sources:
-        stc = summary.sources[0]
-        arrays["sources"] = [one.data for one in summary.sources]
-        arrays |= {"vertices": stc.vertices[0], "source_clock": [stc.tmin, stc.tstep]}
-    return header, arrays
-
-
-def _without_spans(screened: Screened) -> Screened:
-    """Each run annotates its own spans, and need not be searched for the others'."""
-    faults = screened.faults
-    return (
-        screened
-        if faults is None
-        else screened._replace(faults=without_spans_of(faults))
+        powers = image_subject(reduced, recipe.band, forward)
+        arrays["sources"] = np.array([one.data for one in powers])
+        arrays["vertices"] = powers[0].vertices[0]
+    epocher = reduced.epocher
+    cap = Cap.of(insts[0].info)
+    bads = {name for one in screened.insts for name in one.info["bads"]}
+    steps = Steps(
+        conditions=[name for name, _ in reduced.parts],
+        trials=reduced.counts,
+        averages=[_count_averages(epocher, *part) for part in reduced.parts],
+        knows_trials=all(getattr(one, "nave", None) != 1 for one in insts),
+        left_out=[epocher.left_out(*part) for part in reduced.parts],
+        dropped=sum(map(_count_dropped, insts)),
+        rates=[one.info["sfreq"] for one in insts],
+        sfreq=epocher.info["sfreq"],
+        window=_span_of(epocher),
+        baseline=epocher.baseline,
+        segments=epocher.segments,
+        block_length=_block_length(epocher),
+        has_ica=has_ica,
+        cap=cap,
+        cap_evidence=screened.cap_evidence,
+        bads=sorted(bads & cap.positions.keys()),
+        repairs=repairs_in(laplacian).describe(),
+        suspects=suspects,
+        line_noise=screened.found.mains if screened.found else [],
+        estimator=estimator_of(laplacian),
+        radius=laplacian.sphere and laplacian.sphere[3],
+        lambda2=laplacian.lambda2,
+        curves=[
+            [one.eigenvalues.tolist(), one.energy.tolist(), *one[2:]]
+            for one in spectra_of(laplacian.gcv)
+        ],
+        operators=operators,
     )
-
-
-def _summarize(
-    insts: list[Any],
-    laplacian: Laplacian,
-    forward: Any,
-    owners: list[int],
-    icas: list[Any],
-    recipe: Recipe,
-) -> SubjectSummary:
-    runs: dict[int, list[Any]] = {}
-    for number, inst in zip(owners, insts):
-        runs.setdefault(number, []).append(inst)
-    options: dict[str, Any] = recipe.trials._asdict() | {
-        "ica": icas,
-        "band": recipe.band,
-    }
-    del options["has_prestimulus"]
-    return ml.summarize_subject(
-        runs, laplacian, recipe.events, forward=forward, whole_spectrum=True, **options
-    )
-
-
-def _compare_repair(
-    plain: list[Any], mended: list[Any], band: Any
-) -> tuple[Array, float]:
-    """Return what repairs add to each tested value, and their largest change of power."""
-    before = np.array([one.get_data() for one in plain])
-    after = before.copy()
-    kept = [name for name in mended[0].ch_names if name in plain[0].ch_names]
-    after[:, find_rows(plain[0].ch_names, kept)] = [
-        one.get_data(kept) for one in mended
-    ]
-    if band is None:
-        powers = [(one**2).mean(axis=(0, 2)) for one in (before, after)]
-        return (after - before).astype(np.float32), largest_change(*powers)
-    inside = in_band(plain[0].freqs, band)
-    powers = [one[..., inside].mean(axis=2) + 1e-300 for one in (before, after)]
-    return 10 * np.log10(powers[1] / powers[0]), largest_change(*powers)
+    return steps, arrays
 
 
 def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
@@ -244,32 +110,78 @@ def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
             inst.load_data()
         own = names_of_type(inst.info, "eeg")
         inst.drop_channels([name for name in own if name not in recipe.electrodes])
-    if recipe.positions is not None:
-        inst.set_montage(recipe.positions, verbose="error")
+    if recipe.cap is not None:
+        inst.set_montage(recipe.cap.montage(), verbose=False)
     return inst
 
 
-def maps_of(outcome: Outcome, key: str) -> list[Any]:
-    """Return a subject's "data" or "potentials" in each cell, as MNE's objects."""
-    header = outcome.header
-    arrays = outcome.arrays
-    positions = dict(zip(header["ch_names"], arrays["positions"]))
-    info = info_at(positions, header["sfreq"], "csd" if key == "data" else "eeg")
-    if "freqs" in arrays:
-        return [SpectrumArray(one, info, arrays["freqs"]) for one in arrays[key]]
-    averages = [make_evoked(one, info, arrays["times"]) for one in arrays[key]]
-    for evoked, name, count in zip(averages, header["conditions"], header["trials"]):
-        evoked.comment = name
-        evoked.nave = count
-    return averages
+def _has_spans(insts: list[Any]) -> bool:
+    """Say whether an annotation names a channel, which is then estimated from the rest."""
+    notes = [getattr(one, "annotations", None) for one in insts]
+    return any(any(one.ch_names) for one in notes if one is not None)
 
 
-def sources_of(outcome: Outcome) -> list[Any]:
-    """Return the same on the template brain."""
-    arrays = outcome.arrays
-    return [
-        mne.VolSourceEstimate(
-            one, [arrays["vertices"]], *arrays["source_clock"], TEMPLATE
-        )
-        for one in arrays["sources"]
-    ]
+def _if_possible(
+    reduce: Any, repaired: ScreenedRuns, mended: Laplacian
+) -> list[Reduced]:
+    try:
+        return [reduce(repaired, mended)]
+    except ValueError:  # Too few electrodes may be left.
+        return []
+
+
+def _count_averages(epocher: Epocher, name: str, runs: range) -> int:
+    insts = [epocher.insts[trial.run] for trial in epocher.trials_of(name, runs)]
+    return sum(isinstance(one, mne.Evoked) for one in insts)
+
+
+def _count_dropped(inst: Any) -> int:
+    # MNE logs the events that were never asked for as ignored.
+    log = getattr(inst, "drop_log", ())
+    return sum(bool(reasons) and "IGNORED" not in reasons for reasons in log)
+
+
+def _span_of(epocher: Epocher) -> tuple[float, float]:
+    return float(epocher.times[0]), float(epocher.times[-1])
+
+
+def _block_length(epocher: Epocher) -> float | None:
+    if epocher.segments is None or list(epocher.trials) == [WHOLE]:
+        return None
+    trials = {one for own in epocher.trials.values() for one in own}
+    counts = Counter((one.run, one.onset) for one in trials)
+    # The segments overlap by half.
+    return WELCH_WINDOW * float(np.median(list(counts.values())) + 1) / 2
+
+
+def _pack(variants: list[Reduced]) -> tuple[list[dict[str, Any]], dict[str, Array]]:
+    """Return each operator's header, and its arrays beside those of its reduction."""
+    headers = []
+    arrays = {"axis": variants[0].reduction.axis}
+    for number, variant in enumerate(variants):
+        laplacian = variant.laplacian
+        if laplacian.gcv is not None and laplacian.lambda2 is not None:
+            laplacian = with_smoothing(
+                laplacian, laplacian.lambda2
+            )  # without its curve
+        header, own = pack_laplacian(laplacian)
+        if number == 0 or variant.reduction is not variants[0].reduction:
+            own["values"] = variant.reduction.values
+            own["names"] = np.array(variant.reduction.names)
+        headers.append(header)
+        arrays |= {f"{number}_{key}": value for key, value in own.items()}
+    return headers, arrays
+
+
+def unpack(steps: Steps, arrays: dict[str, Array]) -> list[tuple[Laplacian, Reduction]]:
+    """Return the subject's operator and reduction, and perhaps both with repairs."""
+    variants = []
+    for number, header in enumerate(steps.operators):
+        prefix = f"{number}_"
+        own = {
+            k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)
+        }
+        if "values" in own:
+            reduction = Reduction(own["names"].tolist(), own["values"], arrays["axis"])
+        variants.append((unpack_laplacian(header, own), reduction))
+    return variants

@@ -1,38 +1,54 @@
 """What each file of a study holds, as far as its header and its events tell."""
 
-import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import mne
-import numpy as np
 
-from .._core import as_finding, collect_findings
-from ..electrodes import locations
-from ..preparation import grid_offset, is_block, read_events
-from ..recordings import names_of_type
+from .._core import Finding, as_error, as_finding, phrase
+from ..preparation import (
+    grid_offset,
+    is_block,
+    read_events,
+    shared_baseline,
+    stored_baseline,
+)
+from ._cap import Cap
 from ._listing import Entry
 from ._reading import Reading, read_input
+from ._study import Study
 
 
 class Content(NamedTuple):
     """One file, in plain values that JSON can keep.
 
     ``kind`` is "raw", "epochs" or "averages". ``events`` counts the trials of each name,
-    and ``blocks`` are the names that have a duration. ``cap`` is a digest of positions.
+    and ``blocks`` are the names that have a duration. Epochs and averages have an
+    ``extent`` in seconds, and may have a ``baseline``.
     """
 
     kind: str
     sfreq: float
-    names: list[str]
-    cap: str
+    cap: Cap
     events: dict[str, int]
     aliases: dict[str, str]
     blocks: list[str]
     extent: list[float] | None
     offset: float
-    has_baseline: bool
+    baseline: tuple[float, float] | None
+
+    @classmethod
+    def from_json(cls, values: Sequence[Any]) -> "Content":
+        """Return what JSON has made a list of."""
+        content = cls(*values)
+        baseline: Any = content.baseline and tuple(content.baseline)
+        return content._replace(cap=Cap(*content.cap), baseline=baseline)
+
+    @property
+    def names(self) -> list[str]:
+        """The electrodes."""
+        return list(self.cap.positions)
 
 
 def read_entry(entry: Entry, reading: Reading) -> list[Any]:
@@ -40,46 +56,65 @@ def read_entry(entry: Entry, reading: Reading) -> list[Any]:
     try:
         return read_input(entry.file, reading, entry.bads)[0]
     except Exception as error:
-        raise ValueError(f"{entry.file.name}: {as_finding(error)}") from error
+        finding = as_finding(error).within("{name}: {finding}", name=entry.file.name)
+        raise as_error(finding) from error
 
 
 def survey_file(
-    entry: Entry, reading: Reading, trigger_mask: int | None, needs_events: bool
+    insts: list[Any],
+    wanted: Collection[str] | None,
+    event_column: str | None,
+    trigger_mask: int | None,
 ) -> Content:
-    """Read what can be known of a file without its EEG."""
-    with collect_findings():  # They are raised when the file is read for its data.
-        insts = read_entry(entry, reading.for_headers())
-        first = insts[0]
-        is_raw = isinstance(first, mne.io.BaseRaw)
-        events: Counter[str] = Counter()
-        durations = defaultdict(list)
-        aliases: dict[str, str] = {}
-        for inst in insts if needs_events or not is_raw else ():
-            for mark in read_events(inst, None, reading.event_column, trigger_mask):
-                events[str(mark.label)] += round(getattr(inst, "nave", 1))
-                durations[str(mark.label)].append(mark.duration)
-                aliases |= {mark.alias: mark.label} if mark.alias else {}
-    names = names_of_type(first.info, "eeg")
+    """Look at a file's recordings. A Raw's events are not read if none is ``wanted``."""
+    first = insts[0]
+    kind = "averages" if isinstance(first, mne.Evoked) else "epochs"
+    kind = "raw" if isinstance(first, mne.io.BaseRaw) else kind
+    events: Counter[str] = Counter()
+    durations = defaultdict(list)
+    aliases: dict[str, str] = {}
+    for inst in insts if kind != "raw" or wanted is None or wanted else ():
+        for event in read_events(inst, wanted or None, event_column, trigger_mask):
+            events[str(event.label)] += round(getattr(inst, "nave", 1))
+            durations[str(event.label)].append(event.duration)
+            aliases |= {event.alias: event.label} if event.alias else {}
     extent = None
-    if not is_raw:
+    if kind != "raw":
         extent = [
             float(max(one.times[0] for one in insts)),
             float(min(one.times[-1] for one in insts)),
         ]
     return Content(
-        "raw" if is_raw else "averages" if isinstance(first, mne.Evoked) else "epochs",
+        kind,
         float(first.info["sfreq"]),
-        names,
-        _digest_cap(first.info, names),
+        Cap.of(first.info),
         dict(events),
         aliases,
         [label for label, own in durations.items() if is_block(own)],
         extent,
         grid_offset(first),
-        all(getattr(one, "baseline", None) is not None for one in insts),
+        shared_baseline([stored_baseline(one) for one in insts]),
     )
 
 
-def _digest_cap(info: mne.Info, names: Sequence[str]) -> str:
-    millimetres = np.nan_to_num(1e3 * locations(info, sorted(names))).round()
-    return hashlib.sha256(millimetres.astype(int).tobytes()).hexdigest()[:16]
+def describe_files(
+    study: Study, reading: Reading, trigger_mask: int | None
+) -> list[Finding]:
+    """Return a line for each file, with its rate, its electrodes and its events."""
+    lines = []
+    for entry in study._entries:
+        cell = "".join(f", {name} {entry.values[name]}" for name in study._columns)
+        try:
+            insts = read_entry(entry, reading.for_headers())
+            one = survey_file(insts, None, reading.event_column, trigger_mask)
+            events = ", ".join(f"{label}: {n}" for label, n in one.events.items())
+            found: str = (
+                f"{one.kind}, {one.sfreq:g} Hz, {len(one.names)} electrodes; "
+                f"{events or 'no events'}"
+            )
+        except ValueError as error:
+            found = as_finding(error).within("cannot be read. {finding}")
+        unused = " (not used)" * (entry.file in study._unused)
+        title = f"{entry.subject}{cell}: {entry.file.name}{unused}"
+        lines.append(phrase("{title}: {found}", title=title, found=found))
+    return lines

@@ -1,0 +1,172 @@
+"""The subjects of a comparison, on their way from files to maps that can be compared."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .._core import Cause, Finding, list_names, tell_once, warn
+from ..preparation import read_pools
+from ..screening import CAP_MISFIT, judge_caps
+from ._design import Table, check_design, design_of, event_columns, make_table
+from ._harmonization import Harmonization
+from ._jobs import Outcome, Runner, SubjectJob, SurveyJob
+from ._maps import SubjectMaps, make_maps
+from ._reading import ica_path
+from ._recipe import Recipe
+from ._smoothing import Smoothing, choose_smoothings
+from ._steps import Steps
+from ._study import Study
+from ._survey import Content
+from ._warnings import check_cut_alike, uneven_bads
+
+_SHARED_ICA = Cause(
+    "shared-ica",
+    "Several subjects are cleaned with one ICA, {name}, which fits only the recording that "
+    "it was made from.",
+    "Give each its own, in the column ica.",
+)
+_FAILED = Cause("subject-failed", "Subject {subject} is left out. {reason}{others}")
+
+
+class Cohort:
+    """Call `survey`, `reduce` and `apply_operators` in turn.
+
+    Attributes
+    ----------
+    failed : dict
+        The reason for each subject whose recordings cannot be used.
+    findings, smoothings, subjects : dict
+        What was warned of in each of the others, its smoothing, and its maps.
+    """
+
+    def __init__(
+        self, study: Study, recipe: Recipe, event_factors: Sequence[str], run: Runner
+    ) -> None:
+        self.study = study
+        self.failed: dict[str, Finding] = {}
+        self.findings: dict[str, list[Finding]] = defaultdict(list)
+        self.smoothings: dict[str, Smoothing] = {}
+        self.subjects: dict[str, SubjectMaps] = {}
+        self._recipe = recipe
+        self._event_factors = event_factors
+        self._run = run
+        self._steps: dict[str, Steps] = {}
+        self._events = self._read_events(list(read_pools(recipe.events)))
+        self._check_design(study.subjects)
+
+    def survey(self, ica: Any, folder: Path | None) -> None:
+        """Look at every file, and settle what all subjects are brought to."""
+        jobs = self._make_jobs(ica, folder)
+        surveys = [SurveyJob(**vars(job)) for job in jobs.values()]
+        seen = self._keep_findings(self._run(surveys, None, self.failed))
+        contents = {k: list(map(Content.from_json, own)) for k, own in seen.items()}
+        self._check_design(list(seen))
+        self._shared = Harmonization({k: jobs[k] for k in seen}, contents, self.failed)
+        self._shared.settle(self._recipe)
+        conditions = self._shared.conditions
+        # A recording may have the tags in another order than the user gave them in.
+        if not (self._event_factors and self._events):
+            self._events = self._read_events(conditions)
+        self._check_design(list(self._shared.jobs))
+
+    def example(self) -> tuple[Recipe, Content]:
+        """Return the settled options and the first file of a subject who takes part."""
+        name = next(name for name in self._shared.jobs if name not in self.failed)
+        return self._shared.jobs[name].recipe, self._shared.contents[name][0]
+
+    def table(self) -> Table:
+        """Return the design of the subjects' maps."""
+        assert self._events is not None
+        return make_table(self.study, self._events, self._steps)
+
+    def reduce(self) -> None:
+        """Reduce every subject, and again if bad electrodes follow the design."""
+        outcomes = self._reduce()
+        model = design_of(self.table(), self.study).model
+        if uneven := uneven_bads(list(self._steps.values()), model):
+            self._shared.mark_bad(uneven)
+            outcomes = self._reduce()
+        else:  # Otherwise the next call needs the results of both rounds.
+            for name in outcomes:
+                self._shared.jobs[name].store.prune()
+        check_cut_alike(self._steps)
+        self._keep_findings(outcomes)
+        evidence = {name: one.cap_evidence for name, one in self._steps.items()}
+        for name, findings in judge_caps(evidence).items():
+            self.findings[name][:0] = findings  # It explains whatever else is said.
+
+    def apply_operators(self, pooled: bool) -> None:
+        """Choose the smoothing, and make the maps of one subject after the other."""
+        self.smoothings = choose_smoothings(self._steps, self._recipe, pooled)
+        for name, steps in self._steps.items():
+            smoothing = self.smoothings[name]
+            arrays = self._run.arrays_of(name)
+            self.subjects[name] = make_maps(
+                steps, arrays, smoothing.lambda2, self._recipe.band
+            )
+            if not pooled:
+                self.findings[name] += smoothing.findings()
+        if pooled:
+            warn(*smoothing.findings())
+
+    def with_own_findings(self, of_study: list[Finding]) -> list[Finding]:
+        """Return all that is to be told, with each cause of the subjects once."""
+        own = tell_once(
+            {name: self.findings[name] for name in self.subjects}, "subject"
+        )
+        own.sort(key=lambda one: one.code != CAP_MISFIT.code)
+        codes = {one.code for one in own}
+        more = [one for one in of_study if one.code not in codes]
+        return [*self.study.problems, *self._failures(), *more, *own]
+
+    def _failures(self) -> list[Finding]:
+        alike = defaultdict(list)
+        for subject, reason in self.failed.items():
+            alike[reason].append(subject)
+        findings = []
+        for reason, (first, *rest) in alike.items():
+            others = f" The same holds for {list_names(rest, 50)}." if rest else ""
+            findings.append(_FAILED(subject=first, reason=reason, others=others))
+        return findings
+
+    def _make_jobs(self, ica: Any, folder: Path | None) -> dict[str, SubjectJob]:
+        jobs = {}
+        owners = defaultdict(set)
+        for subject, cells in self.study._cells().items():
+            files = [
+                [one._replace(ica=one.ica or ica_path(ica, one.file)) for one in cell]
+                for cell in cells.values()
+            ]
+            source = self.study.source
+            jobs[subject] = SubjectJob(subject, files, self._recipe, folder, source)
+            for entry in jobs[subject].entries:
+                owners[entry.ica].add(subject)
+        if shared := [path for path, own in owners.items() if path and len(own) > 1]:
+            warn(_SHARED_ICA(name=shared[0].name))
+        return jobs
+
+    def _reduce(self) -> dict[str, Outcome]:
+        jobs = [
+            job for name, job in self._shared.jobs.items() if name not in self.failed
+        ]
+        outcomes = self._run(jobs, "Reduced", self.failed)
+        self._check_design(list(outcomes))
+        self._steps = {k: Steps.from_json(one.content) for k, one in outcomes.items()}
+        return outcomes
+
+    def _keep_findings(self, outcomes: dict[str, Outcome]) -> dict[str, Any]:
+        """Add what the jobs warned of to the ``findings``, and return their content."""
+        for name, outcome in outcomes.items():
+            own = self.findings[name]
+            own += [one for one in outcome.findings if one not in own]
+        return {name: outcome.content for name, outcome in outcomes.items()}
+
+    def _read_events(self, conditions: Sequence[str]) -> Table | None:
+        if not conditions:
+            return None
+        return event_columns(self.study, conditions, self._event_factors)
+
+    def _check_design(self, subjects: Sequence[str]) -> None:
+        is_power = self._recipe.band is not None
+        check_design(self.study, self._events, subjects, self.failed, is_power)

@@ -1,0 +1,116 @@
+"""Each subject's maps, once the study's smoothing is known."""
+
+from typing import Any, NamedTuple
+
+import mne
+import numpy as np
+
+from .._core import Array
+from ..heads import TEMPLATE
+from ..laplacian import Laplacian, info_at, with_smoothing
+from ..recordings import find_rows
+from ._operator import largest_change
+from ._potentials import potential_matrix
+from ._reduction import Reduction, as_mne
+from ._spectra import in_band
+from ._steps import Steps
+from ._subject import unpack
+
+
+class SubjectMaps(NamedTuple):
+    """A subject's values, each (n_maps, n_places, n_times or n_freqs).
+
+    Attributes
+    ----------
+    names : list of str
+        The places of ``csd``, ``potentials`` and ``moves``.
+    whole_cap : dict
+        For averages, the potentials at each electrode, even if it has no ``csd``.
+    sources : list of mne.VolSourceEstimate
+        A band's power on the brain.
+    moves : ndarray
+        What repairing the suspects would add to each tested value.
+    change : float | None
+        The most by which that would change the power at an electrode, in dB.
+    """
+
+    steps: Steps
+    df: float | None
+    names: list[str]
+    axis: Array
+    is_power: bool
+    csd: Array
+    potentials: Array
+    whole_cap: dict[str, Array]
+    sources: list[Any]
+    moves: Array
+    change: float | None
+
+    def as_mne(self, what: str) -> list[Any]:
+        """Return the "csd" or the "potentials" as an Evoked or a Spectrum for each map."""
+        positions = {
+            name: np.array(self.steps.cap.positions[name]) for name in self.names
+        }
+        info = info_at(positions, self.steps.sfreq, "csd" if what == "csd" else "eeg")
+        return self.with_values(getattr(self, what).swapaxes(0, 1), info)
+
+    def with_values(self, channels: Any, info: mne.Info) -> list[Any]:
+        """Return MNE's objects from the values (n_maps, n_times or n_freqs) of channels."""
+        maps = zip(
+            np.swapaxes(channels, 0, 1), self.steps.conditions, self.steps.trials
+        )
+        return [
+            as_mne(values, info, self.axis, self.is_power, name, count)
+            for values, name, count in maps
+        ]
+
+
+def make_maps(
+    steps: Steps, arrays: dict[str, Array], lambda2: float | None, band: Any
+) -> SubjectMaps:
+    """Apply a subject's operator, with some smoothing, to what it was reduced to."""
+    variants = unpack(steps, arrays)
+    if lambda2 is not None and lambda2 != steps.lambda2:
+        variants = [(with_smoothing(own, lambda2), values) for own, values in variants]
+    laplacian, reduction = variants[0]
+    csd = reduction.through(laplacian.matrix, laplacian.ch_names)
+    moves, change = _compare_repair(csd, laplacian.out_names, *variants[-1], band)
+
+    is_placed = np.isfinite(list(laplacian.positions.values())).all()
+    sites = list(laplacian.positions) if is_placed and not reduction.is_power else []
+
+    def potentials_at(names: list[str]) -> Array:
+        return reduction.through(potential_matrix(laplacian, names), laplacian.ch_names)
+
+    return SubjectMaps(
+        steps,
+        laplacian.df,
+        laplacian.out_names,
+        reduction.axis,
+        reduction.is_power,
+        csd,
+        potentials_at(laplacian.out_names),
+        dict(zip(sites, potentials_at(sites).swapaxes(0, 1))) if sites else {},
+        [
+            mne.VolSourceEstimate(one, [arrays["vertices"]], 0, 1, TEMPLATE)
+            for one in arrays.get("sources", ())
+        ],
+        moves,
+        change if steps.suspects else None,
+    )
+
+
+def _compare_repair(
+    before: Array, names: list[str], mended: Laplacian, reduction: Reduction, band: Any
+) -> tuple[Array, float]:
+    """Return what repairs add to each tested value, and their largest change of power."""
+    kept = [name for name in mended.out_names if name in names]
+    matrix = mended.matrix[find_rows(mended.out_names, kept)]
+    after = before.copy()
+    after[:, find_rows(names, kept)] = reduction.through(matrix, mended.ch_names)
+    if band is None:
+        powers = [(one**2).mean(axis=(0, 2)) for one in (before, after)]
+        return (after - before).astype(np.float32), largest_change(*powers)
+    inside = in_band(reduction.axis, band)
+    powers = [one[..., inside].mean(axis=2) + 1e-300 for one in (before, after)]
+    return 10 * np.log10(powers[1] / powers[0]), largest_change(*powers)
