@@ -82,18 +82,29 @@ def _prominent_peaks(wave: Array, prominence: float) -> Array:
     return find_peaks(wave, prominence=max(prominence * wave.max(initial=0), 1e-9))[0]
 
 
+def _is_above_noise(peak: int, se: Array, lower: Array) -> bool:
+    """Say whether the band lies above 0 for as long as SE keeps half the peak's height.
+
+    At the peak alone it does so in up to half of the studies that have no response.
+    """
+    stretch = np.cumsum(se < se[peak] / 2)
+    around = (stretch == stretch[peak]) & (se >= se[peak] / 2)
+    return bool((lower[around] > 0).all())
+
+
 def find_components(
     times: Array, se: Array, dsed: Array, prominence: float, ci: Array | None
 ) -> EnergyComponents:
     """Return the highest SE peak in each stretch between DSED peaks."""
     se = np.nan_to_num(se)
+    heights = se.clip(0) / (se.max() if se.max() > 0 else 1)
     # Where the map is undefined, one component certainly ends.
     dsed = np.nan_to_num(dsed, nan=np.nan_to_num(dsed).max(initial=0))
     steps = _prominent_peaks(dsed, prominence)
     edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
-    peaks = _prominent_peaks(se / (np.abs(se).max() or 1), prominence)
+    peaks = _prominent_peaks(heights, prominence)
     if ci is not None:
-        peaks = peaks[ci[0, peaks] > 0]
+        peaks = peaks[[_is_above_noise(peak, se, ci[0]) for peak in peaks]]
     stretch = np.searchsorted(steps, peaks)
     rows = []
     chosen = []

@@ -209,7 +209,8 @@ class SurfaceEnergy:
         -------
         components : EnergyComponents
             One for each stretch between DSED peaks that holds a peak of SE. For a
-            list of subjects, only peaks whose confidence interval lies above 0 count.
+            list of subjects, a peak counts only if ``ci`` lies above 0 for as long as SE
+            keeps half its height.
         """
         self._need_one_wave("find_components")
         check_number("prominence", prominence, 0, 1)

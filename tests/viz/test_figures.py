@@ -125,6 +125,16 @@ def test_dipole_figure_draws_the_confidence_ellipsoid(response):
     assert error(widths, 2.88 * fit.standard_errors[1, 8, :2]) < 0.01  # √(3 F(3, 56))
 
 
+def test_a_moving_fit_has_its_track_its_moment_and_its_goodness(response):
+    fit = ml.fit_dipoles(response, HEAD, window=(0.06, 0.1), verbose="error")
+    (dipole,) = fit.dipoles
+    _, _, axial, _, moment, goodness = fit.plot().axes
+    assert_allclose(axial.collections[0].get_offsets(), 1e3 * dipole.pos[:, :2])
+    assert_allclose(axial.collections[0].get_array(), fit.times)
+    assert_allclose(moment.lines[0].get_ydata(), 1e9 * dipole.amplitude)
+    assert_allclose(goodness.lines[0].get_ydata(), fit.gof)
+
+
 def test_movie_keeps_one_scale(response, tmp_path):
     weaker = mne.combine_evoked([response], [0.1])
     ml.viz.write_movie(

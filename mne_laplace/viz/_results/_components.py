@@ -20,7 +20,7 @@ def plot_components(
     # Fitting a layout would take as long again as drawing.
     margins = {
         "left": 0.01,
-        "right": 0.98,
+        "right": 0.96,
         "bottom": 0.5 / height,
         "top": 1 - 0.35 / height,
     }
@@ -39,7 +39,7 @@ def plot_components(
         bar = left.figure.colorbar(image, left.inset_axes([1.03, 0.1, 0.06, 0.8]))
         bar.set_ticks([-1, 0, 1])
         bar.set_label("Share of the peak", size=8, labelpad=0)
-        left.set_title(_title(components, pick), size=10)
+        left.set_title(_title(components, pick), size=9)
         if len(waves) > 8:
             right.plot(components.times, waves.T, color="0.8", linewidth=0.4)
             waves = waves.mean(axis=0, keepdims=True)

@@ -114,5 +114,6 @@ def _draw_courses(panels: Array, fit: DipoleFit, index: int) -> None:
         goodness.plot(fit.times[doubtful], fit.gof[doubtful], "C3x", ms=4, label=label)
         goodness.legend(frameon=False, fontsize=8, loc="lower right")
     for axes in panels:
+        axes.locator_params("x", nbins=6)
         axes.axvline(fit.times[index], color="0.6", linestyle=":")
         axes.set(xlabel="Time (s)", xmargin=0)
