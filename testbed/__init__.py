@@ -26,7 +26,7 @@ from ._data import (
     write_mff,
 )
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span, tug
-from ._heads import HAND_AREA, published_head, seizures, varied_head
+from ._heads import HAND_AREA, marked_discharges, published_head, seizures, varied_head
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
@@ -97,6 +97,7 @@ __all__ = [
     "missing_recordings",
     "motor_recording",
     "positions",
+    "marked_discharges",
     "published_head",
     "random_onsets",
     "read_motor_subject",

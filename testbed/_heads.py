@@ -11,6 +11,7 @@ import nibabel as nib
 import numpy as np
 from mne.transforms import apply_trans
 from scipy.interpolate import RBFInterpolator
+from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 
 import mne_laplace as ml
@@ -209,3 +210,13 @@ def seizures():
     info = mne.create_info(content["names"].tolist(), 500, "eeg")
     stretches = [mne.EvokedArray(1e-4 * one, info) for one in content["data"]]
     return [ml.prepare_eeg(one) for one in stretches], content["resection"]
+
+
+def marked_discharges(evoked):
+    """Return a seizure as a Raw, with its main pattern's peaks marked, and that wave."""
+    raw = mne.io.RawArray(evoked.data, evoked.info)
+    wave = np.linalg.svd(evoked.data - evoked.data.mean(axis=0), False)[2][0]
+    wave *= np.sign(wave[np.abs(wave).argmax()])
+    peaks = raw.times[find_peaks(wave, wave.std() / 2, distance=30)[0]]
+    peaks = peaks[(peaks > 0.07) & (peaks < raw.times[-1] - 0.07)]
+    return raw.set_annotations(mne.Annotations(peaks, 0, "spike")), wave

@@ -166,10 +166,20 @@ class AdaptiveImage:
 class Spike:
     """Aligning spikes, and telling their kinds apart.
 
-    See the benchmark known_generators.
+    See the benchmark spike_alignment.
     """
 
     PEAK = (-0.01, 0.01)  # s, within which a spike keeps over half its height
+    SHAPE = 0.05  # s to either side of the peak, which hold the phases of a spike
+    N_PATTERNS = 2  # of the average, which a spike is matched with; the rest are noise
+    ROUNDS = 4  # of matching, after which hardly a spike moves
+    # A spike is of another kind if it has this multiple of its best match's power
+    # elsewhere, and its map at that match has less than this cosine with the others'.
+    UNMATCHED = 3
+    ALIKE = 0.5
+    # Standard deviations of the noise. Aligned background EEG reaches 1.8, and above 2
+    # at least three spikes of four are aligned rightly.
+    LEAST_MATCH = 2
     LONGEST_SPAN = 2.0  # s; a spike with its slow wave lasts under one
     MOST_LATENCIES = 5  # at which a focus is fitted: half rise, peak and other peaks
     PROMINENCE = 0.1  # of the highest peak of field power, for another to count

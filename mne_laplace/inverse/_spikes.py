@@ -36,11 +36,12 @@ from ..preparation import (
     read_pools,
     window_samples,
 )
-from ..recordings import events_rate, find_rows, read_all, readable
+from ..recordings import events_rate, read_all, readable
 from ._analysis import SourceAnalysis
 from ._locate import SourceSearch, check_grid, screened_responses, share_warnings
 from ._rules import Spike
 from ._volume import image_frame
+from ._woody import find_lags, match_strength
 from .foci import Focus, follow_focus, power_map
 from .operators import channel_names, field_matrix
 
@@ -49,6 +50,12 @@ _LONG_MARKS = Cause(
     "Some marks last over {longest:g} s, which is no single spike. Only one spike in the "
     "first {longest:g} s of each is used.",
     "Mark each spike.",
+)
+_UNMATCHED = Cause(
+    "spikes-match-poorly",
+    "The spikes of {condition!r} match each other by only {strength:z.1f} times the noise. "
+    "Aligning them lines up background activity too, which can make a false average.",
+    "Mark each spike on its peak, and pass `reach=0`.",
 )
 _MIXTURE = Cause(
     "spike-populations",
@@ -158,10 +165,11 @@ def locate_spikes(
     faults: str | None = None,
     verbose: Verbose = None,
 ) -> list[SpikeAnalysis]:
-    """Align marked spikes on their peaks, average them, and follow their focus.
+    """Align marked spikes with each other, average them, and follow their focus.
 
-    This is the workflow of Grave de Peralta and Gonzalez (2002, figs. 4 and 5). **It is
-    research software, and no medical device.**
+    Grave de Peralta and Gonzalez (2002, figs. 4 and 5) localise an averaged spike at its
+    peaks of field power. The alignment, the rising flank and the single spikes are our
+    additions. **This is research software, and no medical device.**
 
     Parameters
     ----------
@@ -173,8 +181,9 @@ def locate_spikes(
         The seconds around each peak over which the focus is followed.
     reach : float
         How far from its mark, or from the span that a Raw marks, a spike's peak may lie, in
-        seconds. The peak is where one dipole explains the most power, after whitening.
-        Marks that lead to one peak count once. 0 keeps the marks.
+        seconds. Each spike is moved to its best signed match with the others, after
+        whitening, and time zero is the peak of their average. A spike that matches none
+        keeps its own peak. Marks that lead to one peak count once. 0 keeps the marks.
     %(forward_located)s
     %(noise_cov_located)s
     %(n_foci)s
@@ -224,9 +233,7 @@ def locate_spikes(
     for epochs, lost in zip(responses.conditions, responses.left_out):
         marks = epochs.events[:, 0] - origin
         durations = np.array([spans.get(mark, 0) for mark in marks])
-        aligned, shifts = _align(
-            readable(epochs), search.epifocus, reach, durations, longest
-        )
+        aligned, shifts = _align(readable(epochs), search, reach, durations, longest)
         peaks = marks / events_rate(epochs) + shifts
         # Two marks that lead to one peak, as from two readers, are one spike.
         order = peaks.argsort(kind="stable")
@@ -243,6 +250,8 @@ def locate_spikes(
             search.epifocus,
         )
         track = _follow(analysis.evoked, search.epifocus, (start, stop))
+        if reach:
+            analysis.warnings.extend(_doubt_alignment(aligned, search))
         analysis.warnings.extend(_mixture(analysis, singles))
         analyses.append(
             SpikeAnalysis(
@@ -272,7 +281,7 @@ def _marked_spans(inst: Any, events: Events, column: str | None) -> dict[int, fl
 
 def _align(
     epochs: mne.BaseEpochs,
-    operator: InverseOperator,
+    search: SourceSearch,
     reach: float,
     durations: Array,
     longest: float,
@@ -282,19 +291,16 @@ def _align(
     most = int(reach * sfreq + 1e-6)
     zero = check_time(0, epochs.times)
     length = len(epochs.times) - 2 * most - int(longest * sfreq)
-    rows = find_rows(epochs.ch_names, channel_names(operator))
-    whitener = field_matrix(operator)
-    blocks = operator["eigen_leads"]["data"].reshape(
-        operator["nsource"], -1, len(whitener)
+    white = _whitened(epochs, search)
+    steps = np.arange(len(epochs.times)) - zero
+    allowed = (-most <= steps) & (
+        steps <= most + (durations * sfreq).astype(int)[:, None]
     )
-    trials = []
-    steps = []
-    for trial, duration in zip(epochs.get_data(), durations):
-        last = zero + most + int(duration * sfreq)
-        white = whitener @ trial[rows, zero - most : last + 1]
-        peak = int(power_map(blocks, white).max(axis=0).argmax())
-        trials.append(trial[:, peak : peak + length])
-        steps.append(peak - most)
+    powers = np.zeros(allowed.shape)
+    for trial, power, may in zip(white, powers, allowed):
+        power[may] = power_map(search.bases, trial[:, may]).max(axis=0)
+    moved = find_lags(white, powers, allowed, round(Spike.SHAPE * sfreq)) - zero
+    trials = [one[:, most + step :][:, :length] for one, step in zip(epochs, moved)]
     aligned = mne.EpochsArray(
         trials,
         epochs.info,
@@ -304,7 +310,25 @@ def _align(
         proj=False,
         verbose=False,
     )
-    return aligned, np.array(steps) / sfreq
+    return aligned, moved / sfreq
+
+
+def _whitened(epochs: mne.BaseEpochs, search: SourceSearch) -> Array:
+    whitener = field_matrix(search.epifocus)[: search.bases.shape[2]]
+    return whitener @ read_all(epochs, channel_names(search.epifocus))
+
+
+def _doubt_alignment(aligned: mne.BaseEpochs, search: SourceSearch) -> list[Finding]:
+    """Return a warning if aligned noise would match as well as these spikes do."""
+    if len(aligned) < 2:
+        return []
+    half = round(Spike.SHAPE * aligned.info["sfreq"])
+    zero = check_time(0, aligned.times)
+    strength = match_strength(_whitened(aligned, search), zero, half)
+    if strength >= Spike.LEAST_MATCH:
+        return []
+    condition = ", ".join(aligned.event_id)
+    return [_UNMATCHED(condition=condition, strength=strength, severity=-strength)]
 
 
 def _foci_of(maps: Array, info: mne.Info, operator: InverseOperator) -> Focus:

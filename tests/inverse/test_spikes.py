@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import mne_laplace as ml
 from mne_laplace.cli import main
-from testbed import field_at, with_events
+from testbed import field_at, marked_discharges, seizures, with_events
 from tests.support import HAND
 
 MARKS = np.arange(2, 26, 2.0)
@@ -47,6 +47,58 @@ def test_spikes_are_aligned_and_followed(left):
     assert sum(len(axes.images) for axes in analysis.plot().axes) == 3 * 4
     with pytest.raises(TypeError, match="Raw or Epochs"):
         ml.locate_spikes(analysis.evoked)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.5])
+def test_a_second_phase_does_not_cancel_the_first(left, jitter):
+    info, forward = left[0].info, left[1]
+    noise = np.random.default_rng(2).normal(0, 1.5e-5, (info["nchan"], 3000))
+    field = 5e-5 * field_at(forward, TEMPORAL, [1, 0, 0.3])[0]
+    raw = with_events(mne.io.RawArray(noise, info), MARKS, field, 0, 0.012)
+    raw = with_events(raw, MARKS, -0.9 * field, 0.03, 0.012)
+    raw.set_annotations(mne.Annotations(MARKS + jitter * JITTER, 0, "spike"))
+    (found,) = ml.locate_spikes(raw, "spike", forward=forward)
+    assert_allclose(found.singles.times, MARKS)
+    assert np.abs(found.evoked.data).max() == pytest.approx(5e-5, rel=0.2)
+
+
+def test_no_reach_keeps_the_marks(left):
+    raw = spikes(left, [TEMPORAL] * 12)
+    raw.set_annotations(mne.Annotations(MARKS + JITTER + 0.01, 0, "spike"))
+    (found,) = ml.locate_spikes(raw, "spike", forward=left[1], reach=0)
+    assert not found.shifts.any()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_no_real_discharge_is_turned_over(data):
+    raw, wave = marked_discharges(seizures()[0][1])
+    (found,) = ml.locate_spikes(
+        raw,
+        "spike",
+        window=(-0.01, 0.01),
+        baseline=None,
+        forward=ml.make_template_forward(raw.info, spacing=0.012),
+        noise_cov=mne.make_ad_hoc_cov(raw.info),
+    )
+    assert set(np.sign(wave[raw.time_as_index(found.singles.times, True)])) == {1}
+
+
+def test_a_lone_spike_of_the_opposite_sign_keeps_its_peak(left):
+    raw = spikes(left, [TEMPORAL] * 12)
+    turned = -2e-4 * field_at(left[1], TEMPORAL, [1, 0, 0.3])[0]
+    raw = with_events(raw, (MARKS + JITTER)[:1], turned, 0, 0.024)
+    for count in 12, 1:
+        raw.set_annotations(mne.Annotations(MARKS[:count], 0, "spike"))
+        (found,) = ml.locate_spikes(raw, "spike", forward=left[1])
+        assert_allclose(found.shifts, JITTER[:count], atol=1e-9)
+
+
+def test_aligned_noise_gets_a_warning(left):
+    noise = np.random.default_rng(0).normal(0, 4e-6, (left[0].info["nchan"], 3000))
+    raw = with_events(mne.io.RawArray(noise, left[0].info).filter(None, 10), MARKS)
+    with pytest.warns(ml.LaplaceWarning):
+        (found,) = ml.locate_spikes(raw, "x", forward=left[1])
+    assert "spikes-match-poorly" in [one.code for one in found.warnings]
 
 
 def test_the_command_shows_two_populations(left, tmp_path, monkeypatch, capsys):
