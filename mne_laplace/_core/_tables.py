@@ -70,6 +70,8 @@ def write_blocks(blocks: Iterable[Mapping[str, Any]], path: Path) -> None:
 
 
 def _as_column(value: Any) -> Iterable[str]:
+    if isinstance(value, float):  # such as a covariate, which keeps the user's digits
+        return repeat(str(value))
     if not isinstance(value, np.ndarray):
         return repeat(_as_field(value))
     is_plain = value.dtype.kind == "f" and not np.isnan(value).any()

@@ -14,6 +14,7 @@ from ..studies import (
     ComparisonResults,
     clear_store,
     describe_files,
+    in_reading_order,
     study_fingerprint,
 )
 from ._messages import collect_notes, complain, in_flags, say, tell
@@ -192,7 +193,8 @@ def _tell(result: ml.Comparison) -> None:
     for text in result.warnings:
         is_failure = as_finding(text).code == "subject-failed"
         complain(f"{'error' if is_failure else 'warning'}: {text}")
-    for effect in (result.planned or {}).values():
-        say(f"Planned: {effect.describe()}")
-    for effect in result.values():
-        say(effect.describe())
+    analyses = [("Planned: ", result.planned)]
+    analyses += [("Follow-up: ", pairs) for pairs in result.follow_ups.values()]
+    for label, effects in [*analyses, ("", result.latencies), ("", result)]:
+        for effect in in_reading_order(effects):
+            say(label + effect.describe())

@@ -24,6 +24,7 @@ from ._store import clear_store
 from ._study import Study, read_study
 from ._summary import SubjectSummary, summarize_subject
 from ._survey import describe_files
+from ._tables import in_reading_order
 
 __all__ = [
     "Comparison",
@@ -44,6 +45,7 @@ __all__ = [
     "describe_files",
     "files_read",
     "ica_path",
+    "in_reading_order",
     "locate_rhythm",
     "own_curve",
     "plain_name",

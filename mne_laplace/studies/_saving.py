@@ -21,8 +21,6 @@ from .._core import (
     draft_folder,
     warn,
     workspace,
-    write_blocks,
-    write_table,
 )
 from ..recordings import set_info
 from ..stats import EffectMap, places_of
@@ -31,7 +29,7 @@ from ._reading import files_read, ica_path
 from ._record import Record, Results
 from ._revisions import revised_since
 from ._study import Study
-from ._tables import effect_blocks, subject_rows, value_blocks, whole_rows, without
+from ._tables import without, write_tables
 
 _RECORD = "comparison.json"
 _PAGE = "index.html"
@@ -88,7 +86,7 @@ class ComparisonResults(Results):
     ) -> None:
         """Write all results in a workspace, and then put them in place."""
         with draft_folder(drafts) as draft:
-            _write_tables(result, draft)
+            write_tables(result, draft)
             _write_means(result.means, draft)
             _write_images(result.sources or {}, draft)
             if report:
@@ -167,7 +165,10 @@ def _write_page(result: "ml.Comparison", folder: Path, script: str) -> None:
         sources=result.sources,
         potentials=result.potentials,
         planned={k: one for k, one in planned.items() if one is not None},
-        picks=result.picks,
+        follow_ups=result.follow_ups,
+        latencies=result.latencies,
+        energy=result.energy,
+        energy_effects=result.energy_effects,
         figures=folder / "figures",
         subjects=[without(row, "messages") for row in result.subjects],
         left_out=result.left_out,
@@ -176,25 +177,6 @@ def _write_page(result: "ml.Comparison", folder: Path, script: str) -> None:
         notes=result.warnings,
     )
     page.save(folder / _PAGE, open_browser=False, verbose="error")
-
-
-def _write_tables(result: "ml.Comparison", folder: Path) -> None:
-    write_table(subject_rows(result), folder / "subjects.csv")
-    write_blocks(
-        effect_blocks(scalp=result, brain=result.sources), folder / "effects.csv"
-    )
-    write_table(whole_rows(result.tests), folder / "whole_maps.csv")
-    write_blocks(
-        effect_blocks(potential=result.potentials), folder / "potential_effects.csv"
-    )
-    write_blocks(value_blocks(result, result.potentials), folder / "values.csv")
-    if result.planned is not None and result.planned_potentials is not None:
-        blocks = effect_blocks(
-            scalp=result.planned, potential=result.planned_potentials
-        )
-        write_blocks(blocks, folder / "planned_effects.csv")
-        values = value_blocks(result.planned, result.planned_potentials)
-        write_blocks(values, folder / "planned_values.csv")
 
 
 def _write_means(means: Mapping[str, Any], folder: Path) -> None:

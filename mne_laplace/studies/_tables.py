@@ -1,22 +1,59 @@
 """The tables of a comparison, which docs/formats.md describes."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import Array
+from .._core import Array, write_blocks, write_table
+from ..energy import energy_tables
 from ..stats import EffectMap, EffectTests, inputs_of, point_columns
 
 if TYPE_CHECKING:
     from ._comparison import Comparison
 
 FORMAT = 1
-MOST_VALUES = 2_000_000  # rows, or about 200 MB
+MOST_VALUES = 2_000_000  # rows, or about 130 MB
 # Further columns follow those that a table has always had.
 _LATER_OF_SUBJECTS = ("trials left out", "suspects", "change by repair (dB)")
 _LATER_OF_EFFECTS = ("df", "ci_low", "ci_high", "effect_size", "region")
 _OF_VALUES = ("place", "freq", "time", "value", "potential", "unit", "format")
+
+
+def write_tables(result: "Comparison", folder: Path) -> None:
+    """Write a table of each analysis that was done."""
+    write_table(subject_rows(result), folder / "subjects.csv")
+    tables: dict[str, Iterable[dict[str, Any]]] = {
+        "effects": effect_blocks(scalp=result, brain=result.sources),
+        "potential_effects": effect_blocks(potential=result.potentials),
+        "whole_maps": whole_blocks(result.tests),
+        "values": value_blocks(result, result.potentials),
+        "planned_effects": effect_blocks(
+            scalp=result.planned, potential=result.planned_potentials
+        ),
+        "follow_ups": [
+            {"follows": name} | block
+            for name, pairs in result.follow_ups.items()
+            for block in effect_blocks(scalp=pairs)
+        ],
+        "latency_effects": effect_blocks(scalp=result.latencies),
+        "energy_effects": effect_blocks(scalp=result.energy_effects),
+    }
+    if result.planned is not None:
+        tables["planned_values"] = value_blocks(
+            result.planned, result.planned_potentials
+        )
+    if result.latencies is not None:
+        tables["latency_values"] = value_blocks(result.latencies)
+    for name, rows in energy_tables(result.energy).items():
+        if rows:
+            columns = {key: [row[key] for row in rows] for key in rows[0]}
+            block = {key: np.array(one, object) for key, one in columns.items()}
+            tables[name] = [block | {"format": FORMAT}]
+    for name, blocks in tables.items():
+        if blocks:
+            write_blocks(blocks, folder / f"{name}.csv")
 
 
 def subject_rows(result: "Comparison") -> list[dict[str, Any]]:
@@ -64,20 +101,27 @@ def effect_blocks(**spaces: Mapping[str, EffectMap] | None) -> list[dict[str, An
     return [header | block | later for block, later in blocks]
 
 
-def whole_rows(tests: EffectTests) -> list[dict[str, Any]]:
-    """Return a row for each test on whole maps, at each time."""
+def whole_blocks(tests: EffectTests) -> list[dict[str, Any]]:
+    """Return the columns of each test on whole maps, with a row for each time."""
     return [
         {
             "effect": name,
-            "time": None if np.isnan(test.times[at]) else float(test.times[at]),
-            "f_value": float(np.asarray(test.f_values)[at]),
-            "effect_size": float(np.asarray(test.effect_size)[at]),
-            "p_corrected": float(test.p_corrected[at]),
+            "time": test.times,
+            "f_value": np.asarray(test.f_values),
+            "effect_size": np.asarray(test.effect_size),
+            "p_corrected": test.p_corrected,
             "format": FORMAT,
         }
         for name, test in tests.items()
-        for at in range(len(test.times))
     ]
+
+
+def in_reading_order(results: Mapping[str, EffectMap] | None) -> list[EffectMap]:
+    """Return first the effects that compare conditions within subjects."""
+    return sorted(
+        (results or {}).values(),
+        key=lambda one: not any(factor.within for factor in inputs_of(one).effect),
+    )
 
 
 def has_too_many_values(results: Mapping[str, EffectMap]) -> bool:
@@ -87,7 +131,7 @@ def has_too_many_values(results: Mapping[str, EffectMap]) -> bool:
 
 
 def value_blocks(
-    results: Mapping[str, EffectMap], potentials: Mapping[str, EffectMap]
+    results: Mapping[str, EffectMap], potentials: Mapping[str, EffectMap] | None = None
 ) -> Iterator[dict[str, Any]]:
     """Yield the columns of the long table of values, for one subject and cell at a time."""
     name, first = next(iter(results.items()))
@@ -100,10 +144,9 @@ def value_blocks(
         for key, column in point_columns(first).items()
         if key in ("place", "freq", "time")
     }
-    signals: dict[str, Array] = {
-        "value": inputs.values,
-        "potential": inputs_of(potentials[name]).values,
-    }
+    signals: dict[str, Array] = {"value": inputs.values}
+    if potentials is not None:
+        signals["potential"] = inputs_of(potentials[name]).values
     design = inputs.design
     columns = {one.name: design.column(one.name) for one in design.factors}
     within = [one.name for one in design.factors if one.within]
