@@ -37,7 +37,6 @@ def write_tables(result: "Comparison", folder: Path) -> None:
             for name, pairs in result.follow_ups.items()
             for block in effect_blocks(scalp=pairs)
         ],
-        "latency_effects": effect_blocks(scalp=result.latencies),
         "energy_effects": effect_blocks(scalp=result.energy_effects),
     }
     if result.planned is not None:
@@ -45,7 +44,14 @@ def write_tables(result: "Comparison", folder: Path) -> None:
             result.planned, result.planned_potentials
         )
     if result.latencies is not None:
-        tables["latency_values"] = value_blocks(result.latencies)
+        # The middle of their window would pass for a latency.
+        tables["latency_effects"], tables["latency_values"] = (
+            [without(block, "time") for block in blocks]
+            for blocks in (
+                effect_blocks(scalp=result.latencies),
+                value_blocks(result.latencies),
+            )
+        )
     for name, rows in energy_tables(result.energy).items():
         if rows:
             columns = {key: [row[key] for row in rows] for key in rows[0]}
