@@ -23,7 +23,8 @@ axes : matplotlib.axes.Axes | None
 
 PARAMETERS["picks_drawn"] = """
 picks : list of str | None
-    The electrodes to draw, by default the peak's. A name such as ``"Cz+Pz"`` is their mean.
+    The electrodes to draw, by default the peak's. ``"Cz+Pz"`` is their mean, and
+    ``"C3-C4"`` their difference.
 """
 
 PARAMETERS["bad_spans"] = """
@@ -117,7 +118,8 @@ design : pandas.DataFrame | dict | None
     A row for each item of the data, in the same order, with a column for the subject and
     one for each factor or covariate. A factor that varies within subjects needs all its
     levels in each. Trials need no subject, and for them None stands for their metadata,
-    or else for the names of their events.
+    or else for the names of their events. For other data, None makes each item a subject,
+    and tests them against zero.
 """
 
 PARAMETERS["df"] = """
@@ -282,8 +284,8 @@ montage : str | path-like | mne.channels.DigMontage
 
 PARAMETERS["n_flips"] = """
 n_permutations : int
-    How many random flips of signs to try. If there are no more than that, all are
-    tried.
+    How many sign-flip permutations to draw. If there are no more than that, all are
+    used.
 """
 
 PARAMETERS["n_legendre_terms"] = """

@@ -39,10 +39,10 @@ def tell_once(heard: Mapping[str, Sequence[Finding]], noun: str) -> list[Finding
     """
     told = []
     for cases in by_cause(heard):
-        (first, worst), *rest = cases.items()
+        first, worst = next(iter(cases.items()))
         others = []
-        for key, own in rest:
-            names = own.values.get("names")
+        for key in (key for key in heard if key in cases and key != first):
+            names = cases[key].values.get("names")
             is_other = names and names != worst.values.get("names")
             others.append(f"{key}, with {list_names(names or ())}" if is_other else key)
         more = f" The same cause concerns {'; '.join(others)}." if others else ""

@@ -30,7 +30,6 @@ from ..stats import (
     map_effects,
     places_of,
     with_regions,
-    with_spectra,
 )
 from ._beamformer import info_for_sources
 from ._cap import mean_cap
@@ -91,26 +90,21 @@ class GroupTests:
         result.table = self._table
         result.picks = list(plan.picks)
         result.planned = planned
-        result.means = {k: _mean_of(own, k) for k, own in self._by_cell(data).items()}
+        result.means = _means(self._by_cell(data), next(iter(result.values())).ch_names)
         whole = partial(compare_conditions, data, band=band, **self._options)
         result.tests = self._tell(whole)
         result.planned_potentials, result.potentials = (
             self._tell(partial(test, potentials, quantity="potential"), "the potential")
             for test in (self.planned, self.at_electrodes)
         )
-        result.follow_ups = {
-            name: one.pairwise()
-            for name, one in (planned or {}).items()
-            if plan.picks and _has_pairs(one)
-        }
-        if (
-            band is None and METHODS[self._recipe.method].can_repair
-        ):  # It has a surface.
+        if planned is not None and plan.picks:
+            pairs = {name: _follow_up(one) for name, one in planned.items()}
+            result.follow_ups = {name: one for name, one in pairs.items() if one}
+        has_surface = METHODS[self._recipe.method].can_repair
+        if band is None and has_surface:
             self._tell(partial(self._add_energy, result, lambda2), "the surface energy")
         if plan.latency is not None:
-            result.latencies = self._tell(
-                partial(self.latencies, result), "the latencies"
-            )
+            result.latencies = self._tell(partial(self.latencies, result), "latencies")
         if self._recipe.sources:
             result.sources = self._tell(partial(self.on_brain, result), "the sources")
         if len(self._subjects) < _FEWEST_FOR_P:
@@ -232,26 +226,35 @@ class GroupTests:
         return result
 
 
-def _has_pairs(result: EffectMap) -> bool:
-    """Say whether an effect is an interaction of factors, or has over two levels."""
-    counts = [len(factor.levels) for factor in inputs_of(result).effect]
-    return all(counts) and sum(counts) > 2
+def _follow_up(result: EffectMap) -> EffectMaps | None:
+    """Compare the pairs of over two levels, or the simple effects of an interaction."""
+    factors = inputs_of(result).effect
+    counts = [len(factor.levels) for factor in factors]
+    if not all(counts) or sum(counts) <= 2:
+        return None
+    # An effect within subjects is usually asked for in each group, and not the reverse.
+    return result.pairwise(max(factors, key=lambda factor: factor.within).name)
 
 
 def _located(finding: Finding, where: str) -> Finding:
     return finding.within("In {where}: {finding}", where=where) if where else finding
 
 
-def _mean_of(items: list[Any], label: str) -> Any:
-    """Return the mean over the subjects of a cell. That of power is geometric."""
-    first = items[0]
-    names = [n for n in first.ch_names if all(n in one.ch_names for one in items)]
+def _means(cells: Mapping[str, list[Any]], names: Any) -> dict[str, Any]:
+    """Return the mean over the subjects of each cell. That of power is geometric."""
+    first = next(iter(cells.values()))[0]
+    is_power = not isinstance(first, mne.Evoked)
+    axis = first.freqs if is_power else first.times
     info = mne.pick_info(first.info, find_rows(first.ch_names, names), verbose=False)
-    values = np.array([one.get_data()[find_rows(one.ch_names, names)] for one in items])
-    if isinstance(first, mne.Evoked):
-        return as_mne(values.mean(axis=0), info, first.times, False, label, len(items))
-    power = np.exp(np.log(np.maximum(values, 1e-300)).mean(axis=0))
-    return as_mne(power, info, first.freqs, True, label, len(items))
+    means = {}
+    for label, items in cells.items():
+        values = np.array([one.data[find_rows(one.ch_names, names)] for one in items])
+        if is_power:
+            mean = np.exp(np.log(np.maximum(values, 1e-300)).mean(axis=0))
+        else:
+            mean = values.mean(axis=0)
+        means[label] = as_mne(mean, info, axis, is_power, label, len(items))
+    return means
 
 
 def _describe_sources(result: EffectMap, scalp: EffectMap, atlas: Any) -> EffectMap:

@@ -72,9 +72,13 @@ def test_the_values_give_the_effects(folder, values, column, effects, space):
     wide = table.pivot(index="subject", columns=["condition", "place"], values=column)
     found = pd.read_csv(folder / f"{effects}.csv").query("space == @space")
     expected = stats.ttest_rel(wide["move"][found.place], wide["rest"][found.place])
-    assert_allclose(found.statistic, expected.statistic)
-    assert_allclose(found[["ci_low", "ci_high"]].T, expected.confidence_interval())
-    assert_allclose(found.effect_size, expected.statistic / np.sqrt(found.df + 1))
+    assert_allclose(found.statistic, expected.statistic, atol=1e-3)  # of seven digits
+    assert_allclose(
+        found[["ci_low", "ci_high"]].T, expected.confidence_interval(), atol=1e-4
+    )
+    assert_allclose(
+        found.effect_size, expected.statistic / np.sqrt(found.df + 1), atol=1e-3
+    )
 
 
 def test_the_means_and_the_images_hold_the_tables_numbers(folder):

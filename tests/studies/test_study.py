@@ -130,9 +130,7 @@ def test_a_subject_who_lacks_a_condition_is_named(subjects, design):
     study = ml.read_study(
         design([{"file": r, "subject": n} for n, r in enumerate(subjects)])
     )
-    with pytest.warns(
-        RuntimeWarning, match=" 2 .*'move'"
-    ):
+    with pytest.warns(RuntimeWarning, match=" 2 .*'move'"):
         result = ml.compare_study(study, **POWER)
     assert result.failed == ["2"] and len(result.subjects) == 7
 
