@@ -14,7 +14,7 @@ from ._positions import (
     read_positions,
 )
 from ._prepare import prepare_eeg
-from ._selection import same_channels, select_channels
+from ._selection import same_channels, select_channels, set_types
 
 __all__ = [
     "MIN_ELECTRODES",
@@ -36,6 +36,7 @@ __all__ = [
     "resolve_montage",
     "same_channels",
     "select_channels",
+    "set_types",
     "site_key",
     "template_montage",
 ]

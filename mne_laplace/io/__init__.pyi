@@ -1,12 +1,16 @@
 from ._bids import DESCRIPTION, bids_root, entities_of, sidecars_of
-from ._files import files_of, header_of, stamp, stamp_all
-from ._formats import FOLDER_FORMATS, holds_averages, suffix_of
-from ._read import open_recording, prepare_all, read_eeg
+from ._egi import holds_averages
+from ._files import files_of, header_of
+from ._formats import FOLDER_FORMATS, suffix_of
+from ._read import open_recording, prepare_all, read_eeg, was_misread
 from ._search import is_recording, why_passed_over
+from ._sidecars import FAULTY_LINE, UNREADABLE_TABLE
 
 __all__ = [
     "DESCRIPTION",
+    "FAULTY_LINE",
     "FOLDER_FORMATS",
+    "UNREADABLE_TABLE",
     "bids_root",
     "entities_of",
     "files_of",
@@ -17,8 +21,7 @@ __all__ = [
     "prepare_all",
     "read_eeg",
     "sidecars_of",
-    "stamp",
-    "stamp_all",
     "suffix_of",
+    "was_misread",
     "why_passed_over",
 ]

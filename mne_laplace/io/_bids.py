@@ -1,21 +1,41 @@
 """Recordings in a BIDS data set, and the sidecars that describe them."""
 
-import csv
+import json
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 import mne
+import numpy as np
 
-from .._core import Recording, decode_text, import_extra
-from ..recordings import at_one_rate, is_pause
-from ._formats import explain_failure
+from .._core import Cause, Recording, decode_text, import_extra, warn
+from ..recordings import (
+    apply_bids_positions,
+    apply_bids_subject,
+    find_gaps,
+    is_pause,
+    set_info,
+)
+from ._corrections import add_pauses, cut_at_marks, samples_of
+from ._edf import Header, close_pauses
+from ._formats import explain_failure, read_file, suffix_of
+from ._sidecars import UNREADABLE_TABLE, apply_channels_table, read_events_table
 
 DESCRIPTION = "dataset_description.json"
 _DATATYPES = ("eeg", "meg", "ieeg")
-_TIMES = ("onset", "duration", "description", "ch_names")  # which MNE keeps apart
 _SIDECARS = ("channels", "events", "electrodes", "coordsystem", *_DATATYPES)
+
+_AFTER_PAUSE = Cause(
+    "events-after-pause",
+    "The recording has pauses, and the onsets in {path} are taken to count their time "
+    "too, as the file's own marks do.",
+    "If they count only recorded time, use those marks with `bids=False`.",
+)
+_NO_FRAME = Cause(
+    "positions-without-frame",
+    "The positions in {path} are not used, since no coordsystem.json belongs to them.",
+    "Add one, or pass the table as `montage`.",
+)
 
 
 def entities_of(path: Path) -> dict[str, str]:
@@ -44,79 +64,120 @@ def bids_root(path: Path) -> Path | None:
 
 
 def sidecars_of(path: Path) -> list[Path]:
-    """Return the tables and settings that apply to a recording, inherited ones too."""
+    """Return the tables and settings that apply to a recording, the nearest first.
+
+    One applies if it lies in a folder above, and has no entity that the recording lacks.
+    """
     if (root := bids_root(path)) is None:
         return []
     own = entities_of(path).items()
     found = []
     for folder in path.parents[: len(path.relative_to(root).parts)]:
-        for file in sorted([*folder.glob("*.tsv"), *folder.glob("*.json")]):
+        files = sorted([*folder.glob("*.tsv"), *folder.glob("*.json")])
+        for file in sorted(files, key=lambda one: -len(entities_of(one))):
             needed = {pair for pair in entities_of(file).items() if pair[0] != "space"}
-            if _kind(file) in _SIDECARS and needed <= own:
+            if _kind(file) in _SIDECARS and needed <= own and file.name[0] != ".":
                 found.append(file)
     return found
+
+
+def may_inherit_wrongly(path: Path) -> bool:
+    """Say whether mne-bids may take the table of a sibling, for want of the file's own."""
+    stem = path.name.rpartition("_")[0]
+    return bids_root(path) is not None and any(
+        not path.with_name(f"{stem}_{ending}").exists()
+        and any(path.parent.glob(f"*_{ending}"))
+        for ending in ("events.tsv", "channels.tsv")
+    )
 
 
 def read_bids(
     path: Path, options: dict[str, Any], event_column: str | None
 ) -> list[Recording]:
     """Read a recording with its bad channels, types, positions and events."""
-    mne_bids = import_extra(
-        "mne_bids", "bids", "Reading a BIDS data set with its sidecars"
-    )
-    with explain_failure(), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", r"Not setting positions? of \d+ (e[ocm]g/?)+ "
-        )
-        # It has no place for these columns, which `read_study` reads.
-        warnings.filterwarnings("ignore", "Unable to map the following column")
-        where = mne_bids.get_bids_path_from_fname(path, check=False).update(
-            root=bids_root(path)
-        )
-        if "exclude" in options:
-            raise ValueError("mne-bids ignores exclude, so use drop_channels")
-        try:
-            raw = mne_bids.read_raw_bids(where, dict(options))
-        except RuntimeError as error:
-            if "read_epochs_bids" not in str(error):
-                raise
-            return [mne_bids.read_epochs_bids(where, dict(options))]
-        _restore_pauses(raw, path)
-    if event_column is not None:
-        _add_column(raw, path, event_column)
-    return [at_one_rate(raw)]
+    import_extra("mne_bids", "bids", "Reading a BIDS data set with its sidecars")
+    sidecars = sidecars_of(path)
+
+    def named(ending: str) -> list[Path]:
+        return [one for one in sidecars if f"_{one.name}".endswith(f"_{ending}")]
+
+    settings: dict[str, Any] = {}
+    for file in named(f"{_kind(path)}.json"):
+        settings = _read_json(file) | settings
+    if suffix_of(path) == ".fif":
+        options = {"allow_maxshield": True} | options
+    insts = read_file(path, options)
+    if isinstance(raw := insts[0], mne.io.BaseRaw):
+        for table in named("events.tsv")[:1]:
+            _replace_events(raw, path, table, event_column)
+        if settings.get("RecordingType") == "epoched":
+            insts = [_as_epoched(raw, settings.get("EpochLength"), path)]
+    for inst in insts:
+        for table in named("channels.tsv")[:1]:
+            apply_channels_table(inst, table)
+        if isinstance(frequency := settings.get("PowerLineFrequency"), int | float):
+            set_info(inst.info, line_freq=float(frequency))
+        with explain_failure():
+            _place(
+                inst, named("electrodes.tsv"), named("coordsystem.json"), _kind(path)
+            )
+        apply_bids_subject(inst, path, bids_root(path))
+    return insts
 
 
-def _restore_pauses(raw: mne.io.BaseRaw, path: Path) -> None:
-    """Add the file's own pauses, which mne-bids replaces with the rest of its markers."""
-    markers = path.with_suffix(".vmrk") if path.suffix == ".vhdr" else path
-    if markers.suffix not in (".vmrk", ".set") or not markers.exists():
-        return
-    if not any(map(is_pause, raw.annotations.description)):
-        for one in mne.read_annotations(markers, raw.info["sfreq"]):
-            if is_pause(one["description"]) and one["onset"] > 0:
-                raw.annotations.append(raw.first_time + one["onset"], 0, "boundary")
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(decode_text(path.read_bytes())[0]))
+    except (ValueError, TypeError) as error:
+        raise UNREADABLE_TABLE(path=path, reason=error) from None
 
 
-def _add_column(raw: mne.io.BaseRaw, path: Path, column: str) -> None:
-    """Annotate the rows of events.tsv anew. mne-bids drops some columns, and some rows."""
-    tables = [one for one in sidecars_of(path) if one.name.endswith("events.tsv")]
-    if not tables:
-        return
-    lines = decode_text(tables[0].read_bytes())[0].splitlines()
-    rows = [
-        row for row in csv.DictReader(lines, delimiter="\t") if row["onset"] != "n/a"
-    ]
-    notes = raw.annotations
-    for extra in notes.extras:
-        extra.pop(column, None)
-    for row in rows:
-        duration = row.get("duration", "n/a")
-        notes.append(
-            raw.first_time + float(row["onset"]),
-            0 if duration in ("n/a", "") else float(duration),
-            row.get("trial_type") or "n/a",
-            extras=[
-                {key: cell for key, cell in row.items() if key not in _TIMES and key}
-            ],
-        )
+def _replace_events(
+    raw: mne.io.BaseRaw, path: Path, table: Path, column: str | None
+) -> None:
+    """Take the events from the table, and keep the pauses that only the file has."""
+    events = read_events_table(table, column)
+    own = find_gaps(raw, with_bad=False)
+    is_edf = suffix_of(path) in (".edf", ".bdf")
+    if own and is_edf and (header := Header(path)).is_interrupted:
+        events = close_pauses(events, raw, header)
+        warn(_AFTER_PAUSE(path=table.name))
+    raw.set_annotations(events)
+    missing = sorted(set(own) - set(find_gaps(raw, with_bad=False)))
+    add_pauses(raw, [start for start, stop, _ in missing if start == stop])
+    for start, stop, _ in missing:
+        if stop > start:
+            seconds = np.array([start, stop - start]) / raw.info["sfreq"]
+            raw.annotations.append(
+                raw.first_time + seconds[0], seconds[1], "BAD_ACQ_SKIP"
+            )
+
+
+def _as_epoched(raw: mne.io.BaseRaw, seconds: Any, path: Path) -> Recording:
+    """Cut trials that were stored end to end. Time zero is where each has an event."""
+    if not isinstance(seconds, int | float) or not seconds > 0:
+        reason = "its sidecar calls it epoched, but gives no EpochLength"
+        raise UNREADABLE_TABLE(path=path, reason=reason)
+    length = round(seconds * raw.info["sfreq"])
+    is_event = [not is_pause(text) for text in raw.annotations.description]
+    samples = np.unique(samples_of(raw)[np.flatnonzero(is_event)])
+    counts = np.bincount(samples % length, minlength=1)
+    if raw.n_times % length or 0 < counts.max() <= raw.n_times // length / 2:
+        reason = "its trials do not follow each other with their events at one time"
+        raise UNREADABLE_TABLE(path=path, reason=reason)
+    return cut_at_marks(raw, length, int(counts.argmax()), "1")
+
+
+def _place(inst: Recording, tables: list[Path], frames: list[Path], kind: str) -> None:
+    """Set the nearest positions that have a frame. Of several, the head's come first."""
+
+    def space(file: Path) -> str | None:
+        return entities_of(file).get("space")
+
+    tables.sort(key=lambda one: (-len(one.parts), space(one) not in ("CapTrak", None)))
+    for table in tables:
+        for frame in frames:
+            if space(frame) in (space(table), None):
+                return apply_bids_positions(inst, table, frame, kind)
+    if tables:
+        warn(_NO_FRAME(path=tables[0].name))

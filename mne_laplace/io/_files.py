@@ -1,8 +1,6 @@
 """Which files make up a recording, by their own links wherever they have any."""
 
-import os
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -61,13 +59,3 @@ def files_of(path: Path) -> list[Path]:
     for ending in _COMPANIONS.get(suffix, ()):
         files += _beside(path, path.stem, ending)
     return list(dict.fromkeys(files))
-
-
-def stamp_all(source: Path, files: Iterable[Path]) -> dict[str, list[int] | None]:
-    """Return the stamps of a recording's files, by their path from its folder."""
-    return {os.path.relpath(path, source.parent): stamp(path) for path in files}
-
-
-def stamp(path: Path) -> list[int] | None:
-    """Return what changes when a file does."""
-    return [path.stat().st_size, path.stat().st_mtime_ns] if path.exists() else None

@@ -1,18 +1,29 @@
 """Choosing MNE's reader for a file, by its content where a suffix does not tell."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import mne
 
 from .._core import Recording, Refusal, as_finding
-from ..recordings import at_one_rate, inspect_fif
-from ._devices import read_cnt, read_fieldtrip, read_mff_quietly
+from ..recordings import at_one_rate
+from ._ant import is_ant, read_ant
+from ._bci2000 import read_bci2000
+from ._brainvision import corrects_brainvision, read_brainvision
+from ._curry import find_header, read_curry
+from ._devices import read_ctf, read_eximia, read_fif, read_nedf, read_nicolet
+from ._edf import corrects_edf, read_edf
+from ._eeglab import read_eeglab
+from ._egi import read_egi_simple, read_mff
+from ._erplab import read_erplab
+from ._fieldtrip import read_fieldtrip
+from ._gdf import read_gdf
+from ._neuroscan import read_neuroscan
+from ._nihon import read_nihon
+from ._persyst import read_persyst
 
 FOLDER_FORMATS = (".mff", ".ds", ".mefd")
 
@@ -35,16 +46,6 @@ _UNREADABLE = Refusal(
 def suffix_of(path: Path) -> str:
     """Return the suffix in lower case, and ``.fif`` for ``.fif.gz``."""
     return Path(re.sub(r"(?<=\.fif)\.gz$", "", path.name.lower())).suffix
-
-
-def is_egi_simple(path: Path) -> bool:
-    """Say whether a ``.raw`` file starts as EGI's do: with a version and a date."""
-    with path.open("rb") as file:
-        start = file.read(8)
-    return (
-        re.fullmatch(rb"\0\0\0[\2-\7][\7\x08].\0[\1-\x0c]", start, re.DOTALL)
-        is not None
-    )
 
 
 def read_file(path: Path, options: dict[str, Any]) -> list[Recording]:
@@ -82,27 +83,22 @@ def _in_memory(options: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in options.items() if key != "preload"}
 
 
-def _read_fif(path: Path, **options: Any) -> Any:
-    kind = inspect_fif(path)[0]
-    with warnings.catch_warnings():
-        # The content has told the kind, so the name need not.
-        warnings.filterwarnings("ignore", ".*naming conventions")
-        if kind == "raw":
-            return mne.io.read_raw_fif(path, **options)
-        if kind == "epochs":
-            return mne.read_epochs(path, **{"proj": False} | options)
-        if kind == "evoked":
-            return mne.read_evokeds(path, **{"proj": False} | _in_memory(options))
-    raise ValueError(f"it holds no recording, but: {mne.what(path)}")
+def is_corrected(path: Path) -> bool:
+    """Say, from a header at most, whether MNE's reader alone may give something else."""
+    suffix = suffix_of(path)
+    if suffix in (".edf", ".bdf"):
+        return corrects_edf(path)
+    if suffix in (".vhdr", ".ahdr"):
+        return corrects_brainvision(path)
+    return suffix in _READERS and suffix not in (".fif", ".avr", ".mul", ".data")
 
 
-def _read_eeglab(path: Path, **options: Any) -> Any:
-    try:
-        return mne.io.read_raw_eeglab(path, **options)
-    except TypeError as error:
-        if not re.search("number of trials|unexpected keyword", str(error)):
-            raise
-        return mne.read_epochs_eeglab(path, **_in_memory(options))
+def _read_cnt(path: Path, **options: Any) -> Any:
+    return (read_ant if is_ant(path) else read_neuroscan)(path, **options)
+
+
+def _read_dat(path: Path, **options: Any) -> Any:
+    return (read_curry if find_header(path) else read_bci2000)(path, **options)
 
 
 def _read_kit(path: Path, **options: Any) -> Any:
@@ -111,40 +107,34 @@ def _read_kit(path: Path, **options: Any) -> Any:
     return mne.io.read_raw_kit(path, **options)
 
 
-def holds_averages(mff: Path) -> bool:
-    """Say whether one of EGI's folders holds averages."""
-    path = mff / "categories.xml"
-    return path.exists() and bool(
-        re.search(rb"<name>\s*Average\s*</name>", path.read_bytes())
-    )
-
-
-def _read_mff(path: Path, **options: Any) -> Any:
-    if holds_averages(path):
-        return mne.read_evokeds_mff(path, **_in_memory(options))
-    return read_mff_quietly(path, **options)
-
-
-def _read_egi_simple(path: Path, **options: Any) -> Any:
-    if not is_egi_simple(path):
-        raise ValueError("it is not in EGI's simple binary format")
-    return mne.io.read_raw_egi(path, **options)
-
-
 def _read_besa(path: Path, **options: Any) -> Any:
     return mne.read_evoked_besa(path, **_in_memory(options))
 
 
 _READERS: dict[str, Callable[..., Any]] = {
-    ".fif": _read_fif,
-    ".set": _read_eeglab,
-    ".cnt": read_cnt,
-    ".mff": _read_mff,
-    ".raw": _read_egi_simple,
-    ".mat": lambda path, **options: read_fieldtrip(path, **_in_memory(options)),
+    ".fif": read_fif,
+    ".edf": read_edf,
+    ".bdf": read_edf,
+    ".gdf": read_gdf,
+    ".vhdr": read_brainvision,
+    ".ahdr": read_brainvision,
+    ".set": read_eeglab,
+    ".erp": lambda path, **options: read_erplab(path, **_in_memory(options)),
+    ".cnt": _read_cnt,
+    ".mff": read_mff,
+    ".raw": read_egi_simple,
+    ".mat": read_fieldtrip,
+    ".cdt": read_curry,
+    ".dap": read_curry,
+    ".dat": _read_dat,
+    ".lay": read_persyst,
+    ".eeg": read_nihon,
+    ".data": read_nicolet,
+    ".nxe": read_eximia,
+    ".nedf": read_nedf,
+    ".ds": read_ctf,
     ".avr": _read_besa,
     ".mul": _read_besa,
     ".sqd": _read_kit,
-    ".data": partial(mne.io.read_raw_nicolet, ch_type="eeg"),
     **dict.fromkeys((f".ns{number}" for number in range(1, 7)), mne.io.read_raw_nsx),
 }

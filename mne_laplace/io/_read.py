@@ -8,10 +8,10 @@ import mne
 
 from .._core import FileName, Recording, Refusal, Verbose, verbose
 from ..electrodes import prepare_eeg, select_channels
-from ._bids import bids_root, read_bids
-from ._devices import check_layout
+from ._bids import bids_root, may_inherit_wrongly, read_bids
 from ._files import header_of
-from ._formats import read_file
+from ._formats import is_corrected, read_file
+from ._neuroscan import check_layout
 
 _ABSENT = Refusal(
     "no-such-recording", "{path} does not exist.{hint}", kind=FileNotFoundError
@@ -33,8 +33,10 @@ def read_eeg(
 ) -> Recording | list[mne.Evoked]:
     """Read a recording in any format that MNE knows, and prepare its electrodes.
 
-    The content decides where a suffix is shared. A file in a BIDS data set is read
-    with its sidecars, which needs mne-bids. Inactive projectors stay inactive.
+    The content decides where a suffix is shared. What the file says of pauses, time zero,
+    averaging, rejected trials and units is honoured: see :ref:`reading`. A file in a BIDS
+    data set is read with its sidecars, which needs mne-bids. Inactive projectors stay
+    inactive.
 
     Parameters
     ----------
@@ -49,8 +51,8 @@ def read_eeg(
     bids : bool
         Whether to use the sidecars of a BIDS data set.
     event_column : str | None
-        A column of a BIDS data set's ``events.tsv`` that mne-bids does not keep, such as
-        ``"value"``. It is added to the annotations, for :func:`make_trials`.
+        A column of a BIDS data set's ``events.tsv`` by which :func:`make_trials` is to name
+        the events. Rows without a ``trial_type`` are then kept too.
     %(verbose)s
     **reader_options
         Passed to MNE's reader, such as ``preload=True`` or ``data_format="int16"``.
@@ -107,3 +109,11 @@ def open_recording(
     for inst in insts:
         select_channels(inst, drop, types)
     return insts
+
+
+def was_misread(path: Path, bids: bool = True) -> bool:
+    """Say whether releases before 1.1 may have read a recording differently."""
+    try:
+        return is_corrected(path) or bids and may_inherit_wrongly(path)
+    except (OSError, ValueError):  # Its reader will say what is wrong.
+        return True

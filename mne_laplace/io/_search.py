@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 
 from ..recordings import inspect_fif
-from ._formats import is_egi_simple, suffix_of
+from ._egi import is_egi_simple
+from ._formats import suffix_of
 
-_READ = r"\.(fif|[ebg]df|[va]hdr|set|cnt|mff|nxe|cdt|nedf|lay|eeg|avr|mul|dap|raw)"
+_READ = r"\.(fif|[ebg]df|[va]hdr|set|erp|cnt|mff|nxe|cdt|nedf|lay|eeg|avr|mul|dap|raw)"
 _PASSED_OVER = {
     r"\.(mat|data?|ds|sqd|con|mefd|ns[235])": (
         "Such a file need not be scalp EEG. To convert it, name it on the command line."

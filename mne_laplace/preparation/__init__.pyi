@@ -24,7 +24,7 @@ from ._events import NEEDS_TRIALS, read_events
 from ._filtering import FILTER_KIND, check_band, filter_eeg, scale_eeg
 from ._ica import remove_components
 from ._noise import estimate_noise, independent_count
-from ._responses import FEW_TRIALS, prepare_responses
+from ._responses import FEW_TRIALS, Responses, prepare_responses
 from ._runs import grid_offset, own_projector
 from ._stored_baseline import lies_within, stored_baseline
 from ._trials import make_trials
@@ -50,6 +50,7 @@ __all__ = [
     "NEEDS_EVENTS",
     "NEEDS_TRIALS",
     "NOT_IN_QUERY",
+    "Responses",
     "TrialOptions",
     "USUAL_WINDOW",
     "WELCH_WINDOW",

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._core import Cause, Refusal, one_line, warn
+from ..recordings import plain_label
 
 Events: TypeAlias = str | int | Sequence[str | int] | Mapping[str, Any] | None
 
@@ -78,9 +79,15 @@ def _split(text: str, present: Collection[str]) -> tuple[str, list[str]]:
 
 
 def match_labels(name: str, present: Collection[str]) -> list[str]:
-    """Return the events with all the tags of a name, as MNE's ``epochs[name]`` does."""
-    tags = _tags_of(name)
-    return [label for label in present if tags <= _tags_of(label)]
+    """Return the events with all the tags of a name, as MNE's ``epochs[name]`` does.
+
+    If there are none, the codes 11.0 and 11 are taken for the same.
+    """
+    for spell in str, plain_label:
+        tags = _tags_of(spell(name))
+        if found := [one for one in present if tags <= _tags_of(spell(str(one)))]:
+            break
+    return found
 
 
 def _tags_of(label: Any) -> set[str]:

@@ -7,7 +7,8 @@ import mne
 import numpy as np
 
 from .._core import Recording, Refusal, list_names, warn
-from ..recordings import is_gap, trigger_channels
+from ..recordings import MNE_NAME, is_gap, plain_label, trigger_channels
+from ._conditions import match_labels
 from ._triggers import decode_triggers
 
 NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
@@ -47,7 +48,7 @@ def read_events(
             raise NEEDS_TRIALS(option="event_column")
         return [Event(inst.comment, 0)]
     if isinstance(inst, mne.BaseEpochs):
-        return _of_epochs(inst, column)
+        return _of_epochs(inst, wanted or (), column)
     events = _of_annotations(inst, wanted or (), column)
     labels = {event.label for event in events}
     if column is not None or wanted is not None and labels.issuperset(wanted):
@@ -56,19 +57,29 @@ def read_events(
     return events + [event for event in triggers if event.label not in labels]
 
 
-def _of_epochs(epochs: mne.BaseEpochs, column: str | None) -> list[Event]:
-    if column is None:
-        return [
-            Event(name, at, row=at)
-            for name, code in epochs.event_id.items()
-            for at in np.flatnonzero(epochs.events[:, 2] == code).tolist()
-        ]
-    table = epochs.metadata
-    rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
+def _of_epochs(
+    epochs: mne.BaseEpochs, wanted: Collection[str], column: str | None
+) -> list[Event]:
+    if column is not None:
+        labels = _read_column(_rows_of(epochs), column)
+        events = [Event(label, at, row=at) for at, label in enumerate(labels)]
+        return sorted(event for event in events if event.label not in NO_VALUE)
     events = [
-        Event(label, at, row=at) for at, label in enumerate(_read_column(rows, column))
+        Event(name, at, row=at)
+        for name, code in epochs.event_id.items()
+        for at in np.flatnonzero(epochs.events[:, 2] == code).tolist()
     ]
-    return sorted(event for event in events if event.label not in NO_VALUE)
+    # A trial also answers to the whole name that MNE's reader gives it.
+    unknown = {plain_label(k) for k in wanted if not match_labels(k, epochs.event_id)}
+    for at, row in enumerate(_rows_of(epochs) if unknown else ()):
+        if row.get(MNE_NAME) in unknown:
+            events.append(Event(row[MNE_NAME], at, row=at))
+    return events
+
+
+def _rows_of(epochs: mne.BaseEpochs) -> list[dict[str, Any]]:
+    table = epochs.metadata
+    return table.to_dict("records") if hasattr(table, "to_dict") else table or []
 
 
 def _of_annotations(

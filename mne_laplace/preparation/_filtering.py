@@ -1,6 +1,5 @@
 """Scaling and filtering a recording without loading it."""
 
-from functools import partial
 from typing import Any
 
 import mne
@@ -20,12 +19,12 @@ from ..recordings import (
     Padding,
     StreamedRaw,
     check_recording,
-    data_of,
     find_gaps,
     find_rows,
     good_of_type,
     names_of_type,
     readable,
+    scaled,
     set_info,
     stretches_between,
 )
@@ -114,16 +113,7 @@ def check_band(
 def scale_eeg(inst: Recording, factor: float) -> Recording:
     """Multiply the EEG channels: those of a Raw as it is read, and others in place."""
     is_eeg = np.equal(inst.get_channel_types(), "eeg")
-    gains = np.where(is_eeg, factor, 1)[:, None]
-    if isinstance(inst, mne.io.BaseRaw):
-        return StreamedRaw(inst, inst.info.copy(), partial(_scaled, inst, gains))
-    inst = readable(inst)
-    data_of(inst)[:] *= gains
-    return inst
-
-
-def _scaled(raw: mne.io.BaseRaw, gains: Array, start: int, stop: int) -> Array:
-    return gains * raw.get_data(None, start, stop)
+    return scaled(inst, np.where(is_eeg, factor, 1))
 
 
 class _Filtered:

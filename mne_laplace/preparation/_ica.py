@@ -38,13 +38,13 @@ _OTHER_ICA = Refusal(
 
 
 def remove_components(inst: Recording, ica: Any) -> Recording:
-    """Return what ``ica.apply`` gives for the EEG. A Raw is computed when it is read.
+    """Return what ``ica.apply`` gives. A Raw is computed when it is read.
 
-    Channels that the ICA does not know are marked bad.
+    EEG channels that the ICA does not know are marked bad.
     """
     theirs = _match_channels(ica, inst.info)
-    matrix, offset = _cleaning(ica, list(theirs.values()), inst.info)
-    rows = find_rows(inst.ch_names, list(theirs))
+    matched, matrix, offset = _cleaning(ica, theirs, inst.info)
+    rows = find_rows(inst.ch_names, matched)
     clean = partial(_clean, rows, matrix, offset)
     if isinstance(inst, mne.io.BaseRaw):
         source = inst if inst.preload else inst.copy()
@@ -107,8 +107,10 @@ def _unwhitener(ica: Any) -> Array:
     return np.linalg.pinv(ica.pre_whitener_)
 
 
-def _cleaning(ica: Any, names: list[str], info: mne.Info) -> tuple[Array, Array]:
-    """Return the matrix and the constant with which an ICA cleans some of its channels.
+def _cleaning(
+    ica: Any, eeg: dict[str, str], info: mne.Info
+) -> tuple[list[str], Array, Array]:
+    """Return the channels that an ICA cleans, and its matrix and its constant for them.
 
     If channels are missing, or the reference is another, the components are estimated
     from what is left, by the covariance that the ICA was fitted to.
@@ -119,19 +121,29 @@ def _cleaning(ica: Any, names: list[str], info: mne.Info) -> tuple[Array, Array]
     cleaned = ica.apply(probe, verbose="error").data
     offset = cleaned[:, -1:]
     removed = np.eye(count) - (cleaned[:, :-1] - offset) / size
-    rows = find_rows(ica.ch_names, names)
     axes = _unwhitener(ica) @ ica.pca_components_.T
     covariance = axes * ica.pca_explained_variance_ @ axes.T
     may_differ = _has_own_reference(ica, covariance)
     may_differ |= _is_rereferenced(info) != _is_rereferenced(ica.info)
+    # A channel such as the EOG, which the ICA took for EEG, shared its reference.
+    moved = names_of_type(ica.info, "eeg") if may_differ else []
+    unused = {*eeg.values(), *moved, *info["bads"], *names_of_type(info, "eeg")}
+    others = [k for k in ica.ch_names if k in info["ch_names"] and k not in unused]
+    names = [*eeg, *others]
+    rows = find_rows(ica.ch_names, [*eeg.values(), *others])
     if len(rows) == count and not may_differ:
-        return np.eye(count) - removed[np.ix_(rows, rows)], offset[rows]
+        return names, np.eye(count) - removed[np.ix_(rows, rows)], offset[rows]
     seen = np.eye(count)[rows]
     if may_differ:
-        seen -= seen.mean(axis=0)
+        seen[: len(eeg)] -= seen[: len(eeg)].mean(axis=0)
+    # Each type has its own unit, and none may vanish beside another.
+    sizes = np.sqrt(covariance.diagonal()[rows])
+    sizes[: len(eeg)] = sizes[: len(eeg)].mean()
+    weights = np.diag(1 / np.where(sizes > 0, sizes, 1))
+    seen = weights @ seen
     precision = np.linalg.pinv(seen @ covariance @ seen.T, _ABSENT, hermitian=True)
-    estimate = removed[rows] @ covariance @ seen.T @ precision
-    return np.eye(len(rows)) - estimate, offset[rows]
+    estimate = removed[rows] @ covariance @ seen.T @ precision @ weights
+    return names, np.eye(len(rows)) - estimate, offset[rows]
 
 
 def _has_own_reference(ica: Any, covariance: Array) -> bool:

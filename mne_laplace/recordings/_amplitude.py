@@ -1,7 +1,9 @@
-"""Noticing data that cannot be EEG in volts."""
+"""Noticing data that cannot be EEG in volts, and scaling them."""
 
 from collections.abc import Sequence
+from functools import partial
 
+import mne
 import numpy as np
 
 from .._core import (
@@ -12,7 +14,8 @@ from .._core import (
     warn,
     warn_of_each,
 )
-from ._blocks import find_rows, is_finite, iter_slices, read_block
+from ._blocks import find_rows, is_finite, iter_slices, read_block, readable
+from ._mne_compat import StreamedRaw, data_of
 
 # Of a usual channel. Offsets can be far larger than anything that changes in a second.
 _LARGEST_CHANGE = 3e-3
@@ -81,3 +84,16 @@ def check_amplitudes(
 ) -> None:
     """Do `check_amplitude` on the named channels of each recording, and warn once."""
     warn_of_each([_judge_amplitude(*pair) for pair in zip(insts, names)])
+
+
+def scaled(inst: Recording, gains: Array) -> Recording:
+    """Multiply each channel by its gain: those of a Raw as it is read, others in place."""
+    if isinstance(inst, mne.io.BaseRaw):
+        return StreamedRaw(inst, inst.info.copy(), partial(_read_scaled, inst, gains))
+    inst = readable(inst)
+    data_of(inst)[:] *= gains[:, None]
+    return inst
+
+
+def _read_scaled(raw: mne.io.BaseRaw, gains: Array, start: int, stop: int) -> Array:
+    return gains[:, None] * raw.get_data(None, start, stop)

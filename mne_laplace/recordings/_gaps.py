@@ -15,7 +15,12 @@ PAUSE = "pause"
 PADDING = "padding"
 
 # BrainVision puts "Comment/" before what MNE exports, and mne-bids a value after it.
-_PAUSE = re.compile(r"(comment/)?((bad |edge )?boundary|new segment)(/.*)?$", re.I)
+# The codes are ERPLAB's and GDF's. They outlast a conversion to another format.
+_PAUSE = re.compile(
+    r"(comment/)?((bad |edge )?boundary|new segment|dc correction)(/.*)?$"
+    r"|(-99(\.0)?|32766)$",
+    re.I,
+)
 _SKIPPED = re.compile(r"(comment/)?(edge|bad_acq_skip)", re.I)
 _BAD = re.compile(r"(comment/)?bad", re.I)
 # EEGLAB marks a pause half a sample early, and files round times by less than this.

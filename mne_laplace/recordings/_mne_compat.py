@@ -1,8 +1,11 @@
 """Every use of MNE's private names, and of names that differ between its versions."""
 
 import inspect
+import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy, deepcopy
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +18,7 @@ from mne._fiff.tree import dir_tree_find
 from mne._fiff.utils import _mult_cal_one
 from mne.annotations import _annotations_starts_stops
 from mne.io.constants import FIFF
-from mne.utils import _get_stim_channel
+from mne.utils import Bunch, _get_stim_channel, _prepare_read_metadata
 
 from .._core import Array, Recording, Refusal
 
@@ -154,6 +157,15 @@ def with_bads(inst: Recording, bads: Iterable[str]) -> Recording:
     view = copy(inst)
     view.info = inst.info.copy()
     view.info["bads"] = [*marked, *new]
+    return view
+
+
+def with_own_header(inst: Recording) -> Recording:
+    """Return a view that shares a recording's data, and whose names may be changed."""
+    view = copy(inst)
+    for name in "info", "_annotations", "_orig_units":
+        if getattr(inst, name, None) is not None:
+            setattr(view, name, getattr(inst, name).copy())
     return view
 
 
@@ -387,6 +399,78 @@ def inspect_fif(path: Path) -> tuple[str | None, Path | None]:
     with file:
         kinds = (kind for block, kind in blocks.items() if dir_tree_find(tree, block))
         return next(kinds, None), _get_next_fname(file, path, tree)
+
+
+def reader_state(raw: mne.io.BaseRaw) -> dict[str, Any]:
+    """Return what a reader has noted of its file."""
+    return raw._raw_extras[0]
+
+
+def as_metadata(rows: Sequence[Mapping[str, Any]]) -> Any:
+    """Return a table as Epochs take it: a data frame, or a list without pandas."""
+    titles = dict.fromkeys(title for row in rows for title in row)
+    filled = [titles | dict(row) for row in rows]
+    return _prepare_read_metadata(json.dumps(filled, default=lambda one: one.item()))
+
+
+def parse_edf_annotations(
+    content: bytes, ch_names: list[str], encoding: str
+) -> mne.Annotations:
+    """Return the annotations in the bytes of an EDF's signal, however late they are."""
+    from mne.io.edf.edf import _read_annotations_edf
+
+    samples = np.frombuffer(content + bytes(len(content) % 2), "<u2")
+    return _read_annotations_edf(samples, ch_names=ch_names, encoding=encoding)
+
+
+def eeglab_info(chanlocs: list[dict[str, Any]], sfreq: float) -> mne.Info:
+    """Return the names, types and positions that MNE makes of EEGLAB's channels."""
+    from mne.io.eeglab.eeglab import _get_info, _set_dig_montage_in_init
+
+    eeg = Bunch(chanlocs=chanlocs, nbchan=len(chanlocs), srate=sfreq)
+    info, montage, _ = _get_info(eeg, eog=(), montage_units="auto")
+    _set_dig_montage_in_init(info, montage)
+    return info
+
+
+def curry_raw(path: Path, options: dict[str, Any]) -> tuple[Any, list[str], Array]:
+    """Return Curry's samples end to end, their units, and the volts that MNE assumes."""
+    from mne.io.curry.curry import RawCurry
+
+    raw = RawCurry(path, **options)
+    return raw, [raw._orig_units[name] for name in raw.ch_names], raw._cals
+
+
+def apply_bids_positions(inst: Recording, table: Path, frame: Path, kind: str) -> None:
+    """Set the positions of an electrodes.tsv, as mne-bids does."""
+    from mne_bids.dig import _read_dig_bids
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", r"Not setting positions? of \d+ (e[ocm]g/?)+ "
+        )
+        _read_dig_bids(table, frame, raw=inst, datatype=kind)
+
+
+def apply_bids_subject(inst: Recording, path: Path, root: Any) -> None:
+    """Take the date and the person from a data set's tables, as mne-bids does.
+
+    No result depends on them, so a table that mne-bids cannot read is passed over.
+    """
+    from mne_bids import get_bids_path_from_fname
+    from mne_bids.read import _handle_participants_reading, _handle_scans_reading
+
+    where = get_bids_path_from_fname(path, check=False).update(root=root)
+    inst.info["subject_info"] = {}
+    for scans in path.parents[1].glob("sub-*_scans.tsv"):
+        if isinstance(inst, mne.io.BaseRaw):
+            with suppress(ValueError, KeyError):
+                _handle_scans_reading(scans, inst, where)
+    with suppress(OSError, ValueError, KeyError), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unable to map the following column")
+        warnings.filterwarnings("ignore", "Subject .* is not listed")
+        people = root / "participants.tsv"
+        _handle_participants_reading(people, inst, f"sub-{where.subject}")
 
 
 def set_forward_gain(forward: "mne.Forward", change: Callable[[Array], Array]) -> None:

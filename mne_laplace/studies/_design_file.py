@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .._core import Cause, Refusal, decode_text, import_extra, list_names, warn
+from ..io import FAULTY_LINE, UNREADABLE_TABLE
 from ._limits import MOST_BYTES, MOST_ROWS
 
 _SEPARATORS = ",;\t|"
@@ -36,8 +37,6 @@ _TOO_LARGE = Refusal(
     "{path} is too large for a design: the limits are {rows:,} rows and {megabytes} MB.",
     "Check that it is the right file.",
 )
-UNREADABLE_TABLE = Refusal("unreadable-table", "Cannot read {path}: {reason}.")
-FAULTY_LINE = Refusal("faulty-line", "{path}, line {line}: {fault}.")
 _NOT_UTF8 = Cause(
     "table-not-utf8",
     "{path} is not in UTF-8, so letters with accents may be misread.",
@@ -104,7 +103,7 @@ def _splits(path: Path, content: bytes) -> Iterator[_Lines]:
 
 
 def _sheets(path: Path) -> Iterator[_Lines]:
-    """Yield the rows of each sheet of a workbook, with the values that it shows."""
+    """Yield the rows of each visible sheet of a workbook, with the values that it shows."""
     openpyxl = import_extra("openpyxl", "excel", f"Reading the workbook {path.name}")
     try:
         with zipfile.ZipFile(path) as archive:
@@ -114,7 +113,8 @@ def _sheets(path: Path) -> Iterator[_Lines]:
             with path.open("rb") as file, warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)  # of styles that it lacks
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-                sheets = [_read_sheet(sheet) for sheet in book.worksheets]
+                shown = [k for k in book.worksheets if k.sheet_state == "visible"]
+                sheets = [_read_sheet(sheet) for sheet in shown]
     except Exception as error:
         reason = f"the workbook is damaged ({error}). Save it as .xlsx or as CSV"
         raise UNREADABLE_TABLE(path=path, reason=reason) from error

@@ -13,10 +13,19 @@ from typing import NamedTuple
 
 from .._core import Refusal, as_finding, decode_text
 from ..electrodes import read_number
-from ..io import DESCRIPTION, bids_root, entities_of, files_of, header_of
-from ._design_file import FAULTY_LINE, NO_HEADER, UNREADABLE_TABLE, read_rows, tidy
+from ..io import (
+    DESCRIPTION,
+    FAULTY_LINE,
+    UNREADABLE_TABLE,
+    bids_root,
+    entities_of,
+    files_of,
+    header_of,
+)
+from ._design_file import NO_HEADER, read_rows, tidy
 
 _ENTITIES = {"ses": "session", "task": "task"}
+_JOINED = ("sub", "run", "split")  # Any other entity tells recordings apart.
 _NO_RECORDING = (".json", ".tsv", ".tsv.gz")
 _MOST_LISTED = 12  # faults of a table, in one error
 
@@ -125,11 +134,16 @@ def _faults(
 ) -> Iterator[str]:
     seen: dict[Path, int | None] = {}
     spellings_in = cache(_spellings_in)
+    may_lack = {name: _without_number(entries, name) for name in columns}
     for entry in entries:
         where = f"line {entry.line}"
         has_file = entry.file != table.parent
         cells = {"file": has_file, "subject": entry.subject}
-        cells |= {name: entry.values[name] for name in columns}
+        cells |= {
+            name: entry.values[name]
+            for name in columns
+            if entry.subject not in may_lack[name]
+        }
         empty = [name for name, cell in cells.items() if not cell]
         if has_file and not entry.file.exists() and len(empty) == len(cells) - 1:
             yield (
@@ -149,6 +163,14 @@ def _faults(
             first = seen.setdefault(entry.file.resolve(), entry.line)
             if first != entry.line:
                 yield f"{where} names the file of line {first} again"
+
+
+def _without_number(entries: Sequence[Entry], name: str) -> set[str]:
+    """Return the subjects who have no value at all in a column of numbers."""
+    filled = [one for one in entries if one.values[name]]
+    if any(read_number(one.values[name]) is None for one in filled):
+        return set()
+    return {one.subject for one in entries} - {one.subject for one in filled}
 
 
 def _spellings_in(folder: Path) -> dict[str, str]:
@@ -172,10 +194,31 @@ def list_bids(root: Path) -> Listing:
     if not entries:
         raise _NO_RECORDINGS(root=root)
     named = [t for t in _ENTITIES.values() if any(one.values[t] for one in entries)]
-    titles = list(dict.fromkeys([*titles, *named]))
-    usual = [one for one in titles if one.casefold() == "group" or one in named]
+    varied, within = _add_entities(entries)
+    titles = list(dict.fromkeys([*titles, *named, *varied]))
+    usual = [k for k in titles if k.casefold() == "group" or k in (*named, *within)]
     absent = sorted(set(people) - {one.subject for one in entries})
     return Listing(entries, titles, usual, _read_levels(root), absent)
+
+
+def _add_entities(entries: list[Entry]) -> tuple[list[str], list[str]]:
+    """Make a column of each further entity that varies, such as ``acq``.
+
+    Return those, and the ones that vary within a subject's session and task.
+    """
+    own = [entities_of(one.file) for one in entries]
+    known = (*_JOINED, *_ENTITIES, *entries[0].values)
+    keys = dict.fromkeys(key for one in own for key in one if key not in known)
+    varied = [key for key in keys if len({one.get(key) for one in own}) > 1]
+    cells = [(one["sub"], *map(one.get, _ENTITIES)) for one in own]
+    within = []
+    for key in varied:
+        labels = [one.get(key, "none") for one in own]
+        for entry, label in zip(entries, labels):
+            entry.values[key] = label
+        if len(set(zip(cells, labels))) > len(set(cells)):
+            within.append(key)
+    return varied, within
 
 
 def _recordings(root: Path) -> list[Path]:

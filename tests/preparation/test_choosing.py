@@ -140,10 +140,27 @@ def test_a_baseline_that_a_filter_undid_is_not_claimed():
     again = ml.make_trials(stale).crop(-0.4, -0.2).get_data()
     assert_allclose(again.mean(axis=-1), 0, atol=1e-18)
     cropped = cut(recording(), (-0.6, -0.5)).crop(-0.45)
-    assert ml.filter_eeg(cropped, (14, 30)).baseline is None
+    assert ml.filter_eeg(cropped, (20, 30)).baseline is None
 
 
 def test_an_early_baseline_of_one_run_is_not_replaced_in_silence():
     runs = [cut(recording(), baseline) for baseline in ((-0.4, -0.2), (-0.2, 0))]
     with warns("early-baseline-replaced"):
         ml.make_trials(runs, window=(-0.2, 0.4))
+
+
+@pytest.mark.parametrize("kind", ["eog", "eeg"])
+@pytest.mark.parametrize("average", [False, True])
+def test_an_ica_that_was_fitted_with_the_eog(kind, average):
+    rng = np.random.default_rng(0)
+    raw = recording().set_channel_types({"Fp1": kind})
+    raw[:] = rng.normal(0, 1e-5, (12, 12)) @ rng.laplace(size=(12, 1500))
+    raw.filter(1, None)
+    if average and kind == "eog":
+        raw.set_eeg_reference()
+    ica = mne.preprocessing.ICA(8, random_state=0).fit(raw, picks="all")
+    ica.exclude = [0, 3]
+    expected = cut(ica.apply(raw.copy()), (-0.2, 0), -0.2).get_data()
+    raw.set_channel_types({"Fp1": "eog"})
+    trials = ml.make_trials(raw, window=(-0.2, 0.4), ica=ica)
+    assert_allclose(trials.get_data(), expected, atol=1e-12)
