@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies
 
+from mne_laplace import make_grid_laplacian
 from mne_laplace._core import collect_findings
 
 seeds = strategies.integers(0, 2**32 - 1)
@@ -18,6 +19,12 @@ def warns(*codes):
     with collect_findings() as heard:
         yield heard
     assert {one.code for one in heard} == set(codes), heard
+
+
+def grid_of_cap(inst, **options):
+    """Make the grid Laplacian of a cap, which loses the electrodes around the poles."""
+    with warns("electrodes-dropped"):
+        return make_grid_laplacian(inst, **options)
 
 
 @contextmanager

@@ -5,10 +5,33 @@ from collections.abc import Collection, Mapping, Sequence
 import mne
 import numpy as np
 
-from .._core import Array, Recording, count_of, list_names, warn
+from .._core import Array, Cause, Recording, Refusal, count_of, warn
 from ..electrodes import locations
 from ..recordings import names_of_type
 from ._operator import Laplacian, repairs_in
+
+_LACKS_MANY = Refusal(
+    "too-many-lacking",
+    "The recordings have unequal channels: one lacks {names}, which is too many to "
+    "estimate.",
+    "Name the channels alike everywhere, or use mne.equalize_channels first.",
+)
+_OWN_EACH = (
+    "Make one for each subject, apply it to all that subject's conditions, and pass the "
+    "CSD without `laplacian`."
+)
+_MAY_BE_OWN = Cause(
+    "adaptive-may-be-own",
+    "This adaptive Laplacian may be one subject's. It would blur the sources of the "
+    "others.",
+    _OWN_EACH,
+)
+_NOT_OF_ALL = Refusal(
+    "adaptive-not-of-all",
+    "This adaptive Laplacian has learned from {seen}, and so not from all {count} "
+    "subjects. It blurs the sources of the others.",
+    _OWN_EACH,
+)
 
 
 def info_at(
@@ -26,11 +49,7 @@ def lacking(info: mne.Info, names: Collection[str], ch_type: str = "eeg") -> lis
     present = set(names_of_type(info, ch_type))
     missing = [name for name in names if name not in present]
     if len(missing) > 0.4 * len(names):
-        raise ValueError(
-            f"The recordings have unequal channels: one lacks {list_names(missing)}, "
-            "which is too many to estimate. Name the channels alike everywhere, or use "
-            "mne.equalize_channels first."
-        )
+        raise _LACKS_MANY(names=missing)
     return missing
 
 
@@ -78,15 +97,8 @@ def check_shareable(laplacian: Laplacian | None, n_subjects: int) -> None:
     """Refuse an adaptive Laplacian that has not learned from all who are to share it."""
     if not isinstance(laplacian, Laplacian) or laplacian.method != "adaptive":
         return
-    remedy = (
-        "It blurs the sources of the others. Make one for each subject, apply it to all "
-        "that subject's conditions, and pass the CSD without laplacian."
-    )
     seen = laplacian._estimator.n_recordings
     if seen is None:
-        warn(f"This adaptive Laplacian may be one subject's. {remedy}")
+        warn(_MAY_BE_OWN())
     elif seen < n_subjects:
-        raise ValueError(
-            f"This adaptive Laplacian has learned from {count_of(seen, 'recording')}, and "
-            f"so not from all {n_subjects} subjects. {remedy}"
-        )
+        raise _NOT_OF_ALL(seen=count_of(seen, "recording"), count=n_subjects)

@@ -7,12 +7,24 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array, Finding, Recording, check_option, list_names
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Finding,
+    Recording,
+    Refusal,
+    check_option,
+)
 from ..electrodes import check_enough, electrode_names, locations, read_positions
 from ..heads import Sphere, resolve_sphere
 from ..recordings import find_rows, info_of, readable
 from ..screening import Repairs, recognise_spans, with_spans
 
+_UNEQUAL = Refusal(
+    "unequal-electrodes",
+    "The recordings have unequal channels: not all have {names}.",
+    "Use mne.equalize_channels first.",
+)
 BAD_RULES = ("estimate", "drop", "raise")
 CH_TYPES = ("eeg", "ecog", "seeg", "dbs")
 
@@ -65,7 +77,9 @@ def infos_of(inst: Any) -> list[mne.Info]:
     """Return the Info of a recording, or of each one in a list."""
     insts = inst if isinstance(inst, list | tuple) else [inst]
     if not insts:
-        raise ValueError("inst is an empty list. Pass at least one recording.")
+        raise BAD_VALUE(
+            name="inst", rule="hold at least one recording", got="an empty list"
+        )
     return [info_of(one) for one in insts]
 
 
@@ -79,10 +93,7 @@ def find_layout(infos: Sequence[mne.Info], bads: str, ch_type: str = "eeg") -> L
     names = electrode_names(infos[0], ch_type)
     for info in infos[1:]:
         if odd := set(names) ^ set(electrode_names(info, ch_type)):
-            raise ValueError(
-                f"The recordings have unequal channels: not all have "
-                f"{list_names(sorted(odd))}. Use mne.equalize_channels first."
-            )
+            raise _UNEQUAL(names=sorted(odd))
     marked = np.array([np.isin(names, info["bads"]) for info in infos])
     good = marked.sum(axis=0) < (1 if bads == "raise" else len(infos))
     return Layout(names, locations(infos[0], names), good, bads, ch_type)

@@ -58,6 +58,19 @@ from ._transform import (
     transform_recording,
 )
 
+_MARKED_BAD = Refusal(
+    "bads-refused",
+    "Channels {names} are marked bad.",
+    "Use `bads='estimate'` or `bads='drop'`.",
+)
+_NO_OUTPUT = Refusal(
+    "no-output", "Every output channel is bad.", "Use `bads='estimate'`."
+)
+_NO_SURFACE = Refusal(
+    "needs-a-surface",
+    "{purpose} needs a spline, and this is a {method} Laplacian.",
+    "Use `make_spline_laplacian` or `make_adaptive_laplacian`.",
+)
 _UNKNOWN_CHANNELS = Refusal(
     "channels-not-in-laplacian",
     "The Laplacian was made without channels {names}.",
@@ -127,10 +140,7 @@ class Laplacian:
     ) -> None:
         good = layout.good
         if layout.bad_rule == "raise" and not good.all():
-            raise ValueError(
-                f"Channels {list_names(layout.pick(~good))} are marked bad. Use "
-                "bads='estimate' or bads='drop'."
-            )
+            raise _MARKED_BAD(names=layout.pick(~good))
         self._estimator = estimator
         self._layout = layout
         self.gcv = gcv
@@ -151,7 +161,7 @@ class Laplacian:
         self.positions = dict(zip(layout.names, layout.positions.copy()))
         outputs = (good | (layout.bad_rule == "estimate")) & estimator.reach(layout)
         if not outputs.any():
-            raise ValueError("Every output channel is bad. Use bads='estimate'.")
+            raise _NO_OUTPUT()
         self.matrix = self._fit.rows(outputs)
         self.ch_names = layout.pick(good)
         self.out_names = layout.pick(outputs)
@@ -556,12 +566,9 @@ def adapted_to(
     return adapted, findings
 
 
-def no_surface(laplacian: Laplacian, purpose: str) -> ValueError:
+def no_surface(laplacian: Laplacian, purpose: str) -> Exception:
     """Return the error for asking a stencil for values between its electrodes."""
-    return ValueError(
-        f"{purpose} needs a spline, and this is a {laplacian.method} Laplacian. Use "
-        "make_spline_laplacian or make_adaptive_laplacian."
-    )
+    return _NO_SURFACE(purpose=purpose, method=laplacian.method)
 
 
 def pack_laplacian(laplacian: Laplacian) -> tuple[dict[str, Any], dict[str, Array]]:

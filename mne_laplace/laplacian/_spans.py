@@ -6,11 +6,17 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from .._core import Array, Recording, warn
+from .._core import Array, Cause, Recording, warn
 from ..recordings import Span, Timeline, check_finite, is_finite, read_spans
 from ..screening import SPAN_DESCRIPTIONS
 from ._row_map import ChannelMap, RowMap
 
+_UNREPAIRABLE = Cause(
+    "spans-too-wide",
+    "In {count} BAD annotations too many electrodes are bad at once to be estimated. They "
+    "stay BAD, for all the channels that they reach.",
+    "Leave those spans out of the analysis.",
+)
 _CACHED_BYTES = 2**28
 
 
@@ -59,10 +65,7 @@ class SpanMap:
             for index in repaired | failed
         }
         if unrepairable:
-            warn(
-                f"In {len(unrepairable)} BAD annotations too many electrodes are bad at "
-                "once to be estimated. They stay BAD, for all the channels that they reach."
-            )
+            warn(_UNREPAIRABLE(count=len(unrepairable), severity=len(unrepairable)))
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # it never changes, and a streamed Raw is copied often

@@ -7,7 +7,7 @@ from typing import Any, Self
 import mne
 import numpy as np
 
-from ..._core import Array, Recording, check_count, precision_of, unit, warn
+from ..._core import Array, Cause, Recording, check_count, precision_of, unit, warn
 from ...electrodes import check_enough, check_positions
 from ...heads import Sphere, SphereModel, check_sphere
 from ...recordings import find_rows, is_finite, iter_slices, read_block, readable
@@ -17,6 +17,13 @@ from .._layout import Layout
 from .._rules import Adaptive
 from ._sources import Sources
 
+_UNEXPLAINED = Cause(
+    "adaptive-unexplained",
+    "The adaptive Laplacian leaves {factor:.2g} times as much of these data unexplained "
+    "as the noise that it learned. They have other sources or more noise than it was made "
+    "from, and it may do worse than a spline.",
+    "Include them in the list that make_adaptive_laplacian gets.",
+)
 MAX_PLACES = 10_000
 _MAX_DEPTHS = 16
 
@@ -146,12 +153,7 @@ class _Posterior(SurfaceFit):
                 left = (block - self.smoother @ block).std(axis=1)
                 excess.append(np.median(left / self._allowed))
         if excess and (usual := np.median(excess)) > Adaptive.MOST_UNEXPLAINED:
-            warn(
-                f"The adaptive Laplacian leaves {usual:.2g} times as much of these data "
-                "unexplained as the noise that it learned. They have other sources or more "
-                "noise than it was made from, and it may do worse than a spline. Include "
-                "them in the list that make_adaptive_laplacian gets."
-            )
+            warn(_UNEXPLAINED(factor=usual, severity=usual))
 
     def matrix(self, points: Array, quantity: str = "laplacian") -> Array:
         sphere = self._model.sphere

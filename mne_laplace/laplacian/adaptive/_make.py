@@ -10,6 +10,7 @@ from mne.utils import logger
 
 from ..._core import (
     Array,
+    Cause,
     Recording,
     Verbose,
     contrasts,
@@ -36,6 +37,25 @@ from .._rules import Adaptive
 from ._estimator import AdaptiveEstimator
 from ._learning import MomentGroup, learn
 from ._sources import Sources
+
+_OFFSETS = Cause(
+    "adaptive-offsets",
+    "The channels' means are far larger than their changes, so the adaptive Laplacian "
+    "learns from offsets.",
+    "Apply a baseline, or pass `demean=True`.",
+)
+_FEW_SAMPLES = Cause(
+    "adaptive-few-samples",
+    "From {count} samples the adaptive Laplacian cannot tell sources from noise.",
+    "Make it from a longer stretch, or use `make_spline_laplacian`.",
+)
+_LOW_RANK = Cause(
+    "adaptive-low-rank",
+    "The data have rank {rank} where their electrodes allow {full}, as after ICA, "
+    "projectors or interpolation, or without noise. The adaptive Laplacian then "
+    "underrates the noise.",
+    "Make it before those steps, and apply it after them.",
+)
 
 
 @verbose
@@ -142,10 +162,7 @@ def _read_groups(
     # Bad electrodes get little weight, so only a fault of the whole cap needs a warning.
     warn(*cap_findings(suspects))
     if offsets:
-        warn(
-            "The channels' means are far larger than their changes, so the adaptive "
-            "Laplacian learns from offsets. Apply a baseline, or pass demean=True."
-        )
+        warn(_OFFSETS())
     _check_enough_noise(sums, frames)
     size = sum(np.median(contrasts(one)) / 2 for one in sums.values()) / frames.total()
     size = size or max(one.trace() / frames[key] for key, one in sums.items())
@@ -173,20 +190,13 @@ def _check_enough_noise(
     sums: dict[tuple[bool, ...], Array], frames: Counter[tuple[bool, ...]]
 ) -> None:
     if frames.total() < Adaptive.FEW_FRAMES:
-        warn(
-            f"From {frames.total()} samples the adaptive Laplacian cannot tell sources "
-            "from noise. Make it from a longer stretch, or use make_spline_laplacian."
-        )
+        warn(_FEW_SAMPLES(count=frames.total(), severity=-frames.total()))
         return
     key, count = frames.most_common(1)[0]
     rank = count_above_gap(refer_to_first(sums[key])[1:, 1:])
     full = sum(key) - 1
     if count > 2 * full and rank < full:
-        warn(
-            f"The data have rank {rank} where their electrodes allow {full}, as after ICA, "
-            "projectors or interpolation, or without noise. The adaptive Laplacian then "
-            "underrates the noise. Make it before those steps, and apply it after them."
-        )
+        warn(_LOW_RANK(rank=rank, full=full, severity=full - rank))
 
 
 @verbose

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._core import check_number, check_option
+from ..._core import Refusal, check_number, check_option
 from ...electrodes import check_enough, check_positions
 from ...heads import Ellipsoid, Sphere, Surface, check_mesh, check_sphere
 from .._archive import Archive, check_limit
@@ -14,6 +14,11 @@ from .._layout import Layout
 from ._kernels import KERNELS, GaussianKernel, Kernel, SphericalKernel, ThinPlateKernel
 from ._spline import Spline, SplineBasis
 
+_NEEDS_SPHERE = Refusal(
+    "kernel-needs-sphere",
+    "The {kernel} kernel is defined for `surface='sphere'` only.",
+    "On an ellipsoid or a mesh use `kernel='thin_plate'` or `kernel='new_orleans'`.",
+)
 MAX_TERMS = 100_000
 MAX_WORK = 10**10  # terms times pairs of electrodes
 MAX_VERTICES = 2_000_000
@@ -96,10 +101,7 @@ def check_surface(kernel: str, surface: Any) -> None:
     """Refuse a kernel of the sphere on another surface."""
     on_sphere = isinstance(surface, str) and surface == "sphere"
     if kernel in ("spherical", "gaussian") and not on_sphere:
-        raise ValueError(
-            f"kernel={kernel!r} is defined for surface='sphere' only. On an ellipsoid "
-            "or a mesh use kernel='thin_plate' or 'new_orleans'."
-        )
+        raise _NEEDS_SPHERE(kernel=kernel)
 
 
 def _check_series(kernel: Kernel, layout: Layout) -> None:

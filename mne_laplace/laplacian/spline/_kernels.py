@@ -15,9 +15,14 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.spatial.distance import cdist
 
-from ..._core import Array, check_count, check_number
+from ..._core import BAD_VALUE, Array, Refusal, check_count, check_number
 from ...heads import Sites, cap_factors, converged_series, truncated_series
 
+_DIVERGES = Refusal(
+    "series-diverges",
+    "With `stiffness=2` the Laplacian diverges at the electrodes.",
+    "Cut the series with `n_legendre_terms` (MNE uses 50), or raise the stiffness.",
+)
 _WIDEST = 0.334  # the radius of an electrode, in head radii
 
 
@@ -57,10 +62,7 @@ class SphericalKernel(_ZonalKernel):
         if self.n_terms is not None:
             check_count("n_legendre_terms", self.n_terms)
         elif self.stiffness == 2:
-            raise ValueError(
-                "With stiffness=2 the Laplacian diverges at the electrodes. Cut the "
-                "series with n_legendre_terms (MNE uses 50), or raise the stiffness."
-            )
+            raise _DIVERGES()
 
     @property
     def length(self) -> int:
@@ -152,9 +154,10 @@ class ThinPlateKernel(_RadialKernel):
 
     def __post_init__(self) -> None:
         if self.stiffness not in (3, 4, 5, 6):
-            raise ValueError(
-                "The thin plate's stiffness must be 3, 4, 5 or 6, got "
-                f"{self.stiffness!r}."
+            raise BAD_VALUE(
+                name="stiffness",
+                rule="be 3, 4, 5 or 6 for a thin plate",
+                got=self.stiffness,
             )
 
     @property

@@ -8,7 +8,10 @@ import numpy as np
 from mne.utils import logger
 
 from ..._core import (
+    BAD_VALUE,
+    Cause,
     Recording,
+    Refusal,
     Verbose,
     check_count,
     check_number,
@@ -35,6 +38,18 @@ from ._kernels import (
 )
 from ._spline import Spline, SplineBasis
 from ._tuning import choose_lambda2, tune
+
+_SINGULAR = Cause(
+    "spline-singular",
+    "With a `lambda2` of {lambda2:g} this spline is singular to rounding, so it keeps "
+    "only df = {df:.0f}.",
+    "Raise `lambda2` or lower `stiffness`.",
+)
+_NO_MEANING = Refusal(
+    "option-of-other-kernel",
+    "{option} has no meaning for kernel={kernel!r}.",
+    "Leave it out, or use kernel={others}.",
+)
 
 
 @verbose
@@ -110,7 +125,7 @@ def make_spline_laplacian(
     if isinstance(lambda2, str):
         check_option("lambda2", lambda2, ("auto", "gcv"))
     elif df is not None:
-        raise ValueError("Give the smoothing as lambda2 or as df, not as both.")
+        raise BAD_VALUE(name="df", rule="not be given together with lambda2", got=df)
     check_surface(kernel, surface)
     screened = as_screened(inst, faults)
     infos = infos_of(screened.insts)
@@ -135,16 +150,15 @@ def make_spline_laplacian(
         gcv, suspects = tune(screened, layout, basis, solver, demean, frame)
         amount = choose_lambda2(gcv, solver, lambda2 == "auto", frame)
     elif frame is not None:
-        raise ValueError("frame selects the data for GCV. Leave out lambda2 and df.")
+        raise BAD_VALUE(
+            name="frame", rule="be left out unless GCV chooses the smoothing", got=frame
+        )
     elif df is not None:
         amount = solver.lambda2_for(check_number("df", df))
     else:
         amount = check_number("lambda2", lambda2, 0)
     if solver.is_singular(amount):
-        warn(
-            f"With lambda2={amount:g} this spline is singular to rounding, so it keeps "
-            f"only df = {solver.df(amount):.0f}. Raise lambda2 or lower the stiffness."
-        )
+        warn(_SINGULAR(lambda2=amount, df=solver.df(amount)))
     spline = Spline(basis, layout, amount, solver)
     laplacian = Laplacian(SplineEstimator(basis, amount), layout, gcv, spline)
     laplacian.suspects = suspects | screened.left_out
@@ -173,9 +187,8 @@ def _make_kernel(
         ("spread", spread is not None, ("gaussian",)),
     ):
         if given and name not in kernels:
-            raise ValueError(
-                f"{option} has no meaning for kernel={name!r}. Leave it out, or use "
-                f"kernel={' or '.join(map(repr, kernels))}."
+            raise _NO_MEANING(
+                option=option, kernel=name, others=" or ".join(map(repr, kernels))
             )
     if electrode_radius is None:
         electrode_radius = 0.005 if name == "new_orleans" else 0

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from ..._core import Array
+from ..._core import BAD_VALUE, Array
 
 
 class SplineSolver:
@@ -43,9 +43,10 @@ class SplineSolver:
         low = 2 * self.noise_floor
         high = 1e12 * self.eigenvalues.max()
         if not self.df(high) < df <= self.df(0) + 1e-6:
-            raise ValueError(
-                f"df must be above {self.n_free} and at most {self.df(0):.6g} for this "
-                f"kernel on these electrodes, got {df:g}."
+            raise BAD_VALUE(
+                name="df",
+                rule=f"be above {self.n_free} and at most {self.df(0):.6g} here",
+                got=f"{df:g}",
             )
         if df >= self.df(low):
             return 0.0

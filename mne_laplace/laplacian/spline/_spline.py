@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
-from ..._core import Array
+from ..._core import Array, Refusal
 from ...heads import Sites, Sphere, Surface
 from .._estimator import SurfaceFit, in_si_units
 from .._layout import Layout
 from ._kernels import Kernel
 from ._solver import SplineSolver
+
+_TOO_FEW = Refusal(
+    "too-few-for-kernel",
+    "Too few electrodes: {count} good ones, where this kernel needs {least}.",
+    "Use `kernel='spherical'` or a lower `stiffness`.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +41,7 @@ class SplineBasis:
         first = Sites(*(column[:1] for column in sites))
         polynomials = merging @ self.kernel.basis(sites, first, "potential")[1]
         if len(merging) < polynomials.shape[1] + 2:
-            raise ValueError(
-                f"Too few electrodes: {len(merging)} good ones, where this kernel "
-                f"needs {polynomials.shape[1] + 2}. Use kernel='spherical' or a lower "
-                "stiffness."
-            )
+            raise _TOO_FEW(count=len(merging), least=polynomials.shape[1] + 2)
         return SplineSolver(merging @ self.kernel.gram(sites) @ merging.T, polynomials)
 
 

@@ -5,12 +5,23 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._core import Array, check_option
+from ..._core import Array, Refusal, check_option
 from ...heads import Sites
 from .._archive import Archive
 from .._estimator import Estimator, Fit
 from .._layout import Layout
 from ..spline import SplineSolver, ThinPlateKernel
+
+_NO_POSITIONS = Refusal(
+    "bad-without-position",
+    "A bad channel can be estimated only from positions.",
+    "Call `prepare_eeg` or set_montage, and make the Laplacian again.",
+)
+_TOO_FEW = Refusal(
+    "too-few-to-estimate",
+    "Too few electrodes are good ({count}) to stand in for the bad ones.",
+    "Remove the bad ones with `drop_channels` and make the Laplacian from the rest.",
+)
 
 
 @dataclass(eq=False)
@@ -83,10 +94,7 @@ def _interpolate(known: Array, wanted: Array) -> Array:
     """Return a thin-plate interpolator. It keeps stencils exact for quadratics."""
     points = np.vstack([known, wanted])
     if not np.isfinite(points).all():
-        raise ValueError(
-            "A bad channel can be estimated only from positions. Call "
-            "mne_laplace.prepare_eeg or set_montage, and make the Laplacian again."
-        )
+        raise _NO_POSITIONS()
     points = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
     sites = Sites(points, points, points[:, 0])  # potentials use no normals
     gram, polynomials = ThinPlateKernel(3).basis(sites, sites, "potential")
@@ -94,10 +102,7 @@ def _interpolate(known: Array, wanted: Array) -> Array:
     solver = SplineSolver(gram[:n, :n], polynomials[:n]) if n else None
     singular = np.linalg.svd(polynomials, compute_uv=False)
     if solver is None or solver.n_free < (singular > 1e-9 * singular[0]).sum():
-        raise ValueError(
-            f"Too few electrodes are good ({n}) to stand in for the bad ones. Remove "
-            "the bad ones with drop_channels and make the Laplacian from the rest."
-        )
+        raise _TOO_FEW(count=n)
     kernel_weights, polynomial_weights, _ = solver.solve(0)
     matrix = gram[n:, :n] @ kernel_weights + polynomials[n:] @ polynomial_weights
     return matrix + (1 - matrix.sum(axis=1, keepdims=True)) / n

@@ -7,7 +7,20 @@ import mne
 import numpy as np
 from mne.utils import logger
 
-from ..._core import Array, Recording, Verbose, check_number, check_option, verbose
+from ..._core import (
+    BAD_VALUE,
+    Array,
+    Cause,
+    Recording,
+    Refusal,
+    Verbose,
+    as_error,
+    as_finding,
+    check_number,
+    check_option,
+    verbose,
+    warn,
+)
 from ...electrodes import check_enough, read_positions
 from ...recordings import check_recording, find_rows, names_of_type
 from .._layout import CH_TYPES, find_layout, infos_of, restrict
@@ -16,6 +29,30 @@ from ._estimator import StencilEstimator
 from ._find_grid import grid_from_names, grid_from_positions
 from ._shafts import make_shaft_laplacian
 from ._stencils import grid_neighbors, grid_weights
+
+_DROPPED = Cause(
+    "electrodes-dropped",
+    "The grid Laplacian has no output at {count} of {total} electrodes, which lie off the "
+    "grid or lack neighbours on it: {names:24}.",
+    "Use `make_spline_laplacian` to keep them all, or remove them with `drop_channels`.",
+)
+_TOO_SMALL = Refusal(
+    "grid-too-small",
+    "A grid of {rows} x {columns} with these holes is too small for a five-point stencil, "
+    "which needs three electrodes in a row and three in a column.",
+    "Use `make_hjorth_laplacian` or `make_spline_laplacian`.",
+)
+_NOT_IN_ROWS = Refusal(
+    "grid-not-in-rows",
+    "At their positions the electrodes of the grid form no rows and columns.",
+    "Check its order, or use `make_hjorth_laplacian`.",
+)
+_NO_GRID = Refusal(
+    "no-grid",
+    "Found no rectangular grid in the channels' names or positions.",
+    "Pass `grid` as rows of names, or use `make_hjorth_laplacian` or "
+    "`make_spline_laplacian`.",
+)
 
 
 @verbose
@@ -43,6 +80,7 @@ def make_grid_laplacian(
     -------
     laplacian : Laplacian
         The operator. Electrodes off the grid, or without a stencil, have no output.
+        A warning names those that ``grid`` and ``edges`` did not ask to leave out.
 
     See Also
     --------
@@ -76,6 +114,7 @@ def make_grid_laplacian(
         layout = find_layout(infos, bads, [*kinds, "eeg"][0])
     members = table[table != ""].tolist()
     find_rows(layout.names, members, f"{layout.ch_type.upper()} data")
+    total = len(layout.names)
     layout = restrict(layout, members)
     cells = np.full(table.shape, -1)
     cells[table != ""] = find_rows(layout.names, members)
@@ -86,11 +125,7 @@ def make_grid_laplacian(
         return make_shaft_laplacian(layout, [strip], "V/m2", step)
     stencils = grid_neighbors(cells, edges)
     if not any(len(stencil) == 4 for stencil in stencils.values()):
-        raise ValueError(
-            f"A grid of {table.shape[0]} x {table.shape[1]} with these holes is too small"
-            " for a five-point stencil, which needs three electrodes in a row and three "
-            "in a column. Use make_hjorth_laplacian or make_spline_laplacian."
-        )
+        raise _TOO_SMALL(rows=len(table), columns=table.shape[1])
     if spacing is None:
         points = _measured_positions(info, layout.names)
     else:
@@ -101,11 +136,14 @@ def make_grid_laplacian(
         )
     weights = grid_weights(points, cells, stencils)
     if not weights.any():
-        raise ValueError(
-            "At their positions the electrodes of grid form no rows and columns. Check "
-            "its order, or use make_hjorth_laplacian."
-        )
+        raise _NOT_IN_ROWS()
     laplacian = Laplacian(StencilEstimator("grid", weights, points), layout)
+    # Whoever lists a grid, or drops its edges, has chosen to do without those electrodes.
+    lost = [*layout.unused] if isinstance(grid, str) else []
+    if edges == "one_sided":
+        lost += layout.pick(~weights.any(axis=1))
+    if lost:
+        warn(_DROPPED(count=len(lost), total=total, names=lost, severity=len(lost)))
     logger.info(f"Made {laplacian} on a {table.shape[0]} x {table.shape[1]} grid")
     return laplacian
 
@@ -116,10 +154,7 @@ def _find_grid(info: mne.Info, names: list[str], ch_type: str) -> Array:
     if cells is None:
         cells = grid_from_positions(_measured_positions(info, names))
     if cells is None:
-        raise ValueError(
-            "Found no rectangular grid in the channels' names or positions. Pass grid "
-            "as rows of names, or use make_hjorth_laplacian or make_spline_laplacian."
-        )
+        raise _NO_GRID()
     return cells
 
 
@@ -127,7 +162,9 @@ def _measured_positions(info: mne.Info, names: list[str]) -> Array:
     try:
         return read_positions(info, names, allow_flat=True)
     except ValueError as error:
-        raise ValueError(f"{error} Or pass both grid and spacing.") from None
+        raise as_error(
+            as_finding(error).within("{finding} Or pass both `grid` and `spacing`.")
+        ) from None
 
 
 def _read_grid(grid: Any) -> Array:
@@ -148,7 +185,7 @@ def _read_grid(grid: Any) -> Array:
 def _read_spacing(spacing: Any) -> Array:
     steps = [spacing] * 2 if np.ndim(spacing) == 0 else list(spacing)
     if len(steps) != 2:
-        raise ValueError(f"spacing must be one number or two, got {spacing!r}.")
+        raise BAD_VALUE(name="spacing", rule="be one number or two", got=repr(spacing))
     return np.array([check_number("spacing, in metres,", s, 1e-9, 2) for s in steps])
 
 

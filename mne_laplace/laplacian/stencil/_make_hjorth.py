@@ -10,10 +10,10 @@ from mne.utils import logger
 from ..._core import (
     Array,
     Recording,
+    Refusal,
     Verbose,
     check_number,
     check_option,
-    list_names,
     verbose,
 )
 from ...electrodes import check_enough, read_positions
@@ -37,6 +37,33 @@ from ._neighbors import (
 )
 from ._shafts import find_shafts, make_shaft_laplacian
 from ._stencils import stencil_row
+
+_NO_SHAFT = Refusal(
+    "no-shaft",
+    "Found no shaft in the contacts' names or positions.",
+    "Name them as LA1, LA2 and so on, or pass `neighbors` as a dict.",
+)
+_ONE_SIDED = Refusal(
+    "neighbors-one-sided",
+    "The neighbours of {name!r} do not determine a Laplacian.",
+    "Give it some on all sides, or use `units='V'`.",
+)
+_NO_NEIGHBORS = Refusal(
+    "too-few-neighbors",
+    "With `neighbors` as {neighbors!r}, no electrode has enough neighbours.",
+    "Use 'small', a longer distance in metres, or `make_spline_laplacian`.",
+)
+_MIXED_TYPES = Refusal(
+    "several-contact-types",
+    "The recording has channels of the types {kinds}.",
+    "Choose one with `ch_type`.",
+)
+_NO_STRIP = Refusal(
+    "too-long-for-strip",
+    "{count} contacts are named like {name!r}, too many for a strip, and have no "
+    "positions.",
+    "For a grid use `make_grid_laplacian`.",
+)
 
 
 @verbose
@@ -97,10 +124,7 @@ def make_hjorth_laplacian(
                 _refuse_grids(layout, shafts)
             return make_shaft_laplacian(layout, shafts, units, spacing)
         if layout.ch_type != "ecog":
-            raise ValueError(
-                "Found no shaft in the contacts' names or positions. Name them as LA1, "
-                "LA2 and so on, or pass neighbors as a dict."
-            )
+            raise _NO_SHAFT()
     if spacing is not None:
         raise ValueError("spacing is for shafts and strips. Leave it out.")
     layout = without_lost_bads(layout)
@@ -134,15 +158,9 @@ def make_hjorth_laplacian(
         if stencil is not None:
             weights[center] = stencil_row(len(points), center, *stencil)
         elif isinstance(neighbors, Mapping):
-            raise ValueError(
-                f"The neighbours of {layout.names[center]!r} do not determine a "
-                "Laplacian. Give it some on all sides, or use units='V'."
-            )
+            raise _ONE_SIDED(name=layout.names[center])
     if not weights.any():
-        raise ValueError(
-            f"With neighbors={neighbors!r} no electrode has enough neighbours. Use "
-            "'small', a longer distance in metres, or make_spline_laplacian."
-        )
+        raise _NO_NEIGHBORS(neighbors=neighbors)
     laplacian = Laplacian(StencilEstimator("hjorth", weights, points, units), layout)
     logger.info(f"Made {laplacian}")
     return laplacian
@@ -160,10 +178,7 @@ def _choose_type(info: mne.Info, ch_type: str, neighbors: Any) -> str:
     if "eeg" in kinds or not kinds:
         return "eeg"
     if len(kinds) > 1:
-        raise ValueError(
-            f"The recording has channels of the types {list_names(kinds)}. Choose one "
-            "with ch_type."
-        )
+        raise _MIXED_TYPES(kinds=kinds)
     return kinds[0]
 
 
@@ -171,10 +186,7 @@ def _refuse_grids(layout: Layout, strips: list[dict[int, int]]) -> None:
     """Refuse names that may count along the rows of a grid."""
     longest = max(strips, key=len)
     if len(longest) > Stencils.LONGEST_STRIP:
-        raise ValueError(
-            f"{len(longest)} contacts are named like {layout.names[min(longest)]!r}, too "
-            "many for a strip, and have no positions. For a grid use make_grid_laplacian."
-        )
+        raise _NO_STRIP(count=len(longest), name=layout.names[min(longest)])
 
 
 def _find_neighbors(neighbors: str | float, points: Array) -> list[Array]:

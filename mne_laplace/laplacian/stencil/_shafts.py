@@ -12,11 +12,12 @@ from scipy.spatial.distance import cdist
 
 from ..._core import (
     Array,
+    Cause,
+    Refusal,
     check_number,
     check_option,
     count_of,
     join_groups,
-    list_names,
     unit,
     warn,
 )
@@ -26,6 +27,17 @@ from .._estimator import Estimator, Fit
 from .._layout import Layout, restrict
 from .._operator import Laplacian
 from .._rules import Stencils
+
+_NO_POSITION = Refusal(
+    "contacts-without-position",
+    "Contacts such as {name!r} have no position.",
+    "Pass the `spacing` of the contacts, or `units='V'`.",
+)
+_ASTRAY = Cause(
+    "contacts-dropped",
+    "Contacts {names} lie on no shaft or strip, and have no output.",
+    "For a grid, pick its channels and make a Laplacian of its own.",
+)
 
 
 @dataclass(eq=False)
@@ -159,10 +171,7 @@ def make_shaft_laplacian(
         elif units != "V":
             names = [layout.names[index] for index in shaft]
             if np.isnan(points).any():
-                raise ValueError(
-                    f"Contacts such as {names[0]!r} have no position. Pass the spacing of "
-                    "the contacts, or units='V'."
-                )
+                raise _NO_POSITION(name=names[0])
             check_positions(points, names, allow_flat=True)
             along = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
         for index, distance in zip(shaft, along - along[0]):
@@ -170,10 +179,7 @@ def make_shaft_laplacian(
     astray = [name for name in layout.names if name not in coordinates]
     layout = restrict(layout, list(coordinates))
     if astray:
-        warn(
-            f"Contacts {list_names(astray)} lie on no shaft or strip, and have no "
-            "output. For a grid, pick its channels and make a Laplacian of its own."
-        )
+        warn(_ASTRAY(names=astray, severity=len(astray)))
     estimator = ShaftEstimator(np.array([coordinates[n] for n in layout.names]), units)
     laplacian = Laplacian(estimator, layout)
     logger.info(f"Made {laplacian} along {count_of(len(shafts), 'shaft')}")
