@@ -18,7 +18,7 @@ _LACKS_MANY = Refusal(
 )
 _OWN_EACH = (
     "Make one for each subject, apply it to all that subject's conditions, and pass the "
-    "CSD without `laplacian`."
+    "CSD without laplacian."
 )
 _MAY_BE_OWN = Cause(
     "adaptive-may-be-own",

@@ -38,6 +38,7 @@ REACHED = {
 # These offer a flag too.
 WITH_A_FLAG = {
     "flat-positions",
+    "no-grid",
     "no-position",
     "several-references",
     "sphere-fits-no-head",
@@ -49,6 +50,7 @@ UNREACHED = {
     *("silent-sources", "inverse-gcv-too-smooth", "epifocus-misled", "repeated-cell"),
     *("nothing-to-standardize", "laplacian-of-power", "unequal-source-spaces"),
     *("unequal-noise", "group-of-one", "inverse-gcv-too-rough"),
+    *("neighbors-one-sided", "several-contact-types", "contacts-without-position"),
     *("operator-without-prior", "orientation-not-possible"),
 }
 # These tell how to make another --forward, which takes Python.

@@ -10,6 +10,7 @@ import pytest
 import mne_laplace as ml
 from mne_laplace.cli import main
 from testbed import error
+from tests.support import grid_of_cap
 
 
 def files():
@@ -47,7 +48,7 @@ def test_a_recording_gets_its_csd_and_a_page(record, run):
             {"neighbors": "large"},
         ),
         ("--method adaptive", ml.compute_adaptive_laplacian, {}),
-        ("--method grid", ml.compute_grid_laplacian, {}),
+        ("--method grid", lambda raw: grid_of_cap(raw).apply(raw), {}),
         (
             "--method thin_plate --surface ellipsoid --df 20",
             ml.compute_spline_laplacian,

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import mne_laplace as ml
+from tests.support import grid_of_cap
 
 
 @pytest.mark.parametrize(
@@ -42,7 +43,7 @@ import mne_laplace as ml
             {"units": "V"},
             ["(in V)", "mean of its neighbours"],
         ),
-        (ml.make_grid_laplacian, {}, ["finite differences"]),
+        (grid_of_cap, {}, ["finite differences"]),
     ],
 )
 def test_settings_and_references_are_named(raw, tmp_path, make, options, phrases):

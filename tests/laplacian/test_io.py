@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
 from testbed import cap, error, second_degree, spiral
+from tests.support import grid_of_cap
 
 MESH = {"rr": 0.095 * spiral(2000) + [0, 0, 0.04]}
 
@@ -20,7 +21,7 @@ MESH = {"rr": 0.095 * spiral(2000) + [0, 0, 0.04]}
         (ml.make_spline_laplacian, {"kernel": "gaussian", "df": 20}),
         (ml.make_spline_laplacian, {"kernel": "new_orleans", "surface": "ellipsoid"}),
         (ml.make_spline_laplacian, {"kernel": "thin_plate", "surface": MESH}),
-        (ml.make_grid_laplacian, {"edges": "along"}),
+        (grid_of_cap, {"edges": "along"}),
         (ml.make_hjorth_laplacian, {"units": "V"}),
     ],
 )

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
 from testbed import error
+from tests.support import grid_of_cap
 
 
 def annotate(raw, *spans):
@@ -74,7 +75,7 @@ def test_epochs_that_a_span_touches(raw):
 
 
 @pytest.mark.parametrize(
-    "make", [partial(ml.make_spline_laplacian, df=30), ml.make_grid_laplacian]
+    "make", [partial(ml.make_spline_laplacian, df=30), grid_of_cap]
 )
 @pytest.mark.parametrize("preload", [True, False])
 def test_a_widened_annotation_names_just_what_is_spoiled(raw, make, preload):

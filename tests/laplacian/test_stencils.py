@@ -18,7 +18,7 @@ from testbed import (
     rows,
     second_degree,
 )
-from tests.support import seeds
+from tests.support import grid_of_cap, seeds, warns
 
 
 def array(xs, ys):
@@ -47,9 +47,21 @@ def test_grid_from_positions_is_exact_for_quadratics(seed):
     info = info_at(Rotation.random(random_state=seed).apply(points), ch_type="ecog")
     info["bads"], values[5] = ["S5"], np.nan
     # The two electrodes above the hole have no three in a column.
-    csd = ml.compute_grid_laplacian(mne.EvokedArray(values[:, None], info))
+    with warns("electrodes-dropped"):
+        csd = ml.compute_grid_laplacian(mne.EvokedArray(values[:, None], info))
     assert len(csd.ch_names) == 39 and set(csd.get_channel_types()) == {"csd"}
     assert_allclose(csd.data, truth, atol=1e-6)
+
+
+def test_the_electrodes_that_a_grid_loses_are_named():
+    info = make_info("biosemi64")
+    with warns("electrodes-dropped") as heard:
+        laplacian = ml.make_grid_laplacian(info)
+    lost = heard[0].values["names"]
+    assert sorted(lost + laplacian.out_names) == sorted(info.ch_names)
+    assert {"O1", "Oz", "O2"} < set(lost)
+    with warns():
+        ml.make_grid_laplacian(mne.pick_info(info, rows(info, laplacian.out_names)))
 
 
 def test_named_grid_with_holes_and_two_spacings():
@@ -91,7 +103,7 @@ def test_kleins_array_and_stencil():
 @pytest.mark.parametrize(
     ("montage", "make", "options"),
     [
-        ("brainproducts-RNP-BA-128", ml.make_grid_laplacian, {"edges": "drop"}),
+        ("brainproducts-RNP-BA-128", grid_of_cap, {"edges": "drop"}),
         ("biosemi128", ml.make_hjorth_laplacian, {}),
         ("biosemi128", ml.make_hjorth_laplacian, {"neighbors": "large"}),
         ("biosemi128", ml.make_hjorth_laplacian, {"neighbors": 0.04}),
@@ -176,7 +188,7 @@ def test_neighbours_are_local(montage, scale):
     assert len(laplacian.out_names) >= 0.85 * len(points)
 
 
-@pytest.mark.parametrize("make", [ml.make_grid_laplacian, ml.make_hjorth_laplacian])
+@pytest.mark.parametrize("make", [grid_of_cap, ml.make_hjorth_laplacian])
 def test_bad_channel_rules(raw, make):
     whole = make(raw).apply(raw).get_data("Cz")
     raw["Cz"], raw.info["bads"] = np.nan, ["Cz"]
@@ -206,7 +218,7 @@ def test_bad_channel_rules(raw, make):
             lambda i: ml.make_grid_laplacian(make_info("biosemi128")),
             "no rectangular grid",
         ),
-        (lambda i: ml.make_grid_laplacian(i).get_matrix([0, 0, 0.1]), "needs a spline"),
+        (lambda i: grid_of_cap(i).get_matrix([0, 0, 0.1]), "needs a spline"),
         (lambda i: ml.make_hjorth_laplacian(i, 0.001), "no electrode has enough"),
         (lambda i: ml.make_hjorth_laplacian(i, {"C3": ["C1", "C5"]}), "units='V'"),
         (lambda i: ml.make_hjorth_laplacian(i, {"C3": ["C3", "C5"]}), "other channels"),

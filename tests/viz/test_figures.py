@@ -10,7 +10,7 @@ import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_evoked
 from mne_laplace.viz._maps import pixel_directions
 from testbed import error
-from tests.support import warns
+from tests.support import grid_of_cap, warns
 
 INFO = make_info("biosemi64", 100)
 HEAD = ml.SphereModel.from_electrodes(INFO)
@@ -33,7 +33,7 @@ def test_gcv_and_weights(response):
     for one in (
         laplacian,
         ml.make_hjorth_laplacian(INFO),
-        ml.make_grid_laplacian(INFO),
+        grid_of_cap(INFO),
     ):
         dots = one.plot("C3").axes[0].collections[0]
         assert_allclose(dots.get_array(), one.matrix[one.out_names.index("C3")])

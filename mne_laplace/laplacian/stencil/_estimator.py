@@ -15,7 +15,7 @@ from ..spline import SplineSolver, ThinPlateKernel
 _NO_POSITIONS = Refusal(
     "bad-without-position",
     "A bad channel can be estimated only from positions.",
-    "Call `prepare_eeg` or set_montage, and make the Laplacian again.",
+    "Give the channels a `montage`, and make the Laplacian again.",
 )
 _TOO_FEW = Refusal(
     "too-few-to-estimate",
