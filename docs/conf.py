@@ -1,4 +1,4 @@
-"""Sphinx configuration. The build needs no network."""
+"""Sphinx configuration. Neither the build nor its pages need a network."""
 
 import sys
 from pathlib import Path
@@ -13,6 +13,7 @@ copyright = "The mne-laplace developers"
 version = release = mne_laplace.__version__
 
 extensions = [
+    "formulas",
     "matplotlib.sphinxext.plot_directive",
     "myst_parser",
     "numpydoc",
@@ -49,7 +50,11 @@ sphinx_gallery_conf = {
     "gallery_dirs": "auto_tutorials",
     "filename_pattern": runnable_tutorials(),
     "within_subsection_order": "FileNameSortKey",
-    "image_scrapers": ("matplotlib", "gallery.scrape_movies"),
+    "image_scrapers": (
+        "matplotlib",
+        "gallery.scrape_movies",
+        "gallery.stop_before_missing_runs",
+    ),
     "reset_modules": ("matplotlib", "gallery.quiet_mne"),
     "ignore_repr_types": r"matplotlib\.",
     "remove_config_comments": True,
@@ -58,6 +63,7 @@ sphinx_gallery_conf = {
 }
 
 html_theme = "pydata_sphinx_theme"
+html_math_renderer = "mathml"
 html_title = "mne-laplace"
 html_show_sourcelink = False
 html_theme_options = {"navigation_with_keys": False, "header_links_before_dropdown": 6}
