@@ -12,7 +12,6 @@ import numpy as np
 from .._core import Cause, Recording, Refusal, decode_text, warn
 from ..electrodes import read_number, same_channels, set_types
 
-_MISSING = ("", "n/a", "NA", "nan", "NaN")
 _RESERVED = ("onset", "duration", "description", "ch_names")  # which MNE keeps apart
 _KNOWN = ("onset", "duration", "trial_type", "name", "type", "status")  # in any case
 _SAME = "eeg eog ecg emg ecog seeg dbs gsr resp eyegaze pupil".split()  # noqa: SIM905
@@ -79,19 +78,19 @@ def _name_events(columns: dict[str, list[str]], count: int) -> list[str | None]:
 
 
 def _typed(cells: list[str]) -> list[Any]:
-    """Return a column as whole numbers or as numbers, if all its cells are."""
+    """Return a column as whole numbers or as numbers, if all its values are."""
     if all(re.fullmatch(r"[-+]?\d+", cell) for cell in cells):
         return list(map(int, cells))
-    numbers = [None if cell in _MISSING else read_number(cell) for cell in cells]
-    return cells if None in numbers else numbers
+    numbers: list[Any] = list(map(read_number, cells))
+    return cells if None in numbers else [None if np.isnan(k) else k for k in numbers]
 
 
 def apply_channels_table(inst: Recording, path: Path) -> None:
     """Set the types and the bad channels. They are matched by name, in any order."""
     rows: dict[str, dict[str, str]] = {}
     for line, row in _read_tsv(path, ["name"]).items():
-        if rows.setdefault(row["name"], row) != row:
-            fault = f"{row['name']} is listed again, with other values"
+        if not row["name"] or rows.setdefault(row["name"], row) != row:
+            fault = f"the name {row['name']!r} is empty, or was given to another row"
             raise FAULTY_LINE(path=path, line=line, fault=fault)
         if row.get("status", "").lower() not in ("good", "bad", "n/a", "na", ""):
             fault = f"the status is {row['status']!r}, and not good, bad or n/a"
@@ -120,8 +119,9 @@ def _read_tsv(path: Path, needed: list[str]) -> dict[int, dict[str, str]]:
     except ValueError as error:
         raise UNREADABLE_TABLE(path=path, reason=error) from None
     lines = enumerate(map(_split, re.split(r"\r\n?|\n", text)), 1)
-    (first, titles), *body = [one for one in lines if any(one[1])] or [(1, [])]
-    titles = [k.lower() if k.lower() in _KNOWN else k for k in titles]
+    (first, header), *body = [one for one in lines if any(one[1])] or [(1, [])]
+    folded = ["_".join(title.lower().split()) for title in header]
+    titles = [one if one in _KNOWN else title for one, title in zip(folded, header)]
     named = list(filter(None, titles))
     if not set(needed) <= set(named) or len(set(named)) < len(named):
         fault = f"the titles must differ, be separated by tabs, and include {needed[0]}"
@@ -131,7 +131,7 @@ def _read_tsv(path: Path, needed: list[str]) -> dict[int, dict[str, str]]:
         if any(cells[len(titles) :]):
             fault = f"it has {len(cells)} cells, and the header {len(titles)}"
             raise FAULTY_LINE(path=path, line=line, fault=fault)
-        if cells != titles:  # Tables that were joined repeat their header.
+        if cells != header:  # Tables that were joined repeat their header.
             cells += [""] * (len(titles) - len(cells))
             rows[line] = {title: cell for title, cell in zip(titles, cells) if title}
     return rows

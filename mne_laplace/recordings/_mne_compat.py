@@ -467,8 +467,10 @@ def apply_bids_subject(inst: Recording, path: Path, root: Any) -> None:
             with suppress(ValueError, KeyError):
                 _handle_scans_reading(scans, inst, where)
     with suppress(OSError, ValueError, KeyError), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Unable to map the following column")
-        warnings.filterwarnings("ignore", "Subject .* is not listed")
+        # `read_study` reads this table, and tells what is wrong with it.
+        warnings.filterwarnings(
+            "ignore", "Unable to map|Subject .* not listed|Input line"
+        )
         people = root / "participants.tsv"
         _handle_participants_reading(people, inst, f"sub-{where.subject}")
 

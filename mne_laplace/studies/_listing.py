@@ -244,10 +244,15 @@ def _read_participants(path: Path) -> dict[str, dict[str, str]]:
         if as_finding(error).code != NO_HEADER.code:
             raise
         key = "subject"
-        rows = read_rows(path, [key])
+        try:
+            rows = read_rows(path, [key])
+        except ValueError:
+            raise error from None
     people: dict[str, dict[str, str]] = {}
     for number, row in rows.items():
         label = row.pop(key).removeprefix("sub-")
+        if not label:
+            raise FAULTY_LINE(path=path, line=number, fault=f"it has no {key}")
         row.pop("subject", None)  # a laboratory's own numbers
         values = {
             name: "" if cell.casefold() == "n/a" else cell for name, cell in row.items()

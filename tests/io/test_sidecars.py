@@ -104,7 +104,7 @@ def test_channels_that_the_recording_lacks_are_named(folder):
     [
         ['"onset"|"duration"|"trial_type"', '1.5|NA|"a"', '3|0|"b"'],
         ["", "onset|duration|trial_type|", "1,5|0|a", "|||", "3||b|", "n/a|0|c"],
-        ["onset|trial_type|word", '1.5|a|"It', '3|b|was."'],
+        ["Onset|Trial Type|word", '1.5|a|"It', '3|b|was."'],
     ],
 )
 def test_events_as_people_save_them(folder, lines):
