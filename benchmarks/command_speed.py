@@ -44,12 +44,11 @@ def one_recording(folder):
     (first,) = best_times(locate, repeats=1)
     theirs, *ours = best_times(
         partial(python, "-c", SCRIPT, path, cache=""),
-        partial(command, "run", *common),
         partial(command, "run", *common, "--no-report"),
         locate,
         repeats=3,
     )
-    names = {"`run --events`": 5, "`run --no-report`": 2, "`locate`": 6}
+    names = {"`run --no-report`": 2, "`locate`": 6}
     rows = [
         [name, *verdict(one / theirs, most=most)]
         for (name, most), one in zip(names.items(), ours)

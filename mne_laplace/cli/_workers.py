@@ -42,7 +42,9 @@ def open_workers(n_jobs: int, scheduler: str | None) -> Iterator[Runner]:
 def _run_here(work: Any, jobs: list[Job]) -> Iterator[JobResult]:
     for job in jobs:
         if job is not jobs[0]:
-            gc.collect()  # Figures hold cycles, and would pile up.
+            # Recordings and figures hold cycles, and would pile up. They are young, and
+            # searching the old objects too would take longer than a subject does.
+            gc.collect(1)
         say(f"Reading {job.source}")
         yield attempt(work, job)
 

@@ -27,7 +27,9 @@ def take_picture(plot: Callable[[], Any], for_print: bool) -> Picture:
     from matplotlib.backends.backend_svg import FigureCanvasSVG
     from PIL import Image
 
-    figure = plot()
+    # Otherwise every drawing would measure all ticks again, only to place the titles.
+    with plt.rc_context({"axes.titley": 1.0}):
+        figure = plot()
     plt.close(figure)
     width = round(_SCREEN_DPI * figure.get_figwidth())
     figure.set_dpi(_PRINT_DPI if for_print else _SCREEN_DPI)
