@@ -43,10 +43,10 @@ def row(info, laplacian, response, deviations, count, noise):
         covered.append((energy.ci[0] <= truth) & (truth <= energy.ci[1]))
         covers_zero.append((null.ci[0] <= 0) & (null.ci[1] >= 0))
         invented.append(len(null.find_components()) > 0)
-    biases = [np.mean(one) / truth.mean() - 1 for one in (plain, ours)]
+    errors = [100 * (np.mean(one, axis=1) / truth.mean() - 1) for one in (plain, ours)]
     coverage = np.mean(covered, axis=0)[active]
     return [
-        *(f"{100 * one:+z.0f}" for one in biases),
+        *(f"{one.mean():+z.0f} ± {one.std() / N_STUDIES**0.5:.0f}" for one in errors),
         f"{100 * coverage.mean():.0f} ({100 * coverage.min():.0f})",
         f"{100 * np.mean(covers_zero):.0f}",
         f"{100 * np.mean(invented):.0f}",

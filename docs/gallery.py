@@ -63,7 +63,7 @@ def runnable_tutorials():
 
 
 def stop_before_missing_runs(block, block_vars, config):
-    """Show the rest of a tutorial without running it, once it needs runs that are absent."""
+    """Show the rest of a tutorial without running it, once it needs absent runs."""
     if _needs_runs(block_vars["src_file"], after=block[2]):
         block_vars["execute_script"] = False
     return ""

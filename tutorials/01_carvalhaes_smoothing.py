@@ -4,18 +4,21 @@ Carvalhaes and de Barros: choosing the smoothing
 
 *The Laplacian amplifies noise. How much should the spline smooth?*
 
-Generalised cross-validation (GCV) picks the smoothing with which each electrode is best
-predicted from the others. Its natural scale is the degrees of freedom, ``df``: from 1 for
-a flat map to the number of electrodes for interpolation.
+A spline is a smooth surface that is fitted to the electrodes' values, and the Laplacian is
+its curvature. A spline that follows every value follows the noise too. Its freedom is
+counted in degrees of freedom, ``df``: from 1 for a flat map to the number of electrodes.
+Generalised cross-validation (GCV) picks the ``df`` with which each electrode is best
+predicted from the others. :doc:`../methods/splines` has the formulas.
 """
 
 # %%
-# The paper's figures, on a real map
-# ----------------------------------
-# Figs. 6 to 8 of Carvalhaes and de Barros (2015) show how the degrees of freedom fall as
-# the smoothing λ grows, the GCV curve of one map, and the spline that its minimum gives.
-# We draw them for a map of 204 electrodes that comes with the package pycartool. The
-# paper's own map, from EEGLAB's sample data, is in the :doc:`../validation`.
+# One map
+# -------
+# We take a map of 204 electrodes that comes with the package pycartool. On the left, a
+# larger penalty λ leaves the spline less freedom. In the middle, the error of prediction
+# is high both for a stiff spline, which misses the map, and for a free one, which copies
+# the noise. On the right is the spline at the least error. These are figs. 6 to 8 of
+# Carvalhaes and de Barros (2015), for another map.
 
 from importlib.resources import files
 
@@ -32,25 +35,26 @@ evoked = mne.EvokedArray(1e-6 * sef.get_data(stop=1), sef.info)  # <- your Evoke
 evoked = ml.prepare_eeg(evoked, montage=data / "EGI257.GenevaAverage13.10-10.xyz")
 
 laplacian = ml.make_spline_laplacian(evoked)
-figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(10.5, 3.4), layout="constrained")
 axes[0].semilogx(laplacian.gcv.lambda2s, laplacian.gcv.dfs)
-axes[0].set(title="Fig. 6", xlabel="λ", ylabel="Degrees of freedom")
+axes[0].set(title="The penalty sets the freedom", xlabel="λ")
+axes[0].set_ylabel("Degrees of freedom")
 laplacian.gcv.plot(axes=axes[1], show=False)
-axes[1].set_title("Fig. 7")
-axes[1].legend(["GCV", "minimum"], frameon=False)
-axes[2].plot(
-    1e6 * evoked.data[:40], "o", color="0.5", fillstyle="none", label="measured"
-)
+axes[1].set_title("GCV takes the least error")
+axes[1].legend(["error of prediction", "minimum"], frameon=False)
+axes[2].plot(1e6 * evoked.data[:40], "ko", fillstyle="none", label="measured")
 axes[2].plot(1e6 * laplacian.smooth(evoked).data[:40], ".-", label="spline")
-axes[2].set(title="Fig. 8", xlabel="Electrode", ylabel="Potential (µV)")
+axes[2].set(title="The spline skips the noise", xlabel="The first 40 electrodes")
+axes[2].set_ylabel("Potential (µV)")
 axes[2].legend(frameon=False)
 
 # %%
-# The map's Laplacian with too much smoothing, with GCV's choice, and with none. Each has
-# its own scale.
+# The choice matters far more for the Laplacian, or current source density (CSD), than for
+# the potential. Each map has its own scale.
 
-figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.7), layout="constrained")
-for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}]):
+choices = {"Too smooth": {"df": 10}, "GCV": {}, "No smoothing": {"lambda2": 0}}
+figure, axes = plt.subplots(1, 3, figsize=(10, 4.4), layout="constrained")
+for ax, (title, options) in zip(axes, choices.items()):
     other = ml.make_spline_laplacian(evoked, **options)
     csd = other.apply(evoked)
     style = {"sphere": other.sphere, "extrapolate": "local", "contours": 0}
@@ -58,7 +62,7 @@ for ax, options in zip(axes, [{"df": 10}, {"df": laplacian.df}, {"lambda2": 0}])
         1e3 * csd.data[:, 0], csd.info, axes=ax, show=False, **style
     )
     figure.colorbar(image, label="CSD (mV/m²)", location="bottom", shrink=0.8)
-    ax.set_title(f"df = {other.df:.0f}")
+    ax.set_title(f"{title}: df = {other.df:.0f}")
     ml.viz.mark_sides(ax)
 
 # %%
@@ -80,10 +84,11 @@ for snr in (2, 6, 20):
         np.std(one.get_data() - exact.get_data()) / exact.get_data().std()
         for one in results
     ]
-    (line,) = ax.plot(dfs, errors[:-1], label=f"SNR {snr}")
+    (line,) = ax.plot(dfs, errors[:-1], label=f"{snr}")
     ax.plot(chosen, errors[-1], "o", color=line.get_color())
-ax.set(xlabel="Degrees of freedom", ylabel="Relative error", ylim=(0, 1.3))
-ax.legend()
+ax.set(xlabel="Degrees of freedom", ylabel="Relative error of the CSD", ylim=(0, 1.3))
+ax.set_title("Cleaner data need less smoothing")
+ax.legend(title="Signal over noise", frameon=False, ncols=3, loc="lower center")
 
 # %%
 # When GCV is misled
@@ -100,3 +105,31 @@ print(ml.make_spline_laplacian(broken, faults="find"))
 # The opposite happens after ICA, interpolation of bad channels or bridging. They leave
 # noise that electrodes share, so GCV smooths too little. Make the operator before those
 # steps, and apply it after them.
+#
+# The paper's application: one smoothing for a recording
+# ------------------------------------------------------
+# The paper scores one frame of a continuous recording, and then all its frames at once.
+# It finds 8.82 and 14.05 degrees of freedom for EEGLAB's sample data, which the
+# :doc:`../validation` repeats. We do the same for one of PhysioNet's motor runs (Schalk et
+# al., 2004), which MNE downloads. Single frames disagree widely. A smoothing that changed
+# from frame to frame would change the CSD's size with it, so the default is the one
+# smoothing that suits all frames together.
+
+(fname,) = mne.datasets.eegbci.load_data(1, [3], update_path=False)  # <- your file
+raw = ml.read_eeg(fname).load_data().filter(1, 40)
+raw.info["bads"] = ml.find_bad_electrodes(raw).names
+together = ml.make_spline_laplacian(raw)
+frames = range(200, raw.n_times, 500)
+single = [
+    ml.make_spline_laplacian(raw, lambda2="gcv", frame=frame, verbose="error").df
+    for frame in frames
+]
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
+left.plot(raw.times[frames], single, "o", label="one frame")
+left.axhline(together.df, color="C3", label="all frames")
+left.set(title="GCV's choice", xlabel="Time (s)", ylabel="Degrees of freedom")
+left.set_ylim(0, 78)
+left.legend(frameon=False, ncols=2, loc="upper center")
+together.gcv.plot(axes=right, show=False)
+right.set_title("The error of prediction in all frames")

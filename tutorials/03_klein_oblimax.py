@@ -4,18 +4,20 @@ Klein and Carney: oblimax, and a wrong head
 
 *Several responses overlap in time. Can I get each one's map and waveform?*
 
-Principal components span the right space, but mix the sources. Oblimax turns each map
-until it is as compact as possible. Klein and Carney (1995) showed that this works best on
-the Laplacian, and that the Laplacian also protects a dipole fit from a wrong head.
+Principal components span the same space as the sources' maps, but each is a mixture of
+them. Oblimax turns each map until it is as compact as possible. Klein and Carney (1995)
+showed in simulations that this works best on the Laplacian, and that the Laplacian also
+protects a dipole fit from a wrong head. :doc:`../methods/oblimax` has the formulas.
 """
 
 # %%
-# The oblimax function: fig. 1
-# ----------------------------
-# The maps of two dipoles are mixed by an angle α, and each mixture is scored by
-# Σe⁴ / (Σe²)². The true maps lie at the dotted lines. The maxima of the Laplacian lie
-# nearer to them than those of the potential. Both curves keep two maxima in the right
-# panel, where the sources are closer, as the paper says. It prints no values for that one.
+# A source is more compact than a mixture
+# ---------------------------------------
+# We mix the maps of two dipoles as cos(α) first + sin(α) second. Σe⁴ / (Σe²)², over the
+# electrodes' values e, scores how compact each mixture is. Oblimax takes the maxima for the
+# sources, which truly lie at the dotted lines. The Laplacian's maxima lie much nearer to
+# them than the potential's, whose maps are broad and overlap. This is the set-up of the
+# paper's fig. 1. The paper prints other angles, which the :doc:`../validation` discusses.
 
 import matplotlib.pyplot as plt
 import mne
@@ -36,8 +38,8 @@ def place(eccentricity, degrees):
 
 
 alphas = np.linspace(0.6, 0.6 + np.pi, 300)
-figure, axes = plt.subplots(1, 2, figsize=(8, 3), layout="constrained", sharey=True)
-for ax, first, panel in zip(axes, (-45, 0), "ab"):
+figure, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained", sharey=True)
+for ax, first in zip(axes, (-45, 0)):
     maps = head.leadfield([place(0.7, first), place(0.7, 45)], electrodes)[..., 2]
     for name, values in ("Potential", maps), ("Laplacian", stencil.matrix @ maps):
         mixed = values @ [np.cos(alphas), np.sin(alphas)]
@@ -45,21 +47,21 @@ for ax, first, panel in zip(axes, (-45, 0), "ab"):
             alphas, (mixed**4).sum(axis=0) / (mixed**2).sum(axis=0) ** 2, label=name
         )
     ax.vlines([np.pi / 2, np.pi], 0, 1, "0.6", ":", transform=ax.get_xaxis_transform())
-    ax.set(title=f"Fig. 1{panel}", xlabel="α (radians)")
-axes[0].set_ylabel("Σe⁴ / (Σe²)²")
+    ax.set(title=f"Dipoles {45 - first}° apart", xlabel="Mixing angle α (radians)")
+axes[0].set_ylabel("Compactness, Σe⁴ / (Σe²)²")
 axes[1].legend(frameon=False)
 
 # %%
-# A wrong head: figs. 5 and 6
-# ---------------------------
-# The data come from half a sphere, and are fitted with a whole one. The first dipole is
-# radial, at an eccentricity of 0.7. The second moves, and points in each of 21 directions;
-# the paper's other 21 are their opposites. The error that the wrong head brings is spread
-# broadly over the scalp, so fitting the Laplacian removes most of it.
+# The Laplacian forgives a wrong head
+# -----------------------------------
+# The data come from half a sphere, and two dipoles are fitted to them in a whole one. The
+# wrong shape changes the potential smoothly, over the whole scalp. A Laplacian removes what
+# is smooth, so a fit to it (solid lines) misses by less than one to the potential (dotted).
 #
-# The paper also fits data without any reference, and finds errors about three times those
-# of the average reference. No recording is like that, so :func:`~mne_laplace.fit_dipoles`
-# has no such option. The :doc:`../validation` has that case for figs. 3 and 4.
+# As in the paper's figs. 5 and 6, the first dipole is radial, at an eccentricity of 0.7:
+# that is its distance from the centre, in head radii. The second moves, and we take its
+# median error over 21 directions. The paper also fits data without any reference, and
+# finds errors about three times those of the average reference. No recording is like that.
 
 heights = (np.arange(21) + 0.5) / 21
 turns = 2.4 * np.arange(21)  # the golden angle, which spreads them evenly
@@ -70,7 +72,7 @@ moments = 1e-8 * np.stack([np.tile([[0], [0], [1]], 21), directions.T])
 eccentricities = [0.4, 0.55, 0.7]
 latitudes = [9, 18, 31.5, 45]
 
-figure, axes = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained", sharey=True)
+figure, axes = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained", sharey=True)
 for name, laplacian, line in (
     ("Average reference", None, "o:"),
     ("Laplacian", stencil, "o-"),
@@ -95,13 +97,13 @@ for name, laplacian, line in (
         eccentricities, errors[:, :-1].mean(axis=1), line, color="k", label=name
     )
 axes[0].set(
-    title="Fig. 5",
+    title="By the angle between the dipoles",
     xlabel="Separation (degrees)",
-    ylabel="Error of dipole 2 (% of radius)",
+    ylabel="Error of dipole 2 (% of the radius)",
 )
 axes[0].set_ylim(0, 15)
 axes[0].legend(title="Eccentricity", frameon=False, ncols=3)
-axes[1].set(title="Fig. 6", xlabel="Eccentricity of dipole 2")
+axes[1].set(title="By the depth of dipole 2", xlabel="Eccentricity of dipole 2")
 axes[1].legend(frameon=False)
 
 # %%
@@ -113,7 +115,7 @@ axes[1].legend(frameon=False)
 # Graichen et al. (2015) averaged 6,000 shocks to the right median nerve, with 256
 # electrodes. Their data come with the package spharapy, under the BSD-3 licence.
 # Without rotation, the second principal component of their Laplacian is only what the
-# first leaves.
+# first leaves. Each row has a map, and its time course at the map's strongest electrode.
 
 study = load_eeg_256_channel_study()
 names = [str(name) for name in study["labellist"]]
@@ -124,9 +126,10 @@ nerve = mne.EvokedArray(
     1e-6 * study["eegdata"], nerve_info, -0.05, "median nerve", 6000
 )
 nerve.crop(0.017, 0.06)  # <- your Evoked. The shock's artefact is over by then.
-csd = ml.compute_spline_laplacian(nerve, faults="find")
+nerve.info["bads"] = ml.find_bad_electrodes(nerve).names
 upper = points[:, 2] > np.median(points[:, 2])  # the rest is near the face and neck
-csd.pick(np.flatnonzero(upper))
+nerve.pick(np.flatnonzero(upper))
+csd = ml.compute_spline_laplacian(nerve)
 ml.compute_components(csd, 2, rotation=None).plot()
 
 # %%
@@ -135,9 +138,40 @@ ml.compute_components(csd, 2, rotation=None).plot()
 # count the components that exceed the noise, for which it needs a baseline or the trials.
 
 # sphinx_gallery_thumbnail_number = 4
-components = ml.compute_components(csd, 2)
+ml.compute_components(csd, 2).plot()
+
+# %%
+# Both ideas together: from conditions to dipoles
+# -----------------------------------------------
+# The paper has no recording of its own, so we chain its two methods on one of PhysioNet's
+# subjects (Schalk et al., 2004), which MNE downloads. A target appears on the left or the
+# right of a screen. The eyes follow it, so we keep only the back of the cap. The conditions
+# of a list share their maps, and each has its own time courses. Oblimax finds a map over
+# each side of the back of the head. The left target drives the right one more strongly.
+
+fnames = mne.datasets.eegbci.load_data(1, [3, 4, 7, 8, 11, 12], update_path=False)
+raw = mne.concatenate_raws([ml.read_eeg(one).load_data() for one in fnames])
+raw.annotations.rename({"T1": "left target", "T2": "right target"})
+head = ml.SphereModel.from_electrodes(raw)
+back = [name for name in raw.ch_names if name.startswith(("CP", "TP", "P", "O", "I"))]
+epochs = mne.Epochs(raw.pick(back).filter(1, 20), tmax=0.3, preload=True)
+evokeds = [epochs[f"{side} target"].average().crop(0) for side in ("left", "right")]
+
+laplacian = ml.make_spline_laplacian(evokeds)
+components = ml.compute_components([laplacian.apply(one) for one in evokeds], 2)
 components.plot()
 
 # %%
-# :meth:`~mne_laplace.Components.to_potentials` gives each component's map of potentials,
-# to which you can :doc:`fit a dipole <04_kavanagh_dipoles>`.
+# A dipole fit starts from potentials, which
+# :meth:`~mne_laplace.Components.to_potentials` finds for each component. Given the
+# ``laplacian``, it applies that to both data and model. One dipole for each component lands
+# in the back of the brain, on the component's side. The shaded 95 % confidence regions
+# are large with so few trials and electrodes, and the first dipole ends at the surface of
+# the spherical brain.
+
+potentials = components.to_potentials(evokeds)
+options = {"laplacian": laplacian, "noise_cov": ml.estimate_noise(epochs)}
+for name in components.names:
+    part = potentials.to_evoked(name)[0]  # Both conditions have this map.
+    fit = ml.fit_dipoles(part, head, window=(0.27, 0.27), **options)
+    fit.plot().suptitle(f"The dipole of {name} explains {fit.gof[0]:.0f} % of its CSD")

@@ -4,17 +4,20 @@ Kavanagh: dipoles, and what the skull does to them
 
 *Where are my sources, how many are there, and how sure can I be?*
 
-Kavanagh (1972) fitted dipoles to evoked responses, in a homogeneous sphere and in one with
-a skull, and gave their confidence limits.
+Seen from the scalp, a small active patch of cortex is a dipole: a place, a direction and a
+strength. Kavanagh (1972) fitted dipoles to visual evoked responses, in a homogeneous sphere
+and in one with a skull, and gave their confidence limits. :doc:`../methods/dipoles` has the
+formulas.
 """
 
 # %%
-# The skull: fig. 4-9 and table 4-1
-# ---------------------------------
-# A skull lowers and widens the potential over a dipole. A fit that ignores the skull
-# therefore puts the dipole too deep, and :func:`~mne_laplace.correct_for_shells` undoes
-# that. Our fits meet four of the thesis's five, and the :doc:`../validation` discusses the
-# other.
+# The skull
+# ---------
+# A skull lowers and widens the potential over a dipole (left), just as a greater depth
+# would. A fit that ignores the skull therefore puts the dipole too deep (right), and
+# :func:`~mne_laplace.correct_for_shells` undoes that. Eccentricity is the distance from the
+# centre, in head radii. These are the thesis's fig. 4-9 and table 4-1. Our fits meet four
+# of its five, and the :doc:`../validation` discusses the other.
 
 import matplotlib.pyplot as plt
 import mne
@@ -26,13 +29,14 @@ import mne_laplace as ml
 info = ml.simulation.make_info("biosemi64")
 plain = ml.SphereModel.from_electrodes(info, [1], [1])
 shells = ml.SphereModel.from_electrodes(info, [0.9, 0.98, 1], [1, 0.00625, 1 / 3])
-figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), layout="constrained")
 angles = np.linspace(-np.pi / 2, np.pi / 2, 181)
 arc = plain.center + plain.radius * np.c_[np.sin(angles), 0 * angles, np.cos(angles)]
-for name, head in ("Homogeneous", plain), ("Shells", shells):
+for name, head in ("No skull", plain), ("Skull", shells):
     field = head.leadfield(head.center + [0, 0, 0.75 * head.radius], arc)[:, 0, 2]
     left.plot(np.rad2deg(angles), 4 * np.pi * head.radius**2 * field, label=name)
-left.set(title="Fig. 4-9", xlabel="Angle from the dipole (degrees)", ylabel="V × 4πσR²")
+left.set(title="A skull blurs the potential", xlabel="Angle from the dipole (degrees)")
+left.set_ylabel("Potential, in units of q / 4πσR²")
 left.legend(frameon=False)
 
 sources = np.array([[70, 35, 25], [60, 40, 30], [20, 23, 36], [15, 20, 32], [0, 0, 75]])
@@ -53,14 +57,14 @@ for name, dipole in (
     found = np.linalg.norm(dipole.pos - plain.center, axis=1) / plain.radius
     right.plot(true, found, ".", label=name)
 right.axline((0.5, 0.5), slope=1, color="0.7", linewidth=0.8)
-right.set(
-    title="Table 4-1", xlabel="True eccentricity", ylabel="Fitted without a skull"
-)
+right.set(title="A fit without it lies too deep", xlabel="True eccentricity")
+right.set_ylabel("Fitted eccentricity")
 right.legend(frameon=False)
 
 # %%
 # Two simultaneous sources
 # ------------------------
+# We simulate a dipole in each hemisphere, with a little noise.
 
 bem = mne.make_sphere_model("auto", "auto", info)  # <- or your BEM, with trans=
 places = bem["r0"] + np.array([[-0.05, 0.0, 0.025], [0.05, -0.015, 0.025]])
@@ -116,14 +120,14 @@ for cov in (None, mne.compute_raw_covariance(background)):
     )
 
 # %%
-# A real response
-# ---------------
-# Graichen et al. (2015) averaged 6,000 shocks to the right median nerve, with 256
-# electrodes. Their data come with the package spharapy, under the BSD-3 licence.
-# At 30 ms the response has a source in the left hand area, and a far field from the
-# brainstem. One dipole finds the hand area, and a second, deep one takes up the far field.
-# The limits cover the noise, and not the error of the spherical head, so they are far too
-# narrow here, as the warning says.
+# The thesis's application: from a movie to dipoles
+# -------------------------------------------------
+# The thesis analyses a response in three steps. Its own recordings are not public, so we
+# take the average of 6,000 shocks to the right median nerve, with 256 electrodes (Graichen
+# et al., 2015). It comes with the package spharapy, under the BSD-3 licence.
+#
+# **First, watch the maps.** The thesis made a movie of the potential. Ours adds the
+# Laplacian.
 
 study = load_eeg_256_channel_study()
 names = [str(name) for name in study["labellist"]]
@@ -133,11 +137,29 @@ nerve_info = mne.create_info(names, 2048, "eeg").set_montage(cap, verbose="error
 nerve = mne.EvokedArray(
     1e-6 * study["eegdata"], nerve_info, -0.05, "median nerve", 6000
 )
-head = ml.SphereModel.from_electrodes(nerve)
-ml.fit_dipoles(nerve.copy().crop(0.027, 0.033), head, 2, mode="fixed").plot()
+nerve.crop(0.012, 0.06)  # <- your Evoked. The shock's artefact is over by then.
+nerve.info["bads"] = ml.find_bad_electrodes(nerve).names
+nerve.set_eeg_reference()
+ml.viz.write_movie("nerve.gif", nerve, overwrite=True)
 
 # %%
-# The thesis's other invention was a movie of the potential and of its Laplacian.
+# **Second, count the dimensions.** A dipole that stays in place has three, one for each
+# direction. So a response with few principal components may have few dipoles. The thesis
+# found that six hold about 98 % of the variance, and they do here too. It then turned them
+# by :doc:`varimax <../methods/varimax>`, to see when each is active. We turn three.
 
-nerve.info["bads"] += ml.find_bad_electrodes(nerve.crop(0.012, 0.06)).names
-ml.viz.write_movie("nerve.gif", nerve, overwrite=True)
+options = {"domain": "time", "matrix": "correlation", "rotation": "varimax"}
+components = ml.compute_components(nerve, 3, **options)
+components.plot()
+components.to_data_frame().head(6)
+
+# %%
+# **Third, fit a dipole to each sample, and follow it.** At 14 ms it lies deep and near the
+# midline, as a far field from the brainstem does. It then moves to the left hemisphere,
+# and from 27 to 35 ms it stays in one place while its moment rises and falls. The thesis
+# saw the same in each peak of its responses. Between the peaks the dipole wanders, and
+# its place means little. The limits cover the noise, and not the error of the spherical
+# head, so they are far too narrow here, as the warning says.
+
+head = ml.SphereModel.from_electrodes(nerve)
+ml.fit_dipoles(nerve, head, window=(0.013, 0.04)).plot(0.03)

@@ -50,8 +50,9 @@ print(csd, set(csd.get_channel_types()))
 # ------------------
 # ``compute_spline_laplacian`` makes an operator and applies it. Keep the operator to use it
 # again, here on the response to every change of the screen in all six runs. At 0.2 s the
-# potential spreads over the whole back of the head, and its Laplacian parts the left from
-# the right. The spot at the right temple comes from the eyes, which a Laplacian keeps.
+# potential has a broad peak at the vertex. The Laplacian weakens that, and sharpens the
+# back of the head into a source on the midline between two sinks. It keeps what is local,
+# whatever its cause, such as the earlier spot beside the right eye.
 
 # sphinx_gallery_thumbnail_number = 2
 fnames = mne.datasets.eegbci.load_data(1, [3, 4, 7, 8, 11, 12], update_path=False)

@@ -19,7 +19,8 @@ class EnergyComponents:
     latency : ndarray, shape (n_components,)
         The time of the SE peak in seconds.
     start, end : ndarray, shape (n_components,)
-        The times of the nearest DSED peaks, or of the ends of the recording.
+        The times of the nearest DSED peaks, or of the ends of the recording. A DSED
+        peak counts once SE has fallen halfway to its next valley.
     peak : ndarray, shape (n_components,)
         SE at the peak, in V²/m².
     energy : ndarray, shape (n_components,)
@@ -82,6 +83,20 @@ def _prominent_peaks(wave: Array, prominence: float) -> Array:
     return find_peaks(wave, prominence=max(prominence * wave.max(initial=0), 1e-9))[0]
 
 
+def _on_summits(heights: Array, peaks: Array) -> Array:
+    """Say of each step whether SE is still nearer to a peak than to the valley beside it.
+
+    A peak of DSED there is noise, and would cut a component's band down to a few samples.
+    """
+    summit = np.zeros(len(heights), bool)
+    for peak, *ends in zip(peaks, np.r_[0, peaks], np.r_[peaks[1:], len(heights) - 1]):
+        for end in ends:
+            flank = np.linspace(peak, end, abs(end - peak) + 1).round().astype(int)
+            is_low = heights[flank] < (heights[peak] + heights[flank].min()) / 2
+            summit[flank[: is_low.argmax()]] = True
+    return summit[:-1] & summit[1:]
+
+
 def _is_above_noise(peak: int, se: Array, lower: Array) -> bool:
     """Say whether the band lies above 0 for as long as SE keeps half the peak's height.
 
@@ -100,9 +115,10 @@ def find_components(
     heights = se.clip(0) / (se.max() if se.max() > 0 else 1)
     # Where the map is undefined, one component certainly ends.
     dsed = np.nan_to_num(dsed, nan=np.nan_to_num(dsed).max(initial=0))
-    steps = _prominent_peaks(dsed, prominence)
-    edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
     peaks = _prominent_peaks(heights, prominence)
+    steps = _prominent_peaks(dsed, prominence)
+    steps = steps[~_on_summits(heights, peaks)[steps]]
+    edges = np.r_[times[0], (times[steps] + times[steps + 1]) / 2, times[-1]]
     if ci is not None:
         peaks = peaks[[_is_above_noise(peak, se, ci[0]) for peak in peaks]]
     stretch = np.searchsorted(steps, peaks)

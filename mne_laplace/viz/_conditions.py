@@ -20,9 +20,9 @@ _OTHER_SMOOTHING = Cause(
 
 _SAME_DF = 0.1  # beyond the rounding of a stored smoothing
 # In inches. Fitting a layout around so many heads would take longer than drawing them.
-_WAVES, _GAP, _HEAD, _BAR = 4.2, 0.55, 1.45, 1.05
-_LEFT, _BOTTOM, _TOP = 0.8, 0.5, 0.3
-_ROW = 1.85
+_WAVES, _GAP, _HEAD, _BAR = 4.2, 0.7, 1.6, 1.05
+_LEFT, _BOTTOM, _TOP = 0.95, 0.5, 0.3
+_ROW = 2.1
 
 
 @verbose

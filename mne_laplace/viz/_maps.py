@@ -6,11 +6,12 @@ import mne
 import numpy as np
 
 from .._core import Array, unit
-from ..electrodes import read_positions
+from ..electrodes import locations, read_positions
 from ..heads import fit_sphere
 from ._figures import new_figure
 
 _PIXELS = 96
+_BARE = np.deg2rad(60)  # from any electrode; the 10-20 system leaves about 25°
 N_BANDS = 11  # between contours; an odd number puts none at zero
 
 
@@ -61,9 +62,18 @@ def mark_sides(axes: Any) -> None:
         axes.add_artist(PathPatch(shape, transform=place, **style))
 
 
+def _has_bare_part(electrodes: Array) -> bool:
+    """Say whether a map of the whole head would invent a large part of it."""
+    nearest = (pixel_directions()[::7] @ electrodes.T).max(axis=1)
+    return len(electrodes) > 3 and bool(nearest.min() < np.cos(_BARE))
+
+
 def draw_topomap(axes: Any, values: Array, info: mne.Info, **style: Any) -> Any:
     """Draw MNE's map of some values at electrodes, and return its image."""
     style.setdefault("sphere", topomap_sphere(info))
+    points = locations(info, info["ch_names"])
+    if _has_bare_part(unit(points - style["sphere"][:3])):
+        style.setdefault("extrapolate", "local")
     image, _ = mne.viz.plot_topomap(values, info, axes=axes, show=False, **style)
     mark_sides(axes)
     return image

@@ -75,3 +75,13 @@ def test_many_components_rotate_to_the_planted_structure():
     simple = np.kron(np.diag(np.linspace(2, 1, 40)), np.ones((3, 1)))
     mixed = simple @ np.linalg.qr(rng.normal(size=(40, 40)))[0]
     assert_allclose(ml.rotate_loadings(mixed, "varimax")[0], simple, atol=1e-5)
+
+
+def test_map_effects_finds_the_planted_effect_in_its_component_alone():
+    components = decompose(study()[0], matrix="covariance")
+    early, late = (
+        ml.map_effects(components.get_scores(DESIGN, name), rng=0)["sound"]
+        for name in components.names
+    )
+    assert late.ch_names[np.abs(late.estimate).argmax()] == "C4"
+    assert late.p_corrected[C4] < 0.01 and early.p_corrected.min() > 0.05

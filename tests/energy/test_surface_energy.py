@@ -262,3 +262,18 @@ def test_the_papers_t_test():
 def test_bad_input(evoked, call, message):
     with pytest.raises(ValueError, match=message):
         call(evoked)
+
+
+@pytest.mark.parametrize("count", [101, 1001])
+def test_noise_does_not_cut_a_components_band_at_any_rate(count):
+    times = np.linspace(0, 1, count)
+    waves = np.exp(-(((times - np.c_[[0.3, 0.7]]) / 0.2) ** 2))
+    maps = np.exp(5 * (VECTORS @ [[0.6, -0.6], [0, 0], [0.8, 0.8]] - 1))
+    data = maps @ waves + 0.01 * np.random.default_rng(0).normal(size=(128, count))
+    spline = ml.make_spline_laplacian(INFO, df=30, verbose=False)
+    energy = ml.compute_surface_energy(evoked_of(data), spline)
+    found = energy.find_components(0.05)
+    strongest = np.sort(np.argsort(-found.peak)[:2])
+    start, end = np.array([found.start, found.end])[:, strongest] / energy.times[-1]
+    assert (start < [0.22, 0.62]).all() and (end > [0.38, 0.78]).all()
+    assert end[0] <= start[1]
