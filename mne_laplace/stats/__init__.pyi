@@ -7,7 +7,6 @@ from ._effect_map import (
     places_of,
     point_columns,
     with_regions,
-    with_spectra,
 )
 from ._effects import adopt, influence_rows
 from ._inputs import EffectInputs
@@ -56,5 +55,4 @@ __all__ = [
     "read_table",
     "shown_unit",
     "with_regions",
-    "with_spectra",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core import BAD_VALUE, Array, Cause, Finding, Refusal, check_option, count_of
+from ._rules import Intervals
 from ._table import Table, check_columns, misspellings, read_table
 
 _MOST_CODES = 6  # different whole numbers, up to which a column may well hold groups
@@ -19,6 +20,13 @@ _CODES = Cause(
     "Column {name!r} holds numbers, so only its linear trend is tested.",
     "If they are codes of groups, write them as words. Otherwise name the column in "
     "`covariates`.",
+)
+_EXTREME = Cause(
+    "covariate-has-extreme",
+    "Subject {subject!r} holds {share:.0%} of the variance of {name!r}, and so decides its "
+    "slope. The interval is wide for that, and still too narrow if such subjects are far "
+    "noisier than the rest.",
+    "Test the covariate's logarithm or its ranks.",
 )
 _ONE_VALUE = Refusal(
     "constant-column",
@@ -159,6 +167,12 @@ class Design:
                 one.name,
                 [f.name for f in self.factors if not f.within and f is not one],
             )
+            shares = self.model[:, -1] ** 2 / len(values)
+            is_large = len(values) >= Intervals.LEAST_FOR_LEVERAGE
+            if is_large and shares.max() > Intervals.MOST_LEVERAGE:
+                subject = self.subjects[self.rows[shares.argmax(), 0]]
+                extreme = _EXTREME(subject=subject, share=shares.max(), name=one.name)
+                self.findings.append(extreme)
 
     def _read_factor(
         self,

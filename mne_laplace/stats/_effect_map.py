@@ -1,6 +1,6 @@
 """The results of tests at each place, frequency and time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -367,11 +367,6 @@ def places_of(result: EffectMap) -> Places:
 def procedure_of(result: EffectMap) -> Procedure:
     """Return how a result was tested."""
     return result._procedure
-
-
-def with_spectra(result: EffectMap, spectra: Sequence[Any]) -> EffectMap:
-    """Return the result, which keeps its spectra itself."""
-    return result
 
 
 def with_regions(result: EffectMap, regions: list[str]) -> EffectMap:

@@ -76,12 +76,12 @@ class EffectInputs:
     @property
     def is_single(self) -> bool:
         """Whether the effect is one difference or one slope."""
-        return all(len(rows) == 1 for rows in self.weights())
+        return all(len(rows) == 1 for rows in self.weights)
 
     @cached_property
     def welch(self) -> Welch:
         """The effect's hypothesis between subjects."""
-        hypothesis = Hypothesis(self.design.model, self.weights()[1])
+        hypothesis = Hypothesis(self.design.model, self.weights[1])
         return Welch(hypothesis, self.design.groups)
 
     def describe_contrast(self) -> str:
@@ -103,7 +103,7 @@ class EffectInputs:
 
     def along_effect(self, time: int) -> "EffectInputs":
         """Return each source's current along the direction of its effect at one time."""
-        within = self.weights()[0]
+        within = self.weights[0]
         between = self.welch.hypothesis.weights
         now = self.values[..., time]
         effects = np.einsum("qc,es,scpo->pqeo", within, between, now, optimize=True)
@@ -119,8 +119,9 @@ class EffectInputs:
         time = 0 if self.times is None else index[-1]
         return freq, time
 
+    @cached_property
     def weights(self) -> tuple[Array, Array]:
-        """Return the effect's rows over the cells within subjects, and over the model."""
+        """The effect's rows over the cells within subjects, and over the model."""
         return self.design.weights({one: one.oriented() for one in self.effect})
 
     def contrasts(self) -> Array:
@@ -129,7 +130,7 @@ class EffectInputs:
         Each component of a vector counts as a contrast.
         """
         cells = self.values.reshape(*self.values.shape[:2], -1)
-        own = np.einsum("qc,scn->qsn", self.weights()[0], cells)
+        own = np.einsum("qc,scn->qsn", self.weights[0], cells)
         # Where equal cells cancel, rounding would be tested as if it were an effect.
         largest = np.maximum(cells.max(axis=1), -cells.min(axis=1))
         own[np.abs(own) < _ROUNDING * largest] = 0
@@ -184,6 +185,7 @@ class EffectInputs:
             ci = np.full((2, len(estimate)), np.nan)
             return Size(estimate, ci, df, share, "partial η²", df_effect)
         estimate = effects[0, 0]
+        df = df.clip(max=self.welch.most_df)
         ci = _interval(estimate, np.sqrt(hypothesis.share @ squares), df)
         if self.covariate() is not None:
             return Size(estimate, ci, df, np.sign(estimate) * np.sqrt(share), "r", 1)

@@ -7,8 +7,10 @@ Its pseudo-values then enter the ordinary tests (Smulders, 2010). Waves have tim
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from .._core import Array
+from ._rules import Latency
 
 
 def pseudo_values(left_out: Array, whole: Array | None = None) -> Array:
@@ -24,10 +26,11 @@ def means_without_each(values: Array) -> Array:
 
 
 class Latencies(NamedTuple):
-    """The latencies of some waves, in samples, and where the window cuts a wave off."""
+    """The latencies of some waves, in samples, and which of them are in doubt."""
 
     samples: Array
-    at_edge: Array
+    at_edge: Array  # the window cuts the component off
+    between_peaks: Array
 
 
 def find_latencies(waves: Array, method: str, fraction: float) -> Latencies:
@@ -36,20 +39,36 @@ def find_latencies(waves: Array, method: str, fraction: float) -> Latencies:
     Latencies lie between the samples. Otherwise leaving out one subject would mostly
     change nothing, and the jackknife would see no noise.
     """
-    peaks = waves.argmax(axis=-1)
-    at_edge = (peaks == 0) | (peaks == waves.shape[-1] - 1)
+    edges = waves[..., [0, -1]].max(axis=-1)
+    at_edge = edges >= waves.max(axis=-1)
+    never = np.zeros_like(at_edge)
     if method == "area":
-        return Latencies(_share_of_area(waves.clip(0), fraction), at_edge)
-    shifts, heights = _parabola(waves, peaks)
+        return Latencies(_share_of_area(waves.clip(0), fraction), at_edge, never)
+    samples = np.arange(waves.shape[-1])
+    steps = np.arange(Latency.STEPS * samples[-1] + 1)
+    fine = CubicSpline(samples, waves, axis=-1)(steps / Latency.STEPS)
+    heights = fine.max(axis=-1)
     if method == "peak":
-        return Latencies(peaks + shifts, at_edge)
+        level = np.maximum(Latency.TOP * heights, edges)
+        middles = _middle_above(fine, level)
+        is_cut = edges > Latency.HIGHEST_EDGE * heights
+        is_low = _at(fine, middles.round().astype(int)) < level
+        return Latencies(middles / Latency.STEPS, is_cut, is_low & ~is_cut)
     level = fraction * heights
-    before = np.arange(waves.shape[-1]) < peaks[..., None]
-    below = before & (waves < level[..., None])
+    below = (steps < fine.argmax(axis=-1)[..., None]) & (fine < level[..., None])
     rises = below.any(axis=-1)
-    last = waves.shape[-1] - 1 - below[..., ::-1].argmax(axis=-1)
-    onsets = _crossing(waves, np.where(rises, last, 0), level)
-    return Latencies(np.where(rises, onsets, 0), at_edge | ~rises)
+    last = (below * steps).max(axis=-1)
+    onsets = rises * _crossing(fine, last, level) / Latency.STEPS
+    return Latencies(onsets, at_edge | ~rises, never)
+
+
+def _middle_above(waves: Array, level: Array) -> Array:
+    """Return the centre of mass of what lies above a level, or else the highest sample."""
+    tops = (waves - level[..., None]).clip(0)
+    masses = tops.sum(axis=-1)
+    moments = tops @ np.arange(waves.shape[-1])
+    highest = waves.argmax(axis=-1).astype(float)
+    return np.divide(moments, masses, out=highest, where=masses > 0)
 
 
 def _share_of_area(waves: Array, fraction: float) -> Array:
@@ -58,16 +77,6 @@ def _share_of_area(waves: Array, fraction: float) -> Array:
     level = fraction * areas[..., -1]
     last = np.count_nonzero(areas < level[..., None], axis=-1) - 1
     return _crossing(areas, last, level)
-
-
-def _parabola(waves: Array, peaks: Array) -> tuple[Array, Array]:
-    """Return how far from its sample each peak lies, and its height."""
-    middles = peaks.clip(1, waves.shape[-1] - 2)
-    left, middle, right = (_at(waves, middles + step) for step in (-1, 0, 1))
-    bend = 2 * middle - left - right
-    inside = (middles == peaks) & (bend > 0)
-    shifts = np.divide(right - left, 2 * bend, out=np.zeros(bend.shape), where=inside)
-    return shifts, _at(waves, peaks) + shifts * (right - left) / 4
 
 
 def _crossing(waves: Array, starts: Array, level: Array) -> Array:

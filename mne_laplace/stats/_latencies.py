@@ -1,6 +1,6 @@
 """Whether a component comes earlier or later, tested by the jackknife."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from .._core import (
     BAD_VALUE,
     Array,
     Cause,
+    Finding,
     Refusal,
     Seed,
     Verbose,
@@ -23,11 +24,12 @@ from ..laplacian import Laplacian
 from ..preparation import Window, window_samples
 from ._design import Design
 from ._effect_map import EffectMaps
-from ._jackknife import find_latencies, means_without_each, pseudo_values
+from ._jackknife import Latencies, find_latencies, means_without_each, pseudo_values
 from ._maps import Maps, average_times
 from ._picks import pick_places
 from ._point_tests import PointSettings, PointTester
 from ._reading import read_energy, read_signal, refuse_option, rows_of_cells
+from ._rules import Latency
 from ._sentence import shown_unit
 from ._study import StudyData, each_warning_once
 
@@ -37,7 +39,11 @@ _METHODS = {
         "{share} area latency",
         "the time at which {share} of its area in the window had passed",
     ),
-    "peak": ("peak latency", "the time of its peak in the window"),
+    "peak": (
+        "peak latency",
+        f"the centre of its part above {100 * Latency.TOP:g} % of its peak in the "
+        "window, or above its height at the window's edges if that was more",
+    ),
     "onset": (
         "onset latency",
         "the last time before its peak in the window at which it passed {share} of that "
@@ -48,10 +54,16 @@ _SIGNS = {"positive": 1, "negative": -1}
 
 _AT_EDGE = Cause(
     "peak-at-edge",
-    "At {place}, the {polarity} wave of {cell} peaks at an edge of the window, or has "
-    "already risen there, in {count} of its {total} jackknife averages. Its latency then "
-    "depends on the window, and its standard error is wrong.",
+    "At {place}, the {polarity} wave of {cell} peaks at or near an edge of the window, or "
+    "has already risen there, in {count} of its {total} jackknife averages. Its latency "
+    "then depends on the window, and its standard error is wrong.",
     "Choose a window that holds the whole component.",
+)
+_TWO_PEAKS = Cause(
+    "several-peaks",
+    "At {place}, the {polarity} wave of {cell} has several peaks of similar height in the "
+    "window, and its latency lies between them.",
+    "Choose a window that holds one, or use `method='area'`.",
 )
 _NO_COMPONENT = Refusal(
     "no-component",
@@ -100,8 +112,9 @@ def compare_latencies(
         surface energy, without its noise.
     method : "area" | "peak" | "onset"
         When ``fraction`` of the component's area has passed; when it peaks; or when it
-        last passes ``fraction`` of its peak on the way there. The peak is the least
-        precise (Kiesel et al., 2008).
+        last passes ``fraction`` of its peak on the way there (Kiesel et al., 2008). The
+        peak is the centre of the wave's part above 0.7 of its height, since a test of
+        the highest sample alone rejects too often.
     fraction : float
         Between 0 and 1.
     polarity : "auto" | "positive" | "negative"
@@ -175,11 +188,10 @@ def _time(
     times = waves.axes.times[samples]
     if len(times) < 3:
         raise BAD_VALUE(name="window", rule="hold three samples", got=repr(window))
-    places = waves.axes.info["ch_names"]
-    values = np.empty((len(left_out), len(places), 1, 1))
+    values = np.empty((*left_out.shape[:3], 1))
     polarities = {}
     findings = []
-    for index, place in enumerate(places):
+    for index, place in enumerate(waves.axes.info["ch_names"]):
         own = left_out[:, index, 0, samples]
         polarities[place] = _polarity_of(own) if polarity == "auto" else polarity
         own = _SIGNS[polarities[place]] * own
@@ -191,18 +203,16 @@ def _time(
             found = find_latencies(own[rows], method, fraction)
             seconds = np.interp(found.samples, np.arange(len(times)), times)
             values[rows, index, 0, 0] = pseudo_values(seconds)
-            # A stray peak hardly moves an area, but it decides the other two.
-            if (share := found.at_edge.mean()) > (0.5 if method == "area" else 0):
-                counts = {"count": found.at_edge.sum(), "total": len(rows)}
-                findings.append(_AT_EDGE(severity=share, **case, **counts))
-    if findings:
-        warn(max(findings, key=lambda one: one.severity))
+            findings += _doubts(found, method, case)
+    # Of each cause the worst case is told.
+    findings.sort(key=lambda one: one.severity)
+    warn(*{one.code: one for one in findings}.values())
     name, rule = (one.format(share=f"{100 * fraction:g} %") for one in _METHODS[method])
     signal = shown_unit(waves.axes.unit)[0]
     timed = " and ".join(f"the {v} wave at {k}" for k, v in polarities.items())
-    timed = "surface energy" if waves.axes.method else timed
+    timed = "the surface energy" if waves.axes.method else timed
     text = (
-        f"The latency of {timed} was taken as {rule} (Kiesel et al., 2008). It was "
+        f"The latency of {timed} was taken as {rule} (after Kiesel et al., 2008). It was "
         "measured in the jackknife's grand averages (Miller et al., 1998), whose "
         "pseudo-values were tested (Smulders, 2010)."
     )
@@ -210,9 +220,18 @@ def _time(
         average_times(waves, window).axes,
         unit="s",
         quantity=f"{name} of the {signal}",
-        method=f"{waves.axes.method} {text}".strip(),
+        method=(*waves.axes.method, text),
     )
     return Maps(values, axes, waves)
+
+
+def _doubts(found: Latencies, method: str, case: dict[str, Any]) -> Iterator[Finding]:
+    # A stray peak hardly moves an area, but it decides the other two.
+    if (share := found.at_edge.mean()) > (0.5 if method == "area" else 0):
+        counts = {"count": found.at_edge.sum(), "total": len(found.at_edge)}
+        yield _AT_EDGE(severity=share, **case, **counts)
+    if (share := found.between_peaks.mean()) > 0.5:
+        yield _TWO_PEAKS(severity=share, **case)
 
 
 def _polarity_of(waves: Array) -> str:

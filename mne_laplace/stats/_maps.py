@@ -97,7 +97,7 @@ class Axes:
     has_true_zero: bool = True  # so that values can be tested against it
     reference: str = ""  # what 0 dB is
     quantity: str = ""  # its name, where the unit does not tell it
-    method: str = ""  # how it was derived, as sentences for a paper
+    method: tuple[str, ...] = ()  # how the jackknife gave it, in sentences for a paper
 
 
 class Maps(NamedTuple):

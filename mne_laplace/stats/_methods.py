@@ -1,5 +1,6 @@
 """The statistical part of a methods paragraph, from what the tests record of themselves."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -35,12 +36,12 @@ def describe_methods(results: Iterable[Mapping[str, Any] | None]) -> str:
         if isinstance(tests[0], TopographyTest):
             sentences.append(_whole_maps(tests[0]))
         else:
-            sentences += [inputs_of(tests[0]).axes.method, _scope(tests)]
+            sentences += [*inputs_of(tests[0]).axes.method, _scope(tests)]
             at_points += tests
     if at_points:
         sentences += [*_statistics(at_points), *_permutations(at_points)]
         sentences += _effect_sizes(at_points)
-    return " ".join(dict.fromkeys(filter(None, sentences)))
+    return " ".join(dict.fromkeys(sentences))
 
 
 def _scope(results: list[EffectMap]) -> str:
@@ -109,12 +110,17 @@ def _statistics(results: list[EffectMap]) -> Iterator[str]:
             yield "Several groups were compared by Welch's F (Welch, 1951; Johansen, 1980)."
         elif n_groups > 1:
             yield "Each group had its own variance, with Welch's degrees of freedom."
+        if result.df_effect == 1 and math.isfinite(inputs.welch.most_df):
+            yield (
+                "Because of a very small group, the degrees of freedom of t were at most "
+                "those for equal variances (Bell and McCaffrey, 2002)."
+            )
         if inputs.design.has_covariates:
             yield (
                 "With covariates, standard errors were robust to unequal variances (HC2), "
                 "with adjusted degrees of freedom (Bell and McCaffrey, 2002)."
             )
-        if len(inputs.weights()[0]) > 1:
+        if len(inputs.weights[0]) > 1:
             yield (
                 "The degrees of freedom of F are not corrected for sphericity, on which "
                 "the p-values do not depend."

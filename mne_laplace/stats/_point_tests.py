@@ -234,7 +234,7 @@ class PointTester:
             own = self._inputs(whole, effect).contrasts()
         step = own.shape[2] // _POINTS_FOR_NOISE + 1
         noise = measure_noise(np.hstack(list(own[..., ::step])), design.groups)
-        between = inputs.weights()[1]
+        between = inputs.weights[1]
         return Influence(
             self._members, design.model, between, at_peak, noise, design.groups
         )

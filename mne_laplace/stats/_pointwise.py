@@ -43,7 +43,9 @@ class Pointwise:
 
     def shuffled(self, orders: Array) -> Iterator[Array]:
         """Yield the same for each order of the subjects."""
-        return self._statistics(self._span.T[:, orders], self._shares[:, orders])
+        are_equal = np.ptp(self._shares) <= 1e-12 * self._shares.max()
+        shares = None if are_equal else self._shares[:, orders]
+        return self._statistics(self._span.T[:, orders], shares)
 
     def _statistics(self, rows: Array, shares: Array | None) -> Iterator[Array]:
         rank, count, n_subjects = rows.shape

@@ -58,11 +58,11 @@ def read_energy(
         whole, left_out[rows, 0, 0] = measure.without_noise(data[rows])
         values[rows] = pseudo_values(left_out[rows], whole)
     first = study.items[0]
-    name = "the whole scalp" if region is None else "the region"
-    name = f"the {region} region" if isinstance(region, str) else name
+    name = region if isinstance(region, str) else "chosen"
+    name = "the whole scalp" if region is None else f"the {name} region"
     info = mne.create_info([name], first.info["sfreq"], "misc")
     axes = Axes("V²/m²", info, None, None, first.times.copy(), are_picked=True)
-    axes = replace(axes, method=_OF_ENERGY.format(unit=study.unit))
+    axes = replace(axes, method=(_OF_ENERGY.format(unit=study.unit),))
     return Maps(values, axes), left_out
 
 

@@ -14,6 +14,28 @@ class Enhancement:
     MOST_STEPS = 250  # a t of 50
 
 
+class Intervals:
+    """When a 95 % interval covers too rarely. See the benchmark stats_contrasts."""
+
+    LEAST_FOR_WELCH = (
+        5  # subjects; with 4, Welch's interval covers 93 %, and with 2, 88 %
+    )
+    # One subject's share of a covariate's variance, beyond which the other subjects tell
+    # little of the noise that decides the slope. In a small study any extreme has it.
+    MOST_LEVERAGE = 0.5
+    LEAST_FOR_LEVERAGE = 12
+
+
+class Latency:
+    """Timing a component. See the benchmark stats_latencies."""
+
+    STEPS = 8  # to a sample, of the spline on which peaks and onsets are found
+    # A peak is the centre of the wave's part above this share of its height. The highest
+    # point alone follows the noise, and its jackknife rejects 14 % of noisy null studies.
+    TOP = 0.7
+    HIGHEST_EDGE = 0.9  # of the peak; a window that ends higher leaves too little of it
+
+
 class Shapes:
     """Taking the size out of maps. See the benchmark stats_validity."""
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -82,22 +83,22 @@ def _name_axes(result: "EffectMap", index: tuple[int, ...]) -> list[tuple[str, s
 
 def write_sentence(result: "EffectMap", alpha: float) -> str:
     """Return the sentence of `EffectMap.describe`."""
-    effect = result._inputs.effect
-    tested = [one for one in effect if not one.is_held]
+    tested = [one for one in result._inputs.effect if not one.is_held]
     axes = _name_axes(result, result.peak)
     measure = name_quantity(result)
     if fixed := [text for text, searched in axes if not searched]:
         measure += f" {'within' if result.unit == 's' else 'at'} {' and '.join(fixed)}"
-    if held := [f"{one.name} {one.levels[0]}" for one in effect if one.is_held]:
+    if held := [f"{one.name} {one.levels[0]}" for one in _held(result)]:
         measure += f", for {' and '.join(held)},"
+    if not measure.startswith(("power", "CSD")):
+        measure = f"the {measure}"
     subject = measure[0].upper() + measure[1:]
-    subject = subject if measure.startswith(("power", "CSD")) else f"The {measure}"
     levels = tested[0].levels if len(tested) == 1 and _is_pair(tested[0]) else None
     is_named = result._inputs.is_single and tested and not levels
     contrast = f"{result.contrast}, " if is_named else ""
     numbers = _describe_numbers(result)
-    where = _name_peak(result)
     found = result.p_corrected <= alpha
+    where = _name_peak(result, found.any())
 
     if result.unit == "s" and not tested:  # Nobody doubts that it differs from zero.
         return f"{subject} {where} was {', '.join(_describe_estimate(result))}."
@@ -150,26 +151,35 @@ def _name_direction(
     if not inner:
         word = _DIRECTIONS.get(result.unit, ("higher", "lower"))[is_negative]
         return "it", "{} in {} than in {}".format(word, *outer.levels)
-    word = _DIRECTIONS["V"][is_negative]
-    than = "{} in {} than in {}".format(word, *outer.levels)
+    # Of two differences, that which is the larger in their common direction comes first.
+    common = replace(result._inputs, effect=(*inner, *_held(result))).size().estimate
+    are_negative = int(common.reshape(result.estimate.shape)[result.peak] < 0)
+    levels = outer.levels[:: 1 if is_negative == are_negative else -1]
+    than = "{} in {} than in {}".format(_DIRECTIONS["V"][are_negative], *levels)
     return describe_contrast(tuple(inner)), than
 
 
-def _name_peak(result: "EffectMap") -> str:
+def _held(result: "EffectMap") -> list[Factor]:
+    return [one for one in result._inputs.effect if one.is_held]
+
+
+def _name_peak(result: "EffectMap", is_found: bool) -> str:
     """Say where the numbers are from. A cluster's p-value holds for no single place."""
-    if result.correction == "max":
-        places = result._places
-        searched = [text for text, name in _name_axes(result, result.peak) if name]
-        point = ", ".join([places.describe(result.peak[0]), *searched])
-        return f"{'over' if places.is_region else 'at'} {point}"
     if result.correction == "cluster" and result.p_corrected.min() < 1:
         return "at the peak of the cluster with the least p-value"
-    return "at the peak of the points with the least p-value"
+    if result.correction != "max":
+        return "at the peak of the points with the least p-value"
+    places = result._places
+    place = f"{'over' if places.is_region else 'at'} {places.describe(result.peak[0])}"
+    moment = ", ".join(text for text, name in _name_axes(result, result.peak) if name)
+    if moment and is_found and len(result.estimate) == 1:
+        moment = f"most clearly at {moment}"
+    return f"{place}, {moment}" if moment else place
 
 
 def _name_extent(result: "EffectMap", found: Any, searched: list[str]) -> str:
     if len(found) == 1:
-        return "most clearly " * bool(searched)
+        return ""
     count = found.reshape(len(found), -1).any(axis=1).sum()
     noun = "sources" if result.ch_names is None else "electrodes"
     counted = f", counted over all {' and '.join(searched)}" if searched else ""
@@ -197,6 +207,11 @@ def _describe_numbers(result: "EffectMap") -> str:
     df = f"{round(result.df[peak], 1):g}"
     statistic = f"t({df})" if result.df_effect == 1 else f"F({result.df_effect}, {df})"
     statistic += f" = {result.statistic[peak]:z.1f}".replace("-", "−")
+    # Neither of these follows from the effect size beside it, as the ordinary ones do.
+    if len(result._inputs.weights[1]) > 1:
+        statistic = f"Welch's {statistic}"
+    elif result._inputs.covariate() is not None:
+        statistic = f"robust {statistic}"
     size = f"{result.effect_size_name} = {result.effect_size[peak]:z.2f}"
     p_value = describe_p(result.p_corrected[peak], result._procedure.least_p)
     if result.p_corrected.size * (result._procedure.family or 1) > 1:

@@ -10,6 +10,7 @@ Effects have the shape (n_contrasts, n_rows, n_points), and noises (n_groups, n_
 import numpy as np
 
 from .._core import Array
+from ._rules import Intervals
 from ._wild import Hypothesis
 
 _LARGEST_F = 1e12  # stands for an effect with no noise at all
@@ -36,6 +37,7 @@ class Welch:
         weights = self.members[:, None] * hypothesis.weights
         shapes = weights @ weights.swapaxes(1, 2)
         self._shapes = shapes / np.einsum("gee->g", shapes)[:, None, None]
+        self._means = self.shares @ (1 - hypothesis.leverage)  # for a variance of one
         self._unsteadiness = self._covariance_of_noises()
 
     def _covariance_of_noises(self) -> Array:
@@ -49,8 +51,20 @@ class Welch:
         fitted = np.einsum("gs,sa,sb->gab", self.shares, basis, basis)
         products = np.einsum("gab,hab->gh", fitted, fitted)
         products += (self.shares * (1 - 2 * leverage)) @ self.shares.T
-        means = self.shares @ (1 - leverage)
-        return products / np.outer(means, means)
+        return products / np.outer(self._means, self._means)
+
+    @property
+    def most_df(self) -> float:
+        """What the degrees of freedom of t may reach.
+
+        Welch's are too many whenever a very small group happens to vary little. They are
+        then held to those that equal variances would give (Bell and McCaffrey, 2002).
+        """
+        sizes = self.members.sum(axis=1)
+        if sizes.min() >= Intervals.LEAST_FOR_WELCH or sizes.min() == sizes.max():
+            return np.inf
+        parts = self._means / self._means.sum()
+        return float(1 / (parts @ self._unsteadiness @ parts))
 
     def test(self, data: Array) -> tuple[Array, Array]:
         """Return F and its second df for data (n_contrasts, n_subjects, n_points)."""

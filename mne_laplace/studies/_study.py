@@ -177,7 +177,8 @@ def read_study(
         Use only these.
     factors : list of str | dict | None
         The columns whose levels are compared. By default these are all of a table but
-        ``run``, and in BIDS ``group``, ``session`` and ``task``. A dict such as
+        ``run``, and in BIDS ``group``, ``session``, ``task``, and any further entity such
+        as ``acq`` that varies within a subject's session and task. A dict such as
         ``{"eyes": ["open", "closed"]}``, or ``"eyes=open,closed"``, chooses the levels and
         their order, which is otherwise alphabetical.
     covariates : list of str | None
@@ -208,7 +209,7 @@ def read_study(
         reader.factors,
         reader.covariates,
         reader.left_out,
-        [*describe_absent(reader.left_out), *reader.problems],
+        [*_describe_absent(reader.left_out), *reader.problems],
         reader.remarks,
         reader.columns,
         listing.entries,
@@ -216,7 +217,7 @@ def read_study(
     )
 
 
-def describe_absent(reasons: Mapping[str, str]) -> list[Finding]:
+def _describe_absent(reasons: Mapping[str, str]) -> list[Finding]:
     """Return a finding for each reason why subjects are left out."""
     alike: dict[str, list[str]] = {}
     for subject, reason in reasons.items():

@@ -189,8 +189,23 @@ def test_a_noisy_group_does_not_hide_the_others():
 def test_a_skewed_covariates_interval_covers():
     years = [1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 7, 8, 10, 14, 30]
     design = {"subject": range(20), "years": years}
-    result = effects(noise(20, 16, 300), design, n_permutations=1)["years"]
+    with warns("covariate-has-extreme"):
+        result = effects(noise(20, 16, 300), design, n_permutations=1)["years"]
     assert ((result.ci[0] < 0) & (result.ci[1] > 0)).mean() > 0.94
+
+
+def test_a_group_of_two_has_an_interval_that_covers():
+    result = effects(noise(20, 16, 300), grouped(a=2, b=18), n_permutations=1)["group"]
+    assert (result.ci.prod(axis=0) < 0).mean() > 0.94
+
+
+@pytest.mark.parametrize(("sign", "word"), [(1, "positive"), (-1, "negative")])
+def test_an_interaction_names_the_group_with_the_larger_effect(sign, word):
+    design = within(16, "xy") | {"group": np.repeat(["old", "young"], 16)}
+    values = noise(32, 16)
+    values[::2] += sign * np.repeat([2, 8], 8)[:, None]
+    sentence = effects(values, design, picks="Cz")["task:group"].describe()
+    assert f"x - y was more {word} in young than in old" in sentence
 
 
 def test_the_least_p_value_is_a_bound():

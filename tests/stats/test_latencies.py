@@ -103,6 +103,14 @@ def test_a_window_that_cuts_the_component():
         ml.compare_latencies(evokeds, PAIRS, polarity="negative", **options)
 
 
+def test_a_latency_between_two_peaks():
+    evokeds = study([0.18] * 8)
+    for one, later in zip(evokeds, study([0.42] * 8, seed=1)):
+        one.data += later.data
+    with warns("several-peaks"):
+        ml.compare_latencies(evokeds, picks="Cz", method="peak", **OPTIONS)
+
+
 def test_energy_is_free_of_noise_and_has_the_jackknifes_t():
     evokeds = study([0.3] * 24, noise=[3e-6, 1e-6] * 12, gains=[2, 1] * 12)
     options = {

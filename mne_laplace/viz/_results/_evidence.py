@@ -49,13 +49,15 @@ def _drawn_inputs(result: EffectMap, wide: bool) -> tuple[EffectInputs, str, str
 
 
 def _panels(
-    result: EffectMap, picks: Any, count: int, labels: list[str]
+    result: EffectMap, picks: Any, count: int, labels: list[str], width: float = 0
 ) -> list[tuple[str, Any, Any]]:
     """Return each electrode's name and weights, and ``count`` axes in a new figure."""
     places = places_of(result)
     names = places.names
     chosen = read_picks(picks or [names[result.peak[0]]], names)
-    grid = new_figure(len(chosen), count, (3.6 * count, 0.3 + 2.5 * len(chosen)))[1]
+    grid = new_figure(
+        len(chosen), count, (max(3.6 * count, width), 0.3 + 2.5 * len(chosen))
+    )[1]
     panels = []
     for (name, weights), row in zip(chosen.items(), grid):
         for axes, label in zip(row, labels):
@@ -63,6 +65,7 @@ def _panels(
             # In a difference of electrodes, as in one of conditions, 0 dB is equality.
             axes.set_ylabel(label if weights.min() >= 0 else labels[1])
         title = places.describe(names.index(name)) if name in names else name
+        title = title.capitalize() if places.is_region else title
         panels.append((literal(title), weights, row))
     return panels
 
@@ -78,7 +81,7 @@ def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) 
     factor = shown_unit(unit)[1]
     has_difference = inputs.is_single and bool(inputs.effect) and result.unit != "s"
     labels = [value_label(unit, quantity, one) for one in (inputs.axes.reference, "")]
-    for name, weights, axes in _panels(result, picks, 1 + has_difference, labels):
+    for name, weights, axes in _panels(result, picks, 1 + has_difference, labels, 6):
         own = inputs.at(weights, (freq, None) if over_time else (None, time))
         for cell in own.cells():
             mean, ci = cell.mean_with_interval()
