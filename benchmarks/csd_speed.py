@@ -118,7 +118,22 @@ def spans():
     yield table(["`bad_spans`", "Time for 1,000 spans / for 100", "Target"], rows)
 
 
+def chunks():
+    """Time for the chunks of a BCI, of which each call takes a thousand."""
+    laplacian = ml.make_spline_laplacian(make_info("biosemi64"), df=30)
+    matrix = laplacian.matrix
+    chunk = np.random.default_rng(0).normal(0, 1e-5, (64, 16))
+    ours, bare = best_times(
+        lambda: [laplacian.apply(chunk) for _ in range(1000)],
+        lambda: [matrix @ chunk for _ in range(1000)],
+        repeats=20,
+    )
+    row = ["`apply`: time / one matrix product", *verdict(ours / bare, most=5)]
+    yield table(["An array of 64 channels and 16 samples", "Measured", "Target"], [row])
+
+
 def run():
     yield from spline()
     yield from adaptive()
     yield from spans()
+    yield from chunks()

@@ -7,7 +7,17 @@ import mne
 import numpy as np
 
 import mne_laplace as ml
-from testbed import DATA, SPAN_FAULTS, error, found_share, read_real, spoil, spoil_span
+from mne_laplace.screening import judge_caps, screen_runs
+from testbed import (
+    DATA,
+    SPAN_FAULTS,
+    error,
+    found_share,
+    read_real,
+    spoil,
+    spoil_span,
+    tug,
+)
 
 from .measure import best_times, table, verdict
 
@@ -124,25 +134,59 @@ def caps(rng):
         for one in insts
     ]
     insts += [ml.read_eeg(path, preload=True) for path in DATA.glob("arithmetic/*.edf")]
-    for study in ("n400", "words", "tones"):
-        paths = sorted(DATA.glob(f"{study}/*.fif"))
-        insts += [ml.prepare_eeg(mne.read_evokeds(path, 0)) for path in paths]
-    insts = [one.pick("eeg") for one in insts]
+    subjects = [[one.pick("eeg")] for one in insts]
+    for study in ("n400", "words", "tones", "oddball"):
+        files = map(mne.read_evokeds, sorted(DATA.glob(f"{study}/*.fif")))
+        subjects += [[ml.prepare_eeg(x).pick("eeg") for x in own] for own in files]
 
-    def changed(change):
-        return [one.copy().apply_function(change, channel_wise=False) for one in insts]
+    def changed(order_of):
+        orders = [order_of(len(own[0].ch_names)) for own in subjects]
+        return [
+            [reordered(x, order) for x in own] for own, order in zip(subjects, orders)
+        ]
 
-    def accused(some):
-        return 100 * np.mean([not ml.find_bad_electrodes(one).cap_fits for one in some])
+    def accused(name, some, **target):
+        evidence = [screen_runs(own, None).cap_evidence for own in some]
+        alone = np.concatenate([one["scores"] for one in evidence]) < 0
+        together = list(map(bool, judge_caps(dict(enumerate(evidence))).values()))
+        shares = (verdict(100 * np.mean(one), **target) for one in (alone, together))
+        return [name, len(alone), *next(shares), len(some), *next(shares)]
 
-    halves = changed(lambda data: np.roll(data, len(data) // 2, axis=0))
     rows = [
-        ["As recorded", len(insts), *verdict(accused(insts), most=3)],
-        ["Halves exchanged", len(insts), *verdict(accused(halves), least=95)],
-        ["Shuffled", len(insts), *verdict(accused(changed(rng.permutation)), least=95)],
-        ["Another make", len(other_make), *verdict(accused(other_make), least=95)],
+        accused("As recorded", subjects, most=3),
+        accused(
+            "Halves exchanged", changed(lambda n: np.roll(range(n), n // 2)), least=95
+        ),
+        accused("Shuffled", changed(rng.permutation), least=95),
+        accused("Another make", [[one] for one in other_make], least=95),
     ]
-    return table(["Cap", "Recordings", "Said not to fit, %", "Target"], rows)
+    header = ["Cap", "Recordings", "Said not to fit, each alone, %", "Target"]
+    return table(
+        [*header, "Files", "Said not to fit, in their study, %", "Target"], rows
+    )
+
+
+def reordered(inst, order):
+    return inst.copy().apply_function(lambda data: data[order], channel_wise=False)
+
+
+def disturbances(runs, rng):
+    rows = []
+    for size in (0, 50, 200, 1000):
+        outcomes = []
+        for raw in runs * 3:
+            (noisy,) = spoil(broken := raw.copy(), "noisy", rng)
+            start = int(rng.integers(raw.n_times - 320))
+            pulled = tug(
+                broken.get_data(start=start, stop=start + 320), rng, size * 1e-6
+            )
+            broken[:, start : start + 320] = pulled
+            bad = ml.find_bad_electrodes(broken)
+            lost = set(bad.names) - {name for (name,) in bad.spans.ch_names}
+            outcomes.append([bool(bad.disturbed), bool(lost - {noisy}), noisy in lost])
+        rows.append([size, *(f"{100 * one:.0f}" for one in np.mean(outcomes, axis=0))])
+    header = ["A pull on the cap for 2 s, µV", "Named, %", "A sound electrode lost, %"]
+    return table([*header, "A noisy one found, %"], rows)
 
 
 def speed(rng):
@@ -169,4 +213,5 @@ def run():
     yield spans(runs, rng)
     yield swaps(runs, rng)
     yield caps(rng)
+    yield disturbances(runs, rng)
     yield speed(rng)

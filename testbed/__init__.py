@@ -15,6 +15,15 @@ from ._caps import (
     unit_head,
 )
 from ._causes import all_causes, codes_page
+from ._coupling import (
+    FAR,
+    NEAR,
+    as_trials,
+    connectivity,
+    coupled_trials,
+    share_above,
+    sphere_gain,
+)
 from ._data import (
     DATA,
     MOTOR_SUBJECTS,
@@ -56,7 +65,7 @@ from ._sample import (
     sample_in_scanner,
     sample_noise,
 )
-from ._scenes import SOURCES, TEST_HEADS, wrong_head_scene
+from ._scenes import SOURCES, TEST_HEADS, TUNING_HEADS, wrong_head_scene
 from ._scores import error, misses
 from ._spheres import SphereScene, electra_errors
 from ._studies import EFFECTS, Studies, deal, rhythm_recording
@@ -64,9 +73,11 @@ from ._studies import EFFECTS, Studies, deal, rhythm_recording
 __all__ = [
     "DATA",
     "EFFECTS",
+    "FAR",
     "FAULTS",
     "HAND_AREA",
     "MOTOR_SUBJECTS",
+    "NEAR",
     "RADIUS",
     "REPORTING_SUBJECTS",
     "SOURCES",
@@ -76,12 +87,16 @@ __all__ = [
     "TEST_HEADS",
     "THESIS_DIPOLES",
     "THESIS_SHELLS",
+    "TUNING_HEADS",
     "TUNING_SUBJECTS",
     "all_causes",
+    "as_trials",
     "blink_onsets",
     "cap",
     "codes_page",
+    "connectivity",
     "cortical_sources",
+    "coupled_trials",
     "deal",
     "discrete_forward",
     "electra_errors",
@@ -93,11 +108,11 @@ __all__ = [
     "half_sphere_errors",
     "info_at",
     "klein_stencil",
+    "marked_discharges",
     "misses",
     "missing_recordings",
     "motor_recording",
     "positions",
-    "marked_discharges",
     "published_head",
     "random_onsets",
     "read_motor_subject",
@@ -118,6 +133,8 @@ __all__ = [
     "second_degree",
     "seizures",
     "separated_dipoles",
+    "share_above",
+    "sphere_gain",
     "spiral",
     "spiral_cap",
     "spoil",

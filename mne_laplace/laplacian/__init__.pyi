@@ -4,7 +4,6 @@ from ._group import check_shareable, filling_matrix, info_at, lacking, with_all_
 from ._io import read_laplacian, unpack_laplacian
 from ._operator import (
     Laplacian,
-    adapted_to,
     estimate_spans,
     estimator_of,
     no_surface,
@@ -37,7 +36,6 @@ __all__ = [
     "Laplacian",
     "METHODS",
     "METHOD_OPTIONS",
-    "adapted_to",
     "channel_rows",
     "check_shareable",
     "compare_smoothings",

@@ -300,7 +300,20 @@ class Laplacian:
             does not.
         """
         bads = [bads] if isinstance(bads, str) else bads
-        adapted, findings = adapted_to(self, info_of(inst), bads)
+        info = info_of(inst)
+        check_potentials(info)
+        layout = self._layout
+        present = names_of_type(info, layout.ch_type)
+        known = {*layout.names, *layout.unused}
+        adapted, findings = self._without({*info["bads"], *bads})
+        find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
+        if unknown := [name for name in present if name not in known]:
+            raise _UNKNOWN_CHANNELS(names=unknown)
+        ours = layout.positions[adapted._layout.good]
+        shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
+        if (shift > Coverage.MOST_SHIFT).any():
+            largest = 1e3 * np.nanmax(shift)
+            findings.append(_MOVED(shift=largest, severity=largest))
         warn(*findings)
         return adapted
 
@@ -544,26 +557,6 @@ class Laplacian:
         )
         weights[:, layout.good[self._layout.good]] = matrix @ projector
         return weights
-
-
-def adapted_to(
-    laplacian: Laplacian, info: mne.Info, bads: Collection[str] = ()
-) -> tuple[Laplacian, list[Finding]]:
-    """Do :meth:`Laplacian.adapt`, and return its findings instead of telling them."""
-    check_potentials(info)
-    layout = laplacian._layout
-    present = names_of_type(info, layout.ch_type)
-    known = {*layout.names, *layout.unused}
-    adapted, findings = laplacian._without({*info["bads"], *bads})
-    find_rows(present, adapted.ch_names, f"{layout.ch_type.upper()} data")
-    if unknown := [name for name in present if name not in known]:
-        raise _UNKNOWN_CHANNELS(names=unknown)
-    ours = layout.positions[adapted._layout.good]
-    shift = np.linalg.norm(locations(info, adapted.ch_names) - ours, axis=1)
-    if (shift > Coverage.MOST_SHIFT).any():
-        largest = 1e3 * np.nanmax(shift)
-        findings.append(_MOVED(shift=largest, severity=largest))
-    return adapted, findings
 
 
 def no_surface(laplacian: Laplacian, purpose: str) -> Exception:

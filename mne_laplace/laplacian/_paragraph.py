@@ -6,7 +6,7 @@ import mne
 
 from .._core import spectra_of, with_references
 from .._version import __version__
-from ..screening import Repairs
+from ..screening import SPAN_KINDS, Repairs
 from ._estimator import Estimator, Solved
 from ._layout import Layout
 
@@ -42,7 +42,7 @@ def _smoothing(laplacian: Solved) -> Iterator[str]:
     elif at_floor(laplacian):
         yield (
             f"The smoothing, λ = {laplacian.lambda2:.3g}, was held at {freedom}, since "
-            "generalised cross-validation (Craven and Wahba, 1979) would have left only "
+            "generalised cross-validation (GCV; Craven and Wahba, 1979) would have left only "
             f"{laplacian.gcv.df:.1f}."
         )
     else:
@@ -50,7 +50,7 @@ def _smoothing(laplacian: Solved) -> Iterator[str]:
         pooled = f", pooled over {count} recordings" if count > 1 else ""
         yield (
             f"The smoothing, λ = {laplacian.lambda2:.3g} ({freedom}), was chosen by "
-            f"generalised cross-validation (Craven and Wahba, 1979){pooled}."
+            f"generalised cross-validation (GCV; Craven and Wahba, 1979){pooled}."
         )
 
 
@@ -84,10 +84,12 @@ def _electrodes(laplacian: Solved, layout: Layout) -> Iterator[str]:
     if layout.unused:
         yield f"The other channels ({', '.join(layout.unused)}) were not used."
     if suspects := [name for name in laplacian.suspects if name not in bads]:
-        yield (
-            f"Electrodes that looked bad ({', '.join(suspects)}) were used, but not to "
-            "choose the smoothing."
+        # GCV does without an electrode only if it is bad throughout.
+        is_lasting = not set(SPAN_KINDS) & {laplacian.suspects[n] for n in suspects}
+        but = (
+            ", but not to choose the smoothing" if laplacian.gcv and is_lasting else ""
         )
+        yield f"Electrodes that looked bad ({', '.join(suspects)}) were used{but}."
 
 
 def at_floor(laplacian: Solved) -> bool:

@@ -9,14 +9,12 @@ from ._repairs import (
     annotated_channels,
     with_spans,
 )
-from ._result import BadElectrodes, repairs_of, without_spans_of
+from ._result import BadElectrodes
 from ._runs import ScreenedRuns, screen_runs
 from ._screen import Suspects
 from ._telling import (
     CAP_MISFIT,
-    MISFIT,
     SUSPECT_ELECTRODES,
-    SUSPECTS,
     cap_findings,
     describe_reasons,
     judge_caps,
@@ -29,11 +27,9 @@ __all__ = [
     "CAP_MISFIT",
     "FaultSpan",
     "MIN_SCREENED",
-    "MISFIT",
     "Repairs",
     "SPAN_DESCRIPTIONS",
     "SPAN_KINDS",
-    "SUSPECTS",
     "SUSPECT_ELECTRODES",
     "ScreenedRuns",
     "Suspects",
@@ -44,9 +40,7 @@ __all__ = [
     "judge_caps",
     "notch_advice",
     "recognise_spans",
-    "repairs_of",
     "screen_runs",
     "suspect_findings",
     "with_spans",
-    "without_spans_of",
 ]

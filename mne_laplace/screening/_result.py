@@ -128,20 +128,10 @@ class BadElectrodes:
         )
 
 
-def repairs_of(bad: BadElectrodes) -> Repairs:
-    """Return what can be repaired."""
-    return bad._repairs
-
-
 def beyond_repair(bad: BadElectrodes) -> dict[str, str]:
     """Return the reason for each electrode that has to be left out."""
     repaired = bad._repairs.channels
     return {name: why for name, why in bad.reasons.items() if name not in repaired}
-
-
-def without_spans_of(bad: BadElectrodes) -> BadElectrodes:
-    """Return the faults as they are."""
-    return bad
 
 
 def merge_faults(found: Sequence[BadElectrodes]) -> BadElectrodes:

@@ -22,7 +22,7 @@ from ..recordings import (
 from ._find import Screening, screen_recording
 from ._recognition import recognise_spans
 from ._repairs import SPAN_KINDS, FaultSpan, Repairs, with_spans
-from ._result import BadElectrodes, beyond_repair, merge_faults, repairs_of
+from ._result import BadElectrodes, beyond_repair, merge_faults
 from ._screen import Suspects, find_suspects
 from ._telling import LINE_NOISE, cap_findings, caps_fit, suspect_findings
 
@@ -64,7 +64,7 @@ class ScreenedRuns:
         """What an operator is to repair."""
         if self.found is None or not (self.is_repaired and self.can_repair):
             return Repairs()
-        return repairs_of(self.found)
+        return self.found._repairs
 
     @property
     def left_out(self) -> dict[str, str]:
@@ -103,7 +103,7 @@ class ScreenedRuns:
         if (run := self._run(index)) is None:
             return ()
         kept = self.repairs.channels
-        return tuple(one for one in repairs_of(run.bad).spans if one.channel in kept)
+        return tuple(one for one in run.bad._repairs.spans if one.channel in kept)
 
     def findings(self, judge_cap: bool = True) -> list[Finding]:
         """Return what the search has to say, besides the faults that stay in the data.
@@ -212,7 +212,7 @@ def _info_with_bads(info: mne.Info, bads: Collection[str]) -> mne.Info:
 
 def _misleading(bad: BadElectrodes, windows: Array | None) -> dict[str, str]:
     """Leave out noise, which the covariance discounts, and spans that do not matter."""
-    spans = repairs_of(bad).spans
+    spans = bad._repairs.spans
     harmless = {span.channel for span in spans}
     harmless -= {span.channel for span in spans if _matters(span, windows)}
     return {

@@ -38,8 +38,6 @@ _DISTURBED = Cause(
     "choose a smoothing, but they stay in the recording.",
     "If they are artefacts, reject such trials, or annotate such moments as BAD.",
 )
-SUSPECTS = "These electrodes look bad"
-MISFIT = "The channels do not fit their positions"
 _MOST_LISTED = 8  # recordings in one warning
 
 

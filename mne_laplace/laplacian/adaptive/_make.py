@@ -77,6 +77,10 @@ def make_adaptive_laplacian(
     It is sharpest for the sources that it has seen. So make one from everything that
     you mean to compare, before ICA or interpolation.
 
+    Do not use it for connectivity. It explains distant electrodes by the same sources,
+    which makes them coherent. Use a spline with a fixed smoothing, as in
+    :ref:`for-connectivity`.
+
     Parameters
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
@@ -212,6 +216,8 @@ def compute_adaptive_laplacian(
     verbose: Verbose = None,
 ) -> Recording:
     """Compute current source density with a Laplacian learned from the same data.
+
+    Do not use it for connectivity: see :ref:`for-connectivity`.
 
     Parameters
     ----------
