@@ -42,8 +42,8 @@ def _smoothing(laplacian: Solved) -> Iterator[str]:
     elif at_floor(laplacian):
         yield (
             f"The smoothing, λ = {laplacian.lambda2:.3g}, was held at {freedom}, since "
-            "generalised cross-validation (GCV; Craven and Wahba, 1979) would have left only "
-            f"{laplacian.gcv.df:.1f}."
+            "generalised cross-validation (GCV; Craven and Wahba, 1979) would have "
+            f"left only {laplacian.gcv.df:.1f}."
         )
     else:
         count = len(spectra_of(laplacian.gcv))
