@@ -222,7 +222,7 @@ def _time(
         quantity=f"{name} of the {signal}",
         method=(*waves.axes.method, text),
     )
-    return Maps(values, axes, waves)
+    return Maps(values, axes, waves, waves.everywhere)
 
 
 def _doubts(found: Latencies, method: str, case: dict[str, Any]) -> Iterator[Finding]:

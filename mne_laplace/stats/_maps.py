@@ -105,9 +105,10 @@ class Maps(NamedTuple):
 
     values: Array
     axes: Axes
-    whole: "Maps | None" = (
-        None  # the waves or spectra from which they came, for figures
-    )
+    whole: "Maps | None" = None  # the waves or spectra behind them, for figures
+    # The values at all electrodes, if these are fewer. At one electrode a clean subject
+    # can have 20 times the usual noise, so that tells nothing.
+    everywhere: Array | None = None
 
 
 def kind_of(one: Any) -> str:
@@ -229,9 +230,8 @@ def average_times(maps: Maps, window: Window | None) -> Maps:
     if window is None or maps.axes.times is None:
         return maps
     samples = window_samples(window, maps.axes.times)
-    return Maps(
-        _average(maps.values, samples, 3), _reduce(maps.axes, None, samples), maps
-    )
+    values = _average(maps.values, samples, 3)
+    return Maps(values, _reduce(maps.axes, None, samples), maps, maps.everywhere)
 
 
 def read_scalp(

@@ -88,9 +88,9 @@ def compare_regions(
 ) -> TopographyTest:
     """Test whether the mean response has more surface energy in one region than another.
 
-    Wang et al. (1994) compare the energies themselves, which hold each region's noise.
-    Here energy comes from products of different trials or subjects, in which noise
-    cancels. The signs of its jackknife pseudo-values are flipped.
+    The local SE of Wang et al. (1994) holds each region's noise. Here energy comes from
+    products of different trials or subjects, in which noise cancels. The signs of its
+    jackknife pseudo-values are flipped.
 
     Parameters
     ----------

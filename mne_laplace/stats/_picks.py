@@ -29,7 +29,8 @@ def pick_places(maps: Maps, picks: str | Sequence[str]) -> Maps:
     axes = replace(maps.axes, info=picked, are_picked=True)
     if all(one.min() < 0 for one in weights.values()):
         axes = replace(axes, has_true_zero=True, reference="")
-    return Maps(values, axes, maps.whole and pick_places(maps.whole, picks))
+    whole = maps.whole and pick_places(maps.whole, picks)
+    return Maps(values, axes, whole, maps.values)
 
 
 def combine(values: Array, weights: Array) -> Array:

@@ -228,10 +228,9 @@ class PointTester:
         inputs = self._inputs(self._maps, effect)
         own = inputs.contrasts()
         at_peak = own[..., np.ravel_multi_index(peak, self._shape())].T
-        # One number says little of a subject's noise, so a window's waves are judged.
-        whole = self._maps.whole
-        if whole is not None and whole.axes.freqs is None:
-            own = self._inputs(whole, effect).contrasts()
+        if self._maps.everywhere is not None:
+            maps = self._maps._replace(values=self._maps.everywhere)
+            own = self._inputs(maps, effect).contrasts()
         step = own.shape[2] // _POINTS_FOR_NOISE + 1
         noise = measure_noise(np.hstack(list(own[..., ::step])), design.groups)
         between = inputs.weights[1]

@@ -18,9 +18,9 @@ from ._own_sample import electrode_areas
 from ._study import StudyData
 
 _OF_ENERGY = (
-    "Surface energy (Wang et al., 1994) was computed for each cell's grand average from "
-    "the products of different {unit}s' maps, to which noise adds nothing, and its "
-    "jackknife pseudo-values were tested."
+    "To take noise out of the surface energy (Wang et al., 1994) of each cell's grand "
+    "average, we computed it from the products of different {unit}s' maps, and tested its "
+    "jackknife pseudo-values."
 )
 
 
@@ -63,7 +63,7 @@ def read_energy(
     info = mne.create_info([name], first.info["sfreq"], "misc")
     axes = Axes("V²/m²", info, None, None, first.times.copy(), are_picked=True)
     axes = replace(axes, method=(_OF_ENERGY.format(unit=study.unit),))
-    return Maps(values, axes), left_out
+    return Maps(values, axes, None, (measure.root @ data)[:, :, None]), left_out
 
 
 def _read_for_energy(
@@ -71,7 +71,7 @@ def _read_for_energy(
 ) -> tuple[Array, Measure]:
     """Return data (n_rows, n_channels, n_times), and what gives their surface energy."""
     if study.kind == "CSD":
-        values, axes, _ = study.read_as_they_are(laplacian, None, None)
+        values, axes, *_ = study.read_as_they_are(laplacian, None, None)
         areas = electrode_areas(axes.info, region)
         if axes.unit == "V/m²":
             return values[:, :, 0], Measure(np.diag(np.sqrt(areas)), unsigned=True)

@@ -53,7 +53,9 @@ def plot_effect_map(
         elif long_axes:
             _draw_electrodes(row[1], result, places, significant)
     figure.suptitle(title)
-    figure.supxlabel(note + caveat, fontsize="small")
+    # The name of a marked source stands in the middle.
+    corner: dict[str, Any] = {"x": 0.01, "ha": "left"} if figure.legends else {}
+    figure.supxlabel(note + caveat, fontsize="small", **corner)
     return finish(figure.axes, show)
 
 
@@ -175,4 +177,7 @@ def _plot_brain(result: EffectMap, index: tuple[int, ...], alpha: float) -> Any:
         points = 1e3 * places.positions if places.mni152 is None else places.mni152
         note = literal(places.describe(result.peak[0]))
         peak = Markers(points[[result.peak[0]]], None, None, [note])
-    return plot_signed(places, values, value_label(result.unit), peak, marked)
+    figure = plot_signed(places, values, value_label(result.unit), peak, marked)
+    if result.df_effect > 1:  # A size is never negative.
+        figure.axes[-1].set_ylim(bottom=0)
+    return figure
