@@ -93,8 +93,8 @@ def measure(folder):
     )
     yield "The same with its page", "MNE's script for the study", page, script, 4
 
-    planned = "--events novel standard --picks Cz --mean-window 0.2 0.3".split()
-    oddball = "compare", "--design", DATA / "oddball" / "design.csv", *planned
+    planned = "--events novel standard --picks Cz --mean-window 0.2 0.3"
+    oddball = "compare", "--design", DATA / "oddball" / "design.csv", *planned.split()
     times = best_times(
         afresh(out, *oddball),
         afresh(out, *oddball, package=check_out(folder / "release")),

@@ -14,7 +14,7 @@ import mne_laplace as ml
 from .._core import Cause, Finding, as_finding, draft_folder, warn
 from ..io import bids_root, entities_of
 from ..preparation import TrialOptions
-from ..recordings import files_behind
+from ..recordings import files_behind, for_fif
 from ..screening import CAP_MISFIT
 from ..studies import (
     Conversion,
@@ -202,16 +202,14 @@ def _write_csd(insts: list[Any], laplacian: ml.Laplacian, stem: str, job: Job) -
     ending = csd_endings(derivative)
     naming = "bids" if derivative else "neuromag"
     if isinstance(first, mne.io.BaseRaw):
-        paths = laplacian.apply(first, preload=False).save(
-            stem + ending["raw"], split_naming=naming
-        )
+        csd = for_fif(laplacian.apply(first, preload=False))
+        paths = csd.save(stem + ending["raw"], split_naming=naming)
     elif isinstance(first, mne.BaseEpochs):
-        paths = laplacian.apply(first).save(
-            stem + ending["epochs"], split_naming=naming
-        )
+        csd = for_fif(laplacian.apply(first))
+        paths = csd.save(stem + ending["epochs"], split_naming=naming)
     else:
         paths = [stem + ending["evoked"]]
-        mne.write_evokeds(paths[0], [laplacian.apply(one) for one in insts])
+        mne.write_evokeds(paths[0], [for_fif(laplacian.apply(one)) for one in insts])
     if derivative:
         sidecar = {
             "Description": f"Current source density in V/m^2 ({laplacian.method})",

@@ -7,7 +7,7 @@ from typing import Any
 import mne
 
 from .._core import Refusal
-from ..io import bids_root, holds_averages, suffix_of
+from ..io import bids_root, suffix_of
 from ..recordings import resampled_rows
 from ..studies import (
     Fingerprint,
@@ -77,12 +77,9 @@ def describe_settings(settings: Settings, **more: Any) -> dict[str, Any]:
 
 def _find_misreading(record: Record, source: Path, now: Fingerprint) -> str | None:
     """Recognise the wrong results that a record without "bids" can stand for."""
-    suffix = suffix_of(source)
     if bids_root(source) and not now.settings["no_bids"]:
         return "a reading that ignored the BIDS sidecars"
-    if suffix == ".mff" and holds_averages(source):
-        return "a reading that joined the averages"
-    if suffix in (".edf", ".bdf", ".gdf"):
+    if suffix_of(source) in (".edf", ".bdf", ".gdf"):
         raw = mne.io.read_raw(source, verbose="error")
         # Of the channels at the highest rate, too few are left to have been the EEG.
         if raw.info["nchan"] - len(resampled_rows(raw)) < record["summary"]["channels"]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..io import suffix_of
+from ..io import was_misread
 from ..laplacian import pooled_lambda2, read_laplacian
 from ._reading import ica_path, read_ica
 
@@ -29,7 +29,8 @@ class Revision(NamedTuple):
 
 
 def _was_misread(result: StoredResult) -> bool:
-    return suffix_of(result.recording) in (".set",)
+    bids = not result.settings.get("no_bids")
+    return result.recording.exists() and was_misread(result.recording, bids)
 
 
 def _lay_under_the_floor(result: StoredResult) -> bool:
@@ -51,7 +52,7 @@ def _has_laura(result: StoredResult) -> bool:
 
 REVISIONS = {
     "reader": Revision(
-        2, "ignored some of what this file says, such as pauses", _was_misread
+        2, "may have ignored what this file says, such as its pauses", _was_misread
     ),
     "repairs": Revision(
         2, "judged bad electrodes differently", lambda one: one.settings.get("find_bad")

@@ -22,7 +22,7 @@ from .._core import (
     warn,
     workspace,
 )
-from ..recordings import set_info
+from ..recordings import for_fif, set_info
 from ..stats import EffectMap, places_of
 from ._fingerprint import Fingerprint, take_fingerprint
 from ._reading import files_read, ica_path
@@ -187,7 +187,7 @@ def _write_means(means: Mapping[str, Any], folder: Path) -> None:
             info = mean.info.copy()
             set_info(info, sfreq=1.0, lowpass=0.5)
             mean = mne.EvokedArray(mean.get_data(), info, mean.freqs[0], label)
-        averages.append(mean)
+        averages.append(for_fif(mean))
     is_power = not isinstance(next(iter(means.values())), mne.Evoked)
     mne.write_evokeds(folder / _MEANS[is_power], averages, verbose="error")
 

@@ -1,5 +1,6 @@
 """A page on which to check a Laplacian before trusting it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..laplacian import (
     summary_rows,
     without_spans,
 )
+from ..preparation import describe_left_out
 from ..recordings import check_recording
 from ._comparison import plot_maps, plot_traces
 from ._figures import find_runs
@@ -76,6 +78,8 @@ def make_report(
     check_type("laplacian", laplacian, Laplacian)
     suspects = laplacian.suspects
     laplacian = laplacian.adapt(inst.info)
+    dropped = Counter(log[0] for log in getattr(inst, "drop_log", ()) if log)
+    del dropped["IGNORED"]
     averages = list(averages)
     if isinstance(inst, mne.Evoked):
         averages = averages or [inst]
@@ -94,6 +98,8 @@ def make_report(
         for one, lost in zip(averages, left_out)
     )
     summary = html_table((), summary_rows(laplacian, suspects))
+    if dropped:
+        trials += html_text(f"Dropped from the epochs: {describe_left_out(dropped)}.")
     methods = html_text(laplacian.describe())
     laplacian = without_spans(laplacian)
     page.add("Summary", html_alerts(notes), summary, trials)

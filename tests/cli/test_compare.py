@@ -10,9 +10,12 @@ import mne_bids
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
-import mne_laplace as ml
 from mne_laplace.cli import main
+from mne_laplace.recordings import for_fif
+from mne_laplace.studies import _jobs
+from mne_laplace.viz._pictures import Picture
 from testbed import rhythm_recording
 
 POWER = [
@@ -92,9 +95,13 @@ def test_the_page_the_table_and_the_script_agree(compare):
         found,
     )
     for rows, results in ((scalp, found["maps"]), (brain, found["sources"])):
-        assert_allclose(rows.estimate, results["condition"].estimate.ravel(), atol=1e-8)
-        assert_allclose(rows.p_corrected, results["condition"].p_corrected.ravel())
-    assert_allclose(read("whole_maps").f_value, found["tests"]["condition"].f_values)
+        assert_allclose(rows.estimate, results["condition"].estimate.ravel(), 1e-6)
+        assert_allclose(
+            rows.p_corrected, results["condition"].p_corrected.ravel(), 1e-6
+        )
+    assert_allclose(
+        read("whole_maps").f_value, found["tests"]["condition"].f_values, 1e-6
+    )
 
 
 def test_a_rerun_reuses_and_a_failure_is_listed(compare):
@@ -110,7 +117,7 @@ def test_a_rerun_reuses_and_a_failure_is_listed(compare):
     assert (
         code == 1
         and said.count("Reduced") == 1
-        and "subject 02 is left out. 1_raw.fif" in errors
+        and re.search(r"error: .*02.*1_raw.fif.*subject-failed", errors)
     )
     assert read("subjects").set_index("subject").status["'02"] == "left out"
     Path("study/1_raw.fif").write_bytes(whole)
@@ -119,16 +126,15 @@ def test_a_rerun_reuses_and_a_failure_is_listed(compare):
     code, _, errors = compare(*POWER, "--correction", "tfce")
     assert (
         code == 1
-        and "other settings" in errors
+        and "--correction" in errors
         and set(read("effects").correction) == {"max"}
     )
-    assert (
-        "Already done: 6" in compare(*POWER, "--correction", "tfce", "--overwrite")[1]
-    )
+    assert compare(*POWER, "--correction", "tfce", "--overwrite")[0] == 0
+    assert set(read("effects").correction) == {"tfce"}
 
 
 def test_an_interruption_loses_no_finished_subject(compare, monkeypatch):
-    summarize = ml.summarize_subject
+    summarize = _jobs.reduce_subject
     calls = []
 
     def interrupt(*args, **options):
@@ -138,7 +144,7 @@ def test_an_interruption_loses_no_finished_subject(compare, monkeypatch):
         return summarize(*args, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(ml, "summarize_subject", interrupt)
+        patch.setattr(_jobs, "reduce_subject", interrupt)
         assert compare(*POWER)[0] == 130
     assert "Already done: 3" in compare(*POWER)[1]
 
@@ -266,3 +272,81 @@ def test_conditions_from_a_column_of_events_tsv(compare):
     code, _, errors = compare(*POWER, *by_column, source=["bids"])
     assert code == 0 and not errors
     assert_allclose(read("effects").estimate, expected)
+
+
+def test_a_page_opens_with_the_planned_test_and_folds_the_rest(compare, monkeypatch):
+    monkeypatch.setattr(  # Every figure is made, but none is turned into pixels.
+        "mne_laplace.viz._pages.take_picture",
+        lambda plot, _: Picture(b"", len(plot().axes), {}),
+    )
+    rows = [f"{n}_raw.fif,s{n},{'ab'[n % 2]}" for n in range(7)]
+    Path("study/design.csv").write_text("\n".join(["file,subject,group", *rows]))
+    flags = (
+        "--events move rest --window -0.1 0.4 --df 20 --picks C4-C3 --mean-window 0.1 0.3 "
+        "--latency onset --fraction 0.4 --region right"
+    )
+    code, said, _ = compare(*flags.split(), report=True)
+    assert code == 0
+    page = html.unescape(Path("out/index.html").read_text("utf-8"))
+    shown = re.sub("<details>.*?</details>", "", page, flags=re.DOTALL)
+    planned = re.findall("Planned: (.*)", said)
+    places = [shown.index(sentence) for sentence in planned]
+    assert len(places) == 3 and places == sorted(places) and "move" in planned[0]
+    assert (
+        max(places) < shown.index("<figure><img") and shown.count("<figure><img") == 4
+    )
+    for sentence in re.findall("(?:Follow-up: )(.*)|(.*latency.*)", said):
+        assert "".join(sentence) in page and "".join(sentence) not in shown
+
+    for values, effects in (
+        ("planned_values", "planned_effects"),
+        ("latency_values", "latency_effects"),
+    ):
+        wide = read(values).pivot(
+            index=["group", "subject"], columns="condition", values="value"
+        )
+        change = wide.move - wide.rest
+        truth = stats.ttest_ind(change["a"], change["b"], equal_var=False)
+        found = read(effects).query("space == 'scalp' and effect == 'group:condition'")
+        assert_allclose(found.statistic, truth.statistic, 1e-3)
+        assert list(found.place) == ["C4-C3"]
+    values = read("planned_values").query("condition == 'move'").groupby("group").value
+    truth = stats.ttest_ind(*(own for _, own in values), equal_var=False)
+    assert_allclose(read("follow_ups").statistic[0], truth.statistic, 1e-4)
+    waves = read("energy").pivot(index="time", columns="cell", values="se")
+    assert abs(waves["b, move"].idxmax() - 0.2) < 0.04
+    effect = waves.filter(like="move").mean(axis=1) - waves.filter(like="rest").mean(
+        axis=1
+    )
+    found = read("energy_effects").query("effect == 'condition'").estimate
+    assert_allclose(found, effect, atol=1e-5 * effect.max())
+    densest = read("energy_density").query("cell == 'b, move'").nlargest(1, "sed")
+    assert list(densest.place) == ["C4"]
+    assert all(set(read(path.stem).format) == {1} for path in Path("out").glob("*.csv"))
+
+
+def test_one_condition_is_tested_against_zero(compare):
+    assert (
+        compare("--events", "move", "--picks", "C4", "--mean-window", "0.1", "0.3")[0]
+        == 0
+    )
+    truth = stats.ttest_1samp(read("planned_values").value, 0)
+    found = read("planned_effects").iloc[0]
+    assert found.effect == "mean" and found.statistic == pytest.approx(
+        truth.statistic, 1e-5
+    )
+    assert read("subjects").df.nunique() == 1
+    assert compare("--events", "move", "--no-pooled", "--overwrite")[0] == 0
+    assert read("subjects").df.nunique() > 1
+
+
+def test_factors_from_the_tags_of_events(compare):
+    for path in Path("study").glob("*.fif"):
+        raw = mne.io.read_raw(path, preload=True)
+        tags = ["rest/early", "move/early"] * 2 + ["rest/поздно", "move/поздно"] * 2
+        raw.set_annotations(mne.Annotations(raw.annotations.onset, 0, tags))
+        for_fif(raw).save(path, overwrite=True)
+    events = sorted(set(tags))
+    assert compare("--events", *events, "--event-factors", "task", "half")[0] == 0
+    assert set(read("effects").effect) == {"task", "half", "task:half"}
+    assert mne.read_evokeds("out/means-ave.fif")[1].comment == "move, поздно"

@@ -51,7 +51,11 @@ UNREACHED = {
     *("nothing-to-standardize", "laplacian-of-power", "unequal-source-spaces"),
     *("unequal-noise", "group-of-one", "inverse-gcv-too-rough"),
     *("neighbors-one-sided", "several-contact-types", "contacts-without-position"),
-    *("operator-without-prior", "orientation-not-possible"),
+    *(
+        "operator-without-prior",
+        "orientation-not-possible",
+        "coherence-of-unequal-trials",
+    ),
 }
 # These tell how to make another --forward, which takes Python.
 OF_FORWARD = {"sources-on-no-grid", "sources-without-neighbours", "forward-not-finite"}
@@ -78,7 +82,7 @@ def test_every_option_that_is_advised_exists():
     public = describe_names()
     known = {part for name in public for part in (name, *name.split("."))}
     known |= {one.split()[0] for own in public.values() for one in own or ()}
-    known |= {*dir(mne.io.RawArray), "average", "info", "latitude", "longitude"}
+    known |= {*dir(mne.io.RawArray), *dir(mne.Epochs), "info", "latitude", "longitude"}
     known |= set(inspect.signature(mne.Epochs.compute_psd).parameters) | {"output"}
     unknown = []
     for _, cause in causes():

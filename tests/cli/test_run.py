@@ -5,6 +5,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import pandas
 import pytest
 
 import mne_laplace as ml
@@ -279,3 +280,25 @@ def test_no_report_and_then_the_report(record, run):
     assert "Converted" in run("a_raw.fif")[1] and Path("out/a_report.html").exists()
     assert Path("out/a_csd_raw.fif").stat().st_mtime_ns == written
     assert "Already done" in run("a_raw.fif")[1]
+
+
+def test_names_in_other_scripts_stay(record, run):
+    raw = record("a_raw.fif").rename_channels({"Fp1": "ЭКГ"})
+    raw.set_annotations(mne.Annotations([1, 2], 0, ["левая", "右"]))
+    raw.export("a.vhdr", verbose="error")
+    assert run("a.vhdr", "--no-report")[0] == 0
+    csd = mne.io.read_raw("out/a_csd_raw.fif")
+    assert "ЭКГ" in csd.ch_names
+    assert list(csd.annotations.description) == ["Comment/левая", "Comment/右"]
+
+
+def test_a_query_chooses_the_trials_and_the_page_counts_those_dropped(
+    record, run, monkeypatch
+):
+    monkeypatch.setattr("mne_laplace.viz._report._add_averages", lambda *_: None)
+    epochs = mne.Epochs(record("a_raw.fif"), tmin=-0.2, tmax=0.4, preload=True)
+    epochs.metadata = pandas.DataFrame({"rt": [0.3, 0.4, 0.9, 0.5]})
+    epochs.drop([3], "blink").save("a-epo.fif")
+    assert run("a-epo.fif", "--events", "go", "--query", "rt < 0.8", "--df", 12)[0] == 0
+    page = Path("out/a_report.html").read_text("utf-8")
+    assert "<td>go</td><td>1</td>" in page and "blink" in page

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -14,11 +15,13 @@ from numpy.testing import assert_array_equal
 
 import mne_laplace as ml
 from mne_laplace.cli import main
+from mne_laplace.simulation import make_info, simulate_raw
 from testbed import error
 
 FIRST = Path(__file__).with_name("99d8984")
 SECOND = Path(__file__).with_name("ebe36d9")
 THIRD = Path(__file__).with_name("89a8343")
+FOURTH = Path(__file__).with_name("60458c3")
 LAPLACIANS = {
     folder / f"{name}.npz": then
     for folder in (FIRST, SECOND)
@@ -124,16 +127,79 @@ def has_the_columns(now, then):
     return list(now)[: len(then.columns)] == list(then)
 
 
-def test_a_comparison_is_taken_up_again(tmp_path):
+def compare_again(tmp_path, results, flags):
+    """Put a release's results beside their study, and return a call of its command."""
     study = shutil.copytree(THIRD / "study", tmp_path / "study")
-    options = f"{POWER} --df 10 --no-report".split()
-    where = ["--design", str(study / "design.csv"), "--out", str(study / "results")]
-    assert main(["compare", *where, *options]) == 0
-    for name in "effects.csv", "whole_maps.csv", "subjects.csv":
-        then = pandas.read_csv(THIRD / "study" / "results" / name)
-        now = pandas.read_csv(study / "results" / name)
+    out = shutil.copytree(results, tmp_path / "out")
+    where = ["--design", str(study / "design.csv"), "--out", str(out)]
+    return partial(
+        main, ["compare", *where, *f"{POWER} --df 10 {flags} --no-report".split()]
+    )
+
+
+COMPARISONS = pytest.mark.parametrize(
+    ("results", "flags"),
+    [(THIRD / "study" / "results", ""), (FOURTH / "results", "--picks C3")],
+    ids=[THIRD.name, FOURTH.name],
+)
+
+
+@COMPARISONS
+def test_a_comparison_is_taken_up_again(tmp_path, capsys, results, flags):
+    assert compare_again(tmp_path, results, flags)() == 0
+    assert "comparison-outdated" not in capsys.readouterr().err
+    for path in results.glob("*.csv"):
+        then = pandas.read_csv(path)
+        now = pandas.read_csv(tmp_path / "out" / path.name)
         assert has_the_columns(now, then)
-        pandas.testing.assert_frame_equal(now[list(then)], then)
+        same = [name for name in then if name != "messages"]
+        pandas.testing.assert_frame_equal(now[same], then[same])
+
+
+@COMPARISONS
+def test_a_comparison_with_other_numbers_is_named(tmp_path, capsys, results, flags):
+    command = compare_again(tmp_path, results, flags)
+    path = tmp_path / "out" / "effects.csv"
+    table = pandas.read_csv(path)
+    table.assign(statistic=2 * table.statistic).to_csv(path, index=False)
+    assert command() == 0 and "[comparison-outdated]" in capsys.readouterr().err
+
+
+@COMPARISONS
+def test_a_comparison_is_not_taken_over(tmp_path, capsys, results, flags):
+    command = compare_again(tmp_path, results, flags)
+    design = tmp_path / "study" / "design.csv"
+    design.write_text(design.read_text().replace(",s", ",other"))
+    assert command() == 1 and "[result-exists]" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("release", "settings", "is_outdated"),
+    [
+        ("0.1.0", {}, True),
+        ("1.0.0", {}, False),
+        ("1.0.0", {"find_bad": True}, True),
+    ],
+)
+def test_an_outdated_conversion_is_named(
+    tmp_path, capsys, release, settings, is_outdated
+):
+    """The release 0.1.0 let GCV smooth a sparse and noisy cap to a few degrees of freedom."""
+    for name in "ab":
+        raw = simulate_raw(make_info("biosemi16", 50), 6, snr=0.5, rng=0)[0]
+        raw.save(tmp_path / f"{name}_raw.fif")
+    out = tmp_path / "out"
+    flags = ["--out", str(out), "--no-report", *["--find-bad"] * len(settings)]
+    assert main(["run", str(tmp_path / "a_raw.fif"), *flags]) == 0
+    record = json.loads((out / "a_record.json").read_text("utf-8"))
+    del record["revisions"]
+    record |= {"format": 1, "versions": {"mne-laplace": release}}
+    (out / "a_record.json").write_text(json.dumps(record))
+    capsys.readouterr()
+    assert main(["run", str(tmp_path / "b_raw.fif"), *flags]) == 0
+    assert ("[result-outdated]" in capsys.readouterr().err) == is_outdated
+    assert (pandas.read_csv(out / "summary.csv").status[0] == "outdated") == is_outdated
+    assert main(["run", str(tmp_path / "a_raw.fif"), *flags]) == is_outdated
 
 
 @pytest.mark.parametrize(

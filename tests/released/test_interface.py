@@ -32,6 +32,9 @@ CORRECTED = {
 
 def broken_calls(old, new):
     """Return the arguments that a call written for ``old`` would trip over."""
+    # An argument that was required may have got a default.
+    kinds = [" ".join(one.split()[:2]) for one in new]
+    new = [kind if kind in old else one for one, kind in zip(new, kinds)]
     gone = [one for one in old if one not in new]
     moved = [
         one
@@ -50,6 +53,7 @@ def broken_calls(old, new):
     ("new", "breaks"),
     [
         (["a positional", "b positional 1", "c keyword_only 2"], False),
+        (["a positional None", "b positional 1"], False),
         (["a positional"], True),
         (["a positional", "b positional 2"], True),
         (["a positional", "b keyword_only 1"], True),
