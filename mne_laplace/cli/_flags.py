@@ -27,6 +27,7 @@ _OTHER_NAMES = {
     "make_grid_laplacian": "--method grid",
     "t1": "--mri",
     "apply_function": "--scale",
+    "method='area'": "--latency area",
     "rng": "--seed",
     "folder": "--out",
 }

@@ -1,4 +1,4 @@
-"""Kavanagh's movie of equipotential and Laplacian maps."""
+"""A movie of potential and Laplacian maps."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -36,10 +36,11 @@ def write_movie(
     overwrite: bool = False,
     verbose: Verbose = None,
 ) -> None:
-    """Save a GIF of potential and Laplacian maps over time (Kavanagh, 1972, chapter II).
+    """Save a GIF of potential and Laplacian maps over time.
 
-    Conditions stand side by side. Colours and contours keep one scale through all
-    frames and conditions. Potentials are in the average reference.
+    Kavanagh (1972, chapter II) made such a movie of the potential alone. Conditions stand
+    side by side. Colours and contours keep one scale through all frames and conditions.
+    Potentials are in the average reference.
 
     Parameters
     ----------

@@ -310,8 +310,8 @@ def test_a_page_opens_with_the_planned_test_and_folds_the_rest(compare, monkeypa
         found = read(effects).query("space == 'scalp' and effect == 'group:condition'")
         assert_allclose(found.statistic, truth.statistic, 1e-3)
         assert list(found.place) == ["C4-C3"]
-    values = read("planned_values").query("condition == 'move'").groupby("group").value
-    truth = stats.ttest_ind(*(own for _, own in values), equal_var=False)
+    own = read("planned_values").query("group == 'a'").set_index("condition").value
+    truth = stats.ttest_rel(own["move"], own["rest"])
     assert_allclose(read("follow_ups").statistic[0], truth.statistic, 1e-4)
     waves = read("energy").pivot(index="time", columns="cell", values="se")
     assert abs(waves["b, move"].idxmax() - 0.2) < 0.04

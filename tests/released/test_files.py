@@ -169,7 +169,7 @@ def test_a_comparison_with_other_numbers_is_named(tmp_path, capsys, results, fla
 def test_a_comparison_is_not_taken_over(tmp_path, capsys, results, flags):
     command = compare_again(tmp_path, results, flags)
     design = tmp_path / "study" / "design.csv"
-    design.write_text(design.read_text().replace(",s", ",other"))
+    design.write_text(design.read_text().replace("fif,s", "fif,other"))
     assert command() == 1 and "[result-exists]" in capsys.readouterr().err
 
 
@@ -184,7 +184,7 @@ def test_a_comparison_is_not_taken_over(tmp_path, capsys, results, flags):
 def test_an_outdated_conversion_is_named(
     tmp_path, capsys, release, settings, is_outdated
 ):
-    """The release 0.1.0 let GCV smooth a sparse and noisy cap to a few degrees of freedom."""
+    """In 0.1.0, GCV could smooth a sparse and noisy cap to a few degrees of freedom."""
     for name in "ab":
         raw = simulate_raw(make_info("biosemi16", 50), 6, snr=0.5, rng=0)[0]
         raw.save(tmp_path / f"{name}_raw.fif")
