@@ -59,7 +59,7 @@ def mark_sides(axes: Any) -> None:
         offset = ScaledTranslation(corner, 0.02, axes.transAxes)
         place = axes.figure.dpi_scale_trans + offset
         shape = TextPath((shift, 0), letter, size=0.12)
-        axes.add_artist(PathPatch(shape, transform=place, **style))
+        axes.add_artist(PathPatch(shape, transform=place, snap=False, **style))
 
 
 def _has_bare_part(electrodes: Array) -> bool:

@@ -95,8 +95,8 @@ def plot_scores(
         left.set(ylabel=f"Loading ({unit})", xmargin=0)
         means = [scale * scores[labels == cell, :, pick].mean(axis=0) for cell in cells]
         limit = np.abs(means).max()
-        style = {"vlim": (-limit, limit), "cmap": "RdBu_r"}
-        style["contours"] = np.linspace(-limit, limit, N_BANDS + 1)[1:-1]
+        levels = np.linspace(-limit, limit, N_BANDS + 1)[1:-1]
+        style = {"vlim": (-limit, limit), "cmap": "RdBu_r", "contours": levels}
         for head, cell, mean in zip(heads, cells, means):
             image = draw_topomap(head, mean, components.info, **style)
             head.set_title(literal(fill(cell, 20)), size=9)
