@@ -1,6 +1,7 @@
 """From a recording as a device wrote it to one with names, types and positions."""
 
 from collections.abc import Collection
+from functools import lru_cache
 
 import mne
 import numpy as np
@@ -329,25 +330,29 @@ def _set_positions(info: mne.Info, montage: mne.channels.DigMontage) -> None:
     """Set a montage, keeping the head shape and MEG coils that it would erase."""
     kept_kinds = (FIFF.FIFFV_POINT_HPI, FIFF.FIFFV_POINT_EXTRA)
     kept = [point for point in info["dig"] or [] if point["kind"] in kept_kinds]
-    eeg = mne.pick_info(info, mne.pick_types(info, eeg=True, exclude=()))
-    eeg.set_montage(None)
+    names = tuple(names_of_type(info, "eeg"))
+    is_template = montage is template_montage()
+    eeg = _on_template(names).copy() if is_template else _on_montage(names, montage)
+    rows = find_rows(info["ch_names"], names)
+    for row, placed in zip(rows, eeg["chs"]):
+        info["chs"][row].update(loc=placed["loc"], coord_frame=placed["coord_frame"])
+    set_info(info, dig=[*eeg["dig"], *kept])
+
+
+@lru_cache(maxsize=16)  # The files of a study have the same channels.
+def _on_template(names: tuple[str, ...]) -> mne.Info:
+    return _on_montage(names, template_montage())
+
+
+def _on_montage(names: tuple[str, ...], montage: mne.channels.DigMontage) -> mne.Info:
+    """Return an Info that has only these electrodes, in their order."""
     # To MNE these two names mean the place of the reference, and never a channel.
-    aliases = {
-        name: f"{name} as EEG" for name in ("REF", "EEG000") if name in eeg["ch_names"]
-    }
+    aliases = {name: f"{name} as EEG" for name in ("REF", "EEG000") if name in names}
     if aliases:
         montage = montage.copy()
         montage.rename_channels(aliases)
-        mne.rename_channels(eeg, aliases)
-    eeg.set_montage(montage)
-    if aliases:
-        mne.rename_channels(eeg, {alias: name for name, alias in aliases.items()})
-    placed = {channel["ch_name"]: channel for channel in eeg["chs"]}
-    set_info(
-        info,
-        chs=[placed.get(channel["ch_name"], channel) for channel in info["chs"]],
-        dig=[*eeg["dig"], *kept],
-    )
+    info = mne.create_info([aliases.get(name, name) for name in names], 1.0, "eeg")
+    return info.set_montage(montage)
 
 
 def _log_changes(renamed: dict[str, str], types: dict[str, str]) -> None:

@@ -73,6 +73,14 @@ def readable(inst: Recording, name: str = "inst") -> Recording:
     return at_one_rate(inst) if isinstance(inst, mne.io.BaseRaw) else inst
 
 
+def load_if_short(inst: Recording) -> Recording:
+    """Load a Raw of a few blocks in place, which costs less than many small reads."""
+    is_raw = isinstance(inst, mne.io.BaseRaw)
+    if is_raw and inst.n_times * inst.info["nchan"] <= 2 * _BLOCK_FROM_DISK:
+        inst.load_data(verbose=False)
+    return inst
+
+
 def info_of(inst: Recording | mne.Info) -> mne.Info:
     """Return an Info, or that of a recording."""
     if isinstance(inst, mne.Info):

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy, deepcopy
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -388,6 +389,12 @@ def trigger_channels(info: mne.Info) -> list[str]:
 
 def inspect_fif(path: Path) -> tuple[str | None, Path | None]:
     """Return "raw", "epochs", "evoked" or None, and the file in which the data go on."""
+    state = path.stat()
+    return _inspect_fif(path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _inspect_fif(path: Path, *state: int) -> tuple[str | None, Path | None]:
     blocks = {
         FIFF.FIFFB_RAW_DATA: "raw",
         FIFF.FIFFB_CONTINUOUS_DATA: "raw",
