@@ -36,6 +36,7 @@ from ._data import (
 )
 from ._faults import FAULTS, SPAN_FAULTS, found_share, spoil, spoil_span, tug
 from ._heads import HAND_AREA, marked_discharges, published_head, seizures, varied_head
+from ._null_subjects import NUISANCES, NullSubjects
 from ._papers import (
     THESIS_DIPOLES,
     THESIS_SHELLS,
@@ -78,6 +79,8 @@ __all__ = [
     "HAND_AREA",
     "MOTOR_SUBJECTS",
     "NEAR",
+    "NUISANCES",
+    "NullSubjects",
     "RADIUS",
     "REPORTING_SUBJECTS",
     "SOURCES",

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import mne
+
 from .._core import Cause, Finding, list_names, tell_once, warn
+from ..heads import TEMPLATE
 from ..preparation import read_pools
 from ..screening import CAP_MISFIT, judge_caps
 from ._design import Table, check_design, design_of, event_columns, make_table
@@ -17,6 +20,7 @@ from ._recipe import Recipe
 from ._smoothing import Smoothing, choose_smoothings
 from ._steps import Steps
 from ._study import Study
+from ._subject import Unpacker
 from ._survey import Content
 from ._warnings import check_cut_alike, uneven_bads
 
@@ -99,12 +103,16 @@ class Cohort:
     def apply_operators(self, pooled: bool) -> None:
         """Choose the smoothing, and make the maps of one subject after the other."""
         self.smoothings = choose_smoothings(self._steps, self._recipe, pooled)
+        unpack = Unpacker()
         for name, steps in self._steps.items():
             smoothing = self.smoothings[name]
             arrays = self._run.arrays_of(name)
-            self.subjects[name] = make_maps(
-                steps, arrays, smoothing.lambda2, self._recipe.band
-            )
+            variants = unpack(steps, arrays, smoothing.lambda2)
+            sources = [
+                mne.VolSourceEstimate(one, [arrays["vertices"]], 0, 1, TEMPLATE)
+                for one in arrays.get("sources", ())
+            ]
+            self.subjects[name] = make_maps(steps, variants, self._recipe.band, sources)
             if not pooled:
                 self.findings[name] += smoothing.findings()
         if pooled:

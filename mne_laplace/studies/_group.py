@@ -15,7 +15,6 @@ from ..heads import (
     TEMPLATE,
     Anatomy,
     anatomy_columns,
-    make_template_forward,
     template_grid,
 )
 from ..laplacian import METHODS, make_laplacian, make_spline_laplacian
@@ -31,11 +30,10 @@ from ..stats import (
     places_of,
     with_regions,
 )
-from ._beamformer import info_for_sources
 from ._cap import mean_cap
 from ._comparison import Comparison
 from ._design import Table
-from ._imaging import image_averages
+from ._imaging import image_averages, template_kernel
 from ._maps import SubjectMaps
 from ._plan import Plan
 from ._recipe import Recipe
@@ -183,10 +181,10 @@ class GroupTests:
 
     def _currents(self) -> list[Any]:
         """Image all averages through one operator, as vectors, in which noise cancels."""
-        info = info_for_sources(self._mean_info, None)
-        forward = make_template_forward(info, spacing=Group.SPACING)
+        info = self._mean_info
         averages = [one.data for one in self._whole_caps]
-        return image_averages(averages, self._subjects[0].axis, info, forward)
+        times = self._subjects[0].axis
+        return image_averages(averages, times, info["sfreq"], template_kernel(info))
 
     @cached_property
     def _mean_info(self) -> mne.Info:

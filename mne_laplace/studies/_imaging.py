@@ -1,6 +1,6 @@
 """The conditions of a study on the brain: signed currents, or the power of a band."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import mne
@@ -8,6 +8,7 @@ import numpy as np
 from mne.minimum_norm import apply_inverse, make_inverse_operator
 
 from .._core import Array
+from ..heads import make_template_forward
 from ..inverse import check_grid
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
 from ._reduction import Reduced
@@ -21,7 +22,8 @@ def image_subject(reduced: Reduced, band: Any, forward: mne.Forward) -> list[Any
     info = info_for_sources(reduced.info, reduced.laplacian)
     if reduction.is_power:
         return image_powers(reduction.covariances(band), info, forward)
-    currents = image_averages(reduction.values, reduction.axis, info, forward)
+    kernel = current_kernel(info, forward)
+    currents = image_averages(reduction.values, reduction.axis, info["sfreq"], kernel)
     return [one.magnitude() for one in currents]
 
 
@@ -34,22 +36,32 @@ def image_powers(covariances: Array, info: mne.Info, forward: mne.Forward) -> li
     ]
 
 
-def image_averages(
-    averages: Sequence[Array], times: Array, info: mne.Info, forward: mne.Forward
-) -> list[Any]:
-    """Return each average's currents as vectors, through one eLORETA operator.
-
-    They are linear in the data, so noise cancels in a mean, as it does not in their size.
-    """
+def current_kernel(info: mne.Info, forward: mne.Forward) -> Any:
+    """Return eLORETA's matrix, as a vector estimate whose times are the channels."""
     noise = mne.make_ad_hoc_cov(info, verbose=False)
     operator = make_inverse_operator(info, forward, noise, depth=None, verbose=False)
     identity = mne.EvokedArray(np.eye(info["nchan"]), info, verbose=False)
-    kernel = apply_inverse(
+    return apply_inverse(
         identity, operator, Group.LAMBDA2, "eLORETA", pick_ori="vector", verbose=False
     )
-    step = min(max(round(Group.SOURCE_STEP * info["sfreq"]), 1), len(times))
+
+
+def template_kernel(info: mne.Info) -> Any:
+    """Return the `current_kernel` of some potentials' electrodes on the template head."""
+    info = info_for_sources(info, None)
+    return current_kernel(info, make_template_forward(info, spacing=Group.SPACING))
+
+
+def image_averages(
+    averages: Iterable[Array], times: Array, sfreq: float, kernel: Any
+) -> list[Any]:
+    """Return each average's currents as vectors, through one `current_kernel`.
+
+    They are linear in the data, so noise cancels in a mean, as it does not in their size.
+    """
+    step = min(max(round(Group.SOURCE_STEP * sfreq), 1), len(times))
     usable = len(times) // step * step
-    clock = times[:step].mean(), step / info["sfreq"]
+    clock = times[:step].mean(), step / sfreq
     estimates = []
     for average in averages:
         coarse = average[:, :usable].reshape(len(average), -1, step).mean(axis=2)

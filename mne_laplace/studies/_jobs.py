@@ -81,7 +81,7 @@ class SubjectJob:
 
     def recall(self) -> Outcome | None:
         """Return the stored result, if it still holds."""
-        stored = self.folder and self.store.load(self._state())
+        stored = self.store.load(self._state())
         return Outcome(self.subject, *stored) if stored else None
 
     def run(self) -> Outcome:
@@ -99,6 +99,8 @@ class SubjectJob:
         return Outcome(self.subject, header, arrays)
 
     def _state(self) -> Any:
+        if self.folder is None:
+            return None
         return state_of(self.entries, self.recipe.reading.bids, self.study_source)
 
     def _compute(self) -> tuple[Any, dict[str, Array]]:

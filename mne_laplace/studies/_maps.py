@@ -1,20 +1,19 @@
 """Each subject's maps, once the study's smoothing is known."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import mne
 import numpy as np
 
 from .._core import Array
-from ..heads import TEMPLATE
-from ..laplacian import Laplacian, info_at, with_smoothing
+from ..laplacian import Laplacian, info_at
 from ..recordings import find_rows
 from ._operator import largest_change
 from ._potentials import potential_matrix
 from ._reduction import Reduction, as_mne
 from ._spectra import in_band
 from ._steps import Steps
-from ._subject import unpack
 
 
 class SubjectMaps(NamedTuple):
@@ -48,10 +47,9 @@ class SubjectMaps(NamedTuple):
 
     def as_mne(self, what: str) -> list[Any]:
         """Return the "csd" or the "potentials" as an Evoked or a Spectrum for each map."""
-        positions = {
-            name: np.array(self.steps.cap.positions[name]) for name in self.names
-        }
-        info = info_at(positions, self.steps.sfreq, "csd" if what == "csd" else "eeg")
+        positions = tuple(tuple(self.steps.cap.positions[name]) for name in self.names)
+        ch_type = "csd" if what == "csd" else "eeg"
+        info = _info_at(tuple(self.names), positions, self.steps.sfreq, ch_type)
         return self.with_values(getattr(self, what).swapaxes(0, 1), info)
 
     def with_values(self, channels: Any, info: mne.Info) -> list[Any]:
@@ -65,13 +63,20 @@ class SubjectMaps(NamedTuple):
         ]
 
 
+@lru_cache(
+    1
+)  # Most subjects have the cap of the one before, and MNE's objects copy it.
+def _info_at(names: Any, positions: Any, sfreq: float, ch_type: str) -> mne.Info:
+    return info_at(dict(zip(names, np.array(positions))), sfreq, ch_type)
+
+
 def make_maps(
-    steps: Steps, arrays: dict[str, Array], lambda2: float | None, band: Any
+    steps: Steps,
+    variants: list[tuple[Laplacian, Reduction]],
+    band: Any,
+    sources: list[Any],
 ) -> SubjectMaps:
-    """Apply a subject's operator, with some smoothing, to what it was reduced to."""
-    variants = unpack(steps, arrays)
-    if lambda2 is not None and lambda2 != steps.lambda2:
-        variants = [(with_smoothing(own, lambda2), values) for own, values in variants]
+    """Apply a subject's operator to its reduction, and perhaps both with repairs."""
     laplacian, reduction = variants[0]
     csd = reduction.through(laplacian.matrix, laplacian.ch_names)
     moves, change = _compare_repair(csd, laplacian.out_names, *variants[-1], band)
@@ -91,10 +96,7 @@ def make_maps(
         csd,
         potentials_at(laplacian.out_names),
         dict(zip(sites, potentials_at(sites).swapaxes(0, 1))) if sites else {},
-        [
-            mne.VolSourceEstimate(one, [arrays["vertices"]], 0, 1, TEMPLATE)
-            for one in arrays.get("sources", ())
-        ],
+        sources,
         moves,
         change if steps.suspects else None,
     )

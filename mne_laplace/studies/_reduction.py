@@ -4,7 +4,7 @@ A Laplacian is linear, so it can be applied later, to the averages or the cross-
 """
 
 from collections.abc import Collection, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import Any, NamedTuple
 
 import mne
@@ -30,6 +30,8 @@ from ..recordings import (
 )
 from ._potentials import Potentials
 from ._spectra import band_around, cross_spectra, fourier_terms, in_band
+
+_BATCH = 2**17  # values that are transformed at once, which stay in the cache
 
 NO_CONDITIONS = Refusal(
     "nothing-to-average", "A continuous recording needs `events`, or a `band`."
@@ -140,12 +142,14 @@ def _cross_spectra(
     runs: Collection[int],
     band: Any,
 ) -> tuple[Array, Array, int]:
+    trials = (potentials(data) for _, data in epocher.stream(name, runs))
+    size = max(_BATCH // (potentials.info["nchan"] * len(epocher.times)), 1)
     total: Any = 0
     count = 0
-    for _, data in epocher.stream(name, runs):
-        terms, freqs = fourier_terms(potentials(data), epocher.info["sfreq"], band)
+    while batch := list(islice(trials, size)):
+        terms, freqs = fourier_terms(np.array(batch), epocher.info["sfreq"], band)
         total = total + cross_spectra(terms)
-        count += 1
+        count += len(batch)
     return total / count, freqs, count
 
 

@@ -6,39 +6,46 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Array
+from .._core import BAD_VALUE, Array, Refusal
 from ..preparation import WELCH_WINDOW, check_band, welch_starts
 from ._rules import Rhythm
 
 _TOP = 40  # Hz, of a spectrum that is drawn; line noise lies above it
 _PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
 
+_UNDER_A_CYCLE = Refusal(
+    "band-under-a-cycle",
+    "`band` starts at {low:g} Hz, of which {seconds:.2g} s hold less than one cycle.",
+    "Raise it to 1 Hz or more, or lengthen the `window`.",
+)
+
 
 def fourier_terms(data: Array, sfreq: float, band: Any) -> tuple[Array, Array]:
     """Return terms (n_freqs, n_channels, n_segments), and their frequencies.
 
     The sum of their squared sizes is the density in V²/Hz, from half-overlapping Hann
-    windows.
+    windows. For several trials, (n_trials, n_channels, n_times), it is summed over them.
     """
     low, high = check_band(band, sfreq / 2)
     size = round(WELCH_WINDOW * sfreq)
-    width = min(size, data.shape[1])
+    trials = data.reshape(-1, *data.shape[-2:])
+    n_times = trials.shape[2]
+    width = min(size, n_times)
     if (low or 1) * width / sfreq < 1 - 1e-6:
-        raise ValueError(
-            f"band starts at {low or 0:g} Hz, of which {width / sfreq:.2g} s hold "
-            "less than one cycle. Raise it to 1 Hz or more, or lengthen the window."
-        )
-    windows = np.lib.stride_tricks.sliding_window_view(data, width, axis=1)
-    segments = windows[:, welch_starts(data.shape[1], width)]
-    segments = segments - segments.mean(axis=2, keepdims=True)
-    taper = np.hanning(width + 1)[:-1]
+        raise _UNDER_A_CYCLE(low=low or 1, seconds=width / sfreq)
     freqs = np.arange(size // 2 + 1) / WELCH_WINDOW
     inside = in_band(freqs, (low, high))
     if not inside.any():
-        raise ValueError(f"band must hold a whole number of hertz, got {band!r}.")
+        raise BAD_VALUE(
+            name="band", rule="hold a whole number of hertz", got=repr(band)
+        )
+    starts = welch_starts(n_times, width)
+    segments = np.concatenate([trials[..., at : at + width] for at in starts])
+    segments = segments - segments.mean(axis=2, keepdims=True)
+    taper = np.hanning(width + 1)[:-1]
     terms = np.fft.rfft(segments * taper, size)[..., inside]
-    scale = 2 / (sfreq * (taper**2).sum() * segments.shape[1])
-    return np.sqrt(scale) * terms.transpose(2, 0, 1), freqs[inside]
+    scale = 2 / (sfreq * (taper**2).sum() * len(starts))
+    return np.sqrt(scale) * terms.transpose(2, 1, 0), freqs[inside]
 
 
 def in_band(freqs: Array, band: Any) -> Array:

@@ -32,12 +32,15 @@ from ._reduction import Reduced, Reduction, reduce_runs
 from ._rules import Group
 from ._steps import Steps
 
+_MOST_LOADED = 2**23  # values of a subject, or 67 MB
+
 
 def reduce_subject(
     cells: list[list[Any]], icas: list[Any], recipe: Recipe
 ) -> tuple[Steps, dict[str, Array]]:
-    """Return what was done, and the arrays that `unpack` reads."""
+    """Return what was done, and the arrays that an `Unpacker` reads."""
     insts = [_on_shared_cap(inst, recipe) for cell in cells for inst in cell]
+    _load_if_small(insts)
     faults = "find" if recipe.repair else None
     screened = screen_runs(insts, faults, can_repair=METHODS[recipe.method].can_repair)
     warn(*screened.findings(judge_cap=False))
@@ -115,6 +118,14 @@ def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
     return inst
 
 
+def _load_if_small(insts: list[Any]) -> None:
+    """Read a subject's runs once, and not for each step. Long ones are streamed."""
+    raws = [one for one in insts if isinstance(one, mne.io.BaseRaw)]
+    if sum(one.n_times * one.info["nchan"] for one in raws) <= _MOST_LOADED:
+        for one in raws:
+            one.load_data(verbose=False)
+
+
 def _has_spans(insts: list[Any]) -> bool:
     """Say whether an annotation names a channel, which is then estimated from the rest."""
     notes = [getattr(one, "annotations", None) for one in insts]
@@ -161,9 +172,8 @@ def _pack(variants: list[Reduced]) -> tuple[list[dict[str, Any]], dict[str, Arra
     for number, variant in enumerate(variants):
         laplacian = variant.laplacian
         if laplacian.gcv is not None and laplacian.lambda2 is not None:
-            laplacian = with_smoothing(
-                laplacian, laplacian.lambda2
-            )  # without its curve
+            # The study sets it. Until then, subjects with one cap have one operator.
+            laplacian = with_smoothing(laplacian, 1.0)
         header, own = pack_laplacian(laplacian)
         if number == 0 or variant.reduction is not variants[0].reduction:
             own["values"] = variant.reduction.values
@@ -173,15 +183,38 @@ def _pack(variants: list[Reduced]) -> tuple[list[dict[str, Any]], dict[str, Arra
     return headers, arrays
 
 
-def unpack(steps: Steps, arrays: dict[str, Array]) -> list[tuple[Laplacian, Reduction]]:
-    """Return the subject's operator and reduction, and perhaps both with repairs."""
-    variants = []
-    for number, header in enumerate(steps.operators):
-        prefix = f"{number}_"
-        own = {
-            k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)
-        }
-        if "values" in own:
-            reduction = Reduction(own["names"].tolist(), own["values"], arrays["axis"])
-        variants.append((unpack_laplacian(header, own), reduction))
-    return variants
+class Unpacker:
+    """Gives stored operators a smoothing. One like the last is not solved again."""
+
+    def __init__(self) -> None:
+        self._last: dict[Any, Laplacian] = {}
+
+    def __call__(
+        self, steps: Steps, arrays: dict[str, Array], lambda2: float | None
+    ) -> list[tuple[Laplacian, Reduction]]:
+        """Return a subject's operator and reduction, and perhaps both with repairs."""
+        variants = []
+        for number, header in enumerate(steps.operators):
+            prefix = f"{number}_"
+            own = {
+                k.removeprefix(prefix): v
+                for k, v in arrays.items()
+                if k.startswith(prefix)
+            }
+            if "values" in own:
+                names = own.pop("names").tolist()
+                reduction = Reduction(names, own.pop("values"), arrays["axis"])
+            variants.append((self._operator(header, own, lambda2), reduction))
+        return variants
+
+    def _operator(
+        self, header: dict[str, Any], arrays: dict[str, Array], lambda2: float | None
+    ) -> Laplacian:
+        header = header | {"suspects": {}}
+        key = lambda2, repr(header), *(one.tobytes() for one in arrays.values())
+        if key not in self._last:
+            laplacian = unpack_laplacian(header, arrays)
+            if lambda2 is not None and lambda2 != laplacian.lambda2:
+                laplacian = with_smoothing(laplacian, lambda2)
+            self._last = {key: laplacian}
+        return self._last[key]
