@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from .._core import (
+    BAD_VALUE,
     Array,
     FileName,
     Verbose,
@@ -58,7 +59,7 @@ def write_movie(
     %(verbose)s
     """
     if not str(fname).lower().endswith(".gif"):
-        raise ValueError(f"fname must end in .gif, got {str(fname)!r}.")
+        raise BAD_VALUE(name="fname", rule="end in .gif", got=repr(str(fname)))
     conditions = as_recordings(evokeds, "evokeds")
     for evoked in conditions:
         check_type("evokeds", evoked, mne.Evoked)

@@ -8,7 +8,15 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from .._core import FileName, Recording, Verbose, check_type, collect_findings, verbose
+from .._core import (
+    FileName,
+    Recording,
+    Refusal,
+    Verbose,
+    check_type,
+    collect_findings,
+    verbose,
+)
 from ..components import compute_components, count_components
 from ..energy import compute_surface_energy
 from ..laplacian import (
@@ -28,6 +36,11 @@ from ._pages import Page, html_alerts, html_image, html_table, html_text, html_t
 
 _MOST_AVERAGES = 6
 _EXCERPT = 5  # seconds
+_NO_EXCERPT = Refusal(
+    "no-excerpt",
+    "Every sample lies in a span annotated BAD, so there is nothing to draw.",
+    "Remove some annotations.",
+)
 
 
 @verbose
@@ -140,9 +153,7 @@ def _excerpt(raw: mne.io.BaseRaw) -> mne.Evoked:
             first, last = edges[np.diff(edges).argmax()]
             data = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
             return mne.EvokedArray(data, info, (start + first) / info["sfreq"])
-    raise ValueError(
-        "Every sample lies in a span annotated BAD. Remove some annotations."
-    )
+    raise _NO_EXCERPT()
 
 
 def _compare(page: Page, evoked: mne.Evoked, laplacian: Laplacian, caption: str) -> str:
