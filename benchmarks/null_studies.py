@@ -10,7 +10,7 @@ import numpy as np
 import mne_laplace as ml
 from mne_laplace._core import collect_findings
 from mne_laplace.preparation import TrialOptions
-from mne_laplace.studies import Reading, _group
+from mne_laplace.studies import Reading, _group, _imaging
 from mne_laplace.studies._cohort import Cohort
 from mne_laplace.studies._jobs import Runner
 from mne_laplace.studies._plan import Plan
@@ -25,6 +25,7 @@ GROUP = 12
 STUDIES = 1000
 FEWER = 200  # studies, for the sources and for each subject's own smoothing
 PERMUTATIONS = 99  # which give a level of exactly 5 %
+SOURCE_STEP = 0.1  # s, since the usual 20 ms would take five times as long
 BAND = (8, 12)
 
 
@@ -43,6 +44,20 @@ class Remembering:
             yield self._done[key]
 
 
+def _remembering(name):
+    """Patch a function of the imaging that depends only on the electrodes."""
+    function = getattr(_imaging, name)
+    done = {}
+
+    def remembered(info, *args, **options):
+        key = tuple(info["ch_names"])
+        if key not in done:
+            done[key] = function(info, *args, **options)
+        return done[key]
+
+    return mock.patch.object(_imaging, name, remembered)
+
+
 def draw_study(folder, ending, nuisance, rng):
     drawn = rng.choice(POOL, 2 * GROUP, replace=False)
     groups = np.repeat(["plain", nuisance], GROUP)
@@ -57,7 +72,7 @@ def rejects(results):
 
 def analyse(study, band, workers, in_full, rng):
     """Do the steps of compare_study that lead to these tests, and say which reject."""
-    recipe = Recipe(Reading(), None, TrialOptions(), band, True, "spherical")
+    recipe = Recipe(Reading(), None, TrialOptions(), band, "spherical")
     window = None if band else (0.15, 0.25)
     plan = Plan("max", PERMUTATIONS, rng, ["C3"], window)
     with tempfile.TemporaryFile() as spool, collect_findings():
@@ -104,11 +119,13 @@ def rates(subjects, band):
 
 def run():
     subjects = NullSubjects()
-    kernel = _group.template_kernel(subjects.average(0, "plain").info)
     header = ["The second group has", "Electrodes", "Target", "Planned", "Target"]
     header += ["Sources", "Target", "Electrodes, `pooled=False`"]
-    # All studies have one cap, and so one inverse operator.
-    with mock.patch.object(_group, "template_kernel", lambda info: kernel):
+    with (
+        _remembering("make_template_forward"),
+        _remembering("current_kernel"),
+        mock.patch.object(_imaging.Group, "SOURCE_STEP", SOURCE_STEP),
+    ):
         for title, band in ("Averages", None), ("Power from 8 to 12 Hz", BAND):
             rows = [
                 [name, *verdict(scalp, most=7), *verdict(planned, most=7)]

@@ -5,10 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import mne
-
 from .._core import Cause, Finding, list_names, tell_once, warn
-from ..heads import TEMPLATE
 from ..preparation import read_pools
 from ..screening import CAP_MISFIT, judge_caps
 from ._design import Table, check_design, design_of, event_columns, make_table
@@ -108,11 +105,7 @@ class Cohort:
             smoothing = self.smoothings[name]
             arrays = self._run.arrays_of(name)
             variants = unpack(steps, arrays, smoothing.lambda2)
-            sources = [
-                mne.VolSourceEstimate(one, [arrays["vertices"]], 0, 1, TEMPLATE)
-                for one in arrays.get("sources", ())
-            ]
-            self.subjects[name] = make_maps(steps, variants, self._recipe.band, sources)
+            self.subjects[name] = make_maps(steps, variants, self._recipe.band)
             if not pooled:
                 self.findings[name] += smoothing.findings()
         if pooled:

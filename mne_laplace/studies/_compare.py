@@ -176,15 +176,14 @@ def compare_study(
         filter=filter,
         event_column=event_column,
     )
-    recipe = Recipe(
-        reading, events, trials, band, sources, method, options, bool(faults)
-    )
+    recipe = Recipe(reading, events, trials, band, method, options, bool(faults))
     plan = Plan(
         correction,
         n_permutations,
         rng,
         _as_list(picks),
         mean_window,
+        bool(sources),
         atlas,
         latency,
         fraction,

@@ -23,17 +23,10 @@ def equalize_copies(subjects: Mapping[str, SubjectMaps], band: Any) -> None:
     copied = []
     for subject, own in subjects.items():
         maps = own.csd.copy() if band is None else own.csd[..., in_band(own.axis, band)]
-        kept = [
-            own.csd,
-            own.potentials,
-            own.moves,
-            *own.whole_cap.values(),
-            own.sources,
-        ]
         for first, second in combinations(range(len(maps)), 2):
             if _are_copies(maps[first], maps[second], own.is_power):
                 copied.append(subject)
-                for values in filter(len, kept):
+                for values in own.csd, own.potentials, own.whole_cap, own.moves:
                     values[second] = values[first]
     if copied:
         warn(_COPIED(subjects=list(dict.fromkeys(copied))))

@@ -30,11 +30,10 @@ from ..stats import (
     places_of,
     with_regions,
 )
-from ._cap import mean_cap
 from ._comparison import Comparison
 from ._design import Table
-from ._imaging import image_averages, template_kernel
-from ._maps import SubjectMaps
+from ._imaging import image_study
+from ._maps import SubjectMaps, mean_info
 from ._plan import Plan
 from ._recipe import Recipe
 from ._reduction import as_mne
@@ -103,7 +102,7 @@ class GroupTests:
             self._tell(partial(self._add_energy, result, lambda2), "the surface energy")
         if plan.latency is not None:
             result.latencies = self._tell(partial(self.latencies, result), "latencies")
-        if self._recipe.sources:
+        if plan.sources:
             result.sources = self._tell(partial(self.on_brain, result), "the sources")
         if len(self._subjects) < _FEWEST_FOR_P:
             warn(_NO_P(count=len(self._subjects)))
@@ -139,7 +138,8 @@ class GroupTests:
         else:
             options = self._recipe.options | {"lambda2": lambda2, "df": None}
             options.pop("bads", None)
-            spline = make_laplacian(self._recipe.method, self._mean_info, **options)
+            info = mean_info(self._subjects, self._subjects[0].sites)
+            spline = make_laplacian(self._recipe.method, info, **options)
         region = self._plan.region
         result.laplacian = spline
         result.energy = {
@@ -166,10 +166,7 @@ class GroupTests:
 
     def on_brain(self, scalp: Mapping[str, EffectMap]) -> EffectMaps:
         """Test a band's power, or the signed currents of averages, at every source."""
-        if self._recipe.band is None:
-            estimates = self._currents()
-        else:
-            estimates = [item for one in self._subjects for item in one.sources]
+        estimates = image_study(self._subjects)
         grid = template_grid(Group.SPACING, "brain")
         correction = self._plan.correction
         sources = map_effects(
@@ -179,29 +176,14 @@ class GroupTests:
             sources[name] = _describe_sources(one, scalp[name], self._plan.atlas)
         return sources
 
-    def _currents(self) -> list[Any]:
-        """Image all averages through one operator, as vectors, in which noise cancels."""
-        info = self._mean_info
-        averages = [one.data for one in self._whole_caps]
-        times = self._subjects[0].axis
-        return image_averages(averages, times, info["sfreq"], template_kernel(info))
-
-    @cached_property
-    def _mean_info(self) -> mne.Info:
-        """The Info of the subjects' mean cap."""
-        first = self._subjects[0]
-        cap = mean_cap([one.steps.cap for one in self._subjects], list(first.whole_cap))
-        return cap.info(first.steps.sfreq)
-
     @cached_property
     def _whole_caps(self) -> list[mne.Evoked]:
-        """Each row's potentials on that cap, with bad ones interpolated and marked."""
-        names = self._mean_info["ch_names"]
+        """Each row's potentials on one cap, with bad ones interpolated and marked."""
+        names = self._subjects[0].sites
+        info = mean_info(self._subjects, names)
         averages = []
         for one in self._subjects:
-            for item in one.with_values(
-                [one.whole_cap[n] for n in names], self._mean_info
-            ):
+            for item in one.with_values(one.at_sites(names), info):
                 item.info["bads"] = [name for name in names if name in one.steps.bads]
                 averages.append(item)
         return averages

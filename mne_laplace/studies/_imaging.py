@@ -1,6 +1,6 @@
 """The conditions of a study on the brain: signed currents, or the power of a band."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mne
@@ -11,6 +11,7 @@ from .._core import Array
 from ..heads import make_template_forward
 from ..inverse import check_grid
 from ._beamformer import estimate_like, info_for_sources, make_filters, source_power
+from ._maps import SubjectMaps, mean_info
 from ._reduction import Reduced
 from ._rules import Group
 
@@ -21,18 +22,43 @@ def image_subject(reduced: Reduced, band: Any, forward: mne.Forward) -> list[Any
     reduction = reduced.reduction
     info = info_for_sources(reduced.info, reduced.laplacian)
     if reduction.is_power:
-        return image_powers(reduction.covariances(band), info, forward)
+        return image_powers([reduction.covariances(band)], info, forward)
     kernel = current_kernel(info, forward)
     currents = image_averages(reduction.values, reduction.axis, info["sfreq"], kernel)
     return [one.magnitude() for one in currents]
 
 
-def image_powers(covariances: Array, info: mne.Info, forward: mne.Forward) -> list[Any]:
-    """Return each condition's power in dB, through one beamformer for all of them."""
-    weights, template = make_filters(info, forward, covariances.mean(axis=0))
+def image_study(subjects: Sequence[SubjectMaps]) -> list[Any]:
+    """Return every map on the template brain, as a power in dB or as current vectors.
+
+    One operator serves all. A beamformer of each subject's own would pass less of a short
+    recording than of a long one.
+    """
+    first = subjects[0]
+    lost = set.intersection(*(set(one.steps.bads) for one in subjects))
+    names = [name for name in first.sites if name not in lost]
+    info = info_for_sources(mean_info(subjects, names), None)
+    forward = make_template_forward(info, spacing=Group.SPACING)
+    values = [one.at_sites(names) for one in subjects]
+    if first.is_power:
+        return image_powers(values, info, forward)
+    kernel = current_kernel(info, forward)
+    return image_averages(np.concatenate(values), first.axis, info["sfreq"], kernel)
+
+
+def image_powers(
+    subjects: Sequence[Array], info: mne.Info, forward: mne.Forward
+) -> list[Any]:
+    """Return the power in dB of some subjects' covariances, through one beamformer."""
+    means = np.array([own.mean(axis=0) for own in subjects])
+    sizes = np.trace(means, axis1=1, axis2=2)
+    # Each subject shapes the filters alike, however large its rhythm.
+    shared = np.average(means, axis=0, weights=1 / sizes)
+    weights, template = make_filters(info, forward, shared)
     return [
         estimate_like(template, 10 * np.log10(source_power(weights, one)))
-        for one in covariances
+        for own in subjects
+        for one in own
     ]
 
 
@@ -44,12 +70,6 @@ def current_kernel(info: mne.Info, forward: mne.Forward) -> Any:
     return apply_inverse(
         identity, operator, Group.LAMBDA2, "eLORETA", pick_ori="vector", verbose=False
     )
-
-
-def template_kernel(info: mne.Info) -> Any:
-    """Return the `current_kernel` of some potentials' electrodes on the template head."""
-    info = info_for_sources(info, None)
-    return current_kernel(info, make_template_forward(info, spacing=Group.SPACING))
 
 
 def image_averages(

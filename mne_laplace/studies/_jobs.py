@@ -1,12 +1,13 @@
 """Each subject's two jobs, a look at its files and its reduction, and their runner."""
 
+import os
+import pickle
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import mne
-import numpy as np
 
 from .._core import (
     Array,
@@ -17,6 +18,7 @@ from .._core import (
     collect_findings,
     count_of,
 )
+from ..recordings import load_if_short
 from ._listing import Entry
 from ._reading import read_ica
 from ._recipe import Recipe, describe_reading
@@ -81,7 +83,7 @@ class SubjectJob:
 
     def recall(self) -> Outcome | None:
         """Return the stored result, if it still holds."""
-        stored = self.store.load(self._state())
+        stored = self.store.load(self._state()) if self.folder else None
         return Outcome(self.subject, *stored) if stored else None
 
     def run(self) -> Outcome:
@@ -111,7 +113,7 @@ class SubjectJob:
             for entry in cell:
                 insts = self.opened.pop(entry.file, None)
                 insts = insts or read_entry(entry, self.recipe.reading)
-                cells[-1] += insts
+                cells[-1] += map(load_if_short, insts)
                 icas += [read_ica(entry.ica)] * len(insts)
         return reduce_subject(cells, icas, self.recipe)
 
@@ -169,7 +171,7 @@ class Runner:
         self._workers = workers
         self._say = say
         self._spool = spool
-        self._places: dict[str, tuple[int, list[str]]] = {}
+        self._places: dict[str, int] = {}
 
     def __call__(
         self, jobs: Iterable[SubjectJob], verb: str | None, failed: dict[str, Finding]
@@ -196,15 +198,12 @@ class Runner:
 
     def arrays_of(self, subject: str) -> dict[str, Array]:
         """Return those of a subject's latest outcome."""
-        place, keys = self._places[subject]
-        self._spool.seek(place)
-        return {key: np.load(self._spool) for key in keys}
+        self._spool.seek(self._places[subject])
+        return pickle.load(self._spool)  # which this runner alone has written
 
     def _set_aside(self, outcome: Outcome | None) -> Outcome | None:
         if outcome is None:
             return None
-        end = self._spool.seek(0, 2)
-        self._places[outcome.subject] = end, list(outcome.arrays)
-        for values in outcome.arrays.values():
-            np.save(self._spool, values)
+        self._places[outcome.subject] = self._spool.seek(0, os.SEEK_END)
+        pickle.dump(outcome.arrays, self._spool, pickle.HIGHEST_PROTOCOL)
         return outcome._replace(arrays={})

@@ -1,5 +1,6 @@
 """Each subject's maps, once the study's smoothing is known."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from .._core import Array
 from ..laplacian import Laplacian, info_at
 from ..recordings import find_rows
+from ._cap import mean_cap
 from ._operator import largest_change
 from ._potentials import potential_matrix
 from ._reduction import Reduction, as_mne
@@ -23,10 +25,9 @@ class SubjectMaps(NamedTuple):
     ----------
     names : list of str
         The places of ``csd``, ``potentials`` and ``moves``.
-    whole_cap : dict
-        For averages, the potentials at each electrode, even if it has no ``csd``.
-    sources : list of mne.VolSourceEstimate
-        A band's power on the brain.
+    sites, whole_cap : list of str, ndarray
+        Every electrode that has a position, even if it has no ``csd``, and the potentials
+        there. For power they are the band's covariances, (n_maps, n_sites, n_sites).
     moves : ndarray
         What repairing the suspects would add to each tested value.
     change : float | None
@@ -40,8 +41,8 @@ class SubjectMaps(NamedTuple):
     is_power: bool
     csd: Array
     potentials: Array
-    whole_cap: dict[str, Array]
-    sources: list[Any]
+    sites: list[str]
+    whole_cap: Array
     moves: Array
     change: float | None
 
@@ -50,17 +51,28 @@ class SubjectMaps(NamedTuple):
         positions = tuple(tuple(self.steps.cap.positions[name]) for name in self.names)
         ch_type = "csd" if what == "csd" else "eeg"
         info = _info_at(tuple(self.names), positions, self.steps.sfreq, ch_type)
-        return self.with_values(getattr(self, what).swapaxes(0, 1), info)
+        return self.with_values(getattr(self, what), info)
 
-    def with_values(self, channels: Any, info: mne.Info) -> list[Any]:
-        """Return MNE's objects from the values (n_maps, n_times or n_freqs) of channels."""
-        maps = zip(
-            np.swapaxes(channels, 0, 1), self.steps.conditions, self.steps.trials
-        )
+    def with_values(self, values: Array, info: mne.Info) -> list[Any]:
+        """Return some values of each map as MNE's objects."""
         return [
-            as_mne(values, info, self.axis, self.is_power, name, count)
-            for values, name, count in maps
+            as_mne(one, info, self.axis, self.is_power, name, count)
+            for one, name, count in zip(
+                values, self.steps.conditions, self.steps.trials
+            )
         ]
+
+    def at_sites(self, names: Sequence[str]) -> Array:
+        """Return ``whole_cap`` at some electrodes."""
+        rows = find_rows(self.sites, names)
+        values = self.whole_cap[:, rows]
+        return values[..., rows] if self.is_power else values
+
+
+def mean_info(subjects: Sequence[SubjectMaps], names: Sequence[str]) -> mne.Info:
+    """Return the Info of potentials at the subjects' mean positions of some electrodes."""
+    cap = mean_cap([one.steps.cap for one in subjects], names)
+    return cap.info(subjects[0].steps.sfreq)
 
 
 @lru_cache(
@@ -71,22 +83,24 @@ def _info_at(names: Any, positions: Any, sfreq: float, ch_type: str) -> mne.Info
 
 
 def make_maps(
-    steps: Steps,
-    variants: list[tuple[Laplacian, Reduction]],
-    band: Any,
-    sources: list[Any],
+    steps: Steps, variants: list[tuple[Laplacian, Reduction]], band: Any
 ) -> SubjectMaps:
     """Apply a subject's operator to its reduction, and perhaps both with repairs."""
     laplacian, reduction = variants[0]
-    csd = reduction.through(laplacian.matrix, laplacian.ch_names)
+    inputs = laplacian.ch_names
+    csd = reduction.through(laplacian.matrix, inputs)
     moves, change = _compare_repair(csd, laplacian.out_names, *variants[-1], band)
-
+    to_outputs = potential_matrix(laplacian, laplacian.out_names)
+    # A grid needs no positions.
     is_placed = np.isfinite(list(laplacian.positions.values())).all()
-    sites = list(laplacian.positions) if is_placed and not reduction.is_power else []
-
-    def potentials_at(names: list[str]) -> Array:
-        return reduction.through(potential_matrix(laplacian, names), laplacian.ch_names)
-
+    sites = list(laplacian.positions) if is_placed else laplacian.out_names
+    to_sites = to_outputs
+    if sites != laplacian.out_names:
+        to_sites = potential_matrix(laplacian, sites)
+    if reduction.is_power:
+        whole_cap = to_sites @ reduction.covariances(band) @ to_sites.T
+    else:
+        whole_cap = reduction.through(to_sites, inputs)
     return SubjectMaps(
         steps,
         laplacian.df,
@@ -94,9 +108,9 @@ def make_maps(
         reduction.axis,
         reduction.is_power,
         csd,
-        potentials_at(laplacian.out_names),
-        dict(zip(sites, potentials_at(sites).swapaxes(0, 1))) if sites else {},
-        sources,
+        reduction.through(to_outputs, inputs),
+        sites,
+        whole_cap,
         moves,
         change if steps.suspects else None,
     )

@@ -36,6 +36,7 @@ class Plan(NamedTuple):
     rng: Seed
     picks: Sequence[str] = ()
     mean_window: Any = None
+    sources: bool = False
     atlas: Any = None
     latency: str | None = None
     fraction: float = 0.5
@@ -64,7 +65,7 @@ class Plan(NamedTuple):
         ].can_repair:
             raise _NO_SURFACE(method=recipe.method)
         if self.atlas is not None:
-            if not recipe.sources:
+            if not self.sources:
                 why = "whose regions it names"
                 raise _NEEDS_OPTION(option="atlas", other="sources=True", why=why)
             anatomy_columns(np.zeros((1, 3)), Anatomy(TEMPLATE), None, None, self.atlas)

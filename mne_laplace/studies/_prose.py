@@ -38,7 +38,7 @@ def write_methods(
         *_smoothing(subjects, smoothings, recipe),
         *_electrodes(steps, recipe),
         *_energy(result),
-        *_sources(recipe),
+        *_sources(recipe, result),
         describe_methods(_analyses(result)),
         "The tests at electrodes were repeated for the average-referenced potential.",
         f"We used mne-laplace {__version__} and MNE-Python {mne.__version__} "
@@ -208,12 +208,12 @@ def _analyses(result: "Comparison") -> list[Any]:
     ]
 
 
-def _sources(recipe: Recipe) -> Iterator[str]:
-    if not recipe.sources:
+def _sources(recipe: Recipe, result: "Comparison") -> Iterator[str]:
+    if result.sources is None:
         return
     if recipe.band:
         method = (
-            "for each subject by one LCMV beamformer for all conditions, with "
+            "by one LCMV beamformer for all subjects and conditions, with "
             f"{100 * Group.LOADING:g} % loading"
         )
     else:

@@ -24,7 +24,6 @@ class Recipe:
     events: Events
     trials: TrialOptions
     band: tuple[float, float] | None
-    sources: bool
     method: str
     options: dict[str, Any] = field(default_factory=dict)
     repair: bool = False
@@ -55,7 +54,6 @@ class Recipe:
         return own | {
             "reading": describe_reading(self.reading),
             "options": with_defaults(self.method, self.options),
-            "sources": bool(self.sources and self.band),  # Averages are imaged later.
         }
 
 

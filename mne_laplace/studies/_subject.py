@@ -8,7 +8,6 @@ import mne
 import numpy as np
 
 from .._core import Array, spectra_of, warn
-from ..heads import make_template_forward
 from ..laplacian import (
     METHODS,
     Laplacian,
@@ -26,13 +25,9 @@ from ..preparation import WELCH_WINDOW, WHOLE, Epocher
 from ..recordings import names_of_type
 from ..screening import ScreenedRuns, screen_runs
 from ._cap import Cap
-from ._imaging import image_subject
 from ._recipe import Recipe
 from ._reduction import Reduced, Reduction, reduce_runs
-from ._rules import Group
 from ._steps import Steps
-
-_MOST_LOADED = 2**23  # values of a subject, or 67 MB
 
 
 def reduce_subject(
@@ -40,7 +35,6 @@ def reduce_subject(
 ) -> tuple[Steps, dict[str, Array]]:
     """Return what was done, and the arrays that an `Unpacker` reads."""
     insts = [_on_shared_cap(inst, recipe) for cell in cells for inst in cell]
-    _load_if_small(insts)
     faults = "find" if recipe.repair else None
     screened = screen_runs(insts, faults, can_repair=METHODS[recipe.method].can_repair)
     warn(*screened.findings(judge_cap=False))
@@ -67,11 +61,6 @@ def reduce_subject(
         else:  # Another matrix does all the repairs.
             variants.append(reduced._replace(laplacian=mended))
     operators, arrays = _pack(variants)
-    if recipe.sources and recipe.band:
-        forward = make_template_forward(insts[0].info, spacing=Group.SPACING)
-        powers = image_subject(reduced, recipe.band, forward)
-        arrays["sources"] = np.array([one.data for one in powers])
-        arrays["vertices"] = powers[0].vertices[0]
     epocher = reduced.epocher
     cap = Cap.of(insts[0].info)
     bads = {name for one in screened.insts for name in one.info["bads"]}
@@ -116,14 +105,6 @@ def _on_shared_cap(inst: Any, recipe: Recipe) -> Any:
     if recipe.cap is not None:
         inst.set_montage(recipe.cap.montage(), verbose=False)
     return inst
-
-
-def _load_if_small(insts: list[Any]) -> None:
-    """Read a subject's runs once, and not for each step. Long ones are streamed."""
-    raws = [one for one in insts if isinstance(one, mne.io.BaseRaw)]
-    if sum(one.n_times * one.info["nchan"] for one in raws) <= _MOST_LOADED:
-        for one in raws:
-            one.load_data(verbose=False)
 
 
 def _has_spans(insts: list[Any]) -> bool:
