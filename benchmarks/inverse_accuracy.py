@@ -68,6 +68,9 @@ def run():
             ]
             evoked = mne.EvokedArray(np.hstack(maps), info)
             stcs = {name: ml.apply_inverse(evoked, one) for name, one in ours.items()}
+            stcs["LAURA, standardised"] = ml.apply_inverse(
+                evoked, ours["LAURA"], standardize=True
+            )
             for method in ("dSPM", "sLORETA", "eLORETA"):
                 stcs[method] = mne.minimum_norm.apply_inverse(
                     evoked, theirs, snr**-2.0, method

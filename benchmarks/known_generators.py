@@ -10,6 +10,12 @@ from testbed import DATA, HAND_AREA, grid_in_mri, seizures
 from .measure import table
 
 NEEDS_DATA = True
+IMAGES = {
+    "Adaptive": ("adaptive",),
+    "LAURA": ("laura",),
+    "Standardised": ("laura", "standardized"),
+    "EPIFOCUS": ("epifocus",),
+}
 
 
 def run():
@@ -33,7 +39,7 @@ def run():
             f"{miss:.0f} ± {1e3 * radius:.0f}" + f", {note}" * bool(note)
             for miss, radius, note in zip(misses, foci.radius, foci.notes)
         ]
-        peaks = [found.get_image(one).data.argmax() for one in ("adaptive", "laura")]
+        peaks = [found.get_image(*one).data.argmax() for one in IMAGES.values()]
         images = cdist(grid_in_mri(forward)[peaks], truth).min(axis=1)
         rows.append([name, "; ".join(listed), *np.round(images).astype(int)])
-    yield table(["Response", "Each focus, with its radius", "Adaptive", "LAURA"], rows)
+    yield table(["Response", "Each focus, with its radius", *IMAGES], rows)

@@ -90,7 +90,6 @@ def responses():
 def peaks(analysis, forward):
     """Return the source that each method puts first."""
     evoked = analysis.evoked.copy().crop(*analysis.window)
-    weak = ml.apply_inverse(evoked, analysis.operator, 0.001)
     evoked.set_eeg_reference(projection=True)
     theirs = mne.minimum_norm.make_inverse_operator(
         evoked.info, forward, analysis.noise_cov
@@ -99,7 +98,8 @@ def peaks(analysis, forward):
     images = {
         "Adaptive": analysis.adaptive,
         "LAURA": analysis.laura,
-        "LAURA, λ² = 0.001": weak,
+        "On the scalp": analysis.get_image("laura"),
+        "Standardised": analysis.standardized,
         "eLORETA": eloreta,
     }
     found = {name: (one.data**2).sum(axis=1).argmax() for name, one in images.items()}

@@ -29,8 +29,10 @@ def run():
         evoked = average.copy().pick(kind)
         dipole = sample_dipole(evoked, TIME)
         at = evoked.time_as_index(TIME, True)[0]
-        laura = ml.apply_inverse(
-            evoked, ml.make_laura_operator(evoked.info, forward, cov)
+        operator = ml.make_laura_operator(evoked.info, forward, cov)
+        laura, standardized = (
+            ml.apply_inverse(evoked, operator, standardize=one).data[:, at].argmax()
+            for one in (False, True)
         )
         focus = ml.locate_focus(
             evoked, ml.make_epifocus_operator(evoked.info, forward, cov)
@@ -39,7 +41,7 @@ def run():
             f"{evoked.comment.capitalize()}, {kind.upper()}",
             f"{100 * focus.explained[at]:.0f}",
         ]
-        for index, most in (laura.data[:, at].argmax(), 30), (focus.index[at], 12):
+        for index, most in (laura, 30), (standardized, 30), (focus.index[at], 12):
             distance = round(1e3 * np.linalg.norm(forward["source_rr"][index] - dipole))
             cells = verdict(distance, most=most)
             row.append(
@@ -49,5 +51,12 @@ def run():
             )
         rows.append(row)
     yield table(
-        ["At 92 ms", "One dipole explains, %", "LAURA, mm", "EPIFOCUS, mm"], rows
+        [
+            "At 92 ms",
+            "One dipole explains, %",
+            "LAURA, mm",
+            "Standardised, mm",
+            "EPIFOCUS, mm",
+        ],
+        rows,
     )

@@ -30,7 +30,7 @@ _NO_HEAD_SIZE = Refusal(
     "The sphere through the electrodes has a radius of {radius:.3g} m, which fits no "
     "head.",
     "Give positions in metres, or, if they cover a small patch, pass `sphere=(x, y, z, "
-    "radius)`.",
+    "radius)` or use `make_hjorth_laplacian`.",
 )
 _ELECTRODE_AT_CENTRE = Refusal(
     "electrode-at-centre",

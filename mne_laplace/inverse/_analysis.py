@@ -128,7 +128,7 @@ class SourceAnalysis:
         check_option("scale", scale, _SCALES[method])
         stc = getattr(self, scale if scale == "standardized" else method).copy()
         if method == "epifocus":
-            # Most of the head explains much of a smooth map, but few places leave little.
+            # Most of the head explains much of a smooth map, but few sources leave little.
             stc.data /= np.maximum(1 - stc.data, _ROUNDING)
         elif scale == "scalp":
             stc.data *= self.gain[:, None]
@@ -137,15 +137,19 @@ class SourceAnalysis:
     @fill_doc
     def plot(
         self,
+        method: str = "adaptive",
         *,
         mri: Any = None,
         subjects_dir: FileName | None = None,
         show: bool = True,
     ) -> Any:
-        """Draw the foci on the adaptive image, in the size that it has on the scalp.
+        """Draw the foci on an image.
 
         Parameters
         ----------
+        method : "adaptive" | "laura" | "epifocus"
+            The adaptive image in the size that it has on the scalp, the standardised
+            LAURA, or EPIFOCUS as :meth:`get_image` scales it.
         %(mri_drawn)s
         %(subjects_dir)s
         %(show)s
@@ -157,7 +161,8 @@ class SourceAnalysis:
         """
         from ..viz._results import plot_analysis
 
-        return plot_analysis(self, mri, subjects_dir, show)
+        check_option("method", method, tuple(_SCALES))
+        return plot_analysis(self, mri, subjects_dir, show, method=method)
 
 
 def foci_columns(

@@ -21,6 +21,7 @@ from .._core import (
 )
 from ..heads import make_template_forward
 from ..preparation import (
+    Responses,
     Baseline,
     Events,
     TrialOptions,
@@ -136,7 +137,7 @@ def screened_responses(
     noise_cov: mne.Covariance | None,
     faults: str | None,
     judged: tuple[float, float] | None = None,
-) -> Any:
+) -> Responses:
     """Cut the responses, and warn of the faults that can move their sources.
 
     A passing fault counts within the ``judged`` seconds of a trial, by default its window.
@@ -172,7 +173,7 @@ def share_warnings(analyses: Sequence[SourceAnalysis], shared: list[Finding]) ->
 class SourceSearch:
     """The head, the noise and the fixed operators, which all conditions share."""
 
-    def __init__(self, responses: Any, forward: mne.Forward | None) -> None:
+    def __init__(self, responses: Responses, forward: mne.Forward | None) -> None:
         info = responses.conditions[0].info
         noise_cov = responses.noise_cov
         self.forward = make_template_forward(info) if forward is None else forward

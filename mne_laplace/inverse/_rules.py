@@ -177,9 +177,9 @@ class Spike:
     # elsewhere, and its map at that match has less than this cosine with the others'.
     UNMATCHED = 3
     ALIKE = 0.5
-    # Standard deviations of the noise. Aligned background EEG reaches 1.8, and above 2
-    # at least three spikes of four are aligned rightly.
-    LEAST_MATCH = 2
+    # Standard deviations of the noise. Aligned background EEG reaches 1.8, or more if it
+    # has fast activity, and above this three spikes of four are aligned rightly.
+    LEAST_MATCH = 2.5
     LONGEST_SPAN = 2.0  # s; a spike with its slow wave lasts under one
     MOST_LATENCIES = 5  # at which a focus is fitted: half rise, peak and other peaks
     PROMINENCE = 0.1  # of the highest peak of field power, for another to count

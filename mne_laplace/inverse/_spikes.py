@@ -96,6 +96,7 @@ class SpikeAnalysis(SourceAnalysis):
     @fill_doc
     def plot(
         self,
+        method: str | None = None,
         *,
         mri: Any = None,
         subjects_dir: FileName | None = None,
@@ -105,6 +106,8 @@ class SpikeAnalysis(SourceAnalysis):
 
         Parameters
         ----------
+        method : "adaptive" | "laura" | "epifocus" | None
+            An image of the peak to draw instead, as :meth:`SourceAnalysis.plot` does.
         %(mri_drawn)s
         %(subjects_dir)s
         %(show)s
@@ -116,6 +119,8 @@ class SpikeAnalysis(SourceAnalysis):
         """
         from ..viz._results import plot_track
 
+        if method is not None:
+            return super().plot(method, mri=mri, subjects_dir=subjects_dir, show=show)
         return plot_track(self, mri, subjects_dir, show)
 
     @fill_doc

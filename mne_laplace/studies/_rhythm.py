@@ -295,7 +295,7 @@ def _cross_spectra(
         # The segments of a block are alike, so a test must shuffle whole blocks.
         for _, own in groupby(
             epocher.stream(name),
-            lambda pair: (pair[0].run, pair[0].mark) if is_contrast else pair[0],
+            lambda pair: (pair[0].run, pair[0].onset) if is_contrast else pair[0],
         ):
             yield (potentials(data) for _, data in own)
 

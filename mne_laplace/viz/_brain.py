@@ -35,6 +35,7 @@ class Brain:
         self._box = _VOXEL * np.round(ends / _VOXEL)
         self._grid = np.diag([_VOXEL, _VOXEL, _VOXEL, 1.0])
         self._grid[:3, 3] = self._box[0]
+        self._voxels = tuple(np.round((points - self._box[0]) / _VOXEL).astype(int).T)
         if mri is not None:
             image = load_mri(mri)
             voxels = np.nan_to_num(np.asarray(image.dataobj, np.float32))
@@ -52,8 +53,7 @@ class Brain:
         volume = np.zeros(
             np.round(np.ptp(self._box, axis=0) / _VOXEL).astype(int) + 1, "f4"
         )
-        voxels = np.round((self._points - self._box[0]) / _VOXEL).astype(int)
-        np.add.at(volume, tuple(voxels.T), values)
+        np.add.at(volume, self._voxels, values)
         blurred = gaussian_filter(volume, max(_BLUR * gap / _VOXEL, 1), truncate=3)
         return blurred * (gap / _VOXEL) ** 3
 
@@ -65,20 +65,28 @@ class Brain:
     def smooth(self, values: Array) -> Array:
         """Return a volume that is smooth between the sources, and keeps their peak."""
         peak = np.abs(values).max() or 1
-        volume = self._spread(values / peak) / np.maximum(self._density, 0.5)
+        # It fades where the sources are half as dense as is usual among them.
+        edge = np.median(self._density[self._voxels]) / 2
+        volume = self._spread(values / peak) / np.maximum(self._density, edge)
         return volume * (peak / (np.abs(volume).max() or 1))
 
     def figure(
-        self, cut: Array | None, markers: Markers | None = None
+        self, cut: Array | None, markers: Markers | None = None, row: Any = None
     ) -> tuple[Any, Any]:
-        """Return a figure and its axes, with slices through a place or the whole brain."""
+        """Return a figure and its axes, with slices through a place or the whole brain.
+
+        The user's own ``row`` of axes gets no legend.
+        """
+        if row is not None:
+            self.draw(row, cut, markers)
+            return row[0].figure, row
         size = np.ptp(self._box, axis=0)
         widths = [size[across] / size[up] for across, up in VIEWS.values()]
         options = {"layout": None, "gridspec_kw": _MARGINS, "width_ratios": widths}
         figure, (row,) = new_figure(1, 3, (8.3, 3.2), **options)
         self.draw(row, cut, markers)
         if markers is not None:
-            markers.add_legend(figure)
+            markers.add_legend(figure, cut)
         return figure, row
 
     def draw(self, row: Any, cut: Array | None, markers: Markers | None = None) -> None:
@@ -100,7 +108,7 @@ class Brain:
                 place = {"transform": axes.transAxes, "ha": "center", "va": "top"}
                 axes.text(x, 0.98, letter, color="0.55", weight="bold", **place)
             if markers is not None:
-                markers.draw(axes, view)
+                markers.draw(axes, view, cut)
             axes.set_axis_off()
 
     def overlay(
@@ -149,7 +157,14 @@ class Brain:
 
     @cached_property
     def _surfaces(self) -> dict[str, Array]:
-        return {name: self._surface(view) for name, view in VIEWS.items()}
+        seen = self._through if self._is_head else self._surface
+        return {name: seen(view) for name, view in VIEWS.items()}
+
+    def _through(self, view: tuple[int, int]) -> Array:
+        """Return the mean of a head's middle slices, since its skin would hide all."""
+        depths = np.quantile(self._points[:, 3 - sum(view)], np.linspace(0.3, 0.7, 9))
+        planes = [self._plane(*self._anatomy, view, depth) for depth in depths]
+        return np.mean(planes, axis=0)
 
     def _surface(self, view: tuple[int, int]) -> Array:
         """Return the brain from the side, from behind or from above, with dark sulci."""
@@ -181,8 +196,10 @@ def _shared_brain(frame: str, points: bytes) -> Brain:
     return Brain(frame, np.frombuffer(points).reshape(-1, 3))
 
 
-def add_bar(figure: Any, image: Any, label: str) -> Any:
-    """Add a colour bar to a `Brain.figure`."""
+def add_bar(figure: Any, image: Any, label: str, row: Any = None) -> Any:
+    """Add a colour bar to a `Brain.figure`, or beside the user's own ``row`` of axes."""
+    if row is not None:
+        return figure.colorbar(image, ax=list(row), label=label, shrink=0.8)
     return figure.colorbar(
         image, figure.add_axes((0.885, 0.22, 0.015, 0.62)), label=label
     )

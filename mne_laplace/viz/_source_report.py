@@ -20,6 +20,11 @@ from ._results import plot_analysis
 # The columns that hold each frame of the images.
 _PREFIXES = {"MNI152": "mni152", "scanner RAS": "scanner", "surface RAS": "mri"}
 _NO_DEVICE = "This is research software, and no medical device."
+_STANDARDIZED = "This is a statistic, and no current. Its width is no source's size."
+_EPIFOCUS = (
+    "It assumes a single source, and uses our orthonormal projector in place of the "
+    "paper's."
+)
 
 
 @verbose
@@ -37,8 +42,9 @@ def make_source_report(
 ) -> mne.Report:
     """Make the page that ``mne-laplace locate`` writes.
 
-    It opens with every warning and a table of the foci. Each condition then has the
-    adaptive image and LAURA with the foci, the foci's time courses and the potentials.
+    It opens with every warning and a table of the foci. Each condition then has the foci on
+    the adaptive image, the standardised LAURA and EPIFOCUS, their time courses, and the
+    potentials.
 
     Parameters
     ----------
@@ -143,7 +149,9 @@ def _add_condition(
     figures = [(draw(), "The adaptive image and the foci", f"{span} {crisp}")]
     if mri is None and has_mni(analysis.foci.subject, subjects_dir):
         figures.append((draw(view="slices"), "Slices through its peak", crisp))
-    figures.append((draw(laura=True), "LAURA", f"lambda2 is {analysis.lambda2:.3g}."))
+    figures.append((draw(method="laura"), "LAURA, standardised", _STANDARDIZED))
+    best = f"At its peak one dipole explains {analysis.epifocus.data.max():.0%}."
+    figures.append((draw(method="epifocus"), "EPIFOCUS", f"{_EPIFOCUS} {best}"))
     if isinstance(analysis, SpikeAnalysis):
         where = {"mri": mri, "subjects_dir": subjects_dir, "show": False}
         figures.append((analysis.plot(**where), "The focus over time", ""))

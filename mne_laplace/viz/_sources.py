@@ -7,6 +7,7 @@ from mne.minimum_norm import InverseOperator
 from mne.transforms import apply_trans
 
 from .._core import (
+    BAD_VALUE,
     Array,
     FileName,
     Verbose,
@@ -23,6 +24,8 @@ from ._figures import VIEWS, finish, literal
 from ._markers import Markers, markers_of
 
 _ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
+_THRESHOLD = 0.6  # of the peak
+_BEST_SCORES = 0.02  # of the sources, or a ball of about 4 cm across
 
 
 @verbose
@@ -33,10 +36,11 @@ def plot_on_brain(
     *,
     foci: Focus | DipoleFit | None = None,
     view: str = "glass",
-    threshold: float = 0.6,
+    threshold: float | None = None,
     label: str | None = None,
     subject: str | None = None,
     subjects_dir: FileName | None = None,
+    axes: Any = None,
     show: bool = True,
     verbose: Verbose = None,
 ) -> Any:
@@ -54,15 +58,19 @@ def plot_on_brain(
         In seconds. By default, that of the highest peak or of the best fit; a Focus with a
         place for each sample then shows its whole track too.
     foci : Focus | DipoleFit | None
-        Markers to add to a source estimate. Each is drawn in every view, and a focus has
-        its radius as a circle.
+        Markers to add to a source estimate. A slice shows those within 15 mm of it, and a
+        focus has its radius as a circle.
     view : "glass" | "slices"
         Three projections through the whole brain, or three slices through the peak.
-    threshold : float
-        Hide what is below this share of the peak.
+    threshold : float | None
+        Hide what is below this share of the peak: by default 0.6. An EPIFOCUS map is high
+        nearly everywhere, and so by default shows only its best fiftieth.
     %(label_image)s
     %(subject_anatomy)s
     %(subjects_dir)s
+    axes : list of matplotlib.axes.Axes | None
+        Three axes to draw the views into, which then get no title or legend. Their
+        coordinates are millimetres.
     %(show)s
     %(verbose)s
 
@@ -72,17 +80,23 @@ def plot_on_brain(
         Left is left, and coordinates are MNI152.
     """
     check_option("view", view, ("glass", "slices"))
+    if axes is not None and np.shape(axes) != (len(VIEWS),):
+        raise BAD_VALUE(name="axes", rule="be three axes", got=np.size(axes))
     if not isinstance(sources, Focus | DipoleFit):
         frame = image_frame(operator, "mni152", None, subjects_dir, subject)
         drawn = _Estimate(sources, operator, time, frame)
-        return finish(drawn.plot(None, foci, view, threshold, label), show)
+        threshold = drawn.threshold(threshold, _THRESHOLD)
+        return finish(drawn.plot(None, foci, view, threshold, label, axes), show)
     affine = MNI305_TO_152 @ to_mni305(subject or sources.subject, subjects_dir)
     markers = markers_of(sources, time, affine)
     brain = get_brain("MNI152", template_outline())
-    figure, row = brain.figure(markers.places[0] if view == "slices" else None, markers)
+    cut = markers.places[0] if view == "slices" else None
+    figure, row = brain.figure(cut, markers, axes)
     is_track = isinstance(sources, Focus) and sources.time_courses is None
     if is_track and time is None and len(sources.times) > 1:
-        add_bar(figure, _draw_track(row, sources, affine), "Time of the focus (s)")
+        add_bar(
+            figure, _draw_track(row, sources, affine), "Time of the focus (s)", axes
+        )
     return finish(row, show)
 
 
@@ -113,9 +127,10 @@ def plot_source_slices(
         The subject's T1, to draw over.
     threshold : float | None
         Hide what is below this share of the peak: by default 0.6 over an MRI, and 0
-        without.
+        without. An EPIFOCUS map by default shows only its best fiftieth.
     foci : Focus | DipoleFit | None
-        Markers to add. Each is drawn in every view, and a focus has its radius as a circle.
+        Markers to add. A slice shows those within 15 mm of it, and a focus has its radius
+        as a circle.
     %(label_image)s
     %(show)s
     %(verbose)s
@@ -126,9 +141,8 @@ def plot_source_slices(
         Left is left. Coordinates are those of :func:`make_source_image`.
     """
     mri = None if mri is None else load_mri(mri)
-    if threshold is None:
-        threshold = 0 if mri is None else 0.6
     drawn = _Estimate(stc, operator, time, image_frame(operator, mri=mri))
+    threshold = drawn.threshold(threshold, 0 if mri is None else _THRESHOLD)
     return finish(drawn.plot(mri, foci, "slices", threshold, label), show)
 
 
@@ -153,15 +167,33 @@ class _Estimate:
         self._time = stc.times[at]
         self._when = f", at {self._time:z.3f} s" * (len(stc.times) > 1)
 
-    def plot(self, mri: Any, foci: Any, view: str, threshold: float, label: Any) -> Any:
-        check_number("threshold", threshold, 0, 1)
+    def threshold(self, given: float | None, usual: float) -> float:
+        """Return the share of the peak from which the image is drawn."""
+        if given is not None:
+            return check_number("threshold", given, 0, 1)
+        if is_epifocus(self._operator):
+            return float(np.quantile(self._shares, 1 - _BEST_SCORES))
+        return usual
+
+    def plot(
+        self,
+        mri: Any,
+        foci: Any,
+        view: str,
+        threshold: float,
+        label: Any,
+        given: Any = None,
+    ) -> Any:
         brain = get_brain(self._frame, self._points, mri)
         markers = None if foci is None else markers_of(foci, self._time, self._affine)
         peak = self._points[self._shares.argmax()]
         cut = peak if view == "slices" else None
-        figure, row = brain.figure(cut, markers)
+        figure, row = brain.figure(cut, markers, given)
         style = {"cmap": "YlOrRd", "vmin": threshold, "vmax": 1}
-        image = brain.overlay(row, cut, brain.smooth(self._shares), threshold, **style)
+        # A narrow range of values is smoothed by itself, or the fading edge would rule it.
+        floor = max(1 - (1 - threshold) / (1 - _THRESHOLD), 0)
+        volume = floor + brain.smooth(np.maximum(self._shares - floor, 0))
+        image = brain.overlay(row, cut, volume, threshold, **style)
         for axes, plane in zip(row, VIEWS.values()) if view == "slices" else ():
             axes.plot(*peak[list(plane)], "k+", markersize=7)
         if label is None and is_epifocus(self._operator):
@@ -172,9 +204,11 @@ class _Estimate:
                 if is_potential(self._operator)
                 else "Source strength"
             )
-        add_bar(figure, image, f"{literal(label)}\n(share of the peak)")
+        bar = add_bar(figure, image, f"{literal(label)}\n(share of the peak)", given)
+        bar.set_ticks([threshold, 1], labels=[f"{min(threshold, 0.99):.2g}", "1"])
         seen = "Seen through the brain" if cut is None else "Slices"
-        figure.suptitle(f"{seen} in {self._frame}{self._when}", size=10)
+        if given is None:
+            figure.suptitle(f"{seen} in {self._frame}{self._when}", size=10)
         return row
 
 

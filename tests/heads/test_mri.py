@@ -1,6 +1,7 @@
 """A head from a T1: a phantom with the template's shape, and the sample subject."""
 
 import json
+from functools import partial
 
 import mne
 import nibabel as nib
@@ -14,6 +15,7 @@ from scipy.spatial.transform import Rotation
 import mne_laplace as ml
 from mne_laplace.cli import main
 from mne_laplace.heads._fsaverage import template_fiducials, template_surface
+from mne_laplace.heads._grids import _cortex
 from mne_laplace.simulation import make_info
 from testbed import cortical_sources, grid_in_mri, sample_fiducials, sample_in_scanner
 from tests.support import refuses, warns
@@ -91,6 +93,18 @@ def test_the_command_finds_a_source_in_the_scanners_frame(
     (tmp_path / "f.json").write_text(json.dumps({"LPA": [0, 0, 0]}))
     with pytest.raises(SystemExit):
         main([*command, "f.json"])
+
+
+def test_the_sources_keep_to_the_cortex_or_to_a_mask(depths, phantom):
+    make = partial(ml.make_mri_forward, INFO, phantom, fiducials=FIDUCIALS, spacing=0.012)
+    cortex = 1e3 * nib.affines.apply_affine(TRUTH, _cortex())
+    assert KDTree(cortex).query(grid_in_mri(make(sources="cortex")))[0].max() < 10
+    depth, affine = depths
+    mask = nib.Nifti1Image(((depth > 22) & (depth < 35)).astype("u1"), affine)
+    with warns("mask-outside-brain"):  # It runs on into the face.
+        points = grid_in_mri(make(sources=mask))
+    voxels = nib.affines.apply_affine(np.linalg.inv(affine), points).round().astype(int)
+    assert len(points) > 100 and mask.get_fdata()[tuple(voxels.T)].all()
 
 
 def test_without_fiducials_it_tries_and_warns(phantom):

@@ -82,6 +82,39 @@ def test_a_pop_is_named_only_if_it_falls_into_a_window(left, busy_raw):
     assert "'C3' (popping)" in str(caught[0].message)
 
 
+def test_a_pop_is_judged_on_the_clock_of_its_own_run(left, busy_raw):
+    other = with_events(busy_raw, ONSETS + 1)
+    spoil_span(other, "popping", np.random.default_rng(0), "C3", 9.05, 0.3)
+    for runs in [busy_raw, other], [other, busy_raw]:
+        with collect_findings() as heard:
+            locate(runs, left)
+        assert "suspect-electrodes" not in [one.code for one in heard]
+
+
+def test_the_images_peak_at_the_source_and_say_what_they_are(left, quiet_raw, hand):
+    analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * hand / np.abs(hand).max()), left)
+    (source,) = analysis.foci.index
+    assert analysis.epifocus.data[source] == pytest.approx(analysis.foci.explained, 1e-3)
+    score = analysis.get_image("epifocus").data
+    assert score.argmax() == source and np.mean(score > 0.6 * score.max()) < 0.01
+    assert analysis.get_image("laura", "standardized").data.argmax() == source
+    for method in "adaptive", "epifocus":
+        with refuses("bad-value"):
+            analysis.get_image(method, "standardized")
+    assert "statistic" in analysis.plot("laura").axes[-1].get_ylabel()
+
+
+def test_a_query_chooses_the_trials(left, busy_raw):
+    epochs = mne.Epochs(busy_raw, tmin=-0.2, tmax=0.3, preload=True)
+    epochs.metadata = pandas.DataFrame({"rt": np.arange(len(epochs))})
+    options = {"forward": left[1], "query": "rt < 12"}
+    with collect_findings():
+        (found,) = ml.locate_sources(epochs, (0.08, 0.12), **options)
+        (spikes,) = ml.locate_spikes(epochs, window=(-0.05, 0.15), reach=0, **options)
+        rhythm = ml.locate_rhythm(epochs, (10, 25), **options)
+    assert [found.evoked.nave, spikes.evoked.nave, *rhythm.trials] == [12] * 3
+
+
 def test_a_noisy_electrode_moves_nothing_and_is_not_named(left, busy_raw):
     spoil(busy_raw, "noisy", np.random.default_rng(0), "C3")
     assert_allclose(1e3 * locate(busy_raw, left).foci.pos_mri, [HAND], atol=0.01)

@@ -65,6 +65,14 @@ def test_epochs_are_regularised_as_their_average(small):
         ml.apply_inverse(epochs, operator, "gcv")
 
 
+@pytest.mark.parametrize("kind", ["eeg", "meg"])
+def test_clean_data_are_regularised_for_the_head(subject, kind):
+    evoked, forward = subject.pick(kind), subject.forward("volume")
+    evoked.data[:, evoked.times > 0.05] *= 1000
+    operator = ml.make_laura_operator(evoked.info, forward, subject.noise)
+    assert ml.estimate_lambda2(evoked, operator) == 1e-3
+
+
 def test_noise_alone_gets_a_warning(small):
     epochs, _ = trials(small, 0)
     operator = ml.make_laura_operator(

@@ -14,11 +14,12 @@ from mne_laplace.heads import is_below_cerebrum
 from mne_laplace.heads._grids import _cortex
 from mne_laplace.screening import _runs
 from mne_laplace.viz import _brain
-from testbed import HAND_AREA, field_at, published_head, seizures
+from testbed import HAND_AREA, field_at, grid_in_mri, published_head, seizures
 from tests.support import HAND
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 N20 = (0.018, 0.022)
+P30 = (0.027, 0.033)
 
 
 @pytest.fixture(scope="module")
@@ -31,13 +32,28 @@ def from_hand(foci):
     return np.linalg.norm(1e3 * foci.pos_mri - HAND_AREA, axis=1)
 
 
-@pytest.mark.parametrize("window", [N20, (0.027, 0.033)])
+@pytest.mark.parametrize("window", [N20, P30])
 def test_the_median_nerve_has_one_cortical_focus_in_the_hand_area(nerve, window):
     (found,) = ml.locate_sources(nerve[0], window, forward=nerve[1])
     cortical = found.foci.notes.index("")
     assert sorted(found.foci.notes) == ["", "below the cerebrum"]
     assert from_hand(found.foci)[cortical] < 25
     assert f"focus {cortical + 1}" in found.warnings[-1].values["others"]
+
+
+@pytest.mark.parametrize("step", [1, 2, 4])
+def test_the_defaults_of_laura_find_the_hand_area(nerve, step):
+    evoked = nerve[0].copy().pick(nerve[0].ch_names[::step])
+    operator = ml.make_laura_operator(evoked.info, nerve[1])
+    misses = np.linalg.norm(grid_in_mri(nerve[1]) - HAND_AREA, axis=1).round()
+    lambda2 = ml.estimate_lambda2(evoked, operator)
+    for window, options, most in (
+        (P30, {"lambda2": lambda2}, 35),
+        (P30, {"standardize": True}, 25),
+        (N20, {"standardize": True}, 25),
+    ):
+        stc = ml.apply_inverse(evoked.copy().crop(*window), operator, **options)
+        assert misses[(stc.data**2).sum(axis=1).argmax()] <= most
 
 
 def test_one_focus_for_two_sources_does_not_look_sure(nerve):

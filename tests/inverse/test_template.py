@@ -119,6 +119,34 @@ def test_the_cortex_leaves_out_the_depths(left):
     assert tree.query([cerebellum, thalamus, white])[0].min() > 6.5
 
 
+def _ball(values):
+    """Return an image whose voxels run backwards, with values around the hand area."""
+    affine = nib.affines.from_matvec(np.diag([-2.0, 2, 2]), [90, -120, -70])
+    voxels = nib.affines.apply_affine(affine, np.moveaxis(np.indices((90,) * 3), 0, -1))
+    distance = np.linalg.norm(voxels - [-28, -28, 28], axis=-1)
+    return nib.Nifti1Image(values(distance).astype("f4"), affine)
+
+
+def test_a_mask_keeps_its_sources(left, tmp_path):
+    evoked, whole, _ = left
+    make = partial(ml.make_template_forward, evoked.info, spacing=0.014)
+    # The map to MNI152 moves these points by up to 2 mm, which takes none across.
+    inside = np.linalg.norm(grid_in_mri(whole) - [-28, -28, 28], axis=1) < 17
+    _ball(lambda distance: 255 * (distance < 17)).to_filename(tmp_path / "mask.nii")
+    for mask in tmp_path / "mask.nii", _ball(lambda distance: 0.5 ** (distance / 17)):
+        gain = whole["sol"]["data"][:, inside.repeat(3)]
+        assert inside.sum() == 7
+        assert_allclose(make(sources=mask)["sol"]["data"], gain, rtol=1e-4)
+    with refuses("sources-are-no-mask"):
+        make(sources=_ball(lambda distance: distance // 20))
+    with refuses("mask-without-sources"):
+        make(sources=_ball(lambda distance: distance > 170))
+    with warns("mask-outside-brain"):
+        make(sources=_ball(lambda distance: distance > 70))
+    with refuses("bad-value"):
+        make(sources="grey")
+
+
 def test_mnes_atlas_functions_take_the_template(left, tmp_path):
     evoked, _, operator = left
     stc = ml.apply_inverse(evoked, operator)
@@ -145,9 +173,16 @@ def test_electra_is_saved(left, tmp_path):
         ml.apply_inverse(evoked, again, 0.1, pick_ori="vector")
 
 
-@pytest.mark.parametrize("view", ["glass", "slices"])
-def test_every_focus_is_drawn_in_every_view_with_its_circle(view):
-    points = np.array([[-0.05, -0.01, 0.03], [0.04, 0.025, -0.005]])
+@pytest.mark.parametrize(
+    ("view", "radius", "drawn"),
+    [
+        ("glass", 40, [[30, 40]] * 3),
+        ("glass", 150, [[30, 150]] * 3),
+        ("slices", 40, [[30], [30, 40], [30]]),
+    ],
+)
+def test_each_view_has_the_foci_near_it_with_their_circles(view, radius, drawn):
+    points = np.array([[-0.05, -0.01, 0.03], [0.04, -0.005, -0.005]])
     foci = ml.Focus(
         np.zeros(2),
         np.arange(2),
@@ -157,18 +192,20 @@ def test_every_focus_is_drawn_in_every_view_with_its_circle(view):
         np.ones((2, 1)),
         np.zeros(1),
         "fsaverage",
-        np.array([0.03, 0.04]),
+        np.array([0.03, 1e-3 * radius]),
     )
     figure = ml.viz.plot_on_brain(foci, view=view)
     figure.canvas.draw()
     views = [axes for axes in figure.axes if axes.collections]
     assert len(views) == 3
     legend = figure.legends[0].get_window_extent()
-    for axes in views:
+    for axes, radii in zip(views, drawn):
         circles = [one for one in axes.patches if hasattr(one, "radius")]
-        assert [one.radius for one in circles] == [30, 40] and len(
-            axes.collections
-        ) == 2
+        assert [one.radius for one in circles] == radii
+        assert len(axes.collections) == len(radii)
+        # One that runs outside the view covers it, and does not shrink the brain.
+        assert [bool(one.get_hatch()) for one in circles] == [r > 100 for r in radii]
+        assert np.ptp(axes.get_xlim()) < 250
         assert not legend.overlaps(axes.get_window_extent())
 
 

@@ -14,6 +14,7 @@ RELEASES = {
 # A default may change only to correct a wrong result. Each such change is listed here.
 CORRECTED = {
     ("make_epifocus_operator", "projector keyword_only 'columns'"): "'auto'",
+    ("viz.plot_on_brain", "threshold keyword_only 0.6"): "None",
     ("apply_inverse", "lambda2 positional_or_keyword 'gcv'"): "'auto'",
     **{
         (name, "lambda2 keyword_only 'gcv'"): "'auto'"

@@ -66,7 +66,7 @@ def plot_analysis(
     subjects_dir: FileName | None,
     show: bool,
     *,
-    laura: bool = False,
+    method: str = "adaptive",
     view: str = "glass",
 ) -> Any:
     """Draw an image with its foci: on a T1, or on the MNI brain, or else on its grid."""
@@ -74,8 +74,13 @@ def plot_analysis(
     if mri is None and has_mni(analysis.foci.subject, subjects_dir):
         draw = partial(plot_on_brain, view=view, subjects_dir=subjects_dir)
     draw = partial(draw, operator=analysis.operator, foci=analysis.foci, show=show)
-    if laura:
-        return draw(analysis.get_image("laura"), label="Size on the scalp, by LAURA")
+    if method == "laura":
+        image = analysis.get_image("laura", "standardized")
+        # It falls off slowly, so the usual threshold would show much of the brain.
+        return draw(image, label="Standardised LAURA, a statistic", threshold=0.8)
+    if method == "epifocus":
+        image = analysis.get_image("epifocus")
+        return draw(image, label="EPIFOCUS: explained over left", threshold=0.6)
     # It has little blur to hide, and a weaker source would vanish at the usual threshold.
     return draw(analysis.get_image(), label="Size on the scalp", threshold=0.2)
 

@@ -79,17 +79,17 @@ def _draw_waves(axes: Any, evoked: mne.Evoked, microvolts: Array, times: Array) 
 def plot_singles(
     analysis: SpikeAnalysis, mri: Any, subjects_dir: FileName | None, show: bool
 ) -> Any:
-    """Project every spike's focus onto the slices through the focus of their average."""
+    """Draw every spike's focus, and that of their average, as seen through the brain."""
     brain, affine = _brain_of(analysis, mri, subjects_dir)
     places = apply_trans(affine, analysis.singles.pos_mri)
     middle = apply_trans(affine, analysis.foci.pos_mri[0])
-    figure, row = brain.figure(middle)
+    figure, row = brain.figure(None)
     for axes, view in zip(row, VIEWS.values()):
         dots, counts = np.unique(places[:, view].round(), axis=0, return_counts=True)
         axes.scatter(*dots.T, 25 * counts, "#e69f00", alpha=0.75, ec="k", lw=0.5)
         axes.plot(*middle[list(view)], "+", color=MARKERS[0], markersize=12, mew=2)
     figure.supxlabel(
-        f"{count_of(len(places), 'spike')}, projected onto each slice in the frame "
+        f"{count_of(len(places), 'spike')}, seen through the brain in the frame "
         f"{brain.frame}. A dot's area counts its spikes; + is their average.",
         size=9,
     )
