@@ -21,9 +21,9 @@ from .._core import (
 )
 from ..heads import make_template_forward
 from ..preparation import (
-    Responses,
     Baseline,
     Events,
+    Responses,
     TrialOptions,
     Window,
     average_trials,

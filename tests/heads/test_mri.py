@@ -96,15 +96,19 @@ def test_the_command_finds_a_source_in_the_scanners_frame(
 
 
 def test_the_sources_keep_to_the_cortex_or_to_a_mask(depths, phantom):
-    make = partial(ml.make_mri_forward, INFO, phantom, fiducials=FIDUCIALS, spacing=0.012)
+    make = partial(
+        ml.make_mri_forward, INFO, phantom, fiducials=FIDUCIALS, spacing=0.013
+    )
     cortex = 1e3 * nib.affines.apply_affine(TRUTH, _cortex())
     assert KDTree(cortex).query(grid_in_mri(make(sources="cortex")))[0].max() < 10
     depth, affine = depths
     mask = nib.Nifti1Image(((depth > 22) & (depth < 35)).astype("u1"), affine)
     with warns("mask-outside-brain"):  # It runs on into the face.
         points = grid_in_mri(make(sources=mask))
-    voxels = nib.affines.apply_affine(np.linalg.inv(affine), points).round().astype(int)
-    assert len(points) > 100 and mask.get_fdata()[tuple(voxels.T)].all()
+    voxels = nib.affines.apply_affine(np.linalg.inv(affine), points)
+    # A point midway between two voxels may belong to either.
+    voxels = voxels[(np.abs(voxels % 1 - 0.5) > 0.01).all(axis=1)].round().astype(int)
+    assert len(voxels) > 100 and mask.get_fdata()[tuple(voxels.T)].all()
 
 
 def test_without_fiducials_it_tries_and_warns(phantom):

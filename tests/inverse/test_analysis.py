@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from mne_laplace.cli import main
 from testbed import (
     error,
@@ -19,7 +20,7 @@ from testbed import (
     spoil_span,
     with_events,
 )
-from tests.support import HAND, warns
+from tests.support import HAND, refuses, warns
 
 WINDOW = (0.08, 0.12)
 ONSETS = np.arange(2, 82, 2.0)
@@ -84,7 +85,7 @@ def test_a_pop_is_named_only_if_it_falls_into_a_window(left, busy_raw):
 
 def test_a_pop_is_judged_on_the_clock_of_its_own_run(left, busy_raw):
     other = with_events(busy_raw, ONSETS + 1)
-    spoil_span(other, "popping", np.random.default_rng(0), "C3", 9.05, 0.3)
+    spoil_span(other, "popping", np.random.default_rng(0), "C3", 10.05, 0.3)
     for runs in [busy_raw, other], [other, busy_raw]:
         with collect_findings() as heard:
             locate(runs, left)
@@ -92,9 +93,13 @@ def test_a_pop_is_judged_on_the_clock_of_its_own_run(left, busy_raw):
 
 
 def test_the_images_peak_at_the_source_and_say_what_they_are(left, quiet_raw, hand):
-    analysis = locate(with_events(quiet_raw, ONSETS, 1e-5 * hand / np.abs(hand).max()), left)
+    analysis = locate(
+        with_events(quiet_raw, ONSETS, 1e-5 * hand / np.abs(hand).max()), left
+    )
     (source,) = analysis.foci.index
-    assert analysis.epifocus.data[source] == pytest.approx(analysis.foci.explained, 1e-3)
+    assert analysis.epifocus.data[source] == pytest.approx(
+        analysis.foci.explained, 1e-3
+    )
     score = analysis.get_image("epifocus").data
     assert score.argmax() == source and np.mean(score > 0.6 * score.max()) < 0.01
     assert analysis.get_image("laura", "standardized").data.argmax() == source

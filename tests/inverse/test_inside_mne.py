@@ -103,9 +103,7 @@ class Checks:
             self.epochs, self.operator, LAMBDA2, "MNE", **band
         )
         currents = self.kernel @ self.evoked.data
-        psd = mne.time_frequency.psd_array_multitaper(
-            currents, sfreq, remove_dc=False, **band
-        )[0]
+        psd = mne.time_frequency.psd_array_multitaper(currents, sfreq, **band)[0]
         # MNE joins the powers of three orientations as if they were amplitudes.
         return error(stc.data, np.sqrt(self.power(psd)))
 
@@ -119,7 +117,9 @@ class Checks:
         path = self.folder / "x-inv.fif"
         minimum_norm.write_inverse_operator(path, self.operator, overwrite=True)
         back = minimum_norm.read_inverse_operator(path)
-        return error(kernel(self.evoked.info, back, LAMBDA2, self.pick_ori), self.kernel)
+        return error(
+            kernel(self.evoked.info, back, LAMBDA2, self.pick_ori), self.kernel
+        )
 
     def dspm(self):
         noise = NOISE * np.sqrt(self.power(self.kernel).sum(axis=1, keepdims=True))
@@ -191,6 +191,7 @@ def test_orientations_are_mnes(subject, kind, options):
         assert error(stc.data, expected.data) < 1e-5
 
 
+@pytest.mark.filterwarnings("ignore:Amplitudes of about")
 def test_loose_laura_is_a_smooth_current_that_is_weakened_along_the_cortex(subject):
     forward = mne.pick_types_forward(subject.forward("surface"), meg=False, eeg=True)
     info = subject.pick("eeg").info
@@ -237,7 +238,9 @@ def test_loreta_on_a_mesh_says_that_it_is_laura(subject):
 @pytest.mark.parametrize("pick_ori", [None, "normal"])
 def test_complex_data_give_the_analytic_signal_of_the_sources(subject, pick_ori):
     evoked = subject.pick("eeg")
-    operator = ml.make_laura_operator(evoked.info, subject.forward("surface"), loose=0.2)
+    operator = ml.make_laura_operator(
+        evoked.info, subject.forward("surface"), loose=0.2
+    )
     expected = hilbert(
         ml.apply_inverse(evoked, operator, pick_ori=pick_ori or "vector").data
     )

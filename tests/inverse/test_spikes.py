@@ -95,7 +95,9 @@ def test_a_lone_spike_of_the_opposite_sign_keeps_its_peak(left):
 
 def test_aligned_noise_gets_a_warning(left):
     noise = np.random.default_rng(0).normal(0, 4e-6, (left[0].info["nchan"], 3000))
-    raw = with_events(mne.io.RawArray(noise, left[0].info).filter(None, 10), MARKS)
+    raw = with_events(
+        mne.io.RawArray(noise, left[0].info).filter(None, 10), np.arange(1, 29)
+    )
     with pytest.warns(ml.LaplaceWarning):
         (found,) = ml.locate_spikes(raw, "x", forward=left[1])
     assert "spikes-match-poorly" in [one.code for one in found.warnings]

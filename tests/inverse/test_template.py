@@ -1,5 +1,6 @@
 """The template head, and anatomy: tables, images, figures and the command."""
 
+from functools import partial
 from pathlib import Path
 
 import mne
@@ -120,17 +121,17 @@ def test_the_cortex_leaves_out_the_depths(left):
 
 
 def _ball(values):
-    """Return an image whose voxels run backwards, with values around the hand area."""
+    """Return an image whose voxels run backwards, with values around a point in MNI305."""
     affine = nib.affines.from_matvec(np.diag([-2.0, 2, 2]), [90, -120, -70])
     voxels = nib.affines.apply_affine(affine, np.moveaxis(np.indices((90,) * 3), 0, -1))
-    distance = np.linalg.norm(voxels - [-28, -28, 28], axis=-1)
+    middle = nib.affines.apply_affine(MNI305_TO_152, [-28, -28, 28])
+    distance = np.linalg.norm(voxels - middle, axis=-1)
     return nib.Nifti1Image(values(distance).astype("f4"), affine)
 
 
 def test_a_mask_keeps_its_sources(left, tmp_path):
     evoked, whole, _ = left
     make = partial(ml.make_template_forward, evoked.info, spacing=0.014)
-    # The map to MNI152 moves these points by up to 2 mm, which takes none across.
     inside = np.linalg.norm(grid_in_mri(whole) - [-28, -28, 28], axis=1) < 17
     _ball(lambda distance: 255 * (distance < 17)).to_filename(tmp_path / "mask.nii")
     for mask in tmp_path / "mask.nii", _ball(lambda distance: 0.5 ** (distance / 17)):
