@@ -145,8 +145,8 @@ ml.viz.write_movie("nerve.gif", nerve, overwrite=True)
 # %%
 # **Second, count the dimensions.** A dipole that stays in place has three, one for each
 # direction. So a response with few principal components may have few dipoles. The thesis
-# found that six hold about 98 % of the variance, and they do here too. It then turned them
-# by :doc:`varimax <../methods/varimax>`, to see when each is active. We turn three.
+# found that six hold about 98 % of the variance, and here they hold 99 %. It then turned
+# them by :doc:`varimax <../methods/varimax>`, to see when each is active. We turn three.
 
 options = {"domain": "time", "matrix": "correlation", "rotation": "varimax"}
 components = ml.compute_components(nerve, 3, **options)

@@ -5,15 +5,13 @@ In the modes of a spline that noise is nearly uncorrelated, so a factor analysis
 level in each, and ranks the components with that level divided out.
 """
 
-import warnings
-
 import mne
 import numpy as np
 from scipy.ndimage import median_filter
 
 from .._core import Array, Cause, Finding
 from ..electrodes import locations
-from ..laplacian import info_at, make_spline_laplacian
+from ..laplacian import info_at, make_spline_laplacian, with_smoothing
 from ._rules import EigenvalueGap
 
 _ARBITRARY = Cause(
@@ -28,16 +26,12 @@ def spatial_modes(info: mne.Info, moment: Array, count: int) -> Array:
     """Return the spline modes in which all but so many factors are most nearly white."""
     names = info["ch_names"]
     cap = info_at(dict(zip(names, locations(info, names))), 1.0)
-    bases = []
     try:
-        with warnings.catch_warnings(action="ignore"):
-            for amount in 10.0 ** np.arange(-7, -1):
-                matrix = make_spline_laplacian(
-                    cap, lambda2=amount, verbose=False
-                ).matrix
-                bases.append(np.linalg.svd(matrix)[0])
+        spline = make_spline_laplacian(cap, lambda2=1e-5, verbose=False)
     except ValueError:  # The channels lie on no head.
         return np.eye(len(names))
+    amounts = 10.0 ** np.arange(-7, -1)
+    bases = [np.linalg.svd(with_smoothing(spline, one).matrix)[0] for one in amounts]
 
     def unevenness(modes: Array) -> float:
         inner = modes.T @ moment @ modes
