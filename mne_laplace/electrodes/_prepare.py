@@ -347,7 +347,7 @@ def _on_template(names: tuple[str, ...]) -> mne.Info:
 def _on_montage(names: tuple[str, ...], montage: mne.channels.DigMontage) -> mne.Info:
     """Return an Info that has only these electrodes, in their order."""
     # To MNE these two names mean the place of the reference, and never a channel.
-    aliases = {name: f"{name} as EEG" for name in ("REF", "EEG000") if name in names}
+    aliases = {name: f"{name} as EEG" for name in names if name in ("REF", "EEG000")}
     if aliases:
         montage = montage.copy()
         montage.rename_channels(aliases)

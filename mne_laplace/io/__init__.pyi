@@ -1,5 +1,4 @@
 from ._bids import DESCRIPTION, bids_root, entities_of, sidecars_of
-from ._egi import holds_averages
 from ._files import files_of, header_of
 from ._formats import FOLDER_FORMATS, suffix_of
 from ._read import open_recording, prepare_all, read_eeg, was_misread
@@ -15,7 +14,6 @@ __all__ = [
     "entities_of",
     "files_of",
     "header_of",
-    "holds_averages",
     "is_recording",
     "open_recording",
     "prepare_all",

@@ -13,7 +13,7 @@ from ..recordings import (
     apply_bids_positions,
     apply_bids_subject,
     find_gaps,
-    is_pause,
+    is_gap,
     set_info,
 )
 from ._corrections import add_pauses, cut_at_marks, samples_of
@@ -154,18 +154,23 @@ def _replace_events(
 
 
 def _as_epoched(raw: mne.io.BaseRaw, seconds: Any, path: Path) -> Recording:
-    """Cut trials that were stored end to end. Time zero is where each has an event."""
+    """Cut trials that were stored end to end. Time zero is where most have an event.
+
+    Where the events are not so regular, each starts a trial, as in mne-bids.
+    """
     if not isinstance(seconds, int | float) or not seconds > 0:
         reason = "its sidecar calls it epoched, but gives no EpochLength"
         raise UNREADABLE_TABLE(path=path, reason=reason)
     length = round(seconds * raw.info["sfreq"])
-    is_event = [not is_pause(text) for text in raw.annotations.description]
+    is_event = [not is_gap(text) for text in raw.annotations.description]
     samples = np.unique(samples_of(raw)[np.flatnonzero(is_event)])
     counts = np.bincount(samples % length, minlength=1)
-    if raw.n_times % length or 0 < counts.max() <= raw.n_times // length / 2:
-        reason = "its trials do not follow each other with their events at one time"
-        raise UNREADABLE_TABLE(path=path, reason=reason)
-    return cut_at_marks(raw, length, int(counts.argmax()), "1")
+    zero = 0
+    starts = samples if len(samples) else np.arange(0, raw.n_times, length)
+    if counts.max() > raw.n_times // length / 2:
+        zero = int(counts.argmax())
+        starts = samples[samples % length == zero] - zero
+    return cut_at_marks(raw, starts[starts + length <= raw.n_times], length, zero, "1")
 
 
 def _place(inst: Recording, tables: list[Path], frames: list[Path], kind: str) -> None:

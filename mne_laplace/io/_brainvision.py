@@ -61,11 +61,13 @@ def read_brainvision(path: Path, **options: Any) -> Any:
         if length != raw.n_times:
             raise UNSUPPORTED(fault="holds several averages", instead="one in each")
         tmin = -zeros[0] / raw.info["sfreq"] if len(zeros) else 0
-        return as_average(raw, tmin, int(settings.get("averagedsegments", 1)), _ZERO)
+        return as_average(raw, tmin, int(settings.get("averagedsegments") or 1), _ZERO)
     # Segments of a fixed time, or of unequal lengths, are a recording with pauses.
     is_locked = len(zeros) * length == raw.n_times and len(set(zeros % length)) == 1
     if settings.get("segmentationtype") == "MARKERBASED" and is_locked:
-        return cut_at_marks(raw, length, zeros[0], _ZERO, {MNE_NAME: _ZERO})
+        return cut_at_marks(
+            raw, zeros - zeros[0], length, zeros[0], _ZERO, {MNE_NAME: _ZERO}
+        )
     return raw
 
 

@@ -15,6 +15,7 @@ from ..recordings import as_metadata, find_gaps, is_gap, scaled
 _MICRO = ("u", "µ", "μ", "mu", "micro", "âµ", "î¼", "\x83ê")
 _PREFIXES = {"": 1, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9}
 _PREFIXES |= dict.fromkeys(_MICRO, 1e-6)
+_LONGEST_RESPONSE = 20  # s; a longer single trial is a recording, such as one of rest
 
 UNSUPPORTED = Refusal(
     "unsupported-content",
@@ -95,13 +96,17 @@ def cut_segments(
 
 
 def cut_at_marks(
-    raw: mne.io.BaseRaw, length: int, zero: int, usual: str, row: Mapping[str, str] = {}
+    raw: mne.io.BaseRaw,
+    starts: Array,
+    length: int,
+    zero: int,
+    usual: str,
+    row: Mapping[str, str] = {},
 ) -> mne.BaseEpochs:
-    """Return segments that follow each other, named by their annotations at time zero.
+    """Return segments that are named by their annotations at time zero.
 
     One without any has the ``usual`` name, and one with a BAD span is dropped.
     """
-    starts = np.arange(raw.n_times // length) * length
     marks: dict[int, dict[str, Any]] = {at: {} for at in starts + zero}
     notes = raw.annotations
     for at, text, extra in zip(samples_of(raw), notes.description, notes.extras):
@@ -123,6 +128,12 @@ def cut_at_marks(
 def as_average(raw: mne.io.BaseRaw, tmin: float, nave: int, name: str) -> mne.Evoked:
     """Return the average that MNE has read as a continuous recording."""
     return mne.EvokedArray(raw.get_data(), raw.info, tmin, name, max(nave, 1))
+
+
+def as_response(raw: mne.io.BaseRaw, tmin: float, name: str) -> Recording:
+    """Return a single trial that starts before its event as an average, if it is short."""
+    is_response = tmin < 0 and raw.duration <= _LONGEST_RESPONSE
+    return as_average(raw, tmin, 1, name) if is_response else raw
 
 
 def volts_in(unit: str) -> float | None:

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from ..recordings import MNE_NAME, PAUSE, as_metadata, is_pause, plain_label
-from ._corrections import IS_LAPLACIAN, as_average, drop_trials, number_trials
+from ._corrections import IS_LAPLACIAN, as_response, drop_trials, number_trials
 from ._matlab import as_list, as_records, read_structure
 
 _FIELDS = ["trials", "pnts", "srate", "xmin", "epoch", "reject", "datatype"]
@@ -18,7 +18,7 @@ _BOOKKEEPING = ("", "type", "latency", "epoch", "urevent", "duration")
 
 def read_eeglab(path: Path, **options: Any) -> Any:
     """Read a continuous data set, its epochs, or a single one, such as an average."""
-    eeg = read_structure(path, "EEG", _FIELDS)
+    eeg = read_structure(path, "EEG", _FIELDS, options.get("uint16_codec"))
     if str(eeg.get("datatype")) == "CSD":
         raise IS_LAPLACIAN()
     if int(eeg.get("trials", 1)) > 1:
@@ -27,9 +27,9 @@ def read_eeglab(path: Path, **options: Any) -> Any:
     raw = mne.io.read_raw_eeglab(path, **options)
     names = {text: plain_label(text) for text in set(raw.annotations.description)}
     raw.annotations.rename({old: new for old, new in names.items() if old != new})
-    if eeg.get("xmin", 0) < 0 and len(raw.annotations) <= 1:
-        return as_average(raw, eeg["xmin"], 1, next(iter(names.values()), "unknown"))
-    return raw
+    if len(raw.annotations) > 1:
+        return raw
+    return as_response(raw, eeg.get("xmin", 0), next(iter(names.values()), "unknown"))
 
 
 def _read_epochs(path: Path, eeg: dict[str, Any], options: dict[str, Any]) -> Any:

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import mne
 import numpy as np
 
-from ..recordings import StreamedRaw
+from ..recordings import MNE_NAME, StreamedRaw
 from ._corrections import (
     UNSUPPORTED,
     cut_segments,
@@ -33,8 +33,7 @@ class _Segment(NamedTuple):
     fault: str | None
 
 
-def holds_averages(mff: Path) -> bool:
-    """Say whether one of EGI's folders holds averages."""
+def _holds_averages(mff: Path) -> bool:
     path = mff / "categories.xml"
     return path.exists() and bool(
         re.search(rb"<name>\s*Average\s*</name>", path.read_bytes())
@@ -47,7 +46,7 @@ def read_mff(path: Path, **options: Any) -> Any:
         import defusedxml.ElementTree  # noqa: F401  MNE 1.11 uses it without importing it.
     segments = _read_segments(path)
     with redirect_stdout(io.StringIO()):
-        if holds_averages(path):
+        if _holds_averages(path):
             options.pop("preload", None)
             return _read_averages(path, segments, options)
         raw = mne.io.read_raw_egi(path, **options)
@@ -108,7 +107,10 @@ def _as_trials(raw: mne.io.BaseRaw, mff: Path, segments: list[_Segment]) -> Any:
         fault = "has segments with unequal times"
         raise UNSUPPORTED(fault=fault, instead="one file for each category")
     names = [one.category for one in segments]
-    epochs = cut_segments(raw, starts, *layouts[0], names)
+    length, zero = layouts[0]
+    codes = dict(zip(samples_of(raw), map(str, raw.annotations.description)))
+    rows = [{MNE_NAME: codes.get(start + zero)} for start in starts]
+    epochs = cut_segments(raw, starts, length, zero, names, rows)
     drop_trials(epochs, [one.fault for one in segments])
     return epochs
 

@@ -12,7 +12,9 @@ from ._matlab import as_list, as_records, read_structure
 
 
 @verbose
-def read_erplab(path: Path, verbose: Verbose = None) -> list[mne.Evoked]:
+def read_erplab(
+    path: Path, montage_units: str = "auto", verbose: Verbose = None
+) -> list[mne.Evoked]:
     """Return the average of each bin that has one, with its count of accepted trials."""
     erp = read_structure(path, "ERP", [])
     kind = str(erp.get("datatype", "ERP")).upper()
@@ -21,7 +23,8 @@ def read_erplab(path: Path, verbose: Verbose = None) -> list[mne.Evoked]:
     if kind.endswith("FFT"):
         raise UNSUPPORTED(fault="holds spectra", instead="averages in time")
     count = int(erp["nchan"])
-    info = eeglab_info(as_records(erp["chanlocs"], count), float(erp["srate"]))
+    chanlocs = as_records(erp["chanlocs"], count)
+    info = eeglab_info(chanlocs, float(erp["srate"]), montage_units)
     data = 1e-6 * np.reshape(erp["bindata"], (count, int(erp["pnts"]), -1))
     names = [str(one).strip() for one in as_list(erp["bindescr"])]
     counts = as_list(erp["ntrials"]["accepted"])

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import Refusal, import_extra
 from ..recordings import names_of_type
-from ._corrections import UNSUPPORTED, as_average, in_volts
+from ._corrections import as_response, in_volts
 from ._matlab import as_list
 
 _SEVERAL_VARIABLES = Refusal(
@@ -41,9 +41,6 @@ def read_fieldtrip(
         raise _SEVERAL_VARIABLES(variables=list(found), first=next(iter(found)))
     ((name, data),) = found.items()
     options.pop("preload", None)
-    if data.get("dimord", "chan_time") != "chan_time":
-        fault = f"has the dimensions {data['dimord']}"
-        raise UNSUPPORTED(fault=fault, instead="trials, or one average")
     reader: Any = mne.io.read_raw_fieldtrip
     if "avg" in data:
         reader = mne.read_evoked_fieldtrip
@@ -64,8 +61,8 @@ def read_fieldtrip(
     if isinstance(inst, mne.Evoked):
         inst.shift_time(tmin, relative=False)
         inst.nave = max(int(np.median(data.get("dof", 1))), 1)
-    elif isinstance(inst, mne.io.BaseRaw) and tmin < 0:
-        inst = as_average(inst, tmin, 1, name)
+    elif isinstance(inst, mne.io.BaseRaw):
+        inst = as_response(inst, tmin, name)
     return in_volts(inst, _units(data, inst.ch_names))
 
 

@@ -8,13 +8,17 @@ import numpy as np
 from .._core import import_extra
 
 
-def read_structure(path: Path, name: str, fields: list[str]) -> dict[str, Any]:
+def read_structure(
+    path: Path, name: str, fields: list[str], codec: str | None = None
+) -> dict[str, Any]:
     """Return a structure, or some of its fields if they were saved as variables."""
     from scipy.io import loadmat
 
     wanted = [name, *fields]
     try:
-        content = loadmat(path, variable_names=wanted, simplify_cells=True)
+        content = loadmat(
+            path, variable_names=wanted, simplify_cells=True, uint16_codec=codec
+        )
     except NotImplementedError:
         reader = import_extra("pymatreader", "formats", "MATLAB's format 7.3")
         content = reader.read_mat(path, variable_names=wanted)

@@ -5,7 +5,13 @@ from ._averages import (
     average_trials,
     average_with_halves,
 )
-from ._baseline import BASELINE_LENGTH, USUAL_WINDOW, Baseline, default_baseline, shared_baseline
+from ._baseline import (
+    BASELINE_LENGTH,
+    USUAL_WINDOW,
+    Baseline,
+    default_baseline,
+    shared_baseline,
+)
 from ._conditions import Events, ExactPools, choose_labels, match_labels, read_pools
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._epocher import (

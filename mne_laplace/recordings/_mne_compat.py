@@ -430,12 +430,12 @@ def parse_edf_annotations(
     return _read_annotations_edf(samples, ch_names=ch_names, encoding=encoding)
 
 
-def eeglab_info(chanlocs: list[dict[str, Any]], sfreq: float) -> mne.Info:
+def eeglab_info(chanlocs: list[dict[str, Any]], sfreq: float, units: str) -> mne.Info:
     """Return the names, types and positions that MNE makes of EEGLAB's channels."""
     from mne.io.eeglab.eeglab import _get_info, _set_dig_montage_in_init
 
     eeg = Bunch(chanlocs=chanlocs, nbchan=len(chanlocs), srate=sfreq)
-    info, montage, _ = _get_info(eeg, eog=(), montage_units="auto")
+    info, montage, _ = _get_info(eeg, eog=(), montage_units=units)
     _set_dig_montage_in_init(info, montage)
     return info
 

@@ -13,7 +13,7 @@ MNE_NAME = "mne_name"
 
 # References to no character. They fill the 15 ASCII letters of a channel's short name, so
 # that the whole name is written as text.
-_NOTHING = 4 * "&#1;"
+_NOTHING = 4 * "&#1;" + "&#000001;"
 
 
 def plain_label(name: str) -> str:
@@ -56,7 +56,8 @@ def for_fif(inst: Recording) -> Recording:
 
 
 def _escape(text: str) -> str:
-    return "".join(one if one.isascii() else f"&#{ord(one):06d};" for one in text)
+    """Write what Latin-1 lacks as references."""
+    return "".join(one if ord(one) < 256 else f"&#{ord(one):06d};" for one in text)
 
 
 def _unescape(text: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 import mne_laplace as ml
 from mne_laplace.io import was_misread
@@ -161,8 +161,20 @@ def write_set(path, trials=1, nested=True, **more):
     return path
 
 
+@pytest.fixture(params=["SciPy", "pymatreader"])
+def matlab(request, monkeypatch):
+    """Each reader of MATLAB's files. Only the second knows version 7.3."""
+
+    def load(*args, simplify_cells=False, **options):
+        if simplify_cells and request.param == "pymatreader":
+            raise NotImplementedError
+        return loadmat(*args, simplify_cells=simplify_cells, **options)
+
+    monkeypatch.setattr("scipy.io.loadmat", load)
+
+
 @pytest.mark.parametrize("nested", [True, False])
-def test_eeglab_names_an_epoch_by_its_event_at_zero(tmp_path, nested):
+def test_eeglab_names_an_epoch_by_its_event_at_zero(tmp_path, matlab, nested):
     def epoch(types, latencies, rts):
         return tuple(np.array(one, object) for one in (types, latencies, rts))
 
@@ -212,10 +224,21 @@ def test_a_single_epoch_of_eeglab_keeps_its_time_zero(tmp_path):
     (average,) = ml.read_eeg(write_set(tmp_path / "a.set", xmin=-1.0, xmax=4.99))
     assert average.tmin == -1
     assert_allclose(1e6 * average.data, DATA)
+    rest = write_set(tmp_path / "a.set", xmin=-1.0, srate=10.0)
+    assert isinstance(ml.read_eeg(rest), mne.io.BaseRaw)
+
+
+def test_epochs_that_mne_exports_keep_their_names(tmp_path):
+    notes = mne.Annotations([1, 1.3, 3, 3.3, 5], 0, ["a", "key", "b", "key", "a"])
+    epochs = mne.Epochs(placed().set_annotations(notes), None, ["a", "b"], preload=True)
+    epochs.export(tmp_path / "a.set")
+    read = ml.read_eeg(tmp_path / "a.set", verbose="error")
+    for name in "ab":
+        assert_allclose(read[name].get_data(), epochs[name].get_data(), rtol=1e-6)
 
 
 @pytest.mark.parametrize("n_bins", [1, 3])
-def test_averages_of_erplab(tmp_path, n_bins):
+def test_averages_of_erplab(tmp_path, matlab, n_bins):
     places = positions(placed().info) - [0, 0.01, 0.04]
     rows = [(name, y, -x, z) for name, (x, y, z) in zip(NAMES, 1000 * places)]
     chanlocs = structures("labels X Y Z", rows)
@@ -469,7 +492,7 @@ def test_trials_of_ctf(tmp_path, monkeypatch, before, expected):
     assert pauses(ml.read_eeg(tmp_path / "a.ds")) == expected
 
 
-LETTERS = strategies.text("aÖЭ右😀", min_size=1, max_size=17)
+LETTERS = strategies.text("aÖ\x9aЭ右😀", min_size=1, max_size=17)
 
 
 @settings(max_examples=6)

@@ -150,6 +150,9 @@ def test_trials_that_are_stored_end_to_end(folder, zero):
     epochs = read(folder, "onset|trial_type|n", *rows, "1.2|response|0")
     assert epochs.tmin == -zero and list(epochs.event_id) == ["a", "b"]
     assert_allclose(1e6 * epochs["n == 1"].get_data()[0], DATA[:, 200:400])
+    epochs = read(folder, "onset|trial_type", "0.1|a", "2.3|b")
+    assert epochs.tmin == 0
+    assert_allclose(1e6 * epochs["b"].get_data()[0], DATA[:, 230:430])
 
 
 @pytest.mark.parametrize(
