@@ -146,17 +146,23 @@ class EffectInputs:
                 return one.name, self.design.column(one.name)[:, 0].astype(float)
         return None
 
+    def labels(self) -> list[str]:
+        """Return the names of the effect's cells."""
+        levels = product(*(one.levels for one in self.effect if one.levels))
+        return [", ".join(map(str, one)) or "all" for one in levels]
+
     def cells(self) -> list[Cell]:
         """Return a cell for each combination of the effect's levels."""
         factors = [one for one in self.effect if one.levels]
         cells = []
-        for levels in product(*(one.levels for one in factors)):
+        combinations = product(*(one.levels for one in factors))
+        for label, levels in zip(self.labels(), combinations):
             inside = np.ones(self.values.shape[:2], bool)
             for factor, level in zip(factors, levels):
                 inside &= self.design.column(factor.name) == level
             members = np.flatnonzero(inside.any(axis=1))
             values = self.values[np.ix_(members, inside[members[0]])].mean(axis=1)
-            cells.append(Cell(", ".join(map(str, levels)) or "all", members, values))
+            cells.append(Cell(label, members, values))
         return cells
 
     def differences(self) -> tuple[str, list[Cell]]:

@@ -11,7 +11,7 @@ from .._figures import finish, literal, new_figure
 from .._maps import draw_topomap
 from .._markers import Markers
 from .._sources import plot_signed
-from ._evidence import cell_means, plot_curves, plot_subjects, value_label
+from ._evidence import cell_means, new_grid, plot_curves, plot_subjects, value_label
 
 _MARK = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 5}
 _MOST_NAMED = 24  # electrodes along an axis
@@ -89,18 +89,23 @@ def draw_scalp(
     style: dict[str, Any] = {"cmap": "RdBu_r", "vlim": (-limit, limit)}
     if unit == "dB" and marked is None and np.ptp(scale) < limit / 2:  # no difference
         style = {"cmap": "viridis", "vlim": (scale.min(), scale.max())}
-    style |= {"contours": 0, "mask": marked, "mask_params": dict(_MARK), "res": 128}
+    style |= {"contours": 0, "mask": marked, "mask_params": dict(_MARK)}
     image = draw_topomap(axes, factor * values, info, **style)
     if label is not None:
         inset = axes.inset_axes([1.05, 0.1, 0.06, 0.8])
-        axes.figure.colorbar(image, cax=inset, label=label)
+        axes.figure.colorbar(image, cax=inset, label=label).ax.locator_params(nbins=4)
 
 
 def plot_peak(result: EffectMap) -> Any:
     """Plot a small map of an effect at its peak."""
-    figure, ((axes,),) = new_figure(1, 1, (3.2, 2.6))
+    ((axes,),) = new_grid((1, 1), (2, 2), (0.1, 1, 0.05, _title_height(result)))
     draw_effect(axes, result, result.peak)
-    return figure
+    return axes.figure
+
+
+def _title_height(result: EffectMap) -> float:
+    """Return the inches that the title of `draw_effect` takes."""
+    return 0.45 + 0.15 * result.contrast.count("×")
 
 
 def plot_means(results: list[EffectMap]) -> Any:
@@ -108,8 +113,17 @@ def plot_means(results: list[EffectMap]) -> Any:
     peak = results[0].peak
     means = [cell_means(one, peak) for one in results]
     count = len(means[0]) + 1
-    size = 2.1 * count + 1.9, 2.5 * len(results)
-    figure, grid = new_figure(len(results), count, size)
+    top = _title_height(results[0])
+    # A column without a map leaves room for each of the two colour bars.
+    widths = [*[1.9] * (count - 1), 0.9, 1.9, 0.9]
+    height = len(results) * (1.9 + top)
+    spacing = {"left": 0.01, "right": 1, "bottom": 0.01, "top": 1 - top / height}
+    spacing |= {"wspace": 0.04, "hspace": top / 1.9}
+    options = {"layout": None, "gridspec_kw": spacing, "width_ratios": widths}
+    figure, grid = new_figure(len(results), count + 2, (sum(widths), height), **options)
+    for gap in grid[:, [-3, -1]].flat:
+        gap.remove()
+    grid = np.delete(grid, [-3, -1], axis=1)
     for row, result, maps in zip(grid, results, means):
         scale = np.array(list(maps.values()))
         info = places_of(result).info

@@ -16,6 +16,30 @@ from ...stats import (
 )
 from .._figures import find_runs, finish, literal, new_figure
 
+_LINE = 0.17  # the height of a line of text, in inches
+_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": 8, "borderpad": 0}
+
+
+def new_grid(
+    shape: tuple[int, int], size: tuple[float, float], margins: tuple[float, ...]
+) -> Any:
+    """Return axes of one size, each with margins to the left, right, bottom and top.
+
+    All are in inches. Fitting a layout would take as long as drawing the figure.
+    """
+    left, right, bottom, top = margins
+    width = shape[1] * (left + size[0] + right)
+    height = shape[0] * (bottom + size[1] + top)
+    spacing = {
+        "left": left / width,
+        "right": 1 - right / width,
+        "bottom": bottom / height,
+        "top": 1 - top / height,
+        "wspace": (left + right) / size[0],
+        "hspace": (bottom + top) / size[1],
+    }
+    return new_figure(*shape, (width, height), layout=None, gridspec_kw=spacing)[1]
+
 
 def value_label(unit: str, quantity: str = "", reference: str = "") -> str:
     """Return the label of an axis, such as "CSD (mV/m²)"."""
@@ -49,21 +73,24 @@ def _drawn_inputs(result: EffectMap, wide: bool) -> tuple[EffectInputs, str, str
 
 
 def _panels(
-    result: EffectMap, picks: Any, count: int, labels: list[str], width: float = 0
+    result: EffectMap, picks: Any, count: int, labels: list[str], lines: tuple[int, int]
 ) -> list[tuple[str, Any, Any]]:
-    """Return each electrode's name and weights, and ``count`` axes in a new figure."""
+    """Return each electrode's name and weights, and ``count`` axes in a new figure.
+
+    There is room for so many ``lines`` of text below and above the axes.
+    """
     places = places_of(result)
     names = places.names
     chosen = read_picks(picks or [names[result.peak[0]]], names)
-    grid = new_figure(
-        len(chosen), count, (max(3.6 * count, width), 0.3 + 2.5 * len(chosen))
-    )[1]
+    margins = 0.85, 0.15, *(0.2 + _LINE * count for count in lines)
+    grid = new_grid((len(chosen), count), (3 if count > 1 else 4, 2.1), margins)
     panels = []
     for (name, weights), row in zip(chosen.items(), grid):
-        for axes, label in zip(row, labels):
+        for column, axes in enumerate(row):
             axes.spines[["top", "right"]].set_visible(False)
             # In a difference of electrodes, as in one of conditions, 0 dB is equality.
-            axes.set_ylabel(label if weights.min() >= 0 else labels[1])
+            axes.set_ylabel(labels[int(column > 0 or weights.min() < 0)])
+            axes.locator_params(nbins=5)
         title = places.describe(names.index(name)) if name in names else name
         title = title.capitalize() if places.is_region else title
         panels.append((literal(title), weights, row))
@@ -81,7 +108,10 @@ def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) 
     factor = shown_unit(unit)[1]
     has_difference = inputs.is_single and bool(inputs.effect) and result.unit != "s"
     labels = [value_label(unit, quantity, one) for one in (inputs.axes.reference, "")]
-    for name, weights, axes in _panels(result, picks, 1 + has_difference, labels, 6):
+    n_columns = 1 if max(len(one) for one in inputs.labels()) > 22 else 2
+    rows = max(-(-len(inputs.labels()) // n_columns), 1 + has_difference)
+    panels = _panels(result, picks, 1 + has_difference, labels, (2, rows + 1))
+    for name, weights, axes in panels:
         own = inputs.at(weights, (freq, None) if over_time else (None, time))
         for cell in own.cells():
             mean, ci = cell.mean_with_interval()
@@ -103,9 +133,11 @@ def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) 
         for one in axes:
             if span := (result.window if over_time else result.band):
                 one.axvspan(*span, color="0.92", zorder=0)
-            one.set(title=name, xlabel="Time (s)" if over_time else "Frequency (Hz)")
+            one.set_title(name, pad=4 + 72 * _LINE * rows)
+            one.set_xlabel("Time (s)" if over_time else "Frequency (Hz)")
             one.margins(x=0)
-            one.legend(frameon=False, fontsize=8)
+            above = {"loc": "lower left", "bbox_to_anchor": (0, 1), **_LEGEND}
+            one.legend(ncols=n_columns if one is axes[0] else 1, **above)
     return finish(axes, show)
 
 
@@ -156,7 +188,9 @@ def plot_subjects(result: EffectMap, picks: Any, show: bool) -> Any:
     covariate = inputs.covariate()
     shifts = np.random.default_rng(0).uniform(-0.1, 0.1, len(inputs.values))
     labels = [value_label(unit, quantity, one) for one in (inputs.axes.reference, "")]
-    for name, weights, axes in _panels(result, picks, 1 + is_paired, labels):
+    ticks = [literal(one).replace(", ", "\n") for one in inputs.labels()]
+    lines = ticks[0].count("\n") + 1 + bool(covariate), moment.count("\n") + 1
+    for name, weights, axes in _panels(result, picks, 1 + is_paired, labels, lines):
         own = inputs.at(weights, inputs.both_axes(result.peak))
         cells = own.cells()
         points = np.full((2, len(cells), len(shifts)), np.nan)
@@ -172,10 +206,11 @@ def plot_subjects(result: EffectMap, picks: Any, show: bool) -> Any:
             axes[0].axhline(0, color="0.6", linewidth=0.6)
         if covariate:
             axes[0].set_xlabel(literal(covariate[0]))
-            axes[0].legend(frameon=False, fontsize=8).set_visible(len(cells) > 1)
+            axes[0].legend(**_LEGEND).set_visible(len(cells) > 1)
         else:
-            ticks = [literal(one.label).replace(", ", "\n") for one in cells]
-            axes[0].set_xticks(range(len(cells)), ticks, size=10 - len(cells) / 2)
+            axes[0].set_xticks(
+                range(len(cells)), ticks, size=max(10 - len(cells) / 2, 5)
+            )
             axes[0].set_xlim(-0.5, len(cells) - 0.5)
         if is_paired:
             _draw_differences(axes[1], own, shifts, factor)
@@ -193,7 +228,7 @@ def _draw_differences(axes: Any, own: Any, shifts: Array, factor: float) -> None
     """Draw each subject's contrast, by group or along the covariate."""
     axes.axhline(0, color="0.6", linewidth=0.6)
     title, cells = own.differences()
-    axes.set_title(literal(title))
+    axes.set_title(literal(title), size=10 if len(title) > 30 else None)
     covariate = own.covariate()
     for place, cell in enumerate(cells):
         x = (covariate[1] if covariate else place + shifts)[cell.members]

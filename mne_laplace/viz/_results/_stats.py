@@ -103,6 +103,9 @@ def _draw_p_values(axes: Any, test: TopographyTest, alpha: float) -> None:
         marker=marker,
         label=f"{test.correction}-corrected",
     )
+    # Minor ticks and powers of ten would take most of the time to draw.
+    axes.minorticks_off()
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.axhline(alpha, color="k", linestyle=":", linewidth=0.8)
     axes.set_ylim(min(0.7 / (test.n_permutations + 1), alpha / 2), 1.4)
     _shade(axes, test, alpha)
