@@ -1,8 +1,8 @@
 """
-ICA, time-frequency and connectivity
-====================================
+ICA and time-frequency
+======================
 
-*Where does the Laplacian go in my pipeline, and what does it do to volume conduction?*
+*Where does the Laplacian go in my pipeline?*
 
 Make it before ICA. Apply it after ICA, and before anything that is not linear.
 """
@@ -15,7 +15,6 @@ Make it before ICA. Apply it after ICA, and before anything that is not linear.
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
-from scipy.spatial.distance import pdist
 
 import mne_laplace as ml
 
@@ -53,31 +52,5 @@ axes[0].set_ylabel("Frequency (Hz)")
 figure.colorbar(mesh, label="Power against baseline (dB)")
 
 # %%
-# Volume conduction
-# -----------------
-# Every source reaches every electrode, and so does the reference. That makes distant
-# channels coherent though nothing connects them. The average reference only moves the
-# problem to the opposite side of the head. The Laplacian removes most of it beyond 6 cm.
-
-# sphinx_gallery_thumbnail_number = 2
-names = laplacian.ch_names
-distance = 100 * pdist([laplacian.positions[name] for name in names])
-versions = {
-    "As recorded": clean,
-    "Average reference": clean.copy().set_eeg_reference(),
-    "Laplacian": csd,
-}
-figure, axes = plt.subplots(1, 3, figsize=(9, 3), layout="constrained", sharey=True)
-for ax, (name, data) in zip(axes, versions.items()):
-    epochs = mne.make_fixed_length_epochs(data, 2, preload=True)
-    cross = mne.time_frequency.csd_fourier(epochs, 8, 13, picks=names).mean().get_data()
-    coherence = np.abs(cross) ** 2 / np.outer(*[cross.diagonal().real] * 2)
-    ax.plot(distance, coherence[np.triu_indices(len(names), 1)], ".", markersize=2)
-    ax.set(title=name, xlabel="Distance (cm)")
-axes[0].set_ylabel("Squared coherence, 8 to 13 Hz")
-
-# %%
-# Neighbours stay coherent, because the spline smooths over them. So read connectivity only
-# between sites that are well apart, and give all conditions one operator. The CSD Raw or
-# its Epochs go into mne-connectivity as they are. (The ``csd`` in MNE's ``csd_fourier`` is
-# another thing, the cross-spectral density.)
+# :doc:`18_connectivity` needs another smoothing. :doc:`../pipelines` has recipes for
+# AutoReject, ICLabel and other packages.

@@ -40,7 +40,8 @@ def make_all(evoked):
 # What each one weighs
 # --------------------
 # A stencil uses a few neighbours. A spline uses every electrode, and the noisier the data,
-# the wider it spreads its weights.
+# the wider it spreads its weights. The grid warns that it has no place for the electrodes
+# around the poles.
 
 evoked, exact = ml.simulation.simulate_evoked(
     info, *dipoles, three_at_a_time, snr=3, rng=0
@@ -122,6 +123,7 @@ adaptive.plot_noise(axes=axes[3])
 
 # %%
 # It belongs to the data that it learned from, so make it from all conditions together.
+# Do not use it :ref:`for connectivity <for-connectivity>`.
 #
 # A real head is no sphere
 # ------------------------

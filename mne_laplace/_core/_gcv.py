@@ -53,9 +53,8 @@ class GCV:
         self._spectra = tuple(spectra)
         # By seconds, so that a recording does not count more for its sampling rate.
         is_timed = all(one.sfreq for one in spectra)
-        self._weights = [
-            one.n_frames / (one.sfreq if is_timed else 1) for one in spectra
-        ]
+        lengths = [one.n_frames / (one.sfreq if is_timed else 1) for one in spectra]
+        self._weights = np.divide(lengths, sum(lengths))
         logs = np.linspace(*self._search_range(), 241)
         self.lambda2s = np.exp(logs)
         self.dfs, self.scores = self._evaluate(logs)
@@ -83,10 +82,11 @@ class GCV:
         return f"<GCV | {frames} frames, lambda2 {self.lambda2:.3g}, df {self.df:.2f}>"
 
     def _evaluate(self, log_lambda2: Any) -> tuple[Array, Array]:
-        curves = [
-            one.evaluate(np.asarray(np.exp(log_lambda2))) for one in self._spectra
-        ]
-        df, score = np.average(curves, axis=0, weights=self._weights)
+        lambda2 = np.asarray(np.exp(log_lambda2))
+        df, score = sum(
+            weight * np.array(one.evaluate(lambda2))
+            for weight, one in zip(self._weights, self._spectra)
+        )
         return df, score
 
     def _search_range(self) -> tuple[float, float]:

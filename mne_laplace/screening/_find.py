@@ -14,7 +14,7 @@ from ..recordings import (
 )
 from ._diagnosis import MIN_SCREENED
 from ._disturbance import set_aside
-from ._misfit import Cap
+from ._misfit import cap_at
 from ._repairs import Repairs, with_spans
 from ._result import BadElectrodes
 from ._screen import Suspects, diagnose
@@ -90,7 +90,7 @@ def screen_recording(inst: Recording) -> Screening:
     if len(names) < MIN_SCREENED:
         raise _TOO_FEW(count=len(names), least=MIN_SCREENED)
     points = read_positions(inst.info, names)
-    cap = Cap(points)
+    cap = cap_at(points)
     calm, disturbance = set_aside(inst, names, cap)
     spans, failing = find_spans(calm, names, cap)
     skips_spans = bool(spans or failing or disturbance.where)

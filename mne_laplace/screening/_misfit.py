@@ -6,7 +6,7 @@ may have been added to the data has the power gᵀPCPg / gᵀPg on the same scal
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,16 @@ class Cap:
         fields = SphereModel((0, 0, 0), 1).leadfield(dipoles, self.directions)
         self._sources[electrode] = fields.transpose(1, 2, 0).copy()
         return self._sources[electrode]
+
+
+def cap_at(points: Array) -> Cap:
+    """Return the cap of some positions. The subjects of a study mostly share one."""
+    return _cap_from_bytes(np.asarray(points, float).tobytes())
+
+
+@lru_cache(maxsize=2)
+def _cap_from_bytes(points: bytes) -> Cap:
+    return Cap(np.frombuffer(points).reshape(-1, 3))
 
 
 class Misfit:

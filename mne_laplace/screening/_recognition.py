@@ -12,7 +12,7 @@ import numpy as np
 from .._core import Array, Cause, Finding, Recording
 from ..recordings import events_rate
 from ._diagnosis import MIN_SCREENED
-from ._misfit import Cap
+from ._misfit import Cap, cap_at
 from ._repairs import FaultSpan, annotated_channels, with_spans
 from ._rules import Known, SpanSearch
 from ._spans import Steps, find_spans
@@ -38,7 +38,7 @@ def recognise_spans(
     spans = [s for s in spans if s.channel in names and s.channel not in settled]
     if not spans or isinstance(inst, mne.Evoked):
         return inst, []
-    cap = Cap(points)
+    cap = cap_at(points)
     evidence = _Evidence(inst, names, cap, spans)
     if len(names) < MIN_SCREENED or not len(evidence.starts):
         return inst, _doubts({span.channel for span in spans})

@@ -26,6 +26,7 @@ from ._result import BadElectrodes, beyond_repair, merge_faults
 from ._screen import Suspects, find_suspects
 from ._telling import LINE_NOISE, cap_findings, caps_fit, suspect_findings
 
+_MOST_LOADED = 2**22  # values, or 32 MB
 _NO_DATA = Refusal(
     "faults-need-data",
     "`faults='find'` needs data, and an Info has none.",
@@ -98,6 +99,11 @@ class ScreenedRuns:
         ]
         return replace(marked, insts=insts)
 
+    def as_searched(self) -> "ScreenedRuns":
+        """Return runs whose `moments` are the search's, without the spans that it found."""
+        runs = [run and run._replace(skips_spans=False) for run in self.runs]
+        return replace(self, runs=runs)
+
     def spans_of(self, index: int) -> tuple[FaultSpan, ...]:
         """Return the spans to repair that were found in one run."""
         if (run := self._run(index)) is None:
@@ -167,7 +173,7 @@ def screen_runs(inst: Any, faults: Any, *, can_repair: bool = True) -> ScreenedR
         raise as_error(as_finding(error).within(advice))
     if faults and any(isinstance(one, mne.Info) for one in insts):
         raise _NO_DATA()
-    insts = as_recordings(insts)
+    insts = _loaded_if_short(as_recordings(insts))
     runs = [_search(one, must=bool(faults)) for one in insts]
     found = merge_faults([run.bad for run in runs if run]) if any(runs) else None
     screened = ScreenedRuns(insts, runs, found, can_repair=can_repair)
@@ -175,6 +181,14 @@ def screen_runs(inst: Any, faults: Any, *, can_repair: bool = True) -> ScreenedR
         return screened
     logger.info(f"Found {found}")
     return screened.repaired()
+
+
+def _loaded_if_short(insts: list[Any]) -> list[Any]:
+    """Read short runs once, since the search and what follows take several passes."""
+    sizes = [one.n_times * one.info["nchan"] for one in insts if not one.preload]
+    if sum(map(int, sizes)) > _MOST_LOADED:
+        return insts
+    return [x if x.preload else x.copy().load_data(verbose=False) for x in insts]
 
 
 def _search(inst: Any, must: bool) -> Screening | None:

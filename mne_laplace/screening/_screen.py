@@ -15,7 +15,7 @@ from ..recordings import (
 from ._diagnosis import MIN_SCREENED, Diagnosis
 from ._disturbance import Disturbance, set_aside
 from ._excerpts import read_excerpts
-from ._misfit import Cap
+from ._misfit import Cap, cap_at
 
 _MOST_SAMPLES = 2000  # of a recording without excerpts, by which to judge its cap
 
@@ -87,7 +87,7 @@ def find_suspects(
     moments = second_moment(inst, names, rereference=True)
     if len(names) < MIN_SCREENED or not moments.products.trace() > 0:
         return moments, Suspects()
-    cap = Cap(points)
+    cap = cap_at(points)
     diagnosis = diagnose(inst, cap, moments)
     disturbance = Disturbance()
     # Sound and steady data are spared a second reading.

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mne_laplace as ml
-from testbed import error
+from testbed import NEAR, TEST_HEADS, connectivity, coupled_trials, error, sphere_gain
 
 
 @pytest.fixture
@@ -78,3 +78,16 @@ def test_the_manuals_route_to_edf(csd, tmp_path):
     back = mne.io.read_raw(tmp_path / "csd.edf")
     assert back.annotations.onset.tolist() == [2]
     assert error(back.get_data() * 1e4, csd.get_data()) < 1e-3
+
+
+@pytest.mark.parametrize("snr", [10, 1.5])
+def test_a_fixed_smoothing_leaves_less_false_coherence_than_mnes(snr):
+    pytest.importorskip("mne_connectivity")
+    rng = np.random.default_rng(0)
+    info = ml.simulation.make_info("biosemi64")
+    epochs, _ = coupled_trials(info, sphere_gain(info, TEST_HEADS[0], rng), snr, rng)
+    laplacian = ml.make_spline_laplacian(epochs, lambda2=7e-5)
+    ours, distance = connectivity(laplacian.apply(epochs))
+    by_mne = mne.preprocessing.compute_current_source_density(epochs, laplacian.sphere)
+    theirs, _ = connectivity(by_mne)
+    assert ours[0, distance < NEAR].mean() < 0.8 * theirs[0, distance < NEAR].mean()

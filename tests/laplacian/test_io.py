@@ -103,3 +103,11 @@ def test_damage_is_never_silent(saved, where, truncate):
         assert "damaged" in str(failure)
     else:
         assert_array_equal(matrix, ml.read_laplacian(saved).matrix)
+
+
+def test_names_in_another_script_come_back(raw, tmp_path):
+    raw.rename_channels({"Cz": "Ц", "Pz": "頂"}).info["bads"] = ["頂"]
+    laplacian = ml.make_spline_laplacian(raw)
+    laplacian.save(tmp_path / "own.npz")
+    back = ml.read_laplacian(tmp_path / "own.npz")
+    assert (back.ch_names, back.out_names) == (laplacian.ch_names, raw.ch_names)

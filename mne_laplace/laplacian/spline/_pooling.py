@@ -23,14 +23,17 @@ _UNEQUAL = Cause(
 
 
 def make_for_pool(method: str, screened: ScreenedRuns, **options: Any) -> Laplacian:
-    """Make a spline whose ``gcv`` is to be pooled, and say nothing of its own minimum."""
+    """Make a spline whose ``gcv`` is to be pooled, and say nothing of its own minimum.
+
+    The curve does without the spans in which an electrode fails, repaired or not.
+    """
     # Any smoothing gives the basis and its solver, and this one is never singular.
     fixed = options | {"lambda2": 1, "df": None}
     draft = make_spline_laplacian(screened, kernel=method, **fixed)
     spline = _spline_of(draft)
     demean = options.get("demean", "auto")
     gcv, suspects = tune(
-        screened, draft._layout, spline.basis, spline.solver, demean, None
+        screened.as_searched(), draft._layout, spline.basis, spline.solver, demean, None
     )
     draft.suspects |= suspects
     return with_smoothing(draft, gcv)
