@@ -14,7 +14,7 @@ import mne_laplace as ml
 from .._core import Cause, Finding, as_finding, draft_folder, warn
 from ..io import bids_root, entities_of
 from ..preparation import TrialOptions
-from ..recordings import files_behind, for_fif
+from ..recordings import files_behind, for_fif, load_if_short
 from ..screening import CAP_MISFIT
 from ..studies import (
     Conversion,
@@ -117,6 +117,7 @@ def convert(job: Job, notes: list[Finding]) -> Record:
     if isinstance(insts[0], mne.io.BaseRaw):
         root, stamps, _ = results.fingerprint
         stamps |= stamp_files(root, files_behind(insts[0])) | stamps
+        load_if_short(insts[0])
     warn(*_idle_options(insts[0], settings))
     ica = read_ica(ica_path(settings.ica, job.source))
     conversion = prepare_conversion(

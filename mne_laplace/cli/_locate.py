@@ -25,6 +25,7 @@ from .._core import (
 )
 from ..heads import image_space, load_mri
 from ..inverse import foci_columns, spike_columns
+from ..recordings import load_if_short
 from ..studies import Record, Results, ica_path, read_ica, read_input, rhythm_row
 from ._messages import collect_notes, in_flags, say, tell
 from ._names import name_inputs
@@ -170,6 +171,7 @@ def _read(source: Path, settings: Settings, whole: bool) -> Any:
     has_events = settings.events is not None or settings.event_column is not None
     if isinstance(insts[0], mne.io.BaseRaw) and not (has_events or whole):
         raise _NO_EVENTS()
+    load_if_short(insts[0])
     return insts if isinstance(insts[0], mne.Evoked) else insts[0]
 
 

@@ -202,7 +202,7 @@ def _draw(
         caption = "Every subject, and the mean with its 95 % interval."
     elif inputs_of(result, wide=True).values[0, 0, 0].size > 1:
         plot = partial(result.plot_curves, chosen, show=False)
-        caption = "Means, with 95 % intervals at each point."
+        caption = "Means. The band around a curve is its 95 % interval at each point."
         caption += " The grey span was tested." * bool(result.window or result.band)
     else:
         return ""
