@@ -1,5 +1,6 @@
 """Time of whole processes: the commands, the import and the first CSD."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -125,5 +126,7 @@ def start_up():
 
 
 def run():
+    # As an installation does.
+    compileall.compile_dir(Path(__file__).parents[1] / "mne_laplace", quiet=1)
     yield from commands()
     yield from start_up()

@@ -1,5 +1,6 @@
 """Time of compare and run, over scripts in which MNE does the bare work."""
 
+import compileall
 import io
 import os
 import shutil
@@ -71,6 +72,7 @@ def check_out(folder):
     archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
+    compileall.compile_dir(folder, quiet=1)
     return folder
 
 
@@ -112,6 +114,7 @@ def measure(folder):
 
 
 def run():
+    compileall.compile_dir(ROOT / "mne_laplace", quiet=1)  # as an installation does
     with TemporaryDirectory() as folder:
         rows = [
             [work, base, ours, theirs, *verdict(ours / theirs, most=most)]
