@@ -109,7 +109,7 @@ def held_out(rng):
     }
     colin = published_head("colin")
     info = mne.create_info(colin.names, 100, "eeg").set_montage(colin.montage)
-    scenes["64, Colin27"] = info, [colin.gain] * 24
+    scenes["64, Colin27"] = info, [colin.maps] * 24
     scores = {k: score(*scene, METHODS.values(), rng) for k, scene in scenes.items()}
     lines = []
     for name, own in scores.items():

@@ -58,7 +58,13 @@ def connectivity(epochs, methods=("coh",)):
     from mne_connectivity import spectral_connectivity_epochs
 
     results = spectral_connectivity_epochs(
-        epochs, method=list(methods), mode="fourier", fmin=8, fmax=13, faverage=True
+        epochs.get_data(),
+        method=list(methods),
+        sfreq=epochs.info["sfreq"],
+        mode="fourier",
+        fmin=8,
+        fmax=13,
+        faverage=True,
     )
     results = results if isinstance(results, list) else [results]
     upper = np.triu_indices(len(epochs.ch_names), 1)

@@ -83,10 +83,8 @@ class GCV:
 
     def _evaluate(self, log_lambda2: Any) -> tuple[Array, Array]:
         lambda2 = np.asarray(np.exp(log_lambda2))
-        df, score = sum(
-            weight * np.array(one.evaluate(lambda2))
-            for weight, one in zip(self._weights, self._spectra)
-        )
+        curves = np.array([one.evaluate(lambda2) for one in self._spectra])
+        df, score = (curves.T @ self._weights).T
         return df, score
 
     def _search_range(self) -> tuple[float, float]:

@@ -50,7 +50,10 @@ def set_aside(
             stretches[-1][2] = stop
         else:
             stretches.append([tuple(epoch), start, stop])
-    spans = [in_seconds(inst, "", *one, "disturbed") for one in stretches]
+    spans = [
+        in_seconds(inst, "", at, start, stop, "disturbed")
+        for at, start, stop in stretches
+    ]
     if isinstance(inst, mne.BaseEpochs):
         where: list[Any] = np.unique(windows[found, 0]).tolist()
     else:

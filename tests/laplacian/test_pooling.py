@@ -52,6 +52,12 @@ def test_a_recording_counts_by_its_seconds(busy, noisy):
     assert unpack_laplacian(*pack_laplacian(fast)).gcv.df == pytest.approx(fast.df)
 
 
+def test_the_adaptive_laplacian_counts_seconds_too(busy, noisy):
+    slow = ml.make_adaptive_laplacian([busy, noisy])
+    fast = ml.make_adaptive_laplacian([busy, noisy.copy().resample(512)])
+    assert error(fast.matrix, slow.matrix) < 0.01
+
+
 def test_a_curve_without_a_rate_counts_by_its_frames(busy, noisy):
     header, arrays = pack_laplacian(ml.make_spline_laplacian(busy))
     del arrays["gcv0_sfreq"]

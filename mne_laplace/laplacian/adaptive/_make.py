@@ -1,6 +1,6 @@
 """Adaptive Laplacians from recordings."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -84,8 +84,8 @@ def make_adaptive_laplacian(
     Parameters
     ----------
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
-        The potentials, of which spans annotated BAD are skipped. A list is pooled
-        frame by frame. Its recordings must have the same channels but may have
+        The potentials, of which spans annotated BAD are skipped. The recordings of a list
+        count by their seconds. They must have the same channels but may have
         different bad ones, and the positions are those of the first.
     %(sphere)s
     %(bads)s
@@ -146,6 +146,7 @@ def _read_groups(
     """Return the moment of each set of good electrodes, and what it was divided by."""
     sums: dict[tuple[bool, ...], Any] = {}
     frames: Counter[tuple[bool, ...]] = Counter()
+    seconds: dict[tuple[bool, ...], float] = defaultdict(float)
     suspects = []
     offsets = False
     for index, inst in enumerate(screened.insts):
@@ -161,20 +162,21 @@ def _read_groups(
         good = merging.any(axis=1)
         merging = merging[good] / merging[good].sum(axis=1, keepdims=True)
         key = tuple(map(bool, np.ravel(good)))
-        sums[key] = sums.get(key, 0) + count * merging @ moment @ merging.T
+        length = count / inst.info["sfreq"]
+        sums[key] = sums.get(key, 0) + length * merging @ moment @ merging.T
+        seconds[key] += length
         frames[key] += count
     # Bad electrodes get little weight, so only a fault of the whole cap needs a warning.
     warn(*cap_findings(suspects))
     if offsets:
         warn(_OFFSETS())
     _check_enough_noise(sums, frames)
-    size = sum(np.median(contrasts(one)) / 2 for one in sums.values()) / frames.total()
-    size = size or max(one.trace() / frames[key] for key, one in sums.items())
+    total = sum(seconds.values())
+    size = sum(np.median(contrasts(one)) / 2 for one in sums.values()) / total
+    size = size or max(one.trace() / seconds[key] for key, one in sums.items())
     return [
         MomentGroup(
-            np.array(key),
-            without_mean(one) / frames[key] / size,
-            frames[key] / frames.total(),
+            np.array(key), without_mean(one) / seconds[key] / size, seconds[key] / total
         )
         for key, one in sums.items()
     ], float(size)

@@ -292,6 +292,7 @@ def compute_spline_laplacian(
         return apply_to_own(laplacian, inst, screened, copy=copy, bad_spans=bad_spans)
     each, pool = screen_apart(as_recordings(inst), faults)
     shared = choose(pool, bads="drop").lambda2
+    assert shared is not None
     results = [
         apply_to_own(make(screened, lambda2=shared), one, screened, bad_spans=bad_spans)
         for one, screened in zip(inst, each)

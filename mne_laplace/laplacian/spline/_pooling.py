@@ -28,7 +28,7 @@ def make_for_pool(method: str, screened: ScreenedRuns, **options: Any) -> Laplac
     The curve does without the spans in which an electrode fails, repaired or not.
     """
     # Any smoothing gives the basis and its solver, and this one is never singular.
-    fixed = options | {"lambda2": 1, "df": None}
+    fixed: dict[str, Any] = options | {"lambda2": 1, "df": None}
     draft = make_spline_laplacian(screened, kernel=method, **fixed)
     spline = _spline_of(draft)
     demean = options.get("demean", "auto")

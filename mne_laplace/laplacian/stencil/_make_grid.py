@@ -141,7 +141,7 @@ def make_grid_laplacian(
     # Whoever lists a grid, or drops its edges, has chosen to do without those electrodes.
     lost = [*layout.unused] if isinstance(grid, str) else []
     if edges == "one_sided":
-        lost += layout.pick(~weights.any(axis=1))
+        lost += layout.pick(np.count_nonzero(weights, axis=1) == 0)
     if lost:
         warn(_DROPPED(count=len(lost), total=total, names=lost, severity=len(lost)))
     logger.info(f"Made {laplacian} on a {table.shape[0]} x {table.shape[1]} grid")
