@@ -4,7 +4,7 @@ A BIDS data set through the command
 
 *My study is in BIDS. Can I convert all of it without writing Python?*
 
-The command reads the sidecars with mne-bids, which the extra ``bids`` brings.
+The command reads the sidecars, as :ref:`reading` describes. That needs the extra ``bids``.
 """
 
 # %%

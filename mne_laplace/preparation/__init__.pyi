@@ -16,7 +16,6 @@ from ._conditions import Events, ExactPools, choose_labels, match_labels, read_p
 from ._covariance import is_laplacian_covariance, mark_laplacian_covariance
 from ._epocher import (
     NEEDS_EVENTS,
-    NOT_IN_QUERY,
     WELCH_WINDOW,
     WHOLE,
     Epocher,
@@ -55,7 +54,6 @@ __all__ = [
     "MIN_BASELINE",
     "NEEDS_EVENTS",
     "NEEDS_TRIALS",
-    "NOT_IN_QUERY",
     "Responses",
     "TrialOptions",
     "USUAL_WINDOW",

@@ -115,11 +115,6 @@ class Trial(NamedTuple):
     at: int
     onset: int
 
-    @property
-    def mark(self) -> int:
-        """The onset."""
-        return self.onset
-
 
 class Epocher:
     """The trials of each condition in some runs. They are read one at a time.
