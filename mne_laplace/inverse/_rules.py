@@ -26,15 +26,16 @@ class Smoothing:
     STANDARDIZED = 1 / 9
     # The chance that some sample of pure noise counts as a response.
     FALSE_RESPONSE = 0.01
-    LEAST_DF = 4  # one dipole's moment needs three, and its place one more
+    LEAST_DF = 4  # one dipole's moment needs three, and its location one more
 
 
 class Count:
     """How many foci the data support. See the benchmark foci."""
 
     HEAD_ERROR = 0.0125  # of the power: what a wrong skull and a coarse grid can leave
-    RIDGE = 1e-4  # keeps a place from gaining by what sets it apart from its neighbour
-    # A real gain exceeds what chance gives one place in ten thousand, about a grid's
+    # Keeps a location from gaining by what sets it apart from its neighbour.
+    RIDGE = 1e-4
+    # A real gain exceeds what chance gives one location in ten thousand, about a grid's
     # size...
     CHANCE = 1e-4
     # ...and at least this multiple of the noise's mean, which is never exactly white.
@@ -52,7 +53,7 @@ class Pair:
 
     MIDLINE = 0.015  # m to either side, where a bilateral pair's single focus falls
     DEEP = 0.7  # of the way from the middle of the sources to their edge
-    LATERAL = 0.02  # m from the midline, beyond which a pair is another place
+    LATERAL = 0.02  # m from the midline, beyond which a pair is another location
     WEAKER_SIDE = 0.2  # of a pair's share, below which it is a single source
 
 
@@ -77,16 +78,16 @@ class Radius:
 
 
 class Chance:
-    """What noise alone can give a place. See the benchmark source_warnings."""
+    """What noise alone can give a location. See the benchmark source_warnings."""
 
     # A covariance from this many independent samples for each channel whitens new data too.
     WELL_MEASURED = 5
-    # What the best place leaves is noise and some signal, and so are the weakest
+    # What the best location leaves is noise and some signal, and so are the weakest
     # eigenfields. A stated noise outside these multiples of their power has a wrong scale
     # or nave, and is brought within them.
     LEAST_NOISE = 1 / 4
     MOST_NOISE = 2
-    # Beside a baseline, the places are far from independent tests: real noise has few
+    # Beside a baseline, the locations are far from independent tests: real noise has few
     # patterns.
     BASELINE_CHANCE = 1e-3
     # Whitening with a baseline's own covariance makes that baseline look quieter than it
@@ -138,7 +139,7 @@ class AdaptiveImage:
     See the benchmarks adaptive_image and adaptive_image_limits.
     """
 
-    # Of the most that noise gives one place. A source must beat this to keep its variance.
+    # Of the most that noise gives one location. A source must beat this to be kept.
     NOISE_MARGIN = 0.6
     PAIR_CHANCE = 0.01  # that noise alone makes a pair better than a central focus
     PAIR_GAIN = 0.005  # of the power, which a wrong skull can give a pair
@@ -149,16 +150,16 @@ class AdaptiveImage:
     N_PATTERNS = 12  # of the data; weaker ones are noise
     # Of the data's power, added to the noise for a head that is inexact.
     HEAD_ERROR = 0.01
-    # Of the largest variance. A place below it has lost, and leaving it out saves the time.
+    # Of the largest variance. A location below it has lost, and is left out to save time.
     NEGLIGIBLE = 1e-4
-    ONE_SOURCE = 0.021  # m, within which places share the variance of one source
+    ONE_SOURCE = 0.021  # m, within which locations share the variance of one source
     SPREAD = 0.006  # m, the standard deviation of the smoothing
     # Of the largest, so that MNE's noise normalisation stays finite.
     LEAST_VARIANCE = 1e-8
     # Amplitudes below which a field is not scaled up, or noise would become a large
     # current:
-    FAINT_DIRECTION = 0.15  # of a place's strongest, as MEG's radial direction is
-    FAINT_PLACE = 0.05  # of the strong places', as the middle of the head is in MEG
+    FAINT_DIRECTION = 0.15  # of a location's strongest, as MEG's radial direction is
+    FAINT_LOCATION = 0.05  # of the strong ones', as the middle of the head is in MEG
     # With fewer dimensions than a cap of 25 electrodes has, the benchmark's errors double.
     LEAST_RANK = 24
 

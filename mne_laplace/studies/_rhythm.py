@@ -149,7 +149,7 @@ class RhythmImage:
         Returns
         -------
         table : pandas.DataFrame
-            The peak's size, place, radius and p-value. Lengths are in millimetres.
+            The peak's size, location, radius and p-value. Lengths are in millimetres.
         """
         row = rhythm_row(self)
         return make_data_frame({key: [value] for key, value in row.items()})
@@ -327,7 +327,7 @@ def _warn_of_doubts(ratio: PowerRatio, p_value: float | None, radius: float) -> 
 
 
 def rhythm_row(image: RhythmImage) -> dict[str, Any]:
-    """Return the row of the table of a rhythm, with places in mm."""
+    """Return the row of the table of a rhythm, with locations in mm."""
     row: dict[str, Any] = {"format": 1, "contrast": image.label}
     row |= {"low": float(image.band[0]), "high": float(image.band[1])}
     row |= {

@@ -1,4 +1,4 @@
-"""The inverse operator that learns from the data where the sources are."""
+"""The inverse operator that adapts to the data, by sparse Bayesian learning."""
 
 import lazy_loader as _lazy
 

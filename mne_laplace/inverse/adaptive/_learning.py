@@ -1,4 +1,4 @@
-"""Learning a variance for each place, and the linear estimate that follows from them.
+"""Sparse Bayesian learning of each source location's variance, and the estimate from it.
 
 Place j has the normalised fields Uⱼ and the variance γⱼ. With C the data's second moment
 and P = (Σ γⱼ UⱼUⱼᵀ + noise)⁻¹, MacKay's update (Wipf et al., 2010) is
@@ -18,19 +18,19 @@ from .._rules import AdaptiveImage
 
 
 class Normalized(NamedTuple):
-    """Each place's fields at about length one, and the map from their weights to A·m."""
+    """Each location's fields at about length one, and the map from their weights to A·m."""
 
     fields: Array  # (n_sources, n_ori, rank)
     to_moments: Array  # (n_sources, n_ori, n_ori)
 
 
 def normalize(gain: Array) -> Normalized:
-    """Make each place's whitened fields orthonormal, as EPIFOCUS does."""
+    """Make each location's whitened fields orthonormal, as EPIFOCUS does."""
     values, vectors = np.linalg.eigh(gain @ gain.swapaxes(1, 2))
     strongest = values[:, -1:]
     floor = np.maximum(
         AdaptiveImage.FAINT_DIRECTION**2 * strongest,
-        AdaptiveImage.FAINT_PLACE**2 * np.quantile(strongest, 0.95),
+        AdaptiveImage.FAINT_LOCATION**2 * np.quantile(strongest, 0.95),
     )
     scales = np.maximum(values, floor) ** -0.5
     to_moments = vectors * scales[:, None] @ vectors.swapaxes(1, 2)
@@ -46,7 +46,7 @@ def _precision(fields: Array, variances: Array, noise: float) -> Array:
 
 
 def learn_variances(fields: Array, data: Array, noise: float, allowed: Array) -> Array:
-    """Return each place's variance. ``data`` has power one; ``noise`` is per dimension."""
+    """Return the variances. ``data`` has power one, and ``noise`` is per dimension."""
     data = data[:, : AdaptiveImage.N_PATTERNS]
     active = np.flatnonzero(allowed)
     variances = np.full(len(active), 1 / (len(active) * fields.shape[1]))
@@ -74,7 +74,7 @@ def damp_faint_sources(
 ) -> Array:
     """Shrink sources that are barely above the noise, the more the larger their current.
 
-    A deep place needs a large current for a small field, so noise there would be the peak.
+    A deep location needs a large current for a small field, so noise would peak there.
     A source that is well above the noise stays as it is, however deep.
     """
     per_unit = np.linalg.norm(to_moments, axis=(1, 2))
@@ -92,7 +92,7 @@ def damp_faint_sources(
 
 
 def smooth_variances(variances: Array, to_moments: Array, points: Array) -> Array:
-    """Spread each place's current over its neighbours, as LAURA does. The sum stays."""
+    """Spread each location's current over its neighbours, as LAURA does. The sum stays."""
     per_unit = np.linalg.norm(to_moments, axis=(1, 2))
     active = np.flatnonzero(variances)
     weights = KDTree(points).sparse_distance_matrix(

@@ -78,11 +78,11 @@ def make_adaptive_operator(
     rank: Any = None,
     verbose: Verbose = None,
 ) -> InverseOperator:
-    """Make an inverse operator that learns from the data where the sources are.
+    """Make an inverse operator that adapts to the data, by sparse Bayesian learning.
 
-    Each source location's lead field is normalised as in EPIFOCUS, and gets a variance by
-    sparse Bayesian learning (Wipf et al., 2010). These variances are smoothed as in LAURA.
-    No number of sources is needed, and the data's reference and scale have no say.
+    Each source location's lead field is normalised as in EPIFOCUS, and gets a variance
+    that is learned from the data (Wipf et al., 2010). These variances are smoothed as in
+    LAURA. No number of sources is needed, and the data's reference and scale have no say.
 
     **The image is crisp whatever the data are.** It shows a broad source as a few spots,
     and it holds only for the data that it was made from. It warns if nothing in them stands
@@ -120,7 +120,7 @@ def make_adaptive_operator(
 
     See Also
     --------
-    locate_focus : Places with their radii, for sources that are points.
+    locate_focus : Locations with their radii, for sources that are points.
 
     References
     ----------

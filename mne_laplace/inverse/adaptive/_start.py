@@ -24,7 +24,7 @@ from ..foci import (
 
 
 class Start(NamedTuple):
-    """The foci, the noise in each dimension, and the places that may hold a source.
+    """The foci, the noise in each dimension, and the locations that may hold a source.
 
     ``spread`` is how far the surest focus may lie from its source, by the noise alone.
     """
@@ -67,7 +67,7 @@ def find_start(
 
 
 def _noise_bound(bases: Array, foci: list[int], data: Array, chance: float) -> float:
-    """Return the power that noise exceeds by some chance, in each dimension of a place."""
+    """Return the power that noise exceeds by some chance, per dimension of a location."""
     _, size, rank = bases.shape
     residual = residual_of(bases, foci, data)
     free = max(rank - size * len(foci), 1)

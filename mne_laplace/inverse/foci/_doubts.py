@@ -94,7 +94,7 @@ def doubt_halves(
 
 
 def _agreement(bases: Array, chooser: Array, other: Array) -> float:
-    """Return 1 for equal fields at the place that one half chooses, and 0 for unrelated."""
+    """Return 1 for equal fields where one half puts its focus, and 0 for unrelated ones."""
     if not chooser.any():
         return 0
     basis = bases[gains_beside(bases, [], main_patterns(chooser)).argmax()]
@@ -125,15 +125,16 @@ def doubt_eyes(
 
     to_sensors = np.linalg.pinv(response.whitener[:, rows], 1e-8)
     points = source_positions(response.operator)[0]
-    places = points[foci]
-    # A place in the brain speaks against the eyes only if the foci agree with it.
+    locations = points[foci]
+    # A location in the brain speaks against the eyes only if the foci agree with it.
     is_beside = (
-        np.linalg.norm(points[:, None] - places, axis=2).min(axis=1) < FocusDoubt.BESIDE
+        np.linalg.norm(points[:, None] - locations, axis=2).min(axis=1)
+        < FocusDoubt.BESIDE
     )
     fields = orthonormal_blocks(bases[is_beside] @ (projector @ to_sensors).T)
     rival = gains_beside(fields, [], main_patterns(potentials)).max()
     is_near = (
-        np.linalg.norm(places[:, None] - eyes.centers, axis=2).min()
+        np.linalg.norm(locations[:, None] - eyes.centers, axis=2).min()
         < FocusDoubt.NEAR_EYES
     )
     is_sure = share > FocusDoubt.SURELY_EYES or _exceeds_noise(

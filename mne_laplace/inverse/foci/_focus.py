@@ -66,10 +66,10 @@ class Focus:
         if np.isnan(self.explained).all():
             return "<Focus | none>"
         best = np.nanargmax(self.explained)
-        place = ", ".join(f"{1e3 * value:z.0f}" for value in self.pos[best])
+        location = ", ".join(f"{1e3 * value:z.0f}" for value in self.pos[best])
         within = "" if self.radius is None else f" ± {1e3 * self.radius[best]:.0f}"
         return (
-            f"<Focus | {len(self.times)} found, the best at ({place}){within} mm and "
+            f"<Focus | {len(self.times)} found, the best at ({location}){within} mm and "
             f"{self.times[best]:.3f} s explains {self.explained[best]:.1%}>"
         )
 

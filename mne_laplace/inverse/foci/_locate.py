@@ -38,7 +38,7 @@ from ._doubts import (
 )
 from ._focus import Focus
 from ._noise_level import NoiseLevel, noise_level
-from ._placing import doubt_locations, note_places
+from ._placing import doubt_locations, note_locations
 from ._pursuit import MOST_FOCI, find_foci, main_patterns
 from ._radius import head_error, reach_to, spread_of, spreads_of
 from ._response import WhitenedResponse
@@ -155,7 +155,7 @@ def _check_count(n_foci: int | str, symmetric: bool, blocks: Array) -> int | Non
 
 
 class _Scan:
-    """The places of an operator, and a response to look for among them."""
+    """The locations of an operator, and a response to look for among them."""
 
     def __init__(self, response: WhitenedResponse) -> None:
         operator = response.operator
@@ -186,7 +186,7 @@ class _Scan:
                 spreads[sample] = spread_of(
                     1 - fits, self._mri, index[sample], len(data)
                 )
-        notes = note_places(self._response, index, explained, (data**2).sum(axis=0))
+        notes = note_locations(self._response, index, explained, (data**2).sum(axis=0))
         if len(live):
             # This is the sample that the figures show.
             best = int(np.nanargmax(explained))
@@ -227,7 +227,7 @@ class _Scan:
         index = members.ravel()[order]
         spreads = spreads_of(sites, found, self._mri, data).reshape(-1, 4)[order]
         power = (data**2).sum(axis=0).mean()
-        notes = note_places(self._response, index, shares.sum(), power)
+        notes = note_locations(self._response, index, shares.sum(), power)
 
         spreads = self._judge(
             sites, index, spreads, notes, samples, level, count is not None

@@ -1,4 +1,4 @@
-"""How much of a window the best place would explain if there were nothing but noise.
+"""How much of a window the best location would explain if there were nothing but noise.
 
 The numbers were set on real recordings of other subjects than the benchmark reports.
 """
@@ -17,7 +17,7 @@ from ._response import WhitenedResponse
 
 
 class NoiseLevel(NamedTuple):
-    """Shares of a window's power: the best place's, and the most that noise gives one.
+    """Shares of a window's power: the best location's, and the most that noise gives one.
 
     ``is_uncertain`` says that the window's noise may be far from white: only a short
     baseline tells it, or a burst may have fallen into a brief window of few trials.
@@ -29,7 +29,7 @@ class NoiseLevel(NamedTuple):
 
 
 def noise_level(response: WhitenedResponse, bases: Array, samples: slice) -> NoiseLevel:
-    """Compare the best of all places with the noise."""
+    """Compare the best of all locations with the noise."""
     evoked = response.evoked
     data = response.data[:, samples]
     rank, n_times = data.shape

@@ -1,4 +1,4 @@
-"""Foci that lie where no cortex is, or where the search ran out of places."""
+"""Foci that lie where no cortex is, or where the search ran out of locations."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ _NOT_CORTICAL = Cause(
 )
 
 
-def note_places(
+def note_locations(
     response: WhitenedResponse, foci: Array, explained: Any, power: Any
 ) -> list[str]:
     """Say why each focus may not be cortical, given the share of some power explained."""

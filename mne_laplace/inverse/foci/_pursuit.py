@@ -1,6 +1,6 @@
-"""Several foci at once: each is the best place, given all the others.
+"""Several foci at once: each is the best location, given all the others.
 
-``bases`` has orthonormal rows for each place, (n_sources, n_ori, rank), with zeros for a
+``bases`` has orthonormal rows for each location, (n_sources, n_ori, rank), with zeros for a
 silent direction. ``data`` is whitened, (rank, n_times).
 """
 
@@ -31,12 +31,12 @@ def residual_of(bases: Array, foci: list[int], data: Array) -> Array:
 
 
 def gains_beside(bases: Array, others: list[int], data: Array) -> Array:
-    """Return how much each place explains of what the others leave."""
+    """Return how much each location explains of what the others leave."""
     return gains_past(bases, span_of(bases, others), data)
 
 
 def gains_past(bases: Array, span: Array, data: Array) -> Array:
-    """Return how much each place explains of what some orthonormal columns leave."""
+    """Return how much each location explains of what some orthonormal columns leave."""
     size = bases.shape[1]
     both = np.c_[span, data - span @ (span.T @ data)]
     products = (bases.reshape(-1, len(data)) @ both).reshape(len(bases), size, -1)
@@ -71,10 +71,10 @@ def _add_focus(bases: Array, foci: list[int], data: Array) -> list[int]:
         if settled == len(foci):
             break
         which = turn % len(foci)
-        place = _best(bases, foci[:which] + foci[which + 1 :], data)
-        moved = place != foci[which]
+        location = _best(bases, foci[:which] + foci[which + 1 :], data)
+        moved = location != foci[which]
         settled = 1 if moved else settled + 1
-        foci[which] = place
+        foci[which] = location
     return foci
 
 
@@ -108,7 +108,7 @@ def find_foci(
     limit: int = MOST_FOCI,
     least_gain: float = 0,
 ) -> list[int]:
-    """Return so many places, or up to a limit as many as the data support.
+    """Return so many locations, or up to a limit as many as the data support.
 
     A further one must then explain at least the share ``least_gain``.
     """

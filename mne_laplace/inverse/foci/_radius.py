@@ -1,6 +1,6 @@
 """How far from a focus its source may lie.
 
-With the other foci held, each place is weighed by the likelihood of what it leaves. The
+With the other foci held, each location is weighed by the likelihood of what it leaves. The
 numbers were set on simulations in a real head with a wrong skull and real noise, with
 other draws than those of the benchmark.
 """
@@ -37,7 +37,7 @@ def extents(offsets: Array, weights: Array) -> Array:
 
 
 def spread_of(left: Array, points: Array, focus: int, dof: float) -> Array:
-    """Return the `extents` around a focus, given what each place leaves."""
+    """Return the `extents` around a focus, given what each location leaves."""
     left = np.maximum(left, 1e-9 * left.max() + 1e-300)
     weights = (left / left.min()) ** (-Radius.TEMPER * dof / 2)
     near = weights > 1e-6
@@ -47,7 +47,7 @@ def spread_of(left: Array, points: Array, focus: int, dof: float) -> Array:
 def reach_to(foci: Array, fuller: Array, shares: Array) -> Array:
     """Return the `extents` from each focus to the sources that it stands for.
 
-    Each of a ``fuller`` set of places belongs to the nearest focus.
+    Each of a ``fuller`` set of locations belongs to the nearest focus.
     """
     offsets = fuller - foci[:, None]
     owners = np.linalg.norm(offsets, axis=2).argmin(axis=0)

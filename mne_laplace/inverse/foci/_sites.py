@@ -1,4 +1,4 @@
-"""What the search chooses among: single places, or places with their mirror images."""
+"""What the search chooses among: single source locations, or mirrored pairs of them."""
 
 from typing import NamedTuple
 
@@ -54,13 +54,13 @@ def paired_sites(singles: Candidates, pairs: Array) -> Candidates:
     return Candidates(pairs, orthonormal_blocks(both))
 
 
-def _is_central(place: Array, points: Array) -> bool:
-    """Say whether a place is near the midline, and not just under the scalp."""
+def _is_central(location: Array, points: Array) -> bool:
+    """Say whether a location is near the midline, and not just under the scalp."""
     low = points.min(axis=0)
     high = points.max(axis=0)
-    offset = (2 * place - low - high) / np.maximum(high - low, 1e-9)
+    offset = (2 * location - low - high) / np.maximum(high - low, 1e-9)
     offset[2] = max(offset[2], 0)  # No scalp lies below the brain.
-    return bool(abs(place[0]) <= Pair.MIDLINE and np.linalg.norm(offset) < Pair.DEEP)
+    return bool(abs(location[0]) <= Pair.MIDLINE and np.linalg.norm(offset) < Pair.DEEP)
 
 
 def pair_instead_of(
