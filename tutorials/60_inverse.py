@@ -4,9 +4,9 @@ From an EDF file to a picture on the brain
 
 *I have no MRI. Where does my response come from, and how sure is that?*
 
-Foci are a few points, each with a radius. The adaptive image learns where the sources are,
-and LAURA estimates a smooth current throughout the brain. The extra ``anatomy`` adds the
-MRI to the pictures.
+Foci are a few points, each with a radius. The adaptive image finds a few active
+regions by sparse Bayesian learning, and LAURA estimates a smooth current throughout the
+brain. The extra ``anatomy`` adds the MRI to the pictures.
 """
 
 # %%
@@ -30,8 +30,8 @@ forward = ml.make_template_forward(raw.info, spacing=0.008)
 # -----------------------
 # A target appears on the screen (Schalk et al., 2004), and the subject looks towards it.
 # :func:`~mne_laplace.locate_sources` averages the trials, takes the noise from the rest of
-# the recording, and finds the foci and both images. Here the picture is crisp and means
-# nothing. The warnings say why, and so does the focus's radius.
+# the recording, and finds the foci and the images. Here the picture is crisp and means
+# nothing. The warnings say why, and the hatching shows that the source could be anywhere.
 
 filtered = raw.copy().filter(1, 30)
 (eyes,) = ml.locate_sources(filtered, (0.25, 0.35), events="T1", forward=forward)

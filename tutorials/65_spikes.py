@@ -4,7 +4,8 @@ Follow a spike from its rising flank
 
 *I have marked interictal spikes. Where do they start, and are they all of one kind?*
 
-This is the workflow of Grave de Peralta and Gonzalez (2002), on simulated spikes in real
+Grave de Peralta and Gonzalez (2002) localise an averaged spike at its peaks. We add the
+alignment, the rising flank and the single spikes, and show them on simulated spikes in real
 EEG. **mne-laplace is research software, and no medical device.** Base no clinical decision
 on it.
 """
@@ -49,10 +50,10 @@ raw.set_annotations(mne.Annotations(peaks + rng.uniform(-0.03, 0.03, 20), 0, "sp
 # %%
 # From the rising flank to the slow wave
 # --------------------------------------
-# :func:`~mne_laplace.locate_spikes` aligns the spikes on their peaks and averages them. It
-# finds a focus halfway up the rising flank, which is the nearest to where a spike starts,
-# and at each peak of field power. The spike's true place is (−45, −5, −15) mm, and the slow
-# wave's is (−50, −40, 10) mm.
+# :func:`~mne_laplace.locate_spikes` aligns the spikes with each other, and averages them.
+# It finds a focus halfway up the rising flank, which is the nearest to where a spike
+# starts, and at each peak of field power. The spike truly lies at (−45, −5, −15) mm, and
+# the slow wave at (−50, −40, 10) mm.
 
 (spikes,) = ml.locate_spikes(raw, "spike", forward=forward)
 spikes.plot()
@@ -83,10 +84,16 @@ mixed.plot_singles()
 #         "nasion": [0.001, 0.098, -0.002],
 #         "rpa": [0.074, -0.002, -0.051],
 #     }
-#     forward = ml.make_mri_forward(raw.info, "T1.nii.gz", fiducials=fiducials)
+#     forward = ml.make_mri_forward(
+#         raw.info, "T1.nii.gz", fiducials=fiducials, sources="grey_matter.nii.gz"
+#     )
 #     ml.viz.plot_mri_alignment(forward, "T1.nii.gz")
 #     (spikes,) = ml.locate_spikes(raw, "spike", forward=forward)
 #     spikes.plot(mri="T1.nii.gz")
+#     spikes.plot("epifocus", mri="T1.nii.gz")
+#
+# The mask keeps the sources in the patient's grey matter, as the paper does. Leave out
+# ``sources`` to fill the whole brain.
 #
 # From a shell, that is ``mne-laplace locate patient.edf --events spike --spikes``, with
-# ``--mri`` and ``--fiducials``: see :doc:`../command`.
+# ``--mri``, ``--fiducials`` and ``--sources``: see :doc:`../command`.
