@@ -40,8 +40,8 @@ class Effects(dict[str, Result], Generic[Result]):
             A row for each ``effect`` and ``subject``. ``score`` is the subject's own
             contrast at the effect's peak, measured along the map that the others give.
             ``noise`` is the power of its deviation from its group, over the whole data,
-            as a multiple of the median. ``influence`` is the share by which F at the peak
-            changes without it.
+            as a multiple of the median, or of its group's if that is noisier.
+            ``influence`` is the share by which F at the peak changes without it.
         """
         if not self._influences:
             raise ValueError("Only the effects of a design have a table of influence.")

@@ -29,14 +29,20 @@ class Noise(NamedTuple):
 def measure_noise(data: Array, groups: Array) -> Noise:
     """Return each subject's squared distance from its group's median, over the usual one.
 
-    ``data`` are (n_subjects, n_features). One wild subject does not move a median.
+    ``data`` are (n_subjects, n_features). One wild subject does not move a median. In a
+    group that is noisier as a whole, the usual distance is that group's.
     """
     power = np.zeros(len(data))
     for group in np.unique(groups):
         own = data[groups == group]
         power[groups == group] = ((own - np.median(own, axis=0)) ** 2).sum(axis=1)
-    usual = np.median(power)
-    multiples = power / usual if usual > 1e-12 * power.max() else np.ones(len(power))
+    usual = np.full(len(data), np.median(power))
+    for group in np.flatnonzero(np.bincount(groups) >= Outlier.LEAST_GROUP):
+        own = groups == group
+        usual[own] = np.maximum(usual[own], np.median(power[own]))
+    multiples = (
+        power / usual if usual.min() > 1e-12 * power.max() else np.ones(len(data))
+    )
     # With few values for each subject, or alike ones, chance spreads the noise widely.
     count, n_values = data.shape
     degrees = n_values, n_values * count * Outlier.MEDIAN_EFFICIENCY
@@ -87,11 +93,13 @@ class Influence:
         free = 1 - np.einsum("sk,ks->s", model, fit)
         if free.min() < 1e-9:  # a group of one tells nothing of its noise
             return np.nan, direction
+        squares = ((data - model @ (fit @ data)) ** 2).sum(axis=1)
         if self.groups is not None and len(weights) > 1:
             welch = Welch(Hypothesis(model, self.contrast), self.groups[used])
-            return welch.test(data.T[..., None])[0].item(), direction
-        residual = data - model @ (fit @ data)
-        noise = (weights**2).sum(axis=0) / free @ (residual**2).sum(axis=1)
+            return welch.test(effect.T[..., None], squares[:, None])[
+                0
+            ].item(), direction
+        noise = (weights**2).sum(axis=0) / free @ squares
         return float((effect**2).sum() / max(noise, 1e-300)), direction
 
 

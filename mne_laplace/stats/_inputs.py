@@ -130,10 +130,10 @@ class EffectInputs:
         Each component of a vector counts as a contrast.
         """
         cells = self.values.reshape(*self.values.shape[:2], -1)
-        own = np.einsum("qc,scn->qsn", self.weights[0], cells)
+        own = np.ascontiguousarray((self.weights[0] @ cells).swapaxes(0, 1))
         # Where equal cells cancel, rounding would be tested as if it were an effect.
-        largest = np.maximum(cells.max(axis=1), -cells.min(axis=1))
-        own[np.abs(own) < _ROUNDING * largest] = 0
+        if cells.shape[1] > 1:
+            own *= np.abs(own) >= _ROUNDING * np.abs(cells).max(axis=1)
         if self.axes.is_vector:
             own = np.moveaxis(own.reshape(*own.shape[:2], *self.values.shape[2:]), 3, 0)
             return own.reshape(3 * own.shape[1], len(cells), -1)
@@ -174,17 +174,17 @@ class EffectInputs:
         cells = [one._replace(values=own[one.members]) for one in groups]
         return describe_contrast(within), cells
 
-    def size(self) -> Size:
-        """Estimate the effect at every point, of which the last axis runs over all."""
+    def size(self, own: Array | None = None) -> Size:
+        """Estimate the effect at every point, from the `contrasts` if they are at hand."""
         hypothesis = self.welch.hypothesis
-        own = self.contrasts()
+        own = self.contrasts() if own is None else own
         effects = hypothesis.weights @ own
-        squares = (hypothesis.residuals(own) ** 2).sum(axis=0)
+        squares = hypothesis.squared_residuals(own)
         explained = hypothesis.explained(own)
         # A group that a follow-up does not compare adds nothing to its noise.
         left = self.welch.members.any(axis=0) @ squares
         share = _ratio(explained, explained + left)
-        df = self.welch.test(own)[1]
+        df = self.welch.test(effects, squares)[1]
         df_effect = effects.shape[0] * effects.shape[1]
         if df_effect > 1:
             estimate = np.linalg.norm(effects, axis=(0, 1))

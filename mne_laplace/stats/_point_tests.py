@@ -1,7 +1,7 @@
 """Permutation tests at every point of some maps, corrected for the family-wise error."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,8 +13,8 @@ from .._core import Array, Seed, check_count, check_number, check_option
 from ._clusters import Neighborhood, cluster_masses, tfce
 from ._design import Effect, pairs_of
 from ._effect_map import EffectMap, EffectMaps, Procedure
-from ._influence import Influence, measure_noise, warn_of_outliers
-from ._inputs import EffectInputs
+from ._influence import Influence, Noise, measure_noise, warn_of_outliers
+from ._inputs import EffectInputs, Size
 from ._maps import Maps
 from ._places import Places
 from ._pointwise import Pointwise
@@ -46,6 +46,9 @@ class PointSettings:
 class _Permuted(NamedTuple):
     """An effect's statistic and scores, and each test's largest score in each draw."""
 
+    inputs: EffectInputs
+    size: Size
+    noise: Noise
     statistic: Array
     scores: Array
     maxima: dict[str, Array]
@@ -77,25 +80,32 @@ class PointTester:
         generator = np.random.default_rng(settings.rng)
         count = len(self._members)
         self._signs = draw_signs(count, settings.n_permutations, generator)
-        self._orders = np.tile(np.arange(count), (settings.n_permutations + 1, 1))
-        if self._design.model.shape[1] > 1:
-            self._orders[1:] = generator.permuted(self._orders[1:], axis=1)
+        self._effects = self._design.named_effects()
+        self._orders = {}
+        for name, effect in self._effects.items():
+            if not all(one.within for one in effect):
+                orders = np.tile(np.arange(count), (settings.n_permutations + 1, 1))
+                orders[1:] = generator.permuted(orders[1:], axis=1)
+                self._orders[name] = orders
 
     def test_effects(self) -> EffectMaps:
         """Test each effect of the design by itself."""
         results = EffectMaps()
         influences = {}
-        for name, effect in self._design.named_effects().items():
-            results |= self._test_family({name: effect}, False)
-            influences[name] = self._influence(effect, results[name].peak)
+        for name, effect in self._effects.items():
+            permuted = self._permute(name, effect)
+            results |= self._correct(name, {name: permuted}, None)
+            influences[name] = self._influence(permuted, results[name].peak)
         results.design = self._description
         results._influences = influences
         warn_of_outliers(influences, self._unit)
         return results
 
-    def test_pairs(self, effect: Effect, factor: str | None) -> EffectMaps:
-        """Test the pairs of a factor's levels, as one family."""
-        results = EffectMaps(self._test_family(pairs_of(effect, factor), True))
+    def test_pairs(self, name: str, effect: Effect, factor: str | None) -> EffectMaps:
+        """Test the pairs of a factor's levels in an effect, as one family."""
+        pairs = pairs_of(effect, factor)
+        permuted = {label: self._permute(name, one) for label, one in pairs.items()}
+        results = EffectMaps(self._correct(name, permuted, len(pairs)))
         results.design = self._description
         return results
 
@@ -103,11 +113,10 @@ class PointTester:
         cells = maps.values.reshape(*self._design.rows.shape, *maps.values.shape[1:])
         return EffectInputs(cells, self._design, effect, maps.axes)
 
-    def _test_family(
-        self, effects: Mapping[str, Effect], is_follow_up: bool
+    def _correct(
+        self, name: str, permuted: Mapping[str, _Permuted], family: int | None
     ) -> dict[str, EffectMap]:
-        """Test effects whose p-values are to hold for them all together."""
-        permuted = {name: self._permute(name, one) for name, one in effects.items()}
+        """Return results whose p-values hold for all the tests of one effect together."""
         first = next(iter(permuted.values()))
         nulls = {
             way: np.sort(np.max([one.maxima[way] for one in permuted.values()], axis=0))
@@ -117,21 +126,22 @@ class PointTester:
             {way: len(null) - 1 for way, null in nulls.items()},
             self._settings.cluster_alpha,
             first.threshold,
-            len(effects) if is_follow_up else None,
+            family,
             self._unit,
         )
         results = {}
-        for name, one in permuted.items():
+        for label, one in permuted.items():
             p_values = [
                 (len(null) - np.searchsorted(null, one.scores)) / len(null)
                 for null in nulls.values()
             ]
-            results[name] = self._result(
-                name, effects[name], one.statistic, np.max(p_values, axis=0), procedure
-            )
+            follow_up = partial(self.test_pairs, name, one.inputs.effect)
+            p_corrected = np.max(p_values, axis=0)
+            results[label] = self._result(label, one, p_corrected, procedure, follow_up)
         return results
 
     def _permute(self, name: str, effect: Effect) -> _Permuted:
+        """Permute the effect of this name, or a part of it."""
         inputs = self._inputs(self._maps, effect)
         own = inputs.contrasts()
         pointwise = Pointwise(inputs.welch, own)
@@ -139,7 +149,7 @@ class PointTester:
             "residuals": (pointwise.flipped, self._signs)
         }
         if not inputs.is_within:
-            ways["shuffles"] = pointwise.shuffled, self._orders
+            ways["shuffles"] = pointwise.shuffled, self._orders[name]
         elif self._design.model.shape[1] > 1:
             ways["data"] = Pointwise(inputs.welch, own, True).flipped, self._signs
         statistic = np.hstack(list(pointwise.flipped(self._signs[:1])))
@@ -152,7 +162,8 @@ class PointTester:
             starts = ProgressBar(range(0, len(draws), step), mesg=f"Testing {name}")
             batches = (resample(draws[start : start + step]) for start in starts)
             maxima[way] = np.hstack([self._maxima(one, pointwise) for one in batches])
-        return _Permuted(statistic, scores, maxima, self._threshold(pointwise))
+        about = inputs, inputs.size(own), self._noise(effect, own)
+        return _Permuted(*about, statistic, scores, maxima, self._threshold(pointwise))
 
     def _maxima(self, stretches: Iterator[Array], pointwise: Pointwise) -> Array:
         if self._around is None:
@@ -187,21 +198,21 @@ class PointTester:
     def _result(
         self,
         name: str,
-        effect: Effect,
-        statistic: Array,
+        permuted: _Permuted,
         p_corrected: Array,
         procedure: Procedure,
+        follow_up: Callable[[str | None], EffectMaps],
     ) -> EffectMap:
         axes = self._maps.axes
         whole = self._maps.whole
-        inputs = self._inputs(self._maps, effect)
-        size = inputs.size()
+        inputs = permuted.inputs
+        size = permuted.size
         shape = self._shape()
         return EffectMap(
             name,
             inputs.describe_contrast(),
             size.estimate.reshape(shape),
-            statistic.reshape(shape),
+            permuted.statistic.reshape(shape),
             "t" if size.df_effect == 1 else "F",
             p_corrected.reshape(shape),
             self._settings.correction,
@@ -218,22 +229,24 @@ class PointTester:
             band=axes.band,
             window=axes.window,
             _inputs=inputs,
-            _whole=None if whole is None else self._inputs(whole, effect),
+            _whole=None if whole is None else self._inputs(whole, inputs.effect),
             _procedure=procedure,
-            _follow_up=partial(self.test_pairs, effect),
+            _follow_up=follow_up,
         )
 
-    def _influence(self, effect: Effect, peak: tuple[int, ...]) -> Influence:
-        design = self._design
-        inputs = self._inputs(self._maps, effect)
-        own = inputs.contrasts()
-        at_peak = own[..., np.ravel_multi_index(peak, self._shape())].T
+    def _noise(self, effect: Effect, own: Array) -> Noise:
         if self._maps.everywhere is not None:
             maps = self._maps._replace(values=self._maps.everywhere)
             own = self._inputs(maps, effect).contrasts()
         step = own.shape[2] // _POINTS_FOR_NOISE + 1
-        noise = measure_noise(np.hstack(list(own[..., ::step])), design.groups)
-        between = inputs.weights[1]
+        return measure_noise(np.hstack(list(own[..., ::step])), self._design.groups)
+
+    def _influence(self, permuted: _Permuted, peak: tuple[int, ...]) -> Influence:
+        inputs = permuted.inputs
+        own = replace(inputs, values=inputs.values[:, :, peak[:1]]).contrasts()
+        own = own.reshape(*own.shape[:2], *self._shape()[1:])
+        at_peak = own[(..., *peak[1:])].T
+        model, groups = self._design.model, self._design.groups
         return Influence(
-            self._members, design.model, between, at_peak, noise, design.groups
+            self._members, model, inputs.weights[1], at_peak, permuted.noise, groups
         )

@@ -65,6 +65,7 @@ class Outlier:
     LEAST_OUTLIER = 12
     # Above the median, on a scale of logarithms: four standard deviations.
     QUARTILES = 6
+    LEAST_GROUP = 5  # subjects, whose median tells their group's own noise
     ALPHA = 0.002  # the share of studies with normal noise in which a subject is named
     MEDIAN_EFFICIENCY = 0.37  # of the median absolute deviation, against the variance
 

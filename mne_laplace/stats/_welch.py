@@ -66,11 +66,10 @@ class Welch:
         parts = self._means / self._means.sum()
         return float(1 / (parts @ self._unsteadiness @ parts))
 
-    def test(self, data: Array) -> tuple[Array, Array]:
-        """Return F and its second df for data (n_contrasts, n_subjects, n_points)."""
-        squares = (self.hypothesis.residuals(data) ** 2).sum(axis=0)
-        noises = floored(self.shares @ squares, self.shares.sum(axis=0) @ squares)
-        return self.weigh(self.hypothesis.weights @ data, noises)
+    def test(self, effects: Array, squares: Array) -> tuple[Array, Array]:
+        """Return F and its second df, given each subject's squared residuals."""
+        noises = self.shares @ squares
+        return self.weigh(effects, floored(noises, noises.sum(axis=0)))
 
     def weigh(self, effects: Array, noises: Array) -> tuple[Array, Array]:
         """Return F and its second df. The noises are summed over the contrasts."""

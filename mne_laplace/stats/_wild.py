@@ -91,6 +91,11 @@ class Hypothesis:
         """Return what the model leaves of data (..., n_subjects, n_points)."""
         return data - self.basis @ (self.basis.T @ data)
 
+    def squared_residuals(self, data: Array) -> Array:
+        """Return their squares, summed over the contrasts that the first axis has."""
+        residual = self.residuals(data)
+        return np.einsum("qsn,qsn->sn", residual, residual)
+
     def explained(self, data: Array) -> Array:
         """Return the effect's sum of squares in (n_contrasts, n_subjects, n_points)."""
         return ((self._tested.T @ data) ** 2).sum(axis=(0, 1))
