@@ -10,8 +10,8 @@ frequencies, and where?*
 # Six subjects
 # ------------
 # Each rests, or clenches the left or right fist, or imagines it (Schalk et al., 2004). One
-# has many bridged electrodes, and one has mains. Each subject gets one Laplacian for all
-# its conditions, with its own repairs, and is reduced to a spectrum for each condition.
+# has many bridged electrodes, and one has line noise. Each subject gets one Laplacian for
+# all its conditions, with its own repairs, and is reduced to a spectrum for each condition.
 
 import mne
 
@@ -44,7 +44,7 @@ print(tests.design)
 tests.to_data_frame()
 
 # %%
-# With six subjects there are only 64 ways to flip their signs, so no p-value can be under
+# With six subjects there are only 64 sign-flip permutations, so no p-value can be under
 # 0.031. The table of influence shows whether one subject carries the effect.
 
 tests.influence().round(2)
@@ -71,4 +71,5 @@ print(planned.describe())
 
 # %%
 # Without ``band``, ``summarize_subject`` gives averages, which are tested at each time.
-# :doc:`85_for_a_paper` does all these steps in one call.
+# :doc:`81_lateralized` goes on to contrasts, and :doc:`85_for_a_paper` does all these steps
+# in one call.

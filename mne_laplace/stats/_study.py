@@ -191,7 +191,7 @@ class StudyData:
             raise _NO_ZERO(kind=self.kind)
 
     def warn_of_small_group(self) -> None:
-        """Warn if one group is too small for the flips to tell its noise."""
+        """Warn if one group is too small for sign-flip permutations to tell its noise."""
         sizes = np.bincount(self.design.groups)
         if sizes.min() <= min(StudyDoubt.SMALL_GROUP, sizes.max() / 2):
             group = self.design.group_name(int(sizes.argmin()))
