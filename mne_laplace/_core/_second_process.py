@@ -58,7 +58,7 @@ def second_process(*modules: str) -> Iterator[None]:
         | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
     )
     queue = ThreadPoolExecutor(1)
-    token = _SUBMIT.set(partial(queue.submit, _ask, process))
+    token = _SUBMIT.set(lambda job: queue.submit(_ask, process, job))
     try:
         later(partial(_load, modules))
         yield

@@ -115,7 +115,7 @@ def make_study_report(
     warnings = html_alerts(notes)
     warned = html_text("Read the warnings below." * bool(notes))
     plans = list((planned or {}).items())
-    further = []
+    further: list[str] = []
     if plans:
         signal, results = plans.pop(0)
         page.add("Planned test", _overview(page, results, f"{signal} planned"), warned)
@@ -274,6 +274,8 @@ def _whole_maps(page: Page, tests: EffectTests | None) -> str:
 def _energy(
     page: Page, energy: Mapping[str, SurfaceEnergy] | None, effects: EffectMaps | None
 ) -> str:
-    plot = partial(plot_surface_energy, energy, show=False)
-    html = page.figure(plot, "surface energy", _ENERGY) if energy else ""
+    html = ""
+    if energy:
+        plot = partial(plot_surface_energy, energy, show=False)
+        html = page.figure(plot, "surface energy", _ENERGY)
     return html + _each(page, effects, "curves", "energy")
