@@ -13,6 +13,7 @@ from .._core import Cause, Recording, Refusal, decode_text, warn
 from ..electrodes import read_number, same_channels, set_types
 
 _RESERVED = ("onset", "duration", "description", "ch_names")  # which MNE keeps apart
+_NAMING = ("trial_type", "stim_type", "value")  # the first that is filled
 _KNOWN = ("onset", "duration", "trial_type", "name", "type", "status")  # in any case
 _SAME = "eeg eog ecg emg ecog seeg dbs gsr resp eyegaze pupil".split()  # noqa: SIM905
 _TYPES = {one: one for one in _SAME}
@@ -45,6 +46,9 @@ def read_events_table(path: Path, column: str | None) -> mne.Annotations:
     titles = [title for row in rows[:1] for title in row if title not in _RESERVED]
     columns = {title: [row[title] for row in rows] for title in titles}
     names = _name_events(columns, len(rows))
+    # MNE cuts no Epochs of only some events if they have extras, so none are needless.
+    if column is None and set(columns) <= {*_NAMING, "sample"}:
+        columns = {}
     columns = {k: own if k == column else _typed(own) for k, own in columns.items()}
     kept = [n for n, name in enumerate(names) if name is not None or column is not None]
     return mne.Annotations(
@@ -65,7 +69,7 @@ def _seconds(path: Path, line: int, title: str, cell: str) -> float:
 
 def _name_events(columns: dict[str, list[str]], count: int) -> list[str | None]:
     """Name each event by its type, and by its value too if the type has several."""
-    given = [columns[k] for k in ("trial_type", "stim_type", "value") if k in columns]
+    given = [columns[k] for k in _NAMING if k in columns]
     kinds = next((one for one in given if set(one) - {"", "n/a"}), None)
     if kinds is None:
         return [None if given else "n/a"] * count

@@ -130,6 +130,11 @@ def test_every_column_serves_a_query_and_names_events(folder):
     assert [(one.comment, one.nave) for one in averages] == [("01", 1), ("02", 1)]
 
 
+def test_mne_cuts_some_of_the_events_of_a_plain_table(folder):
+    raw = read(folder, "onset|trial_type|value|sample", "1|go|1|100", "3|stop|2|300")
+    assert len(mne.Epochs(raw, event_id="go", preload=True)) == 1
+
+
 def test_the_pauses_of_the_file_stay(folder):
     tsv(folder / "sub-1_task-a_events.tsv", "onset|trial_type", "1.5|go", "4.5|go")
     marks = [("New Segment", "", at, 1) for at in (1, 201)]
