@@ -22,7 +22,6 @@ from .spline import (
     make_spline_laplacian,
     pooled_lambda2,
     smoothing_findings,
-    spline_matrices,
     with_smoothing,
 )
 from .stencil import (
@@ -62,7 +61,6 @@ __all__ = [
     "recorded_sites",
     "repairs_in",
     "smoothing_findings",
-    "spline_matrices",
     "summary_rows",
     "unpack_laplacian",
     "with_all_channels",

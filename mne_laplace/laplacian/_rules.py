@@ -46,14 +46,14 @@ class Adaptive:
     # Well short of the maximum, which would fit the error of the head model.
     DEPTH_ROUNDS = 30
     PLACE_ROUNDS = 30
-    PACE = 0.7  # the exponent of the factor that updates a place's variance
-    KEEP = 0.02  # of its depth's variance, at every place
+    PACE = 0.7  # the exponent of the factor that updates a source's variance
+    KEEP = 0.02  # of its depth's variance, at every source location
     TURN = 0.15  # how fast an orientation is learned
     ROUND = 0.01  # and how fast it is forgotten
     QUIETEST = 0.9  # of the median noise variance
     NOISE_FLOOR = 1e-6  # of the signal's variance
     PLACES = {0.82: 700, 0.7: 400, 0.55: 200, 0.3: 40}  # over the whole sphere
-    REACH = np.cos(np.deg2rad(32))  # from the nearest electrode, for the outer places
+    REACH = np.cos(np.deg2rad(32))  # from the nearest electrode, for the outer sources
     FEW_FRAMES = 10  # with fewer, it gains little over the spline
     # Times the learned noise; the data that it learned from give 1.
     MOST_UNEXPLAINED = 1.5

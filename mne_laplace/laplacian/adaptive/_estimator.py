@@ -64,9 +64,9 @@ class AdaptiveEstimator(Estimator):
         """Name the model and how it was learned."""
         return (
             f"an adaptive Laplacian: the best linear estimate for dipoles at "
-            f"{len(self.priors)} places in {len(self.sources.radii)} spherical "
-            f"shells, whose covariances were learned from the data together with each "
-            f"electrode's noise (by the update of Wipf et al., 2010)"
+            f"{len(self.priors)} source locations in {len(self.sources.radii)} spherical "
+            "shells, whose covariances were found together with each electrode's noise "
+            "by sparse Bayesian learning (Wipf et al., 2010)"
         )
 
     def store(self, layout: Layout) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,10 +1,10 @@
-"""Learning each place's covariance, and each electrode's noise, from second moments.
+"""Sparse Bayesian learning of each source's covariance, and each electrode's noise.
 
 Potentials are V = Gs + e. With P the inverse of their covariance without its constant,
 and C their moment, the likelihood rises along PCP - P. Each variance is multiplied by
 a power of the ratio of those two terms (Wipf et al., 2010).
 
-The rounds stop well before the maximum, where a few places would hold everything: the
+The rounds stop well before the maximum, where a few sources would hold everything: the
 head is never the model's, so a broader prior is the more accurate.
 """
 
@@ -102,7 +102,7 @@ class _NoiseVariances:
 
 
 def _learn_depths(fields: Array, depths: Array, noise: _NoiseVariances) -> Array:
-    """Start with one variance for all the places at a depth."""
+    """Start with one variance for all the sources at a depth."""
     count = fields.shape[2]
     _, which, sizes = np.unique(depths, return_inverse=True, return_counts=True)
     parts = [fields[which == index].reshape(-1, count) for index in range(len(sizes))]

@@ -68,10 +68,11 @@ def make_adaptive_laplacian(
     faults: BadElectrodes | str | None = None,
     verbose: Verbose = None,
 ) -> Laplacian:
-    """Make a Laplacian that learns the sources' places and the electrodes' noise.
+    """Make a Laplacian that learns the sources' locations and the electrodes' noise.
 
-    It explains the data's second moment by dipoles at about 1,000 places in four
-    shells and by noise at each electrode, and estimates the dipoles' exact Laplacian.
+    It explains the data's second moment by dipoles at about 1,000 source locations in
+    four shells and by noise at each electrode. It finds their variances by sparse
+    Bayesian learning, and estimates the dipoles' exact Laplacian.
     The result is one fixed matrix, whatever the data's reference and scale.
 
     It is sharpest for the sources that it has seen. So make one from everything that

@@ -44,7 +44,7 @@ class Sources:
 
     @classmethod
     def under(cls, electrodes: Array) -> "Sources":
-        """Return the places that some unit vectors can see."""
+        """Return the source locations that some unit vectors can see."""
         counts = list(Adaptive.PLACES.values())
         directions = np.concatenate([spiral(count) for count in counts])
         depths = np.repeat(list(Adaptive.PLACES), counts)

@@ -1,7 +1,7 @@
 from ._estimator import SplineEstimator
 from ._kernels import ThinPlateKernel
 from ._make import compute_spline_laplacian, make_spline_laplacian
-from ._plain import interpolation_matrix, spline_matrices
+from ._plain import interpolation_matrix
 from ._pooling import compare_smoothings, make_for_pool, with_smoothing
 from ._solver import SplineSolver
 from ._tuning import pooled_lambda2, smoothing_findings
@@ -17,6 +17,5 @@ __all__ = [
     "make_spline_laplacian",
     "pooled_lambda2",
     "smoothing_findings",
-    "spline_matrices",
     "with_smoothing",
 ]

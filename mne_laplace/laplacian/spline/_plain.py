@@ -1,6 +1,4 @@
-"""Bare matrices of spherical splines, for points that have no recording."""
-
-from collections.abc import Iterable
+"""The bare matrix of a spherical spline, for points that have no recording."""
 
 import numpy as np
 
@@ -14,19 +12,9 @@ from ._spline import Spline, SplineBasis
 
 def interpolation_matrix(sites: Array, points: Array) -> Array:
     """Return the map from the potentials at some sites to points, with MNE's settings."""
-    return Spline(*_plain_basis(sites, 4), 1e-5).matrix(points, "potential")
-
-
-def spline_matrices(sites: Array, lambda2s: Iterable[float]) -> list[Array]:
-    """Return the default Laplacian of electrodes at some sites, for each smoothing."""
-    basis, layout = _plain_basis(sites, 3)
-    solver = basis.solver(layout)
-    return [Spline(basis, layout, one, solver).matrix(sites) for one in lambda2s]
-
-
-def _plain_basis(sites: Array, stiffness: float) -> tuple[SplineBasis, Layout]:
     names = [str(index) for index in range(len(sites))]
     check_enough(names)
     head = resolve_sphere("auto", check_positions(sites, names))
     layout = Layout(names, sites, np.ones(len(sites), bool), "drop")
-    return SplineBasis(SphericalKernel(stiffness, None, 0), head, head), layout
+    basis = SplineBasis(SphericalKernel(4), head, head)
+    return Spline(basis, layout, 1e-5).matrix(points, "potential")
