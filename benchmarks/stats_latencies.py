@@ -15,7 +15,7 @@ NULLS = 1000
 DRAWS = 200
 SHIFT = 0.02
 PEAK, WIDTH, JITTER = 0.3, 0.06, 0.02  # of each subject's Gaussian response, in seconds
-WINDOW = 0.1, 0.5
+WINDOW = 0.125, 0.575  # not centred on it, so that noise can pull an area's latency
 METHODS = "area", "peak", "onset"
 
 

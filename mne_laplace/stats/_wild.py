@@ -56,7 +56,7 @@ class Hypothesis:
         return self.weights.T @ self.weights, (leftover * self.share) @ leftover
 
     def _by_pairs(self, maps: Array, signs: Array) -> Array:
-        """Return both forms for all permutations, from the products of pairs of subjects."""
+        """Return both forms for all signs, from the products of pairs of subjects."""
         first, second = np.triu_indices(maps.shape[1], 1)
         terms = np.array(self._forms())[:, None] * (maps @ maps.swapaxes(1, 2))
         pairs = 2 * terms[..., first, second].reshape(-1, len(first))
