@@ -184,6 +184,7 @@ def _time(
 ) -> Maps:
     """Return the pseudo-values of the latencies in the averages that leave each row out."""
     assert waves.axes.times is not None and waves.axes.info is not None
+    window = (None, None) if window is None else window
     samples = window_samples(window, waves.axes.times)
     times = waves.axes.times[samples]
     if len(times) < 3:
