@@ -6,6 +6,7 @@ of a trial that is to be time zero, and ``allowed`` marks the lags that each may
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import correlate1d
 
 from .._core import Array
 from ._rules import Spike
@@ -27,9 +28,11 @@ def find_lags(trials: Array, powers: Array, allowed: Array, half: int) -> Array:
     tries = []
     for lags in own, middles:
         for _ in range(Spike.ROUNDS):
-            lags = _to_peak(pieces, _match(pieces, lags, allowed), allowed)
+            lags = _to_peak(pieces, _match(trials, pieces, lags, allowed), allowed)
         tries.append(lags)
-    lags = max(tries, key=lambda one: (pieces[spikes, :, one].sum(axis=0) ** 2).sum())
+    lags = max(
+        tries, key=lambda one: np.linalg.norm(trials[spikes, :, one].sum(axis=0))
+    )
     # A spike of another kind matches nothing, and would be lost among the noise.
     maps = trials[spikes, :, lags]
     others = maps.sum(axis=0) - maps
@@ -41,9 +44,9 @@ def find_lags(trials: Array, powers: Array, allowed: Array, half: int) -> Array:
 
 def match_strength(trials: Array, zero: int, half: int) -> float:
     """Return the median match of aligned spikes, in standard deviations of the noise."""
-    pieces = _around(trials, half)
-    total = pieces[:, :, zero].sum(axis=0)
-    matches = np.array([_matches(own, total - own[:, zero]) for own in pieces])
+    shapes = _around(trials, half)[:, :, zero]
+    others = shapes.sum(axis=0) - shapes
+    matches = np.array(list(map(_matches, trials, others)))
     noise = np.median(matches.std(axis=0, ddof=1))
     return float(np.median(matches[:, zero]) / noise) if noise else np.inf
 
@@ -54,23 +57,24 @@ def _around(values: Array, half: int) -> Array:
     return sliding_window_view(padded, 2 * half + 1, axis=-1)
 
 
-def _matches(pieces: Array, others: Array) -> Array:
+def _matches(trial: Array, others: Array) -> Array:
     """Return the signed match of one spike, at each lag, with the sum of the others."""
-    maps, sizes, waves = np.linalg.svd(others, full_matrices=False)
-    kept = slice(Spike.N_PATTERNS)
-    template = maps[:, kept] * sizes[kept] @ waves[kept]
-    return np.einsum("rlt,rt->l", pieces, template) / (np.linalg.norm(template) or 1)
+    maps = np.linalg.svd(others, full_matrices=False)[0][:, : Spike.N_PATTERNS].T
+    waves = maps @ others
+    matches = [
+        correlate1d(own, wave, mode="constant")
+        for own, wave in zip(maps @ trial, waves)
+    ]
+    return np.sum(matches, axis=0) / (np.linalg.norm(waves) or 1)
 
 
-def _match(pieces: Array, lags: Array, allowed: Array) -> Array:
+def _match(trials: Array, pieces: Array, lags: Array, allowed: Array) -> Array:
     """Move each spike in turn to its best signed match with the sum of the others."""
     lags = lags.copy()
     total = pieces[np.arange(len(lags)), :, lags].sum(axis=0)
-    for spike, (own, may) in enumerate(zip(pieces, allowed)):
+    for spike, (trial, own, may) in enumerate(zip(trials, pieces, allowed)):
         total -= own[:, lags[spike]]
-        choices = np.flatnonzero(may)
-        matches = _matches(own[:, choices[0] : choices[-1] + 1], total)
-        lags[spike] = choices[matches.argmax()]
+        lags[spike] = np.where(may, _matches(trial, total), -np.inf).argmax()
         total += own[:, lags[spike]]
     return lags
 

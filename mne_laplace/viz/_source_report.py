@@ -39,7 +39,7 @@ def make_source_report(
     title: str = "Sources",
     notes: Sequence[str] = (),
     verbose: Verbose = None,
-) -> mne.Report:
+) -> "mne.Report":
     """Make the page that ``mne-laplace locate`` writes.
 
     It opens with every warning and a table of the foci. Each condition then has the foci on

@@ -10,6 +10,7 @@ from .._core import (
     BAD_VALUE,
     Array,
     FileName,
+    Refusal,
     Verbose,
     check_number,
     check_option,
@@ -26,6 +27,11 @@ from ._markers import Markers, markers_of
 _ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
 _THRESHOLD = 0.6  # of the peak
 _BEST_SCORES = 0.02  # of the sources, or a ball of about 4 cm across
+
+_NO_PEAK = Refusal(
+    "estimate-without-peak",
+    "The estimate is zero or NaN at this time, so it has no peak.",
+)
 
 
 @verbose
@@ -158,9 +164,7 @@ class _Estimate:
         sizes = np.abs(data)
         at = sizes.max(axis=0).argmax() if time is None else check_time(time, stc.times)
         if not sizes[:, at].max() > 0:
-            raise ValueError(
-                "The estimate is zero or NaN at this time, so it has no peak."
-            )
+            raise _NO_PEAK()
         self._points = apply_trans(self._affine, points)
         self._shares = np.zeros(len(points))
         self._shares[used] = sizes[:, at] / sizes[:, at].max()

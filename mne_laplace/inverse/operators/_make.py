@@ -7,7 +7,16 @@ import numpy as np
 from mne.minimum_norm import InverseOperator
 from mne.utils import logger
 
-from ..._core import Array, Cause, Verbose, check_number, check_option, verbose, warn
+from ..._core import (
+    Array,
+    Cause,
+    Refusal,
+    Verbose,
+    check_number,
+    check_option,
+    verbose,
+    warn,
+)
 from .._rules import SourceWeights
 from ._graph import neighbour_rule
 from ._lattice import find_lattice
@@ -29,6 +38,11 @@ _PROJECTOR_MISLED = Cause(
     "This operator finds only about {found:.0%} of its own noise-free sources, as "
     "happens when some lie far from every sensor.",
     "Use `projector='orthonormal'`.",
+)
+_ELECTRA_NEEDS_GRID = Refusal(
+    "electra-needs-grid",
+    "`model='electra'` needs free orientations on a three-dimensional grid.",
+    "Use `mne.setup_volume_source_space`, or `model='current'`.",
 )
 _ONE_ESTIMATOR = Cause(
     "loreta-is-laura",
@@ -156,10 +170,7 @@ def _potential_gain(forward: mne.Forward, gain: Array) -> Array:
         if space["type"] != "surf" and not is_fixed(forward):
             lattice = find_lattice(np.asarray(space["rr"][space["vertno"]], float))
         if lattice is None or min(lattice.shape) < 2:
-            raise ValueError(
-                "model='electra' needs free orientations on a three-dimensional grid. Use "
-                "mne.setup_volume_source_space, or model='current'."
-            )
+            raise _ELECTRA_NEEDS_GRID()
         dipoles = gain[start : start + space["nuse"]].reshape(-1, gain.shape[-1])
         start += space["nuse"]
         moment = _BRAIN_CONDUCTIVITY * abs(np.linalg.det(lattice.steps))
