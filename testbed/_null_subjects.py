@@ -11,19 +11,19 @@ from ._data import recordings_of_64
 
 # How each shows in averages, and in resting recordings.
 NUISANCES = {
-    "noise": ("Sensor noise of 8 µV for 2", "Sensor noise of 15 µV above 20 Hz"),
-    "trials": ("30 trials for 120", "10 s for 30"),
+    "noise": ("Sensor noise of 25 µV, and not 2", "Sensor noise of 15 µV above 20 Hz"),
+    "trials": ("30 trials, and not 120", "10 s, and not 30"),
     "bads": ("C3 and two more bad, each in half of its subjects",) * 2,
-    "rate": ("160 Hz for 80",) * 2,
-    "baseline": ("A baseline of 0.1 s for 0.2", ""),
-    "muscle": ("Muscle activity of 30 µV at the temples",) * 2,
+    "rate": ("160 Hz, and not 80",) * 2,
+    "baseline": ("A baseline of 0.1 s, and not 0.2", ""),
+    "muscle": ("Muscle activity of 60 µV at the temples",) * 2,
 }
 _NAMES = mne.channels.make_standard_montage("biosemi32").ch_names
 _RATE = 160  # Hz, of the real recordings
 
 
 class NullSubjects:
-    """Real EEG at 32 electrodes, with a source under C3 whose size varies by 15 %."""
+    """Real EEG at 32 electrodes, with a source under C3 whose size varies by 10 %."""
 
     def __init__(self):
         raws = [raw.filter(1, 30, verbose="error") for raw in recordings_of_64()]
@@ -44,10 +44,12 @@ class NullSubjects:
         times = np.arange(-32, 57) / _RATE
         nave = 30 if nuisance == "trials" else 120
         noise = np.mean([self._stretch(len(times), rng) for _ in range(nave)], axis=0)
-        sensors = (8e-6 if nuisance == "noise" else 2e-6) * rng.normal(size=noise.shape)
+        sensors = (25e-6 if nuisance == "noise" else 2e-6) * rng.normal(
+            size=noise.shape
+        )
         noise += (sensors + self._muscle(noise.shape, nuisance, rng)) / np.sqrt(nave)
         wave = np.exp(-(((times - 0.2) / 0.06) ** 2)) - 1.5 * (times + 0.2).clip(0, 0.2)
-        data = 15e-6 * self._source(number) * wave + (-1) ** number * noise
+        data = 25e-6 * self._source(number) * wave + (-1) ** number * noise
         data, info = self._store(data, number, nuisance)
         baseline = (-0.1 if nuisance == "baseline" else -0.2, 0)
         return mne.EvokedArray(data, info, -0.2, "response", nave, baseline=baseline)
@@ -65,7 +67,7 @@ class NullSubjects:
         return mne.io.RawArray(*self._store(data, number, nuisance))
 
     def _source(self, number):
-        return np.random.default_rng([number, 1]).lognormal(0, 0.15) * self._field
+        return np.random.default_rng([number, 1]).lognormal(0, 0.1) * self._field
 
     def _stretch(self, n_times, rng):
         start = rng.integers(self._eeg.shape[1] - n_times)
@@ -74,7 +76,7 @@ class NullSubjects:
     def _muscle(self, shape, nuisance, rng):
         temples = np.isin(_NAMES, ["F7", "F8", "FC5", "FC6", "T7", "T8", "CP5", "CP6"])
         return (
-            30e-6 * (nuisance == "muscle") * temples[:, None] * _fast_noise(shape, rng)
+            60e-6 * (nuisance == "muscle") * temples[:, None] * _fast_noise(shape, rng)
         )
 
     def _store(self, data, number, nuisance):

@@ -3,7 +3,9 @@
 import json
 import pickle
 import warnings
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from threading import Barrier
 
 import pytest
@@ -20,6 +22,7 @@ from mne_laplace._core import (
     tell_once,
     warn,
 )
+from testbed import all_causes, codes_page
 
 FEW = Cause("few", "Only {kept} trials of {names} are left.", "Raise `reject`.")
 ABSENT = Refusal("absent", "`noise_cov`: there is no {path}.", kind=FileNotFoundError)
@@ -89,3 +92,13 @@ def test_other_warnings_pass_through(kind):
     with pytest.warns(kind), collect_findings() as heard:
         warnings.warn("of another library", kind, stacklevel=1)
     assert not heard
+
+
+def test_no_two_causes_have_one_code():
+    codes = Counter(one.code for one in all_causes())
+    assert [code for code, count in codes.items() if count > 1] == []
+
+
+def test_the_manual_lists_every_code():
+    page = (Path(__file__).parents[1] / "docs" / "codes.md").read_text("utf-8")
+    assert page == codes_page(page), "Run: python -m docs.codes"

@@ -138,6 +138,26 @@ def test_warnings_are_never_only_logged():
     ]
 
 
+def test_no_findings_are_collected_only_to_be_dropped():
+    items = [
+        (path, node)
+        for path, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.withitem)
+        and ast.unparse(node.context_expr) == "collect_findings()"
+    ]
+    assert items and [path for path, node in items if not node.optional_vars] == []
+
+
+def test_no_two_classes_have_one_name():
+    homes = defaultdict(list)
+    for path, tree in TREES.items():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(path)
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
+
+
 def test_benchmarks_stand_without_the_tests():
     for path in (Path(__file__).parents[1] / "benchmarks").glob("*.py"):
         assert not re.search(r"(from|import) tests", path.read_text("utf-8")), path

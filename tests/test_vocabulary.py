@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_laplace as ml
 from testbed import discrete_forward, grid_points
+from tests.support import refuses, warns
 
 
 @pytest.fixture
@@ -64,7 +65,7 @@ def test_earlier_names_are_silent_aliases(epochs, evoked):
         ml.fit_dipoles(evoked, head, cov=cov, noise_cov=cov)
     with pytest.raises(TypeError, match="only measure"):
         ml.compare_topographies(epochs, epochs, statistic="dsed", measure="se")
-    with pytest.raises(TypeError, match="not both"):
+    with refuses("bad-type", TypeError):
         ml.compute_components(epochs, 2, noise=cov, noise_cov=cov)
 
 
@@ -73,11 +74,11 @@ def test_figures_count_from_one(evoked):
         one.get_title()
         for one in ml.compute_components(evoked, 2, rotation=None).plot().axes
     ]
-    assert [title[:2] for title in titles if title] == ["1:", "2:"]
+    assert [title[:3] for title in titles if title] == ["PC1", "PC2"]
     head = ml.SphereModel.from_electrodes(evoked)
     cov = mne.make_ad_hoc_cov(evoked.info)
     fit = ml.fit_dipoles(evoked, head, window=(0.1, 0.1), noise_cov=cov)
-    assert fit.plot().legends[0].texts[0].get_text().startswith("1:")
+    assert fit.plot().legends[0].texts[0].get_text().startswith("Dipole 1:")
     assert fit.to_data_frame()["dipole"].tolist() == [0]
 
 
@@ -88,11 +89,12 @@ def test_a_one_step_function_shows_and_passes_its_builders_options(kind, raw):
     own = inspect.signature(compute).parameters
     for name, one in inspect.signature(builder).parameters.items():
         assert own[name].default == one.default and f"{name} : " in compute.__doc__
-        assert name in ("inst", "verbose", "grid", "neighbors") or (
+        assert name in ("inst", "verbose", "grid", "neighbors", "faults") or (
             f"{name}={name}" in inspect.getsource(inspect.unwrap(compute))
         )
     raw.info["bads"] = ["Cz"]
-    assert "Cz" not in compute(raw, bads="drop").ch_names
+    with warns(*["electrodes-dropped"] * (kind == "grid")):
+        assert "Cz" not in compute(raw, bads="drop").ch_names
 
 
 def test_no_shared_text_is_left_unfilled():

@@ -15,14 +15,14 @@ from ..recordings import names_of_type
 _SAME_PLACE = 0.001  # m; formats round positions by less
 
 
-class Cap(NamedTuple):
+class CapGeometry(NamedTuple):
     """Positions in the head frame, with those of the LPA, the nasion and the RPA."""
 
     positions: dict[str, list[float]]
     fiducials: list[list[float]] | None
 
     @classmethod
-    def of(cls, info: mne.Info) -> "Cap":
+    def of(cls, info: mne.Info) -> "CapGeometry":
         """Return the cap of a recording's EEG channels, good and bad."""
         names = names_of_type(info, "eeg")
         fiducials = measured_fiducials(info["dig"] or [])
@@ -31,7 +31,7 @@ class Cap(NamedTuple):
             None if fiducials is None else fiducials.tolist(),
         )
 
-    def is_like(self, other: "Cap") -> bool:
+    def is_like(self, other: "CapGeometry") -> bool:
         """Say whether no electrode that both have lies elsewhere in the other."""
         return not any(
             math.dist(self.positions[name], other.positions[name]) > _SAME_PLACE
@@ -51,11 +51,13 @@ class Cap(NamedTuple):
         return info.set_montage(self.montage(), verbose=False)
 
 
-def mean_cap(caps: Sequence[Cap], names: Sequence[str]) -> Cap:
+def mean_cap(caps: Sequence[CapGeometry], names: Sequence[str]) -> CapGeometry:
     """Return the mean of some caps, at electrodes that all have."""
     positions = {
         name: np.mean([one.positions[name] for one in caps], axis=0).tolist()
         for name in names
     }
     fiducials = [one.fiducials for one in caps if one.fiducials]
-    return Cap(positions, np.mean(fiducials, axis=0).tolist() if fiducials else None)
+    return CapGeometry(
+        positions, np.mean(fiducials, axis=0).tolist() if fiducials else None
+    )

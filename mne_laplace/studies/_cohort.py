@@ -14,8 +14,8 @@ from ._jobs import Outcome, Runner, SubjectJob, SurveyJob
 from ._maps import SubjectMaps, make_maps
 from ._reading import ica_path
 from ._recipe import Recipe
-from ._smoothing import Smoothing, choose_smoothings
-from ._steps import Steps
+from ._smoothing import ChosenSmoothing, choose_smoothings
+from ._steps import SubjectSteps
 from ._study import Study
 from ._subject import Unpacker
 from ._survey import Content
@@ -47,12 +47,12 @@ class Cohort:
         self.study = study
         self.failed: dict[str, Finding] = {}
         self.findings: dict[str, list[Finding]] = defaultdict(list)
-        self.smoothings: dict[str, Smoothing] = {}
+        self.smoothings: dict[str, ChosenSmoothing] = {}
         self.subjects: dict[str, SubjectMaps] = {}
         self._recipe = recipe
         self._event_factors = event_factors
         self._run = run
-        self._steps: dict[str, Steps] = {}
+        self._steps: dict[str, SubjectSteps] = {}
         self._events = self._read_events(list(read_pools(recipe.events)))
         self._check_design(study.subjects)
 
@@ -153,7 +153,9 @@ class Cohort:
         ]
         outcomes = self._run(jobs, "Reduced", self.failed)
         self._check_design(list(outcomes))
-        self._steps = {k: Steps.from_json(one.content) for k, one in outcomes.items()}
+        self._steps = {
+            k: SubjectSteps.from_json(one.content) for k, one in outcomes.items()
+        }
         return outcomes
 
     def _keep_findings(self, outcomes: dict[str, Outcome]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from ._operator import largest_change
 from ._potentials import potential_matrix
 from ._reduction import Reduction, as_mne
 from ._spectra import in_band
-from ._steps import Steps
+from ._steps import SubjectSteps
 
 
 class SubjectMaps(NamedTuple):
@@ -34,7 +34,7 @@ class SubjectMaps(NamedTuple):
         The most by which that would change the power at an electrode, in dB.
     """
 
-    steps: Steps
+    steps: SubjectSteps
     df: float | None
     names: list[str]
     axis: Array
@@ -83,7 +83,7 @@ def _info_at(names: Any, positions: Any, sfreq: float, ch_type: str) -> mne.Info
 
 
 def make_maps(
-    steps: Steps, variants: list[tuple[Laplacian, Reduction]], band: Any
+    steps: SubjectSteps, variants: list[tuple[Laplacian, Reduction]], band: Any
 ) -> SubjectMaps:
     """Apply a subject's operator to its reduction, and perhaps both with repairs."""
     laplacian, reduction = variants[0]

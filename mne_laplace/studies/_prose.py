@@ -13,8 +13,8 @@ from ..stats import describe_methods
 from ._maps import SubjectMaps
 from ._recipe import Recipe
 from ._rules import Group
-from ._smoothing import Smoothing
-from ._steps import Steps
+from ._smoothing import ChosenSmoothing
+from ._steps import SubjectSteps
 
 if TYPE_CHECKING:
     from ._comparison import Comparison
@@ -24,7 +24,7 @@ _GCV = "generalised cross-validation (Craven and Wahba, 1979)"
 
 def write_methods(
     subjects: Sequence[SubjectMaps],
-    smoothings: Sequence[Smoothing],
+    smoothings: Sequence[ChosenSmoothing],
     recipe: Recipe,
     result: "Comparison",
 ) -> str:
@@ -47,7 +47,7 @@ def write_methods(
     return with_references(" ".join(sentences))
 
 
-def describe_rate(steps: Sequence[Steps]) -> str:
+def describe_rate(steps: Sequence[SubjectSteps]) -> str:
     """Return a sentence on the sampling rates of the files, and of the trials."""
     rates = sorted({rate for one in steps for rate in one.rates})
     used = steps[0].sfreq
@@ -57,7 +57,7 @@ def describe_rate(steps: Sequence[Steps]) -> str:
     return f"Data that were sampled at {listed} Hz were brought to {used:g} Hz."
 
 
-def _preparation(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+def _preparation(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
     yield f"We analysed {len(steps)} subjects."
     yield describe_rate(steps)
     low, high = recipe.reading.filter or (None, None)
@@ -74,7 +74,7 @@ def _preparation(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
         )
 
 
-def _trials(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+def _trials(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
     segments = steps[0].segments
     unit = f"segments of {segments:g} s" if segments else "trials"
     if query := recipe.trials.query:
@@ -101,7 +101,9 @@ def _trials(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
     yield f"In all, {kept} {unit} were used, and {without} left out{why}."
 
 
-def _measure(steps: Sequence[Steps], band: tuple[float, float] | None) -> Iterator[str]:
+def _measure(
+    steps: Sequence[SubjectSteps], band: tuple[float, float] | None
+) -> Iterator[str]:
     first = steps[0]
     span = "from {:z.3g} to {:z.3g} s".format(*first.window)
     if band is None:
@@ -118,7 +120,7 @@ def _measure(steps: Sequence[Steps], band: tuple[float, float] | None) -> Iterat
     )
 
 
-def _baseline(steps: Sequence[Steps]) -> str:
+def _baseline(steps: Sequence[SubjectSteps]) -> str:
     known = [one.baseline for one in steps if one.baseline]
     if not known:
         return "and no baseline was subtracted"
@@ -138,7 +140,9 @@ def _operator(subjects: Sequence[SubjectMaps]) -> Iterator[str]:
 
 
 def _smoothing(
-    subjects: Sequence[SubjectMaps], smoothings: Sequence[Smoothing], recipe: Recipe
+    subjects: Sequence[SubjectMaps],
+    smoothings: Sequence[ChosenSmoothing],
+    recipe: Recipe,
 ) -> Iterator[str]:
     freedom = [one.df for one in subjects if one.df]
     if not freedom:
@@ -161,7 +165,7 @@ def _smoothing(
         yield f"That criterion would have smoothed more{where}, and was held at a floor."
 
 
-def _electrodes(steps: Sequence[Steps], recipe: Recipe) -> Iterator[str]:
+def _electrodes(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
     if recipe.electrodes is not None:
         yield f"Only the {len(recipe.electrodes)} electrodes that all files had were used."
     if recipe.repair:

@@ -9,7 +9,7 @@ from ..preparation import describe_left_out
 from ..screening import describe_reasons
 from ..stats import EffectMaps, influence_rows
 from ._maps import SubjectMaps
-from ._steps import Steps
+from ._steps import SubjectSteps
 from ._study import Cell, Study
 
 
@@ -48,7 +48,7 @@ def describe_subjects(
     return rows
 
 
-def _describe_trials(steps: Steps, cells: Mapping[Cell, Any]) -> tuple[str, str]:
+def _describe_trials(steps: SubjectSteps, cells: Mapping[Cell, Any]) -> tuple[str, str]:
     """Return how many trials each map has, and how many it has lost."""
     parts = _name_parts(cells, list(dict.fromkeys(steps.conditions)))
     counts = steps.trials if steps.knows_trials else ["unknown"] * len(parts)

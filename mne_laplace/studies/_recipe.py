@@ -7,7 +7,7 @@ from typing import Any
 from ..electrodes import resolve_montage
 from ..laplacian import METHODS
 from ..preparation import Events, TrialOptions, read_pools
-from ._cap import Cap
+from ._cap import CapGeometry
 from ._fingerprint import with_defaults
 from ._reading import Reading
 
@@ -28,7 +28,7 @@ class Recipe:
     options: dict[str, Any] = field(default_factory=dict)
     repair: bool = False
     electrodes: list[str] | None = None
-    cap: Cap | None = None
+    cap: CapGeometry | None = None
 
     @property
     def has_events(self) -> bool:

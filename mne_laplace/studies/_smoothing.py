@@ -7,10 +7,10 @@ from typing import NamedTuple
 from .._core import GCV, Finding
 from ..laplacian import pooled_lambda2, smoothing_findings
 from ._recipe import Recipe
-from ._steps import Steps
+from ._steps import SubjectSteps
 
 
-class Smoothing(NamedTuple):
+class ChosenSmoothing(NamedTuple):
     """A spline's lambda2, and the curve that it was taken from. Other methods have none."""
 
     lambda2: float | None
@@ -27,19 +27,19 @@ class Smoothing(NamedTuple):
 
 
 def choose_smoothings(
-    steps: Mapping[str, Steps], recipe: Recipe, pooled: bool
-) -> dict[str, Smoothing]:
+    steps: Mapping[str, SubjectSteps], recipe: Recipe, pooled: bool
+) -> dict[str, ChosenSmoothing]:
     """Return each subject's smoothing. If they are ``pooled``, all have the same."""
     if pooled:
         return dict.fromkeys(steps, _choose(list(steps.values()), recipe))
     return {name: _choose([own], recipe) for name, own in steps.items()}
 
 
-def _choose(steps: Sequence[Steps], recipe: Recipe) -> Smoothing:
+def _choose(steps: Sequence[SubjectSteps], recipe: Recipe) -> ChosenSmoothing:
     if not recipe.uses_gcv:
         # One df gives the subjects who have bad electrodes a slightly other lambda2.
         own = [one.lambda2 for one in steps if one.lambda2 is not None]
-        return Smoothing(median_low(own) if own else None)
+        return ChosenSmoothing(median_low(own) if own else None)
     gcv = GCV([spectrum for one in steps for spectrum in one.spectra()])
     has_floor = recipe.options.get("lambda2", "auto") == "auto"
-    return Smoothing(pooled_lambda2(gcv) if has_floor else gcv.lambda2, gcv)
+    return ChosenSmoothing(pooled_lambda2(gcv) if has_floor else gcv.lambda2, gcv)

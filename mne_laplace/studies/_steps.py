@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core import Spectrum
-from ._cap import Cap
+from ._cap import CapGeometry
 
 
-class Steps(NamedTuple):
+class SubjectSteps(NamedTuple):
     """What was done, in plain values that JSON can keep. Lists have an item for each map.
 
     Attributes
@@ -49,7 +49,7 @@ class Steps(NamedTuple):
     segments: float | None
     block_length: float | None
     has_ica: bool
-    cap: Cap
+    cap: CapGeometry
     cap_evidence: Any
     bads: list[str]
     repairs: dict[str, str]
@@ -62,10 +62,10 @@ class Steps(NamedTuple):
     operators: list[dict[str, Any]]
 
     @classmethod
-    def from_json(cls, values: Sequence[Any]) -> "Steps":
+    def from_json(cls, values: Sequence[Any]) -> "SubjectSteps":
         """Return what JSON has made a list of."""
         steps = cls(*values)
-        return steps._replace(cap=Cap(*steps.cap))
+        return steps._replace(cap=CapGeometry(*steps.cap))
 
     def spectra(self) -> list[Spectrum]:
         """Return the ``curves`` as GCV takes them."""

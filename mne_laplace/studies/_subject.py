@@ -24,15 +24,15 @@ from ..laplacian import (
 from ..preparation import WELCH_WINDOW, WHOLE, Epocher
 from ..recordings import names_of_type
 from ..screening import ScreenedRuns, screen_runs
-from ._cap import Cap
+from ._cap import CapGeometry
 from ._recipe import Recipe
 from ._reduction import Reduced, Reduction, reduce_runs
-from ._steps import Steps
+from ._steps import SubjectSteps
 
 
 def reduce_subject(
     cells: list[list[Any]], icas: list[Any], recipe: Recipe
-) -> tuple[Steps, dict[str, Array]]:
+) -> tuple[SubjectSteps, dict[str, Array]]:
     """Return what was done, and the arrays that an `Unpacker` reads."""
     insts = [_on_shared_cap(inst, recipe) for cell in cells for inst in cell]
     faults = "find" if recipe.repair else None
@@ -62,9 +62,9 @@ def reduce_subject(
             variants.append(reduced._replace(laplacian=mended))
     operators, arrays = _pack(variants)
     epocher = reduced.epocher
-    cap = Cap.of(insts[0].info)
+    cap = CapGeometry.of(insts[0].info)
     bads = {name for one in screened.insts for name in one.info["bads"]}
-    steps = Steps(
+    steps = SubjectSteps(
         conditions=[name for name, _ in reduced.parts],
         trials=reduced.counts,
         averages=[_count_averages(epocher, *part) for part in reduced.parts],
@@ -171,7 +171,7 @@ class Unpacker:
         self._last: dict[Any, Laplacian] = {}
 
     def __call__(
-        self, steps: Steps, arrays: dict[str, Array], lambda2: float | None
+        self, steps: SubjectSteps, arrays: dict[str, Array], lambda2: float | None
     ) -> list[tuple[Laplacian, Reduction]]:
         """Return a subject's operator and reduction, and perhaps both with repairs."""
         variants = []

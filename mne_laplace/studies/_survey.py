@@ -14,7 +14,7 @@ from ..preparation import (
     shared_baseline,
     stored_baseline,
 )
-from ._cap import Cap
+from ._cap import CapGeometry
 from ._listing import Entry
 from ._reading import Reading, read_input
 from ._study import Study
@@ -30,7 +30,7 @@ class Content(NamedTuple):
 
     kind: str
     sfreq: float
-    cap: Cap
+    cap: CapGeometry
     events: dict[str, int]
     aliases: dict[str, str]
     blocks: list[str]
@@ -43,7 +43,7 @@ class Content(NamedTuple):
         """Return what JSON has made a list of."""
         content = cls(*values)
         baseline: Any = content.baseline and tuple(content.baseline)
-        return content._replace(cap=Cap(*content.cap), baseline=baseline)
+        return content._replace(cap=CapGeometry(*content.cap), baseline=baseline)
 
     @property
     def names(self) -> list[str]:
@@ -87,7 +87,7 @@ def survey_file(
     return Content(
         kind,
         float(first.info["sfreq"]),
-        Cap.of(first.info),
+        CapGeometry.of(first.info),
         dict(events),
         aliases,
         [label for label, own in durations.items() if is_block(own)],

@@ -13,7 +13,7 @@ from ..screening import SUSPECT_ELECTRODES, notch_advice
 from ..stats import EffectMaps, follows_design, inputs_of, shown_unit
 from ._maps import SubjectMaps
 from ._rules import Effect, Uneven
-from ._steps import Steps
+from ._steps import SubjectSteps
 
 _MOST_NAMED = 8  # subjects
 
@@ -49,7 +49,7 @@ _UNEVEN_BLOCKS = Cause(
 )
 
 
-def check_cut_alike(steps: Mapping[str, Steps]) -> None:
+def check_cut_alike(steps: Mapping[str, SubjectSteps]) -> None:
     """Refuse subjects whose trials span other times than those of the first."""
     name, first = next(iter(steps.items()))
     others = [
@@ -62,7 +62,7 @@ def check_cut_alike(steps: Mapping[str, Steps]) -> None:
         raise _CUT_UNEQUALLY(subjects=others, first=name)
 
 
-def uneven_bads(steps: Sequence[Steps], model: Array) -> list[str]:
+def uneven_bads(steps: Sequence[SubjectSteps], model: Array) -> list[str]:
     """Return the electrodes whose being bad follows the design, and say so."""
     names = sorted({name for one in steps for name in one.bads})
     lacks = np.array([np.isin(names, one.bads) for one in steps])
