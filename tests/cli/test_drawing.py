@@ -71,5 +71,7 @@ def test_a_long_table_keeps_texts_and_seven_digits(tmp_path_factory, text, numbe
     block = {"name": names, "label": text, "age": 1 / 3, "value": values}
     write_blocks([block, block | {"value": -values}], path)
     table = pandas.read_csv(path)
-    assert {*table.name, *table.label} == {as_cell(text)} and abs(table.age[0] - 1 / 3) < 1e-15
+    assert {*table.name, *table.label} == {as_cell(text)} and abs(
+        table.age[0] - 1 / 3
+    ) < 1e-15
     assert_allclose(table.value, np.r_[values, -values], 5.1e-7, 1e-300)

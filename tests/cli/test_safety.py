@@ -28,7 +28,7 @@ def test_two_commands_share_a_folder(record):
     command = [sys.executable, "-m", "mne_laplace", "run", "--out", "out"]
     commands = [subprocess.Popen([*command, name]) for name in raws]
     assert [one.wait() for one in commands] == [0, 0]
-    assert summary().count('"done"') == 2 and not list(Path("out").glob(".*"))
+    assert summary().count("_csd_raw.fif") == 2 and not list(Path("out").glob(".*"))
     for path in Path("out").glob("*_record.json"):
         made = json.loads(path.read_text())
         truth = ml.compute_spline_laplacian(raws.pop(Path(made["source"]).parent.name))
@@ -42,7 +42,7 @@ def test_split_files_follow_their_links(record, run):
     record("in/a_raw-1.fif", 1)
     long = mne.concatenate_raws([raw.copy() for _ in range(60)])
     assert len(long.save("in/b_raw.fif", split_size="2MB")) > 1
-    assert run("in")[0] == 0 and summary().count('"done"') == 3
+    assert run("in")[0] == 0 and summary().count("_csd_raw.fif") == 3
     assert mne.io.read_raw("out/b_csd_raw.fif").n_times == long.n_times
     os.utime("in/b_raw-1.fif", (0, 0))
     assert "earlier state of b_raw-1.fif" in run("in")[2]
