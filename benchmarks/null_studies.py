@@ -87,12 +87,12 @@ def analyse(study, band, workers, in_full, rng):
             return tests, tests.items("csd")
 
         tests, data = tests_with(True)
-        scalp = tests.at_electrodes(data)
+        scalp = tests.at_every_point(data)
         found = [rejects(scalp), rejects(tests.planned(data)), np.nan, np.nan]
         if in_full:
             found[2] = rejects(tests.on_brain(scalp))
             tests, data = tests_with(False)
-            found[3] = rejects(tests.at_electrodes(data))
+            found[3] = rejects(tests.at_every_point(data))
     return found
 
 

@@ -21,7 +21,7 @@ _UNKNOWN_NOISE = Cause(
     "Pass the trials, two halves or a covariance as `noise`.",
 )
 _NO_COMPONENT = Refusal(
-    "no-component",
+    "no-component-above-chance",
     "Parallel analysis finds no component above chance.",
     "Give `n_components` as a count.",
 )

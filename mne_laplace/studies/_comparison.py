@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._core import FileName, fill_doc
+from .._core import FileName, Finding, fill_doc
 from ..energy import SurfaceEnergy
 from ..laplacian import Laplacian
 from ..stats import EffectMaps, EffectTests
@@ -57,7 +57,7 @@ class Comparison(EffectMaps):
     failed : list of str
         Those among them whose recordings could not be used.
     warnings : list of str
-        What was warned of.
+        What was warned of. Each has a ``code``.
     methods : str
         A paragraph for a paper, and the papers that it cites.
     """
@@ -80,7 +80,7 @@ class Comparison(EffectMaps):
     subjects: list[dict[str, Any]]
     left_out: dict[str, str]
     failed: list[str]
-    warnings: list[str]
+    warnings: list[Finding]
     methods: str
 
     @fill_doc

@@ -82,7 +82,7 @@ class GroupTests:
         data = self.items("csd")
         potentials = self.items("potentials")
         planned = self._tell(partial(self.planned, data))
-        result = adopt(Comparison(), self._tell(partial(self.at_electrodes, data)))
+        result = adopt(Comparison(), self._tell(partial(self.at_every_point, data)))
         result.data = data
         result.table = self._table
         result.picks = list(plan.picks)
@@ -92,7 +92,7 @@ class GroupTests:
         result.tests = self._tell(whole)
         result.planned_potentials, result.potentials = (
             self._tell(partial(test, potentials, quantity="potential"), "the potential")
-            for test in (self.planned, self.at_electrodes)
+            for test in (self.planned, self.at_every_point)
         )
         if planned is not None and plan.picks:
             pairs = {name: _follow_up(one) for name, one in planned.items()}
@@ -112,8 +112,8 @@ class GroupTests:
         """Return the "csd" or the "potentials" of each row, as MNE's objects."""
         return [item for one in self._subjects for item in one.as_mne(what)]
 
-    def at_electrodes(self, data: list[Any], **options: Any) -> EffectMaps:
-        """Test at every electrode, and at every time of averages."""
+    def at_every_point(self, data: list[Any], **options: Any) -> EffectMaps:
+        """Test at every place, and at every time of averages."""
         options |= self._options | {"correction": self._plan.correction}
         return map_effects(data, band=self._recipe.band, **options)
 
@@ -148,15 +148,14 @@ class GroupTests:
             if len(own) >= _FEWEST_FOR_ENERGY
         }
         if len(result.energy) == len(result.means):
-            options = self._options | {"laplacian": spline, "region": region}
-            result.energy_effects = map_effects(
-                averages, quantity="energy", correction=self._plan.correction, **options
+            result.energy_effects = self.at_every_point(
+                averages, quantity="energy", laplacian=spline, region=region
             )
 
     def latencies(self, result: Comparison) -> EffectMaps:
         """Test when the CSD at the picks, or else the surface energy, has its component."""
         plan = self._plan
-        options = self._options | {"method": plan.latency, "fraction": plan.fraction}
+        options = dict(self._options, method=plan.latency, fraction=plan.fraction)
         if plan.picks:
             options |= {"data": result.data, "picks": plan.picks}
         else:

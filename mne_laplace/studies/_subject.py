@@ -85,7 +85,7 @@ def reduce_subject(
         suspects=suspects,
         line_noise=screened.found.mains if screened.found else [],
         estimator=estimator_of(laplacian),
-        radius=laplacian.sphere and laplacian.sphere[3],
+        radius=laplacian.sphere[3] if laplacian.sphere else None,
         lambda2=laplacian.lambda2,
         curves=[
             [one.eigenvalues.tolist(), one.energy.tolist(), *one[2:]]

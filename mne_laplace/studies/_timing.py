@@ -73,7 +73,7 @@ def too_short(contents: Contents, window: Window | None) -> dict[str, Finding]:
     cut = [one.extent for one in files if one.extent]
     if not cut:
         return {}
-    usual = np.median(cut, axis=0)
+    usual = np.median(cut, axis=0).tolist()
     slack = (1 - _LEAST_COVER) / 2 * (usual[1] - usual[0])
     start, stop = window or (None, None)
     step = 1 / min(one.sfreq for one in files)
@@ -175,7 +175,7 @@ def _list(owners: Mapping[Interval | None, list[str]]) -> str:
 
 
 def _span(interval: Sequence[float]) -> str:
-    return "{:z.3g} to {:z.3g}".format(*interval)
+    return " to ".join(format(end, "z.3g") for end in interval)
 
 
 def _check_bands(contents: Contents, recipe: Recipe, sfreq: float) -> None:

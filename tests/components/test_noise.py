@@ -51,7 +51,7 @@ def test_the_count_in_correlated_noise(kind, csd):
     if not csd:
         assert_allclose(ml.compute_components(evoked, 3, noise=noise).snr, 20, rtol=0.1)
     evoked, noise = read(trials(0))
-    with refuses("no-component"):
+    with refuses("no-component-above-chance"):
         count(evoked, noise=noise)
 
 
