@@ -17,7 +17,7 @@ from ._one_sample import compare_regions, compute_consistency
 from ._picks import read_picks
 from ._places import Places
 from ._result import EffectTests, TopographyTest, axis_of
-from ._sentence import describe_p, describe_point, name_quantity, shown_unit
+from ._sentence import describe_p, describe_point, shown_unit
 from ._study import follows_design
 from ._table import check_columns, read_table
 from ._two_groups import compare_topographies
@@ -47,7 +47,6 @@ __all__ = [
     "influence_rows",
     "inputs_of",
     "map_effects",
-    "name_quantity",
     "places_of",
     "point_columns",
     "read_design",

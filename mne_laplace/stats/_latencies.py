@@ -191,7 +191,7 @@ def _time(
         raise BAD_VALUE(name="window", rule="hold three samples", got=repr(window))
     values = np.empty((*left_out.shape[:3], 1))
     polarities = {}
-    findings = []
+    findings: list[Finding] = []
     for index, place in enumerate(waves.axes.info["ch_names"]):
         own = left_out[:, index, 0, samples]
         polarities[place] = _polarity_of(own) if polarity == "auto" else polarity

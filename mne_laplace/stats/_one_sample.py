@@ -6,8 +6,10 @@ import mne
 import numpy as np
 
 from .._core import Array, Seed, Verbose, verbose
+from ..energy import Scalp
 from ..laplacian import Laplacian
 from ..preparation import Window
+from ._jackknife import pseudo_values
 from ._null_distribution import NullDistribution, PermutationSettings
 from ._result import TopographyTest
 from ._sample import Contrast, Sample, ScalpSample, read_units
@@ -116,21 +118,14 @@ def compare_regions(
     sample = ScalpSample(*read_units(inst, 3), "se", laplacian, a)
     sample.average(window)
     count = sample.data.shape[1]
+    maps = sample.data[:, :, 0].transpose(1, 2, 0)
     first, second = (
-        one.surface.root.T
-        @ one.surface.root
-        / one.quadrature.weights.sum()
-        / one.sphere.radius**2
-        for one in (sample.scalp, sample.scalp.within(b))
+        _energy_per_area(one, maps) for one in (sample.scalp, sample.scalp.within(b))
     )
-    pseudo = np.array(
-        [_pseudo_values(one[:, 0], first - second) for one in sample.data]
-    )
+    pseudo = (first - second).T
     mean = pseudo.mean(axis=1)
     signs = draw_signs(count, n_permutations, np.random.default_rng(rng))
-    floor = (
-        1e-12 * first.trace() * np.einsum("tscn,tscn->t", sample.data, sample.data)
-    ) ** 2
+    floor = 1e-24 * (first**2 + second**2).sum(axis=0)  # of rounding
     pseudo *= ((pseudo**2).sum(axis=1) > floor)[:, None]
     null = NullDistribution(settings, len(signs), two_sided=True)
     limits = []
@@ -157,8 +152,8 @@ def compare_regions(
     )
 
 
-def _pseudo_values(maps: Array, form: Array) -> Array:
-    """Return each unit's part in the mean of ``x_i @ form @ x_j`` over all i ≠ j."""
-    count = len(maps)
-    with_others = ((maps @ form) * (maps.sum(axis=0) - maps)).sum(axis=1) / (count - 1)
-    return (2 * (count - 1) * with_others - count * with_others.mean()) / (count - 2)
+def _energy_per_area(scalp: Scalp, maps: Array) -> Array:
+    """Return the pseudo-values of a region's noise-free SE per area, (n_units, n_times)."""
+    whole, left_out = scalp.surface.without_noise(maps)
+    area = scalp.quadrature.weights.sum() * scalp.sphere.radius**2
+    return pseudo_values(left_out, whole) / area

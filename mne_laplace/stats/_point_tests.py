@@ -245,7 +245,8 @@ class PointTester:
         inputs = permuted.inputs
         own = replace(inputs, values=inputs.values[:, :, peak[:1]]).contrasts()
         own = own.reshape(*own.shape[:2], *self._shape()[1:])
-        at_peak = own[(..., *peak[1:])].T
+        moment: Any = (..., *peak[1:])
+        at_peak = own[moment].T
         model, groups = self._design.model, self._design.groups
         return Influence(
             self._members, model, inputs.weights[1], at_peak, permuted.noise, groups

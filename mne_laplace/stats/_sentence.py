@@ -98,7 +98,7 @@ def write_sentence(result: "EffectMap", alpha: float) -> str:
     contrast = f"{result.contrast}, " if is_named else ""
     numbers = _describe_numbers(result)
     found = result.p_corrected <= alpha
-    where = _name_peak(result, found.any())
+    where = _name_peak(result, bool(found.any()))
 
     if result.unit == "s" and not tested:  # Nobody doubts that it differs from zero.
         return f"{subject} {where} was {', '.join(_describe_estimate(result))}."
