@@ -34,8 +34,8 @@ LINE_NOISE = Cause(
 _DISTURBED = Cause(
     "cap-disturbed",
     "Most of the cap is disturbed in {listed}, where neighbours differ up to {factor:.0f} "
-    "times as much as usual. These data were not used to judge the electrodes or to "
-    "choose a smoothing, but they stay in the recording.",
+    "times as much as usual. The electrodes were judged on the rest, but these data stay "
+    "in the recording.",
     "If they are artefacts, reject such trials, or annotate such moments as BAD.",
 )
 _MOST_LISTED = 8  # recordings in one warning
