@@ -138,7 +138,7 @@ class GroupTests:
         else:
             options = self._recipe.options | {"lambda2": lambda2, "df": None}
             options.pop("bads", None)
-            info = mean_info(self._subjects, self._subjects[0].sites)
+            info = mean_info(self._subjects)
             spline = make_laplacian(self._recipe.method, info, **options)
         region = self._plan.region
         result.laplacian = spline
@@ -178,8 +178,8 @@ class GroupTests:
     @cached_property
     def _whole_caps(self) -> list[mne.Evoked]:
         """Each row's potentials on one cap, with bad ones interpolated and marked."""
-        names = self._subjects[0].sites
-        info = mean_info(self._subjects, names)
+        info = mean_info(self._subjects)
+        names = info["ch_names"]
         averages = []
         for one in self._subjects:
             for item in one.with_values(one.at_sites(names), info):

@@ -35,11 +35,10 @@ def image_study(subjects: Sequence[SubjectMaps]) -> list[Any]:
     recording than of a long one.
     """
     first = subjects[0]
-    lost = set.intersection(*(set(one.steps.bads) for one in subjects))
-    names = [name for name in first.sites if name not in lost]
-    info = info_for_sources(mean_info(subjects, names), None)
+    info = mean_info(subjects)
+    info = info_for_sources(mne.pick_info(info, mne.pick_types(info, eeg=True)), None)
     forward = make_template_forward(info, spacing=Group.SPACING)
-    values = [one.at_sites(names) for one in subjects]
+    values = [one.at_sites(info["ch_names"]) for one in subjects]
     if first.is_power:
         return image_powers(values, info, forward)
     kernel = current_kernel(info, forward)

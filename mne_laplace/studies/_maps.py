@@ -69,10 +69,15 @@ class SubjectMaps(NamedTuple):
         return values[..., rows] if self.is_power else values
 
 
-def mean_info(subjects: Sequence[SubjectMaps], names: Sequence[str]) -> mne.Info:
-    """Return the Info of potentials at the subjects' mean positions of some electrodes."""
-    cap = mean_cap([one.steps.cap for one in subjects], names)
-    return cap.info(subjects[0].steps.sfreq)
+def mean_info(subjects: Sequence[SubjectMaps]) -> mne.Info:
+    """Return the Info of the subjects' mean cap. What is bad in all of them is bad."""
+    first = subjects[0]
+    info = mean_cap([one.steps.cap for one in subjects], first.sites).info(
+        first.steps.sfreq
+    )
+    lost = set.intersection(*(set(one.steps.bads) for one in subjects))
+    info["bads"] = [name for name in first.sites if name in lost]
+    return info
 
 
 @lru_cache(

@@ -33,10 +33,10 @@ def write_methods(
     sentences = [
         *_preparation(steps, recipe),
         *_trials(steps, recipe),
-        *_measure(steps, next(iter(result.values())).band),
         *_operator(subjects),
         *_smoothing(subjects, smoothings, recipe),
         *_electrodes(steps, recipe),
+        *_measure(steps, next(iter(result.values())).band),
         *_energy(result),
         *_sources(recipe, result),
         describe_methods(_analyses(result)),
@@ -81,8 +81,8 @@ def _trials(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
         yield f"Only the events with {query} were used."
     if reject := recipe.trials.reject:
         yield (
-            f"{unit.capitalize()} with a peak-to-peak amplitude over {1e6 * reject:g} µV, "
-            "at any electrode in the average reference, were left out."
+            f"The limit for rejecting {unit} was a peak-to-peak amplitude of "
+            f"{1e6 * reject:g} µV, at any electrode in the average reference."
         )
     kept = sum(sum(one.trials) for one in steps)
     if averages := sum(sum(one.averages) for one in steps):
@@ -169,11 +169,10 @@ def _electrodes(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
     if recipe.electrodes is not None:
         yield f"Only the {len(recipe.electrodes)} electrodes that all files had were used."
     if recipe.repair:
-        repaired = count_of(sum(bool(one.repairs) for one in steps), "subject")
-        yield (
-            "Faulty electrodes were found automatically. Bridges, swaps or brief faults "
-            f"were repaired in {repaired}."
-        )
+        yield "Faulty electrodes were searched for automatically."
+    if repaired := sum(bool(one.repairs) for one in steps):
+        who = count_of(repaired, "subject")
+        yield f"Bridges, swaps or brief faults were repaired in {who}."
     fate = "left out"
     if recipe.options.get("bads", "estimate") == "estimate":
         fate = "estimated from the others"

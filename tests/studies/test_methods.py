@@ -38,7 +38,7 @@ def test_trials_that_are_rejected_are_those_that_mne_rejects(tmp_path):
         kept,
         120 - kept,
     ]
-    assert "peak-to-peak amplitude over 24 µV" in result.methods
+    assert "peak-to-peak amplitude of 24 µV" in result.methods
 
 
 @pytest.mark.parametrize(
