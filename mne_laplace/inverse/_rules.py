@@ -15,14 +15,15 @@ class SourceWeights:
 
 
 class Smoothing:
-    """The choice of lambda2. See the benchmarks inverse_accuracy and real_sources."""
+    """The choice of lambda2. See the benchmarks laura_defaults and inverse_accuracy."""
 
     CONVENTIONAL = 1 / 9  # MNE's, for an SNR of 3
-    # However clean the data, the head model errs by a few percent of their size. A smaller
-    # value fits that error, and ten times as much draws sources inwards.
-    FLOOR = 1e-3
-    # The standardised image is not drawn inwards, and only needs protecting from the head's
-    # error. On real data it fails at a tenth of this with 64 electrodes.
+    # However clean the data, the head model errs by 2 % of their size or more, and a
+    # smaller value fits that error. The median nerve's P30 fails at a third of this, and
+    # three times as much costs two simulated sources 4 mm.
+    FLOOR = 3e-4
+    # The standardised image is not drawn inwards, and so can be protected well from the
+    # head's error. Half of this does as well in simulations, and worse on noisy responses.
     STANDARDIZED = 1 / 9
     # The chance that some sample of pure noise counts as a response.
     FALSE_RESPONSE = 0.01

@@ -70,7 +70,7 @@ def test_clean_data_are_regularised_for_the_head(subject, kind):
     evoked, forward = subject.pick(kind), subject.forward("volume")
     evoked.data[:, evoked.times > 0.05] *= 1000
     operator = ml.make_laura_operator(evoked.info, forward, subject.noise)
-    assert ml.estimate_lambda2(evoked, operator) == 1e-3
+    assert ml.estimate_lambda2(evoked, operator) == 3e-4
 
 
 def test_noise_alone_gets_a_warning(small):

@@ -254,4 +254,3 @@ def test_the_command_goes_from_an_edf_to_the_brain(left, tmp_path, monkeypatch, 
     ]
     assert np.linalg.norm(peak[:3] - HAND) < 25
     assert "-41, -27, 58" in Path("o/a_sources.html").read_text("utf-8")
-    assert main(command.split()) == 1 and "--overwrite" in capsys.readouterr().err

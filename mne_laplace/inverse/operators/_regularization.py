@@ -123,8 +123,8 @@ def estimate_lambda2(
     with a noise covariance gets the most likely value. One without gets that of the least
     expected error, given the noise before time zero, or failing that the one of GCV.
 
-    It is never below 0.001. However clean the data are, the head model errs by a few
-    percent, and a smaller value would fit that error.
+    It is never below 0.0003. However clean the data are, the head model errs by two
+    percent or more, and a smaller value would fit that error.
 
     Parameters
     ----------
