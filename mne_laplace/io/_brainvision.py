@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from ..electrodes import set_types
-from ..recordings import MNE_NAME, is_gap, names_of_type
+from ..recordings import is_gap, names_of_type
 from ._corrections import (
     UNSUPPORTED,
     as_average,
@@ -65,9 +65,7 @@ def read_brainvision(path: Path, **options: Any) -> Any:
     # Segments of a fixed time, or of unequal lengths, are a recording with pauses.
     is_locked = len(zeros) * length == raw.n_times and len(set(zeros % length)) == 1
     if settings.get("segmentationtype") == "MARKERBASED" and is_locked:
-        return cut_at_marks(
-            raw, zeros - zeros[0], length, zeros[0], _ZERO, {MNE_NAME: _ZERO}
-        )
+        return cut_at_marks(raw, zeros - zeros[0], length, zeros[0], _ZERO)
     return raw
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import Array, Cause, Recording, Refusal, warn
 from ..electrodes import has_site_names
-from ..recordings import as_metadata, find_gaps, is_gap, scaled
+from ..recordings import Segments, as_metadata, find_gaps, is_gap, scaled
 
 # UTF-8 and Shift JIS spell the micro sign with two bytes, which MNE reads as Latin-1.
 _MICRO = ("u", "µ", "μ", "mu", "micro", "âµ", "î¼", "\x83ê")
@@ -86,22 +86,19 @@ def cut_segments(
     rows: Sequence[Mapping[str, Any]] = (),
 ) -> mne.BaseEpochs:
     """Return the trials that MNE has read as one recording. ``zero`` is in samples."""
-    data = np.array([raw.get_data(None, at, at + length) for at in starts])
-    events, event_id = number_trials(names, starts + max(round(zero), 0))
-    tmin = -zero / raw.info["sfreq"]
-    metadata = as_metadata(rows) if rows else None
-    return mne.EpochsArray(
-        data, raw.info, events, tmin, event_id, proj=False, metadata=metadata
-    )
+    zero = round(zero)
+    events, event_id = number_trials(names, raw.first_samp + starts + zero)
+    tmin, tmax = np.array([-zero, length - 1 - zero]) / raw.info["sfreq"]
+    options = {"proj": False, "reject_by_annotation": False, "preload": True}
+    epochs = Segments(raw, events, event_id, tmin, tmax, None, **options)
+    epochs.metadata = as_metadata(rows) if any(rows) else None
+    notes = epochs.annotations
+    notes.delete([n for n, text in enumerate(notes.description) if is_gap(text)])
+    return epochs
 
 
 def cut_at_marks(
-    raw: mne.io.BaseRaw,
-    starts: Array,
-    length: int,
-    zero: int,
-    usual: str,
-    row: Mapping[str, str] = {},
+    raw: mne.io.BaseRaw, starts: Array, length: int, zero: int, usual: str
 ) -> mne.BaseEpochs:
     """Return segments that are named by their annotations at time zero.
 
@@ -113,8 +110,8 @@ def cut_at_marks(
         if at in marks and text != usual and not is_gap(text):
             marks[at][str(text)] = extra
     names = ["/".join(own) or usual for own in marks.values()]
-    rows = [{**next(iter(own.values()), {}), **row} for own in marks.values()]
-    epochs = cut_segments(raw, starts, length, zero, names, rows if any(rows) else ())
+    rows = [next(iter(own.values()), {}) for own in marks.values()]
+    epochs = cut_segments(raw, starts, length, zero, names, rows)
     reasons: list[str | None] = [None] * len(starts)
     for start, stop, reason in find_gaps(raw, with_bad=True):
         for index in np.flatnonzero(

@@ -1,6 +1,7 @@
 """EDF and BDF: the pauses between their records, and each signal's unit."""
 
 import warnings
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,12 @@ class Header:
             start = file.read(256).decode("latin-1")
             self._count = int(start[252:].strip(" \0"))
             self._fields = file.read(256 * self._count).decode("latin-1")
-        self.is_interrupted = start[192:197] in ("EDF+D", "BDF+D")
+        self._version = start[195:197]
+        self._duration = start[244:252].strip(" \0")
         self.labels = self._field(0, 16)
         self.transducers = self._field(16, 80)
         self.units = self._field(96, 8)
-        self._sample_size = 3 if path.suffix.lower() == ".bdf" else 2
+        self.sample_size = 3 if path.suffix.lower() == ".bdf" else 2
 
     def _field(self, offset: int, width: int) -> list[str]:
         starts = offset * self._count + width * np.arange(self._count)
@@ -36,7 +38,7 @@ class Header:
 
     def records(self, signal: int) -> Array:
         """Return a signal's bytes on disk, with a row for each record."""
-        ends = self._sample_size * np.cumsum([0, *map(int, self._field(216, 8))])
+        ends = self.sample_size * np.cumsum([0, *map(int, self._field(216, 8))])
         data = np.memmap(self._path, np.uint8, "r", 256 * (self._count + 1))
         whole = data[: len(data) - len(data) % ends[-1]].reshape(-1, ends[-1])
         return whole[:, ends[signal] : ends[signal + 1]]
@@ -45,6 +47,27 @@ class Header:
     def annotation_signals(self) -> list[int]:
         """The signals that hold annotations. The first keeps the time."""
         return [n for n, label in enumerate(self.labels) if label in _ANNOTATIONS]
+
+    def starts(self, which: Any = slice(None)) -> Array:
+        """Return the seconds at which some records begin."""
+        records = self.records(self.annotation_signals[0])[which]
+        return np.array([float(bytes(one).partition(b"\x14")[0]) for one in records])
+
+    @cached_property
+    def is_interrupted(self) -> bool:
+        """Whether there may be pauses. People relabel +D as +C for tools that refuse it."""
+        if self._version != "+C" or not self.annotation_signals:
+            return self._version == "+D"
+        try:
+            duration = float(self._duration)
+            count = len(self.records(0))
+            if count < 2 or np.ptp(self.starts([0, -1])) < count * duration:
+                return False
+            steps = np.diff(self.starts()) / duration
+        except ValueError:  # MNE reads a continuous file without these times.
+            return False
+        # Times that are off throughout are a writer's fault, and no pauses.
+        return bool(np.isclose(np.median(steps), 1) and steps.min() > 0.999)
 
 
 def read_edf(path: Path, **options: Any) -> Any:
@@ -70,8 +93,7 @@ def read_edf(path: Path, **options: Any) -> Any:
 
 def _resumptions(raw: mne.io.BaseRaw, header: Header) -> tuple[Array, Array]:
     """Return the samples that follow a pause, and the seconds lost up to each."""
-    records = header.records(header.annotation_signals[0])
-    starts = np.array([float(bytes(one).partition(b"\x14")[0]) for one in records])
+    starts = header.starts()
     samples = np.arange(len(starts)) * raw.n_times // len(starts)
     lost = starts - starts[0] - samples / raw.info["sfreq"]
     # Writers round the times of records, but by less than a sample.
@@ -104,7 +126,8 @@ def close_pauses(
 
 def _biosemi_epochs(header: Header) -> Array:
     """Return where ActiView resumed saving, which raises bit 16 of its status."""
-    if "Triggers and Status" not in header.transducers:
+    # A conversion to EDF keeps the signal, and only its lower 16 bits.
+    if header.sample_size < 3 or "Triggers and Status" not in header.transducers:
         return np.empty(0)
     status = header.records(header.transducers.index("Triggers and Status"))
     is_new = status[:, 2::3].ravel() % 2 == 1

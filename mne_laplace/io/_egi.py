@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import mne
 import numpy as np
 
-from ..recordings import MNE_NAME, StreamedRaw
+from ..recordings import StreamedRaw
 from ._corrections import (
     UNSUPPORTED,
     cut_segments,
@@ -108,9 +108,7 @@ def _as_trials(raw: mne.io.BaseRaw, mff: Path, segments: list[_Segment]) -> Any:
         raise UNSUPPORTED(fault=fault, instead="one file for each category")
     names = [one.category for one in segments]
     length, zero = layouts[0]
-    codes = dict(zip(samples_of(raw), map(str, raw.annotations.description)))
-    rows = [{MNE_NAME: codes.get(start + zero)} for start in starts]
-    epochs = cut_segments(raw, starts, length, zero, names, rows)
+    epochs = cut_segments(raw, starts, length, zero, names)
     drop_trials(epochs, [one.fault for one in segments])
     return epochs
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import Refusal, import_extra
 from ..recordings import names_of_type
-from ._corrections import as_response, in_volts
+from ._corrections import UNSUPPORTED, as_response, in_volts
 from ._matlab import as_list
 
 _SEVERAL_VARIABLES = Refusal(
@@ -44,6 +44,9 @@ def read_fieldtrip(
     reader: Any = mne.io.read_raw_fieldtrip
     if "avg" in data:
         reader = mne.read_evoked_fieldtrip
+    elif str(data.get("dimord")).startswith(("rpt", "subj")):
+        instead = "raw data, through ft_checkdata, or as an average"
+        raise UNSUPPORTED(fault="holds its trials in one array", instead=instead)
     elif np.ndim(data["trial"][0]) == 2:
         reader = mne.read_epochs_fieldtrip
     with warnings.catch_warnings():

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from .._core import Array, Refusal, Verbose, verbose
-from ..recordings import as_recordings, drop_bad, find_rows, make_evoked
+from ..recordings import Segments, as_recordings, drop_bad, find_rows, make_evoked
 from ._baseline import USUAL_WINDOW, Baseline
 from ._conditions import Events, ExactPools, check_overlap, choose_labels, read_pools
 from ._epocher import Epocher, TrialOptions
@@ -41,7 +41,8 @@ def average_events(
         condition pools are weighted by their numbers of trials.
     %(events)s
     window : (float, float)
-        The seconds around each event of a Raw. Epochs and averages keep their own.
+        The seconds around each event of a Raw. Epochs and averages keep their own, but
+        any other window than the default cuts :ref:`a file's segments <segments>` too.
     %(trial_options)s
     %(verbose)s
 
@@ -62,7 +63,9 @@ def average_conditions(
     """Return the averages of `average_events`, each with the trials that it leaves out."""
     insts = as_recordings(inst)
     is_raw = all(isinstance(one, mne.io.BaseRaw) for one in insts)
-    options = options if is_raw else options._replace(window=None)
+    are_cut = all(isinstance(one, mne.io.BaseRaw | Segments) for one in insts)
+    if not (is_raw or are_cut and not np.array_equal(options.window, USUAL_WINDOW)):
+        options = options._replace(window=None)
     averages = []
     for epocher in make_epochers(
         insts, events, options, only_eeg=is_raw and "eeg" in insts[0]

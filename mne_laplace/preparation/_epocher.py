@@ -33,8 +33,8 @@ from ._baseline import (
     given_baseline,
     shared_baseline,
 )
-from ._conditions import Events, check_overlap, choose_labels, read_pools
-from ._events import NEEDS_TRIALS, Event, read_events
+from ._conditions import Events, check_overlap, choose_labels, match_labels, read_pools
+from ._events import NEEDS_TRIALS, Event, holding_events, read_events
 from ._ica import remove_components
 from ._query import match_query
 from ._readers import TrialReader
@@ -153,6 +153,8 @@ class Epocher:
     ) -> None:
         options = check_trial_options(options)
         insts = as_recordings(inst)
+        if options.event_column is None:
+            insts = [holding_events(one, events) for one in insts]
         self._stored = [stored_baseline(one) for one in insts]
         self.insts = _cleaned(insts, options.ica)
         for one in self.insts if only_eeg else ():
@@ -216,6 +218,11 @@ class Epocher:
             )
         ]
         present = list(dict.fromkeys(event.label for _, event in found))
+        known = [k for one in self.insts for k in getattr(one, "event_id", None) or ()]
+        for name in wanted if options.event_column is None else ():
+            if match_labels(name, known) and not match_labels(name, present):
+                remedy = "All were dropped from the epochs, whose drop_log says why."
+                raise _NO_TRIAL(name=name, why="", remedy=remedy)
         aliases = {event.alias: event.label for _, event in found if event.alias}
         chosen = {}
         for name, labels in choose_labels(events, present, aliases).items():
@@ -247,6 +254,7 @@ class Epocher:
         self, chosen: dict[str, list[tuple[int, Event]]], query: str
     ) -> None:
         matches = [match_query(one, query) for one in self.insts]
+        emptied = []
         for name, own in chosen.items():
             if any(event.row is None for _, event in own):
                 raise _QUERY_OF_TRIGGERS(name=name)
@@ -254,6 +262,11 @@ class Epocher:
             for trial in self.trials[name]:
                 if (trial.run, trial.onset) not in kept:
                     self._drop_reasons[trial[:2]] = NOT_IN_QUERY
+            if not (kept or self._labels):
+                emptied.append(name)
+        # A condition that nobody has named need not meet the query.
+        for name in emptied if len(emptied) < len(chosen) else ():
+            del self.trials[name]
 
     def _check_length(self, window: Window, baseline: Baseline) -> None:
         """Refuse trials that no run can hold, before anything of their size is made."""

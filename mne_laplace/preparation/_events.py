@@ -7,8 +7,15 @@ import mne
 import numpy as np
 
 from .._core import Recording, Refusal, list_names, warn
-from ..recordings import MNE_NAME, is_gap, plain_label, trigger_channels
-from ._conditions import match_labels
+from ..recordings import (
+    MNE_NAME,
+    Segments,
+    end_to_end,
+    is_gap,
+    plain_label,
+    trigger_channels,
+)
+from ._conditions import Events, match_labels, read_pools
 from ._triggers import decode_triggers
 
 NO_VALUE = ("", "n/a", "nan", "None", "<NA>", "NaT")
@@ -57,6 +64,16 @@ def read_events(
     return events + [event for event in triggers if event.label not in labels]
 
 
+def holding_events(inst: Recording, events: Events) -> Recording:
+    """Return a file's segments as a Raw if other marks in them are to start trials."""
+    if not isinstance(inst, Segments):
+        return inst
+    marks = set(inst.annotations.description)
+    pools = read_pools(events, [*inst.event_id, *marks]).values()
+    others = [k for pool in pools for k in pool if not match_labels(k, inst.event_id)]
+    return end_to_end(inst) if any(match_labels(k, marks) for k in others) else inst
+
+
 def _of_epochs(
     epochs: mne.BaseEpochs, wanted: Collection[str], column: str | None
 ) -> list[Event]:
@@ -79,7 +96,8 @@ def _of_epochs(
 
 def _rows_of(epochs: mne.BaseEpochs) -> list[dict[str, Any]]:
     table = epochs.metadata
-    return table.to_dict("records") if hasattr(table, "to_dict") else table or []
+    rows = table.to_dict("records") if hasattr(table, "to_dict") else table or []
+    return [{str(title): cell for title, cell in row.items()} for row in rows]
 
 
 def _of_annotations(

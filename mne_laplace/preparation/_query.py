@@ -22,12 +22,13 @@ def match_query(inst: Recording, query: str) -> Array:
         raise NEEDS_TRIALS(option="query")
     pandas = import_extra("pandas", "bids", "A query")
     if isinstance(inst, mne.BaseEpochs):
-        table = pandas.DataFrame(inst.metadata)
+        table = pandas.DataFrame(inst.metadata).rename(columns=str)
     else:
         notes = inst.annotations
         rows = [dict(extra) for extra in notes.extras]
         own = {"onset": notes.onset - inst.first_time, "duration": notes.duration}
-        table = pandas.DataFrame(rows, range(len(rows))).apply(_as_typed).assign(**own)
+        cells = pandas.DataFrame(rows, range(len(rows)))
+        table = pandas.DataFrame({k: _as_typed(cells[k]) for k in cells} | own)
     try:
         holds = table.eval(query, engine="python", local_dict={}, global_dict={})
     except NameError as error:

@@ -77,6 +77,7 @@ from ._projectors import (
 )
 from ._rates import at_one_rate
 from ._scoring import FlatDataError, mode_energy, scored_moment
+from ._segments import Segments, end_to_end
 from ._spans import Span, Timeline, read_spans
 
 __all__ = [
@@ -89,6 +90,7 @@ __all__ = [
     "PADDING",
     "PAUSE",
     "Padding",
+    "Segments",
     "Span",
     "StreamedEpochs",
     "StreamedRaw",
@@ -113,6 +115,7 @@ __all__ = [
     "data_of",
     "drop_bad",
     "eeglab_info",
+    "end_to_end",
     "events_rate",
     "excused_spans",
     "files_behind",

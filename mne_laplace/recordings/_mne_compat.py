@@ -456,6 +456,8 @@ def apply_bids_positions(inst: Recording, table: Path, frame: Path, kind: str) -
         warnings.filterwarnings(
             "ignore", r"Not setting positions? of \d+ (e[ocm]g/?)+ "
         )
+        # It says so of every EOG too. `prepare_eeg` tells of the electrodes.
+        warnings.filterwarnings("ignore", "There are channels without locations")
         _read_dig_bids(table, frame, raw=inst, datatype=kind)
 
 

@@ -53,6 +53,20 @@ def test_marks_after_a_pause_lie_at_their_samples(tmp_path, suffix):
     assert len(mne.Epochs(raw, None, "go", -0.3, 0.2, preload=True)) == 2
 
 
+@pytest.mark.parametrize(
+    ("starts", "expected"),
+    [([0, 1, 9, 10, 11, 12], [200]), ([0, 2, 4, 6, 8, 10], []), (["x"] * 6, [])],
+)
+def test_pauses_are_found_in_a_file_that_is_called_continuous(
+    tmp_path, starts, expected
+):
+    path = write_edf(tmp_path / "a.edf", starts, {3: "+10.5\x14go"} if expected else {})
+    path.write_bytes(path.read_bytes().replace(b"EDF+D", b"EDF+C"))
+    raw = ml.read_eeg(path)
+    assert pauses(raw) == expected and was_misread(path) == bool(expected)
+    assert list(raw.annotations.onset[2:]) == [3.5] * len(expected)
+
+
 def test_records_that_overlap_are_refused(tmp_path):
     with refuses("unsupported-content"):
         ml.read_eeg(write_edf(tmp_path / "a.edf", [0, 1, 1.5, 3, 4, 5]))
@@ -78,6 +92,8 @@ def test_biosemi_tells_where_saving_resumed(tmp_path):
     status[:100] = status[300:400] = 2**16
     raw = ml.read_eeg(write_edf(tmp_path / "a.bdf", status=status))
     assert pauses(raw) == [300]
+    triggers = np.arange(600) // 50 % 2
+    assert not pauses(ml.read_eeg(write_edf(tmp_path / "a.edf", status=triggers)))
 
 
 @pytest.mark.parametrize("event_rate", [100, 200])
@@ -127,7 +143,29 @@ def test_segments_of_analyzer(tmp_path, untyped):
     trials = DATA.reshape(6, 6, 100).swapaxes(0, 1)
     assert_allclose(1e6 * epochs["a"].get_data(), trials[[0, 4]])
     assert epochs.tmin == -0.2 and epochs.drop_log[2] == ("Bad Interval/",)
-    assert len(ml.make_trials(epochs, "Time 0/")) == 5
+    assert len(ml.make_trials(epochs, "Time 0/", window=(-0.2, 0.7))) == 5
+
+
+@pytest.mark.parametrize("event", ["a", "Time 0/", "Response/R"])
+@pytest.mark.parametrize("window", [(-0.1, 0.3), (-0.1, 0.6)])
+def test_any_mark_of_a_segment_starts_the_trial_that_it_does_in_a_raw(
+    tmp_path, event, window
+):
+    marks = []
+    for index, start in enumerate(range(1, 600, 100)):
+        marks += [("New Segment", "", start, 1), ("Time 0", "", start + 20, 1)]
+        marks += [("Stimulus", "ab"[index % 2], start + 20, 1)]
+        marks += [("Response", "R", start + 30 + 5 * index, 1)]
+    marks += [("Bad Interval", "", 101, 100)]
+    header = "SegmentationType=MARKERBASED SegmentDataPoints=100"
+    path = write_brainvision(tmp_path, header, marks)
+    raw = ml.prepare_eeg(mne.io.read_raw(path))
+    (expected,) = ml.average_events(raw, event, window=window)
+    for segments in ml.read_eeg(path), ml.read_eeg(path)[::-1]:
+        (average,) = ml.average_events(segments, event, window=window)
+        assert average.nave == expected.nave
+        assert_allclose(average.times, expected.times)
+        assert_allclose(average.data, expected.data, atol=1e-15)
 
 
 def test_continuous_brainvision(tmp_path):
@@ -360,6 +398,24 @@ def test_an_average_of_fieldtrip(tmp_path):
     (average,) = ml.read_eeg(tmp_path / "a.mat")
     assert average.nave == 40 and average.tmin == pytest.approx(-0.2)
     assert_allclose(1e6 * average.data, DATA)
+
+
+def test_the_trials_of_fieldtrip(tmp_path):
+    trials = 1e-6 * DATA.reshape(6, 6, 100).swapaxes(0, 1)
+    times = np.arange(100) / RATE - 0.2
+    content = {"label": np.array(NAMES, object), "fsample": float(RATE)}
+    content["trialinfo"] = np.c_[np.ones(6), [7, 8, 8, 8, 7, 8]]
+    content |= {"trial": np.empty(6, object), "time": np.empty(6, object)}
+    for index, trial in enumerate(trials):
+        content["trial"][index], content["time"][index] = trial, times
+    savemat(path := tmp_path / "a.mat", {"data": content})
+    epochs = ml.read_eeg(path)
+    assert [one.nave for one in ml.average_events(epochs, event_column="1")] == [2, 4]
+    assert list(ml.make_trials(epochs, query="`1` == 7").selection) == [0, 4]
+    content |= {"trial": trials, "time": times, "dimord": "rpt_chan_time"}
+    savemat(path, {"timelock": content})
+    with refuses("unsupported-content"):
+        ml.read_eeg(path)
 
 
 def write_curry(folder, epochs, unit="uV"):

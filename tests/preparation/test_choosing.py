@@ -85,6 +85,30 @@ def test_a_query_that_chooses_nothing_is_refused(query, code):
         ml.make_trials(recording(), query=query)
 
 
+def test_a_query_of_events_without_columns():
+    raw = recording().set_annotations(mne.Annotations([2, 4, 6], 0, "go"))
+    assert list(ml.make_trials(raw, query="onset > 3").selection) == [1, 2]
+    with refuses("no-event-column"):
+        ml.make_trials(raw, query="rt < 1")
+
+
+def test_only_a_condition_that_is_named_must_meet_the_query():
+    raw = recording()
+    raw.annotations.append(13, 0, "end")
+    (average,) = ml.average_events(raw, query="rt < 0.8")
+    assert (average.comment, average.nave) == ("go", 3)
+    assert list(ml.make_trials(raw, query="rt < 0.8").event_id) == ["go"]
+    with refuses("no-trial-left"):
+        ml.average_events(raw, ["go", "end"], query="rt < 0.8")
+
+
+def test_a_condition_whose_epochs_were_all_dropped_is_not_called_unknown():
+    raw = recording()
+    raw.annotations.description = np.array(["a"] + ["b"] * 5)
+    with refuses("no-trial-left"):
+        ml.average_events(cut(raw, None).drop([0]), "a")
+
+
 def test_averages_take_no_query():
     with refuses("needs-trials"):
         ml.average_events(cut(recording(), None).average(), query="rt < 1")
