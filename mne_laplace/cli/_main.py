@@ -19,7 +19,8 @@ from ._settings import (
 )
 
 # What the second process imports while the first one computes.
-_FOR_FIGURES = ("matplotlib.pyplot", "mne.viz.topomap", "mne_laplace.viz._pictures")
+_FOR_FIGURES = ("matplotlib.pyplot", "mne.viz.topomap")
+_PAGES = {"run": "mne_laplace.viz._report", "compare": "mne_laplace.viz._study_report"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -48,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     settings = readers[args.command](parser, args) if args.command in readers else None
     with ExitStack() as stack:
         if argv is None and _draws_here(args):
-            stack.enter_context(second_process(*_FOR_FIGURES))
+            stack.enter_context(second_process(*_FOR_FIGURES, _PAGES[args.command]))
         return _execute(parser, args, settings)
 
 
