@@ -22,7 +22,7 @@ def changes(recordings, rng):
         [centred(make(raw).apply(raw)) for make in MAKERS.values()]
         for raw in recordings
     ]
-    for fault in ("noisy", "dead", "pop", "mains"):
+    for fault in ("noisy", "dead", "pop", "line noise"):
         shares = []
         for raw, truths in [*zip(recordings, clean)] * 3:
             spoil(spoiled := raw.copy(), fault, rng)

@@ -11,7 +11,7 @@ from testbed import FAULTS, recordings_of_64, spoil
 from .measure import best_times, table
 
 NEEDS_DATA = True
-KINDS = [fault for fault in FAULTS if fault != "mains"]
+KINDS = [fault for fault in FAULTS if fault != "line noise"]
 
 
 def pyprep(raw):

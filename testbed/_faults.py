@@ -2,13 +2,13 @@
 
 import numpy as np
 
-FAULTS = ("noisy", "dead", "pop", "mains", "swapped", "bridged")
+FAULTS = ("noisy", "dead", "pop", "line noise", "swapped", "bridged")
 
 
 def spoil(raw, fault, rng, name=None, spare=()):
     """Put a fault into a loaded Raw. Return the names of the electrodes that have it.
 
-    Noise and mains have the size of the EEG. A pop starts at 30 times that size and
+    Noise and line noise have the size of the EEG. A pop starts at 30 times that size and
     decays within a second. A swap is with any other electrode, a bridge with the nearest.
     """
     free = [one for one in raw.ch_names if one not in spare]
@@ -38,7 +38,7 @@ def spoil(raw, fault, rng, name=None, spare=()):
             "noisy": size * rng.normal(size=len(own)),
             "dead": -own,
             "pop": 30 * size * (since >= 0) * np.exp(-np.abs(since) / 0.25),
-            "mains": size * 2**0.5 * np.sin(2 * np.pi * 50 * raw.times),
+            "line noise": size * 2**0.5 * np.sin(2 * np.pi * 50 * raw.times),
         }[fault]
     )
     return [name]

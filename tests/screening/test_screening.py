@@ -11,7 +11,7 @@ from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import FAULTS, positions, read_real, recordings_of_64, rows, spoil
 from tests.support import seeds
 
-REASONS = {"dead": "flat", "pop": "popping", "mains": "noisy"}
+REASONS = {"dead": "flat", "pop": "popping", "line noise": "noisy"}
 
 
 @pytest.mark.parametrize("fault", FAULTS)
