@@ -18,6 +18,8 @@ _KNOWN = ("onset", "duration", "trial_type", "name", "type", "status")  # in any
 _SAME = "eeg eog ecg emg ecog seeg dbs gsr resp eyegaze pupil".split()  # noqa: SIM905
 _TYPES = {one: one for one in _SAME}
 _TYPES |= {"heog": "eog", "veog": "eog", "trig": "stim", "temp": "temperature"}
+_OTHER = "misc other ref audio ppg sysclock adc dac pd fiterr accel gyro magn"
+_TYPES |= dict.fromkeys(_OTHER.split(), "misc")
 
 UNREADABLE_TABLE = Refusal("unreadable-table", "Cannot read {path}: {reason}.")
 FAULTY_LINE = Refusal("faulty-line", "{path}, line {line}: {fault}.")
@@ -26,6 +28,11 @@ _UNKNOWN_CHANNELS = Cause(
     "{path} lists {names}, which the recording lacks, so their type and status are not "
     "used.",
     "Spell the names as the recording does.",
+)
+_UNKNOWN_TYPES = Cause(
+    "unknown-channel-type",
+    "{path} gives {names} a type that BIDS does not have for EEG, so they count as misc.",
+    "If they are electrodes, give them the type EEG.",
 )
 
 
@@ -108,8 +115,10 @@ def apply_channels_table(inst: Recording, path: Path) -> None:
     for name, channel in own.items():
         kind = rows[name].get("type", "").lower()
         if kind not in ("", "n/a", "na", "hlu") and not kind.startswith("meg"):
-            types[channel] = _TYPES.get(kind, "misc")
-    set_types(inst.info, types)
+            types[channel] = _TYPES.get(kind)
+    if unknown := [name for name, kind in types.items() if kind is None]:
+        warn(_UNKNOWN_TYPES(path=path.name, names=unknown))
+    set_types(inst.info, {name: kind or "misc" for name, kind in types.items()})
     if any("status" in row for row in rows.values()):
         inst.info["bads"] = [
             own[name] for name in own if rows[name]["status"].lower() == "bad"

@@ -153,8 +153,7 @@ class Epocher:
     ) -> None:
         options = check_trial_options(options)
         insts = as_recordings(inst)
-        if options.event_column is None:
-            insts = [holding_events(one, events) for one in insts]
+        insts = [holding_events(one, events, options.event_column) for one in insts]
         self._stored = [stored_baseline(one) for one in insts]
         self.insts = _cleaned(insts, options.ica)
         for one in self.insts if only_eeg else ():

@@ -54,6 +54,7 @@ def read_events(
         if column is not None:
             raise NEEDS_TRIALS(option="event_column")
         return [Event(inst.comment, 0)]
+    inst = holding_events(inst, list(wanted or ()), column)
     if isinstance(inst, mne.BaseEpochs):
         return _of_epochs(inst, wanted or (), column)
     events = _of_annotations(inst, wanted or (), column)
@@ -64,9 +65,9 @@ def read_events(
     return events + [event for event in triggers if event.label not in labels]
 
 
-def holding_events(inst: Recording, events: Events) -> Recording:
+def holding_events(inst: Recording, events: Events, column: str | None) -> Recording:
     """Return a file's segments as a Raw if other marks in them are to start trials."""
-    if not isinstance(inst, Segments):
+    if column is not None or not isinstance(inst, Segments):
         return inst
     marks = set(inst.annotations.description)
     pools = read_pools(events, [*inst.event_id, *marks]).values()

@@ -82,7 +82,7 @@ def _cut(insts: list[Any], events: Events, options: TrialOptions) -> list[Epoche
     for epocher in epochers:
         for ica in {id(one): one for one in icas if one is not None}.values():
             epocher.info["projs"].extend(deepcopy(ica_projectors(ica, epocher.info)))
-        if not isinstance(insts[0], mne.io.BaseRaw):
+        if not all(isinstance(one, mne.io.BaseRaw) for one in epocher.insts):
             epocher.widen(-np.inf, np.inf)
             continue
         # Whole samples, so that a result does not depend on which end of it was marked.

@@ -11,6 +11,7 @@ from scipy.io import loadmat, savemat
 
 import mne_laplace as ml
 from mne_laplace.io import was_misread
+from mne_laplace.preparation import TrialOptions, prepare_responses, read_events
 from mne_laplace.recordings import find_gaps, for_fif
 from testbed import positions, write_mff
 from tests.io.writers import DATA, NAMES, RATE, cells, write_brainvision, write_edf
@@ -166,6 +167,11 @@ def test_any_mark_of_a_segment_starts_the_trial_that_it_does_in_a_raw(
         assert average.nave == expected.nave
         assert_allclose(average.times, expected.times)
         assert_allclose(average.data, expected.data, atol=1e-15)
+        found = read_events(segments, [event])
+        assert sum(event in one.label for one in found) >= expected.nave
+    noise = mne.make_ad_hoc_cov(raw.info)
+    (trials,) = prepare_responses(segments, event, TrialOptions(window), noise)[0]
+    assert len(trials) == expected.nave
 
 
 def test_continuous_brainvision(tmp_path):

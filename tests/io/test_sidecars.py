@@ -208,3 +208,22 @@ def test_a_blank_covariate_leaves_out_its_subject(tmp_path):
     tsv(table, "file|subject|task|age", *rows[:-1], "11.edf|5|b|")
     with refuses("faulty-design-table"):
         ml.read_study(table, covariates="age")
+
+
+def test_an_electrode_of_a_misspelt_type_is_named(folder):
+    rows = [f"{name}|{'EEG' if n else 'EGG'}" for n, name in enumerate(NAMES)]
+    tsv(folder / "sub-1_task-a_channels.tsv", "name|type", *rows)
+    with warns("unknown-channel-type") as heard:
+        read(folder, "onset")
+    assert heard[0].values["names"] == NAMES[:1]
+
+
+def test_an_eog_needs_no_position(folder):
+    raw = mne.io.RawArray(
+        1e-6 * DATA, mne.create_info(NAMES, 100, ["eog"] + 5 * ["eeg"])
+    )
+    where = mne_bids.BIDSPath("2", task="a", root=folder.parents[1], datatype="eeg")
+    options = {"format": "BrainVision", "allow_preload": True, "verbose": "error"}
+    raw.set_montage("biosemi64", verbose="error")
+    where = mne_bids.write_raw_bids(raw, where, **options)
+    assert ml.read_eeg(where).get_channel_types() == raw.get_channel_types()
