@@ -24,7 +24,7 @@ _THINNEST_CORTEX = 1  # mm; the medial wall, which is no cortex, has a thickness
 _CORTEX_REACH = 0.003  # m from the middle of the grey matter: about its thickness
 _MASK_SAMPLE = 5000  # voxels, which tell a share to within a percent
 _MASK_SLACK = 5  # mm, since a grid keeps that far from the inner skull
-# Of a mask. A true cortex has under 1 % beyond the grid, and one that is 2 cm off, 10 %.
+# Of a mask. A true cortex has under 1 % beyond the grid, and one 2 cm too high has 15 %.
 _MOST_OUTSIDE = 0.05
 
 _FRAME_OF_MASK = "A mask must overlay the T1, or for the template be in MNI152."

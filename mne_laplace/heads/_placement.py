@@ -47,7 +47,7 @@ _SITES_ASTRAY = Cause(
     "Pass a `montage` such as 'easycap-M1' when you read the data.",
 )
 _NO_HEAD_SIZE = Cause(
-    "cap-of-other-size",
+    "template-fits-badly",
     "The electrodes fit the template badly, at {size:.0%} of its size.",
     "Check their positions and their unit.",
 )

@@ -1,4 +1,4 @@
-"""Aligning spikes with each other, by the adaptive filter of Woody (1967).
+"""Aligning spikes with each other, by Woody's adaptive filter.
 
 The trials are whitened, and have the shape (n_spikes, rank, n_times). A lag is the sample
 of a trial that is to be time zero, and ``allowed`` marks the lags that each may have.
