@@ -246,7 +246,7 @@ class SourceSearch:
         """Return the share of the whitened power that each source location explains."""
         data = WhitenedResponse(response, self.epifocus).data
         # A triangular root has the same power in every direction, in fewer maps.
-        maps = np.linalg.qr(data.T, mode="r").T
+        maps = np.transpose(np.linalg.qr(data.T, mode="r"))
         return power_map(self.bases, maps).sum(axis=1, keepdims=True) / (data**2).sum()
 
 

@@ -384,7 +384,7 @@ def _mixture(analysis: SourceAnalysis, singles: Focus) -> list[Finding]:
         if singles.radius is None
         else np.maximum(singles.radius, Spike.APART)
     )
-    apart = np.count_nonzero(distances > limit)
+    apart = int(np.count_nonzero(distances > limit))
     if apart < max(Spike.OTHER_KIND * len(distances), 2):
         return []
     condition = analysis.evoked.comment

@@ -77,7 +77,7 @@ class Markers(NamedTuple):
             title = "Each radius holds its source in 90 % of cases"
         for number, note in enumerate(self.notes):
             labels[number] += f", {note}" * bool(note)
-        for number in np.flatnonzero(~self._is_near(cut).any(axis=1)):
+        for number in np.flatnonzero(~self._is_near(cut).any(axis=1)).tolist():
             labels[number] += ", not in these slices"
         dots = [Line2D([], [], color=one, marker="o", ls="") for one in MARKERS]
         style: dict[str, Any] = {"fontsize": 8, "title_fontsize": 8, "borderpad": 0}
