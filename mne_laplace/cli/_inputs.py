@@ -20,7 +20,7 @@ from ._messages import say
 from ._outputs import is_result
 
 _NO_MATCH = Refusal(
-    "no-such-recording", "There is no such file, and no recording in or matching it."
+    "input-not-found", "There is no such file, and no recording in or matching it."
 )
 _NO_LABEL = Refusal("no-such-label", "No recording has this label. There are: {known}.")
 

@@ -14,7 +14,7 @@ import mne_laplace as ml
 from .._core import Cause, Finding, as_finding, draft_folder, warn
 from ..io import bids_root, entities_of
 from ..preparation import TrialOptions
-from ..recordings import files_behind, for_fif, load_if_short
+from ..recordings import Segments, files_behind, for_fif, load_if_short
 from ..screening import CAP_MISFIT
 from ..studies import (
     Conversion,
@@ -186,7 +186,7 @@ def _write_report(
 
 def _idle_options(inst: Any, settings: Settings) -> Iterator[Finding]:
     if not isinstance(inst, mne.io.BaseRaw):
-        if settings.window != Settings.window:
+        if settings.window != Settings.window and not isinstance(inst, Segments):
             yield IDLE_FLAG(flag="--window", why="on epochs and averages")
         return
     if "demean" in settings.options:

@@ -71,7 +71,7 @@ class Store:
         return json.loads(as_json(Fingerprint(Path(), files, self._options).to_json()))
 
 
-def state_of(entries: Sequence[Entry], bids: bool, source: Path = Path()) -> list[Any]:
+def state_of(entries: Sequence[Entry], bids: bool, source: Path) -> list[Any]:
     """Return what changes with the files of a study's rows, or with their bad channels."""
     root = root_of(source)
     return [

@@ -17,7 +17,7 @@ from .._core import (
     collect_findings,
     verbose,
 )
-from ..components import compute_components, count_components
+from ..components import distinct_components
 from ..energy import compute_surface_energy
 from ..laplacian import (
     Laplacian,
@@ -188,14 +188,8 @@ def _add_averages(
         page.add(f"Average {number}: {evoked.comment or ''}".strip(": "), html)
     timed = [one for one in averages if np.array_equal(one.times, averages[0].times)]
     csds = [laplacian.apply(one) for one in timed]
-    data = np.hstack([one.get_data(laplacian.out_names) for one in csds])
-    power = np.linalg.svd(data, compute_uv=False) ** 2
-    if power.any():
-        for count in range(min(count_components(0.9, power), 5), 0, -1):
-            with collect_findings() as doubts:
-                components = compute_components(csds, count)
-            if not doubts:
-                break
+    if any(one.get_data(laplacian.out_names).any() for one in csds):
+        components = distinct_components(csds, share=0.9, most=5)
         caption = "Distinct oblimax maxima of the Laplacian: up to five, or 90 % of it."
         plot = partial(components.plot, show=False)
         page.add("Components", page.figure(plot, "Components", caption))

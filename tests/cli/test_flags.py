@@ -48,7 +48,12 @@ UNREACHED = {
     *("sphere-off-centre", "sphere-of-other-size", "electrode-at-centre", "no-trans"),
     *("trans-without-mesh", "cap-off-surface", "cap-off-sphere-model", "flat-data"),
     *("silent-sources", "inverse-gcv-too-smooth", "epifocus-misled", "repeated-cell"),
-    *("nothing-to-standardize", "laplacian-of-power", "unequal-source-spaces"),
+    *(
+        "nothing-to-standardize",
+        "laplacian-of-power",
+        "unequal-source-spaces",
+        "electra-needs-grid",
+    ),
     *("unequal-noise", "group-of-one", "inverse-gcv-too-rough"),
     *("neighbors-one-sided", "several-contact-types", "contacts-without-position"),
     *(
