@@ -93,7 +93,8 @@ def draw_scalp(
     image = draw_topomap(axes, factor * values, info, **style)
     if label is not None:
         inset = axes.inset_axes([1.05, 0.1, 0.06, 0.8])
-        axes.figure.colorbar(image, cax=inset, label=label).ax.locator_params(nbins=4)
+        axes.figure.colorbar(image, cax=inset).ax.locator_params(nbins=4)
+        inset.set_ylabel(label, size="small" if len(label) > 20 else None)
 
 
 def plot_peak(result: EffectMap) -> Any:
