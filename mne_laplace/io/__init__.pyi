@@ -3,7 +3,7 @@ from ._files import files_of, header_of
 from ._formats import FOLDER_FORMATS, suffix_of
 from ._read import open_recording, prepare_all, read_eeg, was_misread
 from ._search import is_recording, why_passed_over
-from ._sidecars import FAULTY_LINE, UNREADABLE_TABLE
+from ._sidecars import FAULTY_LINE, UNREADABLE_TABLE, read_json
 
 __all__ = [
     "DESCRIPTION",
@@ -18,6 +18,7 @@ __all__ = [
     "open_recording",
     "prepare_all",
     "read_eeg",
+    "read_json",
     "sidecars_of",
     "suffix_of",
     "was_misread",

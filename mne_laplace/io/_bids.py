@@ -1,6 +1,5 @@
 """Recordings in a BIDS data set, and the sidecars that describe them."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import Cause, Recording, decode_text, import_extra, warn
+from .._core import Cause, Recording, import_extra, warn
 from ..recordings import (
     apply_bids_positions,
     apply_bids_subject,
@@ -19,7 +18,12 @@ from ..recordings import (
 from ._corrections import add_pauses, cut_at_marks, samples_of
 from ._edf import Header, close_pauses
 from ._formats import explain_failure, read_file, suffix_of
-from ._sidecars import UNREADABLE_TABLE, apply_channels_table, read_events_table
+from ._sidecars import (
+    UNREADABLE_TABLE,
+    apply_channels_table,
+    read_events_table,
+    read_json,
+)
 
 DESCRIPTION = "dataset_description.json"
 _DATATYPES = ("eeg", "meg", "ieeg")
@@ -103,7 +107,7 @@ def read_bids(
 
     settings: dict[str, Any] = {}
     for file in named(f"{_kind(path)}.json"):
-        settings = _read_json(file) | settings
+        settings = read_json(file) | settings
     if suffix_of(path) == ".fif":
         options = {"allow_maxshield": True} | options
     insts = read_file(path, options)
@@ -123,13 +127,6 @@ def read_bids(
             )
         apply_bids_subject(inst, path, bids_root(path))
     return insts
-
-
-def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(decode_text(path.read_bytes())[0]))
-    except (ValueError, TypeError) as error:
-        raise UNREADABLE_TABLE(path=path, reason=error) from None
 
 
 def _replace_events(

@@ -1,7 +1,8 @@
 """What the formats' modules share: pauses, segments, averages and units."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import mne
@@ -9,7 +10,7 @@ import numpy as np
 
 from .._core import Array, Cause, Recording, Refusal, warn
 from ..electrodes import has_site_names
-from ..recordings import Segments, as_metadata, find_gaps, is_gap, scaled
+from ..recordings import Segments, StreamedRaw, as_metadata, find_gaps, is_gap, scaled
 
 # UTF-8 and Shift JIS spell the micro sign with two bytes, which MNE reads as Latin-1.
 _MICRO = ("u", "µ", "μ", "mu", "micro", "âµ", "î¼", "\x83ê")
@@ -110,7 +111,7 @@ def cut_at_marks(
         if at in marks and text != usual and not is_gap(text):
             marks[at][str(text)] = extra
     names = ["/".join(own) or usual for own in marks.values()]
-    rows = [next(iter(own.values()), {}) for own in marks.values()]
+    rows: list[Any] = [next(iter(own.values()), {}) for own in marks.values()]
     epochs = cut_segments(raw, starts, length, zero, names, rows)
     reasons: list[str | None] = [None] * len(starts)
     for start, stop, reason in find_gaps(raw, with_bad=True):
@@ -131,6 +132,11 @@ def as_response(raw: mne.io.BaseRaw, tmin: float, name: str) -> Recording:
     """Return a single trial that starts before its event as an average, if it is short."""
     is_response = tmin < 0 and raw.duration <= _LONGEST_RESPONSE
     return as_average(raw, tmin, 1, name) if is_response else raw
+
+
+def read_through(raw: mne.io.BaseRaw, read: Callable[..., Array]) -> mne.io.BaseRaw:
+    """Return a Raw that, unless it is loaded, reads by ``read(raw, start, stop)``."""
+    return raw if raw.preload else StreamedRaw(raw, raw.info.copy(), partial(read, raw))
 
 
 def volts_in(unit: str) -> float | None:

@@ -3,7 +3,6 @@
 import re
 import struct
 import warnings
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +10,8 @@ import mne
 import numpy as np
 
 from .._core import Array
-from ..recordings import StreamedRaw, inspect_fif, restore_names
-from ._corrections import UNSUPPORTED, add_pauses, rescale
+from ..recordings import inspect_fif, restore_names
+from ._corrections import UNSUPPORTED, add_pauses, read_through, rescale
 
 _NEDF_RECORD = 5  # samples
 
@@ -51,10 +50,7 @@ def read_eximia(path: Path, **options: Any) -> Any:
 
 def read_nedf(path: Path, **options: Any) -> mne.io.BaseRaw:
     """Read Neuroelectrics' format, which MNE reads rightly only from a record's start."""
-    raw = mne.io.read_raw_nedf(path, **options)
-    if raw.preload:
-        return raw
-    return StreamedRaw(raw, raw.info.copy(), partial(_read_records, raw))
+    return read_through(mne.io.read_raw_nedf(path, **options), _read_records)
 
 
 def _read_records(raw: mne.io.BaseRaw, start: int, stop: int) -> Array:

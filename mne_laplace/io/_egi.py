@@ -4,7 +4,6 @@ import io
 import re
 import struct
 from contextlib import redirect_stdout, suppress
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -12,11 +11,11 @@ from xml.etree import ElementTree
 import mne
 import numpy as np
 
-from ..recordings import StreamedRaw
 from ._corrections import (
     UNSUPPORTED,
     cut_segments,
     drop_trials,
+    read_through,
     replace_by_pauses,
     rescale,
     samples_of,
@@ -52,9 +51,7 @@ def read_mff(path: Path, **options: Any) -> Any:
         raw = mne.io.read_raw_egi(path, **options)
         if segments:
             return _as_trials(raw, path, segments)
-        if raw.preload:
-            return raw
-        return StreamedRaw(raw, raw.info.copy(), partial(_read_quietly, raw))
+        return read_through(raw, _read_quietly)
 
 
 def _read_quietly(raw: mne.io.BaseRaw, start: int, stop: int) -> Any:

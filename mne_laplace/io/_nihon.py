@@ -1,6 +1,5 @@
 """Nihon Kohden: the midline electrodes, and reading across its blocks."""
 
-from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,8 @@ import numpy as np
 
 from .._core import Array
 from ..electrodes import has_site_names, set_types
-from ..recordings import StreamedRaw, names_of_type
-from ._corrections import UNSUPPORTED, is_marked
+from ..recordings import names_of_type
+from ._corrections import UNSUPPORTED, is_marked, read_through
 
 
 def read_nihon(path: Path, **options: Any) -> mne.io.BaseRaw:
@@ -24,14 +23,13 @@ def read_nihon(path: Path, **options: Any) -> mne.io.BaseRaw:
     # MNE takes any name with a Z for misc, and so FZ, CZ and PZ.
     sites = [one for one in names_of_type(raw.info, "misc") if has_site_names([one])]
     set_types(raw.info, dict.fromkeys(sites, "eeg"))
-    onsets = raw.annotations.onset[is_marked(raw, "EDGE boundary")]
-    if raw.preload or not len(onsets):
-        return raw
-    seams = np.ceil(onsets * raw.info["sfreq"]).astype(int)
-    return StreamedRaw(raw, raw.info.copy(), partial(_read_blocks, raw, seams))
+    has_blocks = is_marked(raw, "EDGE boundary").any()
+    return read_through(raw, _read_blocks) if has_blocks else raw
 
 
-def _read_blocks(raw: mne.io.BaseRaw, seams: Array, start: int, stop: int) -> Array:
+def _read_blocks(raw: mne.io.BaseRaw, start: int, stop: int) -> Array:
     """Read each block by itself, since MNE fails on a part of several."""
+    onsets = raw.annotations.onset[is_marked(raw, "EDGE boundary")]
+    seams = np.ceil(onsets * raw.info["sfreq"]).astype(int)
     edges = [start, *seams[(seams > start) & (seams < stop)], stop]
     return np.hstack([raw.get_data(None, *ends) for ends in pairwise(edges)])

@@ -1,6 +1,7 @@
 """What the tables of BIDS say of a recording: its events and its channels."""
 
 import csv
+import json
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -123,6 +124,14 @@ def apply_channels_table(inst: Recording, path: Path) -> None:
         inst.info["bads"] = [
             own[name] for name in own if rows[name]["status"].lower() == "bad"
         ]
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Return the settings of a sidecar."""
+    try:
+        return dict(json.loads(decode_text(path.read_bytes())[0]))
+    except (ValueError, TypeError) as error:
+        raise UNREADABLE_TABLE(path=path, reason=error) from None
 
 
 def _read_tsv(path: Path, needed: list[str]) -> dict[int, dict[str, str]]:

@@ -11,6 +11,7 @@ from ..recordings import Segments, as_recordings, drop_bad, find_rows, make_evok
 from ._baseline import USUAL_WINDOW, Baseline
 from ._conditions import Events, ExactPools, check_overlap, choose_labels, read_pools
 from ._epocher import Epocher, TrialOptions
+from ._windows import check_window
 
 _POOLED_ERRORS = Refusal(
     "pooled-standard-errors", "{name!r} holds standard errors, which cannot be pooled."
@@ -64,7 +65,8 @@ def average_conditions(
     insts = as_recordings(inst)
     is_raw = all(isinstance(one, mne.io.BaseRaw) for one in insts)
     are_cut = all(isinstance(one, mne.io.BaseRaw | Segments) for one in insts)
-    if not (is_raw or are_cut and not np.array_equal(options.window, USUAL_WINDOW)):
+    window = options.window if are_cut else None
+    if not is_raw and (window is None or check_window(window) == USUAL_WINDOW):
         options = options._replace(window=None)
     averages = []
     for epocher in make_epochers(

@@ -14,7 +14,8 @@ def end_to_end(segments: Segments) -> mne.io.BaseRaw:
     """Return the segments as a Raw with their annotations, and a pause after each."""
     rate = segments.info["sfreq"]
     length = len(segments.times)
-    raw = mne.io.RawArray(np.hstack(data_of(segments)), segments.info, verbose=False)
+    data = np.hstack(list(data_of(segments)))
+    raw = mne.io.RawArray(data, segments.info, verbose=False)
     notes = segments.annotations
     starts = segments.events[:, 0] / events_rate(segments) + segments.tmin
     order = np.argsort(starts)

@@ -42,6 +42,11 @@ _NOT_UTF8 = Cause(
     "{path} is not in UTF-8, so letters with accents may be misread.",
     "If they are, save it as UTF-8.",
 )
+_SEVERAL_SHEETS = Cause(
+    "several-design-sheets",
+    "{count} sheets of {path} hold a design, and only the first is used.",
+    "Hide or remove those that are not meant.",
+)
 
 
 def read_rows(
@@ -57,15 +62,23 @@ def read_rows(
     content = path.read_bytes()
     is_workbook = content.startswith(b"PK\x03\x04")
     nearest: list[str] = []
+    found: list[tuple[list[str], list[str], _Lines]] = []
     for lines in _sheets(path) if is_workbook else _splits(path, content):
         for index, (_, cells) in enumerate(lines[:_DEEPEST_HEADER]):
             titles = _read_titles(cells, [*needed, *optional])
             if set(needed) <= set(titles):
-                return _read_body(path, titles, cells, lines[index + 1 :])
+                found.append((titles, cells, lines[index + 1 :]))
+                break
             if not nearest and len(cells) > 1 and set(needed) & set(titles):
                 nearest = [cell for cell in cells if cell]
-    found = f" Its header has {list_names(nearest, 32)}." if nearest else ""
-    raise NO_HEADER(path=path, columns=" and ".join(needed), found=found)
+        if found and not is_workbook:
+            break
+    if not found:
+        header = f" Its header has {list_names(nearest, 32)}." if nearest else ""
+        raise NO_HEADER(path=path, columns=" and ".join(needed), found=header)
+    if len(found) > 1:
+        warn(_SEVERAL_SHEETS(path=path.name, count=len(found)))
+    return _read_body(path, *found[0])
 
 
 def tidy(text: Any) -> str:

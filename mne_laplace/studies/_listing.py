@@ -1,6 +1,5 @@
 """The files of a study and what is known of each, from a design table or from BIDS."""
 
-import json
 import os
 import re
 import unicodedata
@@ -11,16 +10,16 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .._core import Refusal, as_finding, decode_text
+from .._core import Refusal, as_finding
 from ..electrodes import read_number
 from ..io import (
     DESCRIPTION,
     FAULTY_LINE,
-    UNREADABLE_TABLE,
     bids_root,
     entities_of,
     files_of,
     header_of,
+    read_json,
 )
 from ._design_file import NO_HEADER, read_rows, tidy
 
@@ -279,12 +278,7 @@ def _blank_missing_numbers(people: dict[str, dict[str, str]]) -> None:
 
 def _read_levels(root: Path) -> dict[str, list[str]]:
     path = root / "participants.json"
-    if not path.exists():
-        return {}
-    try:
-        described = dict(json.loads(decode_text(path.read_bytes())[0]))
-    except (ValueError, TypeError) as error:
-        raise UNREADABLE_TABLE(path=path, reason=error) from None
+    described = read_json(path) if path.exists() else {}
     return {
         tidy(name): [tidy(level) for level in one["Levels"]]
         for name, one in described.items()

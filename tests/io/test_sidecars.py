@@ -188,6 +188,9 @@ def test_a_hidden_sheet_is_not_the_design(tmp_path):
         for number, group in enumerate(groups):
             sheet.append([f"{number}.edf", number, group])
             (tmp_path / f"{number}.edf").touch()
+    book.save(tmp_path / "a.xlsx")
+    with warns("several-design-sheets"):
+        ml.read_study(tmp_path / "a.xlsx")
     book.active.sheet_state = "hidden"
     book.active = 1
     book.save(tmp_path / "a.xlsx")
