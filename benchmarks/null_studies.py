@@ -114,7 +114,8 @@ def rates(subjects, band):
             found = [
                 analyse(draw(), band, workers, n < FEWER, rng) for n in range(STUDIES)
             ]
-            yield NUISANCES[nuisance][bool(band)], 100 * np.nanmean(found, axis=0)
+            percent = (100 * np.nanmean(found, axis=0)).round(1)
+            yield NUISANCES[nuisance][bool(band)], percent
 
 
 def run():
