@@ -157,6 +157,10 @@ class WholeCap:
     CLEAR_PARTNERS = {19: 1.3, 32: 1.7}  # a factor, by the number of electrodes
     # Chance adds this to that factor, divided by the number of samples.
     CHANCE_SAMPLES = 18
+    # Noisy averages of sound caps pass that factor by up to a fifth, and nearly all
+    # scrambled ones by this much. Below it a verdict counts for less.
+    DOUBT_OF_PARTNERS = 0.5
+    BENEFIT_OF_DOUBT = 0.2  # of a clear verdict, for each further subject of a cap
     MIDLINE = 0.1  # head radii to each side
     # A step at the midline over steps elsewhere. One reference gives up to 2.4, and 10 in
     # averages, which hold few maps.

@@ -38,12 +38,13 @@ def cap_score(misfit: Misfit, samples: Array, sfreq: float) -> float:
     factor = np.interp(
         count, list(WholeCap.CLEAR_PARTNERS), list(WholeCap.CLEAR_PARTNERS.values())
     )
-    is_clear = contrast > factor + WholeCap.CHANCE_SAMPLES / n_samples
+    factor += WholeCap.CHANCE_SAMPLES / n_samples
+    clarity = np.clip((contrast / factor - 1) / WholeCap.DOUBT_OF_PARTNERS, 0, 1)
     # One source in white noise cannot tell either. Noise alone reaches this eigenvalue.
     noise_edge = (1 + np.sqrt(count / n_samples)) ** 2
     has_maps = n_maps >= WholeCap.LEAST_MAPS
     has_maps &= np.linalg.eigvalsh(correlation)[-2] >= noise_edge
-    return score if is_clear and has_maps else 0
+    return score * clarity if has_maps else 0
 
 
 def _correlation(samples: Array) -> Array:
@@ -80,9 +81,11 @@ def judge_together(subjects: Sequence[Sequence[float]]) -> list[list[bool]]:
     """
     # No one subject, however scrambled, may outweigh the others.
     means = [float(np.clip(np.mean(scores), -1, 1)) for scores in subjects]
+    # Nor may one doubtful subject condemn many whose data cannot tell.
+    of_cap = sum(means) + WholeCap.BENEFIT_OF_DOUBT * (len(means) - 1)
     verdicts = []
     for scores, mean in zip(subjects, means):
-        shared = mean if abs(mean) >= 1 else float(np.mean(means))
+        shared = mean if abs(mean) >= 1 else of_cap
         verdicts.append([(one if abs(one) >= 1 else shared) >= 0 for one in scores])
     return verdicts
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import mne_laplace as ml
 from mne_laplace.screening import judge_caps, screen_runs
 from mne_laplace.simulation import make_info, simulate_raw
-from testbed import error, read_real, tug
+from testbed import error, read_n400, read_real, tug
 from tests.support import seeds, warns
 
 
@@ -107,9 +107,28 @@ def test_a_shared_cap_is_accused_only_if_it_is_scrambled(data):
     assert [n for n, found in judge_caps(sound | {3: wrong[3]}).items() if found] == [3]
 
 
+def test_the_one_wrong_cap_of_a_real_study_is_found(data):
+    evidence = [screen_runs(own, None).cap_evidence for own in read_n400()]
+    found = judge_caps(dict(enumerate(evidence)))
+    assert [index for index in found if found[index]] == [24]
+
+
 def test_doubt_follows_the_subject_and_then_the_cap():
     scores = {"sure": [1, 1], "doubtful": [-0.5, 0.2], "wrong": [-9, -0.5], "too": [1]}
     evidence = {name: {"cap": 1, "scores": own} for name, own in scores.items()}
     evidence["alone"] = {"cap": 2, "scores": [-0.5]}
     accused = {name for name, found in judge_caps(evidence).items() if found}
     assert accused == {"wrong", "alone"}
+    silent = {n: {"cap": 1, "scores": [-0.9 * (n == 0)]} for n in range(10)}
+    assert not any(judge_caps(silent).values())
+
+
+def test_noise_in_averages_accuses_no_cap(data):
+    rng = np.random.default_rng(0)
+    evidence = {}
+    for path in sorted(data.glob("oddball/ch*-ave.fif")):
+        averages = [one.pick("eeg").resample(100) for one in mne.read_evokeds(path)]
+        for one in averages:
+            one.data += 1e-6 * rng.normal(size=one.data.shape)
+        evidence[path] = screen_runs(averages, None).cap_evidence
+    assert not any(judge_caps(evidence).values())
