@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from ._checks import BAD_VALUE
+
 _PREFIX = ".exchange-"
 _WORKSPACE = ".running-"
 
@@ -37,6 +39,8 @@ def workspace(folder: Path) -> Iterator[Path]:
     """
     from filelock import FileLock
 
+    if folder.is_file():
+        raise BAD_VALUE(name="folder", rule="be a folder", got=f"the file {folder}")
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):

@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 from .._core import Cause, Finding, Refusal, as_cell, atomic_path, one_line
 from ..laplacian import compare_smoothings, read_laplacian
-from ..studies import Record, source_of, why_outdated, with_defaults
+from ..studies import Record, intact_outputs, source_of, why_outdated, with_defaults
 from ._messages import in_flags
 from ._outputs import OPERATOR, RECORD, REPORT
 
@@ -89,7 +89,7 @@ def _compare_smoothings(out: Path, records: dict[str, Record]) -> list[Finding]:
 
 
 def _find_outdated(out: Path, records: dict[str, Record]) -> dict[str, Finding]:
-    """Return a finding for each result that an earlier release got wrong."""
+    """Return a finding for each result of a changed input, or of a release's fault."""
     outdated = {}
     for name, record in records.items():
         with suppress(ValueError, OSError):  # The files that would tell may be gone.
@@ -111,7 +111,7 @@ def _list_results(
         found += [one for one in shared if name in one.values.values()]
         notes = [*record["warnings"], *(in_flags(one, "run") for one in found)]
         status = "outdated" if name in outdated else "warning" if notes else "done"
-        whole = all((out / folder / one).exists() for one in record["outputs"])
+        whole = intact_outputs(record, out / folder) == record["outputs"]
         yield record["summary"] | {
             "name": name,
             "recording": record["source"],

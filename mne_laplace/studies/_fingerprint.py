@@ -74,8 +74,8 @@ def root_of(source: Path) -> Path:
 
 
 def stamp_files(root: Path, files: Iterable[Path]) -> dict[str, Stamp]:
-    """Return the size, the date and a digest of each file, by its place."""
-    return {place_of(path, root): _stamp(path) for path in files}
+    """Return the stamp of each file, by its place."""
+    return {place_of(path, root): stamp_file(path) for path in files}
 
 
 def place_of(path: Path, root: Path) -> str:
@@ -111,7 +111,8 @@ def as_json(value: Any) -> str:
     return json.dumps(value, default=plain)
 
 
-def _stamp(path: Path) -> Stamp:
+def stamp_file(path: Path) -> Stamp:
+    """Return a file's size, date and digest, or None if there is no such file."""
     if not path.is_file():
         return None
     status = path.stat()

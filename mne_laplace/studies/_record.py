@@ -20,7 +20,7 @@ from .._core import (
     phrase,
 )
 from .._version import __version__
-from ._fingerprint import Fingerprint, place_of
+from ._fingerprint import Fingerprint, place_of, root_of, stamp_file
 from ._revisions import StoredResult, revised_since, revisions_of
 
 Record: TypeAlias = dict[str, Any]
@@ -34,6 +34,12 @@ _TAKEN = Refusal(
     "result-exists",
     "{path} exists, and comes from {origin}.",
     "Pass `overwrite=True`, or another `folder`.",
+    FileExistsError,
+)
+_ALTERED = Refusal(
+    "result-altered",
+    "{path} has been edited or damaged since it was written.",
+    "Move it away, or pass `overwrite=True`.",
     FileExistsError,
 )
 _NEVER_REPLACED = Refusal(
@@ -83,7 +89,7 @@ class Results:
             if place.endswith((".tsv", ".json"))
         ]
         if changed:
-            return f"an earlier state of {Path(changed[0]).name}"
+            return _earlier_state(changed)
         return why_outdated(record, self.folder, self.source)
 
     def is_done(self, report: bool) -> bool:
@@ -91,13 +97,13 @@ class Results:
         record = None if self.overwrite else self.earlier()
         if record is None or report and record.get("no_report"):
             return False
-        is_whole = self._present(record["outputs"]) == record["outputs"]
+        is_whole = intact_outputs(record, self.folder) == record["outputs"]
         return is_whole and self.change_since(record) is None
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse to write some files, if anything would be lost unasked."""
         record = self.earlier()
-        own = self._present(record["outputs"]) if record else []
+        own = intact_outputs(record, self.folder) if record else []
         others = [name for name in self._present(names) if name not in own]
         if record is None:
             others += self._present([Path(self.name).name])
@@ -110,6 +116,8 @@ class Results:
             return
         if record and own and (origin := self._obstacle(record)):
             raise _TAKEN(path=self.folder / own[0], origin=origin)
+        if record and others and others[0] in record["outputs"]:
+            raise _ALTERED(path=self.folder / others[0])
         if others:
             raise _TAKEN(path=self.folder / others[0], origin="something else")
 
@@ -123,7 +131,7 @@ class Results:
         with locked(self.out):
             self.check(new)
             earlier = self.earlier()
-            old = self._present(earlier["outputs"]) if earlier else []
+            old = intact_outputs(earlier, self.folder) if earlier else []
             kept = []
             if earlier and self.change_since(earlier) is None:
                 if not (self.overwrite or self.follows_inputs):
@@ -133,7 +141,8 @@ class Results:
             for name in set(kept) & set(new):
                 (draft / name).unlink()
             record = self._describe() | {"outputs": sorted({*new, *kept})} | details
-            if not (report or any(map(_is_of_page, kept))):
+            record["written"] = _contents(draft, new) | _contents(self.folder, kept)
+            if not (report or any(name.endswith(".html") for name in kept)):
                 record["no_report"] = True
             text = json.dumps(record, indent=2)
             (draft / Path(self.name).name).write_text(text, "utf-8")
@@ -142,8 +151,8 @@ class Results:
 
     def _obstacle(self, record: Record) -> str | None:
         """Say what a record's results come from, if they may not give way unasked."""
-        if not self.fingerprint.settings:
-            return "earlier work"  # Nothing says that it is the same.
+        if not self.fingerprint.settings or record.get("settings") == {}:
+            return "earlier work"  # `Comparison.save` knows no settings to compare.
         if self.follows_inputs:
             return self._other_work(record, self.fingerprint.changed_files(record))
         return self.change_since(record)
@@ -159,6 +168,9 @@ class Results:
         has_moved = not changed and (
             self.source.is_dir() or then.name == self.source.name
         )
+        # Two designs may list the same recordings, so a study must have left its place.
+        if self.follows_inputs and source_of(record, self.out).exists():
+            has_moved = False
         if not (shares_files and (is_here or has_moved)):
             return phrase("other data")
         if names := self.fingerprint.changed_settings(record):
@@ -201,8 +213,23 @@ def source_of(record: Record, out: Path) -> Path:
     return moved if moved.exists() else Path(record["source"])
 
 
+def intact_outputs(record: Record, folder: Path) -> list[str]:
+    """Return a record's results that are there as they were written.
+
+    An edited one is the user's. A record of format 1 knows them only by name.
+    """
+    names = [name for name in record["outputs"] if os.path.lexists(folder / name)]
+    now = _contents(folder, names)
+    then = now | record.get("written", {})
+    return [name for name in names if then[name] == now[name]]
+
+
 def why_outdated(record: Record, folder: Path, recording: Path) -> str | None:
-    """Name the release and its fault, if a later change concerns a record's results."""
+    """Name the input that has changed since a record, or the fault of its release."""
+    if recording.exists():
+        unlisted = Fingerprint(root_of(recording), {}, {})
+        if changed := unlisted.changed_files(record):
+            return _earlier_state(changed)
     outputs = [folder / name for name in record["outputs"]]
     result = StoredResult(recording, record["settings"], outputs)
     revised = revised_since(record["revisions"])
@@ -220,6 +247,16 @@ def check_replaceable(paths: Sequence[Path], inputs: Iterable[Path]) -> None:
     for one in inputs if existing else ():
         if one.exists() and _identity(one) in existing:
             raise _NEVER_REPLACED(path=existing[_identity(one)], what="an input")
+
+
+def _contents(folder: Path, names: Sequence[str]) -> dict[str, Any]:
+    """Return each file's size and digest. Unlike its date, they survive a copy."""
+    stamps = {name: stamp_file(folder / name) for name in names}
+    return {name: stamp and [stamp[0], stamp[2]] for name, stamp in stamps.items()}
+
+
+def _earlier_state(changed: Sequence[str]) -> str:
+    return f"an earlier state of {Path(changed[0]).name}"
 
 
 def _identity(path: Path) -> tuple[int, int]:

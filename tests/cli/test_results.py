@@ -9,10 +9,12 @@ import mne
 import pandas
 import pytest
 
+import mne_laplace as ml
 from mne_laplace._core import locked, workspace
 from mne_laplace.cli import main
 from mne_laplace.studies import _revisions
 from testbed import rhythm_recording
+from tests.support import refuses
 
 # The command, and the option that makes other results.
 COMMANDS = {
@@ -168,6 +170,70 @@ def test_only_what_the_record_lists_is_removed(name):
 
 
 @each_command
+def test_an_edited_result_is_the_users_and_is_not_current(name, capsys):
+    assert call(name, 0, report=True) == 0
+    record = json.loads(Path("out", RECORDS[name]).read_text())
+    for path in (Path("out", one) for one in record["outputs"][::3]):
+        edited = path.read_bytes() + b"my note"
+        path.write_bytes(edited)
+        assert call(name, 0, report=True) == 1 and path.read_bytes() == edited
+        assert "[result-altered]" in capsys.readouterr().err
+        if name == "run":
+            assert pandas.read_csv("out/summary.csv").status[0] == "incomplete"
+        path.unlink()
+        assert call(name, 0, report=True) == 0 and path.exists()
+    Path("out", PAGES[name]).write_text("mine")
+    assert call(name, 1, "--overwrite") == 0
+    assert Path("out", PAGES[name]).read_text() == "mine"
+
+
+def test_a_movie_does_not_stand_for_a_lost_page(monkeypatch):
+    def make_report(*_, movie, **__):
+        Path(movie).touch()
+        return mne.Report()
+
+    monkeypatch.setattr("mne_laplace.viz.make_report", make_report)
+    assert call("run", 0, "--events", report=True) == 0
+    Path("out", PAGES["run"]).unlink()
+    assert call("run", 0, "--events") == call("run", 0, "--events", report=True) == 0
+    assert Path("out", PAGES["run"]).exists()
+
+
+def test_the_index_marks_the_results_of_a_changed_recording(capsys):
+    assert call("run", 0) == 0
+    shutil.copy("in/2_raw.fif", "in/0_raw.fif")
+    another = ["run", "in/1_raw.fif", "--df", "10", "--out", "out", "--no-report"]
+    assert main(another) == 0 and "[result-outdated]" in capsys.readouterr().err
+    assert pandas.read_csv("out/summary.csv").status[0] == "outdated"
+    Path("in/0_raw.fif").unlink()  # Results outlast a recording that is archived.
+    assert main(another) == 0 and "[result-outdated]" not in capsys.readouterr().err
+
+
+def test_another_design_of_the_same_recordings_does_not_take_a_folder_over(capsys):
+    for folder, subjects in ("one", "ab"), ("two", "ac"):
+        Path(folder).mkdir()
+        rows = "file,subject\n../in/0_raw.fif,{}\n../in/1_raw.fif,{}"
+        Path(folder, "design.csv").write_text(rows.format(*subjects))
+    flags = [
+        "compare",
+        "--events",
+        "move",
+        "rest",
+        "--df",
+        "10",
+        "--out",
+        "out",
+        "--no-report",
+        "--design",
+    ]
+    assert main([*flags, "one/design.csv"]) == 0
+    assert main([*flags, "two/design.csv"]) == 1
+    assert "[result-exists]" in capsys.readouterr().err
+    Path("one").rename("moved")
+    assert main([*flags, "moved/design.csv"]) == 0
+
+
+@each_command
 def test_a_record_cannot_list_what_lies_elsewhere(name):
     assert call(name, 0) == 0
     path = Path("out", RECORDS[name])
@@ -290,3 +356,14 @@ def test_a_dry_run_counts_events_and_writes_nothing(capsys):
         "2 subjects" in printed and "64 Hz, 32 electrodes; move: 4, rest: 4" in printed
     )
     assert not Path("out").exists()
+
+
+def test_a_saved_comparison_is_not_said_to_have_other_settings(capsys):
+    study = ml.read_study("in/design.csv")
+    result = ml.compare_study(study, ["move", "rest"], df=10, verbose="error")
+    with refuses("bad-value"):
+        result.save("in/design.csv", overwrite=True)
+    result.save("out", report=False)
+    assert call("compare", 0) == 1
+    error = capsys.readouterr().err
+    assert "[result-exists]" in error and "--events" not in error
