@@ -23,7 +23,7 @@ from .._core import (
     workspace,
     write_table,
 )
-from ..heads import image_space, load_mri
+from ..heads import image_space, load_mri, sidecar_of, to_mni305
 from ..inverse import foci_columns, spike_columns
 from ..recordings import load_if_short
 from ..studies import Record, Results, ica_path, read_ica, read_input, rhythm_row
@@ -101,7 +101,13 @@ def _describe_results(
 ) -> Results:
     files = {key: getattr(args, key) for key in _FILES}
     own = {key: getattr(args, key) for key in _SETTINGS}
-    own["subjects_dir"] = args.subjects_dir and args.subjects_dir.name
+    # Files that no option names are known by what is taken from them.
+    if args.mri and not (args.forward or args.fiducials):
+        own["fiducials"] = sidecar_of(args.mri)
+    if args.forward and args.subjects_dir:
+        grid = _read_fif(mne.read_forward_solution, args, "forward")["src"][0]
+        affine = to_mni305(grid.get("subject_his_id"), args.subjects_dir)
+        own["subjects_dir"] = affine.round(6)
     fingerprint = fingerprint_of(source, settings, **files, **own)
     inputs = [
         *map(Path, (settings.montage, args.sources)),

@@ -3,7 +3,7 @@ from ._eyes import find_eyes
 from ._fields import MAX_ECCENTRICITY, count_terms, shell_gains
 from ._fsaverage import is_below_cerebrum, template_bem
 from ._grids import template_grid, template_outline
-from ._landmarks import BIDS_KEY
+from ._landmarks import BIDS_KEY, sidecar_of
 from ._legendre import cap_factors, converged_series, truncated_series
 from ._mni import (
     MILLIMETRES,
@@ -82,6 +82,7 @@ __all__ = [
     "scanner_of_cube",
     "scanner_of_grid",
     "shell_gains",
+    "sidecar_of",
     "template_bem",
     "template_grid",
     "template_outline",

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import mne
+import numpy as np
 import pandas
 import pytest
 
@@ -231,6 +232,35 @@ def test_another_design_of_the_same_recordings_does_not_take_a_folder_over(capsy
     assert "[result-exists]" in capsys.readouterr().err
     Path("one").rename("moved")
     assert main([*flags, "moved/design.csv"]) == 0
+
+
+def test_locate_notices_the_files_that_no_option_names(monkeypatch, capsys):
+    def write_landmarks(shift):
+        points = {"LPA": [shift, 0, 0], "NAS": [90, 90, 0], "RPA": [180, 0, 0]}
+        sidecar = {"AnatomicalLandmarkCoordinates": points}
+        Path("in/T1.json").write_text(json.dumps(sidecar))
+
+    def write_transform(shift):
+        trans = {"trans": np.eye(4) + shift * np.eye(4, k=3)}
+        monkeypatch.setattr(mne, "read_talxfm", lambda *_: trans)
+
+    def locate(args, source, settings, stem, *_):
+        Path(f"{stem}_foci.csv").touch()
+
+    monkeypatch.setattr("mne_laplace.cli._locate._locate", locate)
+    forward = mne.read_forward_solution("in/a-fwd.fif")
+    forward["src"][0]["subject_his_id"] = "anna"
+    forward.save("in/a-fwd.fif", overwrite=True)
+    Path("in/T1.nii").touch()
+    for flags, write in (
+        ("--mri in/T1.nii --out mri", write_landmarks),
+        ("--forward in/a-fwd.fif --subjects-dir in --out mni", write_transform),
+    ):
+        words = f"locate in/0_raw.fif --window 0 1 --no-report {flags}".split()
+        write(0)
+        assert main(words) == main(words) == 0
+        write(10)
+        assert main(words) == 1 and "[result-exists]" in capsys.readouterr().err
 
 
 @each_command
