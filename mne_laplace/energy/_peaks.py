@@ -20,7 +20,8 @@ class EnergyComponents:
         The time of the SE peak in seconds.
     start, end : ndarray, shape (n_components,)
         The times of the nearest DSED peaks, or of the ends of the recording. A DSED
-        peak counts once SE has fallen halfway to its next valley.
+        peak counts once SE has fallen halfway to its next valley. A band that would
+        reach SE higher than its own peak ends at the valley before that.
     peak : ndarray, shape (n_components,)
         SE at the peak, in V²/m².
     energy : ndarray, shape (n_components,)
@@ -107,6 +108,21 @@ def _is_above_noise(peak: int, se: Array, lower: Array) -> bool:
     return bool((lower[around] > 0).all())
 
 
+def _short_of_higher(
+    times: Array, se: Array, peak: int, start: float, end: float
+) -> tuple[float, float]:
+    """End a band at the valley before any SE that exceeds its peak.
+
+    Such SE is no component, as when it rises until the recording ends.
+    """
+    higher = np.flatnonzero((se > se[peak]) & (times >= start) & (times <= end))
+    if len(before := higher[higher < peak]):
+        start = times[before[-1] + se[before[-1] : peak].argmin()]
+    if len(after := higher[higher > peak]):
+        end = times[peak + se[peak : after[0]].argmin()]
+    return start, end
+
+
 def find_components(
     times: Array, se: Array, dsed: Array, prominence: float, ci: Array | None
 ) -> EnergyComponents:
@@ -126,7 +142,7 @@ def find_components(
     chosen = []
     for index in np.unique(stretch):
         peak = max(peaks[stretch == index], key=se.__getitem__)
-        start, end = edges[index : index + 2]
+        start, end = _short_of_higher(times, se, peak, *edges[index : index + 2])
         inside = times[slice(*np.searchsorted(times, [start, end]))]
         at = np.r_[start, inside, end]
         energy = trapezoid(np.interp(at, times, se), at)

@@ -165,6 +165,18 @@ def test_dsed_memory_does_not_grow(raw):
     assert peaks[1] < 1.1 * peaks[0]
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_band_leaves_out_a_higher_rise_at_an_end(step):
+    times = np.arange(101) / 100
+    wave = np.exp(-(((times - 0.5) / 0.1) ** 2)) + 3 * np.exp((times - 1) / 0.05)
+    energy = ml.compute_surface_energy(evoked_of(VECTORS[:, :1] * wave[::step]), EXACT)
+    found = energy.find_components(0.05)
+    assert found.names == ["SEC500"]
+    assert_allclose(
+        found.energy, 8 * np.pi / (3 * RADIUS**2) * 0.1 * np.sqrt(np.pi / 2), rtol=0.01
+    )
+
+
 def test_components():
     times = np.arange(100) / 100
     bumps = [

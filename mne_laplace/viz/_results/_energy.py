@@ -69,7 +69,10 @@ def mark_components(axes: Any, found: EnergyComponents, named: bool = True) -> N
         tip = np.array([found.latency[index], 1e6 * found.peak[index]])
         if all((np.abs(tip - other) > least_gaps).any() for other in written):
             written.append(tip)
-            style = {"textcoords": "offset points", "ha": "center", "size": 8}
+            # A name near either end would cross the frame.
+            inner = np.add(axes.get_xlim(), least_gaps[0] * np.array([0.6, -0.6]))
+            side = ("left", "center", "right")[np.searchsorted(inner, tip[0])]
+            style = {"textcoords": "offset points", "ha": side, "size": 8}
             axes.annotate(found.names[index], tip, (0, 3), **style)
 
 
