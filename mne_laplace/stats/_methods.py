@@ -6,6 +6,7 @@ from typing import Any
 
 from ._effect_map import EffectMap, inputs_of, places_of, procedure_of
 from ._result import TopographyTest
+from ._rules import Intervals
 from ._sentence import describe_span, join_words, name_quantity
 
 _MEASURES = {"se": "surface energy", "gfp": "global field power"}
@@ -112,13 +113,15 @@ def _statistics(results: list[EffectMap]) -> Iterator[str]:
             yield "Each group had its own variance, with Welch's degrees of freedom."
         if result.df_effect == 1 and math.isfinite(inputs.welch.most_df):
             yield (
-                "Because of a very small group, the degrees of freedom of t were at most "
-                "those for equal variances (Bell and McCaffrey, 2002)."
+                f"Because a group had fewer than {Intervals.LEAST_FOR_WELCH} members, the "
+                "degrees of freedom of t were capped at what Welch's formula gives if the "
+                "variances are equal (Bell and McCaffrey, 2002)."
             )
         if inputs.design.has_covariates:
             yield (
-                "With covariates, standard errors were robust to unequal variances (HC2), "
-                "with adjusted degrees of freedom (Bell and McCaffrey, 2002)."
+                "With covariates, standard errors were robust to unequal variances (HC2). "
+                "Their degrees of freedom were those of Bell and McCaffrey (2002), for a "
+                "variance that grows as the square root of the leverage."
             )
         if len(inputs.weights[0]) > 1:
             yield (

@@ -17,9 +17,11 @@ class Enhancement:
 class Intervals:
     """When a 95 % interval covers too rarely. See the benchmark stats_contrasts."""
 
-    LEAST_FOR_WELCH = (
-        5  # subjects; with 4, Welch's interval covers 93 %, and with 2, 88 %
-    )
+    # Subjects in a group. With 4, Welch's interval covers 93 %, and with 2, 88 %.
+    LEAST_FOR_WELCH = 5
+    # The degrees of freedom allow for a variance that grows as this power of a subject's
+    # leverage. With 0, a skewed covariate covers 91 % if the noise grows along it.
+    NOISE_BY_LEVERAGE = 0.5
     # One subject's share of a covariate's variance, beyond which the other subjects tell
     # little of the noise that decides the slope. In a small study any extreme has it.
     MOST_LEVERAGE = 0.5

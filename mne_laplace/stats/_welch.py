@@ -37,34 +37,41 @@ class Welch:
         weights = self.members[:, None] * hypothesis.weights
         shapes = weights @ weights.swapaxes(1, 2)
         self._shapes = shapes / np.einsum("gee->g", shapes)[:, None, None]
-        self._means = self.shares @ (1 - hypothesis.leverage)  # for a variance of one
         self._unsteadiness = self._covariance_of_noises()
 
     def _covariance_of_noises(self) -> Array:
         """Return half the covariance of the groups' noises, each with a mean of one.
 
         Its diagonal is one over the degrees of freedom of Bell and McCaffrey (2002). These
-        are n - 1 without covariates, and fewer if a few subjects decide a slope.
+        are n - 1 without covariates, and fewer if a few subjects decide a slope. They are
+        those for a variance that grows towards the ends of a covariate.
         """
         basis = self.hypothesis.basis
-        leverage = self.hypothesis.leverage
-        fitted = np.einsum("gs,sa,sb->gab", self.shares, basis, basis)
-        products = np.einsum("gab,hab->gh", fitted, fitted)
-        products += (self.shares * (1 - 2 * leverage)) @ self.shares.T
-        return products / np.outer(self._means, self._means)
+        variances = self.hypothesis.leverage**Intervals.NOISE_BY_LEVERAGE
+        # The residuals' covariance is diag(variances) + left @ right.T. It is never formed,
+        # since it has a row and a column for each trial.
+        weighted = variances[:, None] * basis
+        left = np.hstack([basis, -weighted])
+        right = np.hstack([basis @ (basis.T @ weighted) - weighted, basis])
+        change = np.einsum("sa,sa->s", left, right)
+        fitted = np.einsum("gs,sa,sb->gab", self.shares, left, right)
+        products = np.einsum("gab,hba->gh", fitted, fitted)
+        products += (self.shares * variances * (variances + 2 * change)) @ self.shares.T
+        means = self.shares @ (variances + change)
+        return products / np.outer(means, means)
 
     @property
     def most_df(self) -> float:
         """What the degrees of freedom of t may reach.
 
         Welch's are too many whenever a very small group happens to vary little. They are
-        then held to those that equal variances would give (Bell and McCaffrey, 2002).
+        then held to what his formula gives for equal variances (Bell and McCaffrey, 2002).
         """
         sizes = self.members.sum(axis=1)
         if sizes.min() >= Intervals.LEAST_FOR_WELCH or sizes.min() == sizes.max():
             return np.inf
-        parts = self._means / self._means.sum()
-        return float(1 / (parts @ self._unsteadiness @ parts))
+        parts = self.shares @ (1 - self.hypothesis.leverage)
+        return float(parts.sum() ** 2 / (parts @ self._unsteadiness @ parts))
 
     def test(self, effects: Array, squares: Array) -> tuple[Array, Array]:
         """Return F and its second df, given each subject's squared residuals."""

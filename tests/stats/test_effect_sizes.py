@@ -72,7 +72,8 @@ def test_a_covariate(values):
     fit = np.linalg.pinv(model)
     leftover = np.eye(24) - model @ fit
     columns = leftover * fit[1] / np.sqrt(leftover.diagonal())
-    eigenvalues = np.linalg.eigvalsh(columns.T @ columns)
+    variances = np.sqrt(1 - leftover.diagonal())
+    eigenvalues = np.linalg.eigvalsh(columns.T * variances @ columns)
     assert_allclose(result.df, eigenvalues.sum() ** 2 / (eigenvalues**2).sum())
 
 
@@ -127,3 +128,14 @@ def test_a_planned_test(values):
     assert_allclose(points, own[::2, 0])
     with refuses("unknown-pick"):
         effects(values, PAIRS, picks="Cz+Iz")
+
+
+@pytest.mark.parametrize("power", [0, 0.5, 1, 2])
+def test_a_skewed_covariate_covers_when_its_noise_grows_along_it(power):
+    years = stats.expon.ppf((np.arange(30) + 0.5) / 30)
+    noise = np.random.default_rng(0).normal(size=(30, 10_000)) * np.c_[years**power]
+    info = mne.create_info(["Cz"], 100, "csd")
+    data = [mne.EvokedArray(one[None], info) for one in noise]
+    design = {"subject": range(30), "years": years}
+    result = ml.map_effects(data, design, n_permutations=1, verbose="error")["years"]
+    assert (result.ci.prod(axis=0) < 0).mean() > 0.935
