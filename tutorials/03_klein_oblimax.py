@@ -93,7 +93,7 @@ for name, laplacian, line in (
     for row, eccentricity in enumerate(eccentricities):
         label = f"{eccentricity}" if laplacian else None
         axes[0].plot(latitudes, errors[row], line, color=f"C{row}", label=label)
-    axes[1].plot(
+    axes[1].plot(  # The paper averages the separations up to 40°.
         eccentricities, errors[:, :-1].mean(axis=1), line, color="k", label=name
     )
 axes[0].set(

@@ -90,7 +90,7 @@ fit.plot()
 limits = 1e3 * fit.confidence_limits()[:, 0, :3]
 for dipole, axis in np.ndindex(2, 3):
     low, high = limits[dipole, axis]
-    print(f"Dipole {dipole}, {'xyz'[axis]}: {low:.0f} to {high:.0f} mm")
+    print(f"Dipole {dipole + 1}, {'xyz'[axis]}: {low:.0f} to {high:.0f} mm")
 print("The truth:", np.round(1e3 * places), sep="\n")
 
 # %%

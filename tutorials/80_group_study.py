@@ -12,6 +12,8 @@ frequencies, and where?*
 # Each rests, or clenches the left or right fist, or imagines it (Schalk et al., 2004). One
 # has many bridged electrodes, and one has line noise. Each subject gets one Laplacian for
 # all its conditions, with its own repairs, and is reduced to a spectrum for each condition.
+# Its smoothing is its own too, which is safe only because we compare within subjects.
+# Groups need one smoothing, which :func:`~mne_laplace.compare_study` gives them.
 
 import mne
 

@@ -47,7 +47,8 @@ design = {
 # and under C3 for the right. ``picks="C3-C4"`` tests the difference of these electrodes.
 # The effect of the hand on it is a double subtraction, from which any constant asymmetry of
 # the head cancels. Right minus left is twice the mean of contralateral minus ipsilateral,
-# so a contralateral drop makes left minus right positive.
+# so a contralateral drop makes left minus right positive. The mean over the grey span is
+# tested, and the band around each curve is its 95 % interval.
 
 spectra = laplacian.apply(trials).compute_psd("welch", 4, 35, tmin=0.5, n_fft=160)
 effects = ml.map_effects(spectra, design, picks="C3-C4", band=(8, 30), rng=0)

@@ -84,7 +84,8 @@ class EffectMap:
         Which of these.
     df : ndarray
         The degrees of freedom of t, or of F's denominator. They are Welch's for groups,
-        and Bell and McCaffrey's with a covariate.
+        and Bell and McCaffrey's with a covariate. If a group has under five subjects,
+        those of t are at most what Welch's formula gives for equal variances.
     df_effect : int
         Those of F's numerator, and 1 for t.
     """
@@ -148,7 +149,8 @@ class EffectMap:
         """Return one sentence for a paper, with the effect's size at its peak.
 
         That size is optimistic, since the peak was chosen for being large. After a cluster
-        test or TFCE the sentence names no place and no time.
+        test or TFCE the sentence names no place and no time. For latencies, a second
+        sentence gives those of the conditions.
 
         Parameters
         ----------

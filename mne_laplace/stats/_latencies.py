@@ -30,45 +30,46 @@ from ._picks import pick_places
 from ._point_tests import PointSettings, PointTester
 from ._reading import read_energy, read_signal, refuse_option, rows_of_cells
 from ._rules import Latency
-from ._sentence import shown_unit
+from ._sentence import join_words, shown_unit
 from ._study import StudyData, each_warning_once
 
 # For each method: its name in a sentence, and its definition.
 _METHODS = {
     "area": (
         "{share} area latency",
-        "the time at which {share} of its area in the window had passed",
+        "the time at which {share} of its area in the window had passed (Kiesel et al., "
+        "2008)",
     ),
     "peak": (
-        "peak latency",
+        f"peak latency (centre above {100 * Latency.TOP:g} %)",
         f"the centre of its part above {100 * Latency.TOP:g} % of its peak in the "
         "window, or above its height at the window's edges if that was more",
     ),
     "onset": (
-        "onset latency",
+        "onset latency ({share} of the peak)",
         "the last time before its peak in the window at which it passed {share} of that "
-        "peak",
+        "peak (after Kiesel et al., 2008)",
     ),
 }
 _SIGNS = {"positive": 1, "negative": -1}
 
 _AT_EDGE = Cause(
     "peak-at-edge",
-    "At {place}, the {polarity} wave of {cell} peaks at or near an edge of the window, or "
-    "has already risen there, in {count} of its {total} jackknife averages. Its latency "
-    "then depends on the window, and its standard error is wrong.",
+    "For {cell}, {wave} peaks at or near an edge of the window, or has already risen there, "
+    "in {count} of its {total} jackknife averages. Its latency then depends on the window, "
+    "and its standard error is wrong.",
     "Choose a window that holds the whole component.",
 )
 _TWO_PEAKS = Cause(
     "several-peaks",
-    "At {place}, the {polarity} wave of {cell} has several peaks of similar height in the "
-    "window, and its latency lies between them.",
+    "For {cell}, {wave} has several peaks of similar height in the window, and its latency "
+    "lies between them.",
     "Choose a window that holds one, or use `method='area'`.",
 )
 _NO_COMPONENT = Refusal(
     "no-component",
-    "At {place}, the average of {cell} is never {polarity} in the window, at least "
-    "without one of its members, and so has no latency.",
+    "For {cell}, {wave} is absent from the window, at least in an average that leaves one "
+    "member out, and so has no latency.",
     "Choose a window and electrodes at which every condition has the component.",
 )
 
@@ -189,16 +190,20 @@ def _time(
     times = waves.axes.times[samples]
     if len(times) < 3:
         raise BAD_VALUE(name="window", rule="hold three samples", got=repr(window))
+    is_energy = bool(waves.axes.method)
     values = np.empty((*left_out.shape[:3], 1))
     polarities = {}
+    timed = []
     findings: list[Finding] = []
     for index, place in enumerate(waves.axes.info["ch_names"]):
         own = left_out[:, index, 0, samples]
         polarities[place] = _polarity_of(own) if polarity == "auto" else polarity
         own = _SIGNS[polarities[place]] * own
+        wave = f"the {polarities[place]} wave at {place}"
+        timed.append("the surface energy" if is_energy else wave)
         for rows in rows_of_cells(design):
             cell = design.cell_name(design.rows.flat[rows[0]])
-            case = {"place": place, "cell": cell, "polarity": polarities[place]}
+            case = {"wave": timed[-1], "cell": cell}
             if own[rows].max(axis=1).min() <= 0:
                 raise _NO_COMPONENT(**case)
             found = find_latencies(own[rows], method, fraction)
@@ -210,12 +215,14 @@ def _time(
     warn(*{one.code: one for one in findings}.values())
     name, rule = (one.format(share=f"{100 * fraction:g} %") for one in _METHODS[method])
     signal = shown_unit(waves.axes.unit)[0]
-    timed = " and ".join(f"the {v} wave at {k}" for k, v in polarities.items())
-    timed = "the surface energy" if waves.axes.method else timed
+    if len(signs := set(polarities.values())) > 1:
+        signal += f" ({', '.join(f'{v} at {k}' for k, v in polarities.items())})"
+    elif not is_energy:
+        signal = f"{signs.pop()} {signal}"
     text = (
-        f"The latency of {timed} was taken as {rule} (after Kiesel et al., 2008). It was "
-        "measured in the jackknife's grand averages (Miller et al., 1998), whose "
-        "pseudo-values were tested (Smulders, 2010)."
+        f"The latency of {join_words(timed)} was taken as {rule}. It was measured in the "
+        "jackknife's grand averages (Miller et al., 1998), whose pseudo-values were tested "
+        "(Smulders, 2010) and give the effect sizes."
     )
     axes = replace(
         average_times(waves, window).axes,

@@ -83,6 +83,24 @@ def _name_axes(result: "EffectMap", index: tuple[int, ...]) -> list[tuple[str, s
 
 def write_sentence(result: "EffectMap", alpha: float) -> str:
     """Return the sentence of `EffectMap.describe`."""
+    return _describe_effect(result, alpha) + _describe_latencies(result)
+
+
+def _describe_latencies(result: "EffectMap") -> str:
+    """Give each compared cell's own latency. Groups count equally, as in the effect."""
+    inputs = result._inputs
+    if result.unit != "s" or not inputs.effect or inputs.design.has_covariates:
+        return ""
+    groups = inputs.design.groups
+    weights = 1 / np.bincount(groups)[groups]
+    parts = []
+    for label, members, values in inputs.cells():
+        mean = np.average(values[:, result.peak[0], 0, 0], weights=weights[members])
+        parts.append(f"{1e3 * mean:z.0f} ms ".replace("-", "−") + f"({label})")
+    return f" The latencies were {join_words(parts)}."
+
+
+def _describe_effect(result: "EffectMap", alpha: float) -> str:
     tested = [one for one in result._inputs.effect if not one.is_held]
     axes = _name_axes(result, result.peak)
     measure = name_quantity(result)
@@ -174,6 +192,8 @@ def _name_peak(result: "EffectMap", is_found: bool) -> str:
     moment = ", ".join(text for text, name in _name_axes(result, result.peak) if name)
     if moment and is_found and len(result.estimate) == 1:
         moment = f"most clearly at {moment}"
+    elif moment and places.is_region:
+        moment = f"at {moment}"
     return f"{place}, {moment}" if moment else place
 
 

@@ -60,7 +60,7 @@ def read_table(
 ) -> Table:
     """Read the ``wanted`` columns, or all. With no ``subject``, each row is a trial."""
     if table is None:
-        table = {subject: range(n_rows)} if subject else {}
+        table = {subject: range(1, n_rows + 1)} if subject else {}
     if not hasattr(table, "keys"):
         kind = "a DataFrame or a dict of columns"
         raise BAD_TYPE(name="design", kind=kind, got=type(table).__name__)

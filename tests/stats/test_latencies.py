@@ -92,6 +92,25 @@ def test_rate_polarity_reference_and_order_change_no_latency():
         assert "95 % CI" in result.describe() and " p " not in result.describe()
 
 
+def test_the_sentence_has_the_polarity_and_latencies_that_give_the_effect():
+    # Groups count equally, so the means are not those over all subjects.
+    peaks = [0.36, 0.3] * 3 + [0.28, 0.26] * 9
+    design = PAIRS | {"group": ["few"] * 6 + ["many"] * 18}
+    evokeds = study(peaks, noise=1e-8, gains=-1)
+    results = ml.compare_latencies(
+        evokeds, design, picks="Cz", method="peak", **OPTIONS
+    )
+    text = results["task"].describe()
+    assert "320 ms (late) and 280 ms (early)" in text
+    assert "negative CSD" in text and "70 %" in text
+    assert_allclose(results["task"].estimate, 0.04, atol=5e-4)
+
+
+def test_without_a_design_subjects_count_from_one():
+    results = ml.compare_latencies(study([0.3] * 4), picks="Cz", **OPTIONS)
+    assert results.influence()["subject"].tolist() == [1, 2, 3, 4]
+
+
 def test_a_window_that_cuts_the_component():
     evokeds = study([0.4, 0.3] * 12)
     options = OPTIONS | {"picks": "Cz", "method": "peak"}

@@ -111,6 +111,8 @@ def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) 
     n_columns = 1 if max(len(one) for one in inputs.labels()) > 22 else 2
     rows = max(-(-len(inputs.labels()) // n_columns), 1 + has_difference)
     panels = _panels(result, picks, 1 + has_difference, labels, (2, rows + 1))
+    across = "Time (s)" if over_time else "Frequency (Hz)"
+    across += "; dotted: latency, with its 95 % interval" * (result.unit == "s")
     for name, weights, axes in panels:
         own = inputs.at(weights, (freq, None) if over_time else (None, time))
         for cell in own.cells():
@@ -133,8 +135,8 @@ def plot_curves(result: EffectMap, picks: Any, show: bool, alpha: float = 0.05) 
         for one in axes:
             if span := (result.window if over_time else result.band):
                 one.axvspan(*span, color="0.92", zorder=0)
-            one.set_title(name, pad=4 + 72 * _LINE * rows)
-            one.set_xlabel("Time (s)" if over_time else "Frequency (Hz)")
+            one.set_title(name, pad=8 + 72 * _LINE * rows)
+            one.set_xlabel(across)
             one.margins(x=0)
             above = {"loc": "lower left", "bbox_to_anchor": (0, 1), **_LEGEND}
             one.legend(ncols=n_columns if one is axes[0] else 1, **above)
@@ -228,7 +230,7 @@ def _draw_differences(axes: Any, own: Any, shifts: Array, factor: float) -> None
     """Draw each subject's contrast, by group or along the covariate."""
     axes.axhline(0, color="0.6", linewidth=0.6)
     title, cells = own.differences()
-    axes.set_title(literal(title), size=10 if len(title) > 30 else None)
+    axes.set_title(literal(title), size="medium" if len(title) > 30 else "large")
     covariate = own.covariate()
     for place, cell in enumerate(cells):
         x = (covariate[1] if covariate else place + shifts)[cell.members]
