@@ -94,7 +94,7 @@ def make_epochers(
     groups: list[tuple[Events, list[int]]] = [(None, [n]) for n in range(len(insts))]
     if read_pools(events):
         present = list(dict.fromkeys(one.comment for one in insts))
-        chosen = choose_labels(events, present)
+        chosen = choose_labels(events, present, exact_first=True)
         groups = [
             (
                 ExactPools({name: labels}),

@@ -101,8 +101,13 @@ def choose_labels(
     present: Sequence[str],
     aliases: Mapping[str, str] = {},
     owner: str = "The recording",
+    *,
+    exact_first: bool = False,
 ) -> dict[str, list[str]]:
-    """Return the labels of each condition's events. By default each is a condition."""
+    """Return the labels of each condition's events. By default each is a condition.
+
+    With ``exact_first``, a name that is a label selects no other, as MNE reads averages.
+    """
     if not present:
         raise _NO_EVENTS(owner=owner.lower())
     pools = read_pools(events, present)
@@ -117,6 +122,8 @@ def choose_labels(
         labels = []
         for member in members:
             found = match_labels(member, present)
+            if exact_first:
+                found = [x for x in found if _tags_of(x) == _tags_of(member)] or found
             if not found and member not in aliases:
                 raise _no_such_event(member, present, owner)
             labels += found or [aliases[member]]

@@ -224,7 +224,8 @@ class Epocher:
                 raise _NO_TRIAL(name=name, why="", remedy=remedy)
         aliases = {event.alias: event.label for _, event in found if event.alias}
         chosen = {}
-        for name, labels in choose_labels(events, present, aliases).items():
+        pools = choose_labels(events, present, aliases, exact_first=self.are_averages)
+        for name, labels in pools.items():
             own = {(run, m.at): (run, m) for run, m in found if m.label in labels}
             chosen[name] = [own[key] for key in sorted(own)]
         self._labels = wanted

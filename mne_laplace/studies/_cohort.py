@@ -37,8 +37,10 @@ class Cohort:
     ----------
     failed : dict
         The reason for each subject whose recordings cannot be used.
-    findings, smoothings, subjects : dict
-        What was warned of in each of the others, its smoothing, and its maps.
+    harmonization : Harmonization
+        What their files hold, and what all are brought to.
+    steps, findings, smoothings, subjects : dict
+        What was done to each of the others and warned of, its smoothing, and its maps.
     """
 
     def __init__(
@@ -52,7 +54,7 @@ class Cohort:
         self._recipe = recipe
         self._event_factors = event_factors
         self._run = run
-        self._steps: dict[str, SubjectSteps] = {}
+        self.steps: dict[str, SubjectSteps] = {}
         self._events = self._read_events(list(read_pools(recipe.events)))
         self._check_design(study.subjects)
 
@@ -63,45 +65,49 @@ class Cohort:
         seen = self._keep_findings(self._run(surveys, None, self.failed))
         contents = {k: list(map(Content.from_json, own)) for k, own in seen.items()}
         self._check_design(list(seen))
-        self._shared = Harmonization({k: jobs[k] for k in seen}, contents, self.failed)
-        self._shared.settle(self._recipe)
-        conditions = self._shared.conditions
+        self.harmonization = Harmonization(
+            {k: jobs[k] for k in seen}, contents, self.failed
+        )
+        self.harmonization.settle(self._recipe)
+        conditions = self.harmonization.conditions
         # A recording may have the tags in another order than the user gave them in.
         if not (self._event_factors and self._events):
             self._events = self._read_events(conditions)
-        self._check_design(list(self._shared.jobs))
+        self._check_design(list(self.harmonization.jobs))
 
     def example(self) -> tuple[Recipe, Content]:
         """Return the settled options and the first file of a subject who takes part."""
-        name = next(name for name in self._shared.jobs if name not in self.failed)
-        return self._shared.jobs[name].recipe, self._shared.contents[name][0]
+        name = next(name for name in self.harmonization.jobs if name not in self.failed)
+        return self.harmonization.jobs[name].recipe, self.harmonization.contents[name][
+            0
+        ]
 
     def table(self) -> Table:
         """Return the design of the subjects' maps."""
         assert self._events is not None
-        return make_table(self.study, self._events, self._steps)
+        return make_table(self.study, self._events, self.steps)
 
     def reduce(self) -> None:
         """Reduce every subject, and again if bad electrodes follow the design."""
         outcomes = self._reduce()
         model = design_of(self.table(), self.study).model
-        if uneven := uneven_bads(list(self._steps.values()), model):
-            self._shared.mark_bad(uneven)
+        if uneven := uneven_bads(list(self.steps.values()), model):
+            self.harmonization.mark_bad(uneven)
             outcomes = self._reduce()
         else:  # Otherwise the next call needs the results of both rounds.
             for name in outcomes:
-                self._shared.jobs[name].store.prune()
-        check_cut_alike(self._steps)
+                self.harmonization.jobs[name].store.prune()
+        check_cut_alike(self.steps)
         self._keep_findings(outcomes)
-        evidence = {name: one.cap_evidence for name, one in self._steps.items()}
+        evidence = {name: one.cap_evidence for name, one in self.steps.items()}
         for name, findings in judge_caps(evidence).items():
             self.findings[name][:0] = findings  # It explains whatever else is said.
 
     def apply_operators(self, pooled: bool) -> None:
         """Choose the smoothing, and make the maps of one subject after the other."""
-        self.smoothings = choose_smoothings(self._steps, self._recipe, pooled)
+        self.smoothings = choose_smoothings(self.steps, self._recipe, pooled)
         unpack = Unpacker()
-        for name, steps in self._steps.items():
+        for name, steps in self.steps.items():
             smoothing = self.smoothings[name]
             arrays = self._run.arrays_of(name)
             variants = unpack(steps, arrays, smoothing.lambda2)
@@ -149,11 +155,13 @@ class Cohort:
 
     def _reduce(self) -> dict[str, Outcome]:
         jobs = [
-            job for name, job in self._shared.jobs.items() if name not in self.failed
+            job
+            for name, job in self.harmonization.jobs.items()
+            if name not in self.failed
         ]
         outcomes = self._run(jobs, "Reduced", self.failed)
         self._check_design(list(outcomes))
-        self._steps = {
+        self.steps = {
             k: SubjectSteps.from_json(one.content) for k, one in outcomes.items()
         }
         return outcomes

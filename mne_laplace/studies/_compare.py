@@ -29,7 +29,7 @@ from ._design import design_of
 from ._group import GroupTests
 from ._jobs import Runner, Workers
 from ._plan import Plan
-from ._prose import describe_rate, write_methods
+from ._prose import describe_pools, describe_rate, write_methods
 from ._quality import describe_subjects
 from ._reading import Reading
 from ._recipe import Recipe
@@ -199,6 +199,7 @@ def compare_study(
         cohort.survey(ica, folder)
         plan.check_against(*cohort.example())
         cohort.reduce()
+        plan.check_picks(recipe, cohort.steps)
         cohort.apply_operators(pooled)
         say(f"Testing {len(cohort.subjects)} subjects")
         comparison = _test(cohort, plan)
@@ -229,6 +230,7 @@ def _test(cohort: Cohort, plan: Plan) -> Comparison:
     lines = [
         result.design,
         describe_rate([one.steps for one in subjects]),
+        *describe_pools(cohort.harmonization.pools),
         *study.remarks,
     ]
     if has_too_many_values(result):
@@ -238,7 +240,7 @@ def _test(cohort: Cohort, plan: Plan) -> Comparison:
     result.left_out = {**study.left_out, **cohort.failed}
     result.failed = list(cohort.failed)
     result.subjects = describe_subjects(study, cohort.subjects, cohort.findings, result)
-    result.methods = write_methods(subjects, smoothings, recipe, result)
+    result.methods = write_methods(cohort, result)
     return result
 
 

@@ -18,6 +18,9 @@ _NOTHING_TO_COMPARE = Refusal(
     "There is nothing to compare.",
     "Name two `events`, or give the design a factor.",
 )
+_FACTOR_LOST = Refusal(
+    "factor-lost", "The subjects who can be used all have the same {name!r}."
+)
 _WRONG_TAGS = Refusal(
     "event-factor-tags",
     "`event_factors` names {factors}, so each condition needs one tag for each of them, "
@@ -95,6 +98,9 @@ def check_design(
             total = len(study.subjects) + len(study.left_out)
             raise _TOO_FEW(count=len(subjects), total=total)
         table = make_table(study, events or {"": [""]}, subjects)
+        whole = make_table(study, events or {"": [""]}, study.subjects)
+        if lost := [name for name in whole if name not in table]:
+            raise _FACTOR_LOST(name=lost[0])
         # An average can be tested against zero.
         if len(table) == 1 and events and is_power:
             raise _NOTHING_TO_COMPARE()

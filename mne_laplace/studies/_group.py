@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import mne
 import numpy as np
 
-from .._core import Cause, Finding, collect_findings, warn
+from .._core import Cause, Finding, as_finding, collect_findings, warn
 from ..energy import compute_surface_energy
 from ..heads import (
     TEMPLATE,
@@ -110,7 +110,8 @@ class GroupTests:
 
     def items(self, what: str) -> list[Any]:
         """Return the "csd" or the "potentials" of each row, as MNE's objects."""
-        return [item for one in self._subjects for item in one.as_mne(what)]
+        order = dict.fromkeys(name for one in self._subjects for name in one.names)
+        return [item for one in self._subjects for item in one.as_mne(what, order)]
 
     def at_every_point(self, data: list[Any], **options: Any) -> EffectMaps:
         """Test at every place, and at every time of averages."""
@@ -124,7 +125,7 @@ class GroupTests:
         if picks is None and window is None:
             return None
         if window is None and self._recipe.band is None:
-            window = (0 if data[0].times[-1] > 0 else None, None)
+            window = (0 if data[0].times[0] < 0 < data[0].times[-1] else None, None)
         options |= self._options
         return map_effects(
             data, band=self._recipe.band, picks=picks, window=window, **options
@@ -152,7 +153,7 @@ class GroupTests:
                 averages, quantity="energy", laplacian=spline, region=region
             )
 
-    def latencies(self, result: Comparison) -> EffectMaps:
+    def latencies(self, result: Comparison) -> EffectMaps | None:
         """Test when the CSD at the picks, or else the surface energy, has its component."""
         plan = self._plan
         options = dict(self._options, method=plan.latency, fraction=plan.fraction)
@@ -161,7 +162,11 @@ class GroupTests:
         else:
             options |= {"data": self._whole_caps, "laplacian": result.laplacian}
             options["region"] = plan.region
-        return compare_latencies(window=plan.mean_window, **options)
+        try:
+            return compare_latencies(window=plan.mean_window, **options)
+        except ValueError as error:  # The other results do not depend on it.
+            warn(as_finding(error).within("{finding} So none were compared."))
+            return None
 
     def on_brain(self, scalp: Mapping[str, EffectMap]) -> EffectMaps:
         """Test a band's power, or the signed currents of averages, at every source."""

@@ -19,6 +19,7 @@ from ..preparation import (
     read_pools,
 )
 from ._jobs import SubjectJob
+from ._passbands import check_filters
 from ._recipe import Recipe
 from ._reduction import NO_CONDITIONS
 from ._survey import Content
@@ -69,12 +70,15 @@ class Harmonization:
         Each subject's job, and what its files hold.
     conditions : list of str
         Those that every cell has.
+    pools : dict
+        The events of each condition that is not simply the event of its name.
     """
 
     jobs: dict[str, SubjectJob]
     contents: dict[str, list[Content]]
     failed: dict[str, Finding] = field(default_factory=dict)
     conditions: list[str] = field(default_factory=list)
+    pools: dict[str, list[str]] = field(default_factory=dict)
 
     def settle(self, recipe: Recipe) -> None:
         """Change the jobs so that their results can be compared."""
@@ -84,6 +88,7 @@ class Harmonization:
             self._fail(subject, reason)
         if self.jobs:
             self._change(self.jobs, trials=settle_times(self.contents, recipe))
+            check_filters(self.contents, recipe)
             self._agree_on_electrodes(recipe)
             self._agree_on_positions()
 
@@ -146,10 +151,14 @@ class Harmonization:
                     )
                 return
         aliases = {k: v for one in files for k, v in one.aliases.items()}
-        chosen = choose_labels(recipe.events, present, aliases, "The study")
+        are_averages = all(one.kind == "averages" for one in files)
+        chosen = choose_labels(
+            recipe.events, present, aliases, "The study", exact_first=are_averages
+        )
         if not is_named:
             chosen = _usual_conditions(chosen, cells)
         self.conditions = list(chosen)
+        self.pools = {k: pool for k, pool in chosen.items() if pool != [k]}
         for subject, own in cells.items():
             lacking = [
                 k

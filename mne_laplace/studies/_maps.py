@@ -1,6 +1,6 @@
 """Each subject's maps, once the study's smoothing is known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -46,12 +46,16 @@ class SubjectMaps(NamedTuple):
     moves: Array
     change: float | None
 
-    def as_mne(self, what: str) -> list[Any]:
-        """Return the "csd" or the "potentials" as an Evoked or a Spectrum for each map."""
-        positions = tuple(tuple(self.steps.cap.positions[name]) for name in self.names)
-        ch_type = "csd" if what == "csd" else "eeg"
-        info = _info_at(tuple(self.names), positions, self.steps.sfreq, ch_type)
-        return self.with_values(getattr(self, what), info)
+    def as_mne(self, what: str, order: Iterable[str]) -> list[Any]:
+        """Return each map's "csd" or "potentials", with the channels in some order."""
+        names = tuple(name for name in order if name in self.names)
+        positions = tuple(tuple(self.steps.cap.positions[name]) for name in names)
+        info = _info_at(
+            names, positions, self.steps.sfreq, "csd" if what == "csd" else "eeg"
+        )
+        return self.with_values(
+            getattr(self, what)[:, find_rows(self.names, names)], info
+        )
 
     def with_values(self, values: Array, info: mne.Info) -> list[Any]:
         """Return some values of each map as MNE's objects."""

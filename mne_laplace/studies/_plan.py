@@ -1,18 +1,31 @@
 """The tests that a comparison is asked for, checked before the work."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core import BAD_VALUE, Refusal, Seed, check_count, check_number, check_option
+from .._core import (
+    BAD_VALUE,
+    Cause,
+    Refusal,
+    Seed,
+    check_count,
+    check_number,
+    check_option,
+    warn,
+)
 from ..heads import TEMPLATE, Anatomy, anatomy_columns
 from ..laplacian import METHODS
 from ..preparation import USUAL_WINDOW, check_window
 from ..stats import read_picks
 from ._limits import MOST_PERMUTATIONS
 from ._recipe import Recipe
+from ._steps import SubjectSteps
 from ._survey import Content
+from ._timing import describe_span
 
 _ONLY_AVERAGES = Refusal(
     "option-needs-averages",
@@ -24,6 +37,17 @@ _NO_SURFACE = Refusal(
     "A `region`, and a `latency` without `picks`, concern the surface energy, which "
     "`method` {method!r} does not give.",
     "Use a spline.",
+)
+_ESTIMATED_PICK = Cause(
+    "planned-electrode-estimated",
+    "The planned electrodes {names} are bad in subjects {subjects}, and are estimated from "
+    "the others in all their conditions. That can halve their CSD.",
+    "Report that, or plan a mean of several electrodes.",
+)
+_DROPPED_PICK = Refusal(
+    "planned-electrode-dropped",
+    "`picks`: {names} are bad in subjects {subjects}, and are left out of the CSD.",
+    "Pass `bads='estimate'`, or plan other electrodes.",
 )
 _NEEDS_OPTION = Refusal("option-needs-another", "`{option}` needs `{other}`, {why}.")
 
@@ -81,7 +105,26 @@ class Plan(NamedTuple):
             slack = 1 / content.sfreq
             early = start is not None and min(ends, default=start) < start - slack
             if early or stop is not None and max(ends, default=stop) > stop + slack:
-                rule = f"lie within the window, {start} to {stop} s"
+                span = describe_span(
+                    [-inf if start is None else start, inf if stop is None else stop]
+                )
+                rule = f"lie within the window, {span} s"
                 raise BAD_VALUE(
                     name="mean_window", rule=rule, got=repr(self.mean_window)
                 )
+
+    def check_picks(self, recipe: Recipe, steps: Mapping[str, SubjectSteps]) -> None:
+        """Tell of planned electrodes that some subjects have not recorded."""
+        if not self.picks:
+            return
+        names = list(next(iter(steps.values())).cap.positions)
+        weights = np.abs(list(read_picks(self.picks, names).values()))
+        # One estimated electrode hardly changes the mean of three or more.
+        is_dropped = recipe.options.get("bads") == "drop"
+        planned = set(compress(names, weights.max(axis=0) > (0 if is_dropped else 0.4)))
+        lacking = {k: planned.intersection(own.bads) for k, own in steps.items()}
+        if lost := sorted(set.union(*lacking.values())):
+            subjects = [name for name, own in lacking.items() if own]
+            if is_dropped:
+                raise _DROPPED_PICK(names=lost, subjects=subjects)
+            warn(_ESTIMATED_PICK(names=lost, subjects=subjects))

@@ -1,20 +1,24 @@
 """The paragraph that reports a comparison, from the record of what was done."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import mne
 
-from .._core import count_of, with_references
+from .._core import count_of, list_names, with_references
 from .._version import __version__
 from ..preparation import FILTER_KIND, WELCH_WINDOW, describe_left_out
 from ..stats import describe_methods
+from ._cohort import Cohort
 from ._maps import SubjectMaps
+from ._passbands import describe_passband
 from ._recipe import Recipe
 from ._rules import Group
 from ._smoothing import ChosenSmoothing
 from ._steps import SubjectSteps
+from ._survey import Content
+from ._timing import describe_span
 
 if TYPE_CHECKING:
     from ._comparison import Comparison
@@ -22,16 +26,21 @@ if TYPE_CHECKING:
 _GCV = "generalised cross-validation (Craven and Wahba, 1979)"
 
 
-def write_methods(
-    subjects: Sequence[SubjectMaps],
-    smoothings: Sequence[ChosenSmoothing],
-    recipe: Recipe,
-    result: "Comparison",
-) -> str:
+def write_methods(cohort: Cohort, result: "Comparison") -> str:
     """Return the paragraph, and after it the papers that it cites."""
-    steps = [one.steps for one in subjects]
+    recipe = cohort.example()[0]
+    subjects = list(cohort.subjects.values())
+    smoothings = list(cohort.smoothings.values())
+    steps = list(cohort.steps.values())
+    files = [
+        one for name in cohort.steps for one in cohort.harmonization.contents[name]
+    ]
     sentences = [
+        f"We analysed {len(steps)} subjects.",
+        describe_rate(steps),
+        *_stored_filters(files),
         *_preparation(steps, recipe),
+        *describe_pools(cohort.harmonization.pools),
         *_trials(steps, recipe),
         *_operator(subjects),
         *_smoothing(subjects, smoothings, recipe),
@@ -57,9 +66,20 @@ def describe_rate(steps: Sequence[SubjectSteps]) -> str:
     return f"Data that were sampled at {listed} Hz were brought to {used:g} Hz."
 
 
+def describe_pools(pools: Mapping[str, list[str]]) -> Iterator[str]:
+    """Say which events each condition holds."""
+    for name, events in pools.items():
+        yield f"The condition {name} consisted of {list_names(events, 20)}."
+
+
+def _stored_filters(files: Sequence[Content]) -> Iterator[str]:
+    # MNE gives a file without a filter the band from zero to the Nyquist frequency.
+    if any(one.passband != [0, one.sfreq / 2] for one in files):
+        bands = " or ".join(sorted(set(map(describe_passband, files))))
+        yield f"The files stated a pass band of {bands}."
+
+
 def _preparation(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
-    yield f"We analysed {len(steps)} subjects."
-    yield describe_rate(steps)
     low, high = recipe.reading.filter or (None, None)
     if low and high:
         yield f"The data were filtered from {low:g} to {high:g} Hz with {FILTER_KIND}."
@@ -77,6 +97,8 @@ def _preparation(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]
 def _trials(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
     segments = steps[0].segments
     unit = f"segments of {segments:g} s" if segments else "trials"
+    if blocks := sum(one.blocks for one in steps):
+        yield f"The {blocks} events were cut into {unit} that overlapped by half."
     if query := recipe.trials.query:
         yield f"Only the events with {query} were used."
     if reject := recipe.trials.reject:
@@ -84,33 +106,37 @@ def _trials(steps: Sequence[SubjectSteps], recipe: Recipe) -> Iterator[str]:
             f"The limit for rejecting {unit} was a peak-to-peak amplitude of "
             f"{1e6 * reject:g} µV, at any electrode in the average reference."
         )
-    kept = sum(sum(one.trials) for one in steps)
-    if averages := sum(sum(one.averages) for one in steps):
-        if not all(one.knows_trials for one in steps):
-            yield f"The data were {averages} stored averages of unknown numbers of trials."
-        else:
-            yield f"The data were {kept} trials, stored as {averages} averages."
-        return
-    lost: Counter[str] = Counter()
-    for one in steps:
-        for counts in one.left_out:
-            lost.update(counts)
-    lost += {"rejected in the files, in any condition": sum(s.dropped for s in steps)}
-    without = {0: "none was", 1: "1 was"}.get(lost.total(), f"{lost.total()} were")
-    why = f" ({describe_left_out(lost)})" if lost else ""
-    yield f"In all, {kept} {unit} were used, and {without} left out{why}."
+    stored = [nave for one in steps for nave in one.averages]
+    if 1 in stored:  # which MNE gives an average that does not state its trials
+        yield f"We used {len(stored)} stored averages of unknown numbers of trials."
+    elif stored:
+        yield f"We used {len(stored)} stored averages of {sum(stored)} trials in all."
+    kept = sum(sum(one.trials) for one in steps) - sum(stored)
+    lost = sum((Counter(own) for one in steps for own in one.left_out), Counter[str]())
+    dropped = sum(one.dropped for one in steps)
+    used = f"{'Besides those' if stored else 'In all'}, {kept} {unit} were used"
+    if lost:
+        verb = "was" if lost.total() == 1 else "were"
+        yield f"{used}, and {lost.total()} {verb} left out ({describe_left_out(lost)})."
+    elif kept:
+        yield f"{used}." if dropped else f"{used}, and none was left out."
+    if dropped:
+        yield (
+            f"The files list {count_of(dropped, 'further trial')}, of any of their "
+            "conditions, as rejected."
+        )
 
 
 def _measure(
     steps: Sequence[SubjectSteps], band: tuple[float, float] | None
 ) -> Iterator[str]:
     first = steps[0]
-    span = "from {:z.3g} to {:z.3g} s".format(*first.window)
+    span = f"from {describe_span(first.window)} s"
     if band is None:
         yield f"Each condition's average ran {span}, {_baseline(steps)}."
         return
     if first.segments:
-        whole = "event" if first.block_length else "recording"
+        whole = "event" if first.blocks else "recording"
         span = f"over the whole of each {whole}"
     seconds = min(first.window[1] - first.window[0] + 1 / first.sfreq, WELCH_WINDOW)
     yield (
@@ -123,9 +149,9 @@ def _measure(
 def _baseline(steps: Sequence[SubjectSteps]) -> str:
     known = [one.baseline for one in steps if one.baseline]
     if not known:
-        return "and no baseline was subtracted"
+        return "and we subtracted no baseline"
     where = f" in {len(known)} of the subjects" if len(known) < len(steps) else ""
-    return "with a baseline from {:z.3g} to {:z.3g} s".format(*known[0]) + where
+    return f"with a baseline from {describe_span(known[0])} s{where}"
 
 
 def _operator(subjects: Sequence[SubjectMaps]) -> Iterator[str]:

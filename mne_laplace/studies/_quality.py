@@ -51,7 +51,7 @@ def describe_subjects(
 def _describe_trials(steps: SubjectSteps, cells: Mapping[Cell, Any]) -> tuple[str, str]:
     """Return how many trials each map has, and how many it has lost."""
     parts = _name_parts(cells, list(dict.fromkeys(steps.conditions)))
-    counts = steps.trials if steps.knows_trials else ["unknown"] * len(parts)
+    counts = ["unknown"] * len(parts) if 1 in steps.averages else steps.trials
     lost = [(k, describe_left_out(steps.left_out[n])) for n, k in parts]
     lost.append(("in the files", f"{steps.dropped} rejected" if steps.dropped else ""))
     return (

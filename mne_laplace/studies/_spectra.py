@@ -11,7 +11,7 @@ from ..preparation import WELCH_WINDOW, check_band, welch_starts
 from ._rules import Rhythm
 
 _TOP = 40  # Hz, of a spectrum that is drawn; line noise lies above it
-_PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
+PASSED = 0.9  # of the Nyquist frequency, which resampling leaves as it is
 
 _UNDER_A_CYCLE = Refusal(
     "band-under-a-cycle",
@@ -57,7 +57,7 @@ def band_around(band: Any, sfreq: float, n_times: int) -> tuple[float, float | N
     """Return a wider band, as a figure of a spectrum has it, as far as trials hold it."""
     low, high = check_band(band, sfreq / 2)
     lowest = np.ceil(sfreq / min(n_times, WELCH_WINDOW * sfreq) - 1e-6)
-    highest = min(max(_TOP, (high or np.inf) + 10), _PASSED * sfreq / 2)
+    highest = min(max(_TOP, (high or np.inf) + 10), PASSED * sfreq / 2)
     return min(lowest, low or 1), high and max(highest, high)
 
 

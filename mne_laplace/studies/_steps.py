@@ -16,16 +16,16 @@ class SubjectSteps(NamedTuple):
     ----------
     rates, sfreq : list of float, float
         The sampling rates of the files, and that of the trials.
-    trials, averages : list of int
-        The trials or segments, and the stored averages, that went into each map.
-    knows_trials : bool
-        Whether every stored average states its trials. One that does not counts as one.
+    trials : list of int
+        The trials or segments that went into each map.
+    averages : list of int
+        The trials of each stored average that was used, or 1 if it does not state them.
     left_out : list of dict
         How many trials were left out here, for each reason.
     dropped : int
         How many more the files list as rejected, in any condition.
-    segments, block_length : float | None
-        The seconds in a segment, and in the median block that was cut into such.
+    segments, blocks, block_length : float | None, int, float | None
+        The seconds in a segment, and the number and median length of the events cut so.
     bads : list of str
         The electrodes that were not used, whether they were marked or found.
     suspects, line_noise : dict, list of str
@@ -39,7 +39,6 @@ class SubjectSteps(NamedTuple):
     conditions: list[str]
     trials: list[int]
     averages: list[int]
-    knows_trials: bool
     left_out: list[dict[str, int]]
     dropped: int
     rates: list[float]
@@ -47,6 +46,7 @@ class SubjectSteps(NamedTuple):
     window: tuple[float, float]
     baseline: tuple[float, float] | None
     segments: float | None
+    blocks: int
     block_length: float | None
     has_ica: bool
     cap: CapGeometry

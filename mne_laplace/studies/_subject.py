@@ -62,13 +62,13 @@ def reduce_subject(
             variants.append(reduced._replace(laplacian=mended))
     operators, arrays = _pack(variants)
     epocher = reduced.epocher
+    blocks = _block_lengths(epocher)
     cap = CapGeometry.of(insts[0].info)
     bads = {name for one in screened.insts for name in one.info["bads"]}
     steps = SubjectSteps(
         conditions=[name for name, _ in reduced.parts],
         trials=reduced.counts,
-        averages=[_count_averages(epocher, *part) for part in reduced.parts],
-        knows_trials=all(getattr(one, "nave", None) != 1 for one in insts),
+        averages=_stored_averages(epocher),
         left_out=[epocher.left_out(*part) for part in reduced.parts],
         dropped=sum(map(_count_dropped, insts)),
         rates=[one.info["sfreq"] for one in insts],
@@ -76,7 +76,8 @@ def reduce_subject(
         window=_span_of(epocher),
         baseline=epocher.baseline,
         segments=epocher.segments,
-        block_length=_block_length(epocher),
+        blocks=len(blocks),
+        block_length=float(np.median(blocks)) if blocks else None,
         has_ica=has_ica,
         cap=cap,
         cap_evidence=screened.cap_evidence,
@@ -122,9 +123,9 @@ def _if_possible(
         return []
 
 
-def _count_averages(epocher: Epocher, name: str, runs: range) -> int:
-    insts = [epocher.insts[trial.run] for trial in epocher.trials_of(name, runs)]
-    return sum(isinstance(one, mne.Evoked) for one in insts)
+def _stored_averages(epocher: Epocher) -> list[int]:
+    insts = [epocher.insts[one.run] for own in epocher.trials.values() for one in own]
+    return [round(one.nave) for one in insts if isinstance(one, mne.Evoked)]
 
 
 def _count_dropped(inst: Any) -> int:
@@ -137,13 +138,13 @@ def _span_of(epocher: Epocher) -> tuple[float, float]:
     return float(epocher.times[0]), float(epocher.times[-1])
 
 
-def _block_length(epocher: Epocher) -> float | None:
+def _block_lengths(epocher: Epocher) -> list[float]:
+    """Return the seconds of each event that was cut into half-overlapping segments."""
     if epocher.segments is None or list(epocher.trials) == [WHOLE]:
-        return None
+        return []
     trials = {one for own in epocher.trials.values() for one in own}
     counts = Counter((one.run, one.onset) for one in trials)
-    # The segments overlap by half.
-    return WELCH_WINDOW * float(np.median(list(counts.values())) + 1) / 2
+    return [WELCH_WINDOW * (count + 1) / 2 for count in counts.values()]
 
 
 def _pack(variants: list[Reduced]) -> tuple[list[dict[str, Any]], dict[str, Array]]:

@@ -25,7 +25,7 @@ class Content(NamedTuple):
 
     ``kind`` is "raw", "epochs" or "averages". ``events`` counts the trials of each name,
     and ``blocks`` are the names that have a duration. Epochs and averages have an
-    ``extent`` in seconds, and may have a ``baseline``.
+    ``extent`` in seconds, and may have a ``baseline``. The ``passband`` is the header's.
     """
 
     kind: str
@@ -36,6 +36,7 @@ class Content(NamedTuple):
     blocks: list[str]
     extent: list[float] | None
     offset: float
+    passband: list[float]
     baseline: tuple[float, float] | None
 
     @classmethod
@@ -93,6 +94,7 @@ def survey_file(
         [label for label, own in durations.items() if is_block(own)],
         extent,
         grid_offset(first),
+        [float(first.info["highpass"]), float(first.info["lowpass"])],
         shared_baseline([stored_baseline(one) for one in insts]),
     )
 

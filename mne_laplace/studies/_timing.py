@@ -22,15 +22,24 @@ from ._survey import Content
 Contents = Mapping[str, Sequence[Content]]  # each subject's files
 Interval = tuple[float, float]
 
-# Of the usual epoch, which a subject's must hold if no window is given.
-_LEAST_COVER = 0.9
+# Of the usual epoch. A subject who holds less than half would cost the others too much.
+_LEAST_COVER = 0.5
+_NOTICEABLE_LOSS = 0.1
 
 _OUTSIDE = Refusal(
     "window-outside-study",
     "`window` must lie between {start:g} and {stop:g} s, where the trials are, got {got}.",
 )
 _SHORT = Cause(
-    "trials-shorter-than-most", "Its trials span {own} s, where most span {usual} s."
+    "trials-too-short",
+    "Its trials span only {own} s, and lack too much of {needed} s.",
+    "To keep it, pass a shorter `window`.",
+)
+_CROPPED = Cause(
+    "trials-cropped",
+    "Subjects {subjects} have shorter trials than the usual {usual} s, so all are analysed "
+    "from {shared} s.",
+    "To keep more, leave those subjects out.",
 )
 _NO_DURATION = Refusal(
     "events-without-duration",
@@ -68,26 +77,38 @@ def files_in(contents: Contents) -> list[Content]:
 
 
 def too_short(contents: Contents, window: Window | None) -> dict[str, Finding]:
-    """Return the subjects whose epochs lack the window, or much of the usual epoch."""
+    """Return the subjects whose epochs lack the window, or most of the usual epoch."""
     files = files_in(contents)
-    cut = [one.extent for one in files if one.extent]
-    if not cut:
+    usual = _usual_extent(files)
+    if usual is None:
         return {}
-    usual = np.median(cut, axis=0).tolist()
-    slack = (1 - _LEAST_COVER) / 2 * (usual[1] - usual[0])
     start, stop = window or (None, None)
+    needed = usual[0] if start is None else start, usual[1] if stop is None else stop
     step = 1 / min(one.sfreq for one in files)
-    first = usual[0] + slack if start is None else start + step
-    last = usual[1] - slack if stop is None else stop - step
+
+    def is_short(first: float, last: float) -> bool:
+        is_late = start is not None and first > start + step
+        is_early = stop is not None and last < stop - step
+        held = min(last, needed[1]) - max(first, needed[0]) + step
+        return is_late or is_early or held < _LEAST_COVER * (needed[1] - needed[0])
+
     short = {
-        name: _SHORT(own=_span(one.extent), usual=_span(usual))
+        name: _SHORT(own=describe_span(one.extent), needed=describe_span(needed))
         for name, own in contents.items()
         for one in own
-        if one.extent and (one.extent[0] > first or one.extent[1] < last)
+        if one.extent and is_short(*one.extent)
     }
     if len(short) == len(contents):
         raise _OUTSIDE(start=usual[0], stop=usual[1], got=repr(window))
     return short
+
+
+def _usual_extent(files: Sequence[Content]) -> Sequence[float] | None:
+    """Return the times of the epochs of median length, if there are any epochs."""
+    cut = sorted(
+        (one.extent for one in files if one.extent), key=lambda x: (x[1] - x[0], x)
+    )
+    return cut[len(cut) // 2] if cut else None
 
 
 def check_blocks(contents: Contents, chosen: Mapping[str, list[str]]) -> None:
@@ -129,10 +150,23 @@ def settle_times(contents: Contents, recipe: Recipe) -> TrialOptions:
         if trials.baseline is None:
             _check_own_baselines(contents)
     if not is_uniform:
+        if trials.window is None:
+            _warn_if_cropped(contents, (first, last))
         start = first if start is None else max(start, first)
         stop = last if stop is None else min(stop, last)
         trials = trials._replace(window=(start, stop))
     return trials
+
+
+def _warn_if_cropped(contents: Contents, shared: Interval) -> None:
+    usual = _usual_extent(files_in(contents))
+    assert usual is not None
+    least = (1 - _NOTICEABLE_LOSS) * np.ptp(usual)
+    if subjects := subjects_with(
+        contents, lambda one: one.extent and np.ptp(one.extent) < least
+    ):
+        spans = {"usual": describe_span(usual), "shared": describe_span(shared)}
+        warn(_CROPPED(subjects=subjects, **spans))
 
 
 def _choose_baseline(
@@ -145,7 +179,7 @@ def _choose_baseline(
     usual = min(held, key=lambda one: (-len(owners[one]), one[1], one[0]), default=None)
     shared = default_baseline(window, extent, usual, True) or usual
     if shared and len([one for one in owners if one]) > 1:
-        warn(_BASELINES_REPLACED(listed=_list(owners), shared=_span(shared)))
+        warn(_BASELINES_REPLACED(listed=_list(owners), shared=describe_span(shared)))
     return shared
 
 
@@ -168,14 +202,16 @@ def _baseline_owners(contents: Contents) -> dict[Interval | None, list[str]]:
 
 
 def _list(owners: Mapping[Interval | None, list[str]]) -> str:
-    return "; ".join(
-        f"{f'{_span(one)} s' if one else 'none'} in {list_names(dict.fromkeys(own), 4)}"
-        for one, own in owners.items()
-    )
+    parts = []
+    for baseline, subjects in owners.items():
+        span = f"{describe_span(baseline)} s" if baseline else "none"
+        parts.append(f"{span} in {list_names(dict.fromkeys(subjects), 4)}")
+    return "; ".join(parts)
 
 
-def _span(interval: Sequence[float]) -> str:
-    return " to ".join(format(end, "z.3g") for end in interval)
+def describe_span(interval: Sequence[float]) -> str:
+    """Return a phrase such as "-0.2 to 0", without the rounding of a file's times."""
+    return " to ".join(format(round(end, 6), "z.4g") for end in interval)
 
 
 def _check_bands(contents: Contents, recipe: Recipe, sfreq: float) -> None:

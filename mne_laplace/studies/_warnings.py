@@ -115,7 +115,7 @@ def warn_of_faults(subjects: Mapping[str, SubjectMaps], maps: EffectMaps) -> Non
         listed.append(f"and {len(named) - _MOST_NAMED} more in the table of subjects")
     effect = phrase(
         "They change the CSD around them. Repairing all would move an effect by up to "
-        "{shift:.2g} {unit}, and by up to {errors:.2f} standard errors.",
+        "{shift:.2g} {unit}, and by up to {errors:.2g} standard errors.",
         shift=shift,
         unit=unit,
         errors=errors,
@@ -148,7 +148,10 @@ def _largest_shift(
         repaired = replace(inputs, values=inputs.values + moved).size().estimate
         change = np.abs(repaired - result.estimate.ravel())
         root = np.sqrt(result.statistic) if result.df_effect > 1 else result.statistic
-        precision = np.abs(root) / np.maximum(np.abs(result.estimate), 1e-300)
+        size = np.abs(result.estimate)
+        # Where equal data cancel, there is neither an effect nor an error.
+        is_tested = np.isfinite(root) & (size > 0)
+        precision = np.divide(np.abs(root), size, out=0 * size, where=is_tested)
         shift = max(shift, factor * change.max())
         errors = max(errors, (change * precision.ravel()).max())
     return shift, errors, unit

@@ -144,3 +144,32 @@ def test_one_average_is_tested_against_zero(flankers, tmp_path):
 def test_options_that_do_not_go_together(study, options, code):
     with refuses(code):
         compare(study, CELLS, **options)
+
+
+def test_a_window_after_the_event_is_the_planned_window(study):
+    result = compare(study, ["con", "inc"], window=(0.2, 0.3), picks="Cz", df=12)
+    assert_allclose(result.planned["condition"].window, (0.2, 0.3))
+
+
+def test_a_wave_without_a_latency_costs_no_other_result(study):
+    result = compare(
+        study,
+        ["left", "right"],
+        picks="C3-C4",
+        latency="peak",
+        df=12,
+        mean_window=(0.2, 0.25),
+    )
+    assert result.latencies is None and result.planned["condition"].p_corrected < 0.05
+    assert "no-component" in [one.code for one in result.warnings]
+
+
+def test_the_name_of_an_average_selects_no_other(flankers, tmp_path):
+    names = {"con/left": "go", "inc/left": "noise/go", "con/right": "stop"}
+    subjects = [
+        [average(one[cell].average().data, name, 6) for cell, name in names.items()]
+        for one in flankers
+    ]
+    result = compare(study_of(tmp_path, subjects), ["go", "stop"], df=12)
+    assert_allclose(result.data[0].data, SPLINE.apply(subjects[0][0]).data, atol=1e-8)
+    assert ml.average_events(subjects[0], "go")[0].nave == 6

@@ -8,8 +8,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mne_laplace as ml
+from mne_laplace._core import collect_findings
 from mne_laplace.studies import _jobs
 from tests.studies.small import (
+    NAMES,
     TIMES,
     around,
     average,
@@ -118,6 +120,52 @@ def test_an_early_baseline_is_kept_for_files_that_lack_it(responses, tmp_path):
     result = compare(study_of(tmp_path, averages, **halves(12)), df=12)
     assert size_of_difference(result) < 1e-5
     assert_allclose(result.means["q"].data[:, TIMES <= -0.1].mean(axis=1), 0, atol=1e-9)
+
+
+def test_groups_with_other_epochs_are_cropped_and_kept(responses, tmp_path):
+    averages = [average(one) for one in responses * 2]
+    for one in averages[6:]:
+        one.crop(-0.1).apply_baseline((-0.1, 0))
+    study = study_of(tmp_path, averages, **halves(12))
+    with warns("trials-cropped", "baselines-made-equal"):
+        result = compare(study, df=12)
+    assert size_of_difference(result) < 1e-5
+    assert "from -0.1 to 0.4 s, with a baseline from -0.1 to 0 s" in result.methods
+    with refuses("factor-lost"):
+        compare(study, window=(-0.2, 0.4))
+
+
+@pytest.mark.parametrize(
+    ("options", "is_told"),
+    [
+        ({}, True),
+        ({"band": (25, 40), "window": (0, 1)}, True),
+        ({"band": (8, 10), "window": (0, 1)}, False),
+        ({"filter": (None, 20)}, False),
+    ],
+)
+def test_stored_filters_that_differ_are_told_where_they_matter(
+    tmp_path, options, is_told
+):
+    raws = [recording(n).filter(None, 30 if n < 3 else 40) for n in range(6)]
+    study = study_of(tmp_path, raws, **halves(6))
+    with collect_findings() as heard:
+        result = compare(study, ["a", "b"], df=12, **options)
+    assert ("filters-differ" in [one.code for one in heard]) == is_told
+    assert "a pass band of 0 to 30 Hz or 0 to 40 Hz" in result.methods
+
+
+def test_a_planned_electrode_that_is_bad_is_told(responses, tmp_path):
+    averages = [average(one) for one in responses]
+    averages[2].info["bads"] = ["Cz"]
+    averages[3].reorder_channels(NAMES[::-1])
+    study = study_of(tmp_path, averages)
+    with warns("planned-electrode-estimated") as heard:
+        result = compare(study, picks="Cz", df=12)
+    assert heard[0].values["subjects"] == ["s2"]
+    assert all(one.ch_names == NAMES for one in result.data)
+    with refuses("planned-electrode-dropped"):
+        compare(study, picks="Cz", df=12, bads="drop")
 
 
 def test_events_without_a_duration_in_some_subjects_are_refused(tmp_path):

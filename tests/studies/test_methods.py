@@ -24,7 +24,10 @@ def numbers(pattern, result):
 def test_trials_that_the_files_have_lost_are_counted(tmp_path):
     subjects = [epochs(n).drop(range(n), "EOG") for n in range(6)]
     result = compare(study_of(tmp_path, subjects))
-    assert "In all, 105 trials were used, and 15 were left out" in result.methods
+    assert (
+        "In all, 105 trials were used. The files list 15 further trials"
+        in result.methods
+    )
     assert result.subjects[4]["trials left out"] == "in the files: 4 rejected"
 
 
@@ -45,7 +48,7 @@ def test_trials_that_are_rejected_are_those_that_mne_rejects(tmp_path):
     ("nave", "text"),
     [
         (1, "6 stored averages of unknown numbers"),
-        (20, "120 trials, stored as 6 averages"),
+        (20, "6 stored averages of 120 trials"),
     ],
 )
 def test_averages_are_not_counted_as_trials(tmp_path, nave, text):
@@ -119,3 +122,22 @@ def test_the_band_is_that_of_the_bins(tmp_path, band, bins):
 def test_other_operators_are_described_as_they_are(tmp_path, options, said, unsaid):
     methods = compare(study_of(tmp_path, map(epochs, range(6))), **options).methods
     assert said in methods and unsaid not in methods
+
+
+def test_raws_beside_averages_are_counted_apart(tmp_path):
+    raws = [recording(n) for n in range(6)]
+    averages = [[epochs(n)[name].average() for name in "ab"] for n in range(2)]
+    result = compare(study_of(tmp_path, averages + raws), ["a", "b"])
+    assert (
+        "4 stored averages of 40 trials in all. Besides those, 120 trials"
+        in result.methods
+    )
+
+
+def test_blocks_and_pools_are_described(tmp_path):
+    raws = [recording(n, duration=2) for n in range(6)]
+    study = study_of(tmp_path, raws, **halves(6))
+    result = compare(study, {"both": ["a", "b"]}, band=(8, 12))
+    assert "both consisted of 'a', 'b'" in result.design
+    assert "The 120 events were cut into segments of 1 s" in result.methods
+    assert "360 segments of 1 s were used" in result.methods
