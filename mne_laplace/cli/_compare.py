@@ -29,6 +29,10 @@ _SETTINGS = (
     *("correction", "n_permutations", "seed", "no_pooled", "event_factors"),
     *("latency", "fraction", "region"),
 )
+_ANALYSES = (
+    *("planned", "follow_ups", "latencies", "tests"),
+    *("energy", "energy_effects", "sources"),
+)
 
 
 def run_compare(args: argparse.Namespace, out: Path, settings: Settings) -> int:
@@ -52,7 +56,7 @@ def run_compare(args: argparse.Namespace, out: Path, settings: Settings) -> int:
         _reword(result)
         _tell(result)
         with collect_notes() as notes:
-            script = _write_script(source, choice, options)
+            script = _write_script(source, choice, options, result)
             results.write(result, drafts, report, script)
     for note in notes:
         tell(note, "compare")
@@ -124,17 +128,24 @@ def _changed(function: Callable[..., Any], options: dict[str, Any]) -> dict[str,
     }
 
 
-def _write_script(source: Path, choice: dict[str, Any], options: dict[str, Any]) -> str:
-    """Return a program that gives the numbers of the command."""
+def _write_script(
+    source: Path, choice: dict[str, Any], options: dict[str, Any], result: ml.Comparison
+) -> str:
+    """Return a program that gives the numbers of the command, and names its analyses."""
+    # A table that is a link lists its files from where the link lies.
+    path = (
+        source.resolve() if source.is_dir() else source.parent.resolve() / source.name
+    )
     lines = ["import mne_laplace as ml", ""]
     for target, function, first, given in (
-        ("study", ml.read_study, repr(str(source)), choice),
+        ("study", ml.read_study, repr(str(path)), choice),
         ("maps", ml.compare_study, "study", options),
     ):
         lines += [f"{target} = ml.{function.__name__}(", f"    {first},"]
         lines += [f"    {k}={v!r}," for k, v in _changed(function, given).items()]
         lines.append(")")
-    return "\n".join([*lines, "tests = maps.tests", "sources = maps.sources"])
+    lines += [f"{name} = maps.{name}" for name in _ANALYSES if getattr(result, name)]
+    return "\n".join(lines)
 
 
 def _describe_results(

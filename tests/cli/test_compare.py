@@ -94,6 +94,7 @@ def test_the_page_the_table_and_the_script_agree(compare):
         ),
         found,
     )
+    assert not found.keys() & {"planned", "latencies", "energy"}
     for rows, results in ((scalp, found["maps"]), (brain, found["sources"])):
         assert_allclose(rows.estimate, results["condition"].estimate.ravel(), 1e-6)
         assert_allclose(
