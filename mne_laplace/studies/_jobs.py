@@ -113,9 +113,17 @@ class SubjectJob:
             for entry in cell:
                 insts = self.opened.pop(entry.file, None)
                 insts = insts or read_entry(entry, self.recipe.reading)
+                insts = [one for one in insts if self._is_used(one)]
                 cells[-1] += map(load_if_short, insts)
                 icas += [read_ica(entry.ica)] * len(insts)
         return reduce_subject(cells, icas, self.recipe)
+
+    def _is_used(self, inst: Any) -> bool:
+        """Pass over a file's other averages, which must not bear on the smoothing."""
+        wanted = self.recipe.wanted
+        return (
+            not (wanted and isinstance(inst, mne.Evoked)) or str(inst.comment) in wanted
+        )
 
 
 @dataclass(frozen=True)

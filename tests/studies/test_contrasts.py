@@ -170,6 +170,8 @@ def test_the_name_of_an_average_selects_no_other(flankers, tmp_path):
         [average(one[cell].average().data, name, 6) for cell, name in names.items()]
         for one in flankers
     ]
-    result = compare(study_of(tmp_path, subjects), ["go", "stop"], df=12)
-    assert_allclose(result.data[0].data, SPLINE.apply(subjects[0][0]).data, atol=1e-8)
+    result = compare(study_of(tmp_path, subjects), ["go", "stop"])
+    spline = ml.make_spline_laplacian([one for own in subjects for one in own[::2]])
+    assert_allclose(result.laplacian.lambda2, spline.lambda2, rtol=1e-3)
+    assert_allclose(result.data[0].data, spline.apply(subjects[0][0]).data, atol=1e-6)
     assert ml.average_events(subjects[0], "go")[0].nave == 6
