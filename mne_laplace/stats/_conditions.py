@@ -173,12 +173,10 @@ class _WholeMapTester:
     def test_effects(self, members: list[Any]) -> EffectTests:
         effects = self.design.named_effects()
         contrasts = {name: self._contrast(effect) for name, effect in effects.items()}
-        tests = EffectTests(
-            (name, replace(test, _follow_up=partial(self.test_pairs, effects[name])))
-            for name, test in self.sample.test(
-                contrasts, self.settings, self.signs
-            ).items()
-        )
+        tests = EffectTests(self.sample.test(contrasts, self.settings, self.signs))
+        for name, test in tests.items():
+            follow_up = partial(self.test_pairs, effects[name])
+            tests[name] = replace(test, _follow_up=follow_up, _n_members=len(members))
         tests._influences = {
             name: self._influence(effects[name], test.peak, members)
             for name, test in tests.items()

@@ -37,13 +37,20 @@ class Cell(NamedTuple):
     label: str
     members: Array
     values: Array
+    groups: Array  # of the members
 
     def mean_with_interval(self) -> tuple[Array, Array]:
-        """Return the mean, and the ends of its 95 % interval."""
-        mean = self.values.mean(axis=0)
-        count = len(self.values)
-        error = self.values.std(axis=0, ddof=1) / np.sqrt(count)
-        return mean, _interval(mean, error, count - 1)
+        """Return the mean, and the ends of its 95 % interval.
+
+        As in a test, the groups count equally, and each has its own variance.
+        """
+        parts = [self.values[self.groups == one] for one in np.unique(self.groups)]
+        mean = np.mean([one.mean(axis=0) for one in parts], axis=0)
+        noises = np.array([one.var(axis=0, ddof=1) / len(one) for one in parts])
+        shares = _ratio(noises, noises.sum(axis=0))
+        doubt = sum(share**2 / (len(one) - 1) for share, one in zip(shares, parts))
+        df = 1 / np.maximum(doubt, 1 / len(self.values))  # Welch's
+        return mean, _interval(mean, np.sqrt(noises.sum(axis=0)) / len(parts), df)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +169,7 @@ class EffectInputs:
                 inside &= self.design.column(factor.name) == level
             members = np.flatnonzero(inside.any(axis=1))
             values = self.values[np.ix_(members, inside[members[0]])].mean(axis=1)
-            cells.append(Cell(label, members, values))
+            cells.append(Cell(label, members, values, self.design.groups[members]))
         return cells
 
     def differences(self) -> tuple[str, list[Cell]]:

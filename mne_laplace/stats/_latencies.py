@@ -55,9 +55,9 @@ _SIGNS = {"positive": 1, "negative": -1}
 
 _AT_EDGE = Cause(
     "peak-at-edge",
-    "For {cell}, {wave} peaks at or near an edge of the window, or has already risen there, "
-    "in {count} of its {total} jackknife averages. Its latency then depends on the window, "
-    "and its standard error is wrong.",
+    "For {cell}, {wave} peaks at or near an edge of the window, or has already risen "
+    "there, in {count} of its {total} jackknife averages. Its latency then depends on the "
+    "window, and its standard error is wrong.",
     "Choose a window that holds the whole component.",
 )
 _TWO_PEAKS = Cause(

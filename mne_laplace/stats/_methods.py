@@ -90,9 +90,10 @@ def _correction(results: list[EffectMap]) -> str:
 
 def _whole_maps(test: TopographyTest) -> str:
     measure = _MEASURES.get(test.measure, "mean square")
+    flips = _name_flips(test.n_permutations, test._n_members)
     text = (
         f"Each effect's whole map was tested by its {measure} over that of the residuals "
-        f"(after Koenig et al., 2011), with {test.n_permutations} sign-flip permutations"
+        f"(after Koenig et al., 2011), with {flips}"
     )
     if len(test.times) == 1:
         return f"{text}."
@@ -123,6 +124,8 @@ def _statistics(results: list[EffectMap]) -> Iterator[str]:
                 "Their degrees of freedom were those of Bell and McCaffrey (2002), for a "
                 "variance that grows as the square root of the leverage."
             )
+            if n_groups > 1:
+                yield "These were found for each group, and combined by Welch's formula."
         if len(inputs.weights[0]) > 1:
             yield (
                 "The degrees of freedom of F are not corrected for sphericity, on which "
@@ -137,13 +140,18 @@ def _statistics(results: list[EffectMap]) -> Iterator[str]:
             yield f"Power is given in decibels, and 0 dB is {reference}."
 
 
+def _name_flips(count: int, n_members: int) -> str:
+    """Name the permutations. The ``count`` lacks the true one."""
+    number = f"all {count + 1} possible" if count + 1 == 2**n_members else count
+    return f"{number} sign-flip permutations"
+
+
 def _permutations(results: list[EffectMap]) -> Iterator[str]:
     procedures = [procedure_of(one) for one in results]
-    for one in procedures:
-        yield (
-            f"P-values are two-sided, and come from {one.counts['residuals']} sign-flip "
-            f"permutations of the {one.unit}s' residuals."
-        )
+    for result, one in zip(results, procedures):
+        flips = _name_flips(one.counts["residuals"], len(inputs_of(result).values))
+        source = f"{flips} of the {one.unit}s' residuals"
+        yield f"P-values are two-sided, and come from {source}."
     again = dict.fromkeys(
         text.format(unit=one.unit, count=one.counts[way])
         for one in procedures

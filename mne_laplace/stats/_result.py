@@ -78,6 +78,7 @@ class TopographyTest:
     unit: str | None = None
     _follow_up: Callable[[str | None], "EffectTests"] | None = None
     freqs: Array | None = None
+    _n_members: int = 0  # whose signs were flipped
 
     def __repr__(self) -> str:
         effect = f"{self.effect}, " if self.effect else ""

@@ -87,16 +87,14 @@ def write_sentence(result: "EffectMap", alpha: float) -> str:
 
 
 def _describe_latencies(result: "EffectMap") -> str:
-    """Give each compared cell's own latency. Groups count equally, as in the effect."""
+    """Give each compared cell's own latency, unless a covariate adjusts the effect."""
     inputs = result._inputs
     if result.unit != "s" or not inputs.effect or inputs.design.has_covariates:
         return ""
-    groups = inputs.design.groups
-    weights = 1 / np.bincount(groups)[groups]
     parts = []
-    for label, members, values in inputs.cells():
-        mean = np.average(values[:, result.peak[0], 0, 0], weights=weights[members])
-        parts.append(f"{1e3 * mean:z.0f} ms ".replace("-", "−") + f"({label})")
+    for cell in inputs.cells():
+        mean = cell.mean_with_interval()[0][result.peak[0]].item()
+        parts.append(f"{1e3 * mean:z.0f} ms ".replace("-", "−") + f"({cell.label})")
     return f" The latencies were {join_words(parts)}."
 
 
@@ -113,7 +111,7 @@ def _describe_effect(result: "EffectMap", alpha: float) -> str:
     subject = measure[0].upper() + measure[1:]
     levels = tested[0].levels if len(tested) == 1 and _is_pair(tested[0]) else None
     is_named = result._inputs.is_single and tested and not levels
-    contrast = f"{result.contrast}, " if is_named else ""
+    contrast = f"{result.contrast.removeprefix('size of ')}, " if is_named else ""
     numbers = _describe_numbers(result)
     found = result.p_corrected <= alpha
     where = _name_peak(result, bool(found.any()))
@@ -203,7 +201,10 @@ def _name_extent(result: "EffectMap", found: Any, searched: list[str]) -> str:
     count = found.reshape(len(found), -1).any(axis=1).sum()
     noun = "sources" if result.ch_names is None else "electrodes"
     counted = f", counted over all {' and '.join(searched)}" if searched else ""
-    return f"at {count} of {len(found)} {noun}{counted}, most clearly "
+    # See `EffectMap.peak`.
+    is_vector = result._inputs.axes.is_vector
+    peak = "and among the clearest it was largest" if is_vector else "most clearly"
+    return f"at {count} of {len(found)} {noun}{counted}, {peak} "
 
 
 def _describe_estimate(result: "EffectMap") -> list[str]:

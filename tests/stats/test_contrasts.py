@@ -228,7 +228,7 @@ def test_the_methods_say_what_was_done():
     text = describe_methods([planned, planned["task:group"].pairwise()])
     assert "from 0.02 to 0.05 s" in text and "C3-C4" in text and "group=b" in text
     alone = describe_methods([effects(values[:12], within(6, "xy"), picks="Cz")])
-    assert "63 sign-flip" in alone and "Welch" not in alone and "again" not in alone
+    assert "all 64" in alone and "Welch" not in alone and "again" not in alone
 
 
 def coherences(counts):

@@ -10,6 +10,8 @@ from scipy import stats
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
+from mne_laplace.stats import describe_methods, shown_unit
+from mne_laplace.viz._results._evidence import cell_means
 from tests.support import refuses
 
 INFO = make_info("biosemi16", 100)
@@ -139,3 +141,32 @@ def test_a_skewed_covariate_covers_when_its_noise_grows_along_it(power):
     design = {"subject": range(30), "years": years}
     result = ml.map_effects(data, design, n_permutations=1, verbose="error")["years"]
     assert (result.ci.prod(axis=0) < 0).mean() > 0.935
+
+
+def test_figures_weigh_unequal_groups_as_the_test_does(values):
+    values = values + np.c_[[3, 0] * 5 + [0, 0] * 7]
+    design = PAIRS | {"group": ["few"] * 10 + ["many"] * 14}
+    result = effects(values, design)["task"]
+    first, second = cell_means(result, result.peak).values()
+    assert_allclose(first - second, result.estimate[:, 0])
+    (drawn,) = result.plot_subjects().axes[1].containers
+    ends = drawn.lines[2][0].get_segments()[0][:, 1]
+    factor = shown_unit(result.unit)[1]
+    assert_allclose(ends, factor * result.ci[:, *result.peak])
+
+
+@pytest.mark.parametrize(("count", "told"), [(31, "31 sign"), (99, "all 64 possible")])
+def test_the_methods_count_all_flips_with_the_true_one(values, count, told):
+    data = [mne.EvokedArray(1e-6 * one[:, None], INFO) for one in values[:6]]
+    options = {
+        "n_permutations": count,
+        "laplacian": ml.make_spline_laplacian(INFO, df=8),
+    }
+    for test in ml.map_effects, ml.compare_conditions:
+        assert told in describe_methods([test(data, rng=0, **options)])
+
+
+def test_a_map_without_an_effect_promises_no_marks(values):
+    for shift, is_marked in (0, False), (5, True):
+        result = effects(values + np.c_[[shift, 0] * 12], PAIRS)["task"]
+        assert result.plot(alpha=0.01).get_supxlabel().startswith("Marked") == is_marked

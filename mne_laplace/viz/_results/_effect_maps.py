@@ -34,12 +34,14 @@ def plot_effect_map(
     significant = result.p_corrected <= alpha
     long_axes = sum(size > 1 for size in significant.shape[1:])
     title = literal(f"{result.effect}: {result.contrast}")
-    note = f"Marked: {result.correction}-corrected p ≤ {alpha:g}."
+    level = f"{result.correction}-corrected p ≤ {alpha:g}"
+    note = f"Marked: {level}." if significant.any() else f"No point has {level}."
     caveat = _CAVEATS[result.correction].replace(" ", " " if long_axes else "\n", 1)
     moment = describe_point(result, index, place=False)
     if places.info is None:
         figure = _plot_brain(result, index, alpha)
         title += f", {moment}"
+        note += "\nThe dot is the peak, significant or not." * bool(figure.legends)
     else:
         widths = [1, 1.7] if long_axes else [1]
         size = 10 if long_axes else 5.4, 4.2

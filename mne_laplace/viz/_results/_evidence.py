@@ -1,5 +1,6 @@
 """The evidence for an effect: each condition's curve, and every subject's value."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -53,9 +54,8 @@ def cell_means(result: EffectMap, index: tuple[int, ...]) -> dict[str, Array]:
     """Return each condition's mean map at one frequency and time."""
     inputs = inputs_of(result)
     freq, time = inputs.both_axes(index)
-    return {
-        one.label: one.values[..., freq, time].mean(axis=0) for one in inputs.cells()
-    }
+    there = replace(inputs, values=inputs.values[..., freq, time])
+    return {one.label: one.mean_with_interval()[0] for one in there.cells()}
 
 
 def _drawn_inputs(result: EffectMap, wide: bool) -> tuple[EffectInputs, str, str]:
