@@ -20,6 +20,18 @@ class Floor:
     LEAST_OF_FRAME = 8  # so that the paper's example of one frame keeps its 8.8
 
 
+class Offsets:
+    """When the channels' means spoil what is learned from data that keep them."""
+
+    # Of the degrees of freedom of trials, once their means are removed. Filtered real
+    # trials gain under 1 %, and offsets of 10 µV cost a tenth.
+    DF_GAIN = 1.1
+    # The power of the means over that of the changes. In trials, this much alters an
+    # adaptive Laplacian by a third. In an average, a lasting response can have far more.
+    OF_TRIALS = 0.05
+    OF_AVERAGE = 5
+
+
 class Pool:
     """When recordings need one smoothing."""
 

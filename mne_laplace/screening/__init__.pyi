@@ -11,7 +11,7 @@ from ._repairs import (
 )
 from ._result import BadElectrodes
 from ._runs import ScreenedRuns, screen_runs
-from ._screen import Suspects
+from ._screen import Suspects, lacks_baseline
 from ._telling import (
     CAP_MISFIT,
     SUSPECT_ELECTRODES,
@@ -38,6 +38,7 @@ __all__ = [
     "describe_reasons",
     "find_bad_electrodes",
     "judge_caps",
+    "lacks_baseline",
     "notch_advice",
     "recognise_spans",
     "screen_runs",

@@ -20,6 +20,14 @@ from ._misfit import Cap, cap_at
 _MOST_SAMPLES = 2000  # of a recording without excerpts, by which to judge its cap
 
 
+def lacks_baseline(inst: Recording) -> bool:
+    """Say whether these are trials whose channel means are the electrodes' offsets.
+
+    An average is not meant, since its means may as well be a lasting response.
+    """
+    return isinstance(inst, mne.BaseEpochs) and inst.baseline is None
+
+
 def diagnose(
     inst: Recording, cap: Cap, moments: Moments, failing: Sequence[int] = ()
 ) -> Diagnosis:
@@ -28,8 +36,9 @@ def diagnose(
     # Offsets are no fault, and an average without a baseline has them as a Raw does.
     usual_offset = np.median((moments.mean - np.median(moments.mean)) ** 2)
     offsets = 0 < np.median(variance) < usual_offset
+    offsets |= isinstance(inst, mne.io.BaseRaw) or lacks_baseline(inst)
     varies = moments.n_frames > 8 and variance.sum() > 1e-12 * moments.products.trace()
-    demean = varies and (offsets or isinstance(inst, mne.io.BaseRaw))
+    demean = varies and offsets
     excerpts = read_excerpts(inst, moments.names)
     return Diagnosis(
         cap,

@@ -10,7 +10,7 @@ import mne_laplace as ml
 from mne_laplace.laplacian.adaptive._sources import Sources
 from mne_laplace.simulation import make_info, simulate_raw
 from testbed import TEST_HEADS, error, rows, spiral, wrong_head_scene
-from tests.support import seeds
+from tests.support import seeds, warns
 
 INFO = make_info("biosemi32")
 
@@ -190,3 +190,16 @@ def test_sources_that_it_has_not_seen_get_a_warning():
     with pytest.warns(RuntimeWarning, match="other sources or more noise"):
         ml.make_adaptive_laplacian(seen).apply(unseen)
     assert ml.make_adaptive_laplacian([seen, unseen]).apply(unseen).nave == 1
+
+
+def test_offsets_of_trials_are_told_even_if_smaller_than_the_eeg():
+    raw, _ = simulate_raw(INFO, 20, n_dipoles=100, snr=4, rng=0)
+    data = mne.make_fixed_length_epochs(raw, 1).get_data()
+    offsets = 0.7 * data.std() * np.random.default_rng(0).standard_normal((32, 1))
+    shifted = mne.EpochsArray(data + offsets, raw.info)
+    with warns("adaptive-offsets"):
+        ml.make_adaptive_laplacian(shifted)
+    with warns():
+        right = ml.make_adaptive_laplacian(mne.EpochsArray(data, raw.info), demean=True)
+        demeaned = ml.make_adaptive_laplacian(shifted, demean=True)
+    assert error(demeaned.matrix, right.matrix) < 1e-6

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 import mne_laplace as ml
 from mne_laplace.simulation import make_info, simulate_raw
 from testbed import error
+from tests.support import warns
 
 
 def test_curve_is_equation_50(evoked):
@@ -56,9 +57,7 @@ def test_offsets_are_ignored_in_raw_and_collapse_an_evoked(raw):
     shifted = raw.get_data() + np.random.default_rng(0).normal(0, 1e-2, (64, 1))
     same = ml.make_spline_laplacian(mne.io.RawArray(shifted, raw.info))
     assert same.df == pytest.approx(ml.make_spline_laplacian(raw).df, abs=1e-3)
-    with pytest.warns(
-        RuntimeWarning, match="collapsed.*offsets.*baseline.*bad channel"
-    ):
+    with warns("gcv-demeaned"):
         retried = ml.make_spline_laplacian(mne.EvokedArray(shifted, raw.info))
     assert retried.df == pytest.approx(same.df, abs=1e-3)
     with pytest.warns(RuntimeWarning, match="collapsed to df"):
@@ -76,7 +75,7 @@ def test_a_wild_channel_is_named_and_causes_no_collapse(raw):
 
 def test_real_average_needs_its_baseline(data, sample):
     assert 10 < ml.make_spline_laplacian(sample).df < 35
-    with pytest.warns(RuntimeWarning, match="collapsed"):
+    with warns("gcv-demeaned"):
         ml.make_spline_laplacian(mne.read_evokeds(data / "sample-ave.fif.gz", 0))
 
 
@@ -116,3 +115,15 @@ def test_pooled_recordings_keep_their_own_bad_channels(raw):
         assert error(laplacian.apply(one).get_data(), alone.get_data()) < 1e-6
     with pytest.raises(ValueError, match="unequal channels.*'Fz'"):
         ml.make_spline_laplacian([raw, raw.copy().drop_channels("Fz")])
+
+
+@pytest.mark.parametrize("size", [1, 3, 100])
+def test_offsets_of_trials_pass_neither_for_noise_nor_for_faults(raw, size):
+    trials = mne.make_fixed_length_epochs(raw, 1, preload=True)
+    with warns():
+        right = ml.make_spline_laplacian(trials).df
+    offsets = np.random.default_rng(0).standard_normal((len(raw.ch_names), 1))
+    data = trials.get_data() + size * raw.get_data().std() * offsets
+    with warns("gcv-demeaned"):
+        df = ml.make_spline_laplacian(mne.EpochsArray(data, raw.info)).df
+    assert df == pytest.approx(right, rel=0.02)

@@ -28,19 +28,25 @@ from ...recordings import (
     check_recording,
     scored_moment,
 )
-from ...screening import BadElectrodes, ScreenedRuns, Suspects, cap_findings
+from ...screening import (
+    BadElectrodes,
+    ScreenedRuns,
+    Suspects,
+    cap_findings,
+    lacks_baseline,
+)
 from .._coverage import coverage_findings
 from .._faults import apply_to_own, as_screened
 from .._layout import Layout, infos_of, place_on_sphere
 from .._operator import Laplacian
-from .._rules import Adaptive
+from .._rules import Adaptive, Offsets
 from ._estimator import AdaptiveEstimator
 from ._learning import MomentGroup, learn
 from ._sources import Sources
 
 _OFFSETS = Cause(
     "adaptive-offsets",
-    "The channels' means are far larger than their changes, so the adaptive Laplacian "
+    "The channels' means are large beside their changes, so the adaptive Laplacian "
     "learns from offsets.",
     "Apply a baseline, or pass `demean=True`.",
 )
@@ -158,7 +164,7 @@ def _read_groups(
         moments, found = screened.moments(index, own, points)
         suspects.append(Suspects() if screened.is_told else found)
         moment, count = scored_moment(inst, own, moments, demean)
-        offsets |= _has_offsets(moments, moment)
+        offsets |= _has_offsets(inst, moments, moment)
         merging = layout.merging[:, usable]
         good = merging.any(axis=1)
         merging = merging[good] / merging[good].sum(axis=1, keepdims=True)
@@ -183,13 +189,14 @@ def _read_groups(
     ], float(size)
 
 
-def _has_offsets(moments: Moments, used: Array) -> bool:
+def _has_offsets(inst: Recording, moments: Moments, used: Array) -> bool:
     constant, varying = (
         np.median(contrasts(one)) for one in (used - moments.centred, moments.centred)
     )
+    limit = Offsets.OF_TRIALS if lacks_baseline(inst) else Offsets.OF_AVERAGE
     return bool(
         moments.n_frames > Adaptive.FEW_FRAMES
-        and constant > 5 * varying > 1e-9 * constant
+        and constant > limit * varying > 1e-9 * constant
     )
 
 

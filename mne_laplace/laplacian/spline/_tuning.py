@@ -16,9 +16,9 @@ from ...recordings import (
     readable,
     scored_moment,
 )
-from ...screening import ScreenedRuns, cap_findings, suspect_findings
+from ...screening import ScreenedRuns, cap_findings, lacks_baseline, suspect_findings
 from .._layout import Layout
-from .._rules import Floor
+from .._rules import Floor, Offsets
 from ._solver import SplineSolver
 from ._spline import SplineBasis
 
@@ -31,9 +31,9 @@ _COLLAPSED = Cause(
 )
 _DEMEANED = Cause(
     "gcv-demeaned",
-    "GCV collapsed, as it does with electrode offsets, a missing baseline or an unmarked "
-    "bad channel. So it scored the data without their channel means. The output keeps "
-    "those means.",
+    "GCV took the channel means for noise, as it does with electrode offsets, a missing "
+    "baseline or an unmarked bad channel. So it scored the data without them. The output "
+    "keeps those means.",
     "Apply a baseline, or pass `demean=True`.",
 )
 _NO_SMOOTHING = Cause(
@@ -71,11 +71,14 @@ def tune(
         )
         warn(*cap_findings(suspects), *suspect_findings(suspects, effect))
     kept_means = not all(isinstance(one, mne.io.BaseRaw) for one in insts)
-    if gcv.collapsed and demean == "auto" and frame is None and kept_means:
+    is_doubtful = any(map(lacks_baseline, insts)) or (gcv.collapsed and kept_means)
+    if is_doubtful and demean == "auto" and frame is None:
         # Data that are constant over time have nothing but their means.
         with suppress(FlatDataError):
-            gcv = GCV([one.spectrum(True, None) for one in recordings])
-            warn(_DEMEANED())
+            centred = GCV([one.spectrum(True, None) for one in recordings])
+            if gcv.collapsed or centred.df > Offsets.DF_GAIN * gcv.df:
+                gcv = centred
+                warn(_DEMEANED())
     return gcv, {name: why for one in suspects for name, why in one.reasons.items()}
 
 
