@@ -35,7 +35,7 @@ print(f"{len(ica.exclude)} eye components removed;", laplacian)
 # MNE's functions take CSD as they take EEG. Here is the right fist, over the left hand
 # area.
 
-versions = {"As recorded": clean, "Laplacian": csd}
+versions = {"Potential": clean, "Laplacian": csd}
 freqs = np.arange(6, 31)
 figure, axes = plt.subplots(1, 2, figsize=(8, 3), layout="constrained", sharey=True)
 for ax, (name, data) in zip(axes, versions.items()):

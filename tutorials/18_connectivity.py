@@ -12,8 +12,8 @@ A spline with a fixed, light smoothing. :ref:`for-connectivity` has the recipe f
 # ------------------------------------
 # The default smoothing suits amplitudes. It grows with the noise, and smoothing makes
 # neighbours coherent. A fixed one is also the same for every subject and condition.
-# Nothing looks for bad electrodes then, so we ask for that: two bridged ones would be
-# perfectly coherent.
+# Nothing looks for bad electrodes then, so we ask for that: the noise of one would reach
+# all its neighbours, and make them coherent.
 
 import matplotlib.pyplot as plt
 import mne
@@ -84,5 +84,6 @@ figure.colorbar(image, ax=axes, label="Coherence with C3", shrink=0.75)
 # ------------
 # Neighbours stay coherent, so read connectivity only between sites that are well apart, or
 # as a difference between conditions. An electrode that was estimated is a sum of the
-# others: leave its pairs out. Do not use the adaptive Laplacian here, because it mixes
-# distant electrodes.
+# others, and bridged ones share one signal even after their repair. Leave out their pairs:
+# ``laplacian.suspects`` and ``laplacian.repairs`` name them, besides those that you marked
+# bad. Do not use the adaptive Laplacian here, because it mixes distant electrodes.

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Any, Self
 import mne
 import numpy as np
 
-from .._core import Array, Verbose, check_option, check_type, import_extra, unit
+from .._core import (
+    BAD_VALUE,
+    Array,
+    Verbose,
+    check_option,
+    check_type,
+    import_extra,
+    unit,
+)
 from ..electrodes import check_potentials
 from ..laplacian import METHOD_OPTIONS, METHODS, Laplacian, make_laplacian
 from ..recordings import (
@@ -222,9 +230,10 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
             if name in METHODS[self.method].options:
                 options[name] = given[name]
             elif not np.array_equal(given[name], defaults[name]):
-                raise ValueError(
-                    f"{name} has no meaning for method={self.method!r}. Leave it out."
+                rule = (
+                    f"be left out, since it has no meaning for method={self.method!r}"
                 )
+                raise BAD_VALUE(name=name, rule=rule, got=repr(given[name]))
         return options
 
     @staticmethod
@@ -236,11 +245,9 @@ class SurfaceLaplacian(base.TransformerMixin, base.BaseEstimator):
             X, dtype=float, allow_nd=True, ensure_all_finite=False
         )
         if data.ndim > 3 or data.shape[1] != len(names):
-            raise ValueError(
-                f"X has the shape {data.shape}, but needs (n_epochs, {len(names)}, "
-                f"n_times): every channel of info, bad ones too. Pick the same "
-                f"channels for both."
-            )
+            shape = f"(n_epochs, {len(names)}, n_times)"
+            rule = f"have the shape {shape}, with every channel of info, bad ones too"
+            raise BAD_VALUE(name="X", rule=rule, got=data.shape)
         return data
 
 

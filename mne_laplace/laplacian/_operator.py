@@ -13,6 +13,7 @@ from mne.utils import logger
 
 from .._core import (
     BAD_TYPE,
+    BAD_VALUE,
     GCV,
     Array,
     Cause,
@@ -79,7 +80,19 @@ _UNKNOWN_CHANNELS = Refusal(
 _ARRAY_SHAPE = Refusal(
     "array-shape",
     "An array needs the shape (..., {count}, n_times), and this one has {shape}.",
-    "Give it the rows of the Laplacian's ch_names, which has no bad channels.",
+    "Give it the rows of the Laplacian's ch_names, which has no bad channels. One map "
+    "needs an axis of time too.",
+)
+_LEFT_OUT = Refusal(
+    "channels-left-out",
+    "Channels {names} are missing from the {kind}, and the Laplacian needs them.",
+    "If MNE left them out as bad, apply `laplacian.adapt(recording)`, which does without "
+    "them. Otherwise compute it for all the Laplacian's ch_names.",
+)
+_NO_NOISE = Refusal(
+    "no-learned-noise",
+    "A {method} Laplacian learns no noise.",
+    "Use `make_adaptive_laplacian` or `find_bad_electrodes`.",
 )
 _MOVED = Cause(
     "electrodes-moved",
@@ -207,7 +220,9 @@ class Laplacian:
             The potentials, or a list of anything that this takes. It also takes their
             :class:`~mne.Covariance`, :class:`~mne.Forward` and
             :class:`~mne.time_frequency.CrossSpectralDensity`, and a Spectrum or TFR
-            with ``output="complex"``. Power has lost its phases, and is refused.
+            with ``output="complex"``. Power has lost its phases, and is refused. MNE
+            leaves bad channels out of most of these. If this operator uses such a
+            channel, apply the one that :meth:`adapt` gives for the recording.
 
             An array has the shape (..., n_channels, n_times), in V and in the order of
             ``ch_names``. It is only multiplied by ``matrix``, into a new array: it gets
@@ -229,11 +244,15 @@ class Laplacian:
         if isinstance(inst, np.ndarray):
             if inst.ndim < 2 or inst.shape[-2] != len(self.ch_names):
                 raise _ARRAY_SHAPE(count=len(self.ch_names), shape=inst.shape)
+            if inst.dtype.kind not in "fciu" or isinstance(inst, np.ma.MaskedArray):
+                got = f"{type(inst).__name__} of {inst.dtype}"
+                raise BAD_TYPE(name="inst", kind="a plain array of numbers", got=got)
             return self.matrix @ inst
         check_option("bad_spans", bad_spans, ("widen", "estimate"))
         is_list = isinstance(inst, list | tuple)
         if not preload and not (copy and (is_list or isinstance(inst, mne.io.BaseRaw))):
-            raise ValueError("preload=False needs a Raw, and copy=True.")
+            rule = "be True, except for a Raw with copy=True"
+            raise BAD_VALUE(name="preload", rule=rule, got=preload)
         if is_list:
             each = [self.apply(x, preload=preload, bad_spans=bad_spans) for x in inst]
             return each if copy else replace_all(inst, each)
@@ -338,9 +357,10 @@ class Laplacian:
         sphere = np.array(self.sphere)
         distance = np.linalg.norm(points - sphere[:3], axis=1) / sphere[3]
         if distance.min() < 0.3 or distance.max() > 3:
-            raise ValueError(
-                "points must lie near the scalp, in head coordinates and in metres. "
-                "See .sphere for the head's centre and radius."
+            raise BAD_VALUE(
+                name="points",
+                rule="lie near the scalp, in head coordinates and in metres",
+                got=f"{distance.min():.2g} to {distance.max():.2g} radii from its centre",
             )
         return fit.matrix(points, quantity)
 
@@ -464,16 +484,14 @@ class Laplacian:
         from ..viz._results import plot_noise
 
         if self.noise is None:
-            raise ValueError(
-                f"A {self.method} Laplacian learns no noise. Use make_adaptive_laplacian, "
-                "or find_bad_electrodes."
-            )
+            raise _NO_NOISE(method=self.method)
         return plot_noise(self.noise, self.positions, axes, show)
 
     def _apply_to_derived(self, inst: Any, copy: bool) -> Any:
         """Do :meth:`apply` for what is computed from potentials, or models them."""
         if isinstance(inst, mne.Covariance):
             adapted, findings = self._without(inst["bads"])
+            adapted._check_inputs(inst)
             warn(*findings)
             change = adapted._map(inst["projs"], inst["bads"])
             return transform_covariance(inst, change, copy)
@@ -483,12 +501,20 @@ class Laplacian:
             change = replace(adapted._map(), inputs=recorded_sites(adapted))
             return transform_forward(inst, change, copy)
         if isinstance(inst, mne.time_frequency.CrossSpectralDensity):
+            self._check_inputs(inst)
             return transform_cross_spectra(inst, self._map(inst.projs), copy)
         if not is_spectral(inst):
             kind = "a Raw, Epochs or Evoked, an array, or another kind that apply lists"
             raise BAD_TYPE(name="inst", kind=kind, got=type(inst).__name__)
+        self._check_inputs(inst, inst.info["bads"])
         change = self.adapt(inst.info)._map(inst.info["projs"], inst.info["bads"])
         return transform_coefficients(inst, change, copy)
+
+    def _check_inputs(self, derived: Any, bads: Collection[str] = ()) -> None:
+        """Refuse what lacks channels, since it does not say whether they were bad."""
+        known = {*derived.ch_names, *bads}
+        if missing := [name for name in self.ch_names if name not in known]:
+            raise _LEFT_OUT(names=missing, kind=type(derived).__name__)
 
     def _surface_fit(self, purpose: str) -> SurfaceFit:
         if not isinstance(self._fit, SurfaceFit):

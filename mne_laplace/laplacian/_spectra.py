@@ -6,9 +6,15 @@ import mne
 import numpy as np
 
 from .._core import Refusal
-from ..recordings import become, data_of, find_rows, set_data, set_info, warn_of_units
+from ..recordings import become, data_of, set_data, set_info
 from ._row_map import ChannelMap, RowMap
-from ._transform import check_rows, relabel_info, remaining_projs, warn_of_lost_spans
+from ._transform import (
+    check_rows,
+    map_both_sides,
+    relabel_info,
+    remaining_projs,
+    warn_of_lost_spans,
+)
 
 _POWER = Refusal(
     "laplacian-of-power",
@@ -57,24 +63,14 @@ def transform_coefficients(inst: Any, change: ChannelMap, copy: bool) -> Any:
 
 def transform_cross_spectra(csd: Any, change: ChannelMap, copy: bool) -> Any:
     """Apply a map to both sides of a CrossSpectralDensity, at each frequency."""
-    find_rows(csd.ch_names, change.inputs, "cross-spectral density")
-    # MNE leaves bad channels out. Their estimates still have cross-spectra.
-    added = [name for name in change.outputs if name not in csd.ch_names]
-    row_map = RowMap(change, [*csd.ch_names, *added])
+    matrices = (csd.get_data(index=index) for index in range(len(csd)))
+    row_map, mapped = map_both_sides(
+        matrices, csd.ch_names, change, "cross-spectral density", _MOST_DENSITY
+    )
     warn_of_lost_spans(change, row_map)
     upper = np.triu_indices(len(row_map.kept))
-    columns = []
-    powers = []
-    for index in range(len(csd)):
-        matrix = np.pad(csd.get_data(index=index), (0, len(added)))
-        used = matrix[row_map.read][:, row_map.read]
-        check_rows(used, row_map, "cross-spectral density")
-        powers.append(np.abs(used.diagonal()))
-        columns.append(row_map(row_map(matrix).T).T[upper])
-    if (size := np.sqrt(np.median(powers))) > _MOST_DENSITY:
-        warn_of_units(size)
     result = csd.copy() if copy else csd
-    set_data(result, np.transpose(columns))
+    set_data(result, np.transpose([matrix[upper] for matrix in mapped]))
     result.ch_names = row_map.kept
     result.projs = remaining_projs(result.projs, change)
     return result

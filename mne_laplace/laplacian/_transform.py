@@ -1,6 +1,6 @@
 """Replacing some channels of an MNE object by linear combinations of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -51,6 +51,7 @@ _NOT_FINITE = Refusal(
     "The {what} holds NaN or infinity for channels {names}.",
     "Compute it again, or mark them bad.",
 )
+_MOST_AMPLITUDE = 1e-3  # V, which is some fifty times that of EEG
 
 
 def transform_recording(
@@ -127,7 +128,9 @@ def replace_all(originals: Sequence[Any], results: list[Any]) -> list[Any]:
     for index, (original, result) in enumerate(zip(originals, results)):
         if isinstance(original, dict):
             original.update(result)
-        elif isinstance(original, np.ndarray | list | tuple):
+        elif isinstance(original, list | tuple):
+            original = replace_all(original, result)
+        elif isinstance(original, np.ndarray):
             continue
         else:
             become(original, result)
@@ -179,25 +182,43 @@ def _relabel_recording(inst: Recording, change: ChannelMap, row_map: RowMap) -> 
                 setattr(inst, name, {k: v for k, v in limits.items() if k in left})
 
 
+def map_both_sides(
+    matrices: Iterable[Array],
+    names: list[str],
+    change: ChannelMap,
+    what: str,
+    most_amplitude: float,
+) -> tuple[RowMap, list[Array]]:
+    """Map matrices of products between channels, and warn if they are too large for EEG."""
+    # MNE leaves bad channels out. Their estimates still have products.
+    added = [name for name in change.outputs if name not in names]
+    row_map = RowMap(change, [*names, *added])
+    mapped = []
+    powers = []
+    for matrix in matrices:
+        matrix = np.pad(matrix, (0, len(added)))
+        used = matrix[row_map.read][:, row_map.read]
+        check_rows(used, row_map, what)
+        powers.append(np.abs(used.diagonal()))
+        mapped.append(row_map(row_map(matrix).T).T)
+    if (size := np.sqrt(np.median(powers))) > most_amplitude:
+        warn_of_units(size)
+    return row_map, mapped
+
+
 def transform_covariance(
     cov: "mne.Covariance", change: ChannelMap, copy: bool
 ) -> "mne.Covariance":
     """Apply a map to both sides of a covariance."""
     if is_laplacian_covariance(cov):
         raise _TWICE()
-    # MNE leaves bad channels out of a covariance. Their estimates still have one.
-    names = [*cov.ch_names, *(n for n in change.outputs if n not in cov.ch_names)]
-    find_rows(cov.ch_names, change.inputs, "covariance")
-    row_map = RowMap(change, names)
-    data = np.pad(
-        np.diag(cov.data) if cov["diag"] else cov.data, (0, len(names) - cov["dim"])
+    matrix = np.diag(cov.data) if cov["diag"] else cov.data
+    row_map, (data,) = map_both_sides(
+        [matrix], cov.ch_names, change, "covariance", _MOST_AMPLITUDE
     )
-    check_rows(data[row_map.read][:, row_map.read], row_map, "covariance")
-    if (size := np.sqrt(np.median(np.abs(data.diagonal()[row_map.read])))) > 1e-3:
-        warn_of_units(size)
     cov = cov.copy() if copy else cov
     cov.update(
-        data=row_map(row_map(data).T),
+        data=data,
         names=row_map.kept,
         dim=len(row_map.kept),
         diag=False,

@@ -6,8 +6,10 @@ import mne
 import numpy as np
 
 from .._core import (
+    BAD_VALUE,
     Array,
     FileName,
+    Refusal,
     Seed,
     Verbose,
     check_count,
@@ -20,6 +22,12 @@ from .._core import (
 from ..electrodes import OLD_NAMES, electrode_names, read_positions, resolve_montage
 from ..heads import SphereModel
 from ..recordings import find_rows, mark_csd
+
+_PROJECTED = Refusal(
+    "simulation-with-projectors",
+    "`info` has active projectors, which simulated data would not obey.",
+    "Use `make_info(info.get_montage(), info['sfreq'])`.",
+)
 
 
 @verbose
@@ -131,10 +139,7 @@ def simulate_evoked(
     names = electrode_names(info)
     info = mne.pick_info(info, find_rows(info["ch_names"], names))
     if any(proj["active"] for proj in info["projs"]):
-        raise ValueError(
-            "info has active projectors, which simulated data would not obey. Use "
-            "make_info(info.get_montage(), info['sfreq'])."
-        )
+        raise _PROJECTED()
     head = (
         SphereModel.from_electrodes(info) if bem is None else SphereModel.from_bem(bem)
     )
@@ -145,9 +150,10 @@ def simulate_evoked(
         np.ones((len(moments), 1)) if waveforms is None else np.atleast_2d(waveforms)
     )
     if not len(positions) == len(moments) == len(waves) or not np.isfinite(waves).all():
-        raise ValueError(
-            "positions, moments and waveforms need one finite row for each dipole, got "
-            f"{len(positions)}, {len(moments)} and {len(waves)} rows."
+        raise BAD_VALUE(
+            name="positions, moments and waveforms",
+            rule="have one finite row for each dipole",
+            got=f"{len(positions)}, {len(moments)} and {len(waves)} rows",
         )
     potentials, laplacian = (
         (field(positions, electrodes) * moments).sum(axis=-1) @ waves

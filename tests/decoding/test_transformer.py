@@ -20,6 +20,7 @@ import mne_laplace as ml
 from mne_laplace.decoding import SurfaceLaplacian
 from mne_laplace.simulation import make_info, simulate_evoked
 from testbed import positions
+from tests.support import refuses
 
 MAKERS = {
     "spherical": ml.make_spline_laplacian,
@@ -112,9 +113,9 @@ def test_bad_input(epochs):
     data, step = epochs.get_data(), SurfaceLaplacian(epochs.info)
     with pytest.raises(NotFittedError):
         step.transform(data)
-    with pytest.raises(ValueError, match=r"needs \(n_epochs, 64, n_times\)"):
+    with refuses("bad-value"):
         step.fit(data[:, 1:])
-    with pytest.raises(ValueError, match="df has no meaning"):
+    with refuses("bad-value"):
         SurfaceLaplacian(epochs.info, "hjorth", df=9).fit(data)
     with pytest.warns(RuntimeWarning, match="Amplitudes"):
         step.fit(data * 1e6)

@@ -47,6 +47,9 @@ def test_an_array_of_any_shape_equals_its_recording(seed):
     for wrong in (data, array[0].T, array[0, :, 0]):
         with refuses("array-shape"):
             laplacian.apply(wrong)
+    for wrong in (np.ma.masked_greater(array, 0), array.astype(str), array > 0):
+        with refuses("bad-type", TypeError):
+            laplacian.apply(wrong)
 
 
 @pytest.mark.parametrize("bads", ["estimate", "drop"])
@@ -93,6 +96,29 @@ def test_cross_spectra_equal_those_of_the_csd(trials):
         laplacian.apply(result)
 
 
+@pytest.mark.parametrize(
+    "derive",
+    [
+        lambda x: x.compute_tfr("morlet", [20.0], n_cycles=2, output="complex"),
+        lambda x: x.compute_psd(output="complex", exclude="bads"),
+        lambda x: csd_fourier(x, 5, 15),
+        lambda x: mne.compute_covariance(x, verbose="error"),
+    ],
+)
+def test_what_lacks_a_later_bad_channel_needs_the_adapted_operator(epochs, derive):
+    laplacian = ml.make_spline_laplacian(epochs.info, df=30)
+    epochs.apply_baseline((None, None)).info["bads"] = ["Cz"]
+    derived = derive(epochs)
+    with refuses("channels-left-out"):
+        laplacian.apply(derived)
+    own = ml.make_spline_laplacian(
+        epochs.info, lambda2=laplacian.lambda2, sphere=laplacian.sphere
+    )
+    results = [one.apply(derived) for one in (laplacian.adapt(epochs), own)]
+    values = [x.data if hasattr(x, "data") else x.get_data(index=0) for x in results]
+    assert error(*values) < 1e-9
+
+
 def test_a_list_is_changed_whole_or_not_at_all(raw, evoked):
     laplacian = ml.make_spline_laplacian(raw.info, df=30)
     array, csd = laplacian.apply((evoked.data, evoked))
@@ -100,5 +126,5 @@ def test_a_list_is_changed_whole_or_not_at_all(raw, evoked):
     with refuses("bad-type", TypeError):
         laplacian.apply([evoked, "no data"], copy=False)
     assert set(evoked.get_channel_types()) == {"eeg"}
-    assert laplacian.apply([raw, evoked], copy=False)[1] is evoked
+    assert laplacian.apply([raw, [evoked]], copy=False)[1][0] is evoked
     assert_array_equal(evoked.data, csd.data)

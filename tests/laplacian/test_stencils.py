@@ -53,6 +53,13 @@ def test_grid_from_positions_is_exact_for_quadratics(seed):
     assert_allclose(csd.data, truth, atol=1e-6)
 
 
+@pytest.mark.parametrize("edges", ["along", "drop"])
+def test_the_warning_of_a_grid_counts_its_edges_too(edges):
+    with warns("electrodes-dropped") as heard:
+        laplacian = ml.make_grid_laplacian(make_info("biosemi64"), edges=edges)
+    assert heard[0].values["count"] == 64 - len(laplacian.out_names)
+
+
 def test_the_electrodes_that_a_grid_loses_are_named():
     info = make_info("biosemi64")
     with warns("electrodes-dropped") as heard:

@@ -81,7 +81,8 @@ def make_spline_laplacian(
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | mne.Info | list
         The recording. GCV pools a list of them, which must have the same channels
         but may have different bad ones; the operator takes its positions from the
-        first. An Info is enough if ``lambda2`` or ``df`` is a number.
+        first, and repairs in all what ``faults`` finds in any. An Info is enough if
+        ``lambda2`` or ``df`` is a number.
     %(kernel)s
     %(stiffness)s
     %(lambda2_spline)s
@@ -236,7 +237,8 @@ def compute_spline_laplacian(
     inst : mne.io.Raw | mne.Epochs | mne.Evoked | list
         The potentials, in any reference. The recordings of a list, which must have the
         same channels, get one smoothing, so that their CSDs can be compared. Each keeps
-        its own positions, bad channels and faults.
+        its own positions, bad channels and the faults that ``"find"`` finds in it. A
+        ``BadElectrodes`` is applied to them all, and ``df`` holds for the first's cap.
     %(kernel)s
     %(stiffness)s
     %(lambda2_spline)s

@@ -34,7 +34,7 @@ _DROPPED = Cause(
     "electrodes-dropped",
     "The grid Laplacian has no output at {count} of {total} electrodes, which lie off the "
     "grid or lack neighbours on it: {names:24}.",
-    "Use `make_spline_laplacian` to keep them all, or remove them with `drop_channels`.",
+    "Use `make_spline_laplacian` to keep them all.",
 )
 _TOO_SMALL = Refusal(
     "grid-too-small",
@@ -80,7 +80,7 @@ def make_grid_laplacian(
     -------
     laplacian : Laplacian
         The operator. Electrodes off the grid, or without a stencil, have no output.
-        A warning names those that ``grid`` and ``edges`` did not ask to leave out.
+        A warning names them, unless ``grid`` and ``edges`` asked to leave them all out.
 
     See Also
     --------
@@ -114,7 +114,7 @@ def make_grid_laplacian(
         layout = find_layout(infos, bads, [*kinds, "eeg"][0])
     members = table[table != ""].tolist()
     find_rows(layout.names, members, f"{layout.ch_type.upper()} data")
-    total = len(layout.names)
+    offered = layout.names if isinstance(grid, str) else members
     layout = restrict(layout, members)
     cells = np.full(table.shape, -1)
     cells[table != ""] = find_rows(layout.names, members)
@@ -139,11 +139,11 @@ def make_grid_laplacian(
         raise _NOT_IN_ROWS()
     laplacian = Laplacian(StencilEstimator("grid", weights, points), layout)
     # Whoever lists a grid, or drops its edges, has chosen to do without those electrodes.
-    lost = [*layout.unused] if isinstance(grid, str) else []
-    if edges == "one_sided":
-        lost += layout.pick(np.count_nonzero(weights, axis=1) == 0)
-    if lost:
-        warn(_DROPPED(count=len(lost), total=total, names=lost, severity=len(lost)))
+    kept = layout.pick(weights.any(axis=1))
+    lost = [name for name in offered if name not in kept]
+    if len(offered) > len(members) or (lost and edges == "one_sided"):
+        count = len(lost)
+        warn(_DROPPED(count=count, total=len(offered), names=lost, severity=count))
     logger.info(f"Made {laplacian} on a {table.shape[0]} x {table.shape[1]} grid")
     return laplacian
 
@@ -170,15 +170,15 @@ def _measured_positions(info: mne.Info, names: list[str]) -> Array:
 def _read_grid(grid: Any) -> Array:
     rows: list[Any] = [row if np.ndim(row) == 1 else [] for row in grid]
     if len({len(row) for row in rows}) != 1 or not len(rows[0]):
-        raise ValueError(
-            "grid must be a list of rows of equal length. Fill holes with None."
-        )
+        rule = "be a list of rows of equal length, with None for a hole"
+        raise BAD_VALUE(name="grid", rule=rule, got=f"{grid!r:.80}")
     table = np.array(
         [["" if name is None else name for name in row] for row in rows], str
     )
     names, counts = np.unique(table[table != ""], return_counts=True)
     if (counts > 1).any():
-        raise ValueError(f"grid names {str(names[counts > 1][0])!r} more than once.")
+        got = f"{str(names[counts > 1][0])!r} more than once"
+        raise BAD_VALUE(name="grid", rule="name each channel once", got=got)
     return table
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from mne.utils import logger
 
 from ..._core import (
+    BAD_VALUE,
     Array,
     Recording,
     Refusal,
@@ -126,7 +127,8 @@ def make_hjorth_laplacian(
         if layout.ch_type != "ecog":
             raise _NO_SHAFT()
     if spacing is not None:
-        raise ValueError("spacing is for shafts and strips. Leave it out.")
+        rule = "be left out, except for shafts and strips"
+        raise BAD_VALUE(name="spacing", rule=rule, got=spacing)
     layout = without_lost_bads(layout)
     points = layout.positions
     if isinstance(neighbors, Mapping):
@@ -205,10 +207,8 @@ def _read_neighbors(
     chosen = {}
     for name, ring in neighbors.items():
         if isinstance(ring, str) or not len(ring) or len({name, *ring}) <= len(ring):
-            raise ValueError(
-                f"neighbors[{name!r}] must be a list of other channels, each named "
-                f"once, got {ring!r}."
-            )
+            rule = "be a list of other channels, each named once"
+            raise BAD_VALUE(name=f"neighbors[{name!r}]", rule=rule, got=repr(ring))
         center, *others = find_rows(names, [name, *ring], "EEG data")
         chosen[int(center)] = np.array(others)
     return chosen

@@ -38,6 +38,11 @@ _ASTRAY = Cause(
     "Contacts {names} lie on no shaft or strip, and have no output.",
     "For a grid, pick its channels and make a Laplacian of its own.",
 )
+_BAD_CONTACT = Refusal(
+    "contact-not-estimated",
+    "A bad contact cannot be estimated along its shaft.",
+    "Add it to `info['bads']`, which leaves it out.",
+)
 
 
 @dataclass(eq=False)
@@ -112,7 +117,7 @@ class _Differences(Fit):
 
     def rows(self, outputs: Array) -> Array:
         if not self.weights[outputs].any(axis=1).all():
-            raise ValueError("A bad contact cannot be estimated along its shaft.")
+            raise _BAD_CONTACT()
         return self.weights[outputs]
 
 

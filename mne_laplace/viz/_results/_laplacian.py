@@ -4,13 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from ..._core import GCV, Array
+from ..._core import GCV, Array, Refusal
 from ...electrodes import is_flat
 from ...heads import fit_sphere
 from ...laplacian import Laplacian
 from ...recordings import find_rows
 from .._figures import finish, get_axes, literal
 from .._maps import draw_outline, to_plane
+
+_UNPLACED = Refusal(
+    "weights-without-positions",
+    "The electrodes have no positions to plot.",
+    "Use `to_data_frame`.",
+)
 
 
 def plot_gcv(gcv: GCV, axes: Any, show: bool) -> Any:
@@ -41,7 +47,7 @@ def plot_weights(
     """Plot one row of a Laplacian at the electrodes."""
     points = np.array(list(places.values()))
     if np.isnan(points).any():
-        raise ValueError("The electrodes have no positions to plot. Use to_data_frame.")
+        raise _UNPLACED()
     if not is_flat(points):
         plane = to_plane(points - fit_sphere(points).center)
     elif np.ptp(points[:, 2]):
