@@ -202,11 +202,23 @@ def _draw(
         caption = "Every subject, and the mean with its 95 % interval."
     elif inputs_of(result, wide=True).values[0, 0, 0].size > 1:
         plot = partial(result.plot_curves, chosen, show=False)
-        caption = "Means. The band around a curve is its 95 % interval at each point."
-        caption += " The grey span was tested." * bool(result.window or result.band)
+        caption = _caption_of_curves(result)
     else:
         return ""
     return page.figure(plot, f"{result.effect} {name} {kind}", caption)
+
+
+def _caption_of_curves(result: EffectMap) -> str:
+    is_latency = result.unit == "s"
+    inputs = inputs_of(result, wide=True)
+    caption = "Means."
+    if inputs.axes.unit != "V²/m²":
+        caption += " The band around a curve is its 95 % interval at each point."
+    elif inputs.is_single and inputs.effect and not is_latency:
+        caption += " The band around the effect is its 95 % interval at each point."
+    if result.window or result.band:
+        caption += f" The grey span was {'searched' if is_latency else 'tested'}."
+    return caption
 
 
 def _fullest(results: EffectMaps) -> EffectMap:
