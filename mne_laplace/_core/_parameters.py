@@ -103,7 +103,8 @@ PARAMETERS["demean_gcv"] = """
 demean : bool | "auto"
     Whether GCV scores the data without their channel means, which it would take
     for noise. ``"auto"`` does so for a Raw, and with a warning for other data on which
-    GCV would collapse. The output is not demeaned.
+    GCV would collapse, or for Epochs without a baseline whose offsets would make it smooth
+    more. The output is not demeaned.
 """
 
 PARAMETERS["depth_limit"] = """
@@ -197,7 +198,7 @@ faults : None | "find" | BadElectrodes
     ``"find"`` searches the data as :func:`find_bad_electrodes` does, whose result can
     be given instead. A bridge then becomes one electrode, a swap is undone, and a
     channel that fails for a while is estimated over those spans. Other bad electrodes
-    are left out. The recordings of a list share all that is found in any of them.
+    are left out.
 """
 
 PARAMETERS["forward_inverse"] = """

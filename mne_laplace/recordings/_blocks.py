@@ -6,7 +6,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from .._core import BAD_TYPE, Array, Recording, Refusal
+from .._core import BAD_TYPE, BAD_VALUE, Array, Recording, Refusal
 from ._mne_compat import data_of
 from ._rates import at_one_rate
 from ._spans import Timeline, read_spans
@@ -59,7 +59,7 @@ def as_recordings(inst: Any, name: str = "inst") -> list[Recording]:
     """Return a recording, or a list of them, as a list that is ready to read."""
     insts = list(inst) if isinstance(inst, list | tuple) else [inst]
     if not insts:
-        raise ValueError(f"{name} is an empty list. Pass at least one recording.")
+        raise BAD_VALUE(name=name, rule="hold a recording", got="an empty list")
     return [readable(one, name) for one in insts]
 
 
