@@ -162,7 +162,7 @@ class WholeCap:
     DOUBT_OF_PARTNERS = 0.5
     BENEFIT_OF_DOUBT = 0.2  # of a clear verdict, for each further subject of a cap
     MIDLINE = 0.1  # head radii to each side
-    # A step at the midline over steps elsewhere. One reference gives up to 2.4, and 10 in
-    # averages, which hold few maps.
+    # A step at the midline over steps elsewhere. One reference gives up to 2.4, and 17 in
+    # averages, which hold few maps. So only a gross step is told in those.
     MIXED_REFERENCE = 4
-    MIXED_REFERENCE_OF_AVERAGE = 12
+    MIXED_REFERENCE_OF_AVERAGE = 25

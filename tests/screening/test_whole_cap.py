@@ -132,3 +132,10 @@ def test_noise_in_averages_accuses_no_cap(data):
             one.data += 1e-6 * rng.normal(size=one.data.shape)
         evidence[path] = screen_runs(averages, None).cap_evidence
     assert not any(judge_caps(evidence).values())
+
+
+@pytest.mark.parametrize("subject", [13, 16])
+def test_an_average_with_one_reference_is_not_told_of_two(data, subject):
+    for one in mne.read_evokeds(data / f"words/sub-{subject}-ave.fif"):
+        findings = screen_runs(ml.prepare_eeg(one), None).findings()
+        assert "mixed-reference" not in {finding.code for finding in findings}

@@ -34,7 +34,7 @@ _DEMEANED = Cause(
     "GCV took the channel means for noise, as it does with electrode offsets, a missing "
     "baseline or an unmarked bad channel. So it scored the data without them. The output "
     "keeps those means.",
-    "Apply a baseline, or pass `demean=True`.",
+    "Apply a baseline if the data have none. `demean=True` makes the same choice.",
 )
 _NO_SMOOTHING = Cause(
     "gcv-at-boundary",
