@@ -139,7 +139,7 @@ def make_grid_laplacian(
         raise _NOT_IN_ROWS()
     laplacian = Laplacian(StencilEstimator("grid", weights, points), layout)
     # Whoever lists a grid, or drops its edges, has chosen to do without those electrodes.
-    kept = layout.pick(weights.any(axis=1))
+    kept = layout.pick(np.count_nonzero(weights, axis=1) > 0)
     lost = [name for name in offered if name not in kept]
     if len(offered) > len(members) or (lost and edges == "one_sided"):
         count = len(lost)
