@@ -23,10 +23,10 @@ def correct_for_shells(
     """Correct a dipole that was fitted in a homogeneous sphere for the skull.
 
     Such a fit is too deep and too weak. Kavanagh (1972, chapter VI) proposed to correct
-    it from comparisons of the two models. Our table holds the best homogeneous fit, over the whole
-    scalp, to a radial and to a tangential dipole at every depth in ``bem``. It needs no
-    data, so it also serves for published dipoles. With the data at hand, fit ``bem``
-    itself.
+    it from comparisons of the two models. Our table holds the best homogeneous fit, over
+    the whole scalp, to a radial and to a tangential dipole at every depth in ``bem``. It
+    needs no data, so it also serves for published dipoles. With the data at hand, fit
+    ``bem`` itself.
 
     Parameters
     ----------

@@ -156,14 +156,16 @@ class GroupTests:
     def latencies(self, result: Comparison) -> EffectMaps | None:
         """Test when the CSD at the picks, or else the surface energy, has its component."""
         plan = self._plan
-        options = dict(self._options, method=plan.latency, fraction=plan.fraction)
+        options: dict[str, Any] = {"method": plan.latency, "fraction": plan.fraction}
         if plan.picks:
             options |= {"data": result.data, "picks": plan.picks}
         else:
             options |= {"data": self._whole_caps, "laplacian": result.laplacian}
             options["region"] = plan.region
         try:
-            return compare_latencies(window=plan.mean_window, **options)
+            return compare_latencies(
+                window=plan.mean_window, **options, **self._options
+            )
         except ValueError as error:  # The other results do not depend on it.
             warn(as_finding(error).within("{finding} So none were compared."))
             return None

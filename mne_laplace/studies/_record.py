@@ -233,7 +233,7 @@ def why_outdated(record: Record, folder: Path, recording: Path) -> str | None:
     outputs = [folder / name for name in record["outputs"]]
     result = StoredResult(recording, record["settings"], outputs)
     revised = revised_since(record["revisions"])
-    if changes := [one.change for one in revised if one.concerns(result)]:
+    if changes := [one.change for one in revised if one.outdates(result)]:
         return f"an earlier mne-laplace, which {' and '.join(changes)}"
     return None
 

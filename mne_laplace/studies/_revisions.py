@@ -7,8 +7,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import mne
+
 from ..io import was_misread
-from ..laplacian import pooled_lambda2, read_laplacian
+from ..laplacian import METHODS, pooled_lambda2, read_laplacian
 from ._reading import ica_path, read_ica
 
 
@@ -27,6 +29,13 @@ class Revision(NamedTuple):
     change: str
     concerns: Callable[[StoredResult], Any]
 
+    def outdates(self, result: StoredResult) -> bool:
+        """Say whether it concerns a result. One whose files cannot be read is in doubt."""
+        try:
+            return bool(self.concerns(result))
+        except Exception:
+            return True
+
 
 def _was_misread(result: StoredResult) -> bool:
     bids = not result.settings.get("no_bids")
@@ -39,6 +48,19 @@ def _lay_under_the_floor(result: StoredResult) -> bool:
         return False
     gcv = read_laplacian(operators[0]).gcv
     return gcv is not None and pooled_lambda2(gcv) != gcv.lambda2
+
+
+def _had_offsets(result: StoredResult) -> bool:
+    options = result.settings.get("options", {})
+    is_fixed = options.get("df") or not isinstance(options.get("lambda2", ""), str)
+    if is_fixed or options.get("demean") is True:
+        return False
+    epochs = [one for one in result.outputs if one.name.endswith("epo.fif")]
+    return any(
+        mne.read_epochs(one, preload=False, verbose="error").baseline is None
+        for one in epochs
+        if one.exists() and METHODS[result.settings["method"]].is_spline
+    )
 
 
 def _ica_has_other_channels(result: StoredResult) -> bool:
@@ -61,6 +83,9 @@ REVISIONS = {
         2, "applied an ICA without its EOG channels", _ica_has_other_channels
     ),
     "smoothing": Revision(2, "smoothed this recording far more", _lay_under_the_floor),
+    "offsets": Revision(
+        2, "may have taken these epochs' offsets for noise", _had_offsets
+    ),
     "spikes": Revision(
         2,
         "aligned spikes whatever their sign",

@@ -162,11 +162,10 @@ def _warn_if_cropped(contents: Contents, shared: Interval) -> None:
     usual = _usual_extent(files_in(contents))
     assert usual is not None
     least = (1 - _NOTICEABLE_LOSS) * np.ptp(usual)
-    if subjects := subjects_with(
-        contents, lambda one: one.extent and np.ptp(one.extent) < least
-    ):
-        spans = {"usual": describe_span(usual), "shared": describe_span(shared)}
-        warn(_CROPPED(subjects=subjects, **spans))
+    short = subjects_with(contents, lambda one: np.ptp(one.extent or usual) < least)
+    if short:
+        before, after = describe_span(usual), describe_span(shared)
+        warn(_CROPPED(subjects=short, usual=before, shared=after))
 
 
 def _choose_baseline(

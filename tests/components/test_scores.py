@@ -16,7 +16,7 @@ C3, C4 = (INFO["ch_names"].index(name) for name in ("C3", "C4"))
 
 
 def study(step=1):
-    """Return CSD with two peaks that do not overlap, of which novel sounds raise the second."""
+    """Return CSD with two separate peaks, of which novel sounds raise the second."""
     rng = np.random.default_rng(0)
     samples = np.arange(0, 60, step)
     waves = np.cos(np.clip((samples - np.c_[[16, 44]]) / 12, -1, 1) * np.pi / 2) ** 2

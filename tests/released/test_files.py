@@ -217,3 +217,17 @@ def test_the_tables_of_sources_keep_their_columns(tmp_path, name, options, kept)
     now = pandas.read_csv(tmp_path / name)
     assert has_the_columns(now, then)
     pandas.testing.assert_frame_equal(now[kept][:1], then[kept][:1])
+
+
+@pytest.mark.parametrize("baseline", [None, (None, 0)])
+def test_converted_epochs_are_outdated_if_they_had_no_baseline(tmp_path, baseline):
+    raw = simulate_raw(make_info("biosemi32", 50), 12, snr=4, rng=0)[0]
+    events = mne.make_fixed_length_events(raw, start=1, stop=10)
+    mne.Epochs(raw, events, baseline=baseline).save(tmp_path / "a-epo.fif")
+    command = ["run", str(tmp_path / "a-epo.fif"), "--out", str(tmp_path / "out")]
+    assert main([*command, "--no-report"]) == 0
+    path = tmp_path / "out" / "a_record.json"
+    record = json.loads(path.read_text("utf-8"))
+    del record["revisions"]["offsets"]
+    path.write_text(json.dumps(record))
+    assert main([*command, "--no-report"]) == (baseline is None)
