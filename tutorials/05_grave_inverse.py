@@ -117,7 +117,8 @@ ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 # show a second, deep source: a far field from the brainstem overlaps this response. That
 # misleads EPIFOCUS, which assumes a single source. The last row is our
 # :ref:`standardised LAURA <standardized>`. It is a statistic and no current, and it is not
-# drawn inwards.
+# drawn inwards. Its warning is about earlier times, at which the far field takes the peak.
+# Those include the N20, which also comes from the hand area, and which these images miss.
 
 study = load_eeg_256_channel_study()
 names = [str(name) for name in study["labellist"]]
@@ -136,7 +137,8 @@ draw_images(images, forward, 0.03, np.array([-40, -26, 54]))
 
 # %%
 # :func:`~mne_laplace.locate_sources` extends EPIFOCUS to several foci. It finds both
-# sources, and says which of them is cortical.
+# sources, and says which of them is cortical. It also screens the electrodes, and doubts
+# two. In a study of your own, look at those before you go on.
 
 (found,) = ml.locate_sources(nerve, (0.027, 0.033), forward=forward)
 found.plot()

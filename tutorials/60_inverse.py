@@ -42,7 +42,8 @@ eyes.plot()
 # ------------------------------
 # An ICA takes the eyes out of the data and the head alike. We use every change of the
 # screen, and an earlier window. A visual response comes from both hemispheres, so we ask
-# for mirrored pairs. The stronger pair lies at the occipital poles.
+# for mirrored pairs. The stronger pair lies at the occipital poles. A warning names
+# electrodes that pop within the window, which ``faults="find"`` would leave out.
 
 ica = mne.preprocessing.ICA(15, method="infomax", random_state=0).fit(filtered, decim=8)
 ica.exclude = ica.find_bads_eog(filtered, ["Fp1", "F7"], threshold=2)[0]

@@ -44,6 +44,18 @@ _SETTINGS = (
     "fiducials",
     "atlas_frame",
 )
+_UNITS = {
+    "adaptive": "A m",
+    "laura": "A m",
+    "laura-standardized": "none (a statistic)",
+    "epifocus": "none (power explained over power left)",
+    "rhythm": "dB",
+}
+_CONFINED = (
+    "The sources were confined to {where}. A field from elsewhere, such as the brainstem "
+    "or the eyes, is then put among them too, and no radius allows for that. Compare "
+    "with --sources brain."
+)
 _NO_EVENTS = Refusal("locate-needs-events", "A continuous recording needs `events`.")
 _UNREADABLE = Refusal(
     "unreadable-option-file",
@@ -145,8 +157,16 @@ def _locate(
             atlas=args.atlas,
             atlas_frame=args.atlas_frame,
             title=f"Sources of {source.name}",
-            notes=_worded(notes),
+            notes=[*_worded(notes), *_describe_grid(args.sources)],
         ).save(page, open_browser=False)
+
+
+def _describe_grid(sources: str) -> list[str]:
+    """Return the page's caution about a grid that does not fill the brain."""
+    if sources == "brain":
+        return []
+    where = "the cortex" if sources == "cortex" else f"the mask {Path(sources).name}"
+    return [_CONFINED.format(where=where)]
 
 
 def _worded(notes: Iterable[str]) -> list[Finding]:
@@ -233,14 +253,18 @@ def _analyse(
     ]
 
 
-def _write_image(stc: Any, model: Any, path: str, subjects_dir: Path | None) -> None:
+def _write_image(
+    stc: Any, model: Any, stem: str, kind: str, subjects_dir: Path | None
+) -> None:
     space = image_space(stc.subject, subjects_dir)
     image = ml.make_source_image(stc, model, space=space, subjects_dir=subjects_dir)
-    image.to_filename(f"{path}.nii.gz")
+    frame = image.header["descrip"].item().decode()
+    image.header["descrip"] = f"{frame}; unit: {_UNITS[kind]}"
+    image.to_filename(f"{stem}_{kind}.nii.gz")
 
 
 def _write_rhythm(rhythm: Any, stem: Path, args: argparse.Namespace) -> None:
-    _write_image(rhythm.stc, rhythm.forward, f"{stem}_rhythm", args.subjects_dir)
+    _write_image(rhythm.stc, rhythm.forward, str(stem), "rhythm", args.subjects_dir)
     write_table([rhythm_row(rhythm)], Path(f"{stem}_rhythm.csv"))
 
 
@@ -256,7 +280,7 @@ def _write_numbers(analyses: Any, stem: Path, args: argparse.Namespace) -> None:
             "epifocus": one.get_image("epifocus"),
         }
         for kind, stc in images.items():
-            _write_image(stc, one.operator, f"{stem}_{label}_{kind}", subjects_dir)
+            _write_image(stc, one.operator, f"{stem}_{label}", kind, subjects_dir)
     tables = [
         foci_columns(one, subjects_dir, args.atlas, args.atlas_frame)
         for one in analyses

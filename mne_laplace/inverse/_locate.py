@@ -34,6 +34,7 @@ from ..preparation import (
 from ..recordings import find_rows
 from ..screening import screen_runs
 from ._analysis import SourceAnalysis
+from ._rules import Smoothing
 from .adaptive import make_adaptive_operator
 from .foci import WhitenedResponse, locate_focus, power_map, single_sites
 from .operators import (
@@ -42,6 +43,7 @@ from .operators import (
     estimate_lambda2,
     make_epifocus_operator,
     make_laura_operator,
+    standardize_operator,
 )
 
 _FLAT = Refusal(
@@ -223,9 +225,7 @@ class SourceSearch:
             images = {
                 "adaptive": _rms(apply_inverse(response, adaptive)),
                 "laura": _rms(apply_inverse(response, self.laura, lambda2)),
-                "standardized": _rms(
-                    apply_inverse(response, self.laura, standardize=True)
-                ),
+                "standardized": _rms(self._standardized(response)),
             }
             images["epifocus"] = images["laura"].copy()
             images["epifocus"].data = self._explained(response)
@@ -241,6 +241,12 @@ class SourceSearch:
             gain=self._gain,
             **images,
         )
+
+    def _standardized(self, response: mne.Evoked) -> mne.VolSourceEstimate:
+        """Return the standardised LAURA. It is for the foci to tell of a far field."""
+        lambda2 = Smoothing.STANDARDIZED
+        operator = standardize_operator(self.laura, lambda2, response.nave)
+        return apply_inverse(response, operator, lambda2)
 
     def _explained(self, response: mne.Evoked) -> Array:
         """Return the share of the whitened power that each source location explains."""

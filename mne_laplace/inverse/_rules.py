@@ -30,6 +30,16 @@ class Smoothing:
     LEAST_DF = 4  # one dipole's moment needs three, and its location one more
 
 
+class FarField:
+    """When an image's peak is clear enough for its place to be doubted."""
+
+    # Of the highest peak at any time. The median nerve's N20 has 0.3 of its P30.
+    OF_HIGHEST = 0.2
+    # Times the median peak before time zero. A peak of noise lies anywhere, and in the
+    # sample subject's averages stays under this.
+    OVER_BASELINE = 3
+
+
 class Count:
     """How many foci the data support. See the benchmark foci."""
 

@@ -18,7 +18,13 @@ from .._core import (
     verbose,
 )
 from ..dipoles import DipoleFit
-from ..heads import MNI305_TO_152, load_mri, template_outline, to_mni305
+from ..heads import (
+    MNI305_TO_152,
+    is_below_cerebrum,
+    load_mri,
+    template_outline,
+    to_mni305,
+)
 from ..inverse import Focus, image_frame, is_epifocus, is_potential, volume_sources
 from ._brain import add_bar, get_brain
 from ._figures import VIEWS, finish, literal
@@ -27,6 +33,7 @@ from ._markers import Markers, markers_of
 _ON_TRACK = 0.7  # of the best sample's share; the others are mostly noise
 _THRESHOLD = 0.6  # of the peak
 _BEST_SCORES = 0.02  # of the sources, or a ball of about 4 cm across
+_FAR_FIELD = ". The peak lies below the cerebrum, and may be a far field"
 
 _NO_PEAK = Refusal(
     "estimate-without-peak",
@@ -212,8 +219,17 @@ class _Estimate:
         bar.set_ticks([threshold, 1], labels=[f"{min(threshold, 0.99):.2g}", "1"])
         seen = "Seen through the brain" if cut is None else "Slices"
         if given is None:
-            figure.suptitle(f"{seen} in {self._frame}{self._when}", size=10)
+            title = f"{seen} in {self._frame}{self._when}{self._remark(peak)}"
+            figure.suptitle(title, size=10)
         return row
+
+    def _remark(self, peak: Array) -> str:
+        """Say if the peak lies below the cerebrum, where the frame tells that."""
+        if not self._frame.startswith("MNI"):
+            return ""
+        if self._frame == "MNI152":
+            peak = apply_trans(np.linalg.inv(MNI305_TO_152), peak)
+        return _FAR_FIELD if is_below_cerebrum(1e-3 * peak) else ""
 
 
 def _draw_track(row: Any, foci: Any, affine: Array) -> Any:

@@ -3,6 +3,7 @@
 import sys
 
 import mne
+import nibabel
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -15,7 +16,7 @@ from mne_laplace.heads._grids import _cortex
 from mne_laplace.screening import _runs
 from mne_laplace.viz import _brain
 from testbed import HAND_AREA, field_at, grid_in_mri, published_head, seizures
-from tests.support import HAND
+from tests.support import HAND, warns
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 N20 = (0.018, 0.022)
@@ -54,6 +55,54 @@ def test_the_defaults_of_laura_find_the_hand_area(nerve, step):
     ):
         stc = ml.apply_inverse(evoked.copy().crop(*window), operator, **options)
         assert misses[(stc.data**2).sum(axis=1).argmax()] <= most
+
+
+@pytest.mark.parametrize("has_noise", [False, True])
+def test_a_far_field_that_takes_the_standardised_peak_is_told(nerve, has_noise):
+    evoked = nerve[0].copy().apply_baseline((None, 0))
+    cov = ml.estimate_noise(evoked) if has_noise else None
+    operator = ml.make_laura_operator(evoked.info, nerve[1], cov)
+    with warns("peak-not-cortical") as heard:
+        stc = ml.apply_inverse(evoked, operator, standardize=True)
+    start, stop = heard[0].values["times"].split(" and ")[-1].split(" to ")
+    assert float(start) < np.mean(N20) < float(stop) < P30[0]
+    for window, codes in (N20, ["peak-not-cortical"]), (P30, []):
+        with warns(*codes):
+            ml.apply_inverse(evoked.copy().crop(*window), operator, standardize=True)
+        figure = ml.viz.plot_on_brain(stc, operator, np.mean(window), show=False)
+        assert ("far field" in figure.get_suptitle()) == bool(codes)
+
+
+def test_peaks_of_noise_pass_for_no_far_field(left):
+    evoked, forward, _ = left
+    data = np.random.default_rng(0).normal(0, 1e-6, (len(evoked.data), 400))
+    field = field_at(forward, HAND, [1, 0, 1])[0]
+    data[:, 200] += 3e-6 * field / field.std()
+    noisy = mne.EvokedArray(data, evoked.info, tmin=-1)
+    operator = ml.make_laura_operator(evoked.info, forward)
+    with warns():
+        stc = ml.apply_inverse(noisy, operator, standardize=True)
+    assert is_below_cerebrum(1e-3 * grid_in_mri(forward)[stc.data.argmax(axis=0)]).any()
+
+
+def test_locate_keeps_to_a_mask_and_says_so(left, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    left[0].save("a-ave.fif")
+    affine = np.diag([2.0, 2, 2, 1])
+    affine[:3, 3] = np.subtract(HAND, [10, 20, 30])
+    nibabel.Nifti1Image(np.ones((20, 20, 20), "u1"), affine).to_filename("box.nii")
+    command = "locate a-ave.fif --window 0 0.06 --sources box.nii --out o"
+    assert main(command.split()) == 0
+    assert "box.nii" in (tmp_path / "o/a_sources.html").read_text("utf-8")
+    paths = sorted(tmp_path.glob("o/*.nii.gz"))
+    assert len(paths) == 4
+    for path in paths:
+        image = nibabel.load(path)
+        is_current = path.name.endswith(("_adaptive.nii.gz", "_laura.nii.gz"))
+        assert (b"A m" in image.header["descrip"].item()) == is_current
+        voxels = np.argwhere(image.get_fdata()[..., 0])
+        places = nibabel.affines.apply_affine(image.affine, voxels)
+        assert np.abs(places - affine[:3, 3] - 19).max() < 21
 
 
 def test_one_focus_for_two_sources_does_not_look_sure(nerve):

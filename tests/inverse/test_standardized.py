@@ -65,7 +65,9 @@ def test_a_minimum_norm_gives_mnes_sloreta(subject):
         (partial(ml.make_minimum_norm_operator, weighted=True, loose=0.2), "surface"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::mne_laplace.LaplaceWarning")
 def test_every_clean_source_is_found_also_from_a_file(subject, tmp_path, make, kind):
+    """Some lie in the cerebellum, and so rightly get a warning."""
     info, forward = subject.pick("eeg").info, subject.forward(kind)
     operator = make(info, forward, subject.noise)
     sources = np.arange(0, forward["nsource"], 9)

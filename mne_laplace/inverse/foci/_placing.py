@@ -2,14 +2,11 @@
 
 from typing import Any
 
-import mne
 import numpy as np
 
 from ..._core import Array, Cause, Finding
-from ...heads import TEMPLATE, is_below_cerebrum, on_template
-from ...recordings import find_rows, good_of_type
 from .._rules import Edge
-from ..operators import has_measured_noise, source_positions
+from ..operators import has_measured_noise, sources_below_cerebrum
 from ._response import WhitenedResponse
 
 _BELOW = "below the cerebrum"
@@ -33,18 +30,10 @@ def note_locations(
     subject = operator["src"][0].get("subject_his_id")
     if subject is None or operator["src"].kind != "volume":
         return notes.tolist()
-    head, mri = source_positions(operator)
     noise = len(response.data) / response.evoked.nave * has_measured_noise(operator)
     left = 1 - explained - Edge.NOISE_MARGIN * noise / np.maximum(power, 1e-300)
     notes[(left > Edge.POOR_FIT) & _is_outermost(operator["src"][0])[foci]] = _EDGE
-    if subject != TEMPLATE:
-        info = response.evoked.info
-        try:
-            rows = find_rows(info["ch_names"], good_of_type(info, "eeg"))
-            mri = on_template(mne.pick_info(info, rows), head)
-        except ValueError:  # There is no cap by which to tell the anatomy.
-            return notes.tolist()
-    notes[is_below_cerebrum(mri[foci])] = _BELOW
+    notes[sources_below_cerebrum(operator, response.evoked.info)[foci]] = _BELOW
     notes[foci < 0] = ""
     return notes.tolist()
 

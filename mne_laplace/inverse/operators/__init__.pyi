@@ -1,4 +1,5 @@
 from ._apply import apply_inverse
+from ._far_fields import sources_below_cerebrum
 from ._lattice import find_lattice
 from ._make import (
     make_epifocus_operator,
@@ -18,6 +19,7 @@ from ._operator import (
 from ._problem import Loose, Problem, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2
 from ._solutions import block_power
+from ._standardized import standardize_operator
 from ._unregularized import ADAPTIVE_MARK, as_unregularized, is_epifocus
 
 __all__ = [
@@ -43,5 +45,7 @@ __all__ = [
     "make_loreta_operator",
     "make_minimum_norm_operator",
     "source_positions",
+    "sources_below_cerebrum",
+    "standardize_operator",
     "upright_positions",
 ]

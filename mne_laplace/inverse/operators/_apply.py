@@ -14,6 +14,7 @@ from ..._core import (
     check_number,
     check_option,
     verbose,
+    warn,
 )
 from ...recordings import (
     check_amplitude,
@@ -27,6 +28,7 @@ from ...recordings import (
     sample_shape,
 )
 from .._rules import Smoothing
+from ._far_fields import doubt_peaks
 from ._operator import check_data, is_complex, kernel_of
 from ._problem import is_fixed, is_potential
 from ._regularization import compute_inverse_gcv, estimate_lambda2, lambda2_by_gcv
@@ -63,7 +65,9 @@ def apply_inverse(
     standardize : bool
         Whether to give the :ref:`standardised image <standardized>`, whose peak is not
         drawn inwards as LAURA's is. **It is a statistic with no unit, and no current.** It
-        grows with the root of ``nave``, as MNE's sLORETA does, and gives no p-value.
+        grows with the root of ``nave``, as MNE's sLORETA does, and gives no p-value. It
+        shows the strongest source, which may be a far field. An Evoked gets a warning
+        for the times at which it peaks below the cerebrum.
     pick_ori : None | "vector" | "normal"
         For free orientations: the size of the current, its three components, or on a
         surface the one along the normal. A fixed orientation gives a signed value. Complex
@@ -101,7 +105,10 @@ def apply_inverse(
     stcs = _estimate(inst, names, kernel, magnitude)
     if isinstance(inst, mne.BaseEpochs):
         return stcs if return_generator else list(stcs)
-    return next(stcs)
+    stc = next(stcs)
+    if standardize and isinstance(inst, mne.Evoked):
+        warn(*doubt_peaks(stc, operator, inst.info))
+    return stc
 
 
 def _choose_lambda2(

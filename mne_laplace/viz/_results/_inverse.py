@@ -24,7 +24,7 @@ def plot_focus(focus: Focus, show: bool) -> Any:
         for name, course, color in zip(names, focus.time_courses, cycle(MARKERS)):
             axes.plot(focus.course_times, course, color=color, label=name)
         axes.legend(ncols=4, **ABOVE)
-        axes.set(xlabel="Time (s)", ylabel="Field (noise SD)")
+        axes.set(xlabel="Time (s)", ylabel="Field (SD of one trial's noise)")
         return finish(axes, show)
     top, bottom = new_figure(2, 1, (7, 4), sharex=True)[1][:, 0]
     top.plot(focus.times, 1e3 * focus.pos, ".", markersize=4, label=list("xyz"))
