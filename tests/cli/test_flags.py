@@ -54,7 +54,7 @@ UNREACHED = {
         "unequal-source-spaces",
         "electra-needs-grid",
     ),
-    *("unequal-noise", "group-of-one", "inverse-gcv-too-rough"),
+    *("unequal-noise", "group-of-one", "inverse-gcv-too-rough", "channels-left-out"),
     *("neighbors-one-sided", "several-contact-types", "contacts-without-position"),
     *(
         "operator-without-prior",
