@@ -102,7 +102,7 @@ def measure(folder):
         afresh(out, *oddball, package=check_out(folder / "release")),
         repeats=2,
     )
-    yield "`compare` on the oddball", f"The same at {RELEASE}", *times, 0.5
+    yield "`compare` on the oddball", "The same in release 1.0.0", *times, 0.5
 
     path = next(DATA.rglob("S001R04.edf"))
     times = best_times(
