@@ -53,6 +53,7 @@ UNREACHED = {
         "laplacian-of-power",
         "unequal-source-spaces",
         "electra-needs-grid",
+        "peak-not-cortical",
     ),
     *("unequal-noise", "group-of-one", "inverse-gcv-too-rough", "channels-left-out"),
     *("neighbors-one-sided", "several-contact-types", "contacts-without-position"),
