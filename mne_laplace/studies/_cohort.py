@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._core import Cause, Finding, list_names, tell_once, warn
+from .._core import Cause, Finding, tell_once, warn
 from ..preparation import read_pools
 from ..screening import CAP_MISFIT, judge_caps
 from ._design import Table, check_design, design_of, event_columns, make_table
@@ -16,7 +16,7 @@ from ._reading import ica_path
 from ._recipe import Recipe
 from ._smoothing import ChosenSmoothing, choose_smoothings
 from ._steps import SubjectSteps
-from ._study import Study
+from ._study import Study, describe_absent
 from ._subject import Unpacker
 from ._survey import Content
 from ._warnings import check_cut_alike, uneven_bads
@@ -78,9 +78,8 @@ class Cohort:
     def example(self) -> tuple[Recipe, Content]:
         """Return the settled options and the first file of a subject who takes part."""
         name = next(name for name in self.harmonization.jobs if name not in self.failed)
-        return self.harmonization.jobs[name].recipe, self.harmonization.contents[name][
-            0
-        ]
+        first_file = self.harmonization.contents[name][0]
+        return self.harmonization.jobs[name].recipe, first_file
 
     def table(self) -> Table:
         """Return the design of the subjects' maps."""
@@ -125,17 +124,8 @@ class Cohort:
         own.sort(key=lambda one: one.code != CAP_MISFIT.code)
         codes = {one.code for one in own}
         more = [one for one in of_study if one.code not in codes]
-        return [*self.study.problems, *self._failures(), *more, *own]
-
-    def _failures(self) -> list[Finding]:
-        alike = defaultdict(list)
-        for subject, reason in self.failed.items():
-            alike[reason].append(subject)
-        findings = []
-        for reason, (first, *rest) in alike.items():
-            others = f" The same holds for {list_names(rest, 50)}." if rest else ""
-            findings.append(_FAILED(subject=first, reason=reason, others=others))
-        return findings
+        failures = describe_absent(self.failed, _FAILED)
+        return [*self.study.problems, *failures, *more, *own]
 
     def _make_jobs(self, ica: Any, folder: Path | None) -> dict[str, SubjectJob]:
         jobs = {}

@@ -166,8 +166,15 @@ def compare_study(
         )
     trials = check_trial_options(
         TrialOptions(
-            window, baseline, reject, None, sfreq, event_column, trigger_mask
-        )._replace(query=query)
+            window,
+            baseline,
+            reject,
+            None,
+            sfreq,
+            event_column,
+            trigger_mask,
+            query=query,
+        )
     )
     reading = make_reading(
         read_options,

@@ -41,9 +41,8 @@ from ._rules import Group
 
 T = TypeVar("T")
 
-_FEWEST_FOR_P = (
-    6  # subjects, whose 2**6 sign flips first allow a two-sided p under 0.05
-)
+# Subjects, whose 2**6 sign flips first allow a two-sided p under 0.05.
+_FEWEST_FOR_P = 6
 _FEWEST_FOR_ENERGY = 3  # subjects in a cell, of whom the jackknife leaves a pair
 _NO_P = Cause(
     "too-few-for-p",

@@ -84,9 +84,8 @@ def mean_info(subjects: Sequence[SubjectMaps]) -> mne.Info:
     return info
 
 
-@lru_cache(
-    1
-)  # Most subjects have the cap of the one before, and MNE's objects copy it.
+# Most subjects have the cap of the one before, and MNE's objects copy it.
+@lru_cache(1)
 def _info_at(names: Any, positions: Any, sfreq: float, ch_type: str) -> mne.Info:
     return info_at(dict(zip(names, np.array(positions))), sfreq, ch_type)
 

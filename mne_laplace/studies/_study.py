@@ -209,7 +209,7 @@ def read_study(
         reader.factors,
         reader.covariates,
         reader.left_out,
-        [*_describe_absent(reader.left_out), *reader.problems],
+        [*describe_absent(reader.left_out, _LEFT_OUT), *reader.problems],
         reader.remarks,
         reader.columns,
         listing.entries,
@@ -217,7 +217,7 @@ def read_study(
     )
 
 
-def _describe_absent(reasons: Mapping[str, str]) -> list[Finding]:
+def describe_absent(reasons: Mapping[str, str], cause: Cause) -> list[Finding]:
     """Return a finding for each reason why subjects are left out."""
     alike: dict[str, list[str]] = {}
     for subject, reason in reasons.items():
@@ -225,7 +225,7 @@ def _describe_absent(reasons: Mapping[str, str]) -> list[Finding]:
     findings = []
     for reason, (first, *rest) in alike.items():
         others = f" The same holds for {list_names(rest, 50)}." if rest else ""
-        findings.append(_LEFT_OUT(subject=first, reason=reason, others=others))
+        findings.append(cause(subject=first, reason=reason, others=others))
     return findings
 
 
