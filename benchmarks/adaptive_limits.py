@@ -8,12 +8,10 @@ import numpy as np
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
-from testbed import SOURCES, TEST_HEADS, positions, rows, wrong_head_scene
+from testbed import SOURCES, TEN_TWENTY, TEST_HEADS, positions, rows, wrong_head_scene
 
 from .adaptive_accuracy import cell, ratios
 from .measure import table
-
-TEN_TWENTY = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
 
 
 def interpolated(evoked, rng):
@@ -64,7 +62,7 @@ def false_positives(pooled, rng):
 def run():
     rng = np.random.default_rng(2)
     full = make_info("biosemi64")
-    sparse = mne.pick_info(full, rows(full, TEN_TWENTY.split()))
+    sparse = mne.pick_info(full, rows(full, TEN_TWENTY))
     cases = {
         "300 samples, for comparison": (full, 300, None),
         "One map": (full, 1, None),

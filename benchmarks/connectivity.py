@@ -12,6 +12,7 @@ from testbed import (
     FAR,
     MOTOR_SUBJECTS,
     NEAR,
+    TEN_TWENTY,
     TEST_HEADS,
     TUNING_HEADS,
     as_trials,
@@ -64,8 +65,7 @@ METHODS = {
 
 def caps():
     dense = make_info("biosemi64")
-    names = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
-    yield mne.pick_info(dense, rows(dense, names.split()))
+    yield mne.pick_info(dense, rows(dense, TEN_TWENTY))
     yield from (make_info(f"biosemi{count}") for count in (32, 64, 128))
 
 

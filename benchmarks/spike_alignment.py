@@ -8,6 +8,7 @@ import numpy as np
 import mne_laplace as ml
 from testbed import (
     REPORTING_SUBJECTS,
+    TEN_TWENTY,
     field_at,
     marked_discharges,
     motor_recording,
@@ -17,27 +18,6 @@ from testbed import (
 from .measure import table
 
 NEEDS_DATA = True
-CAP = [
-    "Fp1",
-    "Fp2",
-    "F7",
-    "F3",
-    "Fz",
-    "F4",
-    "F8",
-    "T7",
-    "C3",
-    "Cz",
-    "C4",
-    "T8",
-    "P7",
-    "P3",
-    "Pz",
-    "P4",
-    "P8",
-    "O1",
-    "O2",
-]
 PEAKS = np.arange(3, 118, 4.0)  # s
 SIZES = (0, 30, 60, 120)  # µV at the largest electrode
 # The share of an opposite phase, which follows 37.5 ms later.
@@ -83,7 +63,7 @@ def real_discharges():
 
 def run(subjects=REPORTING_SUBJECTS):
     rng = np.random.default_rng(0)
-    raws = [motor_recording(one, 1).pick(CAP) for one in subjects]
+    raws = [motor_recording(one, 1).pick(TEN_TWENTY) for one in subjects]
     forward = ml.make_template_forward(raws[0].info, spacing=0.012)
     rows = []
     for size, marks in product(SIZES, MARKS):

@@ -2,6 +2,7 @@
 
 from ._caps import (
     RADIUS,
+    TEN_TWENTY,
     cap,
     discrete_forward,
     grid_points,
@@ -87,6 +88,7 @@ __all__ = [
     "SPAN_FAULTS",
     "SphereScene",
     "Studies",
+    "TEN_TWENTY",
     "TEST_HEADS",
     "THESIS_DIPOLES",
     "THESIS_SHELLS",

@@ -8,6 +8,10 @@ from mne_laplace import SphereModel
 from mne_laplace.simulation import draw_dipoles, make_info
 
 RADIUS = 0.095
+TEN_TWENTY = [
+    *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"),
+    *("C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
+]
 
 
 def positions(info, names=None):

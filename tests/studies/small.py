@@ -6,11 +6,9 @@ import pandas as pd
 
 import mne_laplace as ml
 from mne_laplace.simulation import make_info
+from testbed import TEN_TWENTY
 
-NAMES = [
-    *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz"),
-    *("C4", "T8", "P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
-]
+NAMES = TEN_TWENTY
 _BIOSEMI = make_info("biosemi32", 100)
 INFO = mne.pick_info(
     _BIOSEMI, mne.pick_channels(_BIOSEMI.ch_names, NAMES, ordered=True)
